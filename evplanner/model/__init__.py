@@ -1,0 +1,1 @@
+"""The study, its settings, the compiled problem, the plan and the checker."""

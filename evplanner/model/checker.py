@@ -1,0 +1,256 @@
+"""The judge of every plan. It reads the study alone, and shares no rule with any solver."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Integral
+
+import numpy as np
+
+from evplanner.model.arrays import Floats, Ints, totals
+from evplanner.model.geometry import TOLERANCE_KM, near_blocks, straight_km
+from evplanner.model.limits import LARGEST_NUMBER
+from evplanner.model.plan import CheckedPlan, Plan, Station
+from evplanner.model.settings import Settings
+from evplanner.model.study import Study
+
+_SLACK = 1e-6
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The rules that a plan breaks, one sentence each; or else the plan, measured."""
+
+    violations: tuple[str, ...]
+    plan: CheckedPlan | None = None
+
+    @property
+    def ok(self) -> bool:
+        """Whether the plan keeps every rule."""
+        return self.plan is not None
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+@dataclass(frozen=True)
+class _Room:
+    """What a site offers to new chargers, after those it already has."""
+
+    places: float
+    kw: float
+    vehicles: float
+    fixed_cost: float
+    new: bool
+
+
+def check(study: Study, plan: Plan) -> Verdict:
+    """Judge a plan against every rule of the model."""
+    unreadable = tuple(_unreadable(study, plan))
+    if unreadable:
+        return Verdict(unreadable)
+    rooms = [_room(study, study.sites.index[station.id]) for station in plan.stations]
+    measured = _measure(study, plan, rooms)
+    violations = (
+        *_openings(study, measured),
+        *_spacing(study, measured),
+        *_chargers(study.settings, measured, rooms),
+        *_trips(study, measured),
+        *_service(study, measured),
+    )
+    return Verdict(violations, None if violations else measured)
+
+
+def _is_count(number: object) -> bool:
+    return isinstance(number, int | Integral) and 0 <= int(number) <= LARGEST_NUMBER
+
+
+def _unreadable(study: Study, plan: Plan) -> Iterator[str]:
+    sites, demand = study.sites.index, study.demand.index
+    for id_, count in Counter(station.id for station in plan.stations).items():
+        if id_ not in sites:
+            yield f"Station '{id_}' is not a site of the study."
+        if count > 1:
+            yield f"Station '{id_}' is listed {count} times."
+    for station in plan.stations:
+        if not (_is_count(station.level2) and _is_count(station.level3)):
+            yield f"The chargers of station '{station.id}' must be whole numbers, 0 or more."
+    for point, site, vehicles in plan.assignments:
+        if point not in demand:
+            yield f"'{point}' is not a demand point of the study."
+        if site not in sites:
+            yield f"'{point}' is sent to '{site}', which is not a site of the study."
+        if not _is_count(vehicles):
+            yield f"The vehicles from '{point}' to '{site}' must be a whole number, 0 or more."
+
+
+def _room(study: Study, row: int) -> _Room:
+    sites, settings = study.sites, study.settings
+    places, kw, cost = float(sites.places[row]), float(sites.power_kw[row]), float(sites.site_cost[row])
+    if sites.status[row] != "existing":
+        return _Room(
+            places=settings.default_places if math.isnan(places) else places,
+            kw=settings.default_power_kw if math.isnan(kw) else kw,
+            vehicles=0.0,
+            fixed_cost=settings.site_cost if math.isnan(cost) else cost,
+            new=True,
+        )
+    two, three = int(sites.installed_level2[row]), int(sites.installed_level3[row])
+    blank = math.isnan(places) or math.isnan(kw)
+    return _Room(
+        places=0 if blank else max(places - two - three, 0),
+        kw=0 if blank else max(kw - _kw(settings, two, three), 0),
+        vehicles=_vehicles(settings, two, three),
+        fixed_cost=0.0,
+        new=False,
+    )
+
+
+def _kw(settings: Settings, two: int, three: int) -> float:
+    return two * settings.level2.kw + three * settings.level3.kw
+
+
+def _vehicles(settings: Settings, two: int, three: int) -> float:
+    return two * settings.level2.vehicles_per_day + three * settings.level3.vehicles_per_day
+
+
+def _price(settings: Settings, two: int, three: int) -> float:
+    return two * settings.level2.cost + three * settings.level3.cost
+
+
+def _measure(study: Study, plan: Plan, rooms: list[_Room]) -> CheckedPlan:
+    settings, demand, sites = study.settings, study.demand, study.sites
+    assignments = tuple(trip for trip in plan.assignments if trip.vehicles)
+    opened: Ints = np.array([sites.index[station.id] for station in plan.stations], dtype=np.int64)
+    origin: Ints = np.array([demand.index[trip.demand] for trip in assignments], dtype=np.int64)
+    target: Ints = np.array([sites.index[trip.site] for trip in assignments], dtype=np.int64)
+    vehicles: Ints = np.array([trip.vehicles for trip in assignments], dtype=np.int64)
+    km = study.travel_km(origin, target)
+    unserved = demand.vehicles - totals(origin, vehicles, len(demand))
+    objective = float(np.sum(demand.unit_weight[origin] * vehicles * np.where(np.isfinite(km), km, 0)))
+    if math.isfinite(settings.unserved_km):
+        objective += settings.unserved_km * float(np.sum(demand.unit_weight * unserved))
+    built = list(zip(plan.stations, rooms, strict=True))
+    cost: Floats = np.array([room.fixed_cost + _price(settings, s.level2, s.level3) for s, room in built])
+    capacity = np.array([room.vehicles + _vehicles(settings, s.level2, s.level3) for s, room in built])
+    return CheckedPlan(
+        stations=plan.stations,
+        assignments=assignments,
+        objective=objective,
+        cost=float(cost.sum()),
+        station_site=opened,
+        station_load=totals(target, vehicles, len(sites))[opened],
+        station_capacity=np.floor(np.minimum(capacity, 1e18) + _SLACK).astype(np.int64),
+        station_cost=cost,
+        trip_demand=origin,
+        trip_site=target,
+        trip_vehicles=vehicles,
+        trip_km=km,
+        unserved=unserved,
+    )
+
+
+def _openings(study: Study, plan: CheckedPlan) -> Iterator[str]:
+    settings, sites = study.settings, study.sites
+    opened = set(plan.station_site.tolist())
+    for row, status in enumerate(sites.status):
+        if status in ("required", "existing") and row not in opened:
+            yield f"Site '{sites.ids[row]}' is {status}, but the plan leaves it closed."
+        if status == "excluded" and row in opened:
+            yield f"Site '{sites.ids[row]}' is excluded, but the plan opens it."
+    new = sum(sites.status[row] != "existing" for row in opened)
+    if settings.stations not in ("any", new):
+        yield f"The plan opens {new} new stations, and the study asks for {settings.stations}."
+    if plan.cost > settings.budget + _SLACK:
+        yield f"The plan costs {plan.cost:,.2f}, over the budget of {settings.budget:,.2f}."
+
+
+def _spacing(study: Study, plan: CheckedPlan) -> Iterator[str]:
+    limit = study.settings.spacing_km
+    if limit == 0:
+        return
+    xy = study.sites.xy[plan.station_site]
+    new = ~study.sites.having("existing")[plan.station_site]
+    for rows, columns in near_blocks(xy, xy, study.geographic, limit):
+        km = straight_km(xy[rows, None], xy[columns], study.geographic)
+        close = (km <= limit + TOLERANCE_KM) & (rows[:, None] < columns) & (new[rows, None] | new[columns])
+        for a, b in np.argwhere(close):
+            yield (
+                f"Stations '{plan.stations[rows[a]].id}' and '{plan.stations[columns[b]].id}' are "
+                f"{km[a, b]:.3f} km apart, and the spacing must be over {limit:g} km."
+            )
+
+
+def _chargers(settings: Settings, plan: CheckedPlan, rooms: list[_Room]) -> Iterator[str]:
+    loads, capacities = plan.station_load.tolist(), plan.station_capacity.tolist()
+    for station, room, load, capacity in zip(plan.stations, rooms, loads, capacities, strict=True):
+        fault = _misfit(settings, room, station.level2, station.level3)
+        if not fault and load > capacity:
+            fault = f"serves {load} vehicles a day, and its chargers can serve {capacity}"
+        fault = fault or _waste(settings, room, station, load)
+        if fault:
+            yield f"Station '{station.id}' {fault}."
+
+
+def _misfit(settings: Settings, room: _Room, two: int, three: int) -> str:
+    if room.new and two + three == 0:
+        return "is new and has no charger"
+    if max(two, three) > settings.max_per_level:
+        return f"buys {max(two, three)} chargers of one level, and the most allowed is {settings.max_per_level}"
+    if two + three > room.places + _SLACK:
+        return f"buys {two + three} chargers and has places for {room.places:g}"
+    if _kw(settings, two, three) > room.kw + _SLACK:
+        return f"needs {_kw(settings, two, three):g} kW of power for its new chargers and has {room.kw:g} kW"
+    return ""
+
+
+def _waste(settings: Settings, room: _Room, station: Station, load: int) -> str:
+    price, two, three = _cheapest(settings, room, load)
+    wasted = _price(settings, station.level2, station.level3) - price
+    if wasted > _SLACK:
+        return f"wastes {wasted:,.2f}: {two} Level 2 and {three} Level 3 is a cheaper mix that carries its load"
+    return ""
+
+
+@lru_cache(maxsize=8192)
+def _cheapest(settings: Settings, room: _Room, load: int) -> tuple[float, int, int]:
+    best = (math.inf, 0, 0)
+    for three in range(int(min(settings.max_per_level, room.places + _SLACK)) + 1):
+        short = load - _SLACK - room.vehicles - _vehicles(settings, 0, three)
+        two = max(math.ceil(short / settings.level2.vehicles_per_day), int(room.new and three == 0))
+        if not _misfit(settings, room, two, three):
+            best = min(best, (_price(settings, two, three), two, three))
+    return best
+
+
+def _trips(study: Study, plan: CheckedPlan) -> Iterator[str]:
+    settings = study.settings
+    is_open = np.zeros(len(study.sites), dtype=bool)
+    is_open[plan.station_site] = True
+    reach = plan.trip_km if settings.radius_on == "travel" else study.straight_km(plan.trip_demand, plan.trip_site)
+    closed, barred = ~is_open[plan.trip_site], np.isinf(plan.trip_km)
+    for row in np.flatnonzero(closed | barred | (reach > settings.radius_km + TOLERANCE_KM)):
+        trip = f"'{plan.assignments[row].demand}' is sent to '{plan.assignments[row].site}'"
+        if closed[row]:
+            yield f"{trip}, which is closed."
+        elif barred[row]:
+            yield f"{trip}, to which it has no route within the radius."
+        else:
+            yield f"{trip}, {reach[row]:.3f} km away, beyond the radius of {settings.radius_km:g} km."
+
+
+def _service(study: Study, plan: CheckedPlan) -> Iterator[str]:
+    demand = study.demand
+    wrong = plan.unserved < 0 if math.isfinite(study.settings.unserved_km) else plan.unserved != 0
+    for row in np.flatnonzero(wrong):
+        served = demand.vehicles[row] - plan.unserved[row]
+        yield f"'{demand.ids[row]}' has {demand.vehicles[row]} vehicles a day, and the plan serves {served}."
+    if not study.settings.split:
+        pairs = np.unique(plan.trip_demand * len(study.sites) + plan.trip_site)
+        used = np.bincount(pairs // max(len(study.sites), 1))
+        for row in np.flatnonzero(used > 1):
+            yield f"'{demand.ids[row]}' uses {used[row]} stations, and split is off."
+        for row in np.flatnonzero(~wrong & (plan.unserved > 0) & (plan.unserved < demand.vehicles)):
+            yield f"'{demand.ids[row]}' is served only in part, and split is off."

@@ -1,0 +1,20 @@
+"""The sizes past which input is refused before it can exhaust the machine."""
+
+from evplanner.model.errors import InputError
+
+UPLOAD_BYTES = 500 * 2**20
+UNZIPPED_BYTES = 1024 * 2**20
+ROWS = 1_000_000
+DISTANCE_ROWS = 20_000_000
+PAIRS = 100_000_000
+GRID_SIDE = 1_000
+GRID_POINTS = 2_500
+GRID_COUNT = 10_000
+CHARGERS_PER_LEVEL = 200
+LARGEST_NUMBER = 1e12
+
+
+def refuse_above(limit: int, count: int, what: str, advice: str = "") -> None:
+    """Raise an `InputError` when there are more of `what` than `limit`."""
+    if count > limit:
+        raise InputError(f"Too many {what}: {count:,}, and the limit is {limit:,}. {advice}".strip())

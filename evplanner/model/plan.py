@@ -1,0 +1,62 @@
+"""Plans: which stations open, with which chargers, and who charges where."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from evplanner.model.arrays import Floats, Ints
+
+
+class Station(NamedTuple):
+    """An open station, and the chargers to buy for it."""
+
+    id: str
+    level2: int
+    level3: int
+
+
+class Assignment(NamedTuple):
+    """Vehicles a day that go from a demand point to a station."""
+
+    demand: str
+    site: str
+    vehicles: int
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A plan as anyone may write it down. It may break any rule."""
+
+    stations: tuple[Station, ...]
+    assignments: tuple[Assignment, ...]
+
+    @property
+    def chargers(self) -> tuple[int, int]:
+        """How many Level 2 and Level 3 chargers to buy in all."""
+        return sum(station.level2 for station in self.stations), sum(station.level3 for station in self.stations)
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedPlan(Plan):
+    """A plan that the checker has passed, with what it measured. Only the checker makes one.
+
+    The `station_` arrays run beside `stations`, and the `trip_` arrays beside `assignments`.
+    `station_site`, `trip_demand` and `trip_site` are rows of the study's tables.
+    """
+
+    objective: float
+    cost: float
+    station_site: Ints
+    station_load: Ints
+    station_capacity: Ints
+    station_cost: Floats
+    trip_demand: Ints
+    trip_site: Ints
+    trip_vehicles: Ints
+    trip_km: Floats
+    unserved: Ints
+    """Vehicles left unserved at each demand point."""
+
+    @property
+    def average_km(self) -> float:
+        """The average trip of the vehicles that are served."""
+        return float(self.trip_km @ self.trip_vehicles) / max(int(self.trip_vehicles.sum()), 1)
