@@ -1,0 +1,1 @@
+"""Reading and writing: studies, grid files, planners' tables, exports and saved scenarios."""
