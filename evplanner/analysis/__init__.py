@@ -1,0 +1,1 @@
+"""Questions asked of plans: why none exists, how good one is, and how runs compare."""

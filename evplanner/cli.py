@@ -1,0 +1,27 @@
+"""The `evplanner` command: its sub-commands, and the one place where errors become messages."""
+
+import sys
+
+import typer
+
+from evplanner.commands import check, dashboard, generate, solve
+from evplanner.commands.common import BAD_INPUT, say
+from evplanner.model.errors import InputError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+app.callback(invoke_without_command=True)(dashboard.dashboard)
+app.command()(solve.solve)
+app.command()(check.check)
+app.command()(generate.generate)
+
+
+def main() -> None:
+    """Run the command line."""
+    try:
+        app(prog_name="evplanner")
+    except InputError as error:
+        say(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+    except MemoryError:
+        say("Error: this machine has too little memory for the study. Use a smaller radius or fewer points.")
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,35 @@
+"""`evplanner check`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from evplanner import api
+from evplanner.commands import common
+from evplanner.model.options import parse_assignments
+
+_SHOWN = 50
+
+
+def check(
+    source: common.StudyArgument,
+    plan_dir: Annotated[Path, typer.Argument(help="The folder with stations.csv and assignments.csv.")],
+    settings: common.SetOption = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Judge an exported or hand-edited plan. The exit code is 1 if it breaks a rule."""
+    study = api.load(source, parse_assignments(settings or ()))
+    verdict = api.check(study, plan_dir)
+    plan, violations = verdict.plan, verdict.violations
+    if as_json:
+        figures = {"objective": plan and plan.objective, "cost": plan and plan.cost}
+        typer.echo(json.dumps({"valid": verdict.ok, **figures, "violations": violations}))
+    elif plan is not None:
+        cost = f"{study.settings.currency}{plan.cost:,.0f}"
+        typer.echo(f"The plan keeps every rule. Objective {plan.objective:,.3f} vehicle-km, cost {cost}.")
+    else:
+        more = [f"... and {len(violations) - _SHOWN:,} more."] if len(violations) > _SHOWN else []
+        typer.echo("\n- ".join(["The plan breaks the rules:", *violations[:_SHOWN], *more]))
+    raise typer.Exit(0 if verdict.ok else common.BROKEN_PLAN)

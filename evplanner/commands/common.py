@@ -1,0 +1,51 @@
+"""What the commands share: exit codes, options, messages and Ctrl-C."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from evplanner.solvers import registry
+
+BROKEN_PLAN = 1
+BAD_INPUT = 2
+EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
+
+StudyArgument = Annotated[str, typer.Argument(metavar="STUDY", help="A folder, a zip, a grid file or a sample's name.")]
+SetOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as level3.cost=9000.")
+]
+AlgorithmOption = Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(registry.ALGORITHMS)}.")]
+BackendOption = Annotated[str, typer.Option(metavar="highs|gurobi", help="The LP and MILP solver.")]
+TimeLimitOption = Annotated[float, typer.Option(metavar="S", help="Seconds that a run may take; inf for no limit.")]
+GapOption = Annotated[float, typer.Option(metavar="FRACTION", help="Stop once proven this close to the optimum.")]
+SeedOption = Annotated[int, typer.Option(metavar="N", help="The seed of all random choices.")]
+ParamOption = Annotated[
+    list[str] | None, typer.Option("--param", metavar="KEY=VALUE", help="Change a parameter of the algorithm.")
+]
+PresetOption = Annotated[str, typer.Option(metavar="default|published", help="Our parameters, or the thesis's.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def say(text: str) -> None:
+    """Write progress or an error to standard error."""
+    typer.echo(text, err=True)
+
+
+@contextmanager
+def interruptible() -> Iterator[Callable[[], bool]]:
+    """Turn the first Ctrl-C into a stop signal that the caller polls. A second one ends the program."""
+    pressed = threading.Event()
+
+    def handle(*_: object) -> None:
+        pressed.set()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    previous = signal.signal(signal.SIGINT, handle)
+    try:
+        yield pressed.is_set
+    finally:
+        signal.signal(signal.SIGINT, previous)

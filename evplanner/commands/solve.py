@@ -1,0 +1,88 @@
+"""`evplanner solve`."""
+
+import json
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from evplanner import api
+from evplanner.commands import common
+from evplanner.files.text import write_files
+from evplanner.model.options import parse_assignments
+from evplanner.model.result import Result
+from evplanner.model.study import Study
+from evplanner.solvers import registry
+from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, Request, solve_study
+from evplanner.solvers.events import Bound, Event, Incumbent, Note
+
+
+def solve(
+    source: common.StudyArgument,
+    algorithm: common.AlgorithmOption = registry.DEFAULT,
+    backend: common.BackendOption = "highs",
+    time_limit: common.TimeLimitOption = DEFAULT_TIME_LIMIT,
+    gap: common.GapOption = 0.0,
+    seed: common.SeedOption = 0,
+    settings: common.SetOption = None,
+    parameters: common.ParamOption = None,
+    preset: common.PresetOption = "default",
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plan's files here.")] = None,
+    as_json: common.JsonOption = False,
+) -> None:
+    """Find the best plan for a study. Ctrl-C keeps the best plan so far."""
+    request = Request(algorithm, backend, time_limit, gap, seed, parse_assignments(parameters or ()), preset)
+    study = api.load(source, parse_assignments(settings or ()))
+    if out is not None:
+        write_files(out, {})
+    with common.interruptible() as stop:
+        result = solve_study(study, request, on_event=_Progress(), stop=stop)
+        typer.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else _summary(study, result))
+        if out is not None and result.plan is not None:
+            api.export(study, result.plan, out)
+            common.say(f"Wrote the plan to {out}.")
+    raise typer.Exit(common.EXIT_CODES[result.status])
+
+
+class _Progress:
+    """Prints notes and the first plan at once, and later plans and bounds twice a second at most."""
+
+    def __init__(self) -> None:
+        self._figures: dict[str, float] = {}
+        self._printed = -math.inf
+
+    def __call__(self, event: Event) -> None:
+        if isinstance(event, Note):
+            common.say(event.text)
+        elif isinstance(event, Incumbent | Bound):
+            name, value = ("plan", event.plan.objective) if isinstance(event, Incumbent) else ("bound", event.value)
+            first = name not in self._figures
+            self._figures[name] = value
+            if first or event.seconds >= self._printed + 0.5:
+                self._printed = event.seconds
+                figures = (f"{name} {self._figures[name]:,.3f}" for name in ("plan", "bound") if name in self._figures)
+                common.say(f"{event.seconds:7.2f} s  {'  '.join(figures)}")
+
+
+def _summary(study: Study, result: Result) -> str:
+    backend = f" on {result.backend}" if result.backend else ""
+    lines = [f"{study.name}: {result.status} ({result.algorithm}{backend}, {result.seconds:.2f} s)"]
+    plan = result.plan
+    if plan is not None:
+        proof = f", within {result.gap:.2%} of the best possible" if result.gap else ""
+        served = f"{plan.trip_vehicles.sum():,} of {study.demand.vehicles.sum():,} vehicles a day served"
+        level2, level3 = plan.chargers
+        lines += [
+            f"Objective {plan.objective:,.3f} vehicle-km{proof}",
+            f"Average trip {plan.average_km:.3f} km; {served}",
+            f"{len(plan.stations)} stations; {level2} Level 2 and {level3} Level 3 chargers to buy",
+            f"Cost {study.settings.currency}{plan.cost:,.0f}",
+        ]
+    elif result.status == "unknown":
+        lines.append("No plan was found, and none is ruled out. Try a longer time limit or an exact algorithm.")
+    lines += [f"Why: {reason}" for reason in result.reasons]
+    for fix in result.fixes:
+        flags = " ".join(f"--set {key}={str(value).lower()}" for key, value in fix.set.items())
+        lines.append(f"Fix: {fix.text} ({flags})")
+    return "\n".join(lines)

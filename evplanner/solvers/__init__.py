@@ -1,0 +1,1 @@
+"""The algorithms. Each is one function and one entry in `registry`."""

@@ -1,0 +1,77 @@
+"""From a study to a checked result, with any algorithm."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from evplanner.model.errors import InputError, unknown
+from evplanner.model.plan import Plan
+from evplanner.model.problem import compile_problem
+from evplanner.model.result import Result
+from evplanner.model.study import Study
+from evplanner.solvers import registry
+from evplanner.solvers.events import Event
+from evplanner.solvers.parameters import Parameters
+from evplanner.solvers.run import BACKENDS, Run
+
+DEFAULT_TIME_LIMIT = 60.0
+PRESETS = ("default", "published")
+
+
+@dataclass(frozen=True)
+class Request:
+    """How to solve. It is checked when it is made, and can be sent to another process."""
+
+    algorithm: str = registry.DEFAULT
+    backend: str = "highs"
+    time_limit: float = DEFAULT_TIME_LIMIT
+    gap: float = 0.0
+    seed: int = 0
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    preset: str = "default"
+
+    def __post_init__(self) -> None:
+        if self.backend not in BACKENDS:
+            raise InputError(unknown("backend", self.backend, BACKENDS))
+        if self.preset not in PRESETS:
+            raise InputError(unknown("preset", self.preset, PRESETS))
+        if not self.time_limit > 0:
+            raise InputError(f"The time limit must be more than 0 seconds, not {self.time_limit:g}.")
+        if not 0 <= self.gap <= 1:
+            raise InputError(f"The gap is a fraction from 0 to 1, such as 0.005 for 0.5%, not {self.gap:g}.")
+        if self.seed < 0:
+            raise InputError(f"The seed must be 0 or more, not {self.seed}.")
+        self.all_parameters()
+
+    def all_parameters(self) -> Parameters:
+        """The algorithm's defaults, changed by the preset and then by `parameters`."""
+        defaults = registry.find(self.algorithm).parameters
+        preset = defaults.published if self.preset == "published" else {}
+        return defaults.changed({**preset, **self.parameters}) if preset or self.parameters else defaults
+
+
+def solve_study(
+    study: Study,
+    request: Request,
+    *,
+    start: Plan | None = None,
+    on_event: Callable[[Event], None] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Result:
+    """Run one algorithm. The clock covers compiling the study and importing the solver."""
+    began = time.perf_counter()
+    algorithm = registry.find(request.algorithm)
+    problem = compile_problem(study)
+    if len(problem.pairs) > algorithm.max_pairs:
+        raise InputError(
+            f"This study has {len(problem.pairs):,} pairs of demand point and site in reach, and "
+            f"'{algorithm.name}' can cope with {algorithm.max_pairs:,}. Use the algorithm 'auto'."
+        )
+    run = Run(problem, request.time_limit, request.gap, request.seed, request.backend, start, on_event, stop, began)
+    if not problem.plainly_infeasible():
+        algorithm.load()(problem, run, request.all_parameters())
+    elif algorithm.exact:
+        run.raise_bound(math.inf)
+    return run.result(algorithm.name, run.backend if algorithm.uses_backend else None)

@@ -1,0 +1,64 @@
+"""What solvers report while they run. Every event carries the seconds since the run began."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from evplanner.model.plan import CheckedPlan
+
+Fate = Literal["waiting", "branched", "cut", "infeasible", "incumbent"]
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    """A better plan, already checked."""
+
+    seconds: float
+    plan: CheckedPlan
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A higher lower bound on the whole problem."""
+
+    seconds: float
+    value: float
+
+
+@dataclass(frozen=True)
+class Node:
+    """A node of a search tree. It is sent once as waiting, and again under the same id with its fate."""
+
+    seconds: float
+    id: int
+    parent: int | None
+    depth: int
+    fate: Fate
+    bound: float | None
+    order: int | None
+    """Its place in the order of visits, from 1; None if it was never visited."""
+    site: str | None
+    """The id of the site decided on the edge from the parent."""
+    opened: bool | None
+    detail: str = ""
+    """What the edge decides, in words, where that is not to open or close `site`."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A heuristic's state at an iteration or generation: `current`, `temperature`, `best`, `mean`."""
+
+    seconds: float
+    step: int
+    values: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Note:
+    """One line for the user, such as a change of backend."""
+
+    seconds: float
+    text: str
+
+
+Event = Incumbent | Bound | Node | Sample | Note

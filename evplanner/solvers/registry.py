@@ -1,0 +1,61 @@
+"""The list of algorithms. The command line and the dashboard learn of them from here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+from evplanner.model import limits
+from evplanner.model.errors import InputError, unknown
+from evplanner.model.problem import Problem
+from evplanner.solvers.parameters import Parameters
+from evplanner.solvers.run import Run
+
+Solver = Callable[[Problem, Run, Any], None]
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """What users are told of an algorithm, and where its function is."""
+
+    name: str
+    summary: str
+    function: str
+    """`module:function` under `evplanner.solvers`, imported on first use."""
+    parameters: Parameters = field(default_factory=Parameters)
+    """Its default parameters."""
+    exact: bool = False
+    """Whether it proves optimality and infeasibility, given time."""
+    uses_backend: bool = False
+    has_tree: bool = False
+    max_pairs: int = limits.PAIRS
+    """The most pairs in reach that it can cope with."""
+
+    def load(self) -> Solver:
+        """Import the solver."""
+        module, name = self.function.split(":")
+        solver: Solver = getattr(import_module(f"evplanner.solvers.{module}"), name)
+        return solver
+
+
+ALGORITHMS = {
+    algorithm.name: algorithm
+    for algorithm in (
+        Algorithm(
+            "milp",
+            "The textbook model, handed whole to a mixed-integer solver.",
+            "milp:solve",
+            exact=True,
+            uses_backend=True,
+            max_pairs=300_000,
+        ),
+    )
+}
+DEFAULT = "milp"
+
+
+def find(name: str) -> Algorithm:
+    """The algorithm of that name."""
+    if name not in ALGORITHMS:
+        raise InputError(unknown("algorithm", name, ALGORITHMS))
+    return ALGORITHMS[name]

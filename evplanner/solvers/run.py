@@ -1,0 +1,145 @@
+"""A solver's link to the outside: its clock, its stop signal, and the best plan and bound so far."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evplanner.model.arrays import Bools
+from evplanner.model.checker import check
+from evplanner.model.plan import CheckedPlan, Plan
+from evplanner.model.problem import Problem, Solution
+from evplanner.model.result import Result, Status
+from evplanner.solvers.events import Bound, Event, Incumbent, Note
+
+BACKENDS = ("highs", "gurobi")
+PROOF_TOLERANCE = 1e-7
+"""A plan is optimal when the bound is within this share of its objective."""
+
+
+@dataclass(eq=False)
+class Run:
+    """One run of one algorithm. A solver offers plans and raises the bound; the status follows.
+
+    Its methods may be called from several threads.
+    """
+
+    problem: Problem
+    time_limit: float = math.inf
+    gap: float = 0.0
+    seed: int = 0
+    backend: str = "highs"
+    start: Plan | None = None
+    """An earlier plan, perhaps of other settings, that a solver may start from."""
+    on_event: Callable[[Event], None] | None = None
+    stop: Callable[[], bool] | None = None
+    began: float = field(default_factory=time.perf_counter)
+
+    best: Solution | None = field(default=None, init=False)
+    """The best plan in the solver's terms."""
+    plan: CheckedPlan | None = field(default=None, init=False)
+    objective: float = field(default=math.inf, init=False)
+    bound: float = field(default=-math.inf, init=False)
+    nodes: int | None = field(default=None, init=False)
+    notes: list[str] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        self.rng = np.random.default_rng(self.seed)
+        self._lock = threading.RLock()
+
+    @property
+    def seconds(self) -> float:
+        """The time since the run began."""
+        return time.perf_counter() - self.began
+
+    @property
+    def remaining(self) -> float:
+        """The seconds left of the time limit."""
+        return max(self.time_limit - self.seconds, 0.0)
+
+    def interrupted(self) -> bool:
+        """Whether time is up or the user has asked to stop."""
+        return self.seconds >= self.time_limit or (self.stop is not None and self.stop())
+
+    def should_stop(self) -> bool:
+        """Whether the run is interrupted, or has proved all that was asked of it."""
+        return self.closes(self.bound, self.gap) or self.interrupted()
+
+    def closes(self, bound: float, gap: float = 0.0) -> bool:
+        """Whether `bound` leaves no room for a plan better than ours by more than the share `gap`."""
+        if self.plan is None:
+            return bound == math.inf
+        return self.rounded(bound) >= self.objective * (1 - max(gap, PROOF_TOLERANCE)) - 1e-9
+
+    def rounded(self, bound: float) -> float:
+        """`bound`, rounded up where every plan has a whole objective."""
+        if math.isfinite(bound) and self.problem.whole_objective:
+            return float(max(math.ceil(bound - 1e-5 - 1e-9 * abs(bound)), math.floor(bound)))
+        return bound
+
+    def offer(self, solution: Solution) -> bool:
+        """Keep a solution if it is better than the best so far and the checker passes it."""
+        if self.problem.objective(solution) >= self.objective * (1 - 1e-12):
+            return False
+        plan = check(self.problem.study, self.problem.plan(solution)).plan
+        with self._lock:
+            if plan is None or plan.objective >= self.objective:
+                return False
+            self.best, self.plan, self.objective = solution, plan, plan.objective
+            self.emit(Incumbent(self.seconds, plan))
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that no plan is below `bound`. With `inf`, the search is complete.
+
+        A complete search proves the best plan optimal or, if there is none, the study infeasible.
+        """
+        with self._lock:
+            bound = min(max(self.rounded(bound), 0.0), self.objective) if bound > -math.inf else bound
+            if bound > self.bound:
+                self.bound = bound
+                if math.isfinite(bound):
+                    self.emit(Bound(self.seconds, bound))
+
+    def start_sites(self) -> Bools | None:
+        """The usable sites that the earlier plan opened."""
+        if self.start is None:
+            return None
+        opened = {station.id for station in self.start.stations}
+        return np.array([id_ in opened for id_ in self.problem.study.sites.ids], dtype=bool) & self.problem.usable
+
+    def note(self, text: str) -> None:
+        """Tell the user something, once."""
+        if text not in self.notes:
+            self.notes.append(text)
+            self.emit(Note(self.seconds, text))
+
+    def emit(self, event: Event) -> None:
+        """Pass an event on to whoever is watching."""
+        if self.on_event is not None:
+            with self._lock:
+                self.on_event(event)
+
+    def result(self, algorithm: str, backend: str | None) -> Result:
+        """Sum the run up."""
+        with self._lock:
+            proven = self.closes(self.bound)
+            status: Status
+            if self.plan is None:
+                status = "infeasible" if proven else "unknown"
+            else:
+                status = "optimal" if proven else "feasible"
+            bound = self.objective if proven else self.bound
+            return Result(
+                status=status,
+                plan=self.plan,
+                bound=bound if math.isfinite(bound) else None,
+                seconds=self.seconds,
+                algorithm=algorithm,
+                backend=backend,
+                nodes=self.nodes,
+                notes=tuple(self.notes),
+            )

@@ -1,0 +1,1 @@
+"""The dashboard: the only Streamlit code in the package."""

@@ -1,0 +1,146 @@
+"""Small studies and reference answers that many tests share."""
+
+import csv
+import itertools
+import math
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import evplanner
+from evplanner.files.study_tables import parse_places
+from evplanner.files.tables import table_of
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT.parent / "shared" / "data"
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the test data in ../shared/data is not here")
+
+
+def expected_cases(prefix=""):
+    """The rows of expected.csv whose instance starts with `prefix`, as pytest parameters."""
+    if not DATA.is_dir():
+        return [pytest.param(None, marks=needs_data)]
+    with (DATA / "expected.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["instance"].startswith(prefix)]
+    return [pytest.param(row, id=f"{row['instance']} {row['set']}".strip()) for row in rows]
+
+
+def case_study(case):
+    return evplanner.load(DATA / case["instance"], dict(change.split("=") for change in case["set"].split()))
+
+
+def assert_as_expected(result, case):
+    assert result.status == case["status"]
+    if case["objective"]:
+        assert result.objective == pytest.approx(float(case["objective"]), rel=1e-7, abs=1e-5)
+
+
+def make_study(demand, sites, **settings):
+    """A study from columns. Ids default to d0, d1... and s0, s1..., and y to 0."""
+
+    def table(name, columns):
+        size = len(next(iter(columns.values())))
+        defaults = {"id": [f"{name[0]}{row}" for row in range(size)], **({"y": [0] * size} if "x" in columns else {})}
+        return table_of(name, defaults | {key: list(cells) for key, cells in columns.items()})
+
+    points, candidates, geographic = parse_places(table("demand", demand), table("sites", sites))
+    return evplanner.Study("test", points, candidates, evplanner.Settings().changed(settings), geographic)
+
+
+def tight_study(seed, points=12, sites=8, most_vehicles=20):
+    """A random study in which every rule may bite. About a third are infeasible."""
+    rng = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    vehicles = rng.integers(0, most_vehicles + 1, points)
+    status = [pick(*["candidate"] * 9, "required", "excluded", "existing", "existing") for _ in range(sites)]
+    slow = max(round(vehicles.sum() / 11), 1)
+    return make_study(
+        {
+            "x": rng.uniform(0, 7, points).round(1),
+            "y": rng.uniform(0, 7, points).round(1),
+            "vehicles": vehicles.tolist(),
+            "weight": [pick(None, None, int(rng.integers(0, 9))) if seed % 3 == 0 else None for _ in range(points)],
+        },
+        {
+            "x": rng.uniform(0, 7, sites).round(1),
+            "y": rng.uniform(0, 7, sites).round(1),
+            "places": [pick(None, 1, 2, 3, 3, 4, 5) for _ in range(sites)],
+            "power_kw": [pick(None, 17, 50, 110, 130, 200, 230, 260) for _ in range(sites)],
+            "site_cost": [pick(None, 900, 2500) for _ in range(sites)],
+            "status": status,
+            "installed_level2": rng.integers(0, 3, sites).tolist(),
+            "installed_level3": [pick(0, 0, 1) for _ in range(sites)],
+        },
+        stations=pick("any", max(sites // 3, 1), sites // 2),
+        budget=int(rng.uniform(16_000, 30_000)),
+        radius_km=pick(5, 6, 8),
+        radius_on=pick("travel", "straight"),
+        spacing_km=pick(0, 1, 1.8),
+        distance=pick("straight", "manhattan"),
+        detour=pick(1, 1.2),
+        max_per_level=pick(2, 5),
+        split=pick(True, True, False),
+        unserved_km=pick(math.inf, math.inf, 12, 3),
+        **{"level2.vehicles_per_day": slow, "level3.vehicles_per_day": 4 * slow},
+    )
+
+
+def brute_force(study):
+    """The optimum of a tiny study, or None, by trying every plan on the checker alone."""
+    demand, sites = study.demand, study.sites
+    options = [
+        list(itertools.combinations_with_replacement([*sites.ids, None], int(count))) for count in demand.vehicles
+    ]
+
+    def travel(choice):
+        return sum(
+            demand.unit_weight[i]
+            * (
+                study.settings.unserved_km
+                if site is None
+                else study.travel_km(np.array(i), np.array(sites.index[site]))
+            )
+            for i, targets in enumerate(choice)
+            for site in targets
+            if demand.unit_weight[i]
+        )
+
+    for choice in sorted(itertools.product(*options), key=travel):
+        trips = tuple(
+            evplanner.Assignment(demand.ids[i], site, targets.count(site))
+            for i, targets in enumerate(choice)
+            for site in set(targets) - {None}
+        )
+        stations = [_stations_for(study, site, trips) for site in sites.ids]
+        for chosen in itertools.product(*stations):
+            verdict = evplanner.check(study, evplanner.Plan(tuple(filter(None, chosen)), trips))
+            if verdict.ok:
+                return verdict.plan.objective
+    return None
+
+
+_mixes = {}
+
+
+def _stations_for(study, site, trips):
+    """Closed if it has no load, and open with the mix that the checker accepts for its load."""
+    own = tuple(trip for trip in trips if trip.site == site)
+    key = (study, site, sum(trip.vehicles for trip in own))
+    if key not in _mixes:
+        counts = range(study.settings.max_per_level + 1)
+        mixes = (evplanner.Station(site, two, three) for two in counts for three in counts)
+        faults = ((mix, evplanner.check(study, evplanner.Plan((mix,), own)).violations) for mix in mixes)
+        _mixes[key] = [mix for mix, found in faults if not any(f.startswith("Station ") for f in found)][:1]
+    return _mixes[key] + ([] if own else [None])
+
+
+def run_cli(*arguments, **options):
+    """Run `evplanner` as a user does."""
+    command = [sys.executable, "-m", "evplanner", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, encoding="utf-8", timeout=180, **options)
