@@ -1,0 +1,27 @@
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+from tests.support import ROOT
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real Dask scheduler and two worker processes, all on loopback."""
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with distributed.LocalCluster(n_workers=0, scheduler_port=0, **options) as scheduler:
+        address = scheduler.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host", "127.0.0.1"]
+        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command += ["--local-directory", str(tmp_path / "dask")]
+        workers = [subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL) for _ in range(2)]
+        try:
+            scheduler.wait_for_workers(2, timeout=120)
+            yield SimpleNamespace(address=address, workers=workers)
+        finally:
+            for worker in workers:
+                worker.kill()
+                worker.wait()
