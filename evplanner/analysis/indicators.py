@@ -1,0 +1,201 @@
+"""What a plan means for drivers and for the purse. Every average and share is weighted by vehicles."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from evplanner.analysis.flow import bottleneck
+from evplanner.analysis.wording import counted, money, number
+from evplanner.model.arrays import Floats, Ints
+from evplanner.model.geometry import TOLERANCE_KM
+from evplanner.model.mixes import SLACK, allowance, compile_mixes
+from evplanner.model.pairs import compile_pairs
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.spacing import compile_conflicts
+from evplanner.model.study import Study
+
+WITHIN_KM = (1, 2, 5)
+_GROUP_COLUMN = re.compile(r"\b(district|group|borough|ward|neighbou?rhood)\b", re.IGNORECASE)
+_NEAR_LIMIT = 0.98
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One number with its name and unit. The value is None where there is nothing to measure."""
+
+    label: str
+    value: float | None
+    unit: Literal["km", "share", "money", "count", "vehicle-km"]
+
+    def text(self, currency: str = "") -> str:
+        """The value as it is shown."""
+        if self.value is None:
+            return "–"
+        if self.unit == "money":
+            return money(self.value, currency)
+        if self.unit == "share":
+            # A share short of everyone must not read as 100%.
+            return f"{min(self.value, 0.999) if self.value < 1 else self.value:.1%}"
+        return {"km": "{:,.2f} km", "count": "{:,.0f}", "vehicle-km": "{:,.1f} vehicle-km"}[self.unit].format(
+            self.value
+        )
+
+
+@dataclass(frozen=True)
+class Trips:
+    """The trips of some vehicles. Lengths are of those served; shares are of all, served or not."""
+
+    vehicles: int
+    served: int
+    average_km: float | None
+    p90_km: float | None
+    longest_km: float | None
+    within: tuple[float | None, ...]
+    """The share with a trip no longer than each of `WITHIN_KM`."""
+
+    @property
+    def share_served(self) -> float | None:
+        """The share of the vehicles that have a station."""
+        return self.served / self.vehicles if self.vehicles else None
+
+    def figures(self) -> list[Figure]:
+        """All of the above, labelled."""
+        return [
+            Figure("Vehicles a day", self.vehicles, "count"),
+            Figure("Served", self.share_served, "share"),
+            Figure("Average trip", self.average_km, "km"),
+            Figure("90th percentile trip", self.p90_km, "km"),
+            Figure("Longest trip", self.longest_km, "km"),
+            *(Figure(f"Within {km} km", share, "share") for km, share in zip(WITHIN_KM, self.within, strict=True)),
+        ]
+
+
+def trips(study: Study, plan: CheckedPlan) -> Trips:
+    """The trips of all vehicles."""
+    return _trips(plan.trip_km, plan.trip_vehicles, int(study.demand.vehicles.sum()))
+
+
+def _trips(km: Floats, vehicles: Ints, everyone: int) -> Trips:
+    served = int(vehicles.sum())
+    within = tuple(
+        int(vehicles[km <= most + TOLERANCE_KM].sum()) / everyone if everyone else None for most in WITHIN_KM
+    )
+    if not served:
+        return Trips(everyone, 0, None, None, None, within)
+    order = np.argsort(km)
+    ninetieth = order[np.searchsorted(10 * np.cumsum(vehicles[order]), 9 * served)]
+    return Trips(everyone, served, float(km @ vehicles) / served, float(km[ninetieth]), float(km.max()), within)
+
+
+def by_group(study: Study, plan: CheckedPlan) -> dict[str, dict[str, Trips]]:
+    """For each district or group column of the demand, the trips of each of its values."""
+    tables = {}
+    for column, cells in study.demand.extra.items():
+        if _GROUP_COLUMN.search(column.replace("_", " ")) and any(cells):
+            names, group = np.unique([cell or "(blank)" for cell in cells], return_inverse=True)
+            everyone = np.bincount(group, weights=study.demand.vehicles)
+            of_trip = group[plan.trip_demand]
+            members = np.split(np.argsort(of_trip), np.cumsum(np.bincount(of_trip, minlength=len(names)))[:-1])
+            tables[column] = {
+                name: _trips(plan.trip_km[rows], plan.trip_vehicles[rows], int(count))
+                for name, rows, count in zip(names.tolist(), members, everyone, strict=True)
+            }
+    return tables
+
+
+def network(study: Study, plan: CheckedPlan) -> list[Figure]:
+    """What is built, what it costs by kind, and how much of it is used."""
+    settings, (two, three) = study.settings, plan.chargers
+    existing = int(study.sites.having("existing").sum())
+    installed = allowance(study)
+    capacity = int(plan.station_capacity.sum())
+    return [
+        Figure("New stations", len(plan.stations) - existing, "count"),
+        Figure("Existing stations", existing, "count"),
+        Figure("Level 2 chargers to buy", two, "count"),
+        Figure("Level 3 chargers to buy", three, "count"),
+        Figure("Spend on sites", float(installed.site_cost[plan.station_site].sum()), "money"),
+        Figure("Spend on Level 2", two * settings.level2.cost, "money"),
+        Figure("Spend on Level 3", three * settings.level3.cost, "money"),
+        Figure("Total cost", plan.cost, "money"),
+        Figure("Utilisation", int(plan.station_load.sum()) / capacity if capacity else None, "share"),
+    ]
+
+
+def gain(study: Study, plan: CheckedPlan) -> list[Figure]:
+    """The plan beside the existing stations with the chargers that they have now. Empty if there are none.
+
+    Trips are compared for the same vehicles: those that the plan serves and that have an existing
+    station in reach. Today's trip is to the nearest such station, whether or not it has room.
+    """
+    existing, vehicles = study.sites.having("existing"), study.demand.vehicles
+    everyone = int(vehicles.sum())
+    if not existing.any() or not everyone:
+        return []
+    capacity = np.floor(np.minimum(allowance(study).installed_capacity, everyone) + SLACK).astype(np.int64)
+    pairs = compile_pairs(study, existing & (capacity > 0))
+    served = everyone - bottleneck(pairs, vehicles, capacity).short
+    both = pairs.counts[plan.trip_demand] > 0
+    weights = plan.trip_vehicles[both]
+    today = _trips(pairs.km[pairs.start[plan.trip_demand[both]]], weights, everyone).average_km
+    planned = _trips(plan.trip_km[both], weights, everyone).average_km
+    return [
+        Figure("In reach of an existing station", int(vehicles[pairs.counts > 0].sum()) / everyone, "share"),
+        Figure("Existing chargers can serve at most", served / everyone, "share"),
+        Figure("More vehicles served a day", int(plan.trip_vehicles.sum()) - served, "count"),
+        Figure("Trip to the nearest existing station", today, "km"),
+        Figure("Trip of the same vehicles in the plan", planned, "km"),
+    ]
+
+
+def figures(study: Study, plan: CheckedPlan) -> dict[str, list[Figure]]:
+    """Every indicator of the whole plan, under headings."""
+    sections = {
+        "Trips": [*trips(study, plan).figures(), Figure("Objective", plan.objective, "vehicle-km")],
+        "Network and spend": network(study, plan),
+        "Gain over the existing network": gain(study, plan),
+    }
+    return {heading: section for heading, section in sections.items() if section}
+
+
+def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
+    """The limits that the plan presses against, a sentence each. Easing one may give a better plan."""
+    settings, sites, mixes = study.settings, study.sites, compile_mixes(study)
+    opened = np.zeros(len(sites), dtype=bool)
+    opened[plan.station_site] = True
+    allowed = ~sites.having("excluded") & (np.diff(mixes.start) > 0)
+    blocked = compile_conflicts(study, allowed).blocked_by(opened) & ~opened
+    free = allowed & ~opened & ~blocked
+    limits = []
+
+    steps = [
+        price
+        for site, paid in zip(plan.station_site.tolist(), plan.station_cost.tolist(), strict=True)
+        for price in (mixes.cost[mixes.start[site] : mixes.start[site + 1]] - paid).tolist()
+        if price > SLACK
+    ]
+    if settings.stations == "any" or not steps:
+        steps += mixes.cost[mixes.start[:-1][free]].tolist()
+    left = max(settings.budget - plan.cost, 0.0)
+    if steps and left + SLACK < min(steps):
+        limits.append(f"Budget: {money(left, settings.currency)} is left, too little for another station or charger.")
+    if settings.stations != "any" and free.any():
+        limits.append(f"Number of stations: it is fixed at {settings.stations:,}, and more sites could open.")
+
+    reach = plan.trip_km if settings.radius_on == "travel" else study.straight_km(plan.trip_demand, plan.trip_site)
+    if math.isfinite(settings.radius_km) and len(reach) and reach.max() >= _NEAR_LIMIT * settings.radius_km:
+        limits.append(f"Radius: the farthest vehicle is {reach.max():.2f} km of {number(settings.radius_km)} km away.")
+    if blocked.any():
+        count = counted(int(blocked.sum()), "unused site")
+        limits.append(f"Spacing: {number(settings.spacing_km)} km rules out {count} beside the open stations.")
+
+    full = (plan.station_load >= plan.station_capacity) & (plan.station_load > 0)
+    if full.any():
+        largest = mixes.cost[mixes.start[plan.station_site + 1] - 1]
+        stuck = int((full & (plan.station_cost >= largest - SLACK)).sum())
+        note = f"; {stuck:,} of them cannot grow, for places, power or the limit per level" if stuck else ""
+        limits.append(f"Capacity: {counted(int(full.sum()), 'station')} at full load{note}.")
+    return limits
