@@ -42,7 +42,7 @@ class ClusterWorkers:
 
     def collect(self, timeout: float) -> list[tuple[Any, Ending]]:
         """The tasks that have ended, after waiting a little for the first."""
-        with suppress(TimeoutError):
+        with suppress(TimeoutError), self._client.as_current():
             self._ask(lambda: wait(list(self._keys), timeout=timeout, return_when="FIRST_COMPLETED"))
         ended = [(future, self._ending(future)) for future in self._keys if future.done()]
         return [(self._keys.pop(future), ending) for future, ending in ended if ending is not None]
