@@ -8,6 +8,7 @@ from typing import Any
 from evplanner.model import limits
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.problem import Problem
+from evplanner.solvers import parameters as sets
 from evplanner.solvers.parameters import Parameters
 from evplanner.solvers.run import Run
 
@@ -38,6 +39,13 @@ class Algorithm:
         return solver
 
 
+def _tree(name: str, summary: str, function: str, parameters: Parameters) -> Algorithm:
+    function = f"tree.variants:{function}"
+    return Algorithm(
+        name, summary, function, parameters, exact=True, uses_backend=True, has_tree=True, max_pairs=300_000
+    )
+
+
 ALGORITHMS = {
     algorithm.name: algorithm
     for algorithm in (
@@ -48,6 +56,30 @@ ALGORITHMS = {
             exact=True,
             uses_backend=True,
             max_pairs=300_000,
+        ),
+        _tree(
+            "bnb-dfs-mindist",
+            "Branch and bound, depth first, branching on the most central site.",
+            "dfs_mindist",
+            sets.TreeParameters(),
+        ),
+        _tree(
+            "bnb-dfs-half",
+            "Branch and bound, depth first, branching on the site nearest to half open.",
+            "dfs_half",
+            sets.TreeParameters(),
+        ),
+        _tree(
+            "bnb-best-mindist",
+            "Branch and bound, least bound first, branching on the most central site.",
+            "best_mindist",
+            sets.TreeParameters(),
+        ),
+        _tree(
+            "bnb-best-half",
+            "Branch and bound, least bound first, branching on the site nearest to half open.",
+            "best_half",
+            sets.TreeParameters(),
         ),
     )
 }

@@ -1,0 +1,46 @@
+"""From a set of open sites to a whole plan: who charges where, and so which chargers."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from evplanner.model.arrays import Bools, Floats
+from evplanner.model.problem import Problem, Solution
+from evplanner.solvers.formulation import assignment_model
+from evplanner.solvers.mip import Watch, solve_mip
+from evplanner.solvers.run import Run
+
+
+def nearest(problem: Problem, opened: Bools) -> Solution:
+    """Send each point to its nearest open site, whatever the load, unless leaving it unserved is better."""
+    pairs = problem.pairs
+    usable = np.flatnonzero(opened[pairs.site] & (pairs.km <= problem.unserved_km))
+    pair = usable[np.diff(pairs.demand[usable], prepend=-1) != 0]
+    return Solution(opened, pair, problem.vehicles[pairs.demand[pair]])
+
+
+def complete(problem: Problem, run: Run, opened: Bools, limits: Mapping[str, Any] | None = None) -> float:
+    """Offer the best plan that opens just these sites, and return a lower bound on any such plan.
+
+    The bound is the plan's objective, or `inf` if there is none, unless the run is interrupted or
+    HiGHS meets one of its `limits`.
+    """
+    solution = nearest(problem, opened)
+    if problem.must_serve and solution.vehicles.sum() < problem.vehicles.sum():
+        return math.inf
+    if problem.fits(solution):
+        run.offer(solution)
+        return problem.objective(solution)
+    model = assignment_model(problem, opened)
+
+    def offer(x: Floats) -> None:
+        run.offer(model.solution(x))
+
+    # On models this small, HiGHS's feasibility jump takes longer than the whole solve.
+    options = {"mip_heuristic_run_feasibility_jump": False, **(limits or {})}
+    outcome = solve_mip(model.linear, run, Watch(run.remaining, run.interrupted, offer, highs_options=options))
+    if outcome.x is not None:
+        offer(outcome.x)
+    return outcome.bound

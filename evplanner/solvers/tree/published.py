@@ -1,0 +1,52 @@
+"""The relaxation of the thesis: its Algorithm 1 with every variable free to be a fraction."""
+
+import math
+
+import numpy as np
+
+from evplanner.model.mixes import SLACK, allowance
+from evplanner.model.problem import Problem
+from evplanner.solvers.linear import LinearModel, ModelBuilder
+
+
+def published_model(problem: Problem) -> LinearModel:
+    """The rules of `milp` as a matrix whose first columns are the sites."""
+    settings, room, pairs, builder = problem.study.settings, allowance(problem.study), problem.pairs, ModelBuilder()
+    sites, most = problem.n_sites, settings.max_per_level
+    z = builder.columns(sites, lower=problem.forced, upper=problem.usable)
+    size, parties = problem.party_size[pairs.demand], problem.parties[pairs.demand]
+    y = builder.columns(len(pairs), problem.pair_cost * size, upper=parties)
+
+    if problem.stations is not None:
+        builder.put(builder.rows(1, problem.stations, problem.stations), z[problem.new])
+    has_charger, places = builder.rows(sites, lower=0.0), builder.rows(sites, upper=0.0)
+    power, carried = builder.rows(sites, upper=room.kw + SLACK), builder.rows(sites, upper=room.installed_capacity)
+    budget = builder.rows(1, upper=problem.budget + SLACK) if math.isfinite(problem.budget) else None
+    builder.put(has_charger, z, -1.0 * problem.new)
+    builder.put(places, z, -np.minimum(room.places, 2 * most))
+    builder.put(carried[pairs.site], y, size)
+    if budget is not None:
+        builder.put(budget, z, room.site_cost)
+    for level in (settings.level2, settings.level3):
+        x = builder.columns(sites, upper=most)
+        builder.put(has_charger, x)
+        builder.put(places, x)
+        builder.put(power, x, level.kw)
+        builder.put(carried, x, -min(level.vehicles_per_day, int(problem.vehicles.sum()) + 1))
+        if budget is not None:
+            builder.put(budget, x, level.cost)
+
+    once = problem.conflicts.site < problem.conflicts.other
+    apart = builder.rows(int(once.sum()), upper=1.0)
+    builder.put(apart, problem.conflicts.site[once])
+    builder.put(apart, problem.conflicts.other[once])
+
+    served = builder.rows(problem.n_points, problem.parties, problem.parties)
+    builder.put(served[pairs.demand], y)
+    if not problem.must_serve:
+        penalty = problem.unserved_km * problem.unit_weight * problem.party_size
+        builder.put(served, builder.columns(problem.n_points, penalty, upper=problem.parties))
+    only_if_open = builder.rows(len(pairs), upper=0.0)
+    builder.put(only_if_open, y)
+    builder.put(only_if_open, z[pairs.site], -parties)
+    return builder.build()
