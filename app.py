@@ -1,1 +1,5 @@
 """The entry of the dashboard."""
+
+from evplanner.ui import frame
+
+frame.run()

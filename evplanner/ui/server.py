@@ -1,20 +1,17 @@
-"""Starting the dashboard's web server with safe defaults."""
-
-from streamlit.web import cli
+"""Starting the dashboard's web server. Its theme and safe defaults are in .streamlit/config.toml beside app.py."""
 
 from evplanner.files.locations import app_folder
 from evplanner.model import limits
+from evplanner.ui.jobs.pool import shared_pool
 
 
 def serve(host: str, port: int | None, browser: bool) -> None:
     """Run the dashboard until it is interrupted."""
-    options: dict[str, object] = {
-        "server.address": host,
-        "server.showEmailPrompt": False,
-        "server.maxUploadSize": limits.UPLOAD_BYTES // 2**20,
-        "server.fileWatcherType": "none",
-        "browser.gatherUsageStats": False,
-    }
+    shared_pool()  # The first worker warms up while the server starts and the page loads.
+
+    from streamlit.web import cli
+
+    options: dict[str, object] = {"server.address": host, "server.maxUploadSize": limits.UPLOAD_BYTES // 2**20}
     if port is not None:
         options["server.port"] = port
     if not browser:

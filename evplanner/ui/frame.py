@@ -1,0 +1,58 @@
+"""What surrounds every page: navigation, style, and a net for errors."""
+
+import logging
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+
+from evplanner.files.locations import app_folder
+from evplanner.ui.state import remember_in_address
+from evplanner.ui.text import input_errors, show_error
+from evplanner.ui.window import watch_window
+
+_PAGES = {"plan": "map", "data": "table", "scenarios": "bookmarks", "algorithms": "account_tree"}
+_HERE = Path(__file__).parent
+_framed: ContextVar[bool] = ContextVar("framed", default=False)
+
+
+def run() -> None:
+    """Draw the frame, and within it the page that the address names."""
+    st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide")
+    pages = [_page(name) for name in _PAGES if _script(name).is_file()]
+    alias = st.Page(lambda: go_to("plan"), title="Plan", url_path="plan", visibility="hidden")
+    page = st.navigation([*pages, alias], position="top")
+    st.set_page_config(page_title=f"{page.title} · evplanner")
+    st.logo(str(_HERE / "icon.svg"), size="large")
+    st.html(_HERE / "style.css")
+    remember_in_address()
+    watch_window()
+    token = _framed.set(True)
+    try:
+        with input_errors():
+            page.run()
+    except Exception as error:
+        logging.exception("A page failed.")
+        show_error(f"Something went wrong on this page ({type(error).__name__}: {error}). Your study is unchanged.")
+    finally:
+        _framed.reset(token)
+
+
+def enter() -> None:
+    """The first call of every page script. Streamlit runs a page without app.py if it is the first one opened."""
+    if not _framed.get():
+        run()
+        st.stop()
+
+
+def go_to(name: str) -> None:
+    """Switch to a page, such as "plan". This ends the script, so it cannot be used in a callback."""
+    st.switch_page(_page(name))
+
+
+def _script(name: str) -> Path:
+    return app_folder() / "pages" / f"{name}.py"
+
+
+def _page(name: str) -> st.Page:
+    return st.Page(_script(name), title=name.title(), icon=f":material/{_PAGES[name]}:", default=name == "plan")

@@ -1,0 +1,1 @@
+"""Background jobs: functions that run in a capped pool of warm worker processes."""

@@ -1,0 +1,36 @@
+"""Parts of a page that redraw themselves while a job runs."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from evplanner.ui.jobs.job import Job
+from evplanner.ui.jobs.pool import shared_pool
+from evplanner.ui.text import count, show_error
+
+
+def live(draw: Callable[[], None], *jobs: Job | None, every: float = 0.5) -> None:
+    """Call `draw` now, and again at intervals while any job is active. The whole page reruns as each one ends."""
+    running = [job for job in jobs if job is not None and job.active]
+
+    def tick() -> None:
+        if not all(job.active for job in running):
+            st.rerun()
+        draw()
+
+    st.fragment(tick, run_every=every if running else None)()
+
+
+def queue_text(job: Job) -> str:
+    """Where a job stands in the queue, in words; empty if it is not waiting."""
+    pool = shared_pool()
+    place = pool.place(job)
+    return f"Waiting for a free worker: number {place} in the queue, {count(pool.size, 'run')} under way." * bool(place)
+
+
+def show_trouble(job: Job) -> None:
+    """Say so if a job is waiting in the queue, or has failed."""
+    if job.error:
+        show_error(job.error)
+    elif waiting := queue_text(job):
+        st.info(waiting, icon=":material/hourglass_top:")

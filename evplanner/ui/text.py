@@ -1,0 +1,51 @@
+"""Words and numbers for the screen. Whatever came from a user passes through `plain` on its way to Markdown."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from evplanner.model.errors import InputError
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit finds links, emoji, icons and arrows after Markdown's escapes are gone. A word joiner hides them.
+_PATTERNS = re.compile(r":(?=\S)|@(?=\w)|(?<=www)(?=\.)|<(?=[-=])|[->~](?=[->=])", re.IGNORECASE)
+
+
+def plain(text: object) -> str:
+    """Text that Markdown shows as it is: for st.markdown, captions, alerts, labels and help."""
+    joined = _PATTERNS.sub("\\g<0>\u2060", " ".join(str(text).split()))
+    return _PUNCTUATION.sub(r"\\\g<0>", joined)
+
+
+def show_error(message: object) -> None:
+    """Show a message that may quote a user's text."""
+    st.error(plain(message), icon=":material/error:")
+
+
+@contextmanager
+def input_errors() -> Iterator[None]:
+    """Show an `InputError` from the block as its message, and carry on after the block."""
+    try:
+        yield
+    except InputError as error:
+        show_error(error)
+
+
+def money(amount: float, currency: str) -> str:
+    """`€12,500`, or `CHF 12,500` where the sign is a word."""
+    if math.isinf(amount):
+        return "no limit"
+    return f"{currency}{' ' if currency[-1:].isalpha() else ''}{amount:,.{0 if amount == round(amount) else 2}f}"
+
+
+def count(number: int, noun: str) -> str:
+    """`1 station`, `1,200 stations`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def duration(seconds: float) -> str:
+    """`0.04 s`, `2.5 s`, `60 s`."""
+    return f"{seconds:.{2 if seconds < 1 else 1 if seconds < 10 else 0}f} s"

@@ -1,0 +1,7 @@
+"""The Plan page."""
+
+from evplanner.ui import frame
+from evplanner.ui.plan import page
+
+frame.enter()
+page.show()
