@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from evplanner.analysis.explain.explanation import explained
+from evplanner.analysis.handover import handover_files
 from evplanner.analysis.instances import draw_instances
 from evplanner.files.folder import write_folder, write_zip
 from evplanner.files.generator import GridClass
 from evplanner.files.grid import write_grid
-from evplanner.files.plan_files import plan_files, read_plan
+from evplanner.files.plan_files import read_plan
 from evplanner.files.sources import open_study
 from evplanner.files.text import write_files
 from evplanner.model import checker
@@ -62,14 +64,16 @@ def solve(
     preset: str = "default",
     start: Plan | None = None,
     stop: Callable[[], bool] | None = None,
+    explain: bool = True,
 ) -> Result:
     """Find the best plan within `time_limit` seconds, or one proven within the share `gap` of it.
 
     `start` is an earlier plan to begin from. `stop` is polled; once it returns true, the run ends
-    with the best plan so far.
+    with the best plan so far. An infeasible result comes with `reasons` and `fixes`, unless `explain` is false.
     """
     request = Request(algorithm, backend, time_limit, gap, seed, parameters or {}, preset)
-    return solve_study(study, request, start=start, stop=stop)
+    result = solve_study(study, request, start=start, stop=stop)
+    return explained(study, result, time_limit, stop) if explain else result
 
 
 def check(study: Study, plan: Plan | str | Path) -> Verdict:
@@ -79,9 +83,9 @@ def check(study: Study, plan: Plan | str | Path) -> Verdict:
     return checker.check(study, plan if isinstance(plan, Plan) else read_plan(Path(plan)))
 
 
-def export(study: Study, plan: Plan, folder: str | Path) -> None:
-    """Check a plan, and write its stations.csv and assignments.csv."""
+def export(study: Study, plan: Plan, folder: str | Path, *, bound: float | None = None) -> None:
+    """Check a plan, and write it as CSV, GeoJSON, a workbook and a report, which says how near it is to `bound`."""
     verdict = check(study, plan)
     if verdict.plan is None:
         raise InputError(f"This plan does not fit the study: {verdict.violations[0]}")
-    write_files(Path(folder), plan_files(study, verdict.plan))
+    write_files(Path(folder), handover_files(study, verdict.plan, bound))

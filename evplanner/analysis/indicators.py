@@ -8,7 +8,6 @@ from typing import Literal
 import numpy as np
 
 from evplanner.analysis.flow import bottleneck
-from evplanner.analysis.wording import counted, money, number
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.geometry import TOLERANCE_KM
 from evplanner.model.mixes import SLACK, allowance, compile_mixes
@@ -16,6 +15,7 @@ from evplanner.model.pairs import compile_pairs
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.spacing import compile_conflicts
 from evplanner.model.study import Study
+from evplanner.model.wording import counted, money, number
 
 WITHIN_KM = (1, 2, 5)
 _GROUP_COLUMN = re.compile(r"\b(district|group|borough|ward|neighbou?rhood)\b", re.IGNORECASE)
@@ -161,6 +161,11 @@ def figures(study: Study, plan: CheckedPlan) -> dict[str, list[Figure]]:
     return {heading: section for heading, section in sections.items() if section}
 
 
+def reach_km(study: Study, plan: CheckedPlan) -> Floats:
+    """Each trip's length as the radius measures it."""
+    return plan.trip_km if study.settings.radius_on == "travel" else study.straight_km(plan.trip_demand, plan.trip_site)
+
+
 def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
     """The limits that the plan presses against, a sentence each. Easing one may give a better plan."""
     settings, sites, mixes = study.settings, study.sites, compile_mixes(study)
@@ -185,7 +190,7 @@ def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
     if settings.stations != "any" and free.any():
         limits.append(f"Number of stations: it is fixed at {settings.stations:,}, and more sites could open.")
 
-    reach = plan.trip_km if settings.radius_on == "travel" else study.straight_km(plan.trip_demand, plan.trip_site)
+    reach = reach_km(study, plan)
     if math.isfinite(settings.radius_km) and len(reach) and reach.max() >= _NEAR_LIMIT * settings.radius_km:
         limits.append(f"Radius: the farthest vehicle is {reach.max():.2f} km of {number(settings.radius_km)} km away.")
     if blocked.any():

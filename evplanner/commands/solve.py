@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from evplanner import api
+from evplanner.analysis.explain.explanation import explained
 from evplanner.commands import common
 from evplanner.files.text import write_files
 from evplanner.model.options import parse_assignments
@@ -38,9 +39,12 @@ def solve(
         write_files(out, {})
     with common.interruptible() as stop:
         result = solve_study(study, request, on_event=_Progress(), stop=stop)
+        if result.status == "infeasible":
+            common.say("No plan exists. Looking for the reasons, and for changes that would work.")
+            result = explained(study, result, time_limit, stop)
         typer.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else _summary(study, result))
         if out is not None and result.plan is not None:
-            api.export(study, result.plan, out)
+            api.export(study, result.plan, out, bound=result.bound)
             common.say(f"Wrote the plan to {out}.")
     raise typer.Exit(common.EXIT_CODES[result.status])
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from evplanner.model.arrays import Bools, Floats, Ints, totals
 from evplanner.model.mixes import SLACK, Mixes, compile_mixes
+from evplanner.model.obstacles import obstacles
 from evplanner.model.pairs import Pairs, compile_pairs
 from evplanner.model.plan import Assignment, Plan, Station
 from evplanner.model.spacing import Conflicts, compile_conflicts
@@ -156,19 +157,7 @@ class Problem:
 
     def plainly_infeasible(self) -> bool:
         """Whether counting alone proves that no plan exists."""
-        if (self.forced & ~self.usable).any():
-            return True
-        free = self.usable & ~self.forced
-        extra = 0 if self.stations is None else self.stations - int((self.forced & self.new).sum())
-        if not 0 <= extra <= free.sum():
-            return True
-        if self.least_cost[self.forced].sum() + np.sort(self.least_cost[free])[:extra].sum() > self.budget + SLACK:
-            return True
-        if not self.must_serve:
-            return False
-        largest = np.sort(self.most_capacity[free])[::-1][: None if self.stations is None else extra]
-        too_small = self.most_capacity[self.forced].sum() + largest.sum() < self.vehicles.sum()
-        return bool(too_small or ((self.pairs.counts == 0) & (self.vehicles > 0)).any())
+        return any(obstacles(self))
 
 
 def _whole(values: Floats) -> bool:

@@ -1,0 +1,180 @@
+"""The settings that a fix may change: how to lift each, and how to find the least change that will do."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from evplanner.analysis.explain.oracle import Oracle
+from evplanner.analysis.indicators import reach_km
+from evplanner.model.arrays import Floats
+from evplanner.model.geometry import TOLERANCE_KM, embed, near_blocks, straight_km
+from evplanner.model.mixes import compile_mixes
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.problem import Problem
+from evplanner.model.study import Study
+
+KEYS = ("budget", "radius_km", "stations", "spacing_km", "split", "unserved_km")
+_ALL_PAIRS = 200_000
+_MOST_EFFORT = 64
+
+
+@dataclass(frozen=True)
+class Found:
+    """Changed settings, and a plan that keeps them."""
+
+    changes: Mapping[str, Any]
+    plan: CheckedPlan
+    proven: frozenset[str] = frozenset()
+    """The settings for which every smaller change is proven not to work."""
+
+    def at(self, key: str, value: Any, plan: CheckedPlan, proven: bool) -> "Found":
+        """The same changes with another value for one setting."""
+        return Found({**self.changes, key: value}, plan, self.proven | {key} if proven else self.proven - {key})
+
+
+def lifted(study: Study, key: str) -> list[Any]:
+    """Values that get a setting out of the way, the mildest first. None if it is not in the way."""
+    settings = study.settings
+    values: list[Any]
+    if key == "unserved_km":
+        values = [_penalty(study)] if math.isinf(settings.unserved_km) else []
+    elif key == "radius_km" and len(study.demand) * len(study.sites) > _ALL_PAIRS:
+        start = max(settings.radius_km, _farthest_from_a_site(study), 0.1)
+        values = [start * factor for factor in (1.5, 3, 6)]
+    else:
+        values = [{"budget": math.inf, "radius_km": math.inf, "stations": "any", "spacing_km": 0.0, "split": True}[key]]
+    return [value for value in values if value != getattr(settings, key)]
+
+
+def _penalty(study: Study) -> int:
+    """Ten times the longest trip allowed, so that whoever can be served nearly always is."""
+    longest = study.settings.radius_km
+    if study.settings.distance == "table" and study.distances is not None:
+        longest = min(longest, float(study.distances.km.max(initial=0.0)))
+    elif longest > 1000:
+        corners = embed(np.concatenate((study.demand.xy, study.sites.xy)), study.geographic)
+        longest = min(longest, float(np.ptp(corners, axis=0).sum()) * study.settings.detour)
+    return 10 * math.ceil(min(max(longest, 1.0), 1e10))
+
+
+def _farthest_from_a_site(study: Study) -> float:
+    from scipy.spatial import KDTree
+
+    sites, points = study.sites.xy[~study.sites.having("excluded")], study.demand.xy[study.demand.vehicles > 0]
+    if not len(sites) or not len(points):
+        return 0.0
+    km, _ = KDTree(embed(sites, study.geographic)).query(embed(points, study.geographic))
+    return float(km.max()) * study.settings.detour
+
+
+def gaps_km(study: Study, plan: CheckedPlan) -> Floats:
+    """How far each station is from the nearest one that the spacing applies to; `inf` if well beyond the spacing."""
+    xy, new = study.sites.xy[plan.station_site], ~study.sites.having("existing")[plan.station_site]
+    gaps = np.full(len(xy), np.inf)
+    for rows, columns in near_blocks(xy, xy, study.geographic, study.settings.spacing_km):
+        km = straight_km(xy[rows, None], xy[columns], study.geographic)
+        applies = (rows[:, None] != columns) & (new[rows, None] | new[columns])
+        gaps[rows] = np.where(applies, km, np.inf).min(axis=1, initial=np.inf)
+    return gaps
+
+
+@dataclass(frozen=True)
+class _Scale:
+    """A setting in whole steps that grow as it is eased: cents of budget, metres of radius or spacing."""
+
+    value: Callable[[int], float]
+    needed: Callable[[CheckedPlan], int]
+    """The first step that a plan keeps: its own figure, rounded to the safe side."""
+    present: int
+    """The last step that is no easier than the study's own value."""
+
+
+def _scale(study: Study, key: str) -> _Scale:
+    settings = study.settings
+    if key == "budget":
+        # Every plan costs a multiple of what divides all prices, so the budgets between need no trial.
+        cents = compile_mixes(study).cost * 100
+        whole = np.allclose(cents, np.rint(cents), rtol=0, atol=1e-6)
+        unit = max(int(np.gcd.reduce(np.rint(cents).astype(np.int64))), 1) if whole else 1
+        return _Scale(
+            lambda step: step * unit / 100,
+            lambda plan: math.ceil((plan.cost - 5e-7) * 100 / unit),
+            math.floor(settings.budget * 100 / unit + 1e-9),
+        )
+    if key == "radius_km":
+        return _Scale(
+            lambda step: step / 1000,
+            lambda plan: math.ceil((reach_km(study, plan).max(initial=0.0) - TOLERANCE_KM / 2) * 1000),
+            math.floor(settings.radius_km * 1000 + 1e-9),
+        )
+
+    def spacing_needed(plan: CheckedPlan) -> int:
+        closest = min(gaps_km(study, plan).min(initial=np.inf), settings.spacing_km + 1)
+        return -max(math.floor((closest - 2 * TOLERANCE_KM) * 1000), 0)
+
+    return _Scale(lambda step: -step / 1000, spacing_needed, math.floor(-settings.spacing_km * 1000 + 1e-9))
+
+
+def tighten(oracle: Oracle, problem: Problem, found: Found, key: str, needed: bool) -> Iterator[Found]:
+    """Bring one changed setting back towards the study's own value, yielding the best after each trial.
+
+    `needed` says that the study's own value is proven not to work beside the other changes.
+    """
+    if key == "stations":
+        yield from _nearest_count(oracle, problem, found, needed)
+    elif key in ("split", "unserved_km"):
+        yield found
+    else:
+        yield from _bisect(oracle, found, key, needed)
+
+
+def _bisect(oracle: Oracle, found: Found, key: str, needed: bool) -> Iterator[Found]:
+    scale = _scale(oracle.study, key)
+    plan, effort = found.plan, 1
+    ruled_out = failed = scale.present
+    while True:
+        works = max(scale.needed(plan), scale.present + 1)
+        done = works <= ruled_out + 1
+        yield found.at(key, scale.value(works), plan, done and (needed or ruled_out > scale.present))
+        if done or effort > _MOST_EFFORT:
+            return
+        if works <= failed + 1:
+            failed, effort = ruled_out, effort * 2
+        step = (failed + works) // 2
+        answer = oracle.ask({**found.changes, key: scale.value(step)}, effort)
+        if answer.plan is not None and scale.needed(answer.plan) < works:
+            plan = answer.plan
+        else:
+            failed, ruled_out = step, step if answer.ruled_out else ruled_out
+
+
+def _nearest_count(oracle: Oracle, problem: Problem, found: Found, needed: bool) -> Iterator[Found]:
+    """The counts that work need not be a range, so each nearer one has to be ruled out by itself."""
+    asked, plan, effort = problem.stations or 0, found.plan, 1
+    most = int((problem.new & ~problem.study.sites.having("excluded")).sum())
+    alone = set(found.changes) == {"stations"}
+    ruled_out: set[int] = set()
+    tried: set[int] = set()
+    while True:
+        works = int(problem.new[plan.station_site].sum())
+        away = abs(works - asked)
+        nearer = set(range(max(asked - away + 1, 0), min(asked + away, most + 1))) - {asked} - ruled_out
+        yield found.at("stations", works, plan, needed and not nearer)
+        if not nearer or effort > _MOST_EFFORT:
+            return
+        if nearer <= tried:
+            tried, effort = set(ruled_out), effort * 2
+        edge = min((n for n in tried | {asked} if (n - works) * (asked - works) > 0), key=lambda n: abs(n - works))
+        between = sorted(n for n in nearer - tried if min(edge, works) < n < max(edge, works))
+        count = between[len(between) // 2] if between else min(nearer - tried, key=lambda n: abs(n - asked))
+        if alone and replace(problem, stations=count).plainly_infeasible():
+            ruled_out.add(count)
+        elif (answer := oracle.ask({**found.changes, "stations": count}, effort)).plan is not None:
+            plan = answer.plan
+            continue
+        elif answer.ruled_out:
+            ruled_out.add(count)
+        tried.add(count)

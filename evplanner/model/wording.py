@@ -1,0 +1,37 @@
+"""Numbers and names as they read in a sentence."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from evplanner.model.study import Places
+
+
+def number(value: float) -> str:
+    """Up to six decimals, with no trailing zeros."""
+    return f"{value:,.6f}".rstrip("0").rstrip(".") if math.isfinite(value) else "no limit"
+
+
+def money(amount: float, currency: str) -> str:
+    """An amount with its currency, and with cents only where it has any."""
+    if math.isinf(amount):
+        return "no limit"
+    gap = " " if currency[-1:].isalpha() else ""
+    return f"{'-' if amount < 0 else ''}{currency}{gap}{abs(amount):,.2f}".removesuffix(".00")
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 site` or `3 sites`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def named(places: Places, rows: Sequence[int] | np.ndarray, most: int = 3) -> str:
+    """The first few rows by name, and how many more there are."""
+    names = [f"'{places.label(int(row))}'" for row in rows[:most]]
+    return listed(names + ([f"{len(rows) - most:,} more"] if len(rows) > most else []))
