@@ -27,6 +27,8 @@ ParamOption = Annotated[
     list[str] | None, typer.Option("--param", metavar="KEY=VALUE", help="Change a parameter of the algorithm.")
 ]
 PresetOption = Annotated[str, typer.Option(metavar="default|published", help="Our parameters, or the thesis's.")]
+WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Runs at once; by default one for each core.")]
+SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 
