@@ -177,7 +177,7 @@ def _agree(rows: Floats, side: int) -> Bools:
 def write_grid(study: Study) -> bytes:
     """Write a grid file. Of the settings it holds only `stations` and `spacing_km`."""
     grid, demand, sites, stations = study.grid, study.demand, study.sites, study.settings.stations
-    if grid is None or stations == "any" or not _fits_the_format(study, grid):
+    if grid is None or not fits_grid_file(study):
         raise InputError(
             "A grid file holds only a grid with a number of stations, one vehicle a client and plain candidate "
             "sites. Save this study as a folder or a zip."
@@ -199,6 +199,11 @@ def write_grid(study: Study) -> bytes:
     for (_, _, title), rows in zip(_SECTIONS, sections, strict=True):
         lines += [f"{len(rows)} {title}:", *rows]
     return ("\n".join(lines) + "\n").encode()
+
+
+def fits_grid_file(study: Study) -> bool:
+    """Whether `write_grid` can write the study."""
+    return study.grid is not None and study.settings.stations != "any" and _fits_the_format(study, study.grid)
 
 
 def _fits_the_format(study: Study, grid: Grid) -> bool:
