@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from evplanner.model.wording import counted
 from evplanner.ui.jobs.job import Job
 from evplanner.ui.jobs.pool import shared_pool
-from evplanner.ui.text import count, show_error
+from evplanner.ui.text import show_error
 
 
-def live(draw: Callable[[], None], *jobs: Job | None, every: float = 0.5) -> None:
-    """Call `draw` now, and again at intervals while any job is active. The whole page reruns as each one ends."""
+def live(draw: Callable[[], None], *jobs: Job | None, every: float = 0.5, always: bool = False) -> None:
+    """Call `draw` now, and again at intervals while any job is active, or `always`. The page reruns as each job ends."""
     running = [job for job in jobs if job is not None and job.active]
 
     def tick() -> None:
@@ -18,14 +19,16 @@ def live(draw: Callable[[], None], *jobs: Job | None, every: float = 0.5) -> Non
             st.rerun()
         draw()
 
-    st.fragment(tick, run_every=every if running else None)()
+    st.fragment(tick, run_every=every if running or always else None)()
 
 
 def queue_text(job: Job) -> str:
     """Where a job stands in the queue, in words; empty if it is not waiting."""
     pool = shared_pool()
     place = pool.place(job)
-    return f"Waiting for a free worker: number {place} in the queue, {count(pool.size, 'run')} under way." * bool(place)
+    return f"Waiting for a free worker: number {place} in the queue, {counted(pool.size, 'run')} under way." * bool(
+        place
+    )
 
 
 def show_trouble(job: Job) -> None:

@@ -1,5 +1,6 @@
 """Solving a study in a worker process."""
 
+import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -35,13 +36,17 @@ class Solve:
     request: Request
     job: Job | None = None
     trace: Trace = field(default_factory=Trace)
+    start: Plan | None = None
     saved: Result | None = None
+    token: str = field(default_factory=lambda: secrets.token_hex(4))
+    """Tells this solve's widgets from those of the one before."""
 
     @classmethod
     def begin(cls, study: Study, request: Request, start: Plan | None = None) -> "Solve":
         """Queue a run, which may begin from an earlier plan."""
         trace = Trace()
-        return cls(study, request, shared_pool().submit(Job(solve_job, study, request, start, sink=trace.add)), trace)
+        job = shared_pool().submit(Job(solve_job, study, request, start, sink=trace.add))
+        return cls(study, request, job, trace, start)
 
     @property
     def active(self) -> bool:

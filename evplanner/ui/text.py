@@ -1,6 +1,5 @@
 """Words and numbers for the screen. Whatever came from a user passes through `plain` on its way to Markdown."""
 
-import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +7,8 @@ from contextlib import contextmanager
 import streamlit as st
 
 from evplanner.model.errors import InputError
+from evplanner.model.study import Study
+from evplanner.model.wording import counted
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji, icons and arrows after Markdown's escapes are gone. A word joiner hides them.
@@ -34,18 +35,12 @@ def input_errors() -> Iterator[None]:
         show_error(error)
 
 
-def money(amount: float, currency: str) -> str:
-    """`€12,500`, or `CHF 12,500` where the sign is a word."""
-    if math.isinf(amount):
-        return "no limit"
-    return f"{currency}{' ' if currency[-1:].isalpha() else ''}{amount:,.{0 if amount == round(amount) else 2}f}"
-
-
-def count(number: int, noun: str) -> str:
-    """`1 station`, `1,200 stations`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def duration(seconds: float) -> str:
     """`0.04 s`, `2.5 s`, `60 s`."""
     return f"{seconds:.{2 if seconds < 1 else 1 if seconds < 10 else 0}f} s"
+
+
+def summary(study: Study) -> str:
+    """A study's size and description, as Markdown."""
+    vehicles, points = counted(int(study.demand.vehicles.sum()), "vehicle"), counted(len(study.demand), "point")
+    return plain(f"{vehicles} a day at {points}, {counted(len(study.sites), 'site')}. {study.about.description}")

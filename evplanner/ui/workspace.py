@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from evplanner.model.plan import Plan
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.solvers.driver import Request
@@ -39,6 +40,8 @@ class Workspace:
     history: list[Step] = field(default_factory=list)
     selected: str | None = None
     """The id of the site that was clicked."""
+    adding: bool = False
+    """Whether a click on the map adds a site."""
     jobs: dict[str, Job] = field(default_factory=dict)
     kept: dict[str, Any] = field(default_factory=dict)
     """Whatever a page wants to find again after a reload, under a name of its own."""
@@ -58,7 +61,7 @@ class Workspace:
         self.edit(study, f"open {study.name}")
         self.stop()
         self.latest = None if result is None else Solve(study, self.request, saved=result)
-        self.selected = None
+        self.selected, self.adding = None, False
 
     def edit(self, study: Study, change: str) -> None:
         """Replace the study with a changed one. `change` completes "Undo: ...", as in "exclude Market Square"."""
@@ -76,13 +79,21 @@ class Workspace:
     def solve(self) -> None:
         """Solve the study, unless that very run is under way. After a change, start from the previous plan."""
         last = self.latest
-        unchanged = last is not None and not self.out_of_date
-        if last is not None and unchanged and last.active and last.request == self.request:
+        if last is not None and last.active and not self.out_of_date and last.request == self.request:
             return
         self.stop()
-        # Another algorithm on the same study starts from nothing, or there would be no search to watch.
-        afresh = last is None or (unchanged and replace(last.request, gap=0) != replace(self.request, gap=0))
-        self.latest = Solve.begin(self.study, self.request, None if last is None or afresh else last.plan)
+        # The same study is solved from nothing, or there would be no search to watch.
+        self.latest = Solve.begin(self.study, self.request, self._last_plan if self.out_of_date else None)
+
+    def improve(self) -> None:
+        """Search on from the last plan, for proof that it is the best or for a better one."""
+        if self.latest is not None:
+            request = replace(self.latest.request, gap=0.0, time_limit=self.request.time_limit)
+            self.latest = Solve.begin(self.study, request, self._last_plan)
+
+    @property
+    def _last_plan(self) -> Plan | None:
+        return None if self.latest is None else self.latest.plan or self.latest.start
 
     def stop(self) -> None:
         """Stop solving, and keep the best plan so far."""

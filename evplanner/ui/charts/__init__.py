@@ -1,1 +1,1 @@
-"""Charts. They are drawn by ECharts, which redraws in place: no blink, and the zoom stays."""
+"""Charts of runs and plans."""

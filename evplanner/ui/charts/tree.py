@@ -1,133 +1,117 @@
-"""The search tree."""
+"""The search tree. It is drawn as maps are, because that keeps its zoom while it grows."""
 
 import math
-from collections import defaultdict
-from typing import Any
+from collections.abc import Sequence
 
-import pandas as pd
+import numpy as np
+import pydeck
 import streamlit as st
 
+from evplanner.model.arrays import Floats
+from evplanner.model.wording import counted
 from evplanner.solvers.events import Node
-from evplanner.ui.charts.base import Spec
 from evplanner.ui.colors import palette
+from evplanner.ui.map.deck import draw_deck, legend
+from evplanner.ui.map.layers import Key, Layer, dots, labels, segments
 from evplanner.ui.search_tree import Branch, Placed
 from evplanner.ui.trace import Trace
+from evplanner.ui.window import window
 
 _FATES = {
-    "waiting": ("Waiting", "emptyCircle"),
-    "branched": ("Branched", "circle"),
-    "cut": ("Cut by bound", "rect"),
-    "infeasible": ("Infeasible", "triangle"),
-    "incumbent": ("New best plan", "diamond"),
-    "folded": ("Folded", "roundRect"),
+    "branched": "Branched",
+    "folded": "Folded",
+    "waiting": "Waiting",
+    "cut": "Cut by bound",
+    "infeasible": "Infeasible",
+    "incumbent": "New best plan",
 }
-_COLUMNS = ["x", "depth", "edge", "bound", "order", "more", "sign"]
-_TIP = "<b>{a}</b>{@more}<br>{@edge}<br>LP bound {@bound}<br>Depth {@depth}, {@order}"
-_MOST_LABELLED = 400
+_MARGIN_PIXELS = 14
+_LEGEND_PIXELS = 46
 
 
-def draw_tree(trace: Trace, *, key: str, height: int = 300, until: float = math.inf) -> None:
-    """The tree as it stood at the time `until`, with a caption. Nodes keep their final places in a replay."""
+def draw_tree(trace: Trace, *, key: str, height: int = 300, width: int | None = None, until: float = math.inf) -> None:
+    """The tree as it stood at the time `until`. In a replay, nodes appear at their final places."""
     with trace.lock:
-        placed, total = trace.tree.layout(), len(trace.tree)
-        best = trace.tree.best_path(until)
+        placed, best = trace.tree.layout(), trace.tree.best_path(until)
+    height -= _LEGEND_PIXELS
+    across, down = (width or window().width // 2 - 60) - 2 * _MARGIN_PIXELS, height - 2 * _MARGIN_PIXELS
+    deepest = max([3, *(place.branch.node.depth for place in placed)])
     shown = [place for place in placed if place.branch.born <= until]
-    deepest = max((place.branch.node.depth for place in placed), default=1)
-    st.echarts_chart(_spec(shown, best, until, deepest, len(placed)), key=key, height=height, alt="Search tree")
+    at = {branch: (x * across, branch.node.depth / deepest * down) for branch, x, _ in shown}
+    room = min(2 * across / max(len(placed), 1), down / deepest)
+    nodes = _nodes(shown, at, until, float(np.clip(room * 0.6, 2, 5.5)))
+    layers = [*_edges(at, best, room), *nodes]
+    keys = [layer.key for layer in nodes if layer.key and (layer.rows or layer.name != "folded")]
+    camera = {"target": [across / 2, down / 2, 0], "zoom": 0, "minZoom": -1, "maxZoom": 9}
+    with st.container(key=f"mapbox-{key}"):
+        view = pydeck.View("OrthographicView", controller=True)
+        draw_deck(layers, view, camera, key=key, height=height, alt="Search tree")
+        st.html(legend([*keys, Key("line", palette().green, "Path to it")], _summary(shown, trace.tree_is_whole)))
+
+
+def _summary(shown: Sequence[Placed], whole: bool) -> str:
     hidden = sum(place.hidden for place in shown)
-    words = f"{len(shown) + hidden:,} node{'s' * (len(shown) + hidden != 1)}"
-    if hidden:
-        words += f", {hidden:,} of them folded away, finished subtrees first"
-    if not trace.tree_is_whole:
-        words += f". Only the first {total:,} are kept"
-    st.caption(f"{words}. \\+ opens a site, − closes it. Click, then scroll to zoom.")
+    words = counted(len(shown) + hidden, "node") if whole else f"The first {len(shown) + hidden:,} nodes"
+    return f"{words}, {hidden:,} folded away" if hidden else words
 
 
-def _spec(shown: list[Placed], best: list[Branch], until: float, deepest: int, size: int) -> Spec:
-    colors, x = palette(), {place.branch: round(place.x, 5) for place in shown}
-    color = dict(
-        zip(_FATES, (colors.muted, colors.sky, colors.orange, colors.red, colors.green, colors.muted), strict=True)
-    )
-    rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
-    for branch, _, hidden in shown:
-        node, settled = branch.node, branch.node.seconds <= until
-        fate = "folded" if hidden else node.fate if settled else "waiting"
-        bound = f"{node.bound:,.2f}" if node.bound is not None and math.isfinite(node.bound) else "none"
-        order = f"visit {node.order:,}" if settled and node.order else "not visited"
-        rows[fate].append(
-            (x[branch], node.depth, _edge(node), bound, order, f" with {hidden:,} below" * bool(hidden), _sign(node))
-        )
-    fates = [fate for fate in _FATES if fate != "folded" or rows[fate]]
-    pixels = 10 if size < 60 else 7 if size < _MOST_LABELLED else 4
-    nodes = [
-        {
-            "type": "scatter",
-            "name": _FATES[fate][0],
-            "datasetIndex": number + 1,
-            "encode": {"x": "x", "y": "depth"},
-            "symbol": _FATES[fate][1],
-            "symbolSize": 14 if fate == "incumbent" else pixels,
-            "itemStyle": {"color": color[fate], "opacity": 1},
-            "label": {
-                "show": size <= _MOST_LABELLED,
-                "formatter": "{@sign}",
-                "position": "top",
-                "distance": 1,
-                "fontSize": 10,
-                "color": colors.ink,
-            },
-            "labelLayout": {"hideOverlap": True},
-            "progressive": 0,
-            "z": 5 if fate == "incumbent" else 4,
-        }
-        for number, fate in enumerate(fates)
+def _positions(points: Sequence[tuple[float, float]]) -> Floats:
+    return np.array(points, dtype=np.float64).reshape(-1, 2).round(3)
+
+
+def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch], room: float) -> list[Layer]:
+    """Lines from parents to children. Their labels grow with the zoom, and are too small to see where crowded."""
+    colors = palette()
+
+    def ends(branches: Sequence[Branch]) -> tuple[Floats, Floats]:
+        return _positions([at[branch.parent or branch] for branch in branches]), _positions([at[b] for b in branches])
+
+    children = [branch for branch in at if branch.parent in at]
+    starts, stops = ends(children)
+    signs = [_sign(branch.node) for branch in children]
+    size = {"get_size": min(room * 0.8, 11), "size_units": "'common'", "size_max_pixels": 12}
+    return [
+        segments("edges", starts, stops, colors.muted, alpha=130),
+        segments("best-path", *ends([branch for branch in best if branch in at]), colors.green, width=3.5),
+        labels("decisions", 0.4 * starts + 0.6 * stops, signs, colors.ink, **size),
     ]
-    wire = {"type": "line", "showSymbol": False, "silent": True, "tooltip": {"show": False}}
-    path = [[x[branch], branch.node.depth] for branch in best if branch in x]
-    zoom = {"type": "inside", "filterMode": "none"}
-    return {
-        "animation": False,
-        "grid": {"left": 8, "right": 8, "top": 44, "bottom": 4},
-        "legend": {
-            "top": 0,
-            "left": 0,
-            "itemWidth": 9,
-            "itemHeight": 9,
-            "itemGap": 7,
-            "padding": 2,
-            "textStyle": {"fontSize": 11},
-        },
-        "tooltip": {"trigger": "item", "formatter": _TIP, "confine": True},
-        "xAxis": {"type": "value", "min": -0.02, "max": 1.02, "show": False},
-        "yAxis": {"type": "value", "min": -0.3, "max": deepest + 0.4, "inverse": True, "show": False},
-        "dataZoom": [zoom | {"xAxisIndex": 0}, zoom | {"yAxisIndex": 0}],
-        "dataset": [{"source": _edges(x)}, *({"source": pd.DataFrame(rows[fate], columns=_COLUMNS)} for fate in fates)],
-        "series": [
-            wire | {"datasetIndex": 0, "lineStyle": {"color": colors.muted, "width": 1, "opacity": 0.5}},
-            wire | {"data": path, "lineStyle": {"color": colors.green, "width": 3.5}, "z": 3},
-            *nodes,
-        ],
-    }
 
 
-def _edges(x: dict[Branch, float]) -> pd.DataFrame:
-    """All edges as one line, broken between them."""
-    points: list[tuple[float, float]] = []
-    for branch, position in x.items():
-        if branch.parent in x:
-            points += [
-                (x[branch.parent], branch.parent.node.depth),
-                (position, branch.node.depth),
-                (math.nan, math.nan),
-            ]
-    return pd.DataFrame(points, columns=["x", "depth"])
+def _nodes(shown: Sequence[Placed], at: dict[Branch, tuple[float, float]], until: float, radius: float) -> list[Layer]:
+    colors = palette()
+    inks = (colors.sky, colors.purple, colors.muted, colors.orange, colors.ink, colors.green)
+    groups: dict[str, list[Placed]] = {fate: [] for fate in _FATES}
+    for place in shown:
+        node = place.branch.node
+        groups["folded" if place.hidden else node.fate if node.seconds <= until else "waiting"].append(place)
+    return [
+        dots(
+            fate,
+            _positions([at[place.branch] for place in places]),
+            ink,
+            radius=max(radius + 2, 6) if fate == "incumbent" else radius,
+            tips=[_tip(place, fate) for place in places],
+            label=_FATES[fate],
+            ring=fate == "waiting",
+            alpha=255,
+        )
+        for (fate, places), ink in zip(groups.items(), inks, strict=True)
+    ]
 
 
-def _edge(node: Node) -> str:
-    if node.detail or node.site is None:
-        return node.detail or "The root"
-    return f"Site {node.site} {'opened' if node.opened else 'closed'}"
+def _tip(place: Placed, fate: str) -> str:
+    node = place.branch.node
+    edge = node.detail or (
+        "The root" if node.site is None else f"Site {node.site} {'opened' if node.opened else 'closed'}"
+    )
+    below = f", with {counted(place.hidden, 'node')} below" if place.hidden else ""
+    bound = f"LP bound {node.bound:,.2f}" if node.bound is not None and math.isfinite(node.bound) else "No LP bound"
+    order = f"visit {node.order:,}" if node.order and fate != "waiting" else "not visited"
+    return f"{_FATES[fate]}{below}\n{edge}\n{bound}\nDepth {node.depth}, {order}"
 
 
 def _sign(node: Node) -> str:
-    return "" if node.site is None or node.opened is None else f"{'+' if node.opened else '−'}{node.site[:10]}"
+    """`+7` where site 7 is opened, and `−7` where it is closed."""
+    if node.detail or node.site is None:
+        return ""
+    return f"{'+' if node.opened else '−'}{node.site[-10:]}"

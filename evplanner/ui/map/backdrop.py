@@ -30,4 +30,4 @@ def _cells(side: int, colors: Palette) -> Layer:
 
 @lru_cache(maxsize=4)
 def _roads(roads: RoadNetwork, colors: Palette) -> Layer:
-    return segments("roads", roads.xy[roads.tail], roads.xy[roads.head], colors.muted, alpha=90)
+    return paths("roads", roads.lines(), colors.muted, alpha=90)

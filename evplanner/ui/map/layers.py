@@ -17,7 +17,7 @@ Row = dict[str, Any]
 class Key(NamedTuple):
     """An entry of the legend."""
 
-    shape: Literal["dot", "ring", "line", "box", "frame", "cross"]
+    shape: Literal["dot", "ring", "line", "box", "cross"]
     color: str
     label: str
 

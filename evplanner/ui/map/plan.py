@@ -6,27 +6,33 @@ from functools import lru_cache
 import numpy as np
 
 from evplanner.files.plan_files import assumed_at, station_columns
-from evplanner.model.arrays import Floats
+from evplanner.model.arrays import Bools, Floats
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Demand, Study
+from evplanner.model.wording import counted, money
 from evplanner.ui.colors import LIGHT, Palette, palette, rgba
 from evplanner.ui.map.layers import Key, Layer, dots, labels, rows_at, segments
-from evplanner.ui.text import count, money
 
 _CROWDED_STATIONS = 45
 
 
-def plan_layers(study: Study, plan: CheckedPlan | None = None, *, trips: bool = True) -> list[Layer]:
-    """Demand and sites and, with a plan of this study, its trips and stations. Clicked sites give their `site` id."""
-    colors = palette()
+def plan_layers(
+    study: Study, plan: CheckedPlan | None = None, *, trips: bool = True, edited: Study | None = None
+) -> list[Layer]:
+    """Demand and sites and, with a plan of this study, its trips and stations. Clicked sites give their `site` id.
+
+    Where the study has been `edited` since the plan was made, the sites are shown as they are now.
+    """
+    colors, edited = palette(), edited or study
     if plan is None:
-        return [demand_layer(study.demand, colors), *site_layers(study, None, colors)]
+        return [demand_layer(study.demand, colors), *site_layers(edited, None, colors)]
     return [
         *([_trips(study, plan, colors)] if trips else []),
         demand_layer(study.demand, colors),
         _unserved(study, plan, colors),
-        *site_layers(study, plan, colors),
+        *site_layers(edited, plan, colors),
         *station_layers(study, plan, colors),
+        *_status_marks(edited, plan, colors),
     ]
 
 
@@ -53,36 +59,59 @@ def demand_radii(demand: Demand) -> Floats:
 def demand_layer(demand: Demand, colors: Palette) -> Layer:
     """A dot for each demand point."""
     tips = [
-        f"Demand {demand.label(row)}\n{count(n, 'vehicle')} a day" for row, n in enumerate(demand.vehicles.tolist())
+        f"Demand {demand.label(row)}\n{counted(n, 'vehicle')} a day" for row, n in enumerate(demand.vehicles.tolist())
     ]
     return dots("demand", demand.xy, colors.green, radius=demand_radii(demand), tips=tips, label="Demand", alpha=170)
 
 
 @lru_cache(maxsize=8)
 def site_layers(study: Study, plan: CheckedPlan | None, colors: Palette) -> tuple[Layer, ...]:
-    """The sites that the plan leaves unused, and marks on those that are required or excluded."""
-    sites = study.sites
-    unused = np.ones(len(sites), dtype=bool)
-    if plan is not None:
-        unused[plan.station_site] = False
+    """The sites that the plan leaves unused, marked by their status."""
+    sites, unused = study.sites, ~_opened(study, plan)
     rows, radius = np.flatnonzero(unused).tolist(), 4.5 if len(sites) < 150 else 3.2 if len(sites) < 500 else 2.2
-    free, excluded, existing = (sites.xy[unused & sites.having(s)] for s in ("candidate", "excluded", "existing"))
+    free, excluded, existing, required = (
+        sites.xy[unused & sites.having(status)] for status in ("candidate", "excluded", "existing", "required")
+    )
     return (
         dots("sites", free, colors.muted, radius=radius, ring=True, label="Unused site" if plan else "Candidate site"),
-        dots("existing", existing, colors.ink, radius=radius + 1, label="Existing station"),
-        dots("required", sites.xy[unused & sites.having("required")], colors.purple, radius=7, label="Required site"),
-        labels(
-            "excluded", excluded, "×" * len(excluded), colors.red, get_size=24, key=Key("cross", colors.red, "Excluded")
-        ),
+        dots("existing", existing, colors.ink, radius=radius + 2, ring=True, label="Existing station"),
+        dots("required", required, colors.purple, radius=7, ring=True, label="Required site"),
+        _crosses("excluded", excluded, colors, 24),
         _targets("site-targets", study, rows, [_site_tip(study, row) for row in rows], radius + 3),
     )
+
+
+def _opened(study: Study, plan: CheckedPlan | None) -> Bools:
+    ids = {station.id for station in plan.stations} if plan else set()
+    return np.array([id_ in ids for id_ in study.sites.ids], dtype=bool)
+
+
+def _crosses(name: str, xy: Floats, colors: Palette, size: int) -> Layer:
+    return labels(name, xy, "×" * len(xy), colors.red, get_size=size, key=Key("cross", colors.red, "Excluded site"))
+
+
+def _status_marks(study: Study, plan: CheckedPlan, colors: Palette) -> list[Layer]:
+    """Rings around the stations that are existing or required, and a cross over any that is now excluded."""
+    opened, radius = _opened(study, plan), _badge_size(plan) * 1.5
+    existing, required, excluded = (
+        study.sites.xy[opened & study.sites.having(status)] for status in ("existing", "required", "excluded")
+    )
+    return [
+        dots("existing-stations", existing, colors.ink, radius=radius, ring=True, label="Existing station"),
+        dots("required-stations", required, colors.purple, radius=radius, ring=True, label="Required site"),
+        _crosses("excluded-stations", excluded, colors, 56),
+    ]
+
+
+def _badge_size(plan: CheckedPlan) -> int:
+    return 14 if len(plan.stations) <= _CROWDED_STATIONS else 10
 
 
 @lru_cache(maxsize=8)
 def station_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[Layer, ...]:
     """A badge for each station: its Level 2 chargers on blue, and its Level 3 chargers on orange."""
     table, rows = station_columns(study, plan), plan.station_site
-    xy, size = study.sites.xy[rows], 14 if len(rows) <= _CROWDED_STATIONS else 10
+    xy, size = study.sites.xy[rows], _badge_size(plan)
     two, three = (np.add(table[level], table[f"installed_{level}"]).tolist() for level in ("level2", "level3"))  # type: ignore[arg-type]
     tips = [
         f"{'Existing' if status == 'existing' else 'New'} station {study.sites.label(row)}\n"
@@ -117,14 +146,7 @@ def station_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[La
             background_border_radius=[0, 0, 4, 4] if side < 0 else [4, 4, 0, 0],
         )
 
-    def halo(status: str, color: str, label: str) -> Layer:
-        return dots(
-            f"{status}-stations", xy[study.sites.having(status)[rows]], color, radius=size * 1.5, ring=True, label=label
-        )
-
     return (
-        halo("existing", colors.ink, "Existing station"),
-        halo("required", colors.purple, "Required site"),
         half(3, three, LIGHT.orange, LIGHT.ink, 1),
         half(2, two, LIGHT.blue, LIGHT.paper, -1),
         _targets("station-targets", study, rows.tolist(), tips, size + 2),
@@ -142,7 +164,7 @@ def _unserved(study: Study, plan: CheckedPlan, colors: Palette) -> Layer:
     rows = np.flatnonzero(plan.unserved)
     radius = demand_radii(study.demand)[rows] + 0.5
     tips = [
-        f"Demand {study.demand.label(row)}\n{count(plan.unserved[row], 'vehicle')} a day not served" for row in rows
+        f"Demand {study.demand.label(row)}\n{counted(plan.unserved[row], 'vehicle')} a day not served" for row in rows
     ]
     return dots("unserved", study.demand.xy[rows], colors.red, radius=radius, tips=tips, label="Not served")
 

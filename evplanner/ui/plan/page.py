@@ -1,16 +1,141 @@
-"""The Plan page."""
+"""The Plan page: controls in the sidebar; figures, map and search above; tables and downloads below."""
 
+import math
+
+import streamlit as st
+
+from evplanner.model.plan import CheckedPlan
+from evplanner.ui.charts.trips import draw_trips
 from evplanner.ui.live import live
-from evplanner.ui.map.draw import draw_map
-from evplanner.ui.map.plan import plan_layers
+from evplanner.ui.map.layers import Layer
+from evplanner.ui.plan import headline, tables, why_not
+from evplanner.ui.plan.algorithm_controls import algorithm_controls
+from evplanner.ui.plan.map_panel import show_map, show_tools
+from evplanner.ui.plan.new_site import show_new_site
+from evplanner.ui.plan.replay import TICK_SECONDS, Replay
+from evplanner.ui.plan.search_panel import show_search
+from evplanner.ui.plan.settings_controls import charger_controls, limit_controls, study_controls
+from evplanner.ui.plan.site_panel import show_site
+from evplanner.ui.solving import Solve
 from evplanner.ui.state import workspace
+from evplanner.ui.text import plain, show_error
+from evplanner.ui.window import window
+from evplanner.ui.workspace import Workspace
+
+_QUICK_SECONDS = 0.6
+"""A run that ends this soon is shown once, finished."""
+_MAP_SHARE = 0.64
+_LARGE_STUDY = 3000
 
 
 def show() -> None:
     """Draw the page."""
     work = workspace()
-    if work.latest is None:
-        work.solve()
-    latest = work.latest
-    assert latest is not None
-    live(lambda: draw_map(latest.study, plan_layers(latest.study, latest.plan), key="plan-map"), latest.job)
+    with st.sidebar:
+        _sidebar(work)
+    solve = work.latest
+    assert solve is not None
+    replay = Replay.of(solve)
+    playing = replay is not None and replay.playing
+    every = 1.0 if len(solve.study.demand) > _LARGE_STUDY else TICK_SECONDS if playing else 0.5
+    live(lambda: _overview(work, solve), solve.job, work.jobs.get(why_not.JOB), every=every, always=playing)
+    if not solve.active and solve.plan is not None:
+        _details(work, solve, solve.plan)
+    tables.show_about(solve.study)
+
+
+def _sidebar(work: Workspace) -> None:
+    study_controls(work)
+    limit_controls(work)
+    charger_controls(work)
+    algorithm_controls(work)
+    with st.container(key="actions", horizontal=True, gap="xsmall", wrap=False):
+        if st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch") or work.latest is None:
+            work.solve()
+        solve = work.latest
+        assert solve is not None
+        if solve.job is not None:
+            solve.job.wait(_QUICK_SECONDS - solve.job.seconds)
+        st.button(
+            "Stop",
+            icon=":material/stop:",
+            disabled=not solve.active,
+            on_click=work.stop,
+            help="Stop, and keep the best plan so far.",
+        )
+
+
+def _overview(work: Workspace, solve: Solve) -> None:
+    """Everything that moves during a run or a replay. Each part keeps its place, so that the map is never rebuilt."""
+    replay, until = Replay.of(solve), math.inf
+    if replay is not None:
+        replay.advance()
+        until = replay.until
+    plan = solve.plan if math.isinf(until) else solve.trace.plan(until)
+    headline.show_figures(solve.study, plan, work.out_of_date)
+    with st.container(horizontal=True, vertical_alignment="center", key="status"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _status(work, solve, until)
+        with st.container(horizontal=True, width="content", wrap=False):
+            show_tools(work)
+    with st.container(key="notices"):
+        _notices(solve)
+    width, height = max(window().width - 360, 500), max(window().height - 275, 380)
+    marks: list[Layer] = []
+    left, right = st.columns([_MAP_SHARE, 1 - _MAP_SHARE])
+    with left:
+        show_map(work, solve, plan, marks, int(width * _MAP_SHARE), height)
+    with right:
+        if work.adding:
+            with st.container(border=True):
+                show_new_site(work)
+        elif work.selected in work.study.sites.index:
+            with st.container(border=True, gap="xsmall"):
+                show_site(work, solve, work.selected)
+        else:
+            with st.container(gap="xsmall"):
+                show_search(work, solve, replay, until, int(width * (1 - _MAP_SHARE)), height + 32)
+
+
+def _status(work: Workspace, solve: Solve, until: float) -> None:
+    if math.isfinite(until):
+        st.markdown(f":violet-badge[:material/history: Replay] The run as it stood after {until:.3f} s.")
+        return
+    st.markdown(headline.status_line(solve, work.out_of_date), width="content")
+    tip = "Search on from this plan until it is proven the best, or time is up."
+    if (
+        headline.can_be_improved(solve)
+        and not work.out_of_date
+        and st.button("Ask for more", help=tip, type="tertiary", icon=":material/trending_up:")
+    ):
+        work.improve()
+        st.rerun()
+
+
+def _notices(solve: Solve) -> None:
+    if solve.job is not None and solve.job.error:
+        show_error(solve.job.error + (" The best plan so far is kept." if solve.plan else ""))
+    for note in solve.result.notes if solve.result else solve.trace.notes:
+        st.caption(f":material/info: {plain(note)}")
+
+
+def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
+    """The tabs below the map. Only the open one is drawn."""
+    study = solve.study
+    tabs = {
+        "Stations": lambda: tables.show_stations(study, plan),
+        "Assignments": lambda: tables.show_assignments(study, plan),
+        "Trip lengths": lambda: draw_trips(plan, key="trip-lengths", height=300),
+        "Downloads": lambda: _downloads(work, solve, plan),
+    }
+    for tab, draw in zip(st.tabs(list(tabs), key="details", on_change="rerun"), tabs.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()
+
+
+def _downloads(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
+    if work.out_of_date:
+        st.warning("These files hold the plan on the map, which was made before your latest changes.")
+    with st.container(horizontal=True):
+        tables.show_csv_downloads(solve.study, plan)

@@ -1,0 +1,186 @@
+"""The sidebar's controls for the study and its settings."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from evplanner.files.sources import sample_names
+from evplanner.model.settings import Level
+from evplanner.model.wording import counted, number
+from evplanner.ui.controls import bound, limit_box, number_box
+from evplanner.ui.state import sample
+from evplanner.ui.text import plain, summary
+from evplanner.ui.workspace import Workspace
+
+_DISTANCES = {"straight": "Straight line", "manhattan": "Along a grid", "table": "From the table", "roads": "By road"}
+
+
+def study_controls(work: Workspace) -> None:
+    """Step 1: which study."""
+    study = work.study
+
+    def choose(name: str) -> None:
+        if name:
+            work.open(sample(name))
+
+    bound(
+        st.selectbox,
+        "**1 Study**",
+        f"study-{study.name}",
+        "",
+        choose,
+        options=["", *sample_names()],
+        format_func=lambda name: f"Sample: {name}" if name else study.name,
+        help="Pick a sample here, or bring your own data on the Data page.",
+    )
+    st.caption(summary(study))
+
+
+def limit_controls(work: Workspace) -> None:
+    """Step 2: budget, radius, stations, and the less usual rules."""
+    settings = work.study.settings
+    sign = plain(settings.currency)
+    st.markdown("**2 Budget, radius, stations**")
+    step = 10.0 ** math.floor(math.log10(settings.budget / 2) - 0.5) if 100 < settings.budget < math.inf else 1000.0
+    _limit(
+        work, "budget", f"Budget ({sign})", "No limit", "The most that new sites and all chargers may cost.", step=step
+    )
+    left, right = st.columns(2, gap="xsmall")
+    with left:
+        _limit(work, "radius_km", "Radius (km)", "No limit", "No vehicle is sent further than this.", step=0.5)
+    with right:
+        limit_box(
+            "Stations",
+            "setting-stations",
+            math.inf if settings.stations == "any" else settings.stations,
+            lambda count: _writer(work, "stations", "stations")("any" if math.isinf(count) else count),
+            "Any",
+            step=1.0,
+            help="Exactly this many new stations open. Leave it blank to let the budget decide.",
+        )
+    with st.expander("Spacing, site cost and more"):
+        _amount(
+            work, "spacing_km", "Spacing (km)", "No two stations are this close or closer. 0 turns it off.", step=0.1
+        )
+        _amount(work, "site_cost", f"Site cost ({sign})", "To open a site that has no cost of its own.", step=100.0)
+        _setting(
+            work, st.text_input, "currency", "Currency sign", "Shown beside amounts. Nothing is converted.", max_chars=8
+        )
+        _limit(
+            work,
+            "unserved_km",
+            "An unserved vehicle counts as (km)",
+            "Serve every vehicle",
+            "Give a distance to allow vehicles to go unserved, each counting as a trip of that length.",
+            step=1.0,
+        )
+        _setting(work, st.toggle, "split", "A point may use several stations", "Off: its vehicles all stay together.")
+        _travel_controls(work)
+        _amount(work, "default_places", "Assumed places", "For new sites whose places are blank.", step=1.0)
+        _amount(work, "default_power_kw", "Assumed power (kW)", "For new sites whose power is blank.", step=10.0)
+
+
+def _travel_controls(work: Workspace) -> None:
+    study = work.study
+    missing = {"table": study.distances is None, "roads": study.roads is None}
+    kinds = [kind for kind in _DISTANCES if not missing.get(kind)]
+    _setting(
+        work,
+        st.selectbox,
+        "distance",
+        "Trips are measured",
+        "How far a vehicle travels to a site.",
+        options=kinds,
+        format_func=_DISTANCES.get,
+    )
+    if study.settings.distance == "straight":
+        _amount(work, "detour", "Detour factor", "A trip is this many times the straight line.", step=0.1)
+    names = {"travel": "The trip", "straight": "The straight line"}
+    _setting(
+        work,
+        st.selectbox,
+        "radius_on",
+        "The radius limits",
+        "What is compared with the radius.",
+        options=list(names),
+        format_func=names.get,
+    )
+
+
+def charger_controls(work: Workspace) -> None:
+    """Step 3: the two kinds of charger."""
+    settings = work.study.settings
+    with st.expander("**3 Chargers**"):
+        for column, digit in zip(st.columns(2, gap="xsmall"), "23", strict=True):
+            level, name = f"level{digit}", f"Level {digit}"
+            with column:
+                _amount(
+                    work,
+                    f"{level}.cost",
+                    f"L{digit} cost ({plain(settings.currency)})",
+                    f"The price of one {name} charger.",
+                    step=500.0,
+                )
+                _power(work, level, digit)
+                _amount(
+                    work,
+                    f"{level}.vehicles_per_day",
+                    f"L{digit} vehicles/day",
+                    f"What one {name} charger serves in a day.",
+                    step=1.0,
+                )
+        for digit in "23":
+            _offer_matching_vehicles(work, f"level{digit}", digit)
+        _amount(work, "max_per_level", "Most of each level at a station", "Chargers to buy, for each level.", step=1.0)
+
+
+def _power(work: Workspace, level: str, digit: str) -> None:
+    before: Level = getattr(work.study.settings, level)
+
+    def write(kw: float) -> None:
+        _writer(work, f"{level}.kw", f"Level {digit} power")(kw)
+        earlier, matched = work.kept.get(level, (None, None))
+        work.kept[level] = (getattr(work.study.settings, level), matched if earlier == before else before)
+
+    tip = f"The power of one Level {digit} charger. It counts against a site's power."
+    bound(number_box, f"L{digit} power (kW)", f"setting-{level}.kw", before.kw, write, step=1.0, help=tip)
+
+
+def _offer_matching_vehicles(work: Workspace, level: str, digit: str) -> None:
+    """After a change of power, offer the vehicles a day that keep the energy of a visit as it was."""
+    now: Level = getattr(work.study.settings, level)
+    changed, matched = work.kept.get(level, (None, None))
+    if changed == now:
+        vehicles = max(round(matched.vehicles_per_day * now.kw / matched.kw), 1)
+        if vehicles != now.vehicles_per_day:
+            st.button(
+                f"At {number(now.kw)} kW, use {counted(vehicles, 'vehicle')} a day",
+                key=f"match-{level}",
+                icon=":material/bolt:",
+                width="stretch",
+                help="A visit takes the same energy as before, so vehicles a day follow the power.",
+                on_click=_writer(work, f"{level}.vehicles_per_day", f"Level {digit} vehicles a day"),
+                args=(vehicles,),
+            )
+
+
+def _writer(work: Workspace, name: str, words: str = "") -> Callable[[Any], None]:
+    change = f"change {words or name.replace('_', ' ').replace('.', ' ').removesuffix(' km')}"
+    return lambda value: work.edit(work.study.with_settings({name: value}), change)
+
+
+def _setting(work: Workspace, widget: Callable[..., Any], name: str, label: str, tip: str, **options: Any) -> None:
+    value = work.study.settings.flat()[name]
+    value = float(value) if widget is number_box else value
+    bound(widget, label, f"setting-{name}", value, _writer(work, name), help=tip, **options)
+
+
+def _amount(work: Workspace, name: str, label: str, tip: str, step: float) -> None:
+    _setting(work, number_box, name, label, tip, step=step)
+
+
+def _limit(work: Workspace, name: str, label: str, blank: str, tip: str, step: float) -> None:
+    value = getattr(work.study.settings, name)
+    limit_box(label, f"setting-{name}", value, _writer(work, name), blank, help=tip, step=step)
