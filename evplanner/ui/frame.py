@@ -20,8 +20,7 @@ def run() -> None:
     """Draw the frame, and within it the page that the address names."""
     st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide")
     pages = [_page(name) for name in _PAGES if _script(name).is_file()]
-    alias = st.Page(lambda: go_to("plan"), title="Plan", url_path="plan", visibility="hidden")
-    page = st.navigation([*pages, alias], position="top")
+    page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · evplanner")
     st.logo(str(_HERE / "icon.svg"), size="large")
     st.html(_HERE / "style.css")

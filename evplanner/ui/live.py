@@ -11,7 +11,7 @@ from evplanner.ui.text import show_error
 
 
 def live(draw: Callable[[], None], *jobs: Job | None, every: float = 0.5, always: bool = False) -> None:
-    """Call `draw` now, and again at intervals while any job is active, or `always`. The page reruns as each job ends."""
+    """Call `draw` now, and at intervals while any job is active, or `always`. The page reruns as each job ends."""
     running = [job for job in jobs if job is not None and job.active]
 
     def tick() -> None:

@@ -111,7 +111,7 @@ def _tip(place: Placed, fate: str) -> str:
 
 
 def _sign(node: Node) -> str:
-    """`+7` where site 7 is opened, and `−7` where it is closed."""
+    """`+7` where site 7 is opened, and `-7` where it is closed."""
     if node.detail or node.site is None:
         return ""
     return f"{'+' if node.opened else '−'}{node.site[-10:]}"

@@ -37,7 +37,7 @@ def show_search(work: Workspace, solve: Solve, replay: Replay | None, until: flo
             _show_trips(trace.plan(until) or solve.plan, upper)
     with st.container(gap="xxsmall"):
         if trace.objectives or trace.bounds:
-            tip = "Total travel of the best plan so far, and the bound that no plan can beat. Where they meet, it is proven."
+            tip = "Total travel of the best plan so far, and a bound that no plan can beat."
             st.markdown("**Plan and bound over time**", help=tip)
             draw_convergence(trace, key="plan-curve", height=room - upper, until=until)
     with st.container():

@@ -17,7 +17,7 @@ _MOST_NAMED = 4
 
 
 def show_why_not(work: Workspace, solve: Solve, plan: CheckedPlan, site: str) -> None:
-    """Offer to solve again with the site required, and compare. The plan on the map stays unless the user takes the new one."""
+    """Offer to solve again with the site required, and compare. The plan on the map stays meanwhile."""
     question, trial = work.kept.get(JOB, (None, None))
     if work.out_of_date:
         st.caption("Solve again, and you can ask what a station here would cost.")
