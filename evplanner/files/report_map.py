@@ -19,7 +19,7 @@ _MOST_LINES = 12_000
 
 @dataclass(frozen=True)
 class PrintedMap:
-    """SVG paths and positions. A dot is a stroke of no length."""
+    """SVG paths and positions. A dot is a stroke of almost no length."""
 
     height: int
     outlines: str
@@ -81,4 +81,4 @@ def _line(positions: list[list[float]]) -> str:
 
 
 def _dots(xy: Floats) -> str:
-    return "".join(f"M{x:g} {y:g}h0" for x, y in np.unique(xy, axis=0).tolist())
+    return "".join(f"M{x:g} {y:g}h.01" for x, y in np.unique(xy, axis=0).tolist())

@@ -4,10 +4,12 @@ import math
 
 import streamlit as st
 
+from evplanner.files.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan
 from evplanner.ui.charts.trips import draw_trips
+from evplanner.ui.decide import infeasible, keeping
+from evplanner.ui.decide.indicators_panel import show_indicators
 from evplanner.ui.live import live
-from evplanner.ui.map.layers import Layer
 from evplanner.ui.plan import headline, tables, why_not
 from evplanner.ui.plan.algorithm_controls import algorithm_controls
 from evplanner.ui.plan.map_panel import show_map, show_tools
@@ -38,10 +40,12 @@ def show() -> None:
     replay = Replay.of(solve)
     playing = replay is not None and replay.playing
     every = 1.0 if len(solve.study.demand) > _LARGE_STUDY else TICK_SECONDS if playing else 0.5
-    live(lambda: _overview(work, solve), solve.job, work.jobs.get(why_not.JOB), every=every, always=playing)
+    jobs = solve.job, work.jobs.get(why_not.JOB), infeasible.explaining(work, solve)
+    live(lambda: _overview(work, solve), *jobs, every=every, always=playing)
     if not solve.active and solve.plan is not None:
         _details(work, solve, solve.plan)
     tables.show_about(solve.study)
+    keeping.ask_for_name(work)
 
 
 def _sidebar(work: Workspace) -> None:
@@ -78,10 +82,12 @@ def _overview(work: Workspace, solve: Solve) -> None:
             _status(work, solve, until)
         with st.container(horizontal=True, width="content", wrap=False):
             show_tools(work)
+            keeping.show_save(work, solve)
     with st.container(key="notices"):
         _notices(solve)
-    width, height = max(window().width - 360, 500), max(window().height - 275, 380)
-    marks: list[Layer] = []
+    width, height = max(window().width - 360, 500), max(window().height - 260, 380)
+    explaining = infeasible.explaining(work, solve)
+    marks = infeasible.culprits(solve.study, explaining)
     left, right = st.columns([_MAP_SHARE, 1 - _MAP_SHARE])
     with left:
         show_map(work, solve, plan, marks, int(width * _MAP_SHARE), height)
@@ -92,6 +98,8 @@ def _overview(work: Workspace, solve: Solve) -> None:
         elif work.selected in work.study.sites.index:
             with st.container(border=True, gap="xsmall"):
                 show_site(work, solve, work.selected)
+        elif explaining is not None:
+            infeasible.show_explanation(work, solve, explaining, height + 32)
         else:
             with st.container(gap="xsmall"):
                 show_search(work, solve, replay, until, int(width * (1 - _MAP_SHARE)), height + 32)
@@ -124,6 +132,7 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     study = solve.study
     tabs = {
         "Stations": lambda: tables.show_stations(study, plan),
+        "Indicators": lambda: show_indicators(study, plan),
         "Assignments": lambda: tables.show_assignments(study, plan),
         "Trip lengths": lambda: draw_trips(plan, key="trip-lengths", height=300),
         "Downloads": lambda: _downloads(work, solve, plan),
@@ -138,4 +147,6 @@ def _downloads(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     if work.out_of_date:
         st.warning("These files hold the plan on the map, which was made before your latest changes.")
     with st.container(horizontal=True):
+        if solve.result is not None:
+            keeping.show_handover(Scenario(solve.study.name, solve.study, solve.result), "plan")
         tables.show_csv_downloads(solve.study, plan)
