@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from evplanner.commands import check, dashboard, generate, solve, sweep
+from evplanner.commands import check, dashboard, generate, import_, solve, sweep
 from evplanner.commands.common import BAD_INPUT, say
 from evplanner.model.errors import InputError
 
@@ -13,6 +13,7 @@ app.callback(invoke_without_command=True)(dashboard.dashboard)
 app.command()(solve.solve)
 app.command()(check.check)
 app.command()(generate.generate)
+app.command("import")(import_.import_)
 app.command()(sweep.sweep)
 
 

@@ -1,10 +1,13 @@
 """Study folders and their zips."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path, PurePath
 
 from evplanner.files import about_file, study_tables
 from evplanner.files.archive import make_zip, unzip
+from evplanner.files.headers import with_known_headers
 from evplanner.files.roads_file import read_roads, write_roads
 from evplanner.files.settings_file import read_settings, write_settings
 from evplanner.files.tables import read_csv, write_csv
@@ -24,9 +27,9 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
             raise InputError.at(name, None, f"a study needs a {needed}, and there is none.")
     settings = read_settings(files.get("settings.toml", b""))
     about = about_file.read_about(files.get("about.toml", b""))
-    demand, sites, geographic = study_tables.parse_places(
-        read_csv(files["demand.csv"], "demand.csv"), read_csv(files["sites.csv"], "sites.csv")
-    )
+    points = with_known_headers(read_csv(files["demand.csv"], "demand.csv"), study_tables.DEMAND_COLUMNS)
+    plots = with_known_headers(read_csv(files["sites.csv"], "sites.csv"), study_tables.SITE_COLUMNS)
+    demand, sites, geographic = study_tables.parse_places(points, plots)
     distances = None
     if "distances.csv" in files:
         table = read_csv(files["distances.csv"], "distances.csv", limits.DISTANCE_ROWS)
@@ -40,7 +43,7 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
         distances=distances,
         roads=read_roads(files["roads.npz"]) if "roads.npz" in files else None,
         grid=about.grid,
-        about=about.about,
+        about=replace(about.about, assumptions=(*about.about.assumptions, *points.notes, *plots.notes)),
         outlines=about_file.read_outlines(files["outlines.geojson"]) if "outlines.geojson" in files else (),
     )
 
@@ -68,7 +71,16 @@ def read_folder(folder: Path) -> Study:
         found = {path.name.lower(): path for path in folder.iterdir()}
     except OSError as error:
         raise InputError(f"Cannot read {folder}: {error.strerror}.") from None
+    _refuse_misnamed(found, str(folder))
     return study_from_files({name: read_bytes(found[name]) for name in FILES if name in found}, folder.resolve().name)
+
+
+def _refuse_misnamed(names: Collection[str], home: str) -> None:
+    """Settings under a name such as `settings.toml.txt` would be passed over, and the defaults used."""
+    for meant in ("demand.csv", "sites.csv", "settings.toml"):
+        near = get_close_matches(meant, names, n=1, cutoff=0.8)
+        if near and meant not in names:
+            raise InputError.at(home, None, f"there is no {meant}, but there is '{near[0]}'. Rename it, or remove it.")
 
 
 def write_folder(study: Study, folder: Path) -> None:
@@ -81,11 +93,12 @@ def write_folder(study: Study, folder: Path) -> None:
 
 def read_zip(data: bytes, file: str) -> Study:
     """Read a zip of a study's files, or of the folder that holds them."""
-    members = unzip(data, file)
+    members = unzip(data, file, lambda path: bool(get_close_matches(path.name.lower(), FILES, cutoff=0.8)))
     homes = sorted({path.parent for path in members if path.name.lower() in ("demand.csv", "sites.csv")})
     if len(homes) > 1:
         raise InputError.at(file, None, f"the zip holds {len(homes)} studies, such as {homes[0]} and {homes[1]}.")
     files = {path.name.lower(): content for path, content in members.items() if path.parent in homes}
+    _refuse_misnamed(files, file)
     return study_from_files(files, PurePath(file).stem)
 
 

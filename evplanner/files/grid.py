@@ -8,7 +8,7 @@ from pathlib import PurePath
 import numpy as np
 
 from evplanner.files.tables import cell_text
-from evplanner.files.text import decode
+from evplanner.files.text import count_lines, decode
 from evplanner.model import limits
 from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.model.errors import InputError
@@ -125,14 +125,14 @@ class _Reader:
 
 def read_grid(data: bytes, file: str) -> Study:
     """Read a grid file. Its distance rows must agree with its cells."""
-    text = decode(data, file)
-    limits.refuse_above(limits.DISTANCE_ROWS, text.count("\n"), f"rows in {file}")
-    reader = _Reader(text, file)
+    limits.refuse_above(limits.DISTANCE_ROWS, count_lines(data), f"rows in {file}")
+    reader = _Reader(decode(data, file), file)
     if not reader.lines or not re.fullmatch(r"([0-9]{1,9}\s+){3}[0-9]{1,9}", reader.lines[0][1]):
         raise InputError.at(file, 1, "a grid file starts with four whole numbers: cells, clients, sites and P.")
     cells, n_clients, n_sites, stations = map(int, reader.numbers("sizes", 1, 4)[0])
     if not n_clients or not n_sites:
         raise InputError.at(file, 1, "a grid needs at least one client and one site.")
+    limits.refuse_above(limits.GRID_SIDE**2, cells, f"cells in the grid of {file}")
     counts = (n_clients, n_sites, n_sites, n_sites, None, None, None, None)
     clients, sites, places, power, client_limits, spacings, between, to_sites = (
         reader.section(name, width, count) for (name, width, _), count in zip(_SECTIONS, counts, strict=True)

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from evplanner.files.study_tables import Columns, position_columns, with_known_headers
+from evplanner.files.headers import with_known_headers
+from evplanner.files.study_tables import Columns, position_columns
 from evplanner.files.tables import Table, read_csv, write_csv
 from evplanner.files.text import read_bytes
 from evplanner.model.plan import Assignment, CheckedPlan, Plan, Station

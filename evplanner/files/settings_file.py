@@ -7,22 +7,36 @@ from typing import Any
 import tomli_w
 
 from evplanner.files.text import decode
+from evplanner.model import limits
 from evplanner.model.errors import InputError
 from evplanner.model.options import OptionError, flatten
 from evplanner.model.settings import Settings
 
+_MOST_BYTES = 50 * 2**20
+# Money written as 60.000 is valid TOML for sixty.
+_THOUSANDS = re.compile(r"[\s\w.]*(?:budget|cost)\s*=\s*\"?([1-9]\d{0,2}\.\d\d0)(?![\de])")
+
 
 def read_toml(data: bytes, file: str) -> dict[str, Any]:
     """Parse a TOML file, in any encoding and with any line ends."""
+    lines = _lines(data, file)
     try:
-        return tomllib.loads("\n".join(_lines(data, file)))
+        return tomllib.loads("\n".join(lines))
     except (ValueError, RecursionError) as error:
-        raise InputError.at(file, None, f"this is not valid TOML: {error}.") from None
+        cause, _, place = str(error).partition(" (at line ")
+        row = place.partition(",")[0]
+        line = f" in '{lines[int(row) - 1].strip()[:60]}'" if row else ""
+        advice = 'Write settings as in budget = 60000, radius_km = 2.5, split = true, distance = "roads".'
+        raise InputError.at(file, int(row or 0), f"this is not valid TOML: {cause}{line}. {advice}") from None
 
 
 def read_settings(data: bytes, file: str = "settings.toml") -> Settings:
     """Read settings; those that the file leaves out keep their defaults."""
     values = flatten(read_toml(data, file))
+    for number, line in enumerate(_lines(data, file), 1):
+        if grouped := _THOUSANDS.match(line):
+            whole = grouped[1].replace(".", "")
+            raise InputError.at(file, number, f"{grouped[1]} is ambiguous. Write {whole}, or {float(grouped[1])}.")
     try:
         # The version goes first: a newer file is to be refused as newer, not for its new settings.
         return Settings().changed({"format": values.get("format", 1)}).changed(values)
@@ -36,6 +50,7 @@ def write_settings(settings: Settings) -> bytes:
 
 
 def _lines(data: bytes, file: str) -> list[str]:
+    limits.refuse_above(_MOST_BYTES, len(data), f"bytes in {file}")
     return re.split(r"\r\n|\r|\n", decode(data, file))
 
 

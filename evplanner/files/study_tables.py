@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from evplanner.files.headers import with_known_headers
 from evplanner.files.tables import Cell, Table
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.distances import DistanceTable
@@ -13,13 +14,13 @@ from evplanner.model.study import STATUSES, Demand, Places, Sites, Study
 
 Columns = dict[str, Sequence[Cell]]
 
-_DEMAND = ("vehicles", "weight")
-_SITES = ("places", "power_kw", "site_cost", "status", "installed_level2", "installed_level3")
+DEMAND_COLUMNS = ("vehicles", "weight")
+SITE_COLUMNS = ("places", "power_kw", "site_cost", "status", "installed_level2", "installed_level3")
 
 
 def parse_places(demand: Table, sites: Table) -> tuple[Demand, Sites, bool]:
     """Read both tables, and whether their positions are latitudes and longitudes."""
-    demand, sites = with_known_headers(demand, _DEMAND), with_known_headers(sites, _SITES)
+    demand, sites = with_known_headers(demand, DEMAND_COLUMNS), with_known_headers(sites, SITE_COLUMNS)
     kinds = [_position_kinds(table) for table in (demand, sites)]
     shared = kinds[0] & kinds[1]
     if not shared:
@@ -28,19 +29,6 @@ def parse_places(demand: Table, sites: Table) -> tuple[Demand, Sites, bool]:
         )
     geographic = True in shared
     return _parse_demand(demand, geographic), _parse_sites(sites, geographic), geographic
-
-
-def with_known_headers(table: Table, names: Sequence[str]) -> Table:
-    """Recognise our own columns whatever their case, and with spaces for underscores."""
-    known = {"id", "name", "lat", "lon", "x", "y", *names}
-    columns: dict[str, list[str]] = {}
-    for header, cells in table.columns.items():
-        plain = "_".join(header.lower().replace("-", " ").split())
-        name = plain if plain in known else header
-        if name in columns:
-            raise InputError.at(table.file, 1, f"the column '{name}' appears twice.")
-        columns[name] = cells
-    return replace(table, columns=columns)
 
 
 def _position_kinds(table: Table) -> set[bool]:
@@ -79,12 +67,12 @@ def _parse_demand(table: Table, geographic: bool) -> Demand:
         *_common(table, geographic),
         vehicles=table.counts("vehicles", blank=1),
         weight=table.numbers("weight", blank=np.nan),
-        extra=_extra(table, geographic, _DEMAND),
+        extra=_extra(table, geographic, DEMAND_COLUMNS),
     )
 
 
 def _parse_sites(table: Table, geographic: bool) -> Sites:
-    status = tuple(text.lower() or "candidate" for text in table.texts("status"))
+    status = tuple(text.lower().removesuffix(".") or "candidate" for text in table.texts("status"))
     for index, text in enumerate(status):
         if text not in STATUSES:
             raise table.error(index, unknown("status", text, STATUSES))
@@ -96,7 +84,7 @@ def _parse_sites(table: Table, geographic: bool) -> Sites:
         status=status,
         installed_level2=table.counts("installed_level2", blank=0),
         installed_level3=table.counts("installed_level3", blank=0),
-        extra=_extra(table, geographic, _SITES),
+        extra=_extra(table, geographic, SITE_COLUMNS),
     )
 
 
@@ -106,7 +94,12 @@ def parse_distances(table: Table, demand: Demand, sites: Sites) -> DistanceTable
     table.require("demand", "site", "km")
     points, targets = _rows_of(table, "demand", demand), _rows_of(table, "site", sites)
     km = table.numbers("km", blank=np.inf, high=np.inf)
-    _, first, inverse = np.unique(points * len(sites) + targets, return_index=True, return_inverse=True)
+    return distance_table(table, points, targets, km)
+
+
+def distance_table(table: Table, points: Ints, targets: Ints, km: Floats) -> DistanceTable:
+    """The finite distances of a table, one from each of its rows. A pair may repeat only with the same distance."""
+    _, first, inverse = np.unique((points << 32) | targets, return_index=True, return_inverse=True)
     for index in np.flatnonzero(km != km[first[inverse]]).tolist():
         raise table.error(index, f"this pair has another distance in row {table.rows[first[inverse[index]]]}.")
     keep = np.sort(first[np.isfinite(km[first])])
@@ -116,7 +109,7 @@ def parse_distances(table: Table, demand: Demand, sites: Sites) -> DistanceTable
 def _rows_of(table: Table, column: str, places: Places) -> Ints:
     rows = _find(table.columns[column], places)
     for index in np.flatnonzero(rows < 0).tolist():
-        raise table.error(index, f"there is no {column} with the id '{table.columns[column][index]}'.")
+        raise table.error(index, f"there is no {column} with the id '{table.columns[column][index][:60]}'.")
     return rows
 
 
@@ -145,15 +138,17 @@ def position_columns(xy: Floats, geographic: bool) -> Columns:
 
 def demand_columns(study: Study) -> Columns:
     """The columns of demand.csv."""
-    return _columns(study.demand, study.geographic, _DEMAND)
+    return place_columns(study.demand, study.geographic)
 
 
 def site_columns(study: Study) -> Columns:
     """The columns of sites.csv."""
-    return _columns(study.sites, study.geographic, _SITES)
+    return place_columns(study.sites, study.geographic)
 
 
-def _columns(places: Places, geographic: bool, names: Sequence[str]) -> Columns:
+def place_columns(places: Places, geographic: bool) -> Columns:
+    """The columns of demand.csv or sites.csv, whichever holds these places."""
+    names = DEMAND_COLUMNS if isinstance(places, Demand) else SITE_COLUMNS
     own = {name: np.asarray(getattr(places, name)).tolist() for name in names}
     return {"id": places.ids, "name": places.names, **position_columns(places.xy, geographic), **own, **places.extra}
 

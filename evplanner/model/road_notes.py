@@ -4,9 +4,9 @@ import numpy as np
 
 from evplanner.model.arrays import Bools
 from evplanner.model.study import Places, Study
+from evplanner.model.wording import counted, named
 
 FAR_KM = 0.3
-_NAMED = 5
 
 
 def road_notes(study: Study) -> list[str]:
@@ -37,10 +37,8 @@ def road_notes(study: Study) -> list[str]:
 
 
 def _count(which: Bools, noun: str) -> str:
-    return f"1 {noun} is" if which.sum() == 1 else f"{which.sum():,} {noun}s are"
+    return f"{counted(int(which.sum()), noun)} {'is' if which.sum() == 1 else 'are'}"
 
 
 def _named(places: Places, which: Bools) -> str:
-    rows = np.flatnonzero(which).tolist()
-    more = f" and {len(rows) - _NAMED:,} more" if len(rows) > _NAMED else ""
-    return ", ".join(places.label(row) for row in rows[:_NAMED]) + more
+    return named(places, np.flatnonzero(which), most=5)

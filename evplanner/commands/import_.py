@@ -1,0 +1,148 @@
+"""`evplanner import`."""
+
+import math
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from evplanner.commands.common import say
+from evplanner.files.folder import FILES
+from evplanner.files.importing.options import Assumptions, ImportOptions, TableOptions
+from evplanner.files.text import read_bytes, write_files
+from evplanner.model import limits
+from evplanner.model.errors import InputError, unknown
+from evplanner.model.options import parse_assignments
+
+if TYPE_CHECKING:
+    from evplanner.files.importing.assemble import Imported
+    from evplanner.files.osm.lookup import Place
+
+_LISTED_ROWS = 20
+
+
+def _option(metavar: str, text: str, panel: str, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+def _flag(name: str, text: str, panel: str) -> Any:
+    return typer.Option(name, help=text, rich_help_panel=panel)
+
+
+def import_(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Write the study folder here.")],
+    sites: Annotated[Path | None, _option("F", "Car parks or other candidate sites.", "Tables")] = None,
+    demand: Annotated[Path | None, _option("F", "People, cars or vehicles a day, by place.", "Tables")] = None,
+    existing: Annotated[Path | None, _option("F", "A register of chargers.", "Tables")] = None,
+    distances: Annotated[Path | None, _option("F", "Travel distances, as a list or a matrix.", "Tables")] = None,
+    osm: Annotated[Path | None, _option("F", "An .osm.pbf or .osm file.", "OpenStreetMap")] = None,
+    place: Annotated[str, _option("NAME", "Look a place up and download it.", "OpenStreetMap")] = "",
+    pick: Annotated[int | None, _option("N", "Take this match of --place without asking.", "OpenStreetMap")] = None,
+    box: Annotated[str, _option("W,S,E,N", "Keep only what lies in this box.", "OpenStreetMap")] = "",
+    boundary: Annotated[Path | None, _option("F", "Keep only what lies in these polygons.", "OpenStreetMap")] = None,
+    population: Annotated[float | None, _option("N", "People to spread over the buildings.", "Assumptions")] = None,
+    assume: Annotated[
+        list[str] | None, _option("KEY=VALUE", f"One of {', '.join(Assumptions().flat())}.", "Assumptions")
+    ] = None,
+    private: Annotated[bool, _flag("--include-private", "Keep private chargers and car parks.", "Assumptions")] = False,
+    closed: Annotated[bool, _flag("--include-closed", "Keep chargers that are out of service.", "Assumptions")] = False,
+    crs: Annotated[str, _option("CODE", "The system of x and y, such as EPSG:3414, or 'plane'.", "Corrections")] = "",
+    column: Annotated[
+        list[str] | None, _option("TABLE.MEANING=HEADER", "Such as sites.places=Bays; blank for none.", "Corrections")
+    ] = None,
+    swap: Annotated[list[str] | None, _option("TABLE", "Swap its latitude and longitude.", "Corrections")] = None,
+    sheet: Annotated[list[str] | None, _option("TABLE=NAME", "The sheet or layer to read.", "Corrections")] = None,
+    encoding: Annotated[str, _option("NAME", "The tables' encoding, such as cp1253.", "Corrections")] = "",
+    decimal: Annotated[str, _option(".|,", "The tables' decimal mark.", "Corrections")] = "",
+    distance_unit: Annotated[str, _option("km|m|mi", "The unit of --distances.", "Corrections")] = "",
+) -> None:
+    """Make a study from CSV, XLSX, GeoJSON, GeoPackage or zipped shapefile tables, and from OpenStreetMap."""
+    from evplanner.files.importing import outputs
+    from evplanner.files.importing.assemble import assemble
+    from evplanner.files.importing.sheets import open_source, sheet_of
+    from evplanner.files.osm import area as areas
+    from evplanner.files.osm import extract as extracts
+    from evplanner.files.osm.lookup import download
+
+    given = {"demand": demand, "sites": sites, "existing": existing, "distances": distances}
+    paths = {kind: path for kind, path in given.items() if path is not None}
+    if not (paths.keys() - {"distances"} or osm or place):
+        raise InputError("There is nothing to import. Give --sites, --demand, --existing, --osm or --place.")
+    if (osm and place) or (box and boundary):
+        raise InputError("Give --osm or --place, not both." if osm and place else "Give --box or --boundary, not both.")
+    if population is not None and not 0 < population < math.inf:
+        raise InputError(f"The population must be more than 0, not {population:g}.")
+    _refuse_overwriting(out, [*paths.values(), *([boundary] if boundary else [])])
+    assumptions = Assumptions().changed(parse_assignments(assume or ()))
+    columns, parts = parse_assignments(column or ()), parse_assignments(sheet or ())
+    for kind in (*(key.partition(".")[0] for key in columns), *parts, *(swap or ())):
+        if kind not in paths:
+            raise InputError(f"Among the tables given: {unknown('table', kind, paths)}")
+    sheets = {}
+    for kind, path in paths.items():
+        own = {key.partition(".")[2]: header for key, header in columns.items() if key.partition(".")[0] == kind}
+        options = TableOptions(own, crs, kind in (swap or ()), encoding, decimal, parts.get(kind, ""))
+        most = limits.DISTANCE_ROWS if kind == "distances" else limits.ROWS
+        sheets[kind] = sheet_of(kind, open_source(read_bytes(path), path.name, options, most), options)
+    for line in outputs.guess_lines(sheets):
+        typer.echo(line)
+
+    area = areas.read_boundary(read_bytes(boundary), boundary.name, crs) if boundary else None
+    area, name = areas.box_area(box) if box else area, out.resolve().name
+    extract = extracts.read_extract(osm, area) if osm else None
+    if population and (demand or not (osm or place)):
+        say("--population is not used: it scales only demand that is estimated from buildings.")
+    if place:
+        write_files(out, {})
+        found = _confirmed(place, pick)
+        name, population = found.name.partition(",")[0], population or (None if area else found.population)
+        area = area or found.area
+        say("Downloading from Overpass. This may take a few minutes.")
+        extract = download(area, demand is None, say)
+    imported = assemble(
+        sheets, extract, area, ImportOptions(name, assumptions, population, private, closed, distance_unit)
+    )
+    written = outputs.write_import(imported, sheets, out)
+    _report(imported, written, out)
+
+
+def _refuse_overwriting(out: Path, inputs: list[Path]) -> None:
+    for path in inputs:
+        if path.name.lower() in FILES and path.resolve().parent == out.resolve():
+            raise InputError(f"The study would be written over {path}. Give --out another folder.")
+
+
+def _confirmed(name: str, pick: int | None) -> "Place":
+    """The match that the user picks. With no terminal to ask on, the likeliest."""
+    from evplanner.files.osm.lookup import find_places
+
+    places = find_places(name, say)
+    for number, place in enumerate(places, 1):
+        say(f"{number}. {place.summary}")
+    if pick is None and sys.stdin is not None and sys.stdin.isatty():
+        pick = typer.prompt("Download which area? (0 for none)", default=1, type=int, err=True)
+    elif pick is None:
+        pick = 1
+        say("Taking the first. Choose another with --pick N.")
+    if not 1 <= pick <= len(places):
+        raise InputError(f"No area was chosen: pick 1 to {len(places)}. Nothing was downloaded.")
+    return places[pick - 1]
+
+
+def _report(imported: "Imported", written: list[str], out: Path) -> None:
+    from evplanner.files.importing.outputs import LEFT_OUT, finding_lines
+
+    left_out = imported.findings.left_out
+    lines = finding_lines(imported.findings)
+    lines += [f"Left out: {file}, row {row}: {reason}." for file, row, reason in left_out[:_LISTED_ROWS]]
+    if left_out:
+        lines.append(f"All {len(left_out):,} rows left out are listed in {out / LEFT_OUT}.")
+    if imported.study is not None:
+        lines.append(f"Wrote the study. Next: evplanner solve {shlex.quote(str(out))}")
+    elif written:
+        lines += [f"Wrote {written[0]} to {out}, which is not yet a whole study.", imported.missing]
+    typer.echo("\n".join(lines))
+    if not written:
+        raise InputError("Neither demand nor sites were found. Add tables with --demand and --sites.")

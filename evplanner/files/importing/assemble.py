@@ -1,0 +1,151 @@
+"""Tables and OpenStreetMap data, put together into a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from evplanner.files.importing import positions
+from evplanner.files.importing.chargers import read_chargers
+from evplanner.files.importing.demand import read_demand
+from evplanner.files.importing.distances import read_distances
+from evplanner.files.importing.findings import Findings
+from evplanner.files.importing.first_settings import DETOUR, with_first_settings
+from evplanner.files.importing.options import ImportOptions
+from evplanner.files.importing.rows import Rows
+from evplanner.files.importing.sheets import Sheet
+from evplanner.files.importing.sites import joined, read_sites
+from evplanner.files.osm import places as osm_places
+from evplanner.files.osm.area import Area
+from evplanner.files.osm.extract import CREDIT, Extract
+from evplanner.model.errors import InputError
+from evplanner.model.geometry import embed, straight_km
+from evplanner.model.road_notes import road_notes
+from evplanner.model.settings import Settings
+from evplanner.model.study import About, Demand, Places, Sites, Study
+
+_APART_KM = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Imported:
+    """What an import made. `study` is None while its demand or its sites are still missing."""
+
+    demand: Demand | None
+    sites: Sites | None
+    geographic: bool
+    study: Study | None
+    findings: Findings
+
+    @property
+    def missing(self) -> str:
+        """What the study still needs."""
+        if self.demand is None:
+            return "Demand is still missing: add a table of people or vehicles, or OpenStreetMap data with buildings."
+        if self.sites is None:
+            return "Sites are still missing: add a table of car parks or plots, or OpenStreetMap data with car parks."
+        return ""
+
+
+def assemble(
+    sheets: Mapping[str, Sheet], extract: Extract | None, area: Area | None, options: ImportOptions
+) -> Imported:
+    """Make a study of the tables, by their kinds. OpenStreetMap gives the roads, and whatever has no table."""
+    findings = Findings()
+    for sheet in sheets.values():
+        findings.notes += sheet.table.notes
+    rows = _located(sheets, extract, area, findings)
+    geographic = all(table.geographic for table in rows.values())
+    if not geographic and (extract is not None or any(table.geographic for table in rows.values())):
+        raise InputError("Kilometres on a plane cannot be mixed with latitudes and longitudes, nor with roads.")
+    demand = read_demand(rows["demand"], options.assumptions) if "demand" in rows else None
+    candidates = read_sites(rows["sites"]) if "sites" in rows else None
+    existing = read_chargers(rows["existing"], options) if "existing" in rows else None
+    made = {"demand": demand, "sites": candidates, "existing": existing}
+    _review({rows[kind]: places for kind, places in made.items() if places is not None}, findings)
+    if extract is not None:
+        findings.credits.append(CREDIT)
+        findings.notes += extract.notes
+        demand = demand or osm_places.estimated_demand(extract, options, findings)
+        candidates = candidates or osm_places.candidates(extract, options, findings)
+        existing = existing or osm_places.stations(extract, options, findings)
+    sites = joined(candidates, existing) if candidates and existing else candidates or existing
+    if sheets:
+        findings.credits.append(f"Imported from {', '.join(sheet.table.file for sheet in sheets.values())}.")
+    if sites is not None:
+        _note_blanks(sites, findings)
+    if demand is None or sites is None:
+        if "distances" in sheets:
+            findings.warnings.append("The distances are not used until there are both demand and sites.")
+        return Imported(demand, sites, geographic, None, findings)
+    if candidates is None:
+        findings.warnings.append("There are no candidate sites, so a plan can only use the existing stations.")
+    study = Study(options.name, demand, sites, Settings(), geographic, outlines=area.outlines() if area else ())
+    study, sentence = with_first_settings(_with_travel(study, sheets.get("distances"), extract, options, findings))
+    findings.notes.append(sentence)
+    findings.warnings += road_notes(study)
+    description = f"{len(demand):,} demand points and {len(sites):,} sites, imported."
+    about = About(description, tuple(findings.assumptions), tuple(findings.credits))
+    return Imported(demand, sites, geographic, replace(study, about=about), findings)
+
+
+def _located(
+    sheets: Mapping[str, Sheet], extract: Extract | None, area: Area | None, findings: Findings
+) -> dict[str, Rows]:
+    """Place each table. Those that label their axes go first, to settle the order of those that do not."""
+    near = area.centre() if area else extract.centre if extract else None
+    located: dict[str, Rows] = {}
+    for kind in sorted(sheets.keys() - {"distances"}, key=lambda kind: ("position" in sheets[kind].columns, kind)):
+        sheet, sure = sheets[kind], [rows for rows in located.values() if "position" not in rows.sheet.columns]
+        if near is None and "position" in sheet.columns and sure and sure[0].geographic:
+            near = positions.centre_of(sure[0].xy[sure[0].kept])
+        located[kind] = rows = Rows(sheet, findings, near)
+        if area is not None and rows.geographic:
+            rows.drop(np.flatnonzero(~area.holds(rows.xy)).tolist(), "it lies outside the area")
+    return located
+
+
+def _review(made: Mapping[Rows, Places], findings: Findings) -> None:
+    """Say what each table became and where, and warn of tables that are not about the same place."""
+    from scipy.spatial import KDTree
+
+    for rows, places in made.items():
+        rows.warn_of_strays()
+        where = positions.describe(positions.centre_of(places.xy), rows.geographic)
+        noun = {"demand": "demand points", "sites": "sites", "existing": "existing stations"}[rows.sheet.kind]
+        findings.notes.append(f"{rows.file}: {len(rows.keep):,} rows gave {len(places):,} {noun} around {where}.")
+    for rows, places in list(made.items())[1:]:
+        first, anchor = next(iter(made.items()))
+        tree = KDTree(embed(anchor.xy, rows.geographic))
+        if tree.query(embed(places.xy, rows.geographic))[0].min() > _APART_KM:
+            middle, other = positions.centre_of(places.xy), positions.centre_of(anchor.xy)
+            km, swapped = straight_km(np.array([middle, middle[::-1]]), other, rows.geographic)
+            advice = "Latitude and longitude look swapped in one of them." if swapped < km / 5 else "Check the map."
+            findings.warnings.append(f"The points of {rows.file} lie {km:,.0f} km from those of {first.file}. {advice}")
+
+
+def _note_blanks(sites: Sites, findings: Findings) -> None:
+    new, defaults = ~sites.having("existing"), Settings()
+    for what, values, default in (
+        ("number of places", sites.places, f"room for {defaults.default_places} chargers"),
+        ("power", sites.power_kw, f"{defaults.default_power_kw:g} kW"),
+    ):
+        if blank := int((np.isnan(values) & new).sum()):
+            findings.assumptions.append(
+                f"The {what} is not known at {blank:,} of {new.sum():,} candidate sites. "
+                f"They take the default of the settings, at first {default}."
+            )
+
+
+def _with_travel(
+    study: Study, sheet: Sheet | None, extract: Extract | None, options: ImportOptions, findings: Findings
+) -> Study:
+    """Distances from the table if there is one, else on the roads, else in straight lines."""
+    study = replace(study, roads=extract.roads if extract else None)
+    if sheet is not None:
+        table = read_distances(sheet, study.demand, study.sites, study.geographic, options.distance_unit, findings)
+        return replace(study, distances=table).with_settings({"distance": "table"})
+    if study.roads is not None:
+        return study.with_settings({"distance": "roads"})
+    findings.assumptions.append(f"There are no roads in the study, so a trip is {DETOUR} times its straight line.")
+    return study.with_settings({"detour": DETOUR})

@@ -1,0 +1,42 @@
+"""What an import tells the planner."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+_LISTED = 5
+
+
+class LeftOut(NamedTuple):
+    """A row, or an OpenStreetMap object, that is not in the study."""
+
+    file: str
+    row: int | str
+    reason: str
+
+
+@dataclass
+class Findings:
+    """Sentences gathered during one import."""
+
+    notes: list[str] = field(default_factory=list)
+    """What was read, and how."""
+    warnings: list[str] = field(default_factory=list)
+    """What may be wrong."""
+    assumptions: list[str] = field(default_factory=list)
+    """What the study rests on. These stay with it."""
+    credits: list[str] = field(default_factory=list)
+    left_out: list[LeftOut] = field(default_factory=list)
+
+
+def some(items: Iterable[object]) -> str:
+    """The first few of some things, and how many more there are."""
+    listed = [str(item)[:40] for item in items]
+    more = f" and {len(listed) - _LISTED:,} more" if len(listed) > _LISTED else ""
+    return ", ".join(listed[:_LISTED]) + more
+
+
+def rows_named(rows: Sequence[int], indexes: Iterable[int]) -> str:
+    """`row 4`, or `rows 4, 9`."""
+    numbers = [rows[index] for index in indexes]
+    return f"{'row' if len(numbers) == 1 else 'rows'} {some(numbers)}"

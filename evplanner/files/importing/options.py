@@ -1,0 +1,54 @@
+"""What a planner can tell an import."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from evplanner.model.options import Options
+
+PLANE = "plane"
+"""In place of a coordinate system: x and y are kilometres on a plane."""
+
+Share = Annotated[float, Field(gt=0, le=1)]
+
+
+class Assumptions(Options):
+    """How people become vehicles that charge in public, and which chargers count."""
+
+    kind: ClassVar[str] = "assumption"
+
+    cars_per_head: Annotated[float, Field(gt=0, le=5)] = 0.5
+    electric_share: Share = 0.1
+    public_share: Share = 0.3
+    sessions_per_week: Annotated[float, Field(gt=0, le=50)] = 2.0
+    household_size: Annotated[float, Field(gt=0, le=20)] = 2.3
+    level2_max_kw: Annotated[float, Field(gt=0, le=1000)] = 22.0
+    cell_m: Annotated[float, Field(ge=50, le=10_000)] = 300.0
+
+
+@dataclass(frozen=True)
+class TableOptions:
+    """Corrections to the way that one table is read. What is blank is detected."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The header for a meaning such as `lat`, or nothing to use no column. An id may be `A+B`."""
+    crs: str = ""
+    swap: bool = False
+    encoding: str = ""
+    decimal: str = ""
+    sheet: str = ""
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """What holds for the whole import."""
+
+    name: str = "Imported study"
+    assumptions: Assumptions = field(default_factory=Assumptions)
+    population: float | None = None
+    """The number of people to which an estimate from buildings is scaled."""
+    include_private: bool = False
+    include_closed: bool = False
+    distance_unit: str = ""

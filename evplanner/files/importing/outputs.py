@@ -1,0 +1,53 @@
+"""What an import leaves on disk."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from evplanner.files.folder import write_folder
+from evplanner.files.importing.assemble import Imported
+from evplanner.files.importing.findings import Findings, LeftOut
+from evplanner.files.importing.sheets import Sheet
+from evplanner.files.study_tables import place_columns
+from evplanner.files.tables import write_csv
+from evplanner.files.text import write_files
+
+LEFT_OUT = "left-out.csv"
+REPORT = "import-report.txt"
+
+
+def left_out_csv(findings: Findings) -> bytes:
+    """Every row that is not in the study, with its reason."""
+    return write_csv({name: [getattr(entry, name) for entry in findings.left_out] for name in LeftOut._fields})
+
+
+def guess_lines(sheets: Mapping[str, Sheet]) -> list[str]:
+    """Which column was taken for what, in the form that `--column` takes."""
+    lines = []
+    for kind, sheet in sheets.items():
+        lines.append(f"Columns of {sheet.table.file}:")
+        lines += [f"  {kind}.{meaning} = {header}" for meaning, header in sheet.columns.items()]
+    return lines
+
+
+def finding_lines(findings: Findings) -> list[str]:
+    """The notes, assumptions and warnings of an import, one a line."""
+    return [
+        *findings.notes,
+        *(f"Assumed: {text}" for text in findings.assumptions),
+        *(f"Warning: {text}" for text in findings.warnings),
+    ]
+
+
+def write_import(imported: Imported, sheets: Mapping[str, Sheet], folder: Path) -> list[str]:
+    """Write the study, or those of its tables that could be made, and the report. Returns those tables' names."""
+    tables = {"demand.csv": imported.demand, "sites.csv": imported.sites}
+    report = "\n".join((*guess_lines(sheets), *finding_lines(imported.findings), imported.missing))
+    files = {LEFT_OUT: left_out_csv(imported.findings), REPORT: report.encode(errors="replace")}
+    if imported.study is not None:
+        write_folder(imported.study, folder)
+    else:
+        files |= {
+            name: write_csv(place_columns(places, imported.geographic)) for name, places in tables.items() if places
+        }
+    write_files(folder, files)
+    return [name for name, places in tables.items() if places]

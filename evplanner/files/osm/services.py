@@ -1,0 +1,115 @@
+"""Asking a public OpenStreetMap service as its usage policy demands: named, slowly, and never twice."""
+
+import hashlib
+import os
+import re
+import threading
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from evplanner.files.locations import cache_folder
+from evplanner.model import limits
+from evplanner.model.errors import InputError
+
+_FRESH_SECONDS = 30 * 24 * 3600
+_BUSY = (429, 503, 504)
+_TRIES = 3
+_LONGEST_WAIT = 120
+
+
+@dataclass(frozen=True)
+class Service:
+    """A web service whose address the environment variable `variable` may change."""
+
+    name: str
+    variable: str
+    default: str
+    timeout: float
+    pause: float
+    """The least seconds between two requests."""
+    back_off: float
+    """The seconds to wait after being turned away, unless the reply names a time."""
+    _turn: threading.Lock = field(default_factory=threading.Lock)
+
+    def ask(
+        self, method: str, path: str, fields: Mapping[str, str], check: Callable[[Path], Any], say: Callable[[str], Any]
+    ) -> Path:
+        """The file that holds the reply. `check` raises for a reply that must not be used or kept."""
+        url = (os.environ.get(self.variable) or self.default).rstrip("/") + path
+        folder = cache_folder() / "openstreetmap"
+        saved = folder / hashlib.sha256(repr((url, sorted(fields.items()))).encode()).hexdigest()
+        draft = saved.with_suffix(f".{os.getpid()}.part")
+        # One request at a time, for all the users of a dashboard together.
+        with self._turn:
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                for old in folder.iterdir():
+                    with suppress(FileNotFoundError):
+                        if time.time() - old.stat().st_mtime > _FRESH_SECONDS:
+                            old.unlink()
+                if not saved.exists():
+                    try:
+                        self._download(method, url, fields, draft, say)
+                        check(draft)
+                        draft.replace(saved)
+                    finally:
+                        draft.unlink(missing_ok=True)
+            except OSError as error:
+                raise InputError(f"Cannot keep the reply of {self.name} in {folder}: {error.strerror}.") from None
+        return saved
+
+    def _download(self, method: str, url: str, fields: Mapping[str, str], to: Path, say: Callable[[str], Any]) -> None:
+        import requests
+
+        contact = os.environ.get("EVPLANNER_CONTACT", "").encode("ascii", "ignore").decode()
+        agent = f"evplanner/{version('evplanner')} (charging station planner{'; ' if contact else ''}{contact})"
+        sent: dict[str, Any] = {"params" if method == "GET" else "data": fields, "headers": {"User-Agent": agent}}
+        for tries_left in reversed(range(_TRIES)):
+            self._wait_for_turn(to.parent / f"last-{self.name}")
+            try:
+                with requests.request(method, url, stream=True, timeout=(15, self.timeout), **sent) as reply:
+                    if reply.status_code == 200:
+                        return _save(reply, to, self.name)
+                    stated = reply.headers.get("Retry-After", "")
+                    wait = int(stated) if stated.isdecimal() else self.back_off
+                    if reply.status_code not in _BUSY or not tries_left or wait > _LONGEST_WAIT:
+                        raise self._refusal(reply)
+            except requests.Timeout:
+                raise self.failure("did not answer in time. Try again later") from None
+            except requests.RequestException:
+                raise self.failure(f"cannot be reached at {url}, or broke off. Check the connection") from None
+            say(f"{self.name} is busy. Trying again in {wait:g} s.")
+            time.sleep(wait)
+        return None
+
+    def _wait_for_turn(self, stamp: Path) -> None:
+        """The time of the last request is kept on disk, so that commands run in a row keep the pace too."""
+        with suppress(FileNotFoundError):
+            time.sleep(min(max(stamp.stat().st_mtime + self.pause - time.time(), 0), self.pause))
+        stamp.touch()
+
+    def _refusal(self, reply: Any) -> InputError:
+        if reply.status_code in _BUSY:
+            return self.failure(f"is too busy (HTTP {reply.status_code}). Try again in some minutes")
+        body = next(reply.iter_content(4000), b"").decode(errors="replace")
+        said = re.search(r'"message"\s*:\s*"([^"]*)|Error</strong>:([^<]*)', body)
+        detail = f": {(said[1] or said[2] or '').strip()[:200]}" if said else ""
+        return self.failure(f"refused the request (HTTP {reply.status_code}{detail})")
+
+    def failure(self, what: str) -> InputError:
+        """An error of the service, with the ways round it."""
+        return InputError(
+            f"{self.name} {what}. You can import an .osm.pbf file instead, or name another server in {self.variable}."
+        )
+
+
+def _save(reply: Any, to: Path, name: str) -> None:
+    with to.open("wb") as file:
+        for chunk in reply.iter_content(2**20):
+            file.write(chunk)
+            limits.refuse_above(limits.UNZIPPED_BYTES, file.tell(), f"bytes from {name}", "Choose a smaller area.")
