@@ -24,8 +24,8 @@ def nearest(problem: Problem, opened: Bools) -> Solution:
 def complete(problem: Problem, run: Run, opened: Bools, limits: Mapping[str, Any] | None = None) -> float:
     """Offer the best plan that opens just these sites, and return a lower bound on any such plan.
 
-    The bound is the plan's objective, or `inf` if there is none, unless the run is interrupted or
-    HiGHS meets one of its `limits`.
+    The bound is at least the run's best objective afterwards, which is `inf` while it has no plan,
+    unless the run is interrupted or HiGHS meets one of its `limits`.
     """
     solution = nearest(problem, opened)
     if problem.must_serve and solution.vehicles.sum() < problem.vehicles.sum():
@@ -33,14 +33,14 @@ def complete(problem: Problem, run: Run, opened: Bools, limits: Mapping[str, Any
     if problem.fits(solution):
         run.offer(solution)
         return problem.objective(solution)
-    model = assignment_model(problem, opened)
+    model, to_beat = assignment_model(problem, opened), run.objective
 
     def offer(x: Floats) -> None:
         run.offer(model.solution(x))
 
     # On models this small, HiGHS's feasibility jump takes longer than the whole solve.
-    options = {"mip_heuristic_run_feasibility_jump": False, **(limits or {})}
+    options = {"mip_heuristic_run_feasibility_jump": False, "objective_bound": to_beat, **(limits or {})}
     outcome = solve_mip(model.linear, run, Watch(run.remaining, run.interrupted, offer, highs_options=options))
     if outcome.x is not None:
         offer(outcome.x)
-    return outcome.bound
+    return min(outcome.bound, to_beat)

@@ -46,6 +46,10 @@ def _tree(name: str, summary: str, function: str, parameters: Parameters) -> Alg
     )
 
 
+def _heuristic(name: str, summary: str, function: str, parameters: Parameters, max_pairs: int = 1_000_000) -> Algorithm:
+    return Algorithm(name, summary, f"heuristics.{function}", parameters, max_pairs=max_pairs)
+
+
 ALGORITHMS = {
     algorithm.name: algorithm
     for algorithm in (
@@ -80,6 +84,61 @@ ALGORITHMS = {
             "Branch and bound, least bound first, branching on the site nearest to half open.",
             "best_half",
             sets.TreeParameters(),
+        ),
+        _tree(
+            "bnb-sa",
+            "bnb-best-mindist, started from the plan of simulated annealing.",
+            "after_annealing",
+            sets.AnnealedTreeParameters(patience=1),
+        ),
+        _tree(
+            "bnb-vns",
+            "bnb-best-mindist, started from the plan of variable neighbourhood search.",
+            "after_vns",
+            sets.VnsTreeParameters(patience=3),
+        ),
+        _heuristic(
+            "myopic",
+            "Opens sites one at a time, each time the one that lowers travel most.",
+            "construct:myopic",
+            Parameters(),
+        ),
+        _heuristic(
+            "random",
+            "Draws sites and chargers at random until they make a plan.",
+            "construct:randomized",
+            sets.RandomParameters(),
+        ),
+        _heuristic(
+            "init-population",
+            "Draws sites at random, and gives each its cheapest chargers.",
+            "construct:init_population",
+            sets.InitPopulationParameters(),
+        ),
+        _heuristic(
+            "sa",
+            "Simulated annealing: moves one station at a time, early on also for the worse.",
+            "annealing:solve",
+            sets.AnnealingParameters(),
+        ),
+        _heuristic(
+            "vns",
+            "Variable neighbourhood search: shakes ever more stations, then searches locally.",
+            "vns:solve",
+            sets.VnsParameters(),
+        ),
+        _heuristic(
+            "ga",
+            "The thesis's genetic algorithm, with chargers, trips and sites as genes.",
+            "ga:solve",
+            sets.GaParameters(),
+            50_000,
+        ),
+        _heuristic(
+            "ga-sites",
+            "A genetic algorithm on the set of open sites, with repair.",
+            "ga_sites:solve",
+            sets.GaSitesParameters(),
         ),
     )
 }

@@ -1,7 +1,8 @@
 """The six searches, each a choice of parts."""
 
 from evplanner.model.problem import Problem
-from evplanner.solvers.parameters import TreeParameters
+from evplanner.solvers.heuristics import annealing, vns
+from evplanner.solvers.parameters import AnnealedTreeParameters, TreeParameters, VnsTreeParameters
 from evplanner.solvers.run import Run
 from evplanner.solvers.tree.parts import BestFirst, DepthFirst, least_distance, nearest_half
 from evplanner.solvers.tree.search import TreeSearch
@@ -25,3 +26,15 @@ def best_mindist(problem: Problem, run: Run, parameters: TreeParameters) -> None
 def best_half(problem: Problem, run: Run, parameters: TreeParameters) -> None:
     """`bnb-best-half`."""
     TreeSearch(problem, run, parameters, BestFirst(), nearest_half).explore()
+
+
+def after_annealing(problem: Problem, run: Run, parameters: AnnealedTreeParameters) -> None:
+    """`bnb-sa`."""
+    annealing.solve(problem, run, parameters)
+    best_mindist(problem, run, parameters)
+
+
+def after_vns(problem: Problem, run: Run, parameters: VnsTreeParameters) -> None:
+    """`bnb-vns`."""
+    vns.solve(problem, run, parameters)
+    best_mindist(problem, run, parameters)
