@@ -20,7 +20,8 @@ def run() -> None:
     """Draw the frame, and within it the page that the address names."""
     st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide")
     pages = [_page(name) for name in _PAGES if _script(name).is_file()]
-    page = st.navigation(pages, position="top")
+    plan_by_name = st.Page(lambda: go_to("plan"), title="Plan", url_path="plan", visibility="hidden")
+    page = st.navigation([*pages, plan_by_name], position="top")
     st.set_page_config(page_title=f"{page.title} · evplanner")
     st.logo(str(_HERE / "icon.svg"), size="large")
     st.html(_HERE / "style.css")
@@ -54,4 +55,6 @@ def _script(name: str) -> Path:
 
 
 def _page(name: str) -> st.Page:
-    return st.Page(_script(name), title=name.title(), icon=f":material/{_PAGES[name]}:", default=name == "plan")
+    """The Plan page is served at the root. It is given another name, so that /plan is free to lead there."""
+    first, icon = name == "plan", f":material/{_PAGES[name]}:"
+    return st.Page(_script(name), title=name.title(), icon=icon, url_path="home" if first else name, default=first)

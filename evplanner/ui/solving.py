@@ -1,6 +1,7 @@
 """Solving a study in a worker process."""
 
 import secrets
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,7 +9,6 @@ from functools import cached_property
 from evplanner.model.plan import CheckedPlan, Plan
 from evplanner.model.result import Result, Status
 from evplanner.model.study import Study
-from evplanner.solvers import registry
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Event
 from evplanner.ui.jobs.job import Job
@@ -17,8 +17,10 @@ from evplanner.ui.trace import Trace
 
 
 def warm_up() -> None:
-    """Load what the default algorithm needs, so that the first Solve does not wait for it."""
-    registry.find(registry.DEFAULT).load()
+    """Import the default algorithm, and ready its compiled code in the background, so that Solve need not wait."""
+    from evplanner.solvers import auto
+
+    threading.Thread(target=auto.warm_up, daemon=True).start()
 
 
 def solve_job(

@@ -15,11 +15,9 @@ _SAMPLES = {"current": "Current", "best": "Best", "mean": "Mean", "temperature":
 def draw_convergence(trace: Trace, *, key: str, height: int = 220, until: float = math.inf) -> None:
     """The best plan and the bound over time, up to the time `until`."""
     colors, end = palette(), min(until, trace.seconds)
-    series = [line("Best plan", _held(trace.objectives, end), colors.blue, step="end")]
+    series = [line("Best plan", _held(trace.objectives, end), colors.blue, step="end", z=4)]
     if trace.bounds:
-        series.append(
-            line("Bound: no plan is below", _held(_useful(trace), end), colors.orange, step="end", dashed=True)
-        )
+        series.append(line("Bound", _held(_useful(trace), end), colors.orange, step="end", dashed=True))
     st.echarts_chart(_over_time(series, trace.seconds), key=key, height=height, alt="Best plan and bound over time")
 
 

@@ -38,7 +38,7 @@ def main() -> None:
 
     from evplanner.ui.solving import warm_up
 
-    threading.Thread(target=warm_up, daemon=True).start()
+    warm_up()
     while True:
         _answer(*calls.get(), answers)
 

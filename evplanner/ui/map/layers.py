@@ -101,7 +101,7 @@ def labels(name: str, xy: Floats, texts: Sequence[str], color: str, *, key: Key 
         "get_text": "t",
         "get_color": rgba(color),
         "get_size": 14,
-        "character_set": sorted(set("".join(texts)) | set("0123456789")),
+        "character_set": "'auto'",
         "font_family": "'Arial, Helvetica, sans-serif'",
         "font_weight": 700,
         "font_settings": {"fontSize": 32},

@@ -13,7 +13,7 @@ from evplanner.ui.solving import Solve
 from evplanner.ui.text import plain
 from evplanner.ui.workspace import Workspace
 
-_TREE_ALGORITHM = "bnb-best-half"
+_TREE_ALGORITHM = "bnb-dfs-half"
 _TITLE_PIXELS = 30
 _BAR_PIXELS = 46
 

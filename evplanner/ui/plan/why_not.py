@@ -5,7 +5,7 @@ import streamlit as st
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import Result
 from evplanner.model.study import Study
-from evplanner.model.wording import counted, money
+from evplanner.model.wording import counted, money, named
 from evplanner.ui.live import show_trouble
 from evplanner.ui.plan.headline import closeness
 from evplanner.ui.solving import Solve
@@ -13,7 +13,6 @@ from evplanner.ui.text import plain
 from evplanner.ui.workspace import Workspace
 
 JOB = "why-not"
-_MOST_NAMED = 4
 
 
 def show_why_not(work: Workspace, solve: Solve, plan: CheckedPlan, site: str) -> None:
@@ -63,10 +62,9 @@ def verdict(study: Study, before: CheckedPlan, result: Result) -> list[str]:
     ]
     if lost := int(after.unserved.sum() - before.unserved.sum()):
         sentences[-1] += f" It serves {counted(abs(lost), 'vehicle')} a day {'fewer' if lost > 0 else 'more'}."
-    closed = [study.sites.label(row) for row in sorted(set(before.station_site) - set(after.station_site))]
+    closed = sorted(set(before.station_site.tolist()) - set(after.station_site.tolist()))
     if closed:
-        names = ", ".join(closed) if len(closed) <= _MOST_NAMED else counted(len(closed), "station")
-        sentences[-1] += f" It drops {names}."
+        sentences[-1] += f" It drops {named(study.sites, closed)}."
     if result.status != "optimal":
         sentences.append(
             f"This is {closeness(result.gap)} with a station here."

@@ -1,0 +1,107 @@
+"""What a user does in the dashboard, as steps for the benchmarks and the browser tests."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import Locator, Page
+
+from evplanner.model.arrays import Floats
+from evplanner.model.study import Study
+from evplanner.ui.map.camera import extent, fit
+
+SOLVED = re.compile("Best possible|Plan found")
+
+
+def status(page: Page) -> Locator:
+    """The line that says how the run stands."""
+    return page.locator(".st-key-status")
+
+
+def figure(page: Page, label: str) -> Locator:
+    """The value of one of the cards above the map."""
+    return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
+
+
+def settle(page: Page) -> None:
+    """Wait until the server has answered the last action."""
+    page.wait_for_timeout(150)
+    page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+
+
+def button(page: Page, label: str) -> Locator:
+    """A button by its label, which may follow an icon."""
+    return page.get_by_role("button", name=re.compile(rf"(^|\s){re.escape(label)}$")).locator("visible=true").first
+
+
+def press(page: Page, label: str) -> None:
+    """Click a button."""
+    button(page, label).click()
+    settle(page)
+
+
+def unfold(page: Page, label: str) -> None:
+    """Open an expander."""
+    page.locator("summary").filter(has_text=label).click()
+
+
+def fill(page: Page, label: str, value: object) -> None:
+    """Type into a number box."""
+    box = page.get_by_role("spinbutton", name=label)
+    box.fill(str(value))
+    box.press("Enter")
+    settle(page)
+
+
+def choose(page: Page, label: str, option: str) -> None:
+    """Pick from a select box."""
+    box = page.get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def upload(page: Page, file: Path) -> None:
+    """On the Data page, upload a study."""
+    page.get_by_role("tab", name="Upload").click()
+    page.locator(".st-key-study-upload input[type=file]").set_input_files(file)
+
+
+def plan_file(page: Page, file: Path) -> None:
+    """From the Data page, upload a study and go on to plan it."""
+    upload(page, file)
+    page.get_by_text(f"Opened {file.name}").wait_for()
+    settle(page)
+    press(page, "Plan this study")
+    status(page).wait_for()
+
+
+def download(page: Page, label: str, folder: Path) -> Path:
+    """Click a download button, and save the file under the name that it is given."""
+    with page.expect_download() as started:
+        button(page, label).click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def canvas(page: Page, key: str) -> Locator:
+    """The drawing of a map or a tree."""
+    return page.locator(f".st-key-{key} canvas").first
+
+
+def point_at(page: Page, study: Study, xy: Floats, tip: str) -> tuple[float, float]:
+    """Hover over a position on the Plan page's map of a square grid until a tooltip with `tip` shows."""
+    for _ in range(200):
+        box = canvas(page, "plan-map").bounding_box()
+        assert box is not None
+        camera = fit(extent(study), False, box["width"], box["height"])
+        east, south = (np.asarray(xy) - camera["target"][:2]) * 2 ** camera["zoom"]
+        x, y = box["x"] + box["width"] / 2 + float(east), box["y"] + box["height"] / 2 + float(south)
+        page.mouse.move(x + 1, y)
+        page.mouse.move(x, y)
+        page.wait_for_timeout(300)
+        if page.locator(".deck-tooltip").filter(has_text=tip).locator("visible=true").count():
+            return x, y
+    raise AssertionError(f"The map shows no '{tip}' at {xy}.")

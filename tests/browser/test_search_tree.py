@@ -1,0 +1,62 @@
+"""The search tree, live and replayed."""
+
+import re
+
+import numpy as np
+from playwright.sync_api import expect
+
+import evplanner
+from benchmarks.driving import SOLVED, canvas, choose, download, figure, fill, plan_file, press, status, unfold
+from tests.support import make_study
+
+
+def node_count(page):
+    return page.locator(".st-key-mapbox-plan-tree small")
+
+
+def nodes(page):
+    return int(re.sub(r"\D", "", node_count(page).inner_text().split(" node")[0]))
+
+
+def test_the_tree_grows_and_stop_keeps_a_valid_plan(server, open_page, tmp_path):
+    rng = np.random.default_rng(1)
+    places = [{"x": rng.uniform(0, 10, 50), "y": rng.uniform(0, 10, 50)} for _ in range(2)]
+    study = make_study(*places, stations=10, radius_km=20, spacing_km=1.5)
+    evplanner.save(study, tmp_path / "wide.zip")
+    page = open_page(f"{server.url}/data")
+    plan_file(page, tmp_path / "wide.zip")
+    choose(page, "Algorithm", "bnb-dfs-mindist")
+    fill(page, "Time limit", 600)
+    unfold(page, "Parameters")
+    page.get_by_text("As published", exact=True).click()
+    expect(page.get_by_role("combobox", name="Relaxation")).to_have_value("published")
+    press(page, "Solve")
+
+    expect(status(page)).to_contain_text("So far")
+    drawing, earlier = canvas(page, "plan-tree").element_handle(), nodes(page)
+    expect(node_count(page)).not_to_have_text(re.compile(f"^{earlier:,} node"))
+    assert nodes(page) > earlier
+    press(page, "Stop")
+
+    expect(status(page)).to_contain_text("Stopped")
+    assert drawing.evaluate("element => element.isConnected"), "the tree was rebuilt, so it blinked and lost its zoom"
+    page.get_by_role("tab", name="Downloads").click()
+    for label in ("Stations (CSV)", "Assignments (CSV)"):
+        download(page, label, tmp_path)
+    expect(figure(page, "Average trip")).to_have_text(f"{evplanner.check(study, tmp_path).plan.average_km:.3f} km")
+
+
+def test_one_click_gives_a_tree_and_replay_steps_through_it(page):
+    choose(page, "Study", "Sample: tree-demo")
+    expect(status(page)).to_contain_text(SOLVED)
+    press(page, "Watch a search tree grow")
+    expect(status(page)).to_contain_text(re.compile("(Best possible|Plan found).*bnb"))
+    whole, final = nodes(page), figure(page, "Average trip").inner_text()
+
+    page.get_by_role("slider", name="Step of the run").press("Home")
+    expect(status(page)).to_contain_text("Replay")
+    expect(node_count(page)).to_have_text(re.compile("^[1-3] node"))
+    expect(figure(page, "Average trip")).not_to_have_text(final)
+    press(page, "Replay")
+    expect(node_count(page)).to_have_text(f"{whole} nodes")
+    expect(figure(page, "Average trip")).to_have_text(final)

@@ -1,0 +1,34 @@
+"""Functions for workers to run."""
+
+import os
+import time
+
+from evplanner import InputError
+
+
+def count_to(last, *, emit, stop):
+    print("A library may print.")
+    for number in range(1, last + 1):
+        emit(number)
+    return os.getpid()
+
+
+def until_stopped(*, emit, stop):
+    emit("begun")
+    while not stop():
+        time.sleep(0.01)
+    return "tidy"
+
+
+def deaf(*events, emit, stop):
+    for event in events:
+        emit(event)
+    time.sleep(600)
+
+
+def refuse(*, emit, stop):
+    raise InputError("Row 3 is blank.")
+
+
+def crash(*, emit, stop):
+    return 1 / 0

@@ -1,0 +1,85 @@
+import math
+
+import numpy as np
+import pytest
+
+import evplanner
+from evplanner.model.geometry import straight_km
+from evplanner.solvers.driver import Request
+from evplanner.ui.charts.trips import trip_bands
+from evplanner.ui.colors import LIGHT
+from evplanner.ui.map.plan import station_layers
+from evplanner.ui.map.steering import reach_layer
+from evplanner.ui.plan.headline import closeness, status_line
+from evplanner.ui.plan.new_site import with_site
+from evplanner.ui.plan.why_not import verdict
+from evplanner.ui.solving import Solve
+from evplanner.ui.state import sample
+from tests.support import make_study
+
+
+@pytest.mark.parametrize(("gap", "words"), [(0.004, "0.4%"), (0.00401, "0.5%"), (0.00031, "0.04%"), (1e-9, "0.01%")])
+def test_the_gap_is_never_rounded_down(gap, words):
+    assert closeness(gap) == f"within {words} of the best possible"
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "settings", "words"),
+    [
+        ("milp", {}, "Best possible"),
+        ("myopic", {}, "Plan found"),
+        ("milp", {"budget": 1}, "It is proven"),
+        ("myopic", {"budget": 1}, "none is ruled out"),
+    ],
+)
+def test_the_status_claims_only_what_is_proven(algorithm, settings, words):
+    study = evplanner.load("grid-small", settings)
+    assert words in status_line(Solve(study, Request(algorithm), saved=evplanner.solve(study, algorithm)), False)
+
+
+def test_why_not_here_gives_the_travel_and_money_that_it_costs():
+    study = make_study({"x": [0], "vehicles": [2]}, {"x": [1, 3, 9], "site_cost": [100, 600, 100]}, stations=1)
+    before = evplanner.solve(study, "milp").plan
+
+    def answer(site):
+        required = study.with_status(site, "required")
+        return " ".join(verdict(required, before, evplanner.solve(required, "milp")))
+
+    assert answer("s1") == (
+        "A station here adds 4.0 vehicle-km a day (+200.00%). The average trip goes from 1.000 km to 3.000 km. "
+        "It costs €500 more. It drops 's0'."
+    )
+    assert answer("s2").startswith("No plan can have a station here")
+
+
+def test_added_sites_get_new_ids_and_assumed_room():
+    study = with_site(with_site(sample("montreal"), -73.6, 45.5, "Marché"), -73.5, 45.4)
+    assert study.sites.ids[-2:] == ("new-1", "new-2")
+    assert (study.sites.names[-2], study.sites.xy[-2].tolist()) == ("Marché", [-73.6, 45.5])
+    assert math.isnan(study.sites.places[-1])
+
+
+def test_badges_count_installed_chargers_too():
+    sites = {"x": [0], "status": ["existing"], "installed_level2": [2], "installed_level3": [1]}
+    study = make_study({"x": [1]}, sites)
+    layers = {layer.name: layer.rows for layer in station_layers(study, evplanner.solve(study, "milp").plan, LIGHT)}
+    assert (layers["level2"][0]["t"], layers["level3"][0]["t"]) == ("2", "1")
+
+
+def test_the_radius_on_the_map_allows_for_the_detour():
+    study = sample("montreal").with_settings({"radius_km": 3, "detour": 1.5, "radius_on": "travel"})
+    (ring,) = reach_layer(study, study.sites.xy[:1], LIGHT).rows
+    assert straight_km(np.array(ring["p"]), study.sites.xy[0], True) == pytest.approx(2, abs=0.01)
+
+
+def test_trip_bands_count_vehicles_up_to_and_including_each_limit():
+    study = make_study({"x": [0, 0.5, 0.6, 5], "vehicles": [1, 2, 3, 4]}, {"x": [0]})
+    bands = trip_bands(evplanner.solve(study, "milp").plan)
+    assert {limit: vehicles for limit, vehicles in bands.items() if vehicles} == {"0.5": 3, "1": 3, "5": 4}
+
+
+def test_a_sample_name_from_the_browser_never_leads_to_a_path(tmp_path):
+    evplanner.save(sample("grid-small"), tmp_path / "private")
+    for name in (str(tmp_path / "private"), "../sample_instances/grid-small"):
+        with pytest.raises(evplanner.InputError, match="unknown sample"):
+            sample(name)
