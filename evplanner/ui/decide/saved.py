@@ -46,7 +46,7 @@ def show_saved(work: Workspace, store: ScenarioStore) -> None:
     if not entries:
         st.info("No scenario here yet. Solve a study on the Plan page, and press **Save** above the map.")
     for entry in entries[:_LISTED]:
-        with st.container(border=True, key=f"scenario-{entry.id}"), input_errors():
+        with st.container(border=True, key=f"card-{entry.id}"), input_errors():
             _card(work, store, entry)
     if len(entries) > _LISTED:
         st.caption(f"And {len(entries) - _LISTED:,} older ones. Find them by name.")

@@ -77,7 +77,7 @@ def _controls(work: Workspace) -> None:
         names, unit = [f"sweep-{end}-{key}-{work.study.name}" for end in ("from", "to")], _unit(work.study, key)
         step = {"budget": 1000.0, "radius_km": 0.5, "stations": 1.0}[key]
         for label, name, value in zip(("From", "To"), names, (low, high), strict=True):
-            number_box(plain(label + unit), value=value, step=step, key=name, **keep)
+            number_box(label + (f" ({plain(unit)})" if unit else ""), value=value, step=step, key=name, **keep)
         count = st.number_input("Values", 2, 40, 8, key="sweep-count", help="They are evenly spaced.", **keep)
         tip = "The time limit of each run."
         seconds = st.number_input("Seconds each", 1, 3600, 5, key="sweep-seconds", help=tip, **keep)
@@ -94,7 +94,11 @@ def _controls(work: Workspace) -> None:
 
 
 def _unit(study: Study, key: str) -> str:
-    return {"budget": f" ({study.settings.currency})", "radius_km": " (km)", "stations": ""}[key]
+    return {"budget": study.settings.currency, "radius_km": "km", "stations": ""}[key]
+
+
+def _title(sweep: Sweep) -> str:
+    return f"{_SETTINGS[sweep.key]} ({_unit(sweep.study, sweep.key)})".removesuffix(" ()")
 
 
 def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
@@ -139,9 +143,9 @@ def _curve(sweep: Sweep, height: int) -> None:
     # An unseen series holds the axis still while the curve fills in.
     ends = [[max(low - (high - low) / 20, 0), None], [high, None]]
     frame = {"type": "line", "data": ends, "tooltip": {"show": False}, "markLine": marks}
-    x = axis(_SETTINGS[sweep.key] + _unit(sweep.study, sweep.key), scale=True, minInterval=int(sweep.key == "stations"))
-    spec = chart([series, frame], x, axis("vehicle-km a day", scale=True))
-    spec["grid"]["right"] = 24
+    x = axis(_title(sweep), scale=True, minInterval=int(sweep.key == "stations"))
+    spec = chart([series, frame], x, axis("Total travel (vehicle-km a day)", scale=True), legend={"show": False})
+    spec["grid"] |= {"right": 24, "top": 12}
     st.echarts_chart(spec, key=key, height=height, on_select=clicked, renderer="svg", alt="Total travel at each value")
 
 
@@ -166,7 +170,7 @@ def _site_layers(sweep: Sweep) -> list[Layer]:
 def _tables(sweep: Sweep) -> None:
     number, currency = st.column_config.NumberColumn, sweep.study.settings.currency
     runs = {
-        sweep.key: _SETTINGS[sweep.key] + _unit(sweep.study, sweep.key),
+        sweep.key: _title(sweep),
         "status": "Status",
         "average_km": number("Average trip", format="%.3f km"),
         "share_served": number("Served", format="percent"),
@@ -180,7 +184,7 @@ def _tables(sweep: Sweep) -> None:
     left.dataframe(table, hide_index=True, column_config=runs, placeholder="–")
     sites = pd.DataFrame(site_columns(sweep))
     sites["safe_bet"] = sites["safe_bet"] == "true"
-    headers = {"id": "Site", "name": "Name", "plans": f"Chosen in, of {len(sweep.plans)}", "safe_bet": "Safe bet"}
+    headers = {"id": "Site", "name": "Name", "plans": "Plans that choose it", "safe_bet": "Safe bet"}
     right.dataframe(sites[list(headers)], hide_index=True, column_config=headers)
 
     def zipped() -> bytes:
