@@ -3,7 +3,6 @@
 The workspace is the one truth, so the widgets follow an undo, a fix, a reload and a change of page.
 """
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -15,27 +14,30 @@ from evplanner.ui.text import input_errors
 def bound(
     widget: Callable[..., Any], label: str, key: str, value: Any, write: Callable[[Any], None], **options: Any
 ) -> None:
-    """Draw `widget` with `value`. If `write` refuses a change, its message is shown and the value stays."""
+    """Draw `widget` with `value`. If `write` refuses a change, its message is shown and the value stays.
+
+    A value that changed elsewhere gets a new widget. Setting the old one through the session state is
+    not safe: if that run is cut short, the browser keeps another value and sends it back as a change.
+    """
+    shown, version = st.session_state.get(f"{key}:shown", (value, 0))
+    version += shown != value
+    st.session_state[f"{key}:shown"] = value, version
 
     def changed() -> None:
+        entered = st.session_state[f"{key}-{version}"]
+        st.session_state[f"{key}:shown"] = entered, version
         with input_errors():
-            write(st.session_state[key])
+            write(entered)
 
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    widget(label, key=key, on_change=changed, **options)
+    if "selection_mode" in options:
+        options["default"] = value
+    elif "options" in options:
+        options["index"] = list(options["options"]).index(value)
+    else:
+        options["value"] = value
+    widget(label, key=f"{key}-{version}", on_change=changed, **options)
 
 
-def number_box(label: str, **options: Any) -> None:
+def number_box(label: str, *, value: float | None, **options: Any) -> None:
     """A box for any number from 0 up, shown without trailing zeros."""
-    st.number_input(label, **({"min_value": 0.0, "format": "%.12g"} | options))
-
-
-def limit_box(label: str, key: str, value: float, write: Callable[[float], None], blank: str, **options: Any) -> None:
-    """A box that is left blank for `inf`, and then says `blank`."""
-
-    def box(label: str, **given: Any) -> None:
-        number_box(label, value=None, placeholder=blank, **given)
-
-    shown = None if math.isinf(value) else float(value)
-    bound(box, label, key, shown, lambda typed: write(math.inf if typed is None else typed), **options)
+    st.number_input(label, 0.0, value=None if value is None else float(value), format="%.12g", **options)

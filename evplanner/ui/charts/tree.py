@@ -10,7 +10,7 @@ import streamlit as st
 from evplanner.model.arrays import Floats
 from evplanner.model.wording import counted
 from evplanner.solvers.events import Node
-from evplanner.ui.colors import palette
+from evplanner.ui.colors import palette, rgba
 from evplanner.ui.map.deck import draw_deck, legend
 from evplanner.ui.map.layers import Key, Layer, dots, labels, segments
 from evplanner.ui.search_tree import Branch, Placed
@@ -69,7 +69,13 @@ def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch], room: 
     children = [branch for branch in at if branch.parent in at]
     starts, stops = ends(children)
     signs = [_sign(branch.node) for branch in children]
-    size = {"get_size": min(room * 0.8, 11), "size_units": "'common'", "size_max_pixels": 12}
+    size = {
+        "get_size": min(room * 0.8, 11),
+        "size_units": "'common'",
+        "size_max_pixels": 12,
+        "background": True,
+        "get_background_color": rgba(colors.paper, 200),
+    }
     return [
         segments("edges", starts, stops, colors.muted, alpha=130),
         segments("best-path", *ends([branch for branch in best if branch in at]), colors.green, width=3.5),

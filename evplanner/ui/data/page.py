@@ -11,6 +11,7 @@ from evplanner.model.study import Study
 from evplanner.ui.data.editors import show_editors
 from evplanner.ui.data.sources import show_generator, show_samples, show_upload
 from evplanner.ui.frame import go_to
+from evplanner.ui.importing.page import show_import
 from evplanner.ui.map.draw import draw_map
 from evplanner.ui.map.plan import plan_layers
 from evplanner.ui.plan.tables import show_about
@@ -26,13 +27,18 @@ def show() -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("Get a study", anchor=False)
-        samples, generate, upload = st.tabs(["Samples", "Generate a grid", "Upload"])
+        names = ["Samples", "Generate a grid", "Upload", "Import"]
+        samples, generate, upload, importing = st.tabs(names, key="data-tab", on_change="rerun")
         with samples:
             show_samples(work)
         with generate:
             show_generator(work)
         with upload:
             show_upload(work)
+        if importing.open:
+            with importing:
+                show_import(work, right)
+            return
     with right:
         _current(work)
     st.subheader("Edit sites and demand", anchor=False)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from evplanner.solvers import registry
 from evplanner.solvers.run import BACKENDS
-from evplanner.ui.controls import bound, limit_box, number_box
+from evplanner.ui.controls import bound, number_box
 from evplanner.ui.text import plain
 from evplanner.ui.workspace import Workspace
 
@@ -40,8 +40,14 @@ def algorithm_controls(work: Workspace) -> None:
     left, right = st.columns(2, gap="xsmall")
     with left:
         tip = "The search then ends with the best plan so far."
-        limit_box(
-            "Time limit (s)", "time-limit", request.time_limit, partial(write, "time_limit"), "None", step=5.0, help=tip
+        bound(
+            number_box,
+            "Time limit (s)",
+            "time-limit",
+            request.time_limit,
+            partial(write, "time_limit"),
+            step=5.0,
+            help=tip,
         )
     with right:
         bound(
@@ -95,22 +101,12 @@ def _parameter(work: Workspace, name: str) -> None:
         work.request = replace(work.request, parameters={**work.request.parameters, name: changed})
 
     label, key = name.replace("_", " ").capitalize(), f"parameter-{work.request.algorithm}-{name}"
-    tip, kinds = plain(field.description or ""), get_args(field.annotation) or (field.annotation,)
+    tip = plain(field.description or "")
     if get_origin(field.annotation) is Literal:
-        bound(st.selectbox, label, key, value, write, options=kinds, help=tip)
-    elif bool in kinds:
+        bound(st.selectbox, label, key, value, write, options=get_args(field.annotation), help=tip)
+    elif isinstance(value, bool):
         bound(st.toggle, label, key, value, write, help=tip)
-    elif kinds == (int,):
+    elif field.annotation is int:
         bound(st.number_input, label, key, value, write, step=1, help=tip)
-    elif kinds == (float,):
-        limit_box(label, key, value, write, "No limit", step=1.0 if value > 5 else 0.01, help=tip)
     else:
-        bound(
-            st.text_input,
-            label,
-            key,
-            "" if value is None else str(value),
-            lambda text: write(text or None),
-            placeholder="Automatic",
-            help=tip,
-        )
+        bound(number_box, label, key, value, write, step=1.0 if value > 5 else 0.1, help=tip)

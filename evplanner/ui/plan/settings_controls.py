@@ -1,19 +1,22 @@
 """The sidebar's controls for the study and its settings."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from evplanner.files.sources import sample_names
-from evplanner.model.settings import Level
+from evplanner.model.settings import Level, Settings
 from evplanner.model.wording import counted, number
-from evplanner.ui.controls import bound, limit_box, number_box
+from evplanner.ui.controls import bound, number_box
 from evplanner.ui.state import sample
 from evplanner.ui.text import plain, summary
 from evplanner.ui.workspace import Workspace
 
+_LIMITS = {"budget": "Any budget", "radius_km": "Any radius", "stations": "Any count"}
+_OPEN = {"budget": math.inf, "radius_km": math.inf, "stations": "any", "unserved_km": math.inf}
 _DISTANCES = {"straight": "Straight line", "manhattan": "Along a grid", "table": "From the table", "roads": "By road"}
 
 
@@ -41,45 +44,56 @@ def study_controls(work: Workspace) -> None:
 def limit_controls(work: Workspace) -> None:
     """Step 2: budget, radius, stations, and the less usual rules."""
     settings = work.study.settings
-    sign = plain(settings.currency)
-    st.markdown("**2 Budget, radius, stations**")
-    step = 10.0 ** math.floor(math.log10(settings.budget / 2) - 0.5) if 100 < settings.budget < math.inf else 1000.0
-    _limit(
-        work, "budget", f"Budget ({sign})", "No limit", "The most that new sites and all chargers may cost.", step=step
-    )
+    sign, budget = plain(settings.currency), settings.budget
+    step = 10.0 ** math.floor(math.log10(budget) - 0.8) if 100 < budget < math.inf else 1000.0
+    _limit(work, "budget", f"**2 Budget** ({sign})", "The most that new sites and all chargers may cost.", step)
     left, right = st.columns(2, gap="xsmall")
     with left:
-        _limit(work, "radius_km", "Radius (km)", "No limit", "No vehicle is sent further than this.", step=0.5)
+        _limit(work, "radius_km", "Radius (km)", "No vehicle is sent further than this.", 0.5)
     with right:
-        limit_box(
-            "Stations",
-            "setting-stations",
-            math.inf if settings.stations == "any" else settings.stations,
-            lambda count: _writer(work, "stations", "stations")("any" if math.isinf(count) else count),
-            "Any",
-            step=1.0,
-            help="Exactly this many new stations open. Leave it blank to let the budget decide.",
-        )
+        _limit(work, "stations", "Stations", "Exactly this many new stations open. With Any, the budget decides.", 1.0)
+    bound(
+        st.pills,
+        "Leave open",
+        "left-open",
+        [name for name in _LIMITS if getattr(settings, name) == _OPEN[name]],
+        partial(_leave_open, work, _LIMITS),
+        options=list(_LIMITS),
+        format_func=_LIMITS.get,
+        selection_mode="multi",
+        label_visibility="collapsed",
+        width="stretch",
+    )
     with st.expander("Spacing, site cost and more"):
-        _amount(
-            work, "spacing_km", "Spacing (km)", "No two stations are this close or closer. 0 turns it off.", step=0.1
-        )
-        _amount(work, "site_cost", f"Site cost ({sign})", "To open a site that has no cost of its own.", step=100.0)
-        _setting(
-            work, st.text_input, "currency", "Currency sign", "Shown beside amounts. Nothing is converted.", max_chars=8
-        )
-        _limit(
-            work,
-            "unserved_km",
-            "An unserved vehicle counts as (km)",
+        _amount(work, "spacing_km", "Spacing (km)", "No two stations are this close or closer. 0 turns it off.", 0.1)
+        _amount(work, "site_cost", f"Site cost ({sign})", "To open a site that has no cost of its own.", 100.0)
+        _setting(work, st.text_input, "currency", "Currency sign", "Nothing is converted.", max_chars=8)
+        bound(
+            st.toggle,
             "Serve every vehicle",
-            "Give a distance to allow vehicles to go unserved, each counting as a trip of that length.",
-            step=1.0,
+            "serve-all",
+            math.isinf(settings.unserved_km),
+            lambda on: _leave_open(work, ["unserved_km"], ["unserved_km"] * on),
+            help="Off: vehicles may go unserved, and each then counts as a long trip.",
         )
+        if math.isfinite(settings.unserved_km):
+            _amount(work, "unserved_km", "An unserved vehicle counts as (km)", "Higher serves more vehicles.", 1.0)
         _setting(work, st.toggle, "split", "A point may use several stations", "Off: its vehicles all stay together.")
         _travel_controls(work)
-        _amount(work, "default_places", "Assumed places", "For new sites whose places are blank.", step=1.0)
-        _amount(work, "default_power_kw", "Assumed power (kW)", "For new sites whose power is blank.", step=10.0)
+        _amount(work, "default_places", "Assumed places", "For new sites whose places are blank.", 1.0)
+        _amount(work, "default_power_kw", "Assumed power (kW)", "For new sites whose power is blank.", 10.0)
+
+
+def _leave_open(work: Workspace, names: Iterable[str], lifted: list[str]) -> None:
+    """Lift these limits, and give the others of `names` back the last value that they had."""
+    plan = work.latest.plan if work.latest else None
+    existing = int(work.study.sites.having("existing").sum())
+    fallback = Settings(stations=max(len(plan.stations) - existing, 1) if plan else 1, unserved_km=25)
+    for name in names:
+        if (name in lifted) != (getattr(work.study.settings, name) == _OPEN[name]):
+            earlier = [step.study.settings for step in reversed(work.history) if step.study.name == work.study.name]
+            values = (getattr(settings, name) for settings in (*earlier, fallback))
+            _writer(work, name)(_OPEN[name] if name in lifted else next(v for v in values if v != _OPEN[name]))
 
 
 def _travel_controls(work: Workspace) -> None:
@@ -173,7 +187,6 @@ def _writer(work: Workspace, name: str, words: str = "") -> Callable[[Any], None
 
 def _setting(work: Workspace, widget: Callable[..., Any], name: str, label: str, tip: str, **options: Any) -> None:
     value = work.study.settings.flat()[name]
-    value = float(value) if widget is number_box else value
     bound(widget, label, f"setting-{name}", value, _writer(work, name), help=tip, **options)
 
 
@@ -181,6 +194,16 @@ def _amount(work: Workspace, name: str, label: str, tip: str, step: float) -> No
     _setting(work, number_box, name, label, tip, step=step)
 
 
-def _limit(work: Workspace, name: str, label: str, blank: str, tip: str, step: float) -> None:
-    value = getattr(work.study.settings, name)
-    limit_box(label, f"setting-{name}", value, _writer(work, name), blank, help=tip, step=step)
+def _limit(work: Workspace, name: str, label: str, tip: str, step: float) -> None:
+    """A box that is blank while its limit is lifted."""
+    value, write = getattr(work.study.settings, name), _writer(work, name)
+    bound(
+        number_box,
+        label,
+        f"setting-{name}",
+        None if value == _OPEN[name] else value,
+        lambda typed: write(_OPEN[name] if typed is None else typed),
+        placeholder="Any",
+        help=tip,
+        step=step,
+    )
