@@ -12,7 +12,6 @@ from evplanner.commands.common import say
 from evplanner.files.folder import FILES
 from evplanner.files.importing.options import Assumptions, ImportOptions, TableOptions
 from evplanner.files.text import read_bytes, write_files
-from evplanner.model import limits
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.options import parse_assignments
 
@@ -84,8 +83,7 @@ def import_(
     for kind, path in paths.items():
         own = {key.partition(".")[2]: header for key, header in columns.items() if key.partition(".")[0] == kind}
         options = TableOptions(own, crs, kind in (swap or ()), encoding, decimal, parts.get(kind, ""))
-        most = limits.DISTANCE_ROWS if kind == "distances" else limits.ROWS
-        sheets[kind] = sheet_of(kind, open_source(read_bytes(path), path.name, options, most), options)
+        sheets[kind] = sheet_of(kind, open_source(read_bytes(path), path.name, kind, options), options)
     for line in outputs.guess_lines(sheets):
         typer.echo(line)
 
@@ -97,7 +95,7 @@ def import_(
     if place:
         write_files(out, {})
         found = _confirmed(place, pick)
-        name, population = found.name.partition(",")[0], population or (None if area else found.population)
+        name, population = found.short_name, population or (None if area else found.population)
         area = area or found.area
         say("Downloading from Overpass. This may take a few minutes.")
         extract = download(area, demand is None, say)

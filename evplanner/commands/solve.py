@@ -35,6 +35,8 @@ def solve(
     """Find the best plan for a study. Ctrl-C keeps the best plan so far."""
     request = Request(algorithm, backend, time_limit, gap, seed, parse_assignments(parameters or ()), preset)
     study = api.load(source, parse_assignments(settings or ()))
+    for assumption in study.about.assumptions:
+        common.say(f"Assumed: {assumption}")
     if out is not None:
         write_files(out, {})
     with common.interruptible() as stop:

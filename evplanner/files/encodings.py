@@ -73,5 +73,6 @@ def code_page(data: bytes) -> str | None:
 
 def _likeness(text: str, letters: str, slope: float) -> float:
     """From 0 to 1. The rarest of the `letters` counts `slope` less than the commonest."""
-    worth = dict.fromkeys(_SIGNS, 0.8) | {letter: 1 - slope * at / len(letters) for at, letter in enumerate(letters)}
+    worth = dict.fromkeys(_SIGNS, 0.9 - slope)
+    worth |= {letter: 1 - slope * at / len(letters) for at, letter in enumerate(letters)}
     return sum(worth.get(letter, 0.9 * worth.get(letter.lower(), 0)) for letter in text) / max(len(text), 1)

@@ -32,10 +32,9 @@ def with_known_headers(table: Table, names: Sequence[str]) -> Table:
         placed = any(pair <= {*ours.values()} for pair in ({"lat", "lon"}, {"x", "y"}))
         if name in ours.values() or (name in PLACE_COLUMNS[2:] and placed) or (name == "id" and "site" in names):
             continue
-        header = _stand_in(table, name, [header for header in table.columns if header not in ours])
-        if header is not None:
-            ours[header] = name
-            notes.append(f"In {table.file}, the column '{header}' was read as '{name}'.")
+        if other := _stand_in(table, name, [header for header in table.columns if header not in ours]):
+            ours[other] = name
+            notes.append(f"In {table.file}, the column '{other}' was read as '{name}'.")
     columns = {ours.get(header, header): cells for header, cells in table.columns.items()}
     return replace(table, columns=columns, notes=(*table.notes, *notes))
 

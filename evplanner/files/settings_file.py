@@ -6,7 +6,7 @@ from typing import Any
 
 import tomli_w
 
-from evplanner.files.text import decode
+from evplanner.files.text import decode, decode_noting
 from evplanner.model import limits
 from evplanner.model.errors import InputError
 from evplanner.model.options import OptionError, flatten
@@ -37,6 +37,12 @@ def read_settings(data: bytes, file: str = "settings.toml") -> Settings:
         if grouped := _THOUSANDS.match(line):
             whole = grouped[1].replace(".", "")
             raise InputError.at(file, number, f"{grouped[1]} is ambiguous. Write {whole}, or {float(grouped[1])}.")
+    currency = str(values.get("currency", ""))
+    if not currency.strip("€£¥").isascii() and decode_noting(data, file)[1]:
+        row = _line_of("currency", _lines(data, file))
+        raise InputError.at(
+            file, row, f"the currency reads '{currency}' in a guessed encoding. Save the file as UTF-8."
+        )
     try:
         # The version goes first: a newer file is to be refused as newer, not for its new settings.
         return Settings().changed({"format": values.get("format", 1)}).changed(values)

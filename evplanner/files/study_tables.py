@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from evplanner.files.column_names import squashed
 from evplanner.files.headers import with_known_headers
 from evplanner.files.tables import Cell, Table
 from evplanner.model.arrays import Floats, Ints
@@ -71,8 +72,13 @@ def _parse_demand(table: Table, geographic: bool) -> Demand:
     )
 
 
+def status_of(text: str) -> str:
+    """A site's status in our spelling, or the text as it is if it is none of ours."""
+    return next((status for status in STATUSES if status == squashed(text)), text) if text else "candidate"
+
+
 def _parse_sites(table: Table, geographic: bool) -> Sites:
-    status = tuple(text.lower().removesuffix(".") or "candidate" for text in table.texts("status"))
+    status = tuple(map(status_of, table.texts("status")))
     for index, text in enumerate(status):
         if text not in STATUSES:
             raise table.error(index, unknown("status", text, STATUSES))

@@ -147,7 +147,7 @@ class Table:
         return self.error(
             index,
             f"'{name}' is {text}, which may mean {float(small):g} or {large}. Write it without a thousands separator "
-            f"({large}), or with a fourth decimal ({text}0). An import can be told the decimal mark with --decimal.",
+            f"({large}), or with a fourth decimal ({text}0). An import can be told the decimal mark (--decimal).",
         )
 
 

@@ -59,7 +59,7 @@ class Segments:
         nodes[inner] = len(self.xy) + which.ravel()
         at, new = cuts[:, 0].astype(np.int64), len(self.xy) + np.arange(len(cuts))
         cut = Segments(
-            np.vstack((self.xy, self.position(at, cuts[:, 1]))),
+            np.vstack((self.xy, self.position(at, cuts[:, 1].astype(np.float64)))),
             np.insert(self.tail, at + 1, new),
             np.insert(self.head, at, new),
             np.insert(self.oneway, at, self.oneway[at]),

@@ -102,7 +102,7 @@ def _stations(rows: Rows) -> Ints:
 def _counts(rows: Rows, station: Ints, level2_max_kw: float) -> Ints:
     """The Level 2 and Level 3 chargers of each row, from the most detailed columns that it fills."""
     by_level = np.column_stack([rows.optional(f"installed_level{level}", whole=True) for level in "23"])
-    stated = ~np.isnan(by_level).all(axis=1)
+    stated = np.asarray(~np.isnan(by_level).all(axis=1))
     rows.drop(np.flatnonzero(~stated & (rows.values("level1", True) > 0)).tolist(), "it has only Level 1 chargers")
     plugs = np.array([_powers(rows, header) for header in _plug_columns(rows)]).reshape(-1, len(station)).T
     number = _points(rows, station)

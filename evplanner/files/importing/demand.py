@@ -19,7 +19,7 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
         counts = np.ones(len(rows.keep))
         findings.warnings.append(
             f"{rows.file}: no column counts vehicles or people, so each row is one vehicle a day. "
-            "Name the column if there is one, as in --column demand.population=NAME."
+            "Name the column if there is one (--column demand.population=NAME)."
         )
         findings.assumptions.append("Each demand point sends one vehicle a day.")
     else:

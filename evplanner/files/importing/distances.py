@@ -99,7 +99,7 @@ def _long(sheet: Sheet, demand: Demand, sites: Sites, findings: Findings) -> tup
             table.file,
             table.header_row,
             f"the columns {some(table.columns)} are neither a demand point, a site and a distance, nor the ids of "
-            "sites. Name them with --column distances.demand=NAME, distances.site=NAME and distances.km=NAME.",
+            "sites. Choose the columns (--column distances.demand=NAME, distances.site=NAME, distances.km=NAME).",
         )
     origin, target = columns["demand"], columns["site"]
 
@@ -147,7 +147,7 @@ def _unit(sheet: Sheet, stated: str, values: Floats, direct: Floats, findings: F
     if not 0.97 <= ratio <= 4:
         fault = f"read as {unit}, a typical trip is {ratio:.2g} times its straight line"
         if not stated:
-            raise InputError.at(file, None, f"{fault}. State the unit with --distance-unit: {', '.join(KM_IN)}.")
+            raise InputError.at(file, None, f"{fault}. State the unit (--distance-unit {'|'.join(KM_IN)}).")
         findings.warnings.append(f"{file}: {fault}. Check the unit and the positions.")
     findings.notes.append(f"{file}: distances are read as {unit}.")
     return unit

@@ -1,4 +1,4 @@
-"""What an import tells the planner."""
+"""What an import tells the planner. A flag that would help stands in brackets, so that pages can drop it."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field

@@ -144,11 +144,11 @@ def _code_columns(table: Table, taken: Mapping[str, str]) -> str:
     if len(leading) > 1 and _is_key(table.columns[leading[0]]) and len(table) > 1:
         return leading[0]
     joined = "+".join(leading)
-    return joined if _is_key(id_cells(table, joined)) else ""
+    return joined if _is_key(cells_under(table, joined)) else ""
 
 
-def id_cells(table: Table, header: str) -> list[str]:
-    """The ids in a column, or in several joined by `+`. Codes of fixed width run together, as a GEOID does."""
+def cells_under(table: Table, header: str) -> list[str]:
+    """The cells in a column, or in several joined by `+`. Codes of fixed width run together, as a GEOID does."""
     if header in table.columns:
         return table.columns[header]
     parts = [table.texts(part) for part in header.split("+")]

@@ -59,8 +59,8 @@ def _written(sheet: Sheet, findings: Findings) -> tuple[Floats, str, bool]:
         raise InputError.at(
             table.file,
             table.header_row,
-            f"no positions were found among the columns {some(table.columns)}. Name the columns that hold them, as in "
-            f"--column {sheet.kind}.lat=NAME --column {sheet.kind}.lon=NAME. Addresses alone are not enough.",
+            f"no positions were found among the columns {some(table.columns)}. Addresses alone are not enough. "
+            f"Choose the columns that hold positions (--column {sheet.kind}.lat=NAME --column {sheet.kind}.lon=NAME).",
         )
     texts, header = sheet.texts("position"), columns["position"]
     pairs = [coordinates.read_cell(text) or coordinates.Pair(math.nan, math.nan, True) for text in texts]
@@ -118,8 +118,8 @@ def _in_degrees(sheet: Sheet, xy: Floats, stated: str, findings: Findings) -> Fl
             file,
             None,
             f"the positions in {_where(sheet)}, such as {example}, are not latitudes and longitudes, and their "
-            "coordinate system is not stated. Ask the publisher for its EPSG code and give that, as in "
-            f"--crs EPSG:25832, or --crs {PLANE} for x and y in kilometres on a plane.",
+            "coordinate system is not stated. Ask the publisher for its EPSG code and give that, or "
+            f"'{PLANE}' for x and y in kilometres on a plane (--crs CODE).",
         )
     if crs.equals("OGC:CRS84", ignore_axis_order=True):
         return xy
@@ -151,7 +151,7 @@ def _turned(sheet: Sheet, xy: Floats, labelled: bool, near: Floats | None, findi
     if np.isnan(xy).all():
         return xy
     file, (lon, lat) = sheet.table.file, centre_of(xy)
-    swap = f"--swap {sheet.kind} turns them round"
+    swap = f"swap them back (--swap {sheet.kind})"
     if abs(lat) > 90 or (near is not None and not sheet.options.swap and _nearer_swapped(centre_of(xy), near)):
         xy = xy[:, ::-1].copy()
         told = findings.warnings if labelled else findings.notes

@@ -6,7 +6,7 @@ import numpy as np
 
 from evplanner.files.column_names import has_word, squashed
 from evplanner.files.importing.findings import Findings, LeftOut, rows_named
-from evplanner.files.importing.guess import id_cells
+from evplanner.files.importing.guess import cells_under
 from evplanner.files.importing.positions import far_from_the_rest, read_positions
 from evplanner.files.importing.sheets import Sheet
 from evplanner.model import limits
@@ -97,7 +97,7 @@ class Rows:
         """An id for each of these rows: its own where it has one that no earlier row has."""
         table = self.sheet.table
         header = self.sheet.columns.get(preferred) or self.sheet.columns.get("id", "")
-        given, rows = id_cells(table, header), indexes.tolist()
+        given, rows = cells_under(table, header), indexes.tolist()
         wanted = [given[index] or f"{prefix}{number}" for number, index in enumerate(rows, 1)]
         ids = distinct(wanted, ())
         renamed = [index for index, old, new in zip(rows, wanted, ids, strict=True) if old != new]

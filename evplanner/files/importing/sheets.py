@@ -6,7 +6,7 @@ from typing import Any
 
 from evplanner.files.archive import is_zip, unzip
 from evplanner.files.importing import geodata
-from evplanner.files.importing.guess import guess_columns
+from evplanner.files.importing.guess import cells_under, guess_columns
 from evplanner.files.importing.options import TableOptions
 from evplanner.files.importing.spreadsheet import read_workbook
 from evplanner.files.tables import Table, read_csv
@@ -45,7 +45,7 @@ class Sheet:
 
     def texts(self, meaning: str) -> list[str]:
         """The cells that have a meaning, all blank if no column has it."""
-        return self.table.texts(self.columns.get(meaning, ""))
+        return cells_under(self.table, self.columns.get(meaning, ""))
 
 
 def sheet_of(kind: str, source: Source, options: TableOptions) -> Sheet:
@@ -58,11 +58,11 @@ def sheet_of(kind: str, source: Source, options: TableOptions) -> Sheet:
     return Sheet(kind, source, guess_columns(kind, source.table, options.columns), options)
 
 
-def open_source(data: bytes, file: str, options: TableOptions, max_rows: int = limits.ROWS) -> Source:
+def open_source(data: bytes, file: str, kind: str, options: TableOptions) -> Source:
     """Read CSV, TSV, XLSX, GeoJSON, a GeoPackage, or a zip of a shapefile or of one table, by its content."""
     limits.refuse_above(limits.UPLOAD_BYTES, len(data), f"bytes in {file}")
     if is_zip(data):
-        return _open_zip(data, file, options, max_rows)
+        return _open_zip(data, file, kind, options)
     if data.startswith(geodata.GEOPACKAGE):
         return _of_features(geodata.read_geopackage(data, file, options.sheet))
     if data.startswith(_OLD_EXCEL):
@@ -71,10 +71,11 @@ def open_source(data: bytes, file: str, options: TableOptions, max_rows: int = l
         raise InputError.at(file, None, "give a zip that holds the shapefile's .shp, .shx, .dbf and .prj files.")
     if decode(data[:64].translate(None, bytes(range(128, 256)) + b"\0"), file).lstrip().startswith("{"):
         return _of_features(geodata.read_geojson(data, file, options.encoding))
-    return Source(read_csv(data, file, max_rows, options.encoding))
+    most = limits.DISTANCE_ROWS if kind == "distances" else limits.ROWS
+    return Source(read_csv(data, file, most, options.encoding))
 
 
-def _open_zip(data: bytes, file: str, options: TableOptions, max_rows: int) -> Source:
+def _open_zip(data: bytes, file: str, kind: str, options: TableOptions) -> Source:
     members = unzip(data, file)
     if any(path.as_posix() == "xl/workbook.xml" for path in members):
         del members
@@ -85,7 +86,7 @@ def _open_zip(data: bytes, file: str, options: TableOptions, max_rows: int) -> S
     tables = [path for path in members if path.suffix.lower() in (".csv", ".tsv", ".geojson", ".gpkg")]
     if len(tables) != 1 or is_zip(members[tables[0]]):
         raise InputError.at(file, None, "this is neither an .xlsx workbook, nor a zip of a shapefile or of one table.")
-    return open_source(members[tables[0]], file, options, max_rows)
+    return open_source(members[tables[0]], file, kind, options)
 
 
 def _of_features(features: geodata.Features) -> Source:

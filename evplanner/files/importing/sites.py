@@ -6,6 +6,7 @@ import numpy as np
 
 from evplanner.files.importing.findings import some
 from evplanner.files.importing.rows import Rows, distinct
+from evplanner.files.study_tables import status_of
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.errors import unknown
 from evplanner.model.study import STATUSES, Sites
@@ -37,7 +38,7 @@ def read_sites(rows: Rows) -> Sites:
 
 
 def _statuses(rows: Rows) -> list[str]:
-    given = [text.lower().removesuffix(".") for text in rows.sheet.texts("status")]
+    given = [text and status_of(text) for text in rows.sheet.texts("status")]
     if any(given) and not set(given) & set(STATUSES):
         rows.findings.warnings.append(
             f"{rows.file}: '{rows.sheet.columns['status']}' holds {some(dict.fromkeys(filter(None, given)))}, and "

@@ -79,7 +79,7 @@ def read_boundary(data: bytes, file: str, crs: str = "") -> Area:
     """The area of the polygons in GeoJSON, a GeoPackage or a zipped shapefile. `crs` counts if it states none."""
     import shapely
 
-    source = open_source(data, file, TableOptions())
+    source = open_source(data, file, "boundary", TableOptions())
     area = None if source.shapes is None else polygons_area(source.shapes)
     if area is None:
         raise InputError.at(file, None, "a boundary needs polygons, in GeoJSON, a GeoPackage or a zipped shapefile.")
@@ -88,5 +88,5 @@ def read_boundary(data: bytes, file: str, crs: str = "") -> Area:
         system = coordinates.find_crs(stated)
         area = Area(shapely.transform(area.shape, lambda xy: coordinates.to_degrees(xy, system)))
     if not coordinates.on_earth(shapely.get_coordinates(area.shape)).all():
-        raise InputError.at(file, None, "the boundary is not in degrees. Give its coordinate system with --crs.")
+        raise InputError.at(file, None, "the boundary is not in degrees. Give its coordinate system (--crs CODE).")
     return area

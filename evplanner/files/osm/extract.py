@@ -2,8 +2,8 @@
 
 import tempfile
 from array import array
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import compress, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -40,6 +40,11 @@ class Extract:
     homes: Floats
     centre: Floats
     notes: tuple[str, ...]
+
+    def within(self, area: Area) -> "Extract":
+        """The same roads, with only the spots and homes of an area."""
+        inside = area.holds(np.array([spot[1:3] for spot in self.spots]).reshape(-1, 2))
+        return replace(self, spots=list(compress(self.spots, inside)), homes=self.homes[area.holds(self.homes)])
 
 
 def read_upload(data: bytes, file: str, area: Area | None) -> Extract:
@@ -103,9 +108,9 @@ class _Reader:
         else:
             rings, id_ = [_ring([item])], f"node/{item.id}"
         lon, lat, square_m = max(rings, key=lambda ring: ring[2], default=(np.nan, np.nan, 0.0))
-        if amenity:
+        if amenity and (self.area is None or self._in_box(lon, lat)):
             self.spots.append(Spot(id_, round(lon, 7), round(lat, 7), dict(tags)))
-        elif self._in_box(lon, lat):
+        elif not amenity and self._in_box(lon, lat):
             self.homes.extend((lon, lat, min(square_m, 3000.0) * floors))  # Anything larger is mostly not a home.
 
     def _in_box(self, lon: float, lat: float) -> bool:
@@ -131,11 +136,8 @@ class _Reader:
         limits.refuse_above(_MOST_SEGMENTS, len(self.flags), "stretches of road", advice)
 
     def extract(self, file: str) -> Extract:
-        roads, homes, spots = self._network(), np.array(self.homes).reshape(-1, 3), self.spots
-        spot_xy = np.array([spot[1:3] for spot in spots]).reshape(-1, 2)
-        if self.area is not None:
-            homes, inside = homes[self.area.holds(homes)], self.area.holds(spot_xy)
-            spots, spot_xy = [spot for spot, kept in zip(spots, inside, strict=True) if kept], spot_xy[inside]
+        roads, homes = self._network(), np.array(self.homes).reshape(-1, 3)
+        spot_xy = np.array([spot[1:3] for spot in self.spots]).reshape(-1, 2)
         everything = np.vstack((homes[:, :2], spot_xy, roads.xy if roads else np.empty((0, 2))))
         if np.isnan(everything).all():
             where = " in the area. Is the box in the order west, south, east, north?" if self.area else "."
@@ -145,7 +147,8 @@ class _Reader:
             note = f"{file}: {roads.km.sum():,.0f} km of drivable road, {roads.km[roads.oneway].sum():,.0f} km one-way."
         if self.incomplete:
             note += f" {self.incomplete:,} of {self.ways:,} ways end where the file lacks their nodes."
-        return Extract(file, roads, spots, homes, np.nanmedian(everything, axis=0), (note,))
+        whole = Extract(file, roads, self.spots, homes, np.nanmedian(everything, axis=0), (note,))
+        return whole.within(self.area) if self.area else whole
 
     def _network(self) -> RoadNetwork | None:
         ends, xy = np.array(self.ends).reshape(-1, 2), np.array(self.ends_xy).reshape(-1, 2, 2)

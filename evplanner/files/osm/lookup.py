@@ -35,6 +35,11 @@ class Place:
     population: int | None
 
     @property
+    def short_name(self) -> str:
+        """Its name without its region and country."""
+        return self.name.partition(",")[0]
+
+    @property
     def summary(self) -> str:
         """What a planner needs to confirm it."""
         people = f", {self.population:,} people" if self.population else ""

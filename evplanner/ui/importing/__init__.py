@@ -1,0 +1,1 @@
+"""The Import tab of the Data page."""
