@@ -1,11 +1,14 @@
 import json
+import math
 
 import pytest
 
 import evplanner
 from evplanner.analysis.explain import oracle
 from evplanner.analysis.explain.explanation import explain
-from tests.support import DATA, case_study, expected_cases, make_study, needs_data, run_cli
+from evplanner.analysis.explain.reasons import proofs
+from evplanner.model.problem import compile_problem
+from tests.support import DATA, case_study, expected_cases, make_study, needs_data, run_cli, tight_study
 
 LESS = {"budget": -0.5, "radius_km": -0.001, "spacing_km": 0.001}
 INFEASIBLE = [
@@ -33,6 +36,22 @@ def test_every_fix_works_and_none_could_be_smaller(case):
         assert "may also work" not in fix.text
         for key in LESS.keys() & fix.set.keys():
             assert not has_plan(study, {**fix.set, key: fix.set[key] + LESS[key]})
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_single_change_that_works_is_missed_and_no_reason_is_false(seed):
+    study = tight_study(seed, 6, 5)
+    study = study.with_settings({"budget": study.settings.budget * 0.7, "radius_km": 4})
+    if has_plan(study, {}):
+        assert not proofs(compile_problem(study))
+        return
+    loosest = {"budget": math.inf, "radius_km": math.inf, "spacing_km": 0, "split": True, "unserved_km": 99}
+    counts = [count for count in range(6) if has_plan(study, {"stations": count})]
+    single = {key: value for fix in offered(study) if len(fix) == 1 for key, value in fix.items()}
+    if counts:
+        asked = study.settings.stations
+        assert abs(single.pop("stations") - asked) == min(abs(count - asked) for count in counts)
+    assert single.keys() == {key for key, value in loosest.items() if has_plan(study, {key: value})}
 
 
 @needs_data

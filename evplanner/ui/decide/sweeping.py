@@ -69,10 +69,13 @@ def _usual_range(work: Workspace, key: str) -> tuple[float, float]:
 
 
 def _controls(work: Workspace) -> None:
-    running, keep = _JOB in work.jobs and work.jobs[_JOB].active, {"persist_state": "session"}
+    running = _JOB in work.jobs and work.jobs[_JOB].active
+    keep: dict[str, Any] = {"persist_state": "session"}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         tip = "Every other setting stays as it is on the Plan page."
-        key = st.selectbox("Vary", list(_SETTINGS), format_func=_SETTINGS.get, key="sweep-key", help=tip, **keep)
+        key = st.selectbox(
+            "Vary", list(_SETTINGS), format_func=_SETTINGS.__getitem__, key="sweep-key", help=tip, **keep
+        )
         low, high = _usual_range(work, key)
         names, unit = [f"sweep-{end}-{key}-{work.study.name}" for end in ("from", "to")], _unit(work.study, key)
         step = {"budget": 1000.0, "radius_km": 0.5, "stations": 1.0}[key]
@@ -86,7 +89,8 @@ def _controls(work: Workspace) -> None:
             work.jobs[_JOB].stop()
     if start and not running:
         with input_errors():
-            values = np.unique(np.linspace(*(st.session_state[name] for name in names), count).round(_DECIMALS[key]))
+            low, high = (st.session_state[name] for name in names)
+            values = np.unique(np.linspace(low, high, count).round(_DECIMALS[key]))
             sweep = Sweep(work.study, key, values.tolist(), replace(work.request, time_limit=seconds))
             job = Job(sweep_job, sweep, sink=lambda ending: sweep.record(*ending))
             work.jobs[_JOB], work.kept[_JOB] = shared_pool().submit(job), sweep
@@ -169,7 +173,7 @@ def _site_layers(sweep: Sweep) -> list[Layer]:
 
 def _tables(sweep: Sweep) -> None:
     number, currency = st.column_config.NumberColumn, sweep.study.settings.currency
-    runs = {
+    runs: dict[str, Any] = {
         sweep.key: _title(sweep),
         "status": "Status",
         "average_km": number("Average trip", format="%.3f km"),
