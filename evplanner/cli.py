@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from evplanner.commands import check, dashboard, generate, import_, solve, sweep
+from evplanner.commands import check, compare, dashboard, generate, import_, solve, sweep
 from evplanner.commands.common import BAD_INPUT, say
 from evplanner.model.errors import InputError
 
@@ -14,6 +14,7 @@ app.command()(solve.solve)
 app.command()(check.check)
 app.command()(generate.generate)
 app.command("import")(import_.import_)
+app.command()(compare.compare)
 app.command()(sweep.sweep)
 
 

@@ -1,0 +1,93 @@
+"""`evplanner compare`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from evplanner.analysis.compare import Comparison, Trial, requests_for
+from evplanner.analysis.compare_instances import find_instances
+from evplanner.analysis.compare_log import Record, RunLog
+from evplanner.analysis.compare_summary import Summary
+from evplanner.commands import common
+from evplanner.files.text import write_files
+from evplanner.model.errors import InputError
+from evplanner.model.options import parse_assignments
+from evplanner.model.wording import counted
+from evplanner.solvers import registry
+from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, Request
+
+_INTERRUPTED = 130
+
+
+def compare(
+    sources: Annotated[
+        list[str], typer.Argument(metavar="STUDY...", help="Studies, folders of studies, or classes such as 64_25_10.")
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Write runs.csv and the summaries here, or resume there.")],
+    algorithms: Annotated[
+        list[str] | None, typer.Option("--algorithm", metavar="NAME", help="One to compare; by default all of them.")
+    ] = None,
+    count: Annotated[int, typer.Option(metavar="N", help="Feasible instances to draw of each class.")] = 10,
+    backend: common.BackendOption = "highs",
+    time_limit: common.TimeLimitOption = DEFAULT_TIME_LIMIT,
+    gap: common.GapOption = 0.0,
+    seed: common.SeedOption = 0,
+    settings: common.SetOption = None,
+    parameters: common.ParamOption = None,
+    preset: common.PresetOption = "default",
+    workers: common.WorkersOption = None,
+    scheduler: common.SchedulerOption = None,
+) -> None:
+    """Run several algorithms on several studies. After an interruption, the same command carries on."""
+    shared = Request(registry.DEFAULT, backend, time_limit, gap, seed, {}, preset)
+    requests = requests_for(algorithms or list(registry.ALGORITHMS), shared, parse_assignments(parameters or ()))
+    instances = [instance for source in sources for instance in find_instances(source, count, seed)]
+    if changes := parse_assignments(settings or ()):
+        instances = [replace(instance, study=instance.study.with_settings(changes)) for instance in instances]
+    trials = [Trial(instance, request) for instance in instances for request in requests]
+    comparison = Comparison(trials, RunLog(out / "runs.csv"))
+    total = len(comparison.trials)
+    if comparison.records:
+        common.say(f"Resuming: {len(comparison.records)} of {counted(total, 'run')} are in {out / 'runs.csv'}.")
+    _run(comparison, workers, scheduler)
+
+    records = comparison.records
+    summary = Summary(records)
+    write_files(out, summary.files())
+    if records:
+        typer.echo("\n\n".join(table.markdown() for table in summary.tables()))
+    common.say(f"Wrote {len(records)} of {counted(total, 'run')} to {out}.")
+    if len(records) < total:
+        common.say("Run the same command again to carry on.")
+        raise typer.Exit(_INTERRUPTED)
+    if all(record.error for record in records):
+        raise InputError(f"Every run failed. {records[0].error}")
+
+
+def _run(comparison: Comparison, workers: int | None, scheduler: str | None) -> None:
+    """A terminal gets a progress bar, and anything else a line for each run."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console, done, total = Console(stderr=True), len(comparison.records), len(comparison.trials)
+    bar = Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+    task = bar.add_task("Comparing", total=total, completed=done)
+    with common.interruptible() as stop, bar:
+        for number, record in enumerate(comparison.run(workers, scheduler, stop), done + 1):
+            bar.advance(task)
+            if record.error or not console.is_terminal:
+                console.out(f"[{number}/{total}] {_line(record)}", highlight=False)
+
+
+def _line(record: Record) -> str:
+    objective = "" if record.objective is None else f" {record.objective:,.3f}"
+    remark = record.error or f"{record.seconds:.2f} s"
+    return f"{record.instance}, {record.algorithm}: {record.status}{objective} ({remark})"
