@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.model.mixes import SLACK
@@ -42,7 +43,7 @@ def assignment_model(problem: Problem, opened: Bools | None = None) -> Assignmen
     """The exact model; with `opened`, the choice of chargers and assignments for just those sites."""
     mixes, pairs, builder = problem.mixes, problem.pairs, ModelBuilder()
     allowed = problem.usable if opened is None else opened
-    z = _site_columns(builder, problem, problem.forced if opened is None else opened, allowed)
+    z = site_columns(builder, problem, problem.forced if opened is None else opened, allowed)
 
     # A site's first mix comes with z, and each further step adds capacity at a price.
     owner = np.repeat(z, np.diff(mixes.start))
@@ -85,7 +86,7 @@ def compact_model(problem: Problem) -> LinearModel:
     counts only in total, and the budget only at each site's cheapest mix.
     """
     pairs, builder = problem.pairs, ModelBuilder()
-    z = _site_columns(builder, problem, problem.forced, problem.usable)
+    z = site_columns(builder, problem, problem.forced, problem.usable)
     if math.isfinite(problem.budget):
         spend = np.where(problem.usable, problem.least_cost, 0.0)
         builder.put(builder.rows(1, upper=problem.budget + SLACK), z, spend)
@@ -109,8 +110,9 @@ def compact_model(problem: Problem) -> LinearModel:
     return builder.build()
 
 
-def _site_columns(builder: ModelBuilder, problem: Problem, lower: Bools, upper: Bools) -> Ints:
-    z = builder.columns(problem.n_sites, lower=lower, upper=upper, whole=True)
+def site_columns(builder: ModelBuilder, problem: Problem, lower: Bools, upper: Bools, cost: ArrayLike = 0.0) -> Ints:
+    """Add z, with the rules on the number of stations and on their spacing."""
+    z = builder.columns(problem.n_sites, cost, lower=lower, upper=upper, whole=True)
     if problem.stations is not None:
         builder.put(builder.rows(1, problem.stations, problem.stations), z[problem.new])
     start, members = problem.conflicts.cliques

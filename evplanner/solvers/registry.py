@@ -54,6 +54,13 @@ ALGORITHMS = {
     algorithm.name: algorithm
     for algorithm in (
         Algorithm(
+            "auto",
+            "A plan at once, then better plans and proof of how good they are. For studies of any size.",
+            "auto:solve",
+            exact=True,
+            uses_backend=True,
+        ),
+        Algorithm(
             "milp",
             "The textbook model, handed whole to a mixed-integer solver.",
             "milp:solve",
@@ -142,7 +149,7 @@ ALGORITHMS = {
         ),
     )
 }
-DEFAULT = "milp"
+DEFAULT = "auto"
 
 
 def find(name: str) -> Algorithm:

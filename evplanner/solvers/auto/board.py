@@ -1,0 +1,73 @@
+"""What the threads of a search share."""
+
+import math
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+from evplanner.model.arrays import Floats, Ints
+from evplanner.model.problem import Solution
+from evplanner.solvers.run import Run
+
+from evplanner.solvers.auto.kernels.instance import instance_of
+from evplanner.solvers.auto.kernels.jit import Records
+
+
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """The relaxation's advice: how far each mix is open, and what a unit of money is worth."""
+
+    share: Floats
+    money: float
+
+
+class Board:
+    """The run, its instance, the latest advice and the best layout. Attributes are replaced whole."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.problem = run, run.problem
+        self.instance = instance = instance_of(run.problem)
+        self.mix_site = np.repeat(np.arange(run.problem.n_sites), np.diff(instance.mix_start))
+        self.guide: Guide | None = None
+        self.node_guide: Guide | None = None
+        """The advice of the tree's latest node."""
+        self.root_done = threading.Event()
+        self.layout: Ints | None = None
+        self.layout_value = math.inf
+        self._lock = threading.Lock()
+        most = run.problem.most_capacity[run.problem.usable]
+        self.lumpy = not run.problem.split and instance.vehicles.max() > np.median(most) / 12
+        """Whether points are so large that keeping them whole is a puzzle of its own."""
+
+    @property
+    def halted(self) -> bool:
+        """Whether the search is over."""
+        return bool(self.instance.halt[0])
+
+    def halt(self) -> None:
+        """End the search."""
+        self.instance.halt[0] = 1
+
+    def openness(self, share: Floats) -> Floats:
+        """How far each site is open."""
+        return np.bincount(self.mix_site, share, self.problem.n_sites)
+
+    def solution(self, layout: Ints, trips: Records) -> Solution:
+        """The solution that a flow's trips describe."""
+        used = trips[(trips["amount"] > 0) & (trips["pair"] >= 0)]
+        return Solution(layout >= 0, used["pair"].astype(np.int64), used["amount"].copy())
+
+    def post(self, layout: Ints, solution: Solution, value: float) -> None:
+        """Offer a solution to the run, and let other threads build on its layout."""
+        with self._lock:
+            if value < self.layout_value:
+                self.layout, self.layout_value = layout.copy(), value
+        self.run.offer(solution)
+        if self.run.should_stop():
+            self.halt()
+
+    def prove(self, bound: float) -> None:
+        """Raise the run's bound."""
+        self.run.raise_bound(bound)
+        if self.run.should_stop():
+            self.halt()

@@ -1,0 +1,120 @@
+"""The Lagrangian bound: at the root, and for any node of the tree."""
+
+import math
+
+import numpy as np
+from evplanner.model.arrays import Floats
+from evplanner.solvers.run import PROOF_TOLERANCE
+
+from evplanner.solvers.auto.board import Board, Guide
+from evplanner.solvers.auto.kernels.relaxation import Domain, evaluate, narrow, new_relaxation
+from evplanner.solvers.auto.kernels.volume import ascend, new_ascent
+
+_ROUND = 25
+_PATIENCE = 8
+
+
+class Bounder:
+    """Runs the volume algorithm, and publishes its bound and its advice."""
+
+    def __init__(self, board: Board) -> None:
+        self.board, self.instance = board, board.instance
+        problem, instance = board.problem, board.instance
+        self.relax = new_relaxation(instance, problem.conflicts.cliques, bool(board.lumpy))
+        cliques = np.ones(len(self.relax.clique_start) - 1)
+
+        # A first guess at each reward: the cost of the site that would be next best in an even spread.
+        counts, weight = problem.pairs.counts, problem.unit_weight
+        stations = self._likely_stations()
+        rank = np.minimum(counts - 1, math.ceil(0.7 * problem.usable.sum() / stations))
+        cost = np.append(instance.cost, 0.0)
+        self._guess = np.where(counts > 0, cost[instance.start[:-1] + rank], instance.penalty)
+        reached = (counts > 0) & (weight > 0)
+        usual_km = (float(np.mean(self._guess[reached] / weight[reached])) if reached.any() else 0.0) or 1.0
+        self._per_km = np.maximum(weight, 0.05 * (weight.mean() or 1.0))
+        self._usual_km = usual_km
+        size = np.maximum(instance.vehicles, 1)
+        scale = size * np.clip(self._guess, 0.3 * usual_km * self._per_km, 5 * usual_km * self._per_km)
+        self.ascent = new_ascent(
+            self.relax,
+            ceiling=np.append(np.where(problem.must_serve, np.inf, instance.penalty), cliques * np.inf),
+            size=np.append(size, cliques),
+            scale=np.append(scale, cliques * scale.mean() * 1 * (problem.n_points / stations) ** 0.5),
+        )
+        self._magnitude = float(scale.sum())
+        self.relax.state["least_money"] = 1e-5 * self._magnitude / (stations * (instance.mix_cost.mean() or 1.0))
+        furthest = np.where(counts > 0, cost[instance.start[1:] - 1], 0.0)
+        self._worst = float(instance.vehicles @ (furthest if problem.must_serve else instance.penalty))
+
+    def _likely_stations(self) -> float:
+        problem, instance = self.board.problem, self.instance
+        if instance.picks >= 0:
+            return max(instance.picks + float(problem.forced.sum()), 1.0)
+        affordable = problem.budget / max(2 * float(np.median(problem.least_cost[problem.usable])), 1e-9)
+        return min(max(affordable + float(problem.forced.sum()), 1.0), float(problem.usable.sum()))
+
+    def whole_domain(self) -> Domain:
+        """Every choice that the study allows."""
+        start = self.instance.mix_start.astype(np.int32)
+        return Domain(start[:-1].copy(), start[1:] - 1, ~self.instance.forced)
+
+    def cutoff(self) -> float:
+        """A node with this bound holds no plan worth having: none at all, or none better by the run's gap."""
+        run = self.board.run
+        if run.plan is None:
+            return self._worst * 1.001 + 1.0
+        target = run.objective * (1 - max(run.gap, PROOF_TOLERANCE) * (1 - 1e-6))
+        return min(target, math.ceil(target) - 1 + 1e-4 + 1e-8 * target) if run.problem.whole_objective else target
+
+    def guide(self) -> Guide:
+        """The advice of the latest ascent."""
+        state = self.relax.state[0]
+        return Guide(self.ascent.share.copy(), float(max(state["money"], state["least_money"])))
+
+    def climb_root(self, passes: float = math.inf) -> Floats:
+        """Raise the bound of the whole problem until it stalls. Returns the multipliers."""
+        board, domain, state = self.board, self.whole_domain(), self.ascent.state
+        self.ascent.best[:] = self._first_multipliers(domain)
+        state["passes"], state["step"], state["blend"], state["reach"] = 0, 1, 0.1, 0.02 * self._magnitude
+        history: list[float] = []
+        while state["passes"][0] < passes and not board.halted:
+            cutoff = self.cutoff()
+            ascend(self.instance, self.relax, domain, self.ascent, _ROUND, cutoff)
+            bound = float(state["bound"][0])
+            board.guide = self.guide()
+            board.prove(math.inf if board.run.plan is None and bound >= cutoff else bound)
+            history.append(bound)
+            if len(history) % 4 == 0 and history[-1] - history[-4] < 0.005 * abs(bound):
+                state["blend"] = np.maximum(state["blend"] * 0.6, 0.005)
+            if len(history) > _PATIENCE and bound - history[-_PATIENCE] <= 1e-5 * abs(bound):
+                break
+        return self.ascent.best.copy()
+
+    def _first_multipliers(self, domain: Domain) -> Floats:
+        """Scarce capacity or money lifts all rewards together, which the ascent would be slow to find."""
+        best, best_bound, points = self.ascent.best, -math.inf, len(self._guess)
+        for lift in (0.0, *(self._usual_km * 2.0**power for power in range(-1, 30))):
+            trial = np.zeros_like(best)
+            trial[:points] = self._guess + lift * self._per_km
+            trial = np.minimum(trial, self.ascent.ceiling)
+            bound = evaluate(self.instance, self.relax, domain, trial)
+            if bound <= best_bound or self.board.halted:
+                break
+            best, best_bound = trial, bound
+        return best
+
+    def climb_node(self, domain: Domain, multipliers: Floats, passes: int) -> float:
+        """Raise a node's bound from its parent's multipliers."""
+        state = self.ascent.state
+        self.ascent.best[:] = multipliers
+        state["passes"], state["step"], state["blend"] = 0, 0.05, 0.1
+        ascend(self.instance, self.relax, domain, self.ascent, passes, self.cutoff())
+        return float(state["bound"][0])
+
+    def narrowed(self, domain: Domain, multipliers: Floats) -> Domain:
+        """The domain without the choices that these multipliers show to be no use."""
+        bound = evaluate(self.instance, self.relax, domain, multipliers)
+        domain = Domain(domain.first.copy(), domain.last.copy(), domain.may_close.copy())
+        if math.isfinite(bound):
+            narrow(self.instance, self.relax, domain, self.cutoff() - bound)
+        return domain

@@ -1,0 +1,259 @@
+"""Simulated annealing over layouts, each judged by its best assignment.
+
+The budget is soft: money has a price in kilometres, which rises while the layout is over the
+budget and falls while it is within. Only layouts that keep every rule are recorded.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from evplanner.model.arrays import Floats, Ints
+
+from evplanner.solvers.auto.kernels.balance import balance
+from evplanner.solvers.auto.kernels.flow import (
+    Flow,
+    close_site,
+    commit,
+    find_near,
+    open_site,
+    set_mix,
+    undo,
+)
+from evplanner.solvers.auto.kernels.instance import Instance
+from evplanner.solvers.auto.kernels.jit import Records, kernel, part, pick, records
+
+_NEAR_DEPTH = 4
+_MONEY_STEP = 1.002
+_MONEY_KINK = 1.3
+
+
+class Walk(NamedTuple):
+    """An annealing run's controls, and the best layout and trips that it has met."""
+
+    state: Records
+    favour: Floats
+    """The chance that a closed site, once drawn, is tried."""
+    layout: Ints
+    trips: Records
+
+
+def new_walk(instance: Instance, flow: Flow) -> Walk:
+    """A walk that has met nothing yet."""
+    sites = len(instance.free)
+    state = records(1, "best money least_money detour", "trips accepted")
+    return Walk(state, np.ones(sites), np.full(sites, -1), np.zeros(len(flow.trips), flow.trips.dtype))
+
+
+@part
+def _any_open(instance: Instance, flow: Flow, movable: bool) -> int:
+    for _ in range(4 * len(instance.free)):
+        site = pick(len(instance.free))
+        if flow.stations[site].mix >= 0 and (instance.free[site] or not movable):
+            return site
+    return -1
+
+
+@part
+def _point_of(flow: Flow, site: int) -> int:
+    """An entry of `near`, if possible for a point that this station serves."""
+    first, count = flow.near_start[site], flow.near_start[site + 1] - flow.near_start[site]
+    entry = -1
+    for _ in range(min(4 * count, 30)):
+        entry = first + pick(count)
+        if flow.trips[flow.first_trip[flow.near[entry].id]].site == site:
+            break
+    return entry
+
+
+@part
+def _neighbour(instance: Instance, flow: Flow, site: int) -> int:
+    """An open station that competes with this one."""
+    first, count = flow.near_start[site], flow.near_start[site + 1] - flow.near_start[site]
+    for _ in range(min(count, 10)):
+        other = flow.trips[flow.first_trip[flow.near[first + pick(count)].id]].site
+        if other != site and other < len(instance.free):
+            return np.int64(other)
+    return -1
+
+
+@part
+def _closed_site(instance: Instance, flow: Flow, walk: Walk, beside: int) -> int:
+    """A closed site: near the station `beside`, or for -1 near unserved demand or else anywhere."""
+    for _ in range(200):
+        site = pick(len(instance.free))
+        waiting = flow.stations[len(instance.free)].head
+        if beside >= 0:
+            entry = _point_of(flow, beside)
+            if entry >= 0:
+                point = flow.near[entry].id
+                first = instance.start[point]
+                reach = min(flow.near[entry].pair - first + 3, instance.start[point + 1] - first)
+                site = instance.site[first + pick(reach)]
+        elif waiting >= 0 and np.random.random() < 0.5:
+            while flow.trips[waiting].next >= 0 and np.random.random() < 0.9:
+                waiting = flow.trips[waiting].next
+            point = flow.trips[waiting].point
+            reach = instance.start[point + 1] - instance.start[point]
+            if reach > 0:
+                site = instance.site[instance.start[point] + pick(reach)]
+        if instance.free[site] and flow.stations[site].mix < 0 and np.random.random() < walk.favour[site]:
+            return site
+    return -1
+
+
+@part
+def _rival(instance: Instance, flow: Flow, site: int) -> int:
+    """An open station too close to this site."""
+    for at in range(instance.conflict_start[site], instance.conflict_start[site + 1]):
+        if flow.stations[instance.conflict_site[at]].mix >= 0:
+            return instance.conflict_site[at]
+    return -1
+
+
+@part
+def _relocate(instance: Instance, flow: Flow, walk: Walk, old: int, new: int) -> bool:
+    """Close `old` and open `new`. A station too close to `new` moves in its place, or aside."""
+    if old < 0 or new < 0 or not instance.free[old]:
+        return False
+    rival = _rival(instance, flow, new)
+    if rival >= 0 and np.random.random() < 0.5:
+        old = rival
+    for _ in range(3):
+        capacity, mix = flow.stations[old].capacity, -1
+        close_site(instance, flow, old)
+        old = _rival(instance, flow, new)
+        aside = _closed_site(instance, flow, walk, old) if old >= 0 else -1
+        if np.random.random() < 0.5:
+            mix = instance.mix_start[new]
+            while mix + 1 < instance.mix_start[new + 1] and instance.mix_capacity[mix] < capacity:
+                mix += 1
+        open_site(instance, flow, new, mix, walk.state[0].money)
+        if old < 0:
+            return True
+        if aside < 0 or aside == new:
+            return False
+        keep, new = new, aside
+        for at in range(instance.conflict_start[keep], instance.conflict_start[keep + 1]):
+            other = instance.conflict_site[at]
+            if other == new or (other != old and flow.stations[other].mix >= 0):
+                return False
+    return False
+
+
+@part
+def _resize(instance: Instance, flow: Flow, site: int, direction: int) -> bool:
+    if site < 0:
+        return False
+    mix = flow.stations[site].mix + direction * (1 if np.random.random() < 0.6 else 2 + pick(np.int64(2)))
+    if not instance.mix_start[site] <= mix < instance.mix_start[site + 1]:
+        return False
+    set_mix(instance, flow, site, mix)
+    return True
+
+
+@part
+def _propose(instance: Instance, flow: Flow, walk: Walk) -> bool:
+    """Make a random change, not yet balanced. False if it came to nothing."""
+    draw, anywhere = np.random.random(), np.int64(-1)
+    if instance.budget < np.inf and np.random.random() < 0.3:
+        site, direction = _any_open(instance, flow, False), 2 * pick(np.int64(2)) - 1
+        if not _resize(instance, flow, site, direction):
+            return False
+        other = _neighbour(instance, flow, site) if draw < 0.5 else _any_open(instance, flow, False)
+        return draw > 0.7 or _resize(instance, flow, other, -direction)
+    old = _any_open(instance, flow, True)
+    if instance.picks < 0 and np.random.random() < 0.4:
+        if draw < 0.4 and old >= 0:
+            other = _neighbour(instance, flow, old)
+            close_site(instance, flow, old)
+            if draw < 0.2:
+                _resize(instance, flow, other, np.int64(1))
+            return True
+        new = _closed_site(instance, flow, walk, anywhere)
+        if new < 0 or _rival(instance, flow, new) >= 0:
+            return False
+        open_site(instance, flow, new, anywhere, walk.state[0].money)
+        return True
+    if draw < 0.2:
+        return _relocate(instance, flow, walk, old, _closed_site(instance, flow, walk, anywhere))
+    if old < 0:
+        return False
+    other = _neighbour(instance, flow, old) if draw < 0.4 else -1
+    if not _relocate(instance, flow, walk, old, _closed_site(instance, flow, walk, old)):
+        return False
+    if other < 0 or flow.stations[other].mix < 0:
+        return True
+    return _relocate(instance, flow, walk, other, _closed_site(instance, flow, walk, other))
+
+
+@part
+def _refit(instance: Instance, flow: Flow, walk: Walk) -> None:
+    """Fit the chargers of the stations that a change has reached to their new loads."""
+    state = walk.state[0]
+    detour = state.detour * np.random.random()
+    for at in range(flow.total[0].touched):
+        site = np.int64(flow.touched[at])
+        station = flow.stations[site]
+        if station.mix < 0 or station.mix != station.old_mix:
+            continue
+        best, least = np.int64(station.mix), np.inf
+        for mix in range(instance.mix_start[site], instance.mix_start[site + 1]):
+            turned_away = max(station.load - instance.mix_capacity[mix], 0)
+            value = state.money * instance.mix_cost[mix] + (flow.price[site] + detour) * turned_away
+            if value < least:
+                best, least = mix, value
+        if best > station.mix or flow.total[0].spend > instance.budget:
+            set_mix(instance, flow, site, best)
+
+
+@part
+def _money_km(instance: Instance, flow: Flow, money: float) -> float:
+    if instance.budget == np.inf:
+        return 0.0
+    over = flow.total[0].spend - instance.budget
+    if over <= 0:
+        return over * money / _MONEY_KINK
+    return over * money * (_MONEY_KINK + 10 * over / flow.total[0].spend)
+
+
+@part
+def _record(instance: Instance, flow: Flow, walk: Walk) -> None:
+    total, state = flow.total[0], walk.state[0]
+    stranded = instance.must_serve and flow.stations[len(instance.free)].load > 0
+    if total.travel < state.best * (1 - 1e-10) and total.spend <= instance.budget and not stranded:
+        state.best, state.trips = total.travel, total.trips
+        for site in range(len(instance.free)):
+            walk.layout[site] = flow.stations[site].mix
+        for at in range(total.trips):
+            walk.trips[at] = flow.trips[at]
+
+
+@kernel
+def anneal(instance: Instance, flow: Flow, walk: Walk, steps: int, temperature: float, seed: int) -> None:
+    """Try `steps` changes to a balanced flow, at one temperature."""
+    np.random.seed(seed)
+    total, state = flow.total[0], walk.state[0]
+    demand = 0
+    for site in range(len(flow.stations)):
+        demand += flow.stations[site].load
+    find_near(instance, flow, np.int64(_NEAR_DEPTH))
+    _record(instance, flow, walk)
+    for _ in range(steps):
+        if instance.halt[0]:
+            return
+        state.money *= _MONEY_STEP if total.spend > instance.budget else 1 / _MONEY_STEP
+        state.money = min(max(state.money, state.least_money), 1e15 * state.least_money)
+        travel, capacity = total.travel, total.capacity
+        limit = travel + _money_km(instance, flow, state.money) - temperature * math.log(1 - np.random.random())
+        if _propose(instance, flow, walk):
+            if instance.budget < np.inf and np.random.random() < 0.6:
+                _refit(instance, flow, walk)
+            enough = not instance.must_serve or total.capacity >= min(capacity, demand)
+            if enough and balance(instance, flow, limit - _money_km(instance, flow, state.money)):
+                commit(flow)
+                _record(instance, flow, walk)
+                state.accepted += 1
+                continue
+        undo(instance, flow)
+        total.travel = travel

@@ -1,0 +1,99 @@
+"""A problem in the form that kernels take: one tuple of arrays."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from evplanner.model.arrays import Bools, Floats, Indices, Ints, offsets
+from evplanner.model.mixes import SLACK
+from evplanner.model.problem import Problem
+from numpy.typing import NDArray
+
+
+class Instance(NamedTuple):
+    """Rows `start[i]:start[i + 1]` of `site` and `cost` are the pairs of point i, cheapest first.
+
+    A layout gives each site a row of the `mix_` arrays, or -1 where it is closed.
+    """
+
+    start: Ints
+    site: Indices
+    cost: Floats
+    vehicles: Ints
+    penalty: Floats
+    """The cost of an unserved vehicle. Where all must be served, it is dearer than any detour."""
+    slot: Ints
+    """Where each site's share starts in a buffer with one place for every pair."""
+    mix_start: Ints
+    mix_cost: Floats
+    mix_capacity: Ints
+    forced: Bools
+    free: Bools
+    """Sites that may be open or closed."""
+    conflict_start: Ints
+    conflict_site: Ints
+    picks: int
+    """How many free sites open; -1 for any number."""
+    budget: float
+    must_serve: bool
+    halt: NDArray[np.uint8]
+    """Once its one element is set, every kernel returns promptly."""
+
+
+def instance_of(problem: Problem) -> Instance:
+    """Prepare a problem for the kernels."""
+    mixes, free = problem.mixes, problem.usable & ~problem.forced
+    picks = -1 if problem.stations is None else problem.stations - int((problem.forced & problem.new).sum())
+    counts = np.diff(mixes.start)
+    keep = np.repeat(problem.usable, counts)
+    dearest = np.append(mixes.cost, 0.0)[mixes.start[1:] - 1]
+    most_spent = dearest[problem.forced].sum() + np.sort(dearest[free])[::-1][: None if picks < 0 else picks].sum()
+    budget = math.inf if most_spent <= problem.budget else spendable(problem, picks) + SLACK
+    if math.isinf(budget):
+        keep &= np.arange(len(keep)) == np.repeat(mixes.start[1:] - 1, counts)
+    if problem.must_serve:
+        longest_chain = min(problem.n_sites, problem.n_points) + 1
+        penalty = np.full(problem.n_points, 2.0 * longest_chain * (problem.pair_cost.max(initial=0.0) or 1.0))
+    else:
+        penalty = problem.unserved_km * problem.unit_weight
+    return Instance(
+        start=problem.pairs.start,
+        site=problem.pairs.site,
+        cost=problem.pair_cost,
+        vehicles=np.array(problem.vehicles, dtype=np.int64),
+        penalty=penalty,
+        slot=offsets(np.bincount(problem.pairs.site, minlength=problem.n_sites)),
+        mix_start=offsets(keep.astype(np.int64))[mixes.start],
+        mix_cost=mixes.cost[keep],
+        mix_capacity=mixes.capacity[keep],
+        forced=problem.forced,
+        free=free,
+        conflict_start=problem.conflicts.start,
+        conflict_site=problem.conflicts.other,
+        picks=picks,
+        budget=float(budget),
+        must_serve=problem.must_serve,
+        halt=np.zeros(1, dtype=np.uint8),
+    )
+
+
+def spendable(problem: Problem, picks: int) -> float:
+    """The budget, less the remainder that no plan can spend because prices come in steps."""
+    mixes, free = problem.mixes, problem.usable & ~problem.forced
+    each = problem.least_cost[free].min() if picks >= 0 and free.any() else 0.0
+    floor = np.where(problem.forced, problem.least_cost, each)
+    counts = np.diff(mixes.start)
+    cents = 100 * (mixes.cost - np.repeat(floor, counts))[np.repeat(problem.usable, counts)]
+    step = int(np.gcd.reduce(np.rint(cents).astype(np.int64), initial=0)) / 100
+    if step == 0 or np.abs(cents - np.rint(cents)).max() > 1e-9:
+        return problem.budget
+    base = floor[problem.forced].sum() + each * max(picks, 0)
+    return float(base + math.floor((problem.budget - base + SLACK) / step) * step)
+
+
+def restricted(instance: Instance, sites: Bools) -> Instance:
+    """The instance with only the pairs of these sites. Its pairs are numbered anew."""
+    keep = np.flatnonzero(sites[instance.site])
+    return instance._replace(
+        start=np.searchsorted(keep, instance.start), site=instance.site[keep], cost=instance.cost[keep]
+    )

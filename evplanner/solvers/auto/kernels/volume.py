@@ -1,0 +1,87 @@
+"""The volume algorithm: subgradient ascent along an average of past solutions.
+
+The average also estimates the relaxation's own optimum, which says which sites are likely to open.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from evplanner.model.arrays import Floats
+
+from evplanner.solvers.auto.kernels.instance import Instance
+from evplanner.solvers.auto.kernels.jit import Records, kernel, part, records
+from evplanner.solvers.auto.kernels.relaxation import Domain, Relaxation, evaluate
+
+
+class Ascent(NamedTuple):
+    """The state of one ascent. The arrays but `share` run over the points and then the cliques."""
+
+    state: Records
+    best: Floats
+    trial: Floats
+    ceiling: Floats
+    size: Floats
+    """What one unit of a multiplier adds to the bound if its rule is wholly broken."""
+    scale: Floats
+    """How far each multiplier moves, in units of the bound."""
+    direction: Floats
+    share: Floats
+
+
+def new_ascent(relax: Relaxation, ceiling: Floats, size: Floats, scale: Floats) -> Ascent:
+    """Make room for an ascent. Set `best`, and `step` and `blend` in its state, before it begins."""
+    state = records(1, "bound step blend reach", "passes misses")
+    best, trial, direction = (np.zeros_like(relax.slack) for _ in range(3))
+    return Ascent(state, best, trial, ceiling, size, scale, direction, np.zeros_like(relax.share))
+
+
+@part
+def _is_stuck(ascent: Ascent, row: int, slope: float) -> bool:
+    return (slope < 0 and ascent.best[row] <= 0) or (slope > 0 and ascent.best[row] >= ascent.ceiling[row])
+
+
+@kernel
+def ascend(instance: Instance, relax: Relaxation, domain: Domain, ascent: Ascent, passes: int, cutoff: float) -> None:
+    """Raise the bound for some passes, or until it reaches `cutoff`."""
+    state, direction, slack = ascent.state[0], ascent.direction, relax.slack
+    if state.passes == 0:
+        state.bound, state.misses = evaluate(instance, relax, domain, ascent.best), 0
+        for row in range(len(slack)):
+            direction[row] = slack[row]
+        for mix in range(len(relax.share)):
+            ascent.share[mix] = relax.share[mix]
+    for _ in range(passes):
+        state.passes += 1
+        norm = 0.0
+        for row in range(len(slack)):
+            if not _is_stuck(ascent, row, direction[row]):
+                norm += ascent.scale[row] * direction[row] ** 2
+        if state.bound >= cutoff or norm < 1e-18 or instance.halt[0]:
+            return
+        step = state.step * max(state.reach, 0.02 * state.bound) / norm
+        for row in range(len(slack)):
+            moved = ascent.best[row] + step * ascent.scale[row] * direction[row] / ascent.size[row]
+            ascent.trial[row] = min(max(moved, 0.0), ascent.ceiling[row])
+        bound = evaluate(instance, relax, domain, ascent.trial)
+
+        agreement = apart = 0.0
+        for row in range(len(slack)):
+            if not _is_stuck(ascent, row, direction[row]):
+                agreement += ascent.scale[row] * direction[row] * slack[row]
+                apart += ascent.scale[row] * (direction[row] - slack[row]) ** 2
+        shortest = (norm - agreement) / apart if apart > 0 else 1.0
+        blend = min(max(shortest, state.blend / 10), state.blend)
+        for row in range(len(slack)):
+            direction[row] += blend * (slack[row] - direction[row])
+        for mix in range(len(relax.share)):
+            ascent.share[mix] += blend * (relax.share[mix] - ascent.share[mix])
+
+        if bound > state.bound:
+            state.bound, state.misses = bound, 0
+            for row in range(len(slack)):
+                ascent.best[row] = ascent.trial[row]
+            state.step = min(state.step * (1.2 if agreement >= 0 else 1.02), 20.0)
+        else:
+            state.misses += 1
+            if state.misses >= 8:
+                state.step, state.misses = max(state.step * 0.66, 1e-9), 0

@@ -1,0 +1,78 @@
+"""Which way a study takes through `auto`: by its size, and by whether the kernels are compiled."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from evplanner.model.plan import Plan
+from evplanner.model.problem import Problem, Solution
+from evplanner.solvers.completion import nearest
+from evplanner.solvers.parameters import Parameters, VnsParameters
+from evplanner.solvers.run import Run
+
+from evplanner.solvers.auto import small, warm
+
+_TINY_PAIRS = 1_500
+_SMALL_PAIRS = 12_000
+_PATIENCE_SECONDS = 0.5
+
+
+def solve(problem: Problem, run: Run, _: Parameters) -> None:
+    """Try the matrix models on a small study, and then, or at once, the compiled search."""
+    run.raise_bound(problem.nearest_bound)
+    if run.start is not None:
+        run.offer(_carried_over(problem, run.start))
+    if not problem.usable.any():
+        run.offer(nearest(problem, problem.usable))
+        run.raise_bound(math.inf)
+
+    def time_to_search() -> bool:
+        return run.should_stop() or (run.seconds > _PATIENCE_SECONDS and warm.request())
+
+    pairs = len(problem.pairs)
+    if pairs <= _SMALL_PAIRS and not run.should_stop() and small.is_roomy(problem):
+        small.solve_relaxed(problem, run, time_to_search)
+    if pairs <= _TINY_PAIRS and not time_to_search():
+        small.solve_exactly(problem, run, time_to_search)
+    if not run.should_stop() and not warm.is_cached():
+        _while_compiling(problem, run, time_to_search)
+    if not run.should_stop() and warm.is_cached():
+        from evplanner.solvers.auto.search import search
+
+        search(run)
+
+
+def _while_compiling(problem: Problem, run: Run, time_to_search: Callable[[], bool]) -> None:
+    """Do what can be done without the kernels, until they are ready."""
+    from evplanner.solvers.heuristics import vns
+
+    is_small = len(problem.pairs) <= _SMALL_PAIRS
+    if not is_small:
+        warm.request()
+        run.note("The fast routines are being compiled, once, for about half a minute. Until then, plans are rougher.")
+    stop = run.stop
+    run.stop = lambda: (stop is not None and stop()) or (run.seconds > _PATIENCE_SECONDS and warm.request())
+    try:
+        vns.solve(problem, run, VnsParameters(patience=1))
+        while not is_small and not run.should_stop():
+            vns.solve(problem, run, VnsParameters())
+    finally:
+        run.stop = stop
+    if is_small and not time_to_search():
+        small.solve_exactly(problem, run, time_to_search)
+
+
+def _carried_over(problem: Problem, plan: Plan) -> Solution:
+    """An earlier plan in this problem's terms, less whatever no longer exists or is out of reach."""
+    sites, points, pairs = problem.study.sites.index, problem.study.demand.index, problem.pairs
+    opened = problem.forced.copy()
+    opened[[sites[station.id] for station in plan.stations if station.id in sites]] = True
+    vehicles = {
+        points[trip.demand] * problem.n_sites + sites[trip.site]: trip.vehicles
+        for trip in plan.assignments
+        if trip.demand in points and trip.site in sites
+    }
+    candidates = np.flatnonzero(opened[pairs.site])
+    keys = pairs.demand_of(candidates) * problem.n_sites + pairs.site[candidates]
+    used = np.isin(keys, list(vehicles))
+    return Solution(opened, candidates[used], np.array([vehicles[key] for key in keys[used].tolist()], dtype=np.int64))

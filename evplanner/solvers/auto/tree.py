@@ -1,0 +1,152 @@
+"""Branch and bound on the Lagrangian relaxation, least bound first.
+
+A node opens or closes a site, or splits a site's range of mixes. Once every site is decided, the
+best assignment for its largest mixes either settles the node or shows that the budget is at stake.
+"""
+
+import heapq
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from evplanner.model.arrays import Floats
+from evplanner.solvers.completion import complete
+
+from evplanner.solvers.auto.board import Board
+from evplanner.solvers.auto.bounding import Bounder
+from evplanner.solvers.auto.kernels.balance import assign
+from evplanner.solvers.auto.kernels.flow import new_flow
+from evplanner.solvers.auto.kernels.instance import restricted
+from evplanner.solvers.auto.kernels.relaxation import Domain
+
+_PASSES = 60
+_MOST_BYTES = 300e6
+_MOST_LEAF_PAIRS = 20_000
+
+
+class _Node(NamedTuple):
+    bound: float
+    age: int
+    domain: Domain
+    multipliers: Floats
+
+
+class Tree:
+    """The open nodes. The least of their bounds holds for the whole problem."""
+
+    def __init__(self, board: Board, bounder: Bounder, multipliers: Floats) -> None:
+        self.board, self.bounder = board, bounder
+        self._root = multipliers
+        self._ages = itertools.count(0, -1)
+        self._waiting = [_Node(board.run.bound, next(self._ages), bounder.whole_domain(), multipliers)]
+        self._unsettled = math.inf
+        """The least bound of the leaves that could not be settled."""
+        self._narrowed_for = math.inf
+        self._possible = bounder.whole_domain()
+        self._flow = new_flow(board.instance)
+        self._room = _MOST_BYTES / (multipliers.nbytes + 9 * board.problem.n_sites + 1000)
+        board.run.nodes = 0
+
+    @property
+    def can_grow(self) -> bool:
+        """Whether more work here can raise the bound."""
+        return 0 < len(self._waiting) < self._room and self._waiting[0].bound < self._unsettled
+
+    def grow(self, seconds: float) -> None:
+        """Visit nodes for a while."""
+        board, run = self.board, self.board.run
+        until = run.seconds + seconds
+        while self.can_grow and run.seconds < until:
+            self._narrow_root()
+            self._visit(heapq.heappop(self._waiting))
+            if board.halted:
+                return
+            run.nodes = (run.nodes or 0) + 1
+            bound = min(self._waiting[0].bound if self._waiting else math.inf, self._unsettled)
+            cutoff = self.bounder.cutoff()
+            if bound >= cutoff:
+                # The cutoff only ever falls, so whatever was cut is at least as dear as it is now.
+                bound = math.inf if run.plan is None or run.gap == 0 else cutoff
+                self._waiting.clear()
+            if bound > run.bound + 1e-5 * abs(run.bound) or not self._waiting:
+                board.prove(bound)
+
+    def _narrow_root(self) -> None:
+        """After a better plan, drop the pairs of the sites that the root now rules out."""
+        if self.bounder.cutoff() < self._narrowed_for:
+            self._narrowed_for = self.bounder.cutoff()
+            self._possible = self.bounder.narrowed(self._possible, self._root)
+            self.bounder.instance = restricted(self.bounder.instance, self._possible.first <= self._possible.last)
+
+    def _visit(self, node: _Node) -> None:
+        bounder, own, possible = self.bounder, node.domain, self._possible
+        domain = self._spaced(
+            Domain(
+                np.maximum(own.first, possible.first),
+                np.minimum(own.last, possible.last),
+                own.may_close & possible.may_close,
+            )
+        )
+        bound = max(bounder.climb_node(domain, node.multipliers, _PASSES), node.bound)
+        if bound >= bounder.cutoff():
+            return
+        guide = self.board.node_guide = bounder.guide()
+        multipliers = bounder.ascent.best.copy()
+        domain = self._spaced(bounder.narrowed(domain, multipliers))
+        if (~domain.may_close & (domain.first > domain.last)).any():
+            return
+        for child in self._children(domain, guide.share, bound):
+            heapq.heappush(self._waiting, _Node(bound, next(self._ages), child, multipliers))
+
+    def _spaced(self, domain: Domain) -> Domain:
+        """Close the sites that are too close to one that must open."""
+        domain.last[self.board.problem.conflicts.blocked_by(~domain.may_close)] = -1
+        return domain
+
+    def _children(self, domain: Domain, share: Floats, bound: float) -> list[Domain]:
+        board = self.board
+        undecided = domain.may_close & (domain.first <= domain.last)
+        if not undecided.any() and self._settle(domain, bound):
+            return []
+        openness = board.openness(share)
+        doubt = np.where(undecided, np.minimum(openness, 1 - openness) + 1e-3 * openness + 1e-6, -1.0)
+
+        # How far each site is open with this mix or a smaller one.
+        mixes, site_of = np.arange(len(share)), board.mix_site
+        below = np.cumsum(share)
+        below -= (below - share)[board.instance.mix_start[site_of]]
+        divides = ~domain.may_close[site_of] & (mixes >= domain.first[site_of]) & (mixes < domain.last[site_of])
+        mix_doubt = np.where(divides, 0.5 * np.minimum(below, 1 - below), -1.0)
+
+        first, last, may_close = (array.copy() for array in domain)
+        if doubt.max() >= mix_doubt.max():
+            site = int(doubt.argmax())
+            last[site], may_close[site] = -1, False
+            children = [domain._replace(last=last), domain._replace(may_close=may_close)]
+            return children if openness[site] > 0.5 else children[::-1]
+        mix = int(mix_doubt.argmax())
+        last[site_of[mix]], first[site_of[mix]] = mix, mix + 1
+        return [domain._replace(last=last), domain._replace(first=first)]
+
+    def _settle(self, domain: Domain, bound: float) -> bool:
+        """Deal with a node whose sites are all decided. False if its mixes must be branched on."""
+        board, problem, instance, flow = self.board, self.board.problem, self.board.instance, self._flow
+        opened = ~domain.may_close
+        layout = np.where(opened, domain.last, -1).astype(np.int64)
+        if instance.picks not in (-1, (opened & instance.free).sum()) or not assign(instance, flow, layout):
+            return True
+        solution = board.solution(layout, flow.trips[: flow.total["trips"][0]])
+        value = problem.objective(solution)
+        if (problem.must_serve and flow.stations["load"][-1] > 0) or value >= self.bounder.cutoff():
+            return True
+        if not problem.split:
+            if instance.slot[1:][opened].sum() - instance.slot[:-1][opened].sum() <= _MOST_LEAF_PAIRS:
+                value = max(value, complete(problem, board.run, opened))
+            if not board.run.closes(value) or board.run.interrupted():
+                self._unsettled = min(self._unsettled, max(value, bound))
+            return True
+        if problem.fits(solution):
+            board.post(layout, solution, value)
+            return True
+        return bool((domain.first == domain.last)[opened].all())

@@ -1,0 +1,88 @@
+"""Keeping the compiled kernels on disk, and compiling them where no run has to wait for it."""
+
+import hashlib
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import threading
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from evplanner.files.locations import cache_folder
+
+_loading = threading.Lock()
+_loaded = threading.Event()
+
+
+@cache
+def kernel_folder() -> Path:
+    """A folder for exactly this code. Numba alone would not notice a change in a function's callees."""
+    sources = sorted((Path(__file__).parent / "kernels").glob("*.py"))
+    stamps = [(str(path), path.stat().st_mtime_ns, path.stat().st_size) for path in sources]
+    key = repr((stamps, version("numba"), sys.version, platform.machine(), platform.node()))
+    name = Path("kernels", hashlib.sha256(key.encode()).hexdigest()[:16])
+    try:
+        (cache_folder() / name).mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=cache_folder() / name).close()
+    except OSError:
+        folder = Path(tempfile.mkdtemp(prefix="evplanner-")) / name
+        folder.mkdir(parents=True)
+        return folder
+    return cache_folder() / name
+
+
+def is_cached() -> bool:
+    """Whether the kernels can be loaded without compiling."""
+    return _loaded.is_set() or (kernel_folder() / "ready").exists()
+
+
+def request() -> bool:
+    """Have the kernels compiled in the background if they need it, and say whether they are ready."""
+    if not is_cached():
+        _compiler()
+    return is_cached()
+
+
+@cache
+def _compiler() -> subprocess.Popen[bytes]:
+    """Start the process that fills the cache. It ends by itself, and may outlast a short run."""
+    return subprocess.Popen(
+        [sys.executable, "-c", f"from {__name__} import fill_cache; fill_cache()"],
+        cwd=Path(__file__).resolve().parents[3],
+        env=os.environ | {"EVPLANNER_CACHE_DIR": str(kernel_folder().parents[1].resolve())},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+
+
+def fill_cache() -> None:
+    """Compile in this process, unless another has done it or is doing it."""
+    from filelock import FileLock
+
+    with FileLock(kernel_folder() / "lock"):
+        if not is_cached():
+            load()
+            (kernel_folder() / "ready").touch()
+
+
+def load() -> None:
+    """Bring every kernel into this process."""
+    with _loading:
+        if not _loaded.is_set():
+            from evplanner.solvers.auto.rehearsal import rehearse
+
+            rehearse()
+            _loaded.set()
+
+
+def warm_up() -> None:
+    """Make the kernels ready, so that the next run starts at full speed. Any thread may call it."""
+    if not is_cached():
+        _compiler().wait()
+    if is_cached():
+        load()

@@ -1,0 +1,57 @@
+"""From a plan that splits points to one that does not."""
+
+import math
+
+import numpy as np
+from evplanner.model.arrays import Floats, Ints, offsets, spans
+from evplanner.model.problem import Solution
+
+from evplanner.solvers.auto.kernels.instance import Instance
+from evplanner.solvers.auto.kernels.jit import Records
+from evplanner.solvers.auto.kernels.packing import new_packing, place_all, shake
+
+_REPAIRS = 60
+
+
+def keep_whole(
+    instance: Instance, layout: Ints, trips: Records, heats: Floats, sweeps: int, depth: int, rng: np.random.Generator
+) -> tuple[Ints, Solution, float] | None:
+    """Send each point where most of its vehicles went, anneal at each heat, and raise the fines until all fits.
+
+    A heat is a share of the average point's travel. Each point keeps the sites as far as about its
+    `depth` nearest stations, so that the data stays in the processor's cache. Returns the best
+    layout met, its solution and its value.
+    """
+    trips = trips[trips["amount"] > 0]
+    trips = trips[np.argsort(trips["amount"])]
+    pairs = np.full(len(instance.vehicles), -1)
+    pairs[trips["point"]] = trips["pair"]
+    first = instance.start[:-1]
+    reach = math.ceil(depth * len(layout) / max(np.count_nonzero(layout >= 0), 1))
+    counts = np.minimum(np.diff(instance.start), np.maximum(pairs - first, 0) + reach)
+    kept, start = spans(first, counts), offsets(counts)
+    site = instance.site[kept]
+    slot = offsets(np.bincount(site, minlength=len(layout)))
+    core = instance._replace(start=start, site=site, cost=instance.cost[kept], slot=slot)
+
+    packing = new_packing(core)
+    place_all(core, packing, layout, np.where(pairs >= 0, pairs - first + start[:-1], -1))
+    travel = travel_of(trips)
+    point_cost, fine = travel / len(pairs), 0.5 * travel / max(instance.vehicles.sum(), 1)
+    for heat in heats:
+        shake(core, packing, sweeps, heat * point_cost, fine, int(rng.integers(2**31)))
+    for _ in range(_REPAIRS):
+        if packing.state["overload"][0] > 0:
+            fine *= 1.4
+            shake(core, packing, 5 + sweeps // 10, 0.003 * point_cost, fine, int(rng.integers(2**31)))
+    value = float(packing.state["best"][0])
+    if math.isinf(value):
+        return None
+    served = np.flatnonzero(packing.best_pair >= 0)
+    solution = Solution(packing.best_layout >= 0, kept[packing.best_pair[served]], instance.vehicles[served])
+    return packing.best_layout, solution, value
+
+
+def travel_of(trips: Records) -> float:
+    """What the served vehicles add to the objective, as a scale: never 0."""
+    return float(np.sum((trips["cost"] * trips["amount"])[trips["pair"] >= 0])) or 1.0
