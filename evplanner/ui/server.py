@@ -1,5 +1,9 @@
 """Starting the dashboard's web server. Its theme and safe defaults are in .streamlit/config.toml beside app.py."""
 
+import threading
+import time
+from importlib import import_module
+
 from evplanner.files.locations import app_folder
 from evplanner.model import limits
 from evplanner.ui.jobs.pool import shared_pool
@@ -11,6 +15,7 @@ def serve(host: str, port: int | None, browser: bool) -> None:
 
     from streamlit.web import cli
 
+    threading.Thread(target=_prepare_first_page, daemon=True).start()
     options: dict[str, object] = {"server.address": host, "server.maxUploadSize": limits.UPLOAD_BYTES // 2**20}
     if port is not None:
         options["server.port"] = port
@@ -18,3 +23,13 @@ def serve(host: str, port: int | None, browser: bool) -> None:
         options["server.headless"] = True
     flags = [f"--{name}={value}" for name, value in options.items()]
     cli.main(["run", str(app_folder() / "app.py"), *flags], prog_name="streamlit")
+
+
+def _prepare_first_page() -> None:
+    """Use the time in which the browser starts and loads its scripts."""
+    from streamlit import runtime
+
+    while not runtime.exists():
+        time.sleep(0.02)
+    import_module("evplanner.ui.state").prepare_workspace()
+    import_module("evplanner.ui.plan.page")

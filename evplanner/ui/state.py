@@ -23,6 +23,7 @@ _PARAMETER = "w"
 _ABANDONED_SECONDS = 30.0
 _FORGOTTEN_SECONDS = 4 * 3600.0
 _MOST_UNATTENDED = 20
+_FIRST_SAMPLE = "montreal"
 
 
 @dataclass
@@ -38,12 +39,22 @@ class _Seat:
 
 
 _seats: dict[str, _Seat] = {}
+_prepared: list[Workspace] = []
+_preparing = threading.Lock()
 
 
 @cache
 def sample(name: str) -> Study:
     """A sample, built once for all users."""
     return open_sample(name)
+
+
+def prepare_workspace() -> None:
+    """Start on the first user's plan before that user arrives."""
+    with _preparing:
+        if not _seats:
+            _prepared.append(Workspace(sample(_FIRST_SAMPLE)))
+            _prepared[-1].solve()
 
 
 def workspace() -> Workspace:
@@ -69,7 +80,8 @@ def _take_seat() -> _Seat:
     session = context.session_id if context else ""
     seat = _seats.get(st.query_params.get(_PARAMETER, ""))
     if seat is None:
-        return _Seat(Workspace(sample("montreal")), session)
+        with _preparing:
+            return _Seat(_prepared.pop() if _prepared else Workspace(sample(_FIRST_SAMPLE)), session)
     if not seat.attended:
         seat.session = session
         return seat

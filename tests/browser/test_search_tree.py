@@ -32,7 +32,7 @@ def test_the_tree_grows_and_stop_keeps_a_valid_plan(server, open_page, tmp_path)
     expect(page.get_by_role("combobox", name="Relaxation")).to_have_value("published")
     press(page, "Solve")
 
-    expect(status(page)).to_contain_text("So far")
+    expect(status(page)).to_contain_text(re.compile("So far|Improving"))
     drawing, earlier = canvas(page, "plan-tree").element_handle(), nodes(page)
     expect(node_count(page)).not_to_have_text(re.compile(f"^{earlier:,} node"))
     assert nodes(page) > earlier

@@ -12,13 +12,16 @@ from evplanner.ui.trace import Curve, Trace
 _SAMPLES = {"current": "Current", "best": "Best", "mean": "Mean", "temperature": "Temperature"}
 
 
-def draw_convergence(trace: Trace, *, key: str, height: int = 220, until: float = math.inf) -> None:
-    """The best plan and the bound over time, up to the time `until`."""
-    colors, end = palette(), min(until, trace.seconds)
+def draw_convergence(
+    trace: Trace, *, key: str, height: int = 220, until: float = math.inf, lasted: float = 0.0
+) -> None:
+    """The best plan and the bound up to the time `until`. A run may have `lasted` beyond its last event."""
+    lasted = max(lasted, trace.seconds)
+    colors, end = palette(), min(until, lasted)
     series = [line("Best plan", _held(trace.objectives, end), colors.blue, step="end", z=4)]
     if trace.bounds:
         series.append(line("Bound", _held(_useful(trace), end), colors.orange, step="end", dashed=True))
-    st.echarts_chart(_over_time(series, trace.seconds), key=key, height=height, alt="Best plan and bound over time")
+    st.echarts_chart(_over_time(series, lasted), key=key, height=height, alt="Best plan and bound over time")
 
 
 def draw_race(traces: Mapping[str, Trace], *, key: str, height: int = 320) -> None:

@@ -15,6 +15,8 @@ from evplanner.ui.solving import Solve
 from evplanner.ui.text import duration, plain
 
 _LABELS = ("Average trip", "Longest trip", "Served", "Cost", "New stations")
+_LOOSE_GAP = 0.25
+"""A wider gap tells more of the bound than of the plan, and is left to the chart."""
 
 
 def show_figures(study: Study, plan: CheckedPlan | None, out_of_date: bool) -> None:
@@ -67,7 +69,7 @@ def status_line(solve: Solve, out_of_date: bool) -> str:
         cause = "It was stopped before finding one." if stopped else "None was found, and none is ruled out."
         return ":red-badge[Not solved]" if job and job.error else f":orange-badge[No plan yet] {cause} {took}"
     badge = ":orange-badge[Stopped]" if stopped or (job and job.error) else ":green-badge[:material/check: Plan found]"
-    if result.gap is None or result.gap >= 1:
+    if result.gap is None or result.gap > _LOOSE_GAP:
         return f"{badge} It meets every rule, but a better one may exist. {took}"
     return f"{badge} Proven {closeness(result.gap)}. {took}"
 
@@ -79,7 +81,7 @@ def _progress(solve: Solve) -> str:
     plan = solve.trace.plan()
     gap = relative_gap(plan.objective if plan else None, solve.trace.bound())
     words = "Looking for a first plan." if plan is None else "Improving the plan."
-    if gap is not None and gap < 1:
+    if gap is not None and gap <= _LOOSE_GAP:
         words = f"So far {closeness(gap)}."
     doing = "Stopping" if solve.job.stopping.is_set() else "Solving"
     return f":blue-badge[:material/sync: {doing}] {words} :gray[{solve.job.seconds:.0f} s]"

@@ -39,7 +39,8 @@ def show_search(work: Workspace, solve: Solve, replay: Replay | None, until: flo
         if trace.objectives or trace.bounds:
             tip = "Total travel of the best plan so far, and a bound that no plan can beat."
             st.markdown("**Plan and bound over time**", help=tip)
-            draw_convergence(trace, key="plan-curve", height=room - upper, until=until)
+            lasted = solve.result.seconds if solve.result else 0.0
+            draw_convergence(trace, key="plan-curve", height=room - upper, until=until, lasted=lasted)
     with st.container():
         if replay is not None:
             replay.show_controls()
@@ -51,6 +52,9 @@ def _show_trips(plan: CheckedPlan | None, height: int) -> None:
     if plan is not None:
         st.markdown("**How far vehicles travel**")
         draw_trips(plan, key="plan-trips", height=height)
+    else:
+        st.markdown("**No plan to show yet**")
+        st.caption("Trip lengths and the progress of the search appear here with the first plan.")
 
 
 def _offer_tree(work: Workspace, solve: Solve) -> None:
