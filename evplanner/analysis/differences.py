@@ -1,5 +1,6 @@
 """How scenarios differ: side by side in a table, and station by station for two of them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -26,7 +27,9 @@ def side_by_side(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
                 for section in indicators.figures(scenario.study, scenario.plan).values()
                 for figure in section
             },
-            "Quality": quality(scenario.plan.objective, scenario.result.bound),
+            "Best possible": re.sub(
+                "( of)? the best possible", "", quality(scenario.plan.objective, scenario.result.bound)
+            ),
         }
         for scenario in scenarios
     ]

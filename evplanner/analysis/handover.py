@@ -14,7 +14,7 @@ from evplanner.files.tables import Cell
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import relative_gap
 from evplanner.model.study import Study
-from evplanner.model.wording import counted, money, number
+from evplanner.model.wording import closeness, counted, money, number
 from evplanner.solvers.run import PROOF_TOLERANCE
 
 _DISTANCES = {"manhattan": "north-south plus east-west", "table": "from the study's table", "roads": "along the roads"}
@@ -37,7 +37,7 @@ def quality(objective: float, bound: float | None) -> str:
         return "not proven the best possible"
     if gap <= PROOF_TOLERANCE:
         return "proven the best possible"
-    return f"within {math.ceil(gap * 10_000) / 100:g}% of the best possible"
+    return closeness(gap)
 
 
 def described_settings(study: Study) -> dict[str, str]:
@@ -48,7 +48,7 @@ def described_settings(study: Study) -> dict[str, str]:
     straight = "straight line" + (f" times {number(settings.detour)}" if settings.detour != 1 else "")
     return {
         "Budget": money(settings.budget, currency),
-        "Number of new stations": str(settings.stations),
+        "New stations": str(settings.stations),
         "Radius": f"{number(radius)} km {measured}" if math.isfinite(radius) else "no limit",
         "Spacing": f"over {number(settings.spacing_km)} km" if settings.spacing_km else "no rule",
         "Site cost": f"{money(settings.site_cost, currency)}, unless the site has its own",

@@ -201,6 +201,6 @@ def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
     if full.any():
         largest = mixes.cost[mixes.start[plan.station_site + 1] - 1]
         stuck = int((full & (plan.station_cost >= largest - SLACK)).sum())
-        note = f"; {stuck:,} of them cannot grow, for places, power or the limit per level" if stuck else ""
+        note = f"; {stuck:,} with no places, power or allowance left to grow" if stuck else ""
         limits.append(f"Capacity: {counted(int(full.sum()), 'station')} at full load{note}.")
     return limits

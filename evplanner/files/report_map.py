@@ -15,6 +15,7 @@ _TALLEST = 520
 _MARGIN = 28
 _MOST_NUMBERED = 99
 _MOST_LINES = 12_000
+_MOST_ROADS = 80_000
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,9 @@ class PrintedMap:
 
 
 def printed_map(study: Study, plan: CheckedPlan) -> PrintedMap:
-    """Fit the demand and the sites to the page, north up, at one scale in both directions."""
+    """Fit the demand and the sites to the page at one scale: north up, or with a grid's first row on top."""
     everything = np.concatenate((study.demand.xy, study.sites.xy))
-    stretch = np.array([1.0, -1.0])
+    stretch = np.array([1.0, -1.0 if study.grid is None else 1.0])
     if study.geographic:
         stretch *= math.radians(EARTH_RADIUS_KM) * np.array([math.cos(math.radians(everything[:, 1].mean())), 1])
 
@@ -62,9 +63,16 @@ def printed_map(study: Study, plan: CheckedPlan) -> PrintedMap:
     existing = study.sites.having("existing")[plan.station_site].tolist()
     power = 10 ** math.floor(math.log10(150 / scale))
     scale_km = max(step * power for step in (1, 2, 5) if step == 1 or step * power * scale <= 150)
+    backdrop = [on_page(line).tolist() for line in study.outlines]
+    if study.roads is not None:
+        # Whole points are fine enough for a backdrop, and merge the many short segments.
+        nodes = on_page(study.roads.xy).round()
+        roads = np.unique(np.stack((nodes[study.roads.tail], nodes[study.roads.head]), axis=1), axis=0)
+        shown = (roads[:, 0] != roads[:, 1]).any(axis=1) & ((roads >= 0) & (roads <= (WIDTH, height))).all(2).any(1)
+        backdrop += roads[shown].tolist() if shown.sum() <= _MOST_ROADS else []
     return PrintedMap(
         height=height,
-        outlines="".join(_line(on_page(line).tolist()) for line in study.outlines),
+        outlines="".join(map(_line, backdrop)),
         lines="".join(_line(list(pair)) for pair in ends) if len(plan.assignments) <= _MOST_LINES else "",
         demand={size: _dots(points[(sizes == size) & (vehicles > 0)]) for size in np.unique(sizes).tolist()},
         unserved=_dots(points[plan.unserved > 0]),

@@ -21,6 +21,13 @@ def money(amount: float, currency: str) -> str:
     return f"{'-' if amount < 0 else ''}{currency}{gap}{abs(amount):,.2f}".removesuffix(".00")
 
 
+def closeness(gap: float) -> str:
+    """`within 0.4% of the best possible`. The share is rounded up, so that it stays true."""
+    digits = 2 if gap < 0.001 else 1
+    percent = max(math.ceil(gap * 100 * 10**digits - 1e-9), 1) / 10**digits
+    return f"within {percent:g}% of the best possible"
+
+
 def counted(count: int, noun: str) -> str:
     """`1 site` or `3 sites`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

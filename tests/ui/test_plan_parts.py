@@ -5,12 +5,13 @@ import pytest
 
 import evplanner
 from evplanner.model.geometry import straight_km
+from evplanner.model.wording import closeness
 from evplanner.solvers.driver import Request
 from evplanner.ui.charts.trips import trip_bands
 from evplanner.ui.colors import LIGHT
 from evplanner.ui.map.plan import station_layers
 from evplanner.ui.map.steering import reach_layer
-from evplanner.ui.plan.headline import closeness, status_line
+from evplanner.ui.plan.headline import status_line
 from evplanner.ui.plan.new_site import with_site
 from evplanner.ui.plan.why_not import verdict
 from evplanner.ui.solving import Solve

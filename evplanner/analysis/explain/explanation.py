@@ -1,5 +1,6 @@
 """From a study that is proven infeasible to its reasons and fixes."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -63,7 +64,9 @@ def explain(
     while searches and not oracle.ended():
         for key, search in list(searches.items()):
             # A setting that has not shown a plan yet gets a second and longer trial, however late it is.
-            late = oracle.spent >= _REFINING * oracle.patience and best and (key in best or rounds >= 2)
+            left = _REFINING * oracle.patience - oracle.spent
+            late = left <= 0 and best and (key in best or rounds >= 2)
+            oracle.longest = left if key in best else math.inf
             found = False if late else next(search, False)
             if found is False:
                 del searches[key]
@@ -72,6 +75,7 @@ def explain(
                 report()
         rounds += 1
     if set(best) <= {"unserved_km"} and not oracle.ended():
+        oracle.longest = math.inf
         together = fixes.combination(oracle, problem, may_leave_unserved=not best)
         if together is not None and together.changes:
             best["together"] = together

@@ -141,9 +141,9 @@ def _bisect(oracle: Oracle, found: Found, key: str, needed: bool) -> Iterator[Fo
         yield found.at(key, scale.value(works), plan, done and (needed or ruled_out > scale.present))
         if done or effort > _MOST_EFFORT:
             return
-        if works <= failed + 1:
-            failed, effort = ruled_out, effort * 2
         step = (failed + works) // 2
+        if works <= failed + 1:
+            step, failed, effort = works - 1, ruled_out, effort * 2
         answer = oracle.ask({**found.changes, key: scale.value(step)}, effort)
         if answer.plan is not None and scale.needed(answer.plan) < works:
             plan = answer.plan

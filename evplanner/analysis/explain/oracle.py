@@ -1,5 +1,6 @@
 """Asking whether a study would have a plan under other settings, against a clock."""
 
+import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -28,6 +29,8 @@ class Oracle:
     """The seconds that a question gets at first."""
     deadline: float
     stop: Callable[[], bool] | None = None
+    longest: float = math.inf
+    """The most seconds that the next question may take, whatever its effort."""
     spent: float = 0.0
     """The seconds used, less any overrun, such as that of compiling the solver on its first use."""
 
@@ -39,7 +42,7 @@ class Oracle:
         """Solve with some settings changed, for `effort` times the usual time."""
         if self.ended():
             return Answer()
-        began, seconds = time.perf_counter(), self.patience * effort
+        began, seconds = time.perf_counter(), min(self.patience * effort, self.longest)
         request = Request(gap=1.0, time_limit=max(min(seconds, self.deadline - began), 1e-3))
         try:
             result = solve_study(self.study.with_settings(changes), request, stop=self.stop)

@@ -44,7 +44,7 @@ def show_comparison(store: ScenarioStore) -> None:
         with input_errors():
             scenarios.append(opened(store, entries[id_]))
     left, right = st.columns([0.56, 0.44])
-    height = max(window().height - 400, 340)
+    height = max(window().height - 320, 340)
     with left:
         if len(scenarios) > 1:
             _show_pair(scenarios, height)
@@ -78,7 +78,7 @@ def _show_pair(scenarios: list[Scenario], height: int) -> None:
     better, worse = (int(vehicles[found.verdict == sign].sum()) for sign in (1, -1))
     st.markdown(
         f"From **{plain(first.name)}** to **{plain(second.name)}**: {counted(kinds.count('gained'), 'station')} "
-        f"gained, {kinds.count('lost'):,} lost and {kinds.count('resized'):,} resized. "
+        f"gained, {kinds.count('lost'):,} lost and {kinds.count('resized'):,} resized.  \n"
         f"{counted(better, 'vehicle')} a day better off, {worse:,} worse off."
     )
     layers = [*_demand_layers(second, found), *_station_layers(found.stations)]

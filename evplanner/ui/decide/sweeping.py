@@ -87,11 +87,16 @@ def _controls(work: Workspace) -> None:
         start = st.button("Sweep", type="primary", icon=":material/play_arrow:", disabled=running)
         if st.button("Stop", icon=":material/stop:", disabled=not running):
             work.jobs[_JOB].stop()
+    study = work.study
+    if key == "budget" and study.settings.stations != "any":
+        label = f"Let the budget decide the number of stations, in place of {study.settings.stations:,}"
+        if st.checkbox(label, key="sweep-any", help="With a fixed number, more money buys only chargers.", **keep):
+            study = study.with_settings({"stations": "any"})
     if start and not running:
         with input_errors():
             low, high = (st.session_state[name] for name in names)
             values = np.unique(np.linspace(low, high, count).round(_DECIMALS[key]))
-            sweep = Sweep(work.study, key, values.tolist(), replace(work.request, time_limit=seconds))
+            sweep = Sweep(study, key, values.tolist(), replace(work.request, time_limit=seconds))
             job = Job(sweep_job, sweep, sink=lambda ending: sweep.record(*ending))
             work.jobs[_JOB], work.kept[_JOB] = shared_pool().submit(job), sweep
             st.rerun()
@@ -116,7 +121,7 @@ def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
         badge = ":orange-badge[Stopped]" if not job.active and len(sweep.points) < len(sweep.studies) else badge
         hint = "Click a point to open its plan." if sweep.plans else "None has a plan so far."
         st.markdown(f"{badge} {plain(sweep.study.name)}: {len(sweep.points)} of {len(sweep.studies)} values. {hint}")
-    height = max(window().height - 420, 320)
+    height = max(window().height - 400, 320)
     left, right = st.columns(2)
     with left:
         _curve(sweep, height + 30)
@@ -155,7 +160,7 @@ def _curve(sweep: Sweep, height: int) -> None:
 
 def _site_layers(sweep: Sweep) -> list[Layer]:
     sites, colors, chosen, safe = sweep.study.sites, palette(), sweep.chosen(), sweep.safe_bets()
-    plans, scale = len(sweep.plans), 1.0 if len(chosen) < 60 else 0.55
+    plans, scale = len(sweep.plans), min(max(4 / math.sqrt(len(chosen) + 1), 0.4), 1.0)
 
     def marks(name: str, rows: list[int], color: str, label: str, ring: bool) -> Layer:
         tips = [f"{sites.label(row)}\nChosen in {chosen[row]} of {counted(plans, 'plan')}" for row in rows]
@@ -174,7 +179,7 @@ def _site_layers(sweep: Sweep) -> list[Layer]:
 def _tables(sweep: Sweep) -> None:
     number, currency = st.column_config.NumberColumn, sweep.study.settings.currency
     runs: dict[str, Any] = {
-        sweep.key: _title(sweep),
+        sweep.key: number(_title(sweep), format="localized"),
         "status": "Status",
         "average_km": number("Average trip", format="%.3f km"),
         "share_served": number("Served", format="percent"),
@@ -184,7 +189,7 @@ def _tables(sweep: Sweep) -> None:
         **({"error": "Trouble"} if any(point.error for point in sweep.points) else {}),
     }
     left, right = st.columns(2)
-    table = pd.DataFrame(curve_columns(sweep))[list(runs)]
+    table = pd.DataFrame(curve_columns(sweep))[list(runs)].astype({sweep.key: float})
     left.dataframe(table, hide_index=True, column_config=runs, placeholder="–")
     sites = pd.DataFrame(site_columns(sweep))
     sites["safe_bet"] = sites["safe_bet"] == "true"

@@ -8,7 +8,7 @@ from evplanner.analysis.indicators import Figure, trips
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import relative_gap
 from evplanner.model.study import Study
-from evplanner.model.wording import counted, money
+from evplanner.model.wording import closeness, counted, money
 from evplanner.solvers import registry
 from evplanner.ui.live import queue_text
 from evplanner.ui.solving import Solve
@@ -43,13 +43,6 @@ def _cards(study: Study, plan: CheckedPlan) -> list[tuple[str, str]]:
         (money(plan.cost, settings.currency), budget),
         (f"{new:,}", f"{two:,} Level 2, {three:,} Level 3"),
     ]
-
-
-def closeness(gap: float) -> str:
-    """`within 0.4% of the best possible`. The share is rounded up, so that it stays true."""
-    digits = 2 if gap < 0.001 else 1
-    percent = max(math.ceil(gap * 100 * 10**digits - 1e-9), 1) / 10**digits
-    return f"within {percent:g}% of the best possible"
 
 
 def status_line(solve: Solve, out_of_date: bool) -> str:

@@ -5,9 +5,8 @@ import streamlit as st
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import Result
 from evplanner.model.study import Study
-from evplanner.model.wording import counted, money, named
+from evplanner.model.wording import closeness, counted, money, named
 from evplanner.ui.live import show_trouble
-from evplanner.ui.plan.headline import closeness
 from evplanner.ui.solving import Solve
 from evplanner.ui.text import plain
 from evplanner.ui.workspace import Workspace
@@ -27,6 +26,7 @@ def show_why_not(work: Workspace, solve: Solve, plan: CheckedPlan, site: str) ->
             if JOB in work.jobs:
                 work.jobs[JOB].stop()
             trial = Solve.begin(work.study.with_status(site, "required"), solve.request, plan)
+            assert trial.job is not None
             work.kept[JOB], work.jobs[JOB] = ((solve.token, site), trial), trial.job
             trial.job.wait(0.5)
             st.rerun()
