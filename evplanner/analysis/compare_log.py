@@ -57,9 +57,9 @@ def log_bytes(records: Iterable[Record]) -> bytes:
 class RunLog:
     """The runs in a file, by their `run`. Opening it drops a last line that a crash cut short."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, resume: bool = True) -> None:
         self.path = path
-        self.records = {record.run: record for record in self._read()} if os.path.isfile(path) else {}
+        self.records = {record.run: record for record in self._read()} if resume and os.path.isfile(path) else {}
         write_files(path.parent, {path.name: log_bytes(self.records.values())})
 
     def add(self, record: Record) -> None:

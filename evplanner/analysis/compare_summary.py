@@ -42,18 +42,23 @@ class Wins(NamedTuple):
 
 @dataclass(frozen=True)
 class TextTable:
-    """A table ready to show: a row for each class, and a column for each algorithm."""
+    """A table ready to show. Its first column names the rows."""
 
     title: str
     note: str
     columns: dict[str, list[str]]
 
+    def turned(self) -> "TextTable":
+        """With a row for each algorithm, if that makes it narrower."""
+        (_, groups), *others = self.columns.items()
+        if len(others) <= len(groups):
+            return self
+        cells = {group: [column[row] for _, column in others] for row, group in enumerate(groups)}
+        return TextTable(self.title, self.note, {"Algorithm": [name for name, _ in others], **cells})
+
     def markdown(self) -> str:
-        """As text, with the longer side of the table running down."""
+        """The table as text, between its title and its note."""
         columns = [[name, *cells] for name, cells in self.columns.items()]
-        if len(columns) > len(columns[0]):
-            columns = [list(row) for row in zip(*columns, strict=True)]
-            columns[0][0] = "Algorithm"
         widths = [max(map(len, column)) for column in columns]
         padded = [
             [cell.ljust(width) for cell in (column[0], "-" * width, *column[1:])]

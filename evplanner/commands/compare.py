@@ -57,7 +57,7 @@ def compare(
     summary = Summary(records)
     write_files(out, summary.files())
     if records:
-        typer.echo("\n\n".join(table.markdown() for table in summary.tables()))
+        typer.echo("\n\n".join(table.turned().markdown() for table in summary.tables()))
     common.say(f"Wrote {len(records)} of {counted(total, 'run')} to {out}.")
     if len(records) < total:
         common.say("Run the same command again to carry on.")

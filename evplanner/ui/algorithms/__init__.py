@@ -1,0 +1,1 @@
+"""The Algorithms page: a race on one study, and a comparison over many."""

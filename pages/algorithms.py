@@ -1,0 +1,7 @@
+"""The Algorithms page."""
+
+from evplanner.ui import frame
+from evplanner.ui.algorithms import page
+
+frame.enter()
+page.show()
