@@ -10,7 +10,7 @@ from evplanner.model.errors import InputError, unknown
 from evplanner.model.plan import Plan
 from evplanner.model.problem import compile_problem
 from evplanner.model.result import Result
-from evplanner.model.road_notes import road_notes
+from evplanner.model.road_notes import road_summary
 from evplanner.model.study import Study
 from evplanner.solvers import registry
 from evplanner.solvers.events import Event
@@ -71,8 +71,8 @@ def solve_study(
             f"'{algorithm.name}' can cope with {algorithm.max_pairs:,}. Use the algorithm 'auto'."
         )
     run = Run(problem, request.time_limit, request.gap, request.seed, request.backend, start, on_event, stop, began)
-    for text in road_notes(study):
-        run.note(text)
+    if far_points := road_summary(study):
+        run.note(far_points)
     if not problem.plainly_infeasible():
         algorithm.load()(problem, run, request.all_parameters())
     elif algorithm.exact:

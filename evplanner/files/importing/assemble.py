@@ -20,7 +20,7 @@ from evplanner.files.osm.area import Area
 from evplanner.files.osm.extract import CREDIT, Extract
 from evplanner.model.errors import InputError
 from evplanner.model.geometry import embed, straight_km
-from evplanner.model.road_notes import road_notes
+from evplanner.model.road_notes import off_road
 from evplanner.model.settings import Settings
 from evplanner.model.study import About, Demand, Places, Sites, Study
 
@@ -83,8 +83,8 @@ def assemble(
     study = Study(options.name, demand, sites, Settings(), geographic, outlines=area.outlines() if area else ())
     study, sentence = with_first_settings(_with_travel(study, sheets.get("distances"), extract, options, findings))
     findings.notes.append(sentence)
-    findings.warnings += road_notes(study)
-    description = f"{len(demand):,} demand points and {len(sites):,} sites, imported."
+    findings.warnings += [group.sentence for group in off_road(study)]
+    description = "Imported." if "demand" in sheets else "Imported; its demand is an estimate from buildings."
     about = About(description, tuple(findings.assumptions), tuple(findings.credits))
     return Imported(demand, sites, geographic, replace(study, about=about), findings)
 

@@ -52,6 +52,8 @@ def read_cell(text: str) -> Pair | None:
 
         return _centre(shapely.from_geojson(text, on_invalid="ignore"), "")
     inner = text[:200].strip("()[] ")
+    if not math.isnan(numbers.value(inner)):  # 8,537 is one number.
+        return None
     for between in _BETWEEN:
         parts = re.split(between, inner)
         if len(parts) == 2:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from evplanner.files.importing.findings import Findings
+from evplanner.files.column_names import rank
+from evplanner.files.importing.findings import Findings, some
 from evplanner.files.importing.guess import COUNTS
 from evplanner.files.importing.options import Assumptions
 from evplanner.files.importing.rows import Rows
@@ -27,6 +28,11 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
         for index in np.flatnonzero(np.isnan(counts)).tolist():
             fault = f"is '{texts[index][:40]}', not a number of 0 or more" if texts[index] else "is blank"
             rows.drop([index], f"'{header}' {fault}")
+        rivals = [other for other in sheet.table.columns if other != header and rank(other, counted) is not None]
+        if rivals and counted not in sheet.options.columns:
+            findings.warnings.append(f"{rows.file}: demand is counted from '{header}', and not from {some(rivals)}.")
+        if counted == "vehicles":
+            findings.notes.append(f"{rows.file}: '{header}' is read as the vehicles that charge each day.")
     weight, kept = rows.optional("weight"), rows.kept
     extra = rows.extra(kept)
     if counted not in (None, "vehicles"):

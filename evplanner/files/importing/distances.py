@@ -18,6 +18,7 @@ from evplanner.model.study import Demand, Places, Sites
 
 KM_IN = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 _UNIT_WORDS = {"km": "km, kilometres, kilometers", "m": "m, metres, meters, meter, metros", "mi": "mi, miles"}
+_TIME_WORDS = "time, duration, min, minutes, seconds, zeit, fahrzeit, dauer, durée, temps, tiempo, χρόνος"
 _NO_ROUTE = ("", "-", "inf", "infinity", "na", "n/a", "nan", "null", "none")
 
 
@@ -94,6 +95,9 @@ def _long(sheet: Sheet, demand: Demand, sites: Sites, findings: Findings) -> tup
             matches = {header: (_find(table.columns[header][:200], places) >= 0).mean() for header in free}
             likely = [header for header in free if matches[header] > 0.5]
             columns |= {meaning: likely[0]} if len(likely) == 1 else {}
+    spare = [header for header in table.columns if header not in columns.values()]
+    if len(columns) == 2 and len(spare) == 1 and not has_word(spare[0], _TIME_WORDS):
+        columns.setdefault("km", spare[0])
     if len(columns) < 3:
         raise InputError.at(
             table.file,

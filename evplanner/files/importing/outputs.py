@@ -7,17 +7,30 @@ from evplanner.files.folder import write_folder
 from evplanner.files.importing.assemble import Imported
 from evplanner.files.importing.findings import Findings, LeftOut
 from evplanner.files.importing.sheets import Sheet
-from evplanner.files.study_tables import place_columns
+from evplanner.files.study_tables import Columns, place_columns
 from evplanner.files.tables import write_csv
 from evplanner.files.text import write_files
+from evplanner.model.road_notes import off_road
+from evplanner.model.study import Study
 
 LEFT_OUT = "left-out.csv"
+OFF_ROAD = "off-road.csv"
 REPORT = "import-report.txt"
 
 
 def left_out_csv(findings: Findings) -> bytes:
     """Every row that is not in the study, with its reason."""
     return write_csv({name: [getattr(entry, name) for entry in findings.left_out] for name in LeftOut._fields})
+
+
+def off_road_columns(study: Study) -> Columns:
+    """Every point that is far from a road or cut off."""
+    rows = [
+        (group.noun, group.places.ids[row], group.places.names[row], group.fault, round(km, 3))
+        for group in off_road(study)
+        for row, km in zip(group.rows.tolist(), group.km.tolist(), strict=True)
+    ]
+    return {name: [row[at] for row in rows] for at, name in enumerate(("kind", "id", "name", "fault", "km_to_network"))}
 
 
 def guess_lines(sheets: Mapping[str, Sheet]) -> list[str]:
@@ -45,6 +58,7 @@ def write_import(imported: Imported, sheets: Mapping[str, Sheet], folder: Path) 
     files = {LEFT_OUT: left_out_csv(imported.findings), REPORT: report.encode(errors="replace")}
     if imported.study is not None:
         write_folder(imported.study, folder)
+        files |= {OFF_ROAD: write_csv(off_road_columns(imported.study))} if imported.study.roads else {}
     else:
         files |= {
             name: write_csv(place_columns(places, imported.geographic)) for name, places in tables.items() if places

@@ -53,7 +53,7 @@ def _written(sheet: Sheet, findings: Findings) -> tuple[Floats, str, bool]:
     codes = {cell for header, cells in table.columns.items() if rank(header, "crs") is not None for cell in cells}
     for pair in (("lon", "lat"), ("x", "y")):
         if all(meaning in columns for meaning in pair):
-            xy = np.column_stack([_axis(sheet, columns[meaning]) for meaning in pair])
+            xy = _axes(sheet, [columns[meaning] for meaning in pair])
             return xy, named[1] if named else _one_system(sheet, codes), True
     if "position" not in columns:
         raise InputError.at(
@@ -90,12 +90,15 @@ def _one_system(sheet: Sheet, codes: set[str]) -> str:
     return next(iter(codes), "")
 
 
-def _axis(sheet: Sheet, header: str) -> Floats:
-    """Nobody gives positions in whole metres below a million with a thousands mark, so 48,137 is 48.137."""
-    values, texts = sheet.table.values(header, high=180), sheet.table.texts(header)
-    for index in np.flatnonzero(np.isnan(values)).tolist():
-        values[index] = coordinates.read_angle(texts[index])
-    return values
+def _axes(sheet: Sheet, headers: list[str]) -> Floats:
+    """Among degrees, 48,137 can only be 48.137. Among metres, the table has to tell."""
+    table = sheet.table
+    xy = np.column_stack([table.values(header, high=180) for header in headers])
+    if (np.abs(xy) > 180).any(axis=1).mean() > 0.5:
+        return np.column_stack([table.values(header, signed=True) for header in headers])
+    for index, axis in np.argwhere(np.isnan(xy)).tolist():
+        xy[index, axis] = coordinates.read_angle(table.texts(headers[axis])[index])
+    return xy
 
 
 def _in_degrees(sheet: Sheet, xy: Floats, stated: str, findings: Findings) -> Floats:

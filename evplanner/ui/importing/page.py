@@ -77,7 +77,7 @@ def _show_result(work: Workspace, draft: Draft, imported: Imported | None) -> No
             if st.button("Plan this study", key="import-plan", type="primary", icon=":material/map:"):
                 work.open(replace(imported.study, name=name.strip() or suggested))
                 go_to("plan")
-    preview.show_findings(imported.findings)
+    preview.show_findings(imported)
 
 
 def _suggested_name(draft: Draft) -> str:

@@ -6,8 +6,7 @@ import numpy as np
 import streamlit as st
 
 from evplanner.files.importing.assemble import Imported
-from evplanner.files.importing.findings import Findings
-from evplanner.files.importing.outputs import LEFT_OUT, left_out_csv
+from evplanner.files.importing.outputs import LEFT_OUT, left_out_csv, off_road_columns
 from evplanner.files.osm.area import Area
 from evplanner.model.wording import counted
 from evplanner.ui.colors import palette
@@ -55,8 +54,9 @@ def show_points(imported: Imported) -> None:
     draw_layers(layers, around, imported.geographic, key="import-map", height=_height(), credit=credit)
 
 
-def show_findings(findings: Findings) -> None:
+def show_findings(imported: Imported) -> None:
     """Warnings first, then assumptions, notes and the rows left out."""
+    findings = imported.findings
     if findings.warnings:
         st.warning(_bullets(findings.warnings), icon=":material/warning:")
     for heading, sentences in (("What was read", findings.notes), ("What is assumed", findings.assumptions)):
@@ -68,6 +68,9 @@ def show_findings(findings: Findings) -> None:
             st.dataframe([{"File": file, "Row": str(row), "Reason": why} for file, row, why in rows], hide_index=True)
             content = partial(left_out_csv, findings)
             st.download_button("All of them (CSV)", content, LEFT_OUT, "text/csv", on_click="ignore")
+    if imported.study is not None and (far := off_road_columns(imported.study))["id"]:
+        with st.expander(f"{counted(len(far['id']), 'point')} far from the roads, or cut off"):
+            st.dataframe(far, hide_index=True)
 
 
 def _bullets(sentences: list[str]) -> str:
