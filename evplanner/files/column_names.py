@@ -86,7 +86,7 @@ _SPOILERS = """disabled accessible handicap pmr behinderte behinderten frauen wo
 @lru_cache(maxsize=4096)
 def words(text: str) -> tuple[str, ...]:
     """The words of a name, in lower case and without accents. `äöü` and `ae oe ue` come out alike."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200])
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:200])
     bare = "".join(c for c in unicodedata.normalize("NFKD", spaced.casefold()) if not unicodedata.combining(c))
     return tuple(re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[aou])e", "", bare)))
 

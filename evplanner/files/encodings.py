@@ -61,7 +61,7 @@ def code_page(data: bytes) -> str | None:
         for name, letters in (_OTHER if in_words else _LATIN).items()
     }
     best = max(scores, key=lambda name: scores[name])
-    if not in_words and scores["cp1252"] > 0.8 * scores[best]:
+    if not in_words and scores["cp1252"] > 0.9 * scores[best]:
         best = "cp1252"
     if scores[best] >= 0.55:
         return best
@@ -73,6 +73,6 @@ def code_page(data: bytes) -> str | None:
 
 def _likeness(text: str, letters: str, slope: float) -> float:
     """From 0 to 1. The rarest of the `letters` counts `slope` less than the commonest."""
-    worth = dict.fromkeys(_SIGNS, 0.9 - slope)
+    worth = dict.fromkeys(_SIGNS, 1 - slope)
     worth |= {letter: 1 - slope * at / len(letters) for at, letter in enumerate(letters)}
     return sum(worth.get(letter, 0.9 * worth.get(letter.lower(), 0)) for letter in text) / max(len(text), 1)

@@ -35,7 +35,7 @@ def read_angle(text: str) -> float:
     if found is None or "O" in found[1].upper():  # O is east in German and west in French and Spanish.
         return math.nan
     degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in found.group(2, 3, 4))
-    if max(minutes, seconds) > 60:
+    if max(minutes, seconds) > 60 or (found[3] and not found[2].isdecimal()):
         return math.nan
     sign = -1 if set((found[1] + found[5]).upper()) & set("-SW") else 1
     return sign * (degrees + minutes / 60 + seconds / 3600)

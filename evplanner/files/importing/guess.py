@@ -114,7 +114,7 @@ def _guess_position(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
     ]
     ways.insert(0 if cell == "geometry" else 1, {"position": chosen.get("position", cell)})
     asked = [way for way in ways if any(chosen.get(meaning) for meaning in way)]
-    ways = asked or [way for way in ways if all(way.values())]
+    ways = asked or [way for way in ways if all(way.values()) and len(set(way.values())) == len(way)]
     if not ways and "position" not in chosen:
         telling = _mostly(lambda text: coordinates.read_cell(text) and len(re.findall(r"[.,]\d{3}", text)) > 1)
         samples = ((header, _sample(cells)) for header, cells in table.columns.items())

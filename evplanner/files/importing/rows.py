@@ -75,10 +75,10 @@ class Rows:
     def kw_factor(self, header: str, values: Floats, typical_limit: float) -> float:
         """What turns a column of power into kW: by the unit in its header, or else by the size of its numbers."""
         known = values[~np.isnan(values)]
-        in_watts = has_word(header, "w, watt, watts") and not has_word(header, "kw, k w")
+        in_watts = has_word(header, "w, watt, watts") and not has_word(header, "kw")
         if has_word(header, "mw, mva"):
             factor, unit = 1000.0, "megawatts"
-        elif in_watts or (len(known) and np.median(known) > typical_limit and not has_word(header, "kw, k w")):
+        elif in_watts or (len(known) and np.median(known) > typical_limit and not has_word(header, "kw")):
             factor, unit = 0.001, "watts"
         else:
             return 1.0

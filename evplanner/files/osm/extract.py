@@ -1,5 +1,6 @@
 """Reading an .osm.pbf or .osm file."""
 
+import re
 import tempfile
 from array import array
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ import numpy as np
 from evplanner.files.osm import tags as osm_tags
 from evplanner.files.osm.area import KM_A_DEGREE, Area
 from evplanner.files.roads_file import distance_cache
+from evplanner.files.text import read_bytes
 from evplanner.model import limits
 from evplanner.model.arrays import Floats
 from evplanner.model.errors import InputError
@@ -69,17 +71,30 @@ def read_extract(path: Path, area: Area | None, file: str = "") -> Extract:
     if b"OSMHeader" not in start and not start.lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"<"):
         raise InputError.at(file, None, "this is not an .osm.pbf or .osm file. Unpack it first if it is packed.")
     try:
-        # An absolute path is never taken for an address, which osmium would fetch.
-        source = osmium.io.File(str(path.resolve()), "pbf" if b"OSMHeader" in start else "osm")
-        processor = osmium.FileProcessor(source).with_locations()
-        processor.with_areas(osmium.filter.KeyFilter("amenity", "building"))
-        for item in processor.with_filter(osmium.filter.KeyFilter("highway", "amenity", "building")):
-            reader.take(item)
+        with tempfile.TemporaryDirectory() as folder:
+            # An absolute path is never taken for an address, which osmium would fetch.
+            pbf = path.resolve() if b"OSMHeader" in start else _sorted_copy(path, Path(folder, "sorted.osm.pbf"))
+            processor = osmium.FileProcessor(osmium.io.File(str(pbf), "pbf")).with_locations()
+            processor.with_areas(osmium.filter.KeyFilter("amenity", "building"))
+            for item in processor.with_filter(osmium.filter.KeyFilter("highway", "amenity", "building")):
+                reader.take(item)
     except InputError:
         raise
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+    except (RuntimeError, OSError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError.at(file, None, f"this OpenStreetMap file is damaged or truncated ({error}).") from None
     return reader.extract(file)
+
+
+def _sorted_copy(xml: Path, pbf: Path) -> Path:
+    """osmium needs nodes before ways, and ids above zero. Exports of queries and of editors have neither."""
+    import osmium
+
+    data = re.sub(rb"""( (?:id|ref)=["'])-(\d{1,11})""", lambda new: new[1] + b"9" + new[2].zfill(12), read_bytes(xml))
+    objects = osmium.MergeInputReader()
+    objects.add_buffer(data, "osm")
+    with osmium.SimpleWriter(pbf) as writer:
+        objects.apply(writer)
+    return pbf
 
 
 class _Reader:
@@ -89,13 +104,16 @@ class _Reader:
         self.area, self.road_area = area, area.for_roads() if area else None
         self.box = self.road_area.shape.bounds if self.road_area else (-180, -90, 180, 90)
         self.ends, self.ends_xy, self.flags, self.homes = array("q"), array("d"), array("b"), array("d")
-        self.spots: list[Spot] = []
+        self.spots: dict[str, Spot] = {}
         self.ways = self.incomplete = 0
 
     def take(self, item: Any) -> None:
+        tags = item.tags
+        if item.is_relation() and tags.get("amenity") in osm_tags.AMENITIES and self.area is None:
+            # It stays without a position unless its outline can be put together.
+            self.spots.setdefault(f"relation/{item.id}", Spot(f"relation/{item.id}", np.nan, np.nan, dict(tags)))
         if item.is_relation() or (item.is_area() and item.from_way()):
             return
-        tags = item.tags
         if item.is_way() and osm_tags.is_drivable(tags):
             self._road(item)
         amenity, floors = tags.get("amenity") in osm_tags.AMENITIES, osm_tags.home_floors(tags)
@@ -109,7 +127,7 @@ class _Reader:
             rings, id_ = [_ring([item])], f"node/{item.id}"
         lon, lat, square_m = max(rings, key=lambda ring: ring[2], default=(np.nan, np.nan, 0.0))
         if amenity and (self.area is None or self._in_box(lon, lat)):
-            self.spots.append(Spot(id_, round(lon, 7), round(lat, 7), dict(tags)))
+            self.spots[id_] = Spot(id_, round(lon, 7), round(lat, 7), dict(tags))
         elif not amenity and self._in_box(lon, lat):
             self.homes.extend((lon, lat, min(square_m, 3000.0) * floors))  # Anything larger is mostly not a home.
 
@@ -137,7 +155,8 @@ class _Reader:
 
     def extract(self, file: str) -> Extract:
         roads, homes = self._network(), np.array(self.homes).reshape(-1, 3)
-        spot_xy = np.array([spot[1:3] for spot in self.spots]).reshape(-1, 2)
+        spots = list(self.spots.values())
+        spot_xy = np.array([spot[1:3] for spot in spots]).reshape(-1, 2)
         everything = np.vstack((homes[:, :2], spot_xy, roads.xy if roads else np.empty((0, 2))))
         if np.isnan(everything).all():
             where = " in the area. Is the box in the order west, south, east, north?" if self.area else "."
@@ -147,7 +166,7 @@ class _Reader:
             note = f"{file}: {roads.km.sum():,.0f} km of drivable road, {roads.km[roads.oneway].sum():,.0f} km one-way."
         if self.incomplete:
             note += f" {self.incomplete:,} of {self.ways:,} ways end where the file lacks their nodes."
-        whole = Extract(file, roads, self.spots, homes, np.nanmedian(everything, axis=0), (note,))
+        whole = Extract(file, roads, spots, homes, np.nanmedian(everything, axis=0), (note,))
         return whole.within(self.area) if self.area else whole
 
     def _network(self) -> RoadNetwork | None:

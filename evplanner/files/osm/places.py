@@ -55,7 +55,7 @@ def _usable(extract: Extract, amenities: tuple[str, ...], options: ImportOptions
             if osm_tags.is_closed(spot.tags) and not options.include_closed:
                 reason = "it is not in service"
             if math.isnan(spot.lon):
-                reason = "the file lacks its nodes"
+                reason = "the file lacks its outline"
             if reason:
                 findings.left_out.append(LeftOut(extract.file, spot.id, reason))
             else:

@@ -4,12 +4,12 @@ import hashlib
 import os
 import re
 import threading
-import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
+from time import sleep, time
 from typing import Any
 
 from evplanner.files.locations import cache_folder
@@ -50,7 +50,7 @@ class Service:
                 folder.mkdir(parents=True, exist_ok=True)
                 for old in folder.iterdir():
                     with suppress(FileNotFoundError):
-                        if time.time() - old.stat().st_mtime > _FRESH_SECONDS:
+                        if time() - old.stat().st_mtime > _FRESH_SECONDS:
                             old.unlink()
                 if not saved.exists():
                     try:
@@ -84,13 +84,13 @@ class Service:
             except requests.RequestException:
                 raise self.failure(f"cannot be reached at {url}, or broke off. Check the connection") from None
             say(f"{self.name} is busy. Trying again in {wait:g} s.")
-            time.sleep(wait)
+            sleep(wait)
         return None
 
     def _wait_for_turn(self, stamp: Path) -> None:
         """The time of the last request is kept on disk, so that commands run in a row keep the pace too."""
         with suppress(FileNotFoundError):
-            time.sleep(min(max(stamp.stat().st_mtime + self.pause - time.time(), 0), self.pause))
+            sleep(min(max(stamp.stat().st_mtime + self.pause - time(), 0), self.pause))
         stamp.touch()
 
     def _refusal(self, reply: Any) -> InputError:

@@ -1,0 +1,82 @@
+"""Files past the limits are refused before they are unpacked, in a process that could not hold them."""
+
+import io
+import os
+import struct
+import sys
+import zipfile
+import zlib
+
+import pytest
+
+from evplanner.files.archive import make_zip
+from evplanner.files.osm.extract import read_upload
+from evplanner.model import limits
+from evplanner.model.errors import InputError
+from tests.importing import imported, workbook
+from tests.support import run_cli
+
+MEMORY = 600 * 2**20
+SITES = b"id,x,y\nA,0,0\n"
+
+
+def bomb(name, declared):
+    """A small zip of one file that unpacks to 2 GiB and claims to unpack to `declared` bytes."""
+    packer = zlib.compressobj(wbits=-15)
+    block = packer.compress(b"0" * 2**20) + packer.flush(zlib.Z_FULL_FLUSH)
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        archive.writestr(name, block * 2048 + packer.flush())
+    data = bytearray(out.getvalue())
+    entry = data.rindex(b"PK\1\2")
+    struct.pack_into("<H", data, entry + 10, zipfile.ZIP_DEFLATED)
+    struct.pack_into("<I", data, entry + 24, declared)
+    return bytes(data)
+
+
+def study(demand):
+    return make_zip({"demand.csv": demand, "sites.csv": SITES})
+
+
+CASES = {
+    "study.zip": (lambda: bomb("demand.csv", 2**31), "Too many unzipped bytes in study.zip"),
+    "lying.zip": (lambda: bomb("demand.csv", 100), "this zip file cannot be read"),
+    "rows.zip": (lambda: study(b"id,x,y\r" + b"A,0,0\r" * 5 * limits.ROWS), "Too many rows in demand.csv"),
+    "wide.zip": (lambda: study(b"," * 2 * limits.CELLS), "Too many cells in demand.csv"),
+    "book.xlsx": (lambda: bomb("xl/workbook.xml", 2**31), "Too many unzipped bytes in book.xlsx"),
+    "corner.xlsx": (lambda: workbook(A={"A1": ["lat"], "XFD900000": [1]}), "Too many cells in a sheet"),
+    "shapes.shp.zip": (lambda: bomb("a.shp", 2**31), "Too many unzipped bytes in shapes.shp.zip"),
+}
+
+
+def cap_memory():
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_DATA, (MEMORY, MEMORY))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory needs Linux")
+@pytest.mark.parametrize("name", CASES)
+def test_refusals_under_a_cap_on_memory(tmp_path, name):
+    make, message = CASES[name]
+    (tmp_path / name).write_bytes(make())
+    command = ("import", "--out", "out", "--sites") if name.endswith((".xlsx", ".shp.zip")) else ("solve",)
+    done = run_cli(*command, name, cwd=tmp_path, preexec_fn=cap_memory, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
+    assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("limit", "attempt"),
+    [
+        ("UPLOAD_BYTES", lambda: imported(sites=SITES)),
+        ("UPLOAD_BYTES", lambda: read_upload(b"<osm/>", "a.osm", None)),
+        ("ROWS", lambda: imported(sites=b"id,lat,lon\n" + b"A,1,1\n" * 3)),
+        ("ROWS", lambda: imported(sites=workbook(A={"A1": ["lat", "lon"], "A9": [1, 1]}))),
+        ("ROWS", lambda: imported(sites=b'{"features": [' + b'{"type": "Feature"},' * 3)),
+        ("COLUMNS", lambda: imported(sites=SITES)),
+    ],
+)
+def test_each_limit_of_an_import_is_named(monkeypatch, limit, attempt):
+    monkeypatch.setattr(limits, limit, 2)
+    with pytest.raises(InputError, match=r"Too many .* the limit is 2"):
+        attempt()
