@@ -146,7 +146,7 @@ class Search:
         """A tabu search for a set that breaks no rule. It returns the nearest that it came to one."""
         best, penalty = layout, self.scale * 1000
         barred_until = np.zeros(self.problem.n_sites + 1, dtype=np.int64)
-        for step in range(steps):
+        for step in range(min(steps, np.count_nonzero(self.landscape.free) ** 2 // 5 + 2)):
             if best.violation == 0 or self.over():
                 break
             moves = self.landscape.moves(layout, penalty)
