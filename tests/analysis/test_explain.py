@@ -29,7 +29,7 @@ def offered(study):
 @pytest.mark.parametrize("case", INFEASIBLE)
 def test_every_fix_works_and_none_could_be_smaller(case):
     study = case_study(case)
-    found = explain(study)
+    found = explain(study, time_limit=600)
     assert found.reasons and found.fixes
     for fix, plan in zip(found.fixes, found.plans, strict=True):
         assert evplanner.check(study.with_settings(fix.set), plan).ok

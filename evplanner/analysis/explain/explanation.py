@@ -49,7 +49,7 @@ def explain(
     began = time.perf_counter()
     problem = compile_problem(study)
     small = len(study.demand) * len(study.sites) <= _SMALL_STUDY_PAIRS
-    oracle = Oracle(study, (5.0 if small else 1.0) + 3 * (time.perf_counter() - began), began + time_limit, stop)
+    oracle = Oracle(study, (15.0 if small else 1.0) + 3 * (time.perf_counter() - began), began + time_limit, stop)
     proofs = reasons.proofs(problem)
     best: dict[str, Found] = {}
 
