@@ -68,7 +68,8 @@ def printed_map(study: Study, plan: CheckedPlan) -> PrintedMap:
         # Whole points are fine enough for a backdrop, and merge the many short segments.
         nodes = on_page(study.roads.xy).round()
         roads = np.unique(np.stack((nodes[study.roads.tail], nodes[study.roads.head]), axis=1), axis=0)
-        shown = (roads[:, 0] != roads[:, 1]).any(axis=1) & ((roads >= 0) & (roads <= (WIDTH, height))).all(2).any(1)
+        inside = np.all((roads >= 0) & (roads <= np.array([WIDTH, height])), axis=2)
+        shown = np.any(roads[:, 0] != roads[:, 1], axis=1) & np.any(inside, axis=1)
         backdrop += roads[shown].tolist() if shown.sum() <= _MOST_ROADS else []
     return PrintedMap(
         height=height,
