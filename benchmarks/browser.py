@@ -16,6 +16,7 @@ import psutil
 from playwright.sync_api import Browser, Page, Playwright
 
 _OUTSIDE = re.compile(r"^(?!(https?|wss?)://127\.0\.0\.1[:/]|blob:|data:)")
+_DRAWINGS = re.compile(r"/static/js/(DeckGlJsonChart|EChartsChart|DataFrame)\.")
 _PATIENCE_SECONDS = 120
 
 
@@ -77,9 +78,14 @@ def launch_chromium(playwright: Playwright) -> Browser:
     return playwright.chromium.launch(executable_path=path, args=[rules, "--no-proxy-server"])
 
 
-def new_page(browser: Browser, width: int = 1440, height: int = 900, **options: Any) -> Page:
-    """A new user's tab, in which every request outside loopback is blocked."""
+def new_page(browser: Browser, width: int = 1440, height: int = 900, drawings: bool = True, **options: Any) -> Page:
+    """A new user's tab, in which every request outside loopback is blocked.
+
+    Without `drawings`, maps, charts and tables never load, which saves most of a tab's processor time.
+    """
     context = browser.new_context(viewport={"width": width, "height": height}, **options)
     context.set_default_timeout(_PATIENCE_SECONDS * 1000)
     context.route(_OUTSIDE, lambda route: route.abort())
+    if not drawings:
+        context.route(_DRAWINGS, lambda route: None)
     return context.new_page()

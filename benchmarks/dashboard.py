@@ -1,8 +1,10 @@
 """How quick the dashboard feels, measured in Chromium: `python -m benchmarks.dashboard`.
 
-Without a graphics card Chromium draws maps on the processor, so the frame rates are then a floor.
+Without a graphics card Chromium draws maps on the processor, which adds seconds to the first map
+and makes the frame rates a floor.
 """
 
+import io
 import re
 import statistics
 import tempfile
@@ -12,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import typer
+from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
 import evplanner
@@ -21,6 +24,7 @@ from evplanner.files.study_tables import parse_places
 from evplanner.files.tables import table_of
 from evplanner.model.study import Study
 from evplanner.solvers.auto import warm_up
+from evplanner.ui.colors import LIGHT, rgba
 
 Line = tuple[str, str, str]
 
@@ -60,14 +64,25 @@ def _shown(page: Page, selector: str, pattern: str) -> float:
     return time.perf_counter()
 
 
-def _launch(browser: Browser, folder: Path) -> float:
+def _has_stations(page: Page) -> bool:
+    """Whether the orange of the badges is among the map's pixels."""
+    box = driving.canvas(page, "plan-map").bounding_box()
+    pixels = np.asarray(Image.open(io.BytesIO(page.screenshot(clip=box))).convert("RGB"), dtype=int)
+    return bool((np.abs(pixels - rgba(LIGHT.orange)[:3]).max(axis=2) < 12).sum() > 200)
+
+
+def _launch(browser: Browser, folder: Path) -> tuple[float, float]:
+    """The seconds from the command to the plan's figures, and to its stations on the map."""
     page, began = new_page(browser), time.perf_counter()
     with Server(folder) as server:
         page.goto(server.url, wait_until="commit")
+        figures = _shown(page, ".st-key-figures", r"\d km") - began
         page.wait_for_function("document.querySelector('.st-key-plan-map canvas')")
-        seconds = _shown(page, ".st-key-figures", r"\d km") - began
+        while not _has_stations(page):
+            page.wait_for_timeout(100)
+        drawn = time.perf_counter() - began
     page.context.close()
-    return seconds
+    return figures, drawn
 
 
 def _solves(page: Page, repeats: int) -> Iterator[tuple[float, float]]:
@@ -105,7 +120,7 @@ def _fluidity(page: Page, server: Server) -> Iterator[Line]:
     _plan(page, server, scattered(10_000, 1000, 40, stations=200, budget=2e6))
     _shown(page, ".st-key-figures", r"\d km")
     yield "Dragging a map of 10,000 points and their trips", _frames(page, "plan-map"), "fluid"
-    _plan(page, server, scattered(30, 50, 10, stations=8, radius_km=20, spacing_km=2))
+    _plan(page, server, scattered(60, 160, 10, stations=20, spacing_km=2))
     driving.choose(page, "Algorithm", "bnb-dfs-mindist")
     driving.fill(page, "Time limit", 600)
     driving.unfold(page, "Parameters")
@@ -127,8 +142,9 @@ def main(repeats: int = 5, fluidity: bool = True) -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         browser, folder = launch_chromium(playwright), Path(scratch)
         print("| Measure | Figure | Target |\n|---|---|---|")
-        launches = [_launch(browser, folder) for _ in range(repeats)]
-        print(f"| Launch to first plan on screen | {_median(launches)} | 5 s |", flush=True)
+        figures, drawn = map(list, zip(*(_launch(browser, folder) for _ in range(repeats)), strict=True))
+        print(f"| Launch to first plan on screen: its figures | {_median(figures)} | 5 s |")
+        print(f"| Launch to first plan on screen: its map | {_median(drawn)} | 5 s |", flush=True)
         with Server(folder) as server:
             page = new_page(browser)
             page.goto(server.url)

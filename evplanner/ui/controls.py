@@ -38,6 +38,14 @@ def bound(
     widget(label, key=f"{key}-{version}", on_change=changed, **options)
 
 
+def fold(label: str, key: str, draw: Callable[[], None]) -> None:
+    """An expander whose widgets are drawn only while it is open, which keeps each rerun short."""
+    expander = st.expander(label, key=key, on_change="rerun")
+    if expander.open:
+        with expander:
+            draw()
+
+
 def number_box(label: str, *, value: float | None, **options: Any) -> None:
     """A box for any number from 0 up, shown without trailing zeros."""
     st.number_input(label, 0.0, value=None if value is None else float(value), format="%.12g", **options)

@@ -8,13 +8,17 @@ from playwright.sync_api import expect
 import evplanner
 from benchmarks.driving import SOLVED, button, choose, figure, fill, press, status, unfold
 
-SMALL = {"width": 1000, "height": 640}
+SMALL = {"width": 1000, "height": 640, "drawings": False}
+
+
+def open_a_grid(page):
+    choose(page, "Study", "Sample: grid-medium")
+    expect(page.get_by_text("40 vehicles a day at")).to_be_visible()
+    expect(status(page)).to_contain_text(SOLVED)
 
 
 def prepare_a_long_run(page):
     """Annealing that has a plan at once and never loses patience."""
-    choose(page, "Study", "Sample: grid-medium")
-    expect(status(page)).to_contain_text(SOLVED)
     choose(page, "Algorithm", "sa")
     fill(page, "Time limit", 900)
     unfold(page, "Parameters")
@@ -29,6 +33,7 @@ def expect_a_run_with_a_plan(page):
 def test_a_run_survives_clicks_and_a_reload_and_its_plan_survives_the_worker(own_server, open_page):
     server = own_server(EVPLANNER_WORKERS="4")
     page = open_page(server.url, **SMALL)
+    open_a_grid(page)
     prepare_a_long_run(page)
     for _ in range(10):
         button(page, "Solve").dispatch_event("click")
@@ -68,12 +73,12 @@ def test_five_users_queue_for_one_worker_which_a_closed_tab_sets_free(own_server
     listening = [c.laddr.ip for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"]
     assert listening == ["127.0.0.1"]
     first = open_page(server.url, **SMALL)
-    prepare_a_long_run(first)
+    open_a_grid(first)
     # The others are given the first user's address, and still each get a workspace of their own.
     others = {stations: open_page(first.url, **SMALL) for stations in (8, 9, 10, 11)}
     for stations, page in others.items():
-        choose(page, "Algorithm", "auto")
         fill(page, "Stations", stations)
+    prepare_a_long_run(first)
     press(first, "Solve")
     expect_a_run_with_a_plan(first)
     for place, page in enumerate(others.values(), 1):

@@ -76,7 +76,7 @@ def test_san_francisco_zipped_and_uploaded(server, open_page, tmp_path):
 
 
 def test_data_page_opened_first_refuses_bad_input_and_generates(own_server, open_page, tmp_path):
-    page = open_page(f"{own_server().url}/data")
+    page = open_page(f"{own_server().url}/data", drawings=False)
     expect(page.get_by_role("link", name="Plan")).to_be_visible()
     (tmp_path / "cut.txt").write_text("25 10 15 5\n10 clients:\n3\n")
     upload(page, tmp_path / "cut.txt")

@@ -2,12 +2,11 @@
 
 import re
 
-import numpy as np
 from playwright.sync_api import expect
 
 import evplanner
+from benchmarks.dashboard import scattered
 from benchmarks.driving import SOLVED, canvas, choose, download, figure, fill, plan_file, press, status, unfold
-from tests.support import make_study
 
 
 def node_count(page):
@@ -19,9 +18,7 @@ def nodes(page):
 
 
 def test_the_tree_grows_and_stop_keeps_a_valid_plan(server, open_page, tmp_path):
-    rng = np.random.default_rng(1)
-    places = [{"x": rng.uniform(0, 10, 50), "y": rng.uniform(0, 10, 50)} for _ in range(2)]
-    study = make_study(*places, stations=10, radius_km=20, spacing_km=1.5)
+    study = scattered(60, 160, 10, stations=20, spacing_km=2)
     evplanner.save(study, tmp_path / "wide.zip")
     page = open_page(f"{server.url}/data")
     plan_file(page, tmp_path / "wide.zip")

@@ -71,8 +71,13 @@ def _over_time(series: list[Spec], seconds: float) -> Spec:
 
 
 def _useful(trace: Trace) -> Curve:
-    """The bounds, less any opening 0, which would squash the rest of the chart."""
-    return [point for point in trace.bounds if point[1] > 0] or trace.bounds
+    """The bounds, less any first ones so low that they would squash the rest of the chart."""
+    bounds = list(trace.bounds)
+    if not bounds or not trace.objectives:
+        return bounds
+    last = bounds[-1][1]
+    floor = last - max(3 * (trace.objectives[0][1] - last), 0.2 * last)
+    return [point for point in bounds if point[1] >= floor]
 
 
 def _held(curve: Curve, end: float) -> Curve:

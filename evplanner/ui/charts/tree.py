@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pydeck
@@ -69,7 +70,7 @@ def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch], room: 
     children = [branch for branch in at if branch.parent in at]
     starts, stops = ends(children)
     signs = [_sign(branch.node) for branch in children]
-    size = {
+    size: dict[str, Any] = {
         "get_size": min(room * 0.8, 11),
         "size_units": "'common'",
         "size_max_pixels": 12,

@@ -164,7 +164,8 @@ def _unserved(study: Study, plan: CheckedPlan, colors: Palette) -> Layer:
     rows = np.flatnonzero(plan.unserved)
     radius = demand_radii(study.demand)[rows] + 0.5
     tips = [
-        f"Demand {study.demand.label(row)}\n{counted(plan.unserved[row], 'vehicle')} a day not served" for row in rows
+        f"Demand {study.demand.label(row)}\n{counted(plan.unserved[row], 'vehicle')} a day not served"
+        for row in rows.tolist()
     ]
     return dots("unserved", study.demand.xy[rows], colors.red, radius=radius, tips=tips, label="Not served")
 

@@ -8,7 +8,7 @@ import streamlit as st
 
 from evplanner.solvers import registry
 from evplanner.solvers.run import BACKENDS
-from evplanner.ui.controls import bound, number_box
+from evplanner.ui.controls import bound, fold, number_box
 from evplanner.ui.text import plain
 from evplanner.ui.workspace import Workspace
 
@@ -24,9 +24,6 @@ def algorithm_controls(work: Workspace) -> None:
     """Step 4: how to solve."""
     request = work.request
     algorithm = registry.find(request.algorithm)
-
-    def write(name: str, value: Any) -> None:
-        work.request = replace(work.request, **{name: value})
 
     bound(
         st.selectbox,
@@ -45,7 +42,7 @@ def algorithm_controls(work: Workspace) -> None:
             "Time limit (s)",
             "time-limit",
             request.time_limit,
-            partial(write, "time_limit"),
+            partial(_write, work, "time_limit"),
             step=5.0,
             help=tip,
         )
@@ -55,37 +52,45 @@ def algorithm_controls(work: Workspace) -> None:
             "Stop within (%)",
             "gap",
             round(request.gap * 100, 9),
-            lambda percent: write("gap", percent / 100),
+            lambda percent: _write(work, "gap", percent / 100),
             max_value=100.0,
             step=0.1,
             help="Stop once the plan is proven this close to the best possible. 0 asks for the very best.",
         )
-    with st.expander("Parameters"):
-        st.caption(plain(algorithm.summary))
-        if algorithm.parameters.published:
-            bound(
-                st.toggle,
-                "As published",
-                "preset",
-                request.preset == "published",
-                partial(_choose_preset, work),
-                help="Use the values of the thesis in place of ours.",
-            )
-        for name in algorithm.parameters.flat():
-            _parameter(work, name)
-        if algorithm.uses_backend:
-            bound(
-                st.selectbox,
-                "Solver",
-                "backend",
-                request.backend,
-                partial(write, "backend"),
-                options=BACKENDS,
-                format_func=_BACKEND_NAMES.get,
-                help="Gurobi needs a licence. Where it cannot run, HiGHS does, and the page says so.",
-            )
-        tip = "The same seed gives the same plan, unless time runs out."
-        bound(st.number_input, "Seed", "seed", request.seed, partial(write, "seed"), min_value=0, step=1, help=tip)
+    fold("Parameters", "fold-parameters", partial(_parameter_controls, work))
+
+
+def _write(work: Workspace, name: str, value: Any) -> None:
+    work.request = replace(work.request, **{name: value})
+
+
+def _parameter_controls(work: Workspace) -> None:
+    request, algorithm = work.request, registry.find(work.request.algorithm)
+    st.caption(plain(algorithm.summary))
+    if algorithm.parameters.published:
+        bound(
+            st.toggle,
+            "As published",
+            "preset",
+            request.preset == "published",
+            partial(_choose_preset, work),
+            help="Use the values of the thesis in place of ours.",
+        )
+    for name in algorithm.parameters.flat():
+        _parameter(work, name)
+    if algorithm.uses_backend:
+        bound(
+            st.selectbox,
+            "Solver",
+            "backend",
+            request.backend,
+            partial(_write, work, "backend"),
+            options=BACKENDS,
+            format_func=_BACKEND_NAMES.get,
+            help="Gurobi needs a licence. Where it cannot run, HiGHS does, and the page says so.",
+        )
+    tip = "The same seed gives the same plan, unless time runs out."
+    bound(st.number_input, "Seed", "seed", request.seed, partial(_write, work, "seed"), min_value=0, step=1, help=tip)
 
 
 def _choose_preset(work: Workspace, published: bool) -> None:

@@ -23,9 +23,14 @@ def show_tools(work: Workspace) -> None:
     if st.button("Add site", icon=":material/add_location_alt:", help="Add a candidate site.", type="tertiary"):
         work.adding, work.selected = not work.adding, None
     with st.popover("Show", icon=":material/layers:", type="tertiary"):
-        keep = {"persist_state": "session"}
-        st.toggle("Trips", True, key="show-trips", help="A line from each demand point to its station.", **keep)
-        st.toggle("Radius", key="show-radius", help="How far each station reaches.", **keep)
+        st.toggle(
+            "Trips",
+            True,
+            key="show-trips",
+            help="A line from each demand point to its station.",
+            persist_state="session",
+        )
+        st.toggle("Radius", key="show-radius", help="How far each station reaches.", persist_state="session")
         if work.study.geographic:
             tip = "Street tiles come from CARTO, over the internet. The plan draws without them."
             bound(

@@ -5,7 +5,7 @@ from itertools import count
 import streamlit as st
 
 from evplanner.files.study_tables import demand_columns, site_columns, with_tables
-from evplanner.files.tables import table_of
+from evplanner.files.tables import Cell, table_of
 from evplanner.model.errors import InputError
 from evplanner.model.study import Study
 from evplanner.ui.map.camera import extent
@@ -23,7 +23,7 @@ def with_site(study: Study, x: float, y: float, name: str = "") -> Study:
     if study.settings.distance == "table":
         raise InputError(_NO_DISTANCES)
     id_ = next(f"new-{number}" for number in count(1) if f"new-{number}" not in study.sites.index)
-    row = {"id": id_, "name": name, **({"lon": x, "lat": y} if study.geographic else {"x": x, "y": y})}
+    row: dict[str, Cell] = {"id": id_, "name": name, **({"lon": x, "lat": y} if study.geographic else {"x": x, "y": y})}
     sites = {column: [*cells, row.get(column)] for column, cells in site_columns(study).items()}
     return with_tables(study, table_of("Demand", demand_columns(study)), table_of("Sites", dict(sites)))
 

@@ -10,7 +10,7 @@ import streamlit as st
 from evplanner.files.sources import sample_names
 from evplanner.model.settings import Level, Settings
 from evplanner.model.wording import counted, number
-from evplanner.ui.controls import bound, number_box
+from evplanner.ui.controls import bound, fold, number_box
 from evplanner.ui.state import sample
 from evplanner.ui.text import plain, summary
 from evplanner.ui.workspace import Workspace
@@ -64,24 +64,28 @@ def limit_controls(work: Workspace) -> None:
         label_visibility="collapsed",
         width="stretch",
     )
-    with st.expander("Spacing, site cost and more"):
-        _amount(work, "spacing_km", "Spacing (km)", "No two stations are this close or closer. 0 turns it off.", 0.1)
-        _amount(work, "site_cost", f"Site cost ({sign})", "To open a site that has no cost of its own.", 100.0)
-        _setting(work, st.text_input, "currency", "Currency sign", "Nothing is converted.", max_chars=8)
-        bound(
-            st.toggle,
-            "Serve every vehicle",
-            "serve-all",
-            math.isinf(settings.unserved_km),
-            lambda on: _leave_open(work, ["unserved_km"], ["unserved_km"] * on),
-            help="Off: vehicles may go unserved, and each then counts as a long trip.",
-        )
-        if math.isfinite(settings.unserved_km):
-            _amount(work, "unserved_km", "An unserved vehicle counts as (km)", "Higher serves more vehicles.", 1.0)
-        _setting(work, st.toggle, "split", "A point may use several stations", "Off: its vehicles all stay together.")
-        _travel_controls(work)
-        _amount(work, "default_places", "Assumed places", "For new sites whose places are blank.", 1.0)
-        _amount(work, "default_power_kw", "Assumed power (kW)", "For new sites whose power is blank.", 10.0)
+    fold("Spacing, site cost and more", "fold-rules", partial(_rule_controls, work))
+
+
+def _rule_controls(work: Workspace) -> None:
+    settings, sign = work.study.settings, plain(work.study.settings.currency)
+    _amount(work, "spacing_km", "Spacing (km)", "No two stations are this close or closer. 0 turns it off.", 0.1)
+    _amount(work, "site_cost", f"Site cost ({sign})", "To open a site that has no cost of its own.", 100.0)
+    _setting(work, st.text_input, "currency", "Currency sign", "Nothing is converted.", max_chars=8)
+    bound(
+        st.toggle,
+        "Serve every vehicle",
+        "serve-all",
+        math.isinf(settings.unserved_km),
+        lambda on: _leave_open(work, ["unserved_km"], ["unserved_km"] * on),
+        help="Off: vehicles may go unserved, and each then counts as a long trip.",
+    )
+    if math.isfinite(settings.unserved_km):
+        _amount(work, "unserved_km", "An unserved vehicle counts as (km)", "Higher serves more vehicles.", 1.0)
+    _setting(work, st.toggle, "split", "A point may use several stations", "Off: its vehicles all stay together.")
+    _travel_controls(work)
+    _amount(work, "default_places", "Assumed places", "For new sites whose places are blank.", 1.0)
+    _amount(work, "default_power_kw", "Assumed power (kW)", "For new sites whose power is blank.", 10.0)
 
 
 def _leave_open(work: Workspace, names: Iterable[str], lifted: list[str]) -> None:
@@ -125,29 +129,32 @@ def _travel_controls(work: Workspace) -> None:
 
 def charger_controls(work: Workspace) -> None:
     """Step 3: the two kinds of charger."""
+    fold("**3 Chargers**", "fold-chargers", partial(_level_controls, work))
+
+
+def _level_controls(work: Workspace) -> None:
     settings = work.study.settings
-    with st.expander("**3 Chargers**"):
-        for column, digit in zip(st.columns(2, gap="xsmall"), "23", strict=True):
-            level, name = f"level{digit}", f"Level {digit}"
-            with column:
-                _amount(
-                    work,
-                    f"{level}.cost",
-                    f"L{digit} cost ({plain(settings.currency)})",
-                    f"The price of one {name} charger.",
-                    step=500.0,
-                )
-                _power(work, level, digit)
-                _amount(
-                    work,
-                    f"{level}.vehicles_per_day",
-                    f"L{digit} vehicles/day",
-                    f"What one {name} charger serves in a day.",
-                    step=1.0,
-                )
-        for digit in "23":
-            _offer_matching_vehicles(work, f"level{digit}", digit)
-        _amount(work, "max_per_level", "Most of each level at a station", "Chargers to buy, for each level.", step=1.0)
+    for column, digit in zip(st.columns(2, gap="xsmall"), "23", strict=True):
+        level, name = f"level{digit}", f"Level {digit}"
+        with column:
+            _amount(
+                work,
+                f"{level}.cost",
+                f"L{digit} cost ({plain(settings.currency)})",
+                f"The price of one {name} charger.",
+                step=500.0,
+            )
+            _power(work, level, digit)
+            _amount(
+                work,
+                f"{level}.vehicles_per_day",
+                f"L{digit} vehicles/day",
+                f"What one {name} charger serves in a day.",
+                step=1.0,
+            )
+    for digit in "23":
+        _offer_matching_vehicles(work, f"level{digit}", digit)
+    _amount(work, "max_per_level", "Most of each level at a station", "Chargers to buy, for each level.", step=1.0)
 
 
 def _power(work: Workspace, level: str, digit: str) -> None:
