@@ -1,5 +1,6 @@
 """Workers of a Dask cluster. The scheduler runs a dead worker's tasks again elsewhere."""
 
+import logging
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -21,6 +22,8 @@ class ClusterWorkers:
         self._keys: dict[Any, Any] = {}
         if not address.strip():
             raise InputError("The scheduler's address is empty. Write it as tcp://HOST:PORT.")
+        # Dask logs tracebacks when a scheduler goes away, which we report in one line.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError) as error:

@@ -140,3 +140,9 @@ def test_the_published_ga_is_no_worse_than_its_myopic_founder(changes):
 def test_ga_refuses_a_city():
     with pytest.raises(evplanner.InputError, match="'auto'"):
         evplanner.solve(evplanner.load(DATA / "cities" / "city"), "ga")
+
+
+def test_too_many_stations_and_sites_are_refused_before_memory_is_spent():
+    study = make_study({"x": [0]}, {"x": list(range(5000))}, stations=3000, budget=math.inf)
+    with pytest.raises(evplanner.InputError, match="'auto'"):
+        evplanner.solve(study, "sa")

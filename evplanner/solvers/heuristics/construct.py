@@ -71,7 +71,7 @@ def spaced_sites(search: Search) -> Bools:
     order = rng.permutation(np.flatnonzero(search.landscape.free))
     if problem.stations is None:
         left = problem.budget - problem.least_cost[problem.forced].sum()
-        affordable = np.count_nonzero(np.cumsum(problem.least_cost[order]) <= left)
+        affordable = int(np.count_nonzero(np.cumsum(problem.least_cost[order]) <= left))
         count = int(rng.integers(min(affordable, 1), affordable + 1))
     else:
         count = problem.stations - int((problem.forced & problem.new).sum())

@@ -73,7 +73,7 @@ class Chromosome:
         carried = vehicles[row, pair]
 
         def summed(index: Ints, width: int) -> Floats:
-            return np.bincount(row * width + index, carried, len(batch) * width).reshape(len(batch), width) * 1.0
+            return np.bincount(row * width + index, carried, len(batch) * width).reshape(-1, width).astype(np.float64)
 
         left = problem.vehicles - summed(pairs.demand[pair].astype(np.int64), problem.n_points)
         travel = vehicles @ problem.pair_cost + search.landscape.miss_km * (np.maximum(left, 0) @ problem.unit_weight)

@@ -10,8 +10,11 @@ from typing import Any
 import numpy as np
 
 from evplanner.model.arrays import Bools, Floats, Ints, offsets, spans
+from evplanner.model.limits import refuse_above
 from evplanner.model.mixes import SLACK
 from evplanner.model.problem import Problem
+
+_MOST_MOVES = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +71,7 @@ class Landscape:
         self.free = problem.usable & ~problem.forced
         self.miss_km = float(pairs.km.max(initial=0.0)) if problem.must_serve else problem.unserved_km
         self.demand = int(problem.vehicles.sum())
-        self.point_size = max(self.demand / max(np.count_nonzero(problem.vehicles), 1), 1.0)
+        self.point_size = max(self.demand / max(int(np.count_nonzero(problem.vehicles)), 1), 1.0)
 
         kept = np.flatnonzero(pairs.km <= problem.unserved_km)
         counts = np.bincount(pairs.demand[kept], minlength=problem.n_points)
@@ -86,6 +89,9 @@ class Landscape:
         self._cheapest, self._largest = float(prices.min()) if len(prices) else 0.0, float(capacities.max(initial=0))
         self._usual_price = max(float(prices.mean()) if len(prices) else 0.0, 1.0)
         self._limits_bind = self._can_bind(np.sort(prices), np.sort(capacities))
+        affordable = np.count_nonzero(np.cumsum(np.sort(prices)) <= problem.budget + SLACK)
+        most = affordable if problem.stations is None else problem.stations
+        refuse_above(_MOST_MOVES, int(most) * nowhere, "ways to move a station", "Use the algorithm 'auto'.")
 
     def measure(self, opened: Bools) -> Layout:
         """Measure a set as if no station were ever full."""

@@ -36,7 +36,7 @@ def random_capacity(problem: Problem, sites: Ints, rng: np.random.Generator) -> 
     left = problem.budget + SLACK - mixes.cost[chosen].sum()
     for place in rng.permutation(len(sites)):
         prices = mixes.cost[chosen[place] : mixes.start[sites[place] + 1]] - mixes.cost[chosen[place]]
-        step = rng.integers(max(np.count_nonzero(prices <= left), 1))
+        step = rng.integers(int(np.count_nonzero(prices <= left)) or 1)
         chosen[place] += step
         left -= prices[step]
     return mixes.capacity[chosen]

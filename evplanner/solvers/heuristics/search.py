@@ -32,7 +32,7 @@ class Search:
         self.problem, self.run, self.rng = problem, run, run.rng
         self.landscape = Landscape(problem)
         weight = problem.unit_weight * problem.vehicles
-        self.scale = self.landscape.miss_km * float(weight.sum()) / max(np.count_nonzero(weight), 1) or 1.0
+        self.scale = self.landscape.miss_km * float(weight.sum()) / max(int(np.count_nonzero(weight)), 1) or 1.0
         """What counts as a large change in travel: at first one point's longest trip, later a station's share."""
         self.penalty = self.scale
         self._least_capacity = np.append(problem.mixes.capacity, 0)[problem.mixes.start[:-1]]
@@ -103,7 +103,7 @@ class Search:
 
     def calibrate(self, layout: Layout) -> None:
         """Take the scale of the study from a first set of sites."""
-        self.scale = layout.nearest_travel / max(np.count_nonzero(layout.opened), 1) or self.scale
+        self.scale = layout.nearest_travel / max(int(np.count_nonzero(layout.opened)), 1) or self.scale
         self.penalty = self.scale / 2
 
     def adapt(self, layout: Layout, rate: float) -> None:
@@ -146,7 +146,7 @@ class Search:
         """A tabu search for a set that breaks no rule. It returns the nearest that it came to one."""
         best, penalty = layout, self.scale * 1000
         barred_until = np.zeros(self.problem.n_sites + 1, dtype=np.int64)
-        for step in range(min(steps, np.count_nonzero(self.landscape.free) ** 2 // 5 + 2)):
+        for step in range(min(steps, int(self.landscape.free.sum()) ** 2 // 5 + 2)):
             if best.violation == 0 or self.over():
                 break
             moves = self.landscape.moves(layout, penalty)

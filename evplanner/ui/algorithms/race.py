@@ -82,9 +82,7 @@ def _outcome(work: Workspace, race: Race) -> None:
         draw_race(_curves(race), key="race-curves", height=260)
     with right:
         _table(race)
-        st.caption(
-            "Solid lines are plans, and dashed lines bounds once they are near. The gap is to the best bound of any run."
-        )
+        st.caption("Solid lines are plans; dashed ones are bounds, once near. The gap is to the best bound of any run.")
     names = list(race)
     for side, column in enumerate(st.columns(2)):
         key, usual = f"race-side-{side}", names[min(side, len(names) - 1)]
