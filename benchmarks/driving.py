@@ -87,8 +87,8 @@ def download(page: Page, label: str, folder: Path) -> Path:
 
 
 def canvas(page: Page, key: str) -> Locator:
-    """The drawing of a map or a tree."""
-    return page.locator(f".st-key-{key} canvas").first
+    """The drawing of a map, a tree or a chart."""
+    return page.locator(f".st-key-{key} canvas, .st-key-mapbox-{key} canvas").first
 
 
 def point_at(page: Page, study: Study, xy: Floats, tip: str) -> tuple[float, float]:

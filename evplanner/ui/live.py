@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from evplanner.model.wording import counted
 from evplanner.ui.jobs.job import Job
 from evplanner.ui.jobs.pool import shared_pool
 from evplanner.ui.text import show_error
@@ -24,11 +23,8 @@ def live(draw: Callable[[], None], *jobs: Job | None, every: float = 0.5, always
 
 def queue_text(job: Job) -> str:
     """Where a job stands in the queue, in words; empty if it is not waiting."""
-    pool = shared_pool()
-    place = pool.place(job)
-    return f"Waiting for a free worker: number {place} in the queue, {counted(pool.size, 'run')} under way." * bool(
-        place
-    )
+    place = shared_pool().place(job)
+    return f"Waiting for a free worker: number {place} in the queue." * bool(place)
 
 
 def show_trouble(job: Job) -> None:

@@ -21,6 +21,8 @@ from evplanner.ui.workspace import Workspace
 
 _PARAMETER = "w"
 _ABANDONED_SECONDS = 30.0
+_HANG_UP_SECONDS = 1.0
+"""After a reload, word that the old page has gone may come later than the new page."""
 _FORGOTTEN_SECONDS = 4 * 3600.0
 _MOST_UNATTENDED = 20
 _FIRST_SAMPLE = "montreal"
@@ -82,6 +84,9 @@ def _take_seat() -> _Seat:
     if seat is None:
         with _preparing:
             return _Seat(_prepared.pop() if _prepared else Workspace(sample(_FIRST_SAMPLE)), session)
+    deadline = time.monotonic() + _HANG_UP_SECONDS
+    while seat.attended and time.monotonic() < deadline:
+        time.sleep(0.05)
     if not seat.attended:
         seat.session = session
         return seat

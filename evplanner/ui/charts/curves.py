@@ -76,7 +76,7 @@ def _useful(trace: Trace) -> Curve:
     if not bounds or not trace.objectives:
         return bounds
     last = bounds[-1][1]
-    floor = last - max(3 * (trace.objectives[0][1] - last), 0.2 * last)
+    floor = last - max(1.5 * (trace.objectives[0][1] - last), 0.2 * last)
     return [point for point in bounds if point[1] >= floor]
 
 

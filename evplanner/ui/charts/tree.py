@@ -39,11 +39,12 @@ def draw_tree(trace: Trace, *, key: str, height: int = 300, width: int | None = 
     deepest = max([3, *(place.branch.node.depth for place in placed)])
     shown = [place for place in placed if place.branch.born <= until]
     at = {branch: (x * across, branch.node.depth / deepest * down) for branch, x, _ in shown}
-    room = min(2 * across / max(len(placed), 1), down / deepest)
+    room = min(2 * across / max(len(placed), 1), 1.2 * down / deepest)
     nodes = _nodes(shown, at, until, float(np.clip(room * 0.6, 2, 5.5)))
     layers = [*_edges(at, best, room), *nodes]
     keys = [layer.key for layer in nodes if layer.key and (layer.rows or layer.name != "folded")]
-    camera = {"target": [across / 2, down / 2, 0], "zoom": 0, "minZoom": -1, "maxZoom": 9}
+    nudge = hash(trace) % 997 * 1e-6  # Too small to see, but it resets the zoom for another run.
+    camera = {"target": [across / 2 + nudge, down / 2, 0], "zoom": nudge, "minZoom": -1, "maxZoom": 9}
     with st.container(key=f"mapbox-{key}"):
         view = pydeck.View("OrthographicView", controller=True)
         draw_deck(layers, view, camera, key=key, height=height, alt="Search tree")
@@ -71,7 +72,7 @@ def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch], room: 
     starts, stops = ends(children)
     signs = [_sign(branch.node) for branch in children]
     size: dict[str, Any] = {
-        "get_size": min(room * 0.8, 11),
+        "get_size": min(room * 1.3 / max([2, *map(len, signs)]), 11),
         "size_units": "'common'",
         "size_max_pixels": 12,
         "background": True,
@@ -80,7 +81,7 @@ def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch], room: 
     return [
         segments("edges", starts, stops, colors.muted, alpha=130),
         segments("best-path", *ends([branch for branch in best if branch in at]), colors.green, width=3.5),
-        labels("decisions", 0.4 * starts + 0.6 * stops, signs, colors.ink, **size),
+        labels("decisions", 0.35 * starts + 0.65 * stops, signs, colors.ink, **size),
     ]
 
 

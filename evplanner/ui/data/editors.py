@@ -33,6 +33,8 @@ def show_editors(work: Workspace) -> None:
             sites = _editor("Sites", site_columns(study), shown[1])
         with demand_tab:
             demand = _editor("Demand", demand_columns(study), shown[1])
+        if study.settings.distance == "table":
+            st.caption("Distances come from the study's table, so a row with a new id has none and cannot be reached.")
         applied = st.form_submit_button("Apply edits", icon=":material/check:")
     if applied:
         with input_errors():

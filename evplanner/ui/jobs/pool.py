@@ -86,7 +86,7 @@ class Pool:
         self._lock = threading.Lock()
         self._queue: deque[Job] = deque()
         self._idle = [_Worker()]
-        self._busy = 0
+        self._running: set[Job] = set()
 
     def submit(self, job: Job) -> Job:
         """Queue a job, and start it if a worker is free."""
@@ -114,14 +114,16 @@ class Pool:
                 job.end("stopped")
 
     def _dispatch(self) -> None:
-        while self._queue and self._busy < self.size:
+        while self._queue and len(self._running) < self.size:
+            if not self._idle and len(self._queue) <= sum(job.stopping.is_set() for job in self._running):
+                return  # A warm worker is about to be free, sooner than a new one would be ready.
             job = self._queue.popleft()
             try:
                 process = self._free_worker()
             except OSError as error:
                 job.end("failed", error=f"No worker process could be started: {error.strerror}.")
                 continue
-            self._busy += 1
+            self._running.add(job)
             job.begin()
             threading.Thread(target=self._run, args=(job, process), daemon=True).start()
 
@@ -136,7 +138,7 @@ class Pool:
     def _run(self, job: Job, process: _Worker) -> None:
         outcome = process.run(job)
         with self._lock:
-            self._busy -= 1
+            self._running.remove(job)
             with suppress(OSError):
                 self._idle.append(process if process.alive else _Worker())
             job.end(*outcome)

@@ -61,7 +61,8 @@ def demand_layer(demand: Demand, colors: Palette) -> Layer:
     tips = [
         f"Demand {demand.label(row)}\n{counted(n, 'vehicle')} a day" for row, n in enumerate(demand.vehicles.tolist())
     ]
-    return dots("demand", demand.xy, colors.green, radius=demand_radii(demand), tips=tips, label="Demand", alpha=170)
+    alpha = 170 if len(demand) < 1500 else 100
+    return dots("demand", demand.xy, colors.green, radius=demand_radii(demand), tips=tips, label="Demand", alpha=alpha)
 
 
 @lru_cache(maxsize=8)

@@ -20,13 +20,14 @@ from evplanner.ui.plan.settings_controls import charger_controls, limit_controls
 from evplanner.ui.plan.site_panel import show_site
 from evplanner.ui.solving import Solve
 from evplanner.ui.state import workspace
-from evplanner.ui.text import plain, show_error
+from evplanner.ui.text import show_error
 from evplanner.ui.window import window
 from evplanner.ui.workspace import Workspace
 
 _QUICK_SECONDS = 0.6
 """A run that ends this soon is shown once, finished."""
 _MAP_SHARE = 0.64
+_CREDIT_PIXELS = 20
 _LARGE_STUDY = 3000
 
 
@@ -84,13 +85,15 @@ def _overview(work: Workspace, solve: Solve) -> None:
             show_tools(work)
             keeping.show_save(work, solve)
     with st.container(key="notices"):
-        _notices(solve)
+        if solve.job is not None and solve.job.error:
+            show_error(solve.job.error + (" The best plan so far is kept." if solve.plan else ""))
     width, height = max(window().width - 360, 500), max(window().height - 260, 380)
     explaining = infeasible.explaining(work, solve)
     marks = infeasible.culprits(solve.study, explaining)
     left, right = st.columns([_MAP_SHARE, 1 - _MAP_SHARE])
     with left:
-        show_map(work, solve, plan, marks, int(width * _MAP_SHARE), height)
+        credit = _CREDIT_PIXELS * (solve.study.roads is not None)
+        show_map(work, solve, plan, marks, int(width * _MAP_SHARE), height - credit)
     with right:
         if work.adding:
             with st.container(border=True):
@@ -118,13 +121,6 @@ def _status(work: Workspace, solve: Solve, until: float) -> None:
     ):
         work.improve()
         st.rerun()
-
-
-def _notices(solve: Solve) -> None:
-    if solve.job is not None and solve.job.error:
-        show_error(solve.job.error + (" The best plan so far is kept." if solve.plan else ""))
-    for note in solve.result.notes if solve.result else solve.trace.notes:
-        st.caption(f":material/info: {plain(note)}")
 
 
 def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:

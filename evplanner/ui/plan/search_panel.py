@@ -10,18 +10,27 @@ from evplanner.ui.charts.trips import draw_trips
 from evplanner.ui.plan.algorithm_controls import choose_algorithm
 from evplanner.ui.plan.replay import Replay
 from evplanner.ui.solving import Solve
+from evplanner.ui.state import sample
 from evplanner.ui.text import plain
 from evplanner.ui.workspace import Workspace
 
-_TREE_ALGORITHM = "bnb-dfs-half"
+_TREE_ALGORITHM = "bnb-dfs-mindist"
+_TREE_SAMPLE = "tree-demo"
 _TITLE_PIXELS = 30
 _BAR_PIXELS = 46
+_LINE_PIXELS = 23
+_LETTER_PIXELS = 6
 
 
 def show_search(work: Workspace, solve: Solve, replay: Replay | None, until: float, width: int, height: int) -> None:
     """Fill a column of `width` by `height` pixels."""
     trace, has_tree = solve.trace, solve.job is not None and registry.find(solve.request.algorithm).has_tree
-    room = height - 2 * _TITLE_PIXELS - _BAR_PIXELS * (1 if has_tree else 2)
+    notes = solve.result.notes if solve.result else list(trace.notes)
+    with st.container(key="notes", gap="xxsmall"):
+        for note in notes:
+            st.caption(f":material/info: {plain(note)}")
+    noted = sum(_LINE_PIXELS * (1 + len(note) * _LETTER_PIXELS // width) for note in notes)
+    room = max(height - noted - 2 * _TITLE_PIXELS - _BAR_PIXELS * (1 if has_tree else 2), 280)
     upper = int(room * (0.62 if has_tree else 0.5))
     with st.container(gap="xxsmall"):
         if has_tree:
@@ -58,8 +67,13 @@ def _show_trips(plan: CheckedPlan | None, height: int) -> None:
 
 
 def _offer_tree(work: Workspace, solve: Solve) -> None:
-    tip = f"{plain(solve.request.algorithm)} has no search tree to show. This solves the study with {_TREE_ALGORITHM}."
-    if st.button("Watch a search tree grow", icon=":material/account_tree:", width="stretch", help=tip):
+    """One click to a tree search: of this study, or of a sample where this one may be too large for it."""
+    fits = len(work.study.demand) * len(work.study.sites) <= registry.find(_TREE_ALGORITHM).max_pairs
+    label = "Watch a search tree grow" if fits else "Watch a search tree on a small sample"
+    tip = f"{plain(solve.request.algorithm)} has no search tree to show. This solves with {_TREE_ALGORITHM}."
+    if st.button(label, icon=":material/account_tree:", width="stretch", help=tip):
+        if not fits:
+            work.open(sample(_TREE_SAMPLE))
         choose_algorithm(work, _TREE_ALGORITHM)
         work.solve()
         st.rerun()
