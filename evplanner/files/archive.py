@@ -34,7 +34,7 @@ def unzip(data: bytes, file: str, wanted: Callable[[PurePosixPath], bool] = bool
     except InputError:
         raise
     except _DAMAGE as error:
-        raise InputError.at(file, None, f"this zip file cannot be read ({error}).") from None
+        raise InputError.at(file, None, f"this zip file cannot be read ({str(error)[:100]}).") from None
 
 
 def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:

@@ -9,7 +9,7 @@ from evplanner.files import about_file, study_tables
 from evplanner.files.archive import make_zip, unzip
 from evplanner.files.headers import with_known_headers
 from evplanner.files.roads_file import read_roads, write_roads
-from evplanner.files.settings_file import read_settings, write_settings
+from evplanner.files.settings_file import read_settings, read_toml, write_settings
 from evplanner.files.tables import read_csv, write_csv
 from evplanner.files.text import read_bytes, write_files
 from evplanner.model import limits
@@ -30,10 +30,12 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
     points = with_known_headers(read_csv(files["demand.csv"], "demand.csv"), study_tables.DEMAND_COLUMNS)
     plots = with_known_headers(read_csv(files["sites.csv"], "sites.csv"), study_tables.SITE_COLUMNS)
     demand, sites, geographic = study_tables.parse_places(points, plots)
-    distances = None
+    distances, notes = None, [*points.notes, *plots.notes]
     if "distances.csv" in files:
         table = read_csv(files["distances.csv"], "distances.csv", limits.DISTANCE_ROWS)
         distances = study_tables.parse_distances(table, demand, sites)
+        if "distance" not in read_toml(files.get("settings.toml", b""), "settings.toml"):
+            notes.append('distances.csv is used only with the setting distance = "table".')
     return Study(
         name=about.name or name,
         demand=demand,
@@ -43,7 +45,7 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
         distances=distances,
         roads=read_roads(files["roads.npz"]) if "roads.npz" in files else None,
         grid=about.grid,
-        about=replace(about.about, assumptions=(*about.about.assumptions, *points.notes, *plots.notes)),
+        about=replace(about.about, assumptions=(*about.about.assumptions, *notes)),
         outlines=about_file.read_outlines(files["outlines.geojson"]) if "outlines.geojson" in files else (),
     )
 

@@ -39,7 +39,7 @@ def read_roads(data: bytes, file: str = "roads.npz") -> RoadNetwork:
     except KeyError as error:
         raise InputError.at(file, None, f"the road network lacks the array {error}.") from None
     except _DAMAGE as error:
-        raise InputError.at(file, None, f"the road network cannot be read ({error}).") from None
+        raise InputError.at(file, None, f"the road network cannot be read ({str(error)[:100]}).") from None
     return RoadNetwork(xy, tail, head, oneway.astype(bool), through.astype(bool), distance_cache())
 
 

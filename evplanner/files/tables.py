@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from array import array
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -25,6 +26,7 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _SIMPLE = re.compile(r"[0-9.+\-e]*")
 _UNITS = {"power_kw": "kw", "site_cost": "[€$£]|eur|usd|gbp|chf", "km": "km"}
 _BLOCK_ROWS = 500
+_MOST_SHARED = 600_000
 
 
 @dataclass(frozen=True)
@@ -172,7 +174,9 @@ def from_records(file: str, records: Iterator[layout.Record], escaped: bool = Fa
     at, names = layout.header_of([cells for _, cells in top])
     names += [""] * (width - len(names))
     columns: list[list[str]] = [[] for _ in names]
-    rows: list[int] = []
+    # A table of distances repeats each id thousands of times. Equal cells share one string.
+    seen: list[dict[str, str]] = [{} for _ in names]
+    rows = array("q")
     block = top[at + 1 :] + list(islice(records, _BLOCK_ROWS))
     while block:
         for number, cells in block:
@@ -183,10 +187,12 @@ def from_records(file: str, records: Iterator[layout.Record], escaped: bool = Fa
                     )
                 cells[len(names) :] = []
                 cells += [""] * (len(names) - len(cells))
-        rows += [number for number, _ in block]
+        rows.extend(number for number, _ in block)
         limits.refuse_above(limits.CELLS, len(rows) * len(names), f"cells in {file}")
-        for column, part in zip(columns, zip(*(cells for _, cells in block), strict=True), strict=True):
-            column += map(_unescape, part) if escaped else part
+        for column, known, part in zip(columns, seen, zip(*(cells for _, cells in block), strict=True), strict=True):
+            if len(known) * len(names) > _MOST_SHARED:
+                known.clear()
+            column += map(known.setdefault, part, map(_unescape, part) if escaped else part)
         block = list(islice(records, _BLOCK_ROWS))
     named: dict[str, list[str]] = {}
     for number, (name, column) in enumerate(zip(map(_unescape, names), columns, strict=True), 1):

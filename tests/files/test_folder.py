@@ -124,6 +124,10 @@ def test_bad_input_names_the_file_the_row_and_the_cause(file, old, new, message)
         changed(file, old, new)
 
 
+def test_distances_that_no_setting_asks_for_are_mentioned():
+    assert "distances.csv is used only" in changed("settings.toml", 'distance = "table"', "").about.assumptions[0]
+
+
 def test_a_zip_may_hold_the_folder_and_the_litter_of_a_mac():
     files = {f"My town/{name.upper()}": data for name, data in encoded(FILES).items()}
     assert len(read_zip(make_zip(files | {"__MACOSX/My town/._demand.csv": b"\0"}), "a.zip").demand) == 2

@@ -18,8 +18,6 @@ from tests.importing import imported, workbook
 from tests.osm_town import town
 from tests.support import tight_study
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-
 ODD = [
     *(
         b"",

@@ -41,6 +41,7 @@ def read_angle(text: str) -> float:
     return sign * (degrees + minutes / 60 + seconds / 3600)
 
 
+@np.errstate(all="ignore")
 def read_cell(text: str) -> Pair | None:
     """The position in one cell: two numbers, WKT or a GeoJSON geometry. A shape stands for its centroid."""
     if shape := _SHAPE.fullmatch(text):

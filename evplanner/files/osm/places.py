@@ -86,7 +86,8 @@ def estimated_demand(extract: Extract, options: ImportOptions, findings: Finding
     source = "the stated population" if options.population else f"one person for every {_FLOOR_M2_A_HEAD} m²"
     findings.assumptions.append(
         f"Demand is an estimate: {population:,.0f} people ({source}) are spread over the floor area of "
-        f"{len(homes):,} buildings in OpenStreetMap, and gathered in cells of {cell_m:g} m."
+        f"{len(homes):,} buildings in OpenStreetMap, and gathered in cells of {cell_m:g} m. "
+        "A district whose buildings are not mapped gets no demand."
     )
     if not options.population:
         findings.warnings.append(

@@ -1,0 +1,47 @@
+"""From a town's name and a planner's table to a plan, on the Data page."""
+
+from playwright.sync_api import expect
+
+from benchmarks.driving import SOLVED, button, choose, figure, fill, press, settle, status, unfold
+from tests.osm_town import stand_in
+
+PARKS = "Name;X;Y;Bays;Ladeplätze\n**Süd** <b>;311200;4463400;90;2\nNord;312000;4464400;50;3\nLost;;;5;1\n"
+
+
+def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, tmp_path):
+    with stand_in() as services:
+        server = own_server(**services.environment, EVPLANNER_CACHE_DIR=str(tmp_path / "cache"))
+        page = open_page(f"{server.url}/data")
+        page.get_by_role("tab", name="Import").click()
+        page.get_by_role("textbox", name="Town or district").fill("Kozani")
+        press(page, "Find")
+        expect(page.get_by_text("Κοζάνη, Greece (city")).to_be_visible()
+        assert len(services.requests) == 1
+        press(page, "Download this area")
+        preview = page.locator(".st-key-import-preview")
+        expect(preview).to_contain_text("42,000 people become 180 vehicles a day")
+
+    fill(page, "Electric (%)", 5)
+    expect(preview).to_contain_text("become 90 vehicles a day")
+    file = {"name": "**parks**.csv", "mimeType": "text/csv", "buffer": PARKS.encode("cp1252")}
+    page.locator(".st-key-import-sites input[type=file]").set_input_files(file)
+    expect(preview).to_contain_text("**parks**.csv: the positions in 'X' and 'Y'")
+    expect(button(page, "Plan this study")).to_be_hidden()
+    system = page.get_by_role("textbox", name="Coordinate system")
+    system.fill("EPSG:2100")
+    system.press("Enter")
+    expect(preview).to_contain_text("1 row left out")
+    settle(page)
+    unfold(page, "Correct the columns")
+    choose(page, "Places", "Ladeplätze")
+
+    page.reload()
+    page.get_by_role("tab", name="Import").click()
+    expect(preview).to_contain_text("3 rows gave 2 sites")
+    settle(page)
+    unfold(page, "Correct the columns")
+    expect(page.get_by_role("combobox", name="Places")).to_have_value("Ladeplätze")
+    press(page, "Plan this study")
+    expect(status(page)).to_contain_text(SOLVED)
+    expect(figure(page, "New stations")).to_have_text("2")
+    expect(page.get_by_text("Roads © OpenStreetMap contributors")).to_be_visible()
