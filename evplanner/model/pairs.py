@@ -1,6 +1,6 @@
 """The pairs of demand point and site that are in reach of each other, stored sparsely."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,8 +39,11 @@ class Pairs:
         return np.searchsorted(self.start, pairs, side="right") - 1
 
 
-def compile_pairs(study: Study, usable: Bools) -> Pairs:
-    """Find the pairs in reach between points that have vehicles and the `usable` sites."""
+def compile_pairs(study: Study, usable: Bools, checkpoint: Callable[[], None]) -> Pairs:
+    """Find the pairs in reach between points that have vehicles and the `usable` sites.
+
+    `checkpoint` is called between the blocks of a large study, and may raise to end the work.
+    """
     table = study.travel_table
     if table is not None:
         keep = usable[table.site] & (study.demand.vehicles[table.demand] > 0)
@@ -50,10 +53,13 @@ def compile_pairs(study: Study, usable: Bools) -> Pairs:
         counts = np.bincount(demand[order], minlength=len(study.demand))
         return Pairs(offsets(counts), site[order].astype(np.int32), km[order])
 
-    blocks = list(_blocks(study, np.flatnonzero(study.demand.vehicles > 0), np.flatnonzero(usable)))
+    blocks: list[tuple[Ints, Ints, Indices, Floats]] = []
     counts = np.zeros(len(study.demand), dtype=np.int64)
-    for rows, lengths, _, _ in blocks:
-        counts[rows] = lengths
+    for block in _blocks(study, np.flatnonzero(study.demand.vehicles > 0), np.flatnonzero(usable)):
+        if blocks:
+            checkpoint()
+        blocks.append(block)
+        counts[block[0]] = block[1]
     start = offsets(counts)
     pairs = Pairs(start, np.empty(start[-1], dtype=np.int32), np.empty(start[-1]))
     while blocks:

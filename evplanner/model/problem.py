@@ -1,6 +1,7 @@
 """A study compiled into arrays: all that a solver needs. Rows match the study's tables."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -164,8 +165,8 @@ def _whole(values: Floats) -> bool:
     return bool(np.all(np.abs(values - np.round(values)) <= 1e-12))
 
 
-def compile_problem(study: Study) -> Problem:
-    """Turn a study into arrays. Memory follows the pairs in reach."""
+def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None) -> Problem:
+    """Turn a study into arrays. Memory follows the pairs in reach. `checkpoint` may raise to end long work."""
     settings, sites = study.settings, study.sites
     mixes = compile_mixes(study)
     forced = sites.having("required", "existing")
@@ -180,7 +181,7 @@ def compile_problem(study: Study) -> Problem:
         forced=forced,
         new=~sites.having("existing"),
         mixes=mixes,
-        pairs=compile_pairs(study, usable),
+        pairs=compile_pairs(study, usable, checkpoint),
         conflicts=conflicts.among(usable),
         stations=None if settings.stations == "any" else settings.stations,
         budget=settings.budget,

@@ -64,7 +64,15 @@ def solve_study(
     """Run one algorithm. The clock covers compiling the study and importing the solver."""
     began = time.perf_counter()
     algorithm = registry.find(request.algorithm)
-    problem = compile_problem(study)
+
+    def checkpoint() -> None:
+        if time.perf_counter() - began >= request.time_limit or (stop is not None and stop()):
+            raise TimeoutError
+
+    try:
+        problem = compile_problem(study, checkpoint)
+    except TimeoutError:
+        return Result("unknown", None, None, time.perf_counter() - began, algorithm.name, None)
     if len(problem.pairs) > algorithm.max_pairs:
         raise InputError(
             f"This study has {len(problem.pairs):,} pairs of demand point and site in reach, and "

@@ -5,12 +5,12 @@ import threading
 from dataclasses import dataclass
 
 import numpy as np
+
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.problem import Solution
-from evplanner.solvers.run import Run
-
 from evplanner.solvers.auto.kernels.instance import instance_of
 from evplanner.solvers.auto.kernels.jit import Records
+from evplanner.solvers.run import Run
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +50,7 @@ class Board:
 
     def openness(self, share: Floats) -> Floats:
         """How far each site is open."""
-        return np.bincount(self.mix_site, share, self.problem.n_sites)
+        return np.bincount(self.mix_site, share, self.problem.n_sites).astype(np.float64)
 
     def solution(self, layout: Ints, trips: Records) -> Solution:
         """The solution that a flow's trips describe."""

@@ -3,15 +3,16 @@
 import math
 
 import numpy as np
-from evplanner.model.arrays import Floats
-from evplanner.solvers.run import PROOF_TOLERANCE
 
+from evplanner.model.arrays import Floats
 from evplanner.solvers.auto.board import Board, Guide
 from evplanner.solvers.auto.kernels.relaxation import Domain, evaluate, narrow, new_relaxation
 from evplanner.solvers.auto.kernels.volume import ascend, new_ascent
+from evplanner.solvers.run import PROOF_TOLERANCE
 
-_ROUND = 25
-_PATIENCE = 8
+_ROUND_PASSES = 25
+_PATIENCE_ROUNDS = 8
+_DIVE_PASSES = 50
 
 
 class Bounder:
@@ -21,30 +22,34 @@ class Bounder:
         self.board, self.instance = board, board.instance
         problem, instance = board.problem, board.instance
         self.relax = new_relaxation(instance, problem.conflicts.cliques, bool(board.lumpy))
-        cliques = np.ones(len(self.relax.clique_start) - 1)
+        stations, weight = self._likely_stations(), problem.unit_weight
 
         # A first guess at each reward: the cost of the site that would be next best in an even spread.
-        counts, weight = problem.pairs.counts, problem.unit_weight
-        stations = self._likely_stations()
-        rank = np.minimum(counts - 1, math.ceil(0.7 * problem.usable.sum() / stations))
-        cost = np.append(instance.cost, 0.0)
-        self._guess = np.where(counts > 0, cost[instance.start[:-1] + rank], instance.penalty)
-        reached = (counts > 0) & (weight > 0)
-        usual_km = (float(np.mean(self._guess[reached] / weight[reached])) if reached.any() else 0.0) or 1.0
-        self._per_km = np.maximum(weight, 0.05 * (weight.mean() or 1.0))
-        self._usual_km = usual_km
-        size = np.maximum(instance.vehicles, 1)
-        scale = size * np.clip(self._guess, 0.3 * usual_km * self._per_km, 5 * usual_km * self._per_km)
+        self._guess = self._cost_at_rank(math.ceil(0.7 * problem.usable.sum() / stations), instance.penalty)
+        known = (problem.pairs.counts > 0) & (weight > 0)
+        usual_km = float(np.sum(self._guess[known] / weight[known])) / max(int(known.sum()), 1) or 1.0
+        self._usual = usual_km * np.maximum(weight, 0.05 * (weight.mean() or 1.0))
+
+        size, cliques = np.maximum(instance.vehicles, 1), np.ones(len(self.relax.clique_start) - 1)
+        scale = size * np.clip(self._guess, 0.3 * self._usual, 5 * self._usual)
         self.ascent = new_ascent(
             self.relax,
             ceiling=np.append(np.where(problem.must_serve, np.inf, instance.penalty), cliques * np.inf),
             size=np.append(size, cliques),
-            scale=np.append(scale, cliques * scale.mean() * 1 * (problem.n_points / stations) ** 0.5),
+            scale=np.append(scale, cliques * scale.mean() * math.sqrt(problem.n_points / stations)),
         )
-        self._magnitude = float(scale.sum())
-        self.relax.state["least_money"] = 1e-5 * self._magnitude / (stations * (instance.mix_cost.mean() or 1.0))
-        furthest = np.where(counts > 0, cost[instance.start[1:] - 1], 0.0)
-        self._worst = float(instance.vehicles @ (furthest if problem.must_serve else instance.penalty))
+        self.ascent.state["reach"] = 0.02 * scale.sum()
+        self.relax.state["least_money"] = 1e-5 * scale.sum() / (stations * (instance.mix_cost.mean() or 1.0))
+        dearest = self._cost_at_rank(problem.n_sites, 0 * weight) if problem.must_serve else instance.penalty
+        self._worst = 1.001 * float(instance.vehicles @ dearest) + 1.0
+        """No plan is as bad as this, so a bound that reaches it proves that there is none."""
+
+    def _cost_at_rank(self, rank: int, unreached: Floats) -> Floats:
+        """The cost of each point's site of this rank, or else of its last one."""
+        counts, cost = self.board.problem.pairs.counts, unreached.copy()
+        reached = counts > 0
+        cost[reached] = self.instance.cost[(self.instance.start[:-1] + np.minimum(counts - 1, rank))[reached]]
+        return cost
 
     def _likely_stations(self) -> float:
         problem, instance = self.board.problem, self.instance
@@ -62,8 +67,9 @@ class Bounder:
         """A node with this bound holds no plan worth having: none at all, or none better by the run's gap."""
         run = self.board.run
         if run.plan is None:
-            return self._worst * 1.001 + 1.0
+            return self._worst
         target = run.objective * (1 - max(run.gap, PROOF_TOLERANCE) * (1 - 1e-6))
+        # With whole objectives, a bound just over the whole number below the target is enough.
         return min(target, math.ceil(target) - 1 + 1e-4 + 1e-8 * target) if run.problem.whole_objective else target
 
     def guide(self) -> Guide:
@@ -75,27 +81,27 @@ class Bounder:
         """Raise the bound of the whole problem until it stalls. Returns the multipliers."""
         board, domain, state = self.board, self.whole_domain(), self.ascent.state
         self.ascent.best[:] = self._first_multipliers(domain)
-        state["passes"], state["step"], state["blend"], state["reach"] = 0, 1, 0.1, 0.02 * self._magnitude
-        history: list[float] = []
+        state["passes"], state["step"], state["blend"] = 0, 1.0, 0.1
+        history: list[float] = []  # The bound after each round. As it levels off, the average grows longer.
         while state["passes"][0] < passes and not board.halted:
             cutoff = self.cutoff()
-            ascend(self.instance, self.relax, domain, self.ascent, _ROUND, cutoff)
+            ascend(self.instance, self.relax, domain, self.ascent, _ROUND_PASSES, cutoff)
             bound = float(state["bound"][0])
             board.guide = self.guide()
             board.prove(math.inf if board.run.plan is None and bound >= cutoff else bound)
             history.append(bound)
             if len(history) % 4 == 0 and history[-1] - history[-4] < 0.005 * abs(bound):
                 state["blend"] = np.maximum(state["blend"] * 0.6, 0.005)
-            if len(history) > _PATIENCE and bound - history[-_PATIENCE] <= 1e-5 * abs(bound):
+            if len(history) > _PATIENCE_ROUNDS and bound - history[-_PATIENCE_ROUNDS] <= 1e-5 * abs(bound):
                 break
         return self.ascent.best.copy()
 
     def _first_multipliers(self, domain: Domain) -> Floats:
         """Scarce capacity or money lifts all rewards together, which the ascent would be slow to find."""
         best, best_bound, points = self.ascent.best, -math.inf, len(self._guess)
-        for lift in (0.0, *(self._usual_km * 2.0**power for power in range(-1, 30))):
+        for lift in (0.0, *(2.0**power for power in range(-1, 30))):
             trial = np.zeros_like(best)
-            trial[:points] = self._guess + lift * self._per_km
+            trial[:points] = self._guess + lift * self._usual
             trial = np.minimum(trial, self.ascent.ceiling)
             bound = evaluate(self.instance, self.relax, domain, trial)
             if bound <= best_bound or self.board.halted:
@@ -103,12 +109,32 @@ class Bounder:
             best, best_bound = trial, bound
         return best
 
-    def climb_node(self, domain: Domain, multipliers: Floats, passes: int) -> float:
+    def dive(self, multipliers: Floats, rng: np.random.Generator) -> Guide | None:
+        """Fix the surest mixes, a few at a time, and let the rest adjust, until the advice is nearly whole."""
+        board, domain, guide = self.board, self.whole_domain(), self.board.guide
+        while guide is not None and not board.halted:
+            doubtful = np.flatnonzero((guide.share > 0.1) & (guide.share < 0.9))
+            if not len(doubtful):
+                break
+            surest = doubtful[np.argsort(-guide.share[doubtful] * rng.lognormal(0, 0.1, len(doubtful)))]
+            fixed = 0
+            for mix in [*np.flatnonzero(guide.share >= 0.9), *surest[: math.ceil(len(surest) * 0.1)]]:
+                site = board.mix_site[mix]
+                if domain.first[site] <= mix <= domain.last[site]:
+                    fixed += domain.may_close[site] or domain.first[site] < domain.last[site]
+                    domain.first[site], domain.last[site], domain.may_close[site] = mix, mix, False
+                    domain.last[board.problem.conflicts.of(site)] = -1
+            if not fixed or self.climb_node(domain, multipliers, _DIVE_PASSES, math.inf) > self._worst:
+                break
+            guide, multipliers = self.guide(), self.ascent.best.copy()
+        return guide
+
+    def climb_node(self, domain: Domain, multipliers: Floats, passes: int, cutoff: float) -> float:
         """Raise a node's bound from its parent's multipliers."""
         state = self.ascent.state
         self.ascent.best[:] = multipliers
-        state["passes"], state["step"], state["blend"] = 0, 0.05, 0.1
-        ascend(self.instance, self.relax, domain, self.ascent, passes, self.cutoff())
+        state["passes"], state["step"], state["blend"] = 0, 0.01, 0.1
+        ascend(self.instance, self.relax, domain, self.ascent, passes, cutoff)
         return float(state["bound"][0])
 
     def narrowed(self, domain: Domain, multipliers: Floats) -> Domain:

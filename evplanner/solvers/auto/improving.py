@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
+
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.problem import Solution
-
 from evplanner.solvers.auto.board import Board, Guide
 from evplanner.solvers.auto.kernels.anneal import anneal, new_walk
 from evplanner.solvers.auto.kernels.balance import assign
@@ -23,8 +23,9 @@ class Improver:
         self.board, self.rng, self.instance = board, rng, board.instance
         self.flow = new_flow(board.instance)
         self.walk = new_walk(board.instance, self.flow)
-        self._packings = 0
-        self.cycles = 0
+        self._hurried = 0
+        self._depth = 8
+        self._cycles = 0
         self._next_post = 0.0
         self._pace = 1e-9
         """The seconds that the last cycle took for each unit of effort."""
@@ -45,31 +46,29 @@ class Improver:
             usual = self.instance.vehicles.sum() / max(opened.sum(), 1)
             self._improve(equip(board, opened, np.where(sites, load, usual)), heat=0.0, effort=0.5)
 
-    def cycle(self) -> None:
-        """Anneal once."""
+    def cycle(self, guide: Guide | None = None) -> None:
+        """Anneal once: from the `guide` if there is one, or else from the best layout or the latest advice."""
         board, rng = self.board, self.rng
-        if not board.root_done.is_set():
-            layout, heat, effort = self._rounded(board.guide, 0.0), 0.0, 2
-        else:
-            self.cycles += 1
-            # A cycle that the time limit cuts short is wasted, so the last ones are made to fit.
-            effort = min(3 * min(1.4**self.cycles, 20), max(0.7 * board.run.remaining / self._pace, 1.0))
+        heat, effort = 0.0, 2.0
+        if board.root_done.is_set():
+            self._cycles += 1
             heat = 0.006 * rng.lognormal(0, 0.7)
-            if self.cycles > 1 and board.layout is not None and rng.random() < 0.5:
-                layout = board.layout
-            elif self.cycles > 1:
-                layout = self._rounded(board.node_guide or board.guide, 0.3 * rng.random())
-            else:
-                layout = self._rounded(board.guide, 0.0)
+            # A cycle that the time limit cuts short is wasted, so the last ones are made to fit.
+            effort = min(3 * 1.4 ** min(self._cycles, 9), max(0.7 * board.run.remaining / self._pace, 1.0))
+        layout = board.layout
+        if guide is not None:
+            layout, heat = rounded_layout(board, guide.share, rng, 0.0), heat * 0.5
+        elif board.guide is not None and (layout is None or self._cycles <= 1):
+            layout = rounded_layout(board, board.guide.share, rng, min(0.1 * self._cycles, 1.0))
+        elif board.node_guide is not None and rng.random() < 0.3:
+            layout = rounded_layout(board, board.node_guide.share, rng, 0.3 * rng.random())
         if layout is not None:
             began = board.run.seconds
             self._improve(layout, heat, effort)
             self._pace = (board.run.seconds - began) / effort + 1e-9
 
-    def _rounded(self, guide: Guide | None, noise: float) -> Ints | None:
-        return None if guide is None else rounded_layout(self.board, guide.share, self.rng, noise)
-
     def _improve(self, layout: Ints, heat: float, effort: float) -> None:
+        """Anneal from `heat` times a station's travel, with `effort` steps for each station and stage."""
         board, flow, state = self.board, self.flow, self.walk.state
         if not assign(self.instance, flow, layout):
             return
@@ -82,6 +81,9 @@ class Improver:
             state["money"] = board.guide.money
             self.walk.favour[:] = np.minimum(0.1 + 5 * board.openness(board.guide.share), 1.0)
         steps = math.ceil(effort * (stations + 10))
+        if board.problem.split and board.run.plan is None:
+            anneal(self.instance, flow, self.walk, 0, 0.0, 0)
+            self._post_walk()
         for temperature in self._cooling(heat * travel / stations):
             anneal(self.instance, flow, self.walk, steps, temperature, self._seed())
             if board.problem.split and (board.run.seconds >= self._next_post or self._is_enough(state["best"][0])):
@@ -115,15 +117,17 @@ class Improver:
         self._next_post = began + 10 * (self.board.run.seconds - began)
 
     def _pack(self, effort: float) -> None:
-        """Keep each point whole. Until there is a plan, this is hurried and reaches ever further."""
-        board, walk = self.board, self.walk
-        heat, sweeps = (0.25, 30 * effort) if board.lumpy else (0.03, 3 * effort)
-        depth = 8
+        """Keep each point whole. Until there is a plan this is hurried, and after a failure it reaches further."""
+        board = self.board
+        sweeps = effort * (30 if board.lumpy else 3)
         if board.run.plan is None:
-            self._packings += 1
-            sweeps, depth = sweeps * min(self._packings**2 / 30, 1), depth * self._packings
-        heats = self._cooling(heat * self.rng.lognormal(0, 0.5))
-        trips = walk.trips[: walk.state["trips"][0]]
-        found = keep_whole(self.instance, walk.layout, trips, heats, math.ceil(sweeps), depth, self.rng)
-        if found is not None and found[2] < board.layout_value:
+            self._hurried += 1
+            sweeps *= min(self._hurried**2 / 30, 1)
+        elif not board.root_done.is_set():
+            sweeps /= 10
+        heat = (0.15 if board.lumpy else 0.03) * self.rng.lognormal(0, 0.6)
+        found = keep_whole(self.instance, self.walk, self._cooling(heat), math.ceil(sweeps), self._depth, self.rng)
+        if found is None:
+            self._depth = min(2 * self._depth, board.problem.n_sites)
+        elif found[2] < board.layout_value:
             self._post(*found)

@@ -4,12 +4,13 @@ import heapq
 import math
 
 import numpy as np
+
 from evplanner.model.arrays import Bools, Floats, Ints
+from evplanner.solvers.auto.board import Board
+from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.formulation import site_columns
 from evplanner.solvers.linear import ModelBuilder
 from evplanner.solvers.mip import Watch, solve_mip
-
-from evplanner.solvers.auto.board import Board
 
 
 def rounded_layout(board: Board, share: Floats, rng: np.random.Generator, noise: float) -> Ints | None:
@@ -46,23 +47,39 @@ def choose_sites(board: Board, liking: Floats, count_if_any: int) -> Bools | Non
 
 
 def equip(board: Board, opened: Bools, wanted: Floats) -> Ints:
-    """Spend the budget step by step, each time where capacity falls furthest short of what is `wanted`."""
+    """Give the open sites about the capacity `wanted`. While a first plan is lacking, enough in all comes first."""
     instance = board.instance
+    layout = _spend(instance, opened, wanted, thrifty=False)
+    short = instance.must_serve and instance.mix_capacity[layout[opened]].sum() < instance.vehicles.sum()
+    return _spend(instance, opened, wanted, thrifty=True) if short and board.run.plan is None else layout
+
+
+def _spend(instance: Instance, opened: Bools, wanted: Floats, thrifty: bool) -> Ints:
+    """Spend the budget step by step where capacity falls furthest short; if `thrifty`, where it is cheapest."""
     layout = np.where(opened, instance.mix_start[:-1], -1)
     cost, capacity = instance.mix_cost, instance.mix_capacity
     left = instance.budget - cost[layout[opened]].sum()
 
-    def steps(site: int) -> list[tuple[float, int]]:
-        mix = layout[site]
-        more = mix + 1 < instance.mix_start[site + 1]
-        return [((capacity[mix] + capacity[mix + 1]) / 2 - wanted[site], site)] if more else []
+    def steps(site: int) -> list[tuple[float, float, int, int]]:
+        mix, end = layout[site], instance.mix_start[site + 1]
+        options = [
+            (
+                (cost[larger] - cost[mix]) / (capacity[larger] - capacity[mix]) if thrifty else 0.0,
+                (capacity[mix] + capacity[larger]) / 2 - wanted[site],
+                site,
+                larger,
+            )
+            for larger in range(mix + 1, end if thrifty else min(mix + 2, end))
+            if cost[larger] - cost[mix] <= left
+        ]
+        return sorted(options)[:1]
 
     waiting = sorted(step for site in np.flatnonzero(opened).tolist() for step in steps(site))
     while waiting:
-        _, site = heapq.heappop(waiting)
-        price = cost[layout[site] + 1] - cost[layout[site]]
+        _, _, site, larger = heapq.heappop(waiting)
+        price = cost[larger] - cost[layout[site]]
         if price <= left:
-            layout[site], left = layout[site] + 1, left - price
-            for step in steps(site):
-                heapq.heappush(waiting, step)
+            layout[site], left = larger, left - price
+        for step in steps(site):
+            heapq.heappush(waiting, step)
     return layout

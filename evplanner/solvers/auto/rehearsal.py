@@ -1,14 +1,14 @@
 """A run on the smallest of studies, which makes Numba compile or load every kernel."""
 
 import numpy as np
+
 from evplanner.model.problem import compile_problem
 from evplanner.model.settings import Settings
 from evplanner.model.study import Demand, Sites, Study
-from evplanner.solvers.run import Run
-
 from evplanner.solvers.auto.board import Board
 from evplanner.solvers.auto.bounding import Bounder
 from evplanner.solvers.auto.improving import Improver
+from evplanner.solvers.run import Run
 
 
 def rehearse() -> None:

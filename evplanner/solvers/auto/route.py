@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+
 from evplanner.model.plan import Plan
 from evplanner.model.problem import Problem, Solution
+from evplanner.solvers.auto import small, warm
 from evplanner.solvers.completion import nearest
 from evplanner.solvers.parameters import Parameters, VnsParameters
 from evplanner.solvers.run import Run
-
-from evplanner.solvers.auto import small, warm
 
 _TINY_PAIRS = 1_500
 _SMALL_PAIRS = 12_000
@@ -39,6 +39,9 @@ def solve(problem: Problem, run: Run, _: Parameters) -> None:
     if not run.should_stop() and warm.is_cached():
         from evplanner.solvers.auto.search import search
 
+        if run.backend == "gurobi":
+            run.backend = "highs"
+            run.note("Solving on HiGHS: auto uses Gurobi only for the studies that a matrix model settles at once.")
         search(run)
 
 
@@ -53,7 +56,7 @@ def _while_compiling(problem: Problem, run: Run, time_to_search: Callable[[], bo
     stop = run.stop
     run.stop = lambda: (stop is not None and stop()) or (run.seconds > _PATIENCE_SECONDS and warm.request())
     try:
-        vns.solve(problem, run, VnsParameters(patience=1))
+        vns.solve(problem, run, VnsParameters().changed({"patience": 1}))
         while not is_small and not run.should_stop():
             vns.solve(problem, run, VnsParameters())
     finally:

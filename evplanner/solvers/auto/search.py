@@ -2,12 +2,11 @@
 
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
-from evplanner.solvers.run import Run
-
 from evplanner.solvers.auto.board import Board
 from evplanner.solvers.auto.bounding import Bounder
 from evplanner.solvers.auto.improving import Improver
 from evplanner.solvers.auto.tree import Tree
+from evplanner.solvers.run import Run
 
 _POLL_SECONDS = 0.02
 
@@ -36,11 +35,12 @@ def _improve(board: Board, improver: Improver) -> None:
 
 
 def _bound(board: Board, improver: Improver) -> None:
-    """Climb the root, then share the time between the tree and more annealing."""
+    """Climb the root, then share the time between the tree and dives for better plans."""
     run, bounder = board.run, Bounder(board)
-    tree = Tree(board, bounder, bounder.climb_root())
+    multipliers = bounder.climb_root()
+    tree = Tree(board, bounder, multipliers)
     board.root_done.set()
     while not board.halted:
         began = run.seconds
-        improver.cycle()
-        tree.grow(max(run.seconds - began, 0.1) * 3)
+        improver.cycle(bounder.dive(multipliers, improver.rng))
+        tree.grow(max(2 * (run.seconds - began), 0.1))

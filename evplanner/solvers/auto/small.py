@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import highspy
 import numpy as np
+
 from evplanner.model.arrays import Floats
 from evplanner.model.problem import Problem
 from evplanner.solvers.completion import complete, nearest

@@ -10,17 +10,17 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from evplanner.model.arrays import Floats
-from evplanner.solvers.completion import complete
 
+from evplanner.model.arrays import Floats
 from evplanner.solvers.auto.board import Board
 from evplanner.solvers.auto.bounding import Bounder
 from evplanner.solvers.auto.kernels.balance import assign
 from evplanner.solvers.auto.kernels.flow import new_flow
 from evplanner.solvers.auto.kernels.instance import restricted
 from evplanner.solvers.auto.kernels.relaxation import Domain
+from evplanner.solvers.completion import complete
 
-_PASSES = 60
+_PASSES = 40
 _MOST_BYTES = 300e6
 _MOST_LEAF_PAIRS = 20_000
 
@@ -88,7 +88,7 @@ class Tree:
                 own.may_close & possible.may_close,
             )
         )
-        bound = max(bounder.climb_node(domain, node.multipliers, _PASSES), node.bound)
+        bound = max(bounder.climb_node(domain, node.multipliers, _PASSES, bounder.cutoff()), node.bound)
         if bound >= bounder.cutoff():
             return
         guide = self.board.node_guide = bounder.guide()
@@ -119,7 +119,7 @@ class Tree:
         divides = ~domain.may_close[site_of] & (mixes >= domain.first[site_of]) & (mixes < domain.last[site_of])
         mix_doubt = np.where(divides, 0.5 * np.minimum(below, 1 - below), -1.0)
 
-        first, last, may_close = (array.copy() for array in domain)
+        first, last, may_close = domain.first.copy(), domain.last.copy(), domain.may_close.copy()
         if doubt.max() >= mix_doubt.max():
             site = int(doubt.argmax())
             last[site], may_close[site] = -1, False
@@ -134,7 +134,10 @@ class Tree:
         board, problem, instance, flow = self.board, self.board.problem, self.board.instance, self._flow
         opened = ~domain.may_close
         layout = np.where(opened, domain.last, -1).astype(np.int64)
-        if instance.picks not in (-1, (opened & instance.free).sum()) or not assign(instance, flow, layout):
+        if instance.picks not in (-1, (opened & instance.free).sum()):
+            return True
+        if not assign(instance, flow, layout):
+            self._unsettled = min(self._unsettled, bound)
             return True
         solution = board.solution(layout, flow.trips[: flow.total["trips"][0]])
         value = problem.objective(solution)

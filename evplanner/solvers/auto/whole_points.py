@@ -3,18 +3,19 @@
 import math
 
 import numpy as np
+
 from evplanner.model.arrays import Floats, Ints, offsets, spans
 from evplanner.model.problem import Solution
-
+from evplanner.solvers.auto.kernels.anneal import Walk
 from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records
 from evplanner.solvers.auto.kernels.packing import new_packing, place_all, shake
 
-_REPAIRS = 60
+_REPAIRS = 80
 
 
 def keep_whole(
-    instance: Instance, layout: Ints, trips: Records, heats: Floats, sweeps: int, depth: int, rng: np.random.Generator
+    instance: Instance, walk: Walk, heats: Floats, sweeps: int, depth: int, rng: np.random.Generator
 ) -> tuple[Ints, Solution, float] | None:
     """Send each point where most of its vehicles went, anneal at each heat, and raise the fines until all fits.
 
@@ -22,12 +23,13 @@ def keep_whole(
     `depth` nearest stations, so that the data stays in the processor's cache. Returns the best
     layout met, its solution and its value.
     """
+    layout, trips = walk.layout, walk.trips[: walk.state["trips"][0]]
     trips = trips[trips["amount"] > 0]
     trips = trips[np.argsort(trips["amount"])]
     pairs = np.full(len(instance.vehicles), -1)
     pairs[trips["point"]] = trips["pair"]
     first = instance.start[:-1]
-    reach = math.ceil(depth * len(layout) / max(np.count_nonzero(layout >= 0), 1))
+    reach = math.ceil(depth * len(layout) / max(int((layout >= 0).sum()), 1))
     counts = np.minimum(np.diff(instance.start), np.maximum(pairs - first, 0) + reach)
     kept, start = spans(first, counts), offsets(counts)
     site = instance.site[kept]
@@ -35,15 +37,15 @@ def keep_whole(
     core = instance._replace(start=start, site=site, cost=instance.cost[kept], slot=slot)
 
     packing = new_packing(core)
-    place_all(core, packing, layout, np.where(pairs >= 0, pairs - first + start[:-1], -1))
+    place_all(core, packing, layout, walk.price, np.where(pairs >= 0, pairs - first + start[:-1], -1))
     travel = travel_of(trips)
     point_cost, fine = travel / len(pairs), 0.5 * travel / max(instance.vehicles.sum(), 1)
     for heat in heats:
         shake(core, packing, sweeps, heat * point_cost, fine, int(rng.integers(2**31)))
     for _ in range(_REPAIRS):
         if packing.state["overload"][0] > 0:
-            fine *= 1.4
-            shake(core, packing, 5 + sweeps // 10, 0.003 * point_cost, fine, int(rng.integers(2**31)))
+            fine *= 1.15
+            shake(core, packing, 8 + sweeps // 5, 0.003 * point_cost, fine, int(rng.integers(2**31)))
     value = float(packing.state["best"][0])
     if math.isinf(value):
         return None

@@ -8,8 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from evplanner.model.arrays import Floats, Ints
 
+from evplanner.model.arrays import Floats, Ints
 from evplanner.solvers.auto.kernels.balance import balance
 from evplanner.solvers.auto.kernels.flow import (
     Flow,
@@ -21,7 +21,7 @@ from evplanner.solvers.auto.kernels.flow import (
     undo,
 )
 from evplanner.solvers.auto.kernels.instance import Instance
-from evplanner.solvers.auto.kernels.jit import Records, kernel, part, pick, records
+from evplanner.solvers.auto.kernels.jit import Records, kernel, part, pick, records, wide
 
 _NEAR_DEPTH = 4
 _MONEY_STEP = 1.002
@@ -35,14 +35,15 @@ class Walk(NamedTuple):
     favour: Floats
     """The chance that a closed site, once drawn, is tried."""
     layout: Ints
+    price: Floats
     trips: Records
 
 
 def new_walk(instance: Instance, flow: Flow) -> Walk:
     """A walk that has met nothing yet."""
     sites = len(instance.free)
-    state = records(1, "best money least_money detour", "trips accepted")
-    return Walk(state, np.ones(sites), np.full(sites, -1), np.zeros(len(flow.trips), flow.trips.dtype))
+    state = records(1, "best money least_money detour", "trips")
+    return Walk(state, np.ones(sites), np.full(sites, -1), np.zeros(sites), np.zeros(len(flow.trips), flow.trips.dtype))
 
 
 @part
@@ -73,7 +74,7 @@ def _neighbour(instance: Instance, flow: Flow, site: int) -> int:
     for _ in range(min(count, 10)):
         other = flow.trips[flow.first_trip[flow.near[first + pick(count)].id]].site
         if other != site and other < len(instance.free):
-            return np.int64(other)
+            return wide(other)
     return -1
 
 
@@ -145,7 +146,7 @@ def _relocate(instance: Instance, flow: Flow, walk: Walk, old: int, new: int) ->
 def _resize(instance: Instance, flow: Flow, site: int, direction: int) -> bool:
     if site < 0:
         return False
-    mix = flow.stations[site].mix + direction * (1 if np.random.random() < 0.6 else 2 + pick(np.int64(2)))
+    mix = flow.stations[site].mix + direction * (1 if np.random.random() < 0.6 else 2 + pick(wide(2)))
     if not instance.mix_start[site] <= mix < instance.mix_start[site + 1]:
         return False
     set_mix(instance, flow, site, mix)
@@ -155,9 +156,9 @@ def _resize(instance: Instance, flow: Flow, site: int, direction: int) -> bool:
 @part
 def _propose(instance: Instance, flow: Flow, walk: Walk) -> bool:
     """Make a random change, not yet balanced. False if it came to nothing."""
-    draw, anywhere = np.random.random(), np.int64(-1)
+    draw, anywhere = np.random.random(), wide(-1)
     if instance.budget < np.inf and np.random.random() < 0.3:
-        site, direction = _any_open(instance, flow, False), 2 * pick(np.int64(2)) - 1
+        site, direction = _any_open(instance, flow, False), 2 * pick(wide(2)) - 1
         if not _resize(instance, flow, site, direction):
             return False
         other = _neighbour(instance, flow, site) if draw < 0.5 else _any_open(instance, flow, False)
@@ -168,7 +169,7 @@ def _propose(instance: Instance, flow: Flow, walk: Walk) -> bool:
             other = _neighbour(instance, flow, old)
             close_site(instance, flow, old)
             if draw < 0.2:
-                _resize(instance, flow, other, np.int64(1))
+                _resize(instance, flow, other, wide(1))
             return True
         new = _closed_site(instance, flow, walk, anywhere)
         if new < 0 or _rival(instance, flow, new) >= 0:
@@ -193,11 +194,11 @@ def _refit(instance: Instance, flow: Flow, walk: Walk) -> None:
     state = walk.state[0]
     detour = state.detour * np.random.random()
     for at in range(flow.total[0].touched):
-        site = np.int64(flow.touched[at])
+        site = wide(flow.touched[at])
         station = flow.stations[site]
         if station.mix < 0 or station.mix != station.old_mix:
             continue
-        best, least = np.int64(station.mix), np.inf
+        best, least = wide(station.mix), np.inf
         for mix in range(instance.mix_start[site], instance.mix_start[site + 1]):
             turned_away = max(station.load - instance.mix_capacity[mix], 0)
             value = state.money * instance.mix_cost[mix] + (flow.price[site] + detour) * turned_away
@@ -224,7 +225,7 @@ def _record(instance: Instance, flow: Flow, walk: Walk) -> None:
     if total.travel < state.best * (1 - 1e-10) and total.spend <= instance.budget and not stranded:
         state.best, state.trips = total.travel, total.trips
         for site in range(len(instance.free)):
-            walk.layout[site] = flow.stations[site].mix
+            walk.layout[site], walk.price[site] = flow.stations[site].mix, flow.price[site]
         for at in range(total.trips):
             walk.trips[at] = flow.trips[at]
 
@@ -237,7 +238,7 @@ def anneal(instance: Instance, flow: Flow, walk: Walk, steps: int, temperature: 
     demand = 0
     for site in range(len(flow.stations)):
         demand += flow.stations[site].load
-    find_near(instance, flow, np.int64(_NEAR_DEPTH))
+    find_near(instance, flow, wide(_NEAR_DEPTH))
     _record(instance, flow, walk)
     for _ in range(steps):
         if instance.halt[0]:
@@ -253,7 +254,6 @@ def anneal(instance: Instance, flow: Flow, walk: Walk, steps: int, temperature: 
             if enough and balance(instance, flow, limit - _money_km(instance, flow, state.money)):
                 commit(flow)
                 _record(instance, flow, walk)
-                state.accepted += 1
                 continue
         undo(instance, flow)
         total.travel = travel

@@ -6,11 +6,11 @@ priced imbalance is a lower bound that rises with each path, so a bad change is 
 """
 
 import numpy as np
-from evplanner.model.arrays import Ints
 
+from evplanner.model.arrays import Ints
 from evplanner.solvers.auto.kernels.flow import Flow, commit, move, reset, touch
 from evplanner.solvers.auto.kernels.instance import Instance
-from evplanner.solvers.auto.kernels.jit import kernel, part
+from evplanner.solvers.auto.kernels.jit import kernel, part, wide
 
 
 @part
@@ -21,13 +21,13 @@ def _nearest_waiting(flow: Flow, done: int, seen: int) -> int:
         if flow.stations[queue[at]].distance < flow.stations[queue[best]].distance:
             best = at
     queue[done], queue[best] = queue[best], queue[done]
-    return np.int64(queue[done])
+    return wide(queue[done])
 
 
 @part
 def _reprice(flow: Flow, done: int, seen: int, length: float, sign: float) -> None:
     for at in range(seen):
-        site = np.int64(flow.queue[at])
+        site = wide(flow.queue[at])
         if at < done:
             touch(flow, site)
             flow.price[site] = max(flow.price[site] + sign * (length - flow.stations[site].distance), 0.0)
@@ -38,7 +38,7 @@ def _reprice(flow: Flow, done: int, seen: int, length: float, sign: float) -> No
 def _push(instance: Instance, flow: Flow, source: int) -> None:
     stations, trips, price, unserved = flow.stations, flow.trips, flow.price, len(instance.free)
     flow.queue[0], stations[source].distance = source, 0.0
-    done, seen, length, end = np.int64(0), np.int64(1), np.inf, unserved
+    done, seen, length, end = wide(0), wide(1), np.inf, unserved
     while done < seen:
         here = _nearest_waiting(flow, done, seen)
         so_far = stations[here].distance
@@ -75,14 +75,14 @@ def _push(instance: Instance, flow: Flow, source: int) -> None:
     while end != source:
         station = stations[end]
         end = trips[station.via].site
-        move(instance, flow, np.int64(station.via), np.int64(station.via_pair), amount)
+        move(instance, flow, wide(station.via), wide(station.via_pair), amount)
 
 
 @part
 def _pull(instance: Instance, flow: Flow, target: int) -> None:
     stations, trips, price = flow.stations, flow.trips, flow.price
     flow.queue[0], stations[target].distance = target, 0.0
-    done, seen, length, end = np.int64(0), np.int64(1), price[target], target
+    done, seen, length, end = wide(0), wide(1), price[target], target
     while done < seen:
         here = _nearest_waiting(flow, done, seen)
         so_far = stations[here].distance
@@ -112,15 +112,23 @@ def _pull(instance: Instance, flow: Flow, target: int) -> None:
         amount = min(amount, trips[stations[site].via].amount)
         site = stations[site].to
     while end != target:
-        move(instance, flow, np.int64(stations[end].via), np.int64(stations[end].via_pair), amount)
+        move(instance, flow, wide(stations[end].via), wide(stations[end].via_pair), amount)
         end = stations[end].to
+
+
+@part
+def _may_go_on(instance: Instance, flow: Flow) -> bool:
+    """Whether the search is still on, and the buffers have room for one more path."""
+    total, longest = flow.total[0], len(flow.queue) + 8
+    has_room = total.journal + longest < len(flow.journal) and total.trips + longest < len(flow.trips)
+    return has_room and not instance.halt[0]
 
 
 @part
 def balance(instance: Instance, flow: Flow, limit: float) -> bool:
     """Settle the stations changed since the last commit; give up once travel must reach `limit`."""
     total = flow.total[0]
-    while not instance.halt[0] and total.journal + len(flow.queue) < len(flow.journal):
+    while _may_go_on(instance, flow):
         bound, fullest, emptiest, most, least = total.travel, -1, -1, 0, 0
         for at in range(total.touched):
             site = flow.touched[at]
@@ -144,11 +152,11 @@ def balance(instance: Instance, flow: Flow, limit: float) -> bool:
 
 @kernel
 def assign(instance: Instance, flow: Flow, layout: Ints) -> bool:
-    """Find the best assignment for a layout from nothing. False if halted first."""
+    """Find the best assignment for a layout from nothing. False if it had to give up."""
     reset(instance, flow, layout)
     for site in range(len(layout)):
         while flow.stations[site].load > flow.stations[site].capacity:
-            if instance.halt[0]:
+            if not _may_go_on(instance, flow):
                 return False
             _push(instance, flow, site)
             commit(flow)

@@ -5,13 +5,13 @@ sites stands for "unserved". A full station has a price, and each vehicle is whe
 the price is least; `balance` restores that after a change.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from evplanner.model.arrays import Floats, Indices, Ints
 
+from evplanner.model.arrays import Floats, Indices, Ints
 from evplanner.solvers.auto.kernels.instance import Instance
-from evplanner.solvers.auto.kernels.jit import ITEM, Records, part, records, sort_falling
+from evplanner.solvers.auto.kernels.jit import ITEM, Records, part, records, sort_falling, wide
 
 
 class Flow(NamedTuple):
@@ -38,7 +38,7 @@ class Flow(NamedTuple):
 def new_flow(instance: Instance) -> Flow:
     """An empty flow; `reset` gives it a layout."""
     points, nodes = len(instance.vehicles), len(instance.free) + 1
-    most_trips = min(int(instance.vehicles.sum()), len(instance.site) + points) + 2
+    most_trips = min(int(instance.vehicles.sum()), 16 * (points + nodes)) + 2 * nodes + 16
     return Flow(
         total=records(1, "travel spend", "capacity trips vacant journal touched"),
         stations=records(nodes, "distance old_price", "load capacity", "mix old_mix is_touched head via via_pair to"),
@@ -83,10 +83,10 @@ def set_mix(instance: Instance, flow: Flow, site: int, mix: int) -> None:
 
 @part
 def _trip_at(flow: Flow, point: int, site: int) -> int:
-    at = np.int64(flow.first_trip[point])
+    at = wide(flow.first_trip[point])
     while at >= 0 and flow.trips[at].site != site:
-        at = np.int64(flow.trips[at].sibling)
-    return at  # type: ignore[return-value]
+        at = wide(flow.trips[at].sibling)
+    return at
 
 
 @part
@@ -143,10 +143,10 @@ def move(instance: Instance, flow: Flow, at: int, pair: int, amount: int) -> Non
     flow.total[0].journal += 1
     entry.point, entry.site, entry.pair, entry.amount = trip.point, trip.site, trip.pair, amount
     entry.to = instance.site[pair] if pair >= 0 else len(instance.free)
-    touch(flow, np.int64(entry.site))
-    touch(flow, np.int64(entry.to))
+    touch(flow, wide(entry.site))
+    touch(flow, wide(entry.to))
     _remove(flow, at, amount)
-    _add(instance, flow, np.int64(entry.point), pair, amount)
+    _add(instance, flow, wide(entry.point), pair, amount)
 
 
 @part
@@ -164,13 +164,13 @@ def undo(instance: Instance, flow: Flow) -> None:
     total = flow.total[0]
     for at in range(total.journal - 1, -1, -1):
         entry = flow.journal[at]
-        _remove(flow, _trip_at(flow, np.int64(entry.point), np.int64(entry.to)), entry.amount)
-        _add(instance, flow, np.int64(entry.point), np.int64(entry.pair), entry.amount)
+        _remove(flow, _trip_at(flow, wide(entry.point), wide(entry.to)), entry.amount)
+        _add(instance, flow, wide(entry.point), wide(entry.pair), entry.amount)
     for at in range(total.touched):
-        site = np.int64(flow.touched[at])
+        site = wide(flow.touched[at])
         flow.price[site] = flow.stations[site].old_price
         if flow.stations[site].mix != flow.stations[site].old_mix:
-            set_mix(instance, flow, site, np.int64(flow.stations[site].old_mix))
+            set_mix(instance, flow, site, wide(flow.stations[site].old_mix))
     commit(flow)
 
 
@@ -237,11 +237,11 @@ def find_near(instance: Instance, flow: Flow, depth: int) -> None:
 @part
 def close_site(instance: Instance, flow: Flow, site: int) -> None:
     """Close a station, and send its vehicles wherever is next best."""
-    set_mix(instance, flow, site, np.int64(-1))
+    set_mix(instance, flow, site, wide(-1))
     flow.price[site] = np.inf
     while flow.stations[site].head >= 0:
-        at = np.int64(flow.stations[site].head)
-        move(instance, flow, at, _best_pair(instance, flow, np.int64(flow.trips[at].point)), flow.trips[at].amount)
+        at = wide(flow.stations[site].head)
+        move(instance, flow, at, _best_pair(instance, flow, wide(flow.trips[at].point)), flow.trips[at].amount)
 
 
 @part
@@ -251,7 +251,7 @@ def open_site(instance: Instance, flow: Flow, site: int, mix: int, money: float)
     With `mix` -1, it gets the mix whose gain most exceeds its cost at the rate `money`.
     """
     items, trips = flow.items, flow.trips
-    count: Any = np.int64(0)
+    count = wide(0)
     for entry in range(flow.near_start[site], flow.near_start[site + 1]):
         near = flow.near[entry]
         at = flow.first_trip[near.id]
@@ -261,7 +261,7 @@ def open_site(instance: Instance, flow: Flow, site: int, mix: int, money: float)
                 items[count].key, items[count].id, items[count].pair = gain, at, near.pair
                 count += 1
             at = trips[at].sibling
-    sort_falling(items, np.int64(0), count, flow.spare, flow.buckets)
+    sort_falling(items, wide(0), count, flow.spare, flow.buckets)
     if mix < 0:
         best, gained, filled, at = np.inf, 0.0, 0, 0
         for option in range(instance.mix_start[site], instance.mix_start[site + 1]):
@@ -280,7 +280,7 @@ def open_site(instance: Instance, flow: Flow, site: int, mix: int, money: float)
         wanting = trips[items[at].id].amount
         amount = min(wanting, station.capacity - station.load)
         if amount > 0:
-            move(instance, flow, np.int64(items[at].id), np.int64(items[at].pair), amount)
+            move(instance, flow, wide(items[at].id), wide(items[at].pair), amount)
         if amount < wanting:
             flow.price[site] = items[at].key
             break

@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+
 from evplanner.model.arrays import Bools, Floats, Indices, Ints, offsets
 from evplanner.model.mixes import SLACK
 from evplanner.model.problem import Problem
-from numpy.typing import NDArray
 
 
 class Instance(NamedTuple):

@@ -12,6 +12,8 @@ from evplanner.solvers.auto.warm import kernel_folder
 Records = Any
 """A structured array. Inside a kernel, its fields are attributes."""
 ITEM = np.dtype([("key", "f8"), ("id", "i4"), ("pair", "i4")], align=True)
+wide = cast(Callable[[Any], int], np.int64)
+"""Makes an argument a plain 64-bit number. Numba would compile the callee anew for each constant or width."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -1,17 +1,18 @@
 """Simulated annealing for studies without splits, where each point goes whole to one station.
 
 A point moves to another station, perhaps pushing one of its points on, or a station moves with
-all its points. A station may be overloaded at a fine, which grows for as long as it stays so.
+all its points. A station may be overloaded at a fine: its price when splits are allowed, and more
+for as long as it stays overloaded.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from evplanner.model.arrays import Indices, Ints
 
+from evplanner.model.arrays import Floats, Indices, Ints
 from evplanner.solvers.auto.kernels.instance import Instance
-from evplanner.solvers.auto.kernels.jit import Records, kernel, part, pick, records
+from evplanner.solvers.auto.kernels.jit import Records, kernel, part, pick, records, wide
 
 
 class Packing(NamedTuple):
@@ -34,7 +35,7 @@ def new_packing(instance: Instance) -> Packing:
     return Packing(
         state=records(1, "travel spend best", "overload"),
         points=records(points, "cost", "pair site place"),
-        stations=records(sites + 1, "fine", "load capacity count mix"),
+        stations=records(sites + 1, "fine price", "load capacity count mix"),
         is_open=np.zeros(sites, dtype=np.int32),
         members=np.zeros(len(instance.site) + points, dtype=np.int32),
         found=np.zeros(points, dtype=np.int64),
@@ -77,8 +78,8 @@ def _send(instance: Instance, packing: Packing, point: int, pair: int) -> None:
 
 
 @kernel
-def place_all(instance: Instance, packing: Packing, layout: Ints, pairs: Ints) -> None:
-    """Start from a layout and a pair for each point."""
+def place_all(instance: Instance, packing: Packing, layout: Ints, prices: Floats, pairs: Ints) -> None:
+    """Start from a layout, the price of a place at each of its stations, and a pair for each point."""
     state = packing.state[0]
     state.travel, state.spend, state.overload, state.best = 0.0, 0.0, 0, np.inf
     for site in range(len(layout) + 1):
@@ -87,7 +88,7 @@ def place_all(instance: Instance, packing: Packing, layout: Ints, pairs: Ints) -
         if site < len(layout):
             station.mix, packing.is_open[site] = layout[site], layout[site] >= 0
             if layout[site] >= 0:
-                station.capacity = instance.mix_capacity[layout[site]]
+                station.capacity, station.price = instance.mix_capacity[layout[site]], prices[site]
                 state.spend += instance.mix_cost[layout[site]]
     for point in range(len(pairs)):
         _enter(instance, packing, point, pairs[point])
@@ -143,7 +144,7 @@ def _try_point(instance: Instance, packing: Packing, point: int, allowed: float)
         return
     if target.count == 0:
         return
-    pushed = np.int64(packing.members[instance.slot[site] + pick(target.count)])
+    pushed = wide(packing.members[instance.slot[site] + pick(target.count)])
     bulk = instance.vehicles[pushed]
     allowed += packing.points[pushed].cost - target.fine * _extra(target, size - bulk)
     home.load -= size
@@ -190,10 +191,10 @@ def _try_station(instance: Instance, packing: Packing, point: int, allowed: floa
         if allowed < 0:
             return
         packing.found[member] = pair
-    target.mix, target.capacity, target.fine = mix, instance.mix_capacity[mix], home.fine
+    target.mix, target.capacity, target.fine, target.price = mix, instance.mix_capacity[mix], home.fine, home.price
     while home.count:
         member = packing.members[instance.slot[old]]
-        _send(instance, packing, np.int64(member), packing.found[member])
+        _send(instance, packing, wide(member), packing.found[member])
     home.mix, state.spend = -1, spent + instance.mix_cost[mix]
     packing.is_open[old], packing.is_open[new] = 0, 1
 
@@ -210,6 +211,20 @@ def _record(instance: Instance, packing: Packing) -> None:
         packing.best_layout[site] = packing.stations[site].mix
 
 
+@part
+def _review(instance: Instance, packing: Packing, site: int, least_fine: float) -> None:
+    """Buy an overloaded station more chargers if there is money, and bring its fine up to date."""
+    station, state = packing.stations[site], packing.state[0]
+    if station.load > station.capacity and station.mix + 1 < instance.mix_start[site + 1]:
+        spend = state.spend + instance.mix_cost[station.mix + 1] - instance.mix_cost[station.mix]
+        if spend <= instance.budget:
+            state.overload += _extra(station, station.capacity - instance.mix_capacity[station.mix + 1])
+            station.mix += 1
+            state.spend, station.capacity, station.price = spend, instance.mix_capacity[station.mix], 0.0
+    extra = (station.fine - station.price) * (1.02 if station.load > station.capacity else 0.995)
+    station.fine = station.price + min(max(extra, least_fine), 1000 * least_fine)
+
+
 @kernel
 def shake(instance: Instance, packing: Packing, sweeps: int, temperature: float, least_fine: float, seed: int) -> None:
     """Try a move for each point, `sweeps` times."""
@@ -219,9 +234,8 @@ def shake(instance: Instance, packing: Packing, sweeps: int, temperature: float,
         if instance.halt[0]:
             return
         for site in range(len(instance.free)):
-            station = packing.stations[site]
-            factor = 1.02 if station.load > station.capacity else 0.995
-            station.fine = min(max(station.fine * factor, least_fine), 1000 * least_fine)
+            if packing.is_open[site]:
+                _review(instance, packing, site, least_fine)
         for _ in range(len(packing.points)):
             point = pick(len(packing.points))
             if instance.vehicles[point] > 0:

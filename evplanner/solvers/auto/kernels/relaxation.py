@@ -9,10 +9,10 @@ so that the budget is just met.
 from typing import NamedTuple
 
 import numpy as np
-from evplanner.model.arrays import Bools, Floats, Indices, Ints
 
+from evplanner.model.arrays import Bools, Floats, Indices, Ints
 from evplanner.solvers.auto.kernels.instance import Instance
-from evplanner.solvers.auto.kernels.jit import ITEM, Records, kernel, part, records, sort_falling
+from evplanner.solvers.auto.kernels.jit import ITEM, Records, kernel, part, records, sort_falling, wide
 
 _KNAPSACK_NODES = 400
 
@@ -165,7 +165,7 @@ def _partition(relax: Relaxation, count: int, wanted: int) -> None:
 def _choose(instance: Instance, relax: Relaxation, domain: Domain, money: float) -> float:
     """Open the best sites at this price of money. The value returned leaves the money out."""
     sites, state = relax.sites, relax.state[0]
-    wanted, count = instance.picks, np.int64(0)
+    wanted, count = instance.picks, wide(0)
     for site in range(len(sites)):
         own = sites[site]
         own.value, own.chosen = np.inf, -1
@@ -289,7 +289,7 @@ def evaluate(instance: Instance, relax: Relaxation, domain: Domain, multipliers:
     for mix in range(len(relax.share)):
         relax.share[mix] = 0.0
     for site in range(len(sites)):
-        rich, poor = np.int64(sites[site].rich), np.int64(sites[site].poor)
+        rich, poor = wide(sites[site].rich), wide(sites[site].poor)
         _serve(instance, relax, site, poor, 1.0 if rich == poor else 1 - weight)
         _serve(instance, relax, site, rich, 0.0 if rich == poor else weight)
     for clique in range(len(relax.clique_start) - 1):

@@ -6,8 +6,8 @@ The average also estimates the relaxation's own optimum, which says which sites 
 from typing import NamedTuple
 
 import numpy as np
-from evplanner.model.arrays import Floats
 
+from evplanner.model.arrays import Floats
 from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records, kernel, part, records
 from evplanner.solvers.auto.kernels.relaxation import Domain, Relaxation, evaluate
@@ -70,7 +70,8 @@ def ascend(instance: Instance, relax: Relaxation, domain: Domain, ascent: Ascent
                 agreement += ascent.scale[row] * direction[row] * slack[row]
                 apart += ascent.scale[row] * (direction[row] - slack[row]) ** 2
         shortest = (norm - agreement) / apart if apart > 0 else 1.0
-        blend = min(max(shortest, state.blend / 10), state.blend)
+        # Early on, the blend is a plain mean, so that the first solution does not outweigh the rest.
+        blend = max(min(max(shortest, state.blend / 10), state.blend), 1 / (state.passes + 1))
         for row in range(len(slack)):
             direction[row] += blend * (slack[row] - direction[row])
         for mix in range(len(relax.share)):
