@@ -1,5 +1,7 @@
 """The Montreal sample, built from the car-share data that ships inside plotly."""
 
+import re
+
 import numpy as np
 
 from evplanner.files.study_tables import parse_places
@@ -30,7 +32,7 @@ def montreal() -> Study:
 
     zones, features = data.carshare(), data.election_geojson()["features"]
     shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
-    districts = np.array([feature["properties"]["district"].partition("-")[2] for feature in features])
+    districts = np.array([_district_name(feature["properties"]["district"]) for feature in features])
     xy = zones[["centroid_lon", "centroid_lat"]].to_numpy()
     district = districts[shapely.distance(shapely.points(xy)[:, None], shapes).argmin(axis=1)]
     demand = {
@@ -53,6 +55,11 @@ def montreal() -> Study:
     points, candidates, _ = parse_places(table_of("demand", demand), table_of("sites", sites))
     outlines = tuple(shapely.get_coordinates(part.exterior) for part in shapely.get_parts(shapes))
     return Study("Montreal", points, candidates, _SETTINGS, geographic=True, about=_ABOUT, outlines=outlines)
+
+
+def _district_name(label: str) -> str:
+    """Drop the district's number, and restore the dashes that the data has lost between two names."""
+    return re.sub(r"(?<=[a-zé]{2})(?=[A-ZÉÎ])", "–", label.partition("-")[2])
 
 
 def _spread(xy: Floats, count: int) -> list[int]:
