@@ -25,13 +25,14 @@ _PUBLIC = """public, open, free, customers, öffentlich, halböffentlich, libre,
     δημόσια, δημόσιο"""
 _CLOSED = """out of service, out of order, not operational, not in service, non operational, inoperative, unavailable,
     inactive, closed, planned, removed, decommissioned, construction, maintenance, faulted, broken, offline,
+    inaktiv, gesperrt, inactif, deactivated, disabled, disused, abandoned, future,
     außer betrieb, nicht in betrieb, geplant, planung, wartung, defekt, stillgelegt, bau, hors service, supprimé,
     fermé, indisponible, projet, prévu, mise en service, travaux, fuera de servicio, no operativo, inactivo, cerrado,
     averiado, previsto, mantenimiento, εκτός λειτουργίας, ανενεργός, ανενεργό, υπό κατασκευή"""
 _CLOSED_CODES = ("p", "t")
 """Planned and temporarily unavailable, in the register of the US Department of Energy."""
-_WORKING = """e, existing, available, operational, active, open, in service, in use, occupied, charging, betrieb,
-    en service, disponible, occupé, operativo, activo, en servicio, λειτουργία, ενεργός, ενεργό"""
+_WORKING = """e, existing, available, operational, active, open, in service, in use, occupied, charging, betrieb, aktiv,
+    verfügbar, actif, en service, disponible, occupé, operativo, activo, en servicio, λειτουργία, ενεργός, ενεργό"""
 _FAST = "dc, ccs, chademo, fast, rapid, level 3, l 3, 3, schnellladeeinrichtung, schnell, rapide, rápida, ταχεία"
 _SHARED_POWER = "total, totale, gesamt, gesamtleistung, ladeeinrichtung, anschlussleistung, συνολική"
 
@@ -136,7 +137,7 @@ def _points(rows: Rows, station: Ints) -> Floats:
     listed = np.bincount(station[kept], minlength=len(station))[station]
     shared = kept[listed[kept] > 1]
     points = [text for text in rows.sheet.texts("point") if text]
-    one_each = bool(points) and not any(re.search(r"[,;|]", text) for text in points)
+    one_each = len(set(points)) > len(points) / 2 and not any(re.search(r"[,;|]", text) for text in points)
     if one_each or (len(shared) > 2 and (number[shared] == listed[shared]).mean() > 0.8):
         rows.findings.notes.append(f"{rows.file}: each row is one charge point.")
         short = np.unique(station[kept][number[kept] > listed[kept]]).tolist()

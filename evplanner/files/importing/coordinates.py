@@ -52,7 +52,8 @@ def read_cell(text: str) -> Pair | None:
         import shapely
 
         return _centre(shapely.from_geojson(text, on_invalid="ignore"), "")
-    inner = text[:200].strip("()[] ")
+    # Some portals write an address, and under it the position in brackets.
+    inner = text.rpartition("(")[2][:200].strip("()[] ")
     if not math.isnan(numbers.value(inner)):  # 8,537 is one number.
         return None
     for between in _BETWEEN:

@@ -40,6 +40,7 @@ _NUMERIC = (
     "km",
 )
 _SAMPLE = 200
+_CODE = re.compile(r"[A-Za-z_-]*\d[\w./-]*")
 _DEGREES = re.compile(r"(?<![\d.,])\d{1,3}([.,]\d{3}|°)")
 
 
@@ -136,7 +137,7 @@ def _code_columns(table: Table, taken: Mapping[str, str]) -> str:
     used = {header for meaning, header in taken.items() if meaning not in ("id", "district")}
     leading: list[str] = []
     for header, cells in table.columns.items():
-        if header in used or not all(re.fullmatch(r"[A-Za-z_-]*\d[\w./-]*", cell) for cell in cells):
+        if header in used or not _mostly(_CODE.fullmatch, 0.6)(cells):
             break
         leading.append(header)
     if not leading or (taken["id"] and (taken["id"] not in leading or len(leading) == 1)):

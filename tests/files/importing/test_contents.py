@@ -70,6 +70,12 @@ def test_a_population_with_two_readings_needs_the_decimal_mark():
     assert (demand.extra["population"], demand.xy[0].tolist()) == (("1400", "700"), [9.15, 48.13])
 
 
+def test_a_column_of_codes_is_the_id_even_above_a_footnote():
+    assert imported(
+        demand="LSOA21CD,lat,lon,residents\nE01,51.5,0.1,9\nE02,51.6,0.1,9\nSource: census\n"
+    ).demand.ids == ("E01", "E02")
+
+
 def test_demand_with_no_count_says_so():
     assert "each row is one vehicle" in warnings_of(imported(demand="lat,lon,Leute\n48,9,500"))
 
@@ -115,6 +121,8 @@ def test_a_register_is_merged_by_station_and_told_apart_by_power():
         ("lat,lon,nbre_pdc,puissance\n48,9,3,7\n48,9,3,7\n48,9,3,50", [(2, 1)]),
         ("lat,lon,points,Total power\n48,9,2,44\n48.1,9,2,100", [(2, 0), (0, 2)]),
         ("lat,lon,chargers,current type\n48,9,2,AC\n48.1,9,1,DC", [(2, 0), (0, 1)]),
+        ("lat;lon;kW;Status\n48;9;11;aktiv\n48,1;9;11;inaktiv", [(1, 0)]),
+        ("lat,lon,id_pdc,nbre_pdc\n48,9,none,2\n48.1,9,none,3", [(2, 0), (3, 0)]),
         ("lat,lon,kW,private\n48,9,11,no\n48.1,9,11,yes", [(1, 0)]),
     ],
 )

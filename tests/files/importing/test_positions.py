@@ -36,6 +36,7 @@ def only_position(content, **corrections):
         "name;Koordinaten\nA;48,0 / 9,0",
         "name;gps\nA;9°0'E 48°0'N",
         "name;anything\nA;(48.000001, 9.000001)",
+        'name,Location\nA,"1 High Street\n(48.0, 9.0)"',
         "name;WKT\nA;POINT Z (9 48 300)",
         "name;geom\nA;POLYGON ((8 47, 10 47, 10 49, 8 49, 8 47))",
         'name,geom\nA,"SRID=25832;POINT (500000 5316300.2)"',
