@@ -16,7 +16,7 @@ class InputError(ValueError):
 def unknown(kind: str, name: str, choices: Iterable[str]) -> str:
     """Say that `name` is none of `choices`, and offer the nearest of them or else all."""
     known = list(choices)
-    near = get_close_matches(name, known, n=1)
+    near = [choice for choice in known if name and choice.startswith(name)] or get_close_matches(name, known, n=1)
     if near:
-        return f"unknown {kind} '{name}'. Did you mean '{near[0]}'?"
+        return f"unknown {kind} '{name}'. Did you mean {' or '.join(map(repr, near))}?"
     return f"unknown {kind} '{name}'. " + (f"Choose from {', '.join(known)}." if known else "There are none.")
