@@ -4,7 +4,6 @@ Without a graphics card Chromium draws maps on the processor, which adds seconds
 and makes the frame rates a floor.
 """
 
-import io
 import re
 import statistics
 import tempfile
@@ -14,7 +13,6 @@ from pathlib import Path
 
 import numpy as np
 import typer
-from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
 
 import evplanner
@@ -24,7 +22,6 @@ from evplanner.files.study_tables import parse_places
 from evplanner.files.tables import table_of
 from evplanner.model.study import Study
 from evplanner.solvers.auto import warm_up
-from evplanner.ui.colors import LIGHT, rgba
 
 Line = tuple[str, str, str]
 
@@ -64,22 +61,13 @@ def _shown(page: Page, selector: str, pattern: str) -> float:
     return time.perf_counter()
 
 
-def _has_stations(page: Page) -> bool:
-    """Whether the orange of the badges is among the map's pixels."""
-    box = driving.canvas(page, "plan-map").bounding_box()
-    pixels = np.asarray(Image.open(io.BytesIO(page.screenshot(clip=box))).convert("RGB"), dtype=int)
-    return bool((np.abs(pixels - rgba(LIGHT.orange)[:3]).max(axis=2) < 12).sum() > 200)
-
-
 def _launch(browser: Browser, folder: Path) -> tuple[float, float]:
     """The seconds from the command to the plan's figures, and to its stations on the map."""
     page, began = new_page(browser), time.perf_counter()
     with Server(folder) as server:
         page.goto(server.url, wait_until="commit")
         figures = _shown(page, ".st-key-figures", r"\d km") - began
-        page.wait_for_function("document.querySelector('.st-key-plan-map canvas')")
-        while not _has_stations(page):
-            page.wait_for_timeout(100)
+        driving.wait_for_stations(page)
         drawn = time.perf_counter() - began
     page.context.close()
     return figures, drawn

@@ -1,13 +1,16 @@
 """What a user does in the dashboard, as steps for the benchmarks and the browser tests."""
 
+import io
 import re
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 from playwright.sync_api import Locator, Page
 
 from evplanner.model.arrays import Floats
 from evplanner.model.study import Study
+from evplanner.ui.colors import LIGHT, rgba
 from evplanner.ui.map.camera import extent, fit
 
 SOLVED = re.compile("Best possible|Plan found")
@@ -89,6 +92,18 @@ def download(page: Page, label: str, folder: Path) -> Path:
 def canvas(page: Page, key: str) -> Locator:
     """The drawing of a map, a tree or a chart."""
     return page.locator(f".st-key-{key} canvas, .st-key-mapbox-{key} canvas").first
+
+
+def wait_for_stations(page: Page) -> None:
+    """Wait until the orange of the stations' badges is among the pixels of the Plan page's map."""
+    page.wait_for_function("document.querySelector('.st-key-plan-map canvas')")
+    for _ in range(300):
+        picture = page.screenshot(clip=canvas(page, "plan-map").bounding_box())
+        pixels = np.asarray(Image.open(io.BytesIO(picture)).convert("RGB"), dtype=int)
+        if (np.abs(pixels - rgba(LIGHT.orange)[:3]).max(axis=2) < 12).sum() > 200:
+            return
+        page.wait_for_timeout(200)
+    raise AssertionError("The map shows no stations.")
 
 
 def point_at(page: Page, study: Study, xy: Floats, tip: str) -> tuple[float, float]:

@@ -22,6 +22,7 @@ from benchmarks.driving import (
     status,
     unfold,
     upload,
+    wait_for_stations,
 )
 from tests.support import DATA, needs_data
 
@@ -70,7 +71,7 @@ def test_san_francisco_zipped_and_uploaded(server, open_page, tmp_path):
     expect(status(page)).to_contain_text(SOLVED)
     expect(figure(page, "New stations")).to_have_text("4")
     expect(figure(page, "Average trip")).to_have_text("2.982 km")
-    expect(canvas(page, "plan-map")).to_be_visible()
+    wait_for_stations(page)
     assert len(download_plan(page, tmp_path)) == 4
     assert evplanner.check(evplanner.load(DATA / "san-francisco"), tmp_path).ok
 

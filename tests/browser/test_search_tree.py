@@ -43,7 +43,8 @@ def test_the_tree_grows_and_stop_keeps_a_valid_plan(server, open_page, tmp_path)
     expect(figure(page, "Average trip")).to_have_text(f"{evplanner.check(study, tmp_path).plan.average_km:.3f} km")
 
 
-def test_one_click_gives_a_tree_and_replay_steps_through_it(page):
+def test_one_click_gives_a_tree_and_replay_steps_through_it(server, open_page):
+    page = open_page(server.url, drawings=False)
     choose(page, "Study", "Sample: tree-demo")
     expect(status(page)).to_contain_text(SOLVED)
     press(page, "Watch a search tree grow")

@@ -42,7 +42,10 @@ def draw_deck(
         layers=[_deck_layer(layer, key, clicks) for layer in layers if layer.rows],
         initial_view_state=camera,
         views=[view],
-        tooltip={"text": "{tip}", "style": tip_style | {"maxWidth": "260px", "padding": "6px 9px"}},
+        tooltip={
+            "text": "{tip}",
+            "style": tip_style | {"maxWidth": "260px", "padding": "6px 9px", "translate": "-50% 18px"},
+        },
         **(basemap if streets else {"map_provider": None}),
     )
     st.pydeck_chart(deck, height=height, key=key, on_select=clicked if on_click else "ignore", alt=alt)

@@ -48,12 +48,14 @@ def show_map(
 ) -> None:
     """The plan, which belongs to the solved study, among the sites of the study as it is now. `marks` go on top."""
     study, colors = solve.study, palette()
-    layers = plan_layers(study, plan, trips=st.session_state.get("show-trips", True), edited=work.study)
+    on_station = plan is not None and any(station.id == work.selected for station in plan.stations)
+    trips = st.session_state.get("show-trips", True) and not (on_station and study.settings.distance == "roads")
+    layers = plan_layers(study, plan, trips=trips, edited=work.study)
     below: list[Layer] = []
     if plan is not None and st.session_state.get("show-radius"):
         below.append(reach_layer(study, study.sites.xy[plan.station_site], colors))
     if work.selected in work.study.sites.index:
-        if plan is not None and work.selected in study.sites.index:
+        if plan is not None and on_station:
             below += catchment_layers(study, plan, study.sites.index[work.selected], colors)
         below.append(selection_layer(work.study.sites.xy[work.study.sites.index[work.selected]], colors))
     cut = next(number for number, layer in enumerate(layers) if layer.name == "sites")
