@@ -23,7 +23,7 @@ def test_a_race_shows_a_table_and_two_runs_side_by_side(server, open_page):
     best = evplanner.solve(evplanner.load("tree-demo"), "bnb-best-mindist")
     row = page.get_by_role("row").filter(has_text="bnb-best-mindist")
     expect(row).to_contain_text("optimal")
-    expect(row).to_contain_text(f"{best.objective:.1f}")
+    expect(row).to_contain_text(f"{best.objective:.2f}")
     for key in ("race-map-0", "race-map-1", "race-tree-0", "race-tree-1"):
         expect(canvas(page, key)).to_be_visible()
     sizes = [page.locator(f".st-key-mapbox-race-tree-{side} small").inner_text() for side in (0, 1)]

@@ -106,28 +106,18 @@ def _curves(race: Race) -> dict[str, Trace]:
 
 def _table(race: Race) -> None:
     floor = max((solve.result.bound if solve.result else solve.trace.bound()) or 0.0 for solve in race.values())
-    rows = []
+    rows = {}
     for name, solve in race.items():
         result, plan, job = solve.result, solve.plan, solve.job
         assert job is not None
-        rows.append(
-            {
-                "Algorithm": name,
-                "Status": result.status if result and job.state == "done" else job.state,
-                "Objective": plan and plan.objective,
-                "Gap": plan and 100 * gap_to(plan.objective, floor),
-                "Time": result.seconds if result else job.seconds,
-                "Nodes": result.nodes if result else None,
-            }
-        )
-    number = st.column_config.NumberColumn
-    formats = {
-        "Objective": number(format="%,.2f", help="Total travel, in vehicle-km."),
-        "Gap": number(format="%.2f%%"),
-        "Time": number(format="%.2f s"),
-        "Nodes": number(format="%,d", help="Nodes whose LP was solved."),
-    }
-    st.dataframe(pd.DataFrame(rows), hide_index=True, column_config=formats, placeholder="–", key="race-table")
+        rows[name] = {
+            "Status": result.status if result and job.state == "done" else job.state,
+            "Vehicle-km": f"{plan.objective:,.2f}" if plan else "–",
+            "Gap": f"{gap_to(plan.objective, floor):.2%}" if plan else "–",
+            "Time": f"{result.seconds if result else job.seconds:.2f} s",
+            "Nodes": f"{result.nodes:,}" if result and result.nodes is not None else "–",
+        }
+    st.table(pd.DataFrame.from_dict(rows, orient="index"))
 
 
 def _show_run(solve: Solve, side: int) -> None:
