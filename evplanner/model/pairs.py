@@ -39,7 +39,7 @@ class Pairs:
         return np.searchsorted(self.start, pairs, side="right") - 1
 
 
-def compile_pairs(study: Study, usable: Bools, checkpoint: Callable[[], None]) -> Pairs:
+def compile_pairs(study: Study, usable: Bools, checkpoint: Callable[[], None] = lambda: None) -> Pairs:
     """Find the pairs in reach between points that have vehicles and the `usable` sites.
 
     `checkpoint` is called between the blocks of a large study, and may raise to end the work.
