@@ -80,7 +80,7 @@ def check(study: Study, plan: Plan | str | Path) -> Verdict:
     """Judge a plan, or the stations.csv and assignments.csv in a folder, by every rule of the model."""
     if not isinstance(plan, Plan | str | Path):
         raise InputError("There is no plan to check. Give a result's `plan`, or the folder of an export.")
-    return checker.check(study, plan if isinstance(plan, Plan) else read_plan(Path(plan)))
+    return checker.check(study, plan if isinstance(plan, Plan) else read_plan(study, Path(plan)))
 
 
 def export(study: Study, plan: Plan, folder: str | Path, *, bound: float | None = None) -> None:

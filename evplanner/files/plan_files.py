@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from evplanner.files.headers import with_known_headers
+from evplanner.files.ids import respelled
 from evplanner.files.study_tables import Columns, position_columns
 from evplanner.files.tables import Table, read_csv, write_csv
 from evplanner.files.text import read_bytes
 from evplanner.model.plan import Assignment, CheckedPlan, Plan, Station
-from evplanner.model.study import Study
+from evplanner.model.study import Places, Study
 
 
 def station_columns(study: Study, plan: CheckedPlan) -> Columns:
@@ -63,23 +64,29 @@ def plan_files(study: Study, plan: CheckedPlan) -> dict[str, bytes]:
     }
 
 
-def plan_from_files(stations_csv: bytes, assignments_csv: bytes) -> Plan:
+def plan_from_files(study: Study, stations_csv: bytes, assignments_csv: bytes) -> Plan:
     """Read the decisions in an exported or hand-edited plan. Columns that follow from them are ignored."""
     stations = _table(stations_csv, "stations.csv", ("id", "level2", "level3"))
     trips = _table(assignments_csv, "assignments.csv", ("demand", "site", "vehicles"))
     chargers = (stations.counts(level, blank=0).tolist() for level in ("level2", "level3"))
+    ends = _ids(trips, "demand", study.demand), _ids(trips, "site", study.sites)
     return Plan(
-        tuple(map(Station, stations.texts("id"), *chargers)),
-        tuple(map(Assignment, trips.texts("demand"), trips.texts("site"), trips.counts("vehicles").tolist())),
+        tuple(map(Station, _ids(stations, "id", study.sites), *chargers)),
+        tuple(map(Assignment, *ends, trips.counts("vehicles").tolist())),
     )
 
 
-def read_plan(folder: Path) -> Plan:
+def read_plan(study: Study, folder: Path) -> Plan:
     """Read the plan in a folder."""
-    return plan_from_files(read_bytes(folder / "stations.csv"), read_bytes(folder / "assignments.csv"))
+    return plan_from_files(study, read_bytes(folder / "stations.csv"), read_bytes(folder / "assignments.csv"))
 
 
 def _table(data: bytes, file: str, names: tuple[str, ...]) -> Table:
     table = with_known_headers(read_csv(data, file), names)
     table.require(*names)
     return table
+
+
+def _ids(table: Table, column: str, places: Places) -> list[str]:
+    meant = respelled(table.texts(column), places)
+    return [meant.get(text, text) for text in table.texts(column)]

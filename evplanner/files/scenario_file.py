@@ -74,7 +74,7 @@ def read_scenario(data: bytes, file: str) -> Scenario:
         for needed in ("stations.csv", "assignments.csv"):
             if needed not in files:
                 raise InputError(f"the scenario is damaged: it has no {needed}.")
-        verdict = check(study, plan_from_files(files["stations.csv"], files["assignments.csv"]))
+        verdict = check(study, plan_from_files(study, files["stations.csv"], files["assignments.csv"]))
         if verdict.plan is None:
             raise InputError(f"the plan breaks the rules of its own study. {verdict.violations[0]}")
     except InputError as error:

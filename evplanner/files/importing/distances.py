@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from evplanner.files.column_names import has_word
+from evplanner.files.ids import respelled
 from evplanner.files.importing.findings import Findings, LeftOut, some
 from evplanner.files.importing.sheets import Sheet
 from evplanner.files.study_tables import distance_table
@@ -50,19 +51,11 @@ def read_distances(
 
 
 def _find(texts: Sequence[str], places: Places) -> Ints:
-    """The row of each id or unique name, or -1. A spreadsheet drops the zeros around an id that is a number."""
-    rows: dict[str, int] = {}
-    for keys in (places.names, [_as_number(id_) for id_ in places.ids]):
-        counts = Counter(keys)
-        rows |= {key: row for row, key in enumerate(keys) if key and counts[key] == 1}
-    rows |= places.index
+    """The row of each id or unique name, or -1."""
+    counts = Counter(places.names)
+    rows = {name: row for row, name in enumerate(places.names) if name and counts[name] == 1}
+    rows |= {text: places.index[id_] for text, id_ in respelled(texts, places).items()} | places.index
     return np.array([rows.get(text, -1) for text in texts], dtype=np.int64)
-
-
-def _as_number(id_: str) -> str:
-    if not id_.replace(".", "", 1).isdecimal():
-        return ""
-    return (id_.rstrip("0").rstrip(".") if "." in id_ else id_).lstrip("0")
 
 
 def _cells(sheet: Sheet, header: str, findings: Findings) -> Floats:
