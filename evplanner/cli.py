@@ -1,5 +1,6 @@
 """The `evplanner` command: its sub-commands, and the one place where errors become messages."""
 
+import io
 import sys
 
 import typer
@@ -20,6 +21,8 @@ app.command()(sweep.sweep)
 
 def main() -> None:
     """Run the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A terminal's code page may lack a name's letters.
     try:
         app(prog_name="evplanner")
     except InputError as error:

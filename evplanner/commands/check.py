@@ -25,11 +25,11 @@ def check(
     plan, violations = verdict.plan, verdict.violations
     if as_json:
         figures = {"objective": plan and plan.objective, "cost": plan and plan.cost}
-        typer.echo(json.dumps({"valid": verdict.ok, **figures, "violations": violations}))
+        common.answer(json.dumps({"valid": verdict.ok, **figures, "violations": violations}))
     elif plan is not None:
         cost = f"{study.settings.currency}{plan.cost:,.0f}"
-        typer.echo(f"The plan keeps every rule. Objective {plan.objective:,.3f} vehicle-km, cost {cost}.")
+        common.answer(f"The plan keeps every rule. Objective {plan.objective:,.3f} vehicle-km, cost {cost}.")
     else:
         more = [f"... and {len(violations) - _SHOWN:,} more."] if len(violations) > _SHOWN else []
-        typer.echo("\n- ".join(["The plan breaks the rules:", *violations[:_SHOWN], *more]))
+        common.answer("\n- ".join(["The plan breaks the rules:", *violations[:_SHOWN], *more]))
     raise typer.Exit(0 if verdict.ok else common.BROKEN_PLAN)

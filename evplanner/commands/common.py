@@ -1,13 +1,16 @@
 """What the commands share: exit codes, options, messages and Ctrl-C."""
 
+import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
 
+from evplanner.model.errors import InputError
 from evplanner.solvers import registry
 
 BROKEN_PLAN = 1
@@ -33,8 +36,27 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object 
 
 
 def say(text: str) -> None:
-    """Write progress or an error to standard error."""
-    typer.echo(text, err=True)
+    """Write progress or an error to standard error. The work goes on even if nobody can read it."""
+    try:
+        typer.echo(text, err=True)
+    except OSError:
+        _discard(sys.stderr)
+
+
+def answer(text: str) -> None:
+    """Write a result to standard output. A reader that has left, as `head` does, is no error."""
+    try:
+        typer.echo(text)
+    except OSError as error:
+        _discard(sys.stdout)
+        if not isinstance(error, BrokenPipeError):
+            raise InputError(f"Cannot write to standard output: {error.strerror}.") from None
+
+
+def _discard(stream: TextIO) -> None:
+    """What is left in the stream's buffer would otherwise fail again at exit, and change the exit code."""
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 @contextmanager

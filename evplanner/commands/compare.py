@@ -57,7 +57,7 @@ def compare(
     summary = Summary(records)
     write_files(out, summary.files())
     if records:
-        typer.echo("\n\n".join(table.turned().markdown() for table in summary.tables()))
+        common.answer("\n\n".join(table.turned().markdown() for table in summary.tables()))
     common.say(f"Wrote {len(records)} of {counted(total, 'run')} to {out}.")
     if len(records) < total:
         common.say("Run the same command again to carry on.")
@@ -83,8 +83,11 @@ def _run(comparison: Comparison, workers: int | None, scheduler: str | None) -> 
     with common.interruptible() as stop, bar:
         for number, record in enumerate(comparison.run(workers, scheduler, stop), done + 1):
             bar.advance(task)
-            if record.error or not console.is_terminal:
-                console.out(f"[{number}/{total}] {_line(record)}", highlight=False)
+            line = f"[{number}/{total}] {_line(record)}"
+            if not console.is_terminal:
+                common.say(line)
+            elif record.error:
+                console.out(line, highlight=False)
 
 
 def _line(record: Record) -> str:

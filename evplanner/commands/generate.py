@@ -9,6 +9,7 @@ from evplanner import api
 from evplanner.analysis.instances import draw_instances
 from evplanner.commands import common
 from evplanner.files.generator import GridClass
+from evplanner.model.wording import counted
 
 
 def generate(
@@ -23,4 +24,4 @@ def generate(
     """Draw random grid instances as the thesis does."""
     for number, study in enumerate(draw_instances(GridClass.named(name, side, strictness), count, seed, feasible)):
         api.save(study, out / f"{number}.txt")
-    common.say(f"Wrote {count} instance(s) of {name} to {out}.")
+    common.say(f"Wrote {counted(count, 'instance')} of {name} to {out}.")

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from evplanner.commands.common import say
+from evplanner.commands.common import answer, say
 from evplanner.files.folder import FILES
 from evplanner.files.importing.options import Assumptions, ImportOptions, TableOptions
-from evplanner.files.text import read_bytes, write_files
+from evplanner.files.text import read_bytes, require_writable
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.options import parse_assignments
 
@@ -85,7 +85,7 @@ def import_(
         options = TableOptions(own, crs, kind in (swap or ()), encoding, decimal, parts.get(kind, ""))
         sheets[kind] = sheet_of(kind, open_source(read_bytes(path), path.name, kind, options), options)
     for line in outputs.guess_lines(sheets):
-        typer.echo(line)
+        answer(line)
 
     area = areas.read_boundary(read_bytes(boundary), boundary.name, crs) if boundary else None
     area, name = areas.box_area(box) if box else area, out.resolve().name
@@ -93,7 +93,7 @@ def import_(
     if population and (demand or not (osm or place)):
         say("--population is not used: it scales only demand that is estimated from buildings.")
     if place:
-        write_files(out, {})
+        require_writable(out)
         found = _confirmed(place, pick)
         name, population = found.short_name, population or (None if area else found.population)
         area = area or found.area
@@ -141,6 +141,6 @@ def _report(imported: "Imported", written: list[str], out: Path) -> None:
         lines.append(f"Wrote the study. Next: evplanner solve {shlex.quote(str(out))}")
     elif written:
         lines += [f"Wrote {written[0]} to {out}, which is not yet a whole study.", imported.missing]
-    typer.echo("\n".join(lines))
+    answer("\n".join(lines))
     if not written:
         raise InputError("Neither demand nor sites were found. Add tables with --demand and --sites.")

@@ -10,7 +10,7 @@ import typer
 from evplanner import api
 from evplanner.analysis.explain.explanation import explained
 from evplanner.commands import common
-from evplanner.files.text import write_files
+from evplanner.files.text import require_writable
 from evplanner.model.options import parse_assignments
 from evplanner.model.result import Result
 from evplanner.model.study import Study
@@ -38,17 +38,26 @@ def solve(
     for assumption in study.about.assumptions:
         common.say(f"Assumed: {assumption}")
     if out is not None:
-        write_files(out, {})
+        require_writable(out)
     with common.interruptible() as stop:
         result = solve_study(study, request, on_event=_Progress(), stop=stop)
         if result.status == "infeasible":
             common.say("No plan exists. Looking for the reasons, and for changes that would work.")
             result = explained(study, result, time_limit, stop)
-        typer.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else _summary(study, result))
-        if out is not None and result.plan is not None:
-            api.export(study, result.plan, out, bound=result.bound)
-            common.say(f"Wrote the plan to {out}.")
+        try:
+            common.answer(json.dumps(result.to_dict(), allow_nan=False) if as_json else _summary(study, result))
+        finally:
+            if out is not None:
+                _export(study, result, out)
     raise typer.Exit(common.EXIT_CODES[result.status])
+
+
+def _export(study: Study, result: Result, out: Path) -> None:
+    if result.plan is not None:
+        api.export(study, result.plan, out, bound=result.bound)
+        common.say(f"Wrote the plan to {out}.")
+    elif (out / "stations.csv").exists():
+        common.say(f"Nothing was written. The plan in {out} is that of an earlier run.")
 
 
 class _Progress:

@@ -8,7 +8,7 @@ import typer
 from evplanner import api
 from evplanner.analysis.sweep import Point, Sweep, run_sweep, sweep_files, value_text
 from evplanner.commands import common
-from evplanner.files.text import write_files
+from evplanner.files.text import require_writable, write_files
 from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
 from evplanner.model.wording import counted, money, named
@@ -38,7 +38,7 @@ def sweep(
     request = Request(algorithm, backend, time_limit, gap, seed, parse_assignments(parameters or ()), preset)
     study = api.load(source, parse_assignments(settings or ()))
     runs = Sweep(study, key, [value for value in values.split(",") if value.strip()], request)
-    write_files(out, {})
+    require_writable(out)
     with common.interruptible() as stop:
         try:
             for point in run_sweep(runs, workers, scheduler, stop):
@@ -51,9 +51,9 @@ def sweep(
     if runs.points and all(point.error for point in runs.points):
         raise InputError(runs.points[0].error)
     for point in runs.points:
-        typer.echo(_line(key, point))
+        common.answer(_line(key, point))
     if bets := runs.safe_bets():
-        typer.echo(f"Safe bets, chosen in most plans: {named(study.sites, bets, most=10)}.")
+        common.answer(f"Safe bets, chosen in most plans: {named(study.sites, bets, most=10)}.")
     ruled_out = sum(point.result.status == "infeasible" for point in runs.points) == len(runs.studies)
     raise typer.Exit(common.EXIT_CODES["feasible" if runs.plans else "infeasible" if ruled_out else "unknown"])
 

@@ -2,8 +2,10 @@
 
 import os
 import re
+import tempfile
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from evplanner.files import encodings
@@ -82,8 +84,7 @@ def read_bytes(path: Path) -> bytes:
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write files into a folder. None replaces an older one until all are safely on disk."""
     drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in files}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
+    with _writing_to(folder):
         try:
             for name, draft in drafts.items():
                 draft.write_bytes(files[name])
@@ -92,5 +93,18 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         finally:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
+
+
+def require_writable(folder: Path) -> None:
+    """Make a folder and try it, so that long work is not begun in vain."""
+    with _writing_to(folder):
+        tempfile.TemporaryFile(dir=folder).close()
+
+
+@contextmanager
+def _writing_to(folder: Path) -> Iterator[None]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None

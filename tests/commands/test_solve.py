@@ -1,6 +1,7 @@
 """The command line's contract, tried through real processes."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -109,3 +110,23 @@ def test_a_small_study_loads_neither_a_compiler_nor_the_dashboard():
         f"print({heavy} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_terminal_that_lacks_a_letter_gets_its_code(study):
+    solved = run_cli("solve", study, env=os.environ | {"PYTHONIOENCODING": "cp437"})
+    assert solved.returncode == 0
+    assert r"Cost \u20ac4,100" in solved.stdout
+
+
+def test_the_plan_is_written_though_nobody_reads_the_output(study, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "evplanner", "solve", study, "--out", tmp_path / "plan"]
+    with open(writing, "wb") as pipe:
+        assert subprocess.run(command, stdout=pipe, stderr=pipe, timeout=180).returncode == 0
+    assert evplanner.check(evplanner.load(study), tmp_path / "plan").ok
+
+
+def test_an_earlier_plan_in_the_folder_is_not_passed_off_as_new(study, tmp_path):
+    (tmp_path / "stations.csv").write_text("id,level2,level3")
+    assert "that of an earlier run" in run_cli("solve", study, "--set", "budget=1", "--out", tmp_path).stderr
