@@ -73,6 +73,8 @@ def _sift(rows: Rows, meaning: str, bad: tuple[str, str], good: tuple[str, str],
     def says(text: str, phrases: str, codes: str) -> bool:
         return has_word(text, phrases) or (len(words(text)) == 1 and has_word(text, codes))
 
+    if meaning not in rows.sheet.columns:
+        rows.findings.notes.append(f"{rows.file} has no column for {meaning}, so no row is left out because {reason}.")
     texts = rows.sheet.texts(meaning)
     refused = {text for text in set(texts) if says(text, *bad)}
     unclear = {text for text in set(texts) - refused if text and not says(text, *good)}

@@ -173,3 +173,10 @@ def test_distances_that_do_not_fit_are_reported():
 def test_a_fresh_import_has_a_plan_that_serves_whom_it_can(tables, served):
     result = evplanner.solve(imported(**{"demand": DEMAND} | tables).study, "milp")
     assert (result.status, result.plan.trip_vehicles.sum()) == ("optimal", served)
+
+
+def test_a_register_by_connection_gives_quantities_and_a_status_type():
+    rows = "A,50.1,8.6,22,2,Operational\nA,50.1,8.6,150,1,Operational\nB,50.2,8.6,11,4,Not Operational\n"
+    result = imported(existing=f"ID,Latitude,Longitude,PowerKW,Quantity,StatusType\n{rows}")
+    assert (installed(result), list(reasons(result))) == ([(2, 1)], [4])
+    assert any("no column for access" in note for note in result.findings.notes)
