@@ -34,11 +34,11 @@ _DRAG = """async (canvas) => {
     clientX: box.x + box.width / 2 + 60 * Math.sin(step / 5), clientY: box.y + box.height / 2,
   }));
   send("pointerdown", 0);
-  for (let step = 1; step <= 60; step++) {
+  for (let step = 1; step <= 30; step++) {
     send("pointermove", step);
     frames.push(await new Promise(requestAnimationFrame));
   }
-  send("pointerup", 60);
+  send("pointerup", 30);
   return 1000 * (frames.length - 1) / (frames.at(-1) - frames[0]);
 }"""
 
@@ -99,7 +99,7 @@ def _frames(page: Page, key: str) -> str:
         driving.button(page, "Stop").dispatch_event("click")
     _shown(page, ".st-key-status", f"Stopped|{driving.SOLVED.pattern}")
     page.wait_for_timeout(3000)
-    return f"{driving.canvas(page, key).evaluate(_DRAG):.0f} frames/s"
+    return f"{driving.canvas(page, key).evaluate(_DRAG):.1f} frames/s"
 
 
 def _fluidity(page: Page, server: Server) -> Iterator[Line]:

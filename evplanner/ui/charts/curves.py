@@ -67,7 +67,7 @@ def draw_samples(trace: Trace, *, key: str, height: int = 220, until: float = ma
 def _over_time(series: list[Spec], seconds: float) -> Spec:
     # An unseen point keeps the time axis still while a replay moves along it.
     anchor = {"type": "line", "data": [[round(seconds, 4), None]], "tooltip": {"show": False}}
-    return chart([*series, anchor], axis("seconds", min=0), axis("vehicle-km", scale=True))
+    return chart([*series, anchor], axis("seconds", scale=True), axis("vehicle-km", scale=True))
 
 
 def _useful(trace: Trace) -> Curve:

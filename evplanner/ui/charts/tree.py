@@ -28,6 +28,8 @@ _FATES = {
 }
 _MARGIN_PIXELS = 14
 _LEGEND_PIXELS = 46
+_MOST_LABELS = 1500
+"""Labels cost more to draw than all the rest. A larger tree has them only on the path to the best plan."""
 
 
 def draw_tree(trace: Trace, *, key: str, height: int = 300, width: int | None = None, until: float = math.inf) -> None:
@@ -40,7 +42,7 @@ def draw_tree(trace: Trace, *, key: str, height: int = 300, width: int | None = 
     shown = [place for place in placed if place.branch.born <= until]
     at = {branch: (x * across, branch.node.depth / deepest * down) for branch, x, _ in shown}
     room = min(2 * across / max(len(placed), 1), 1.2 * down / deepest)
-    nodes = _nodes(shown, at, until, float(np.clip(room * 0.6, 2, 5.5)))
+    nodes = _nodes(shown, at, until, float(np.clip(room * 0.45, 2, 5.5)))
     layers = [*_edges(at, best, room), *nodes]
     keys = [layer.key for layer in nodes if layer.key and (layer.rows or layer.name != "folded")]
     nudge = hash(trace) % 997 * 1e-6  # Too small to see, but it resets the zoom for another run.
@@ -69,8 +71,10 @@ def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch], room: 
         return _positions([at[branch.parent or branch] for branch in branches]), _positions([at[b] for b in branches])
 
     children = [branch for branch in at if branch.parent in at]
-    starts, stops = ends(children)
-    signs = [_sign(branch.node) for branch in children]
+    path = [branch for branch in best if branch in at]
+    labelled = children if len(children) <= _MOST_LABELS else path
+    starts, stops = ends(labelled)
+    signs = [_sign(branch.node) for branch in labelled]
     size: dict[str, Any] = {
         "get_size": min(room * 1.3 / max([2, *map(len, signs)]), 11),
         "size_units": "'common'",
@@ -79,8 +83,8 @@ def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch], room: 
         "get_background_color": rgba(colors.paper, 200),
     }
     return [
-        segments("edges", starts, stops, colors.muted, alpha=130),
-        segments("best-path", *ends([branch for branch in best if branch in at]), colors.green, width=3.5),
+        segments("edges", *ends(children), colors.muted, alpha=130),
+        segments("best-path", *ends(path), colors.green, width=3.5),
         labels("decisions", 0.35 * starts + 0.65 * stops, signs, colors.ink, **size),
     ]
 
