@@ -1,11 +1,13 @@
 """The Lagrangian bound: at the root, and for any node of the tree."""
 
 import math
+from functools import cache, partial
 
 import numpy as np
 
 from evplanner.model.arrays import Floats
 from evplanner.solvers.auto.board import Board, Guide
+from evplanner.solvers.auto.kernels.instance import Instance, spendable
 from evplanner.solvers.auto.kernels.relaxation import Domain, evaluate, narrow, new_relaxation
 from evplanner.solvers.auto.kernels.volume import ascend, new_ascent
 from evplanner.solvers.run import PROOF_TOLERANCE
@@ -22,6 +24,7 @@ class Bounder:
         self.board, self.instance = board, board.instance
         problem, instance = board.problem, board.instance
         self.relax = new_relaxation(instance, problem.conflicts.cliques, bool(board.lumpy))
+        self._spendable = cache(partial(spendable, problem))
         stations, weight = self._likely_stations(), problem.unit_weight
 
         # A first guess at each reward: the cost of the site that would be next best in an even spread.
@@ -61,7 +64,15 @@ class Bounder:
     def whole_domain(self) -> Domain:
         """Every choice that the study allows."""
         start = self.instance.mix_start.astype(np.int32)
-        return Domain(start[:-1].copy(), start[1:] - 1, ~self.instance.forced)
+        picks = self.instance.picks
+        counts = (picks, picks) if picks >= 0 else (0, int(self.instance.free.sum()))
+        return Domain(start[:-1].copy(), start[1:] - 1, ~self.instance.forced, *counts)
+
+    def _within(self, domain: Domain) -> Instance:
+        """The instance as a node sees it. Once the count is decided, less of the budget may be spendable."""
+        if self.instance.picks >= 0 or domain.fewest < domain.most or math.isinf(self.instance.budget):
+            return self.instance
+        return self.instance._replace(budget=self._spendable(domain.most))
 
     def cutoff(self) -> float:
         """A node with this bound holds no plan worth having: none at all, or none better by the run's gap."""
@@ -134,13 +145,13 @@ class Bounder:
         state = self.ascent.state
         self.ascent.best[:] = multipliers
         state["passes"], state["step"], state["blend"] = 0, 0.01, 0.1
-        ascend(self.instance, self.relax, domain, self.ascent, passes, cutoff)
+        ascend(self._within(domain), self.relax, domain, self.ascent, passes, cutoff)
         return float(state["bound"][0])
 
     def narrowed(self, domain: Domain, multipliers: Floats) -> Domain:
         """The domain without the choices that these multipliers show to be no use."""
-        bound = evaluate(self.instance, self.relax, domain, multipliers)
-        domain = Domain(domain.first.copy(), domain.last.copy(), domain.may_close.copy())
+        bound = evaluate(self._within(domain), self.relax, domain, multipliers)
+        domain = domain._replace(first=domain.first.copy(), last=domain.last.copy(), may_close=domain.may_close.copy())
         if math.isfinite(bound):
             narrow(self.instance, self.relax, domain, self.cutoff() - bound)
         return domain

@@ -1,7 +1,8 @@
 """Branch and bound on the Lagrangian relaxation, least bound first.
 
-A node opens or closes a site, or splits a site's range of mixes. Once every site is decided, the
-best assignment for its largest mixes either settles the node or shows that the budget is at stake.
+A node opens or closes a site, or splits a site's range of mixes, or the range of the number of
+stations where the budget decides that. Once every site is decided, the best assignment
+for its largest mixes either settles the node or shows that the budget is at stake.
 """
 
 import heapq
@@ -82,10 +83,10 @@ class Tree:
     def _visit(self, node: _Node) -> None:
         bounder, own, possible = self.bounder, node.domain, self._possible
         domain = self._spaced(
-            Domain(
-                np.maximum(own.first, possible.first),
-                np.minimum(own.last, possible.last),
-                own.may_close & possible.may_close,
+            own._replace(
+                first=np.maximum(own.first, possible.first),
+                last=np.minimum(own.last, possible.last),
+                may_close=own.may_close & possible.may_close,
             )
         )
         bound = max(bounder.climb_node(domain, node.multipliers, _PASSES, bounder.cutoff()), node.bound)
@@ -110,6 +111,9 @@ class Tree:
         if not undecided.any() and self._settle(domain, bound):
             return []
         openness = board.openness(share)
+        if domain.fewest < domain.most and undecided.any() and self.bounder.relax.state["money"][0] > 0:
+            count = min(max(math.floor(openness[board.instance.free].sum()), domain.fewest), domain.most - 1)
+            return [domain._replace(most=count), domain._replace(fewest=count + 1)]
         doubt = np.where(undecided, np.minimum(openness, 1 - openness) + 1e-3 * openness + 1e-6, -1.0)
 
         # How far each site is open with this mix or a smaller one.
@@ -134,7 +138,7 @@ class Tree:
         board, problem, instance, flow = self.board, self.board.problem, self.board.instance, self._flow
         opened = ~domain.may_close
         layout = np.where(opened, domain.last, -1).astype(np.int64)
-        if instance.picks not in (-1, (opened & instance.free).sum()):
+        if not domain.fewest <= (opened & instance.free).sum() <= domain.most:
             return True
         if not assign(instance, flow, layout):
             self._unsettled = min(self._unsettled, bound)

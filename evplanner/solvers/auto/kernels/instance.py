@@ -49,7 +49,7 @@ def instance_of(problem: Problem) -> Instance:
     keep = np.repeat(problem.usable, counts)
     dearest = np.append(mixes.cost, 0.0)[mixes.start[1:] - 1]
     most_spent = dearest[problem.forced].sum() + np.sort(dearest[free])[::-1][: None if picks < 0 else picks].sum()
-    budget = math.inf if most_spent <= problem.budget else spendable(problem, picks) + SLACK
+    budget = math.inf if most_spent <= problem.budget else spendable(problem, picks)
     if math.isinf(budget):
         keep &= np.arange(len(keep)) == np.repeat(mixes.start[1:] - 1, counts)
     if problem.must_serve:
@@ -87,9 +87,9 @@ def spendable(problem: Problem, picks: int) -> float:
     cents = 100 * (mixes.cost - np.repeat(floor, counts))[np.repeat(problem.usable, counts)]
     step = int(np.gcd.reduce(np.rint(cents).astype(np.int64), initial=0)) / 100
     if step == 0 or np.abs(cents - np.rint(cents)).max() > 1e-9:
-        return problem.budget
+        return problem.budget + SLACK
     base = floor[problem.forced].sum() + each * max(picks, 0)
-    return float(base + math.floor((problem.budget - base + SLACK) / step) * step)
+    return float(base + math.floor((problem.budget - base + SLACK) / step) * step + SLACK)
 
 
 def restricted(instance: Instance, sites: Bools) -> Instance:

@@ -23,6 +23,9 @@ class Domain(NamedTuple):
     first: Indices
     last: Indices
     may_close: Bools
+    fewest: int
+    most: int
+    """How many free sites open."""
 
 
 class Relaxation(NamedTuple):
@@ -165,7 +168,7 @@ def _partition(relax: Relaxation, count: int, wanted: int) -> None:
 def _choose(instance: Instance, relax: Relaxation, domain: Domain, money: float) -> float:
     """Open the best sites at this price of money. The value returned leaves the money out."""
     sites, state = relax.sites, relax.state[0]
-    wanted, count = instance.picks, wide(0)
+    fewest, most, count, gainful = domain.fewest, domain.most, wide(0), 0
     for site in range(len(sites)):
         own = sites[site]
         own.value, own.chosen = np.inf, -1
@@ -177,18 +180,16 @@ def _choose(instance: Instance, relax: Relaxation, domain: Domain, money: float)
             if own.value == np.inf:
                 return np.inf
             own.chosen = own.mix
-            wanted -= instance.free[site]
-        elif own.value < (np.inf if instance.picks >= 0 else 0.0):
+            fewest, most = fewest - instance.free[site], most - instance.free[site]
+        elif own.value < np.inf:
             relax.order[count] = site
-            count += 1
-    state.worst_in = state.best_out = 0.0
-    if instance.picks < 0:
-        wanted = count
-    elif not 0 <= wanted <= count:
+            count, gainful = count + 1, gainful + (own.value < 0)
+    if most < 0 or fewest > count:
         return np.inf
-    else:
-        _partition(relax, count, wanted)
-        state.worst_in, state.best_out = -np.inf, np.inf
+    wanted = min(max(gainful, fewest), most)
+    _partition(relax, count, wanted)
+    # Where the count may change, a site can open or close with no other taking its place.
+    state.worst_in, state.best_out = 0.0 if wanted < most else -np.inf, 0.0 if wanted > fewest else np.inf
     for at in range(count):
         own = sites[relax.order[at]]
         if at < wanted:
