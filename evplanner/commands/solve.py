@@ -9,11 +9,13 @@ import typer
 
 from evplanner import api
 from evplanner.analysis.explain.explanation import explained
+from evplanner.analysis.sweep import value_text
 from evplanner.commands import common
 from evplanner.files.text import require_writable
 from evplanner.model.options import parse_assignments
 from evplanner.model.result import Result
 from evplanner.model.study import Study
+from evplanner.model.wording import counted
 from evplanner.solvers import registry
 from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, Request, solve_study
 from evplanner.solvers.events import Bound, Event, Incumbent, Note
@@ -91,13 +93,13 @@ def _summary(study: Study, result: Result) -> str:
         lines += [
             f"Objective {plan.objective:,.3f} vehicle-km{proof}",
             f"Average trip {plan.average_km:.3f} km; {served}",
-            f"{len(plan.stations)} stations; {level2} Level 2 and {level3} Level 3 chargers to buy",
+            f"{counted(len(plan.stations), 'station')}; {level2} Level 2 and {level3} Level 3 chargers to buy",
             f"Cost {study.settings.currency}{plan.cost:,.0f}",
         ]
     elif result.status == "unknown":
         lines.append("No plan was found, and none is ruled out. Try a longer time limit or an exact algorithm.")
     lines += [f"Why: {reason}" for reason in result.reasons]
     for fix in result.fixes:
-        flags = " ".join(f"--set {key}={str(value).lower()}" for key, value in fix.set.items())
+        flags = " ".join(f"--set {key}={value_text(value)}" for key, value in fix.set.items())
         lines.append(f"Fix: {fix.text} ({flags})")
     return "\n".join(lines)

@@ -217,7 +217,8 @@ def _waste(settings: Settings, room: _Room, station: Station, load: int) -> str:
 @lru_cache(maxsize=8192)
 def _cheapest(settings: Settings, room: _Room, load: int) -> tuple[float, int, int]:
     best = (math.inf, 0, 0)
-    for three in range(int(min(settings.max_per_level, room.places + _SLACK)) + 1):
+    enough = load / settings.level3.vehicles_per_day + 1
+    for three in range(int(min(settings.max_per_level, room.places + _SLACK, enough)) + 1):
         short = load - _SLACK - room.vehicles - _vehicles(settings, 0, three)
         two = max(math.ceil(short / settings.level2.vehicles_per_day), int(room.new and three == 0))
         if not _misfit(settings, room, two, three):

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from evplanner.model import limits
 from evplanner.model.arrays import Floats, Ints, offsets
 from evplanner.model.settings import Level
 from evplanner.model.study import Study
@@ -83,9 +84,15 @@ def compile_mixes(study: Study) -> Mixes:
 def _undominated(
     slow: Level, fast: Level, most: int, places: float, kw: float, installed: float, new: bool, demand: int
 ) -> tuple[tuple[float, int, int, int], ...]:
+    most_slow, most_fast = (
+        math.floor(min(most, places + SLACK, (kw + SLACK) / level.kw, demand / level.vehicles_per_day + 1))
+        for level in (slow, fast)
+    )
+    what, advice = "chargers of one level that a site could use", "Lower max_per_level."
+    limits.refuse_above(limits.CHARGERS_PER_LEVEL, max(most_slow, most_fast), what, advice)
     fitting = []
-    for three in range(math.floor(min(most, places + SLACK, (kw + SLACK) / fast.kw)) + 1):
-        twos = min(most, places + SLACK - three, (kw + SLACK - three * fast.kw) / slow.kw)
+    for three in range(most_fast + 1):
+        twos = min(most_slow, places + SLACK - three, (kw + SLACK - three * fast.kw) / slow.kw)
         for two in range(int(new and three == 0), math.floor(twos) + 1):
             capacity = installed + two * slow.vehicles_per_day + three * fast.vehicles_per_day
             price = two * slow.cost + three * fast.cost

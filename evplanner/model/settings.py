@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
-from evplanner.model.limits import CHARGERS_PER_LEVEL, LARGEST_NUMBER
+from evplanner.model.limits import LARGEST_NUMBER
 from evplanner.model.options import Options
 
 FORMAT = 1
@@ -34,7 +34,7 @@ class Settings(Options):
     radius_on: Literal["travel", "straight"] = "travel"
     spacing_km: Amount = 0.0
     site_cost: Amount = 100.0
-    max_per_level: Annotated[int, Field(ge=0, le=CHARGERS_PER_LEVEL)] = 5
+    max_per_level: Annotated[int, Field(ge=0, le=1_000_000)] = 5
     level2: Level = Level(kw=22, cost=2000, vehicles_per_day=12)
     level3: Level = Level(kw=100, cost=6000, vehicles_per_day=48)
     distance: Literal["straight", "manhattan", "table", "roads"] = "straight"

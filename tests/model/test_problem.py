@@ -66,3 +66,11 @@ def test_too_many_pairs_are_refused_before_they_are_built(monkeypatch):
 def test_stop_is_heard_while_a_large_study_is_compiled():
     result = solve_study(scattered(3000, 300), Request(), stop=lambda: True)
     assert (result.status, result.bound) == ("unknown", None)
+
+
+def test_a_high_max_per_level_is_refused_only_where_a_site_could_use_it():
+    sites = {"x": [0], "places": [10**6], "power_kw": [10**9]}
+    problem = compile_problem(make_study({"x": [0], "vehicles": [480]}, sites, max_per_level=999_999))
+    assert (problem.mixes.level2[-1], problem.mixes.level3[-1]) == (0, 10)
+    with pytest.raises(InputError, match="Lower max_per_level"):
+        compile_problem(make_study({"x": [0], "vehicles": [10**6]}, sites, max_per_level=999_999))
