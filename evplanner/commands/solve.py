@@ -2,6 +2,8 @@
 
 import json
 import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Annotated
 
@@ -42,7 +44,7 @@ def solve(
     if out is not None:
         require_writable(out)
     with common.interruptible() as stop:
-        result = solve_study(study, request, on_event=_Progress(), stop=stop)
+        result = _solve_aside(study, request, stop)
         if result.status == "infeasible":
             common.say("No plan exists. Looking for the reasons, and for changes that would work.")
             result = explained(study, result, time_limit, stop)
@@ -52,6 +54,17 @@ def solve(
             if out is not None:
                 _export(study, result, out)
     raise typer.Exit(common.EXIT_CODES[result.status])
+
+
+def _solve_aside(study: Study, request: Request, stop: Callable[[], bool]) -> Result:
+    """Only the main thread hears Ctrl-C, and it would be deaf for as long as HiGHS is in a large LP."""
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(solve_study, study, request, on_event=_Progress(), stop=stop)
+        while not running.done() and not stop():
+            wait([running], timeout=0.1)
+        if wait([running], timeout=1).not_done:
+            common.say("Stopping once the solver ends its step. Press Ctrl-C again to leave at once, with no plan.")
+        return running.result()
 
 
 def _export(study: Study, result: Result, out: Path) -> None:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import queue
 import signal
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import pytest
 
 import evplanner
 from benchmarks.cities import draw_city
+from evplanner.commands import solve as solve_command
 from evplanner.solvers.auto import warm_up
 from tests.support import make_study, run_cli
 
@@ -130,3 +132,10 @@ def test_the_plan_is_written_though_nobody_reads_the_output(study, tmp_path):
 def test_an_earlier_plan_in_the_folder_is_not_passed_off_as_new(study, tmp_path):
     (tmp_path / "stations.csv").write_text("id,level2,level3")
     assert "that of an earlier run" in run_cli("solve", study, "--set", "budget=1", "--out", tmp_path).stderr
+
+
+def test_a_solver_that_is_slow_to_stop_does_not_hold_up_the_answer_to_ctrl_c(monkeypatch):
+    told = queue.SimpleQueue()
+    monkeypatch.setattr(solve_command.common, "say", told.put)
+    monkeypatch.setattr(solve_command, "solve_study", lambda *_, **__: told.get(timeout=60))
+    assert "Press Ctrl-C again" in solve_command._solve_aside(None, None, stop=lambda: True)
