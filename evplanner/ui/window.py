@@ -1,14 +1,19 @@
-"""The browser window's size and theme, so that the map and charts fit it without scrolling."""
+"""The browser window's size, theme and graphics, so that the map and charts fit it without scrolling."""
 
 from typing import NamedTuple
 
 import streamlit as st
 
 _SCRIPT = """
+const webgl = document.createElement("canvas").getContext("webgl", { failIfMajorPerformanceCaveat: true });
+const renderer = webgl?.getParameter(webgl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL);
+const accelerated = Boolean(webgl) && !/swiftshader|llvmpipe|basic render/i.test(renderer);
+webgl?.getExtension("WEBGL_lose_context")?.loseContext();
+
 export default function ({ parentElement, setStateValue, data }) {
   const report = () => {
     const [red] = getComputedStyle(document.querySelector(".stApp")).backgroundColor.match(/\\d+/g);
-    const now = [Math.floor(innerWidth / 20) * 20, Math.floor(innerHeight / 20) * 20, red < 128];
+    const now = [Math.floor(innerWidth / 20) * 20, Math.floor(innerHeight / 20) * 20, red < 128, accelerated];
     if (String(now) !== String(parentElement.reported ?? data)) setStateValue("window", now);
     parentElement.reported = now;
   };
@@ -26,6 +31,8 @@ class Window(NamedTuple):
     width: int
     height: int
     dark: bool
+    accelerated: bool = True
+    """Whether a graphics card draws WebGL. On many remote desktops none does."""
 
 
 def window() -> Window:
@@ -38,5 +45,5 @@ def watch_window() -> None:
     with st.container(key="unseen-window"):
         reported = _reporter(key="window-report", data=list(window()), on_window_change=lambda: None).get("window")
     if reported:
-        width, height, dark = reported
-        st.session_state["window"] = Window(int(width), int(height), bool(dark))
+        width, height, dark, accelerated = reported
+        st.session_state["window"] = Window(int(width), int(height), bool(dark), bool(accelerated))

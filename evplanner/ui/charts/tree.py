@@ -1,18 +1,18 @@
-"""The search tree. It is drawn as maps are, because that keeps its zoom while it grows."""
+"""The search tree. It is drawn from the same layers as maps, on a canvas that keeps its zoom while it grows."""
 
 import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pydeck
 import streamlit as st
 
 from evplanner.model.arrays import Floats
 from evplanner.model.wording import counted
 from evplanner.solvers.events import Node
 from evplanner.ui.colors import palette, rgba
-from evplanner.ui.map.deck import draw_deck, legend
+from evplanner.ui.map.canvas import draw_canvas
+from evplanner.ui.map.deck import legend
 from evplanner.ui.map.layers import Key, Layer, dots, labels, segments
 from evplanner.ui.search_tree import Branch, Placed
 from evplanner.ui.trace import Trace
@@ -28,8 +28,7 @@ _FATES = {
 }
 _MARGIN_PIXELS = 14
 _LEGEND_PIXELS = 46
-_MOST_LABELS = 1500
-"""Labels cost more to draw than all the rest. A larger tree has them only on the path to the best plan."""
+_CROWDED_NODES = 150
 
 
 def draw_tree(trace: Trace, *, key: str, height: int = 300, width: int | None = None, until: float = math.inf) -> None:
@@ -43,13 +42,12 @@ def draw_tree(trace: Trace, *, key: str, height: int = 300, width: int | None = 
     at = {branch: (x * across, branch.node.depth / deepest * down) for branch, x, _ in shown}
     room = min(2 * across / max(len(placed), 1), 1.2 * down / deepest)
     nodes = _nodes(shown, at, until, float(np.clip(room * 0.45, 2, 5.5)))
-    layers = [*_edges(at, best, room), *nodes]
+    layers = [*_edges(at, best), *nodes]
     keys = [layer.key for layer in nodes if layer.key and (layer.rows or layer.name != "folded")]
     nudge = hash(trace) % 997 * 1e-6  # Too small to see, but it resets the zoom for another run.
-    camera = {"target": [across / 2 + nudge, down / 2, 0], "zoom": nudge, "minZoom": -1, "maxZoom": 9}
+    camera = {"target": [across / 2 + nudge, down / 2, 0], "zoom": nudge}
     with st.container(key=f"mapbox-{key}"):
-        view = pydeck.View("OrthographicView", controller=True)
-        draw_deck(layers, view, camera, key=key, height=height, alt="Search tree")
+        draw_canvas(layers, camera, key=key, height=height, alt="Search tree", rows_down=True)
         st.html(legend([*keys, Key("line", palette().green, "Path to it")], _summary(shown, trace.tree_is_whole)))
 
 
@@ -63,8 +61,8 @@ def _positions(points: Sequence[tuple[float, float]]) -> Floats:
     return np.array(points, dtype=np.float64).reshape(-1, 2).round(3)
 
 
-def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch], room: float) -> list[Layer]:
-    """Lines from parents to children. Their labels grow with the zoom, and are too small to see where crowded."""
+def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch]) -> list[Layer]:
+    """Lines from parents to children. Where labels crowd, the best path's come first, and zooming shows the rest."""
     colors = palette()
 
     def ends(branches: Sequence[Branch]) -> tuple[Floats, Floats]:
@@ -72,20 +70,15 @@ def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch], room: 
 
     children = [branch for branch in at if branch.parent in at]
     path = [branch for branch in best if branch in at]
-    labelled = children if len(children) <= _MOST_LABELS else path
+    labelled = [*path, *sorted(children, key=lambda branch: branch.node.depth)]
     starts, stops = ends(labelled)
     signs = [_sign(branch.node) for branch in labelled]
-    size: dict[str, Any] = {
-        "get_size": min(room * 1.3 / max([2, *map(len, signs)]), 11),
-        "size_units": "'common'",
-        "size_max_pixels": 12,
-        "background": True,
-        "get_background_color": rgba(colors.paper, 200),
-    }
+    apart = (6 if len(children) < _CROWDED_NODES else 18) * max([2, *map(len, signs)])
+    style: dict[str, Any] = {"get_size": 9, "background": True, "get_background_color": rgba(colors.paper, 170)}
     return [
         segments("edges", *ends(children), colors.muted, alpha=130),
         segments("best-path", *ends(path), colors.green, width=3.5),
-        labels("decisions", 0.35 * starts + 0.65 * stops, signs, colors.ink, **size),
+        labels("decisions", (starts + stops) / 2, signs, colors.ink, apart=apart, **style),
     ]
 
 

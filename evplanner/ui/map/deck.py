@@ -27,7 +27,7 @@ def draw_deck(
     on_click: Callable[[Row], None] | None = None,
 ) -> None:
     """Draw layers, the first at the bottom, over a street map if `streets`."""
-    colors, clicks = palette(), st.session_state.get(f"{key}-clicks", 0)
+    clicks = st.session_state.get(f"{key}-clicks", 0)
 
     def clicked() -> None:
         for rows in st.session_state[key]["selection"]["objects"].values():
@@ -37,15 +37,11 @@ def draw_deck(
                 on_click(rows[0])
 
     basemap = {"map_provider": "carto", "map_style": "dark" if window().dark else "light"}
-    tip_style = {"background": colors.ink, "color": colors.paper, "fontSize": "13px", "borderRadius": "6px"}
     deck = pydeck.Deck(
         layers=[_deck_layer(layer, key, clicks) for layer in layers if layer.rows],
         initial_view_state=camera,
         views=[view],
-        tooltip={
-            "text": "{tip}",
-            "style": tip_style | {"maxWidth": "260px", "padding": "6px 9px", "translate": "-50% 18px"},
-        },
+        tooltip={"text": "{tip}", "style": tip_style() | {"translate": "-50% 18px"}},
         **(basemap if streets else {"map_provider": None}),
     )
     st.pydeck_chart(deck, height=height, key=key, on_select=clicked if on_click else "ignore", alt=alt)
@@ -60,12 +56,22 @@ def legend(keys: Sequence[Key], note: str = "") -> str:
     return f'<div class="map-legend">{"".join(entries)}{f"<small>{escape(note)}</small>" if note else ""}</div>'
 
 
-def _deck_layer(layer: Layer, key: str, clicks: int) -> pydeck.Layer:
-    pickable = "tip" in layer.rows[0]
-    data: str | list[Row] = layer.rows
+def tip_style() -> dict[str, str]:
+    """How a tooltip looks."""
+    shape = {"fontSize": "13px", "borderRadius": "6px", "maxWidth": "260px", "padding": "6px 9px"}
+    return {"background": palette().ink, "color": palette().paper, **shape}
+
+
+def rows_or_address(layer: Layer, key: str) -> str | list[Row]:
+    """A layer's rows, or where the browser can fetch them."""
     # The browser reads inline rows slowly, anew at each redraw, and takes "@@" in them for an expression.
     if runtime.exists() and (len(layer.rows) > _MOST_INLINE_ROWS or b'"@@' in layer.content):
         address = runtime.get_instance().media_file_mgr.add(layer.content, "application/json", f"{key}.{layer.name}")
-        data = address.lstrip("/")
+        return address.lstrip("/")
+    return layer.rows
+
+
+def _deck_layer(layer: Layer, key: str, clicks: int) -> pydeck.Layer:
+    pickable = "tip" in layer.rows[0]
     name = f"{layer.name}-{clicks}" if pickable else layer.name
-    return pydeck.Layer(layer.kind, data, id=name, pickable=pickable, **layer.props)
+    return pydeck.Layer(layer.kind, rows_or_address(layer, key), id=name, pickable=pickable, **layer.props)

@@ -10,9 +10,13 @@ from evplanner.model.study import Study
 from evplanner.ui.colors import palette
 from evplanner.ui.map.backdrop import backdrop
 from evplanner.ui.map.camera import extent, fit
+from evplanner.ui.map.canvas import draw_canvas
 from evplanner.ui.map.deck import draw_deck, legend
 from evplanner.ui.map.layers import Layer, Row
 from evplanner.ui.window import window
+
+_MOST_MARKS_IN_SOFTWARE = 1500
+_PASSING_LAYERS = ("trips", "unserved", "lattice", "ways", "routes", "catchment", "culprit-points")
 
 
 def draw_map(
@@ -57,8 +61,18 @@ def draw_layers(
     camera = fit(around, geographic, width or window().width // 2 - 60, height)
     with st.container(key=f"mapbox-{key}"):
         streets = geographic and wants_streets()
-        draw_deck(layers, view, camera, key=key, height=height, alt="Map", streets=streets, on_click=on_click)
+        if _too_much_for_webgl(layers):
+            draw_canvas(layers, camera, key=key, height=height, alt="Map", rows_down=rows_down, on_click=on_click)
+            credit = credit or "No street map: this browser has no graphics card" * streets
+        else:
+            draw_deck(layers, view, camera, key=key, height=height, alt="Map", streets=streets, on_click=on_click)
         st.html(legend([layer.key for layer in reversed(layers) if layer.key and layer.rows], credit))
+
+
+def _too_much_for_webgl(layers: Sequence[Layer]) -> bool:
+    """Judged on what belongs to the study, so that a map does not change hands as its plan changes."""
+    marks = sum(len(layer.rows) for layer in layers if layer.name not in _PASSING_LAYERS)
+    return marks > _MOST_MARKS_IN_SOFTWARE and not window().accelerated
 
 
 def wants_streets() -> bool:

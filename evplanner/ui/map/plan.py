@@ -7,10 +7,12 @@ import numpy as np
 
 from evplanner.files.plan_files import assumed_at, station_columns
 from evplanner.model.arrays import Bools, Floats
+from evplanner.model.geometry import straight_km
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Demand, Study
 from evplanner.model.wording import counted, money
 from evplanner.ui.colors import LIGHT, Palette, palette, rgba
+from evplanner.ui.map.camera import extent
 from evplanner.ui.map.layers import Key, Layer, dots, labels, rows_at, segments
 
 _CROWDED_STATIONS = 45
@@ -93,7 +95,7 @@ def _crosses(name: str, xy: Floats, colors: Palette, size: int) -> Layer:
 
 def _status_marks(study: Study, plan: CheckedPlan, colors: Palette) -> list[Layer]:
     """Rings around the stations that are existing or required, and a cross over any that is now excluded."""
-    opened, radius = _opened(study, plan), _badge_size(plan) * 1.5
+    opened, radius = _opened(study, plan), _badge_size(study, plan) * 1.5
     existing, required, excluded = (
         study.sites.xy[opened & study.sites.having(status)] for status in ("existing", "required", "excluded")
     )
@@ -104,15 +106,22 @@ def _status_marks(study: Study, plan: CheckedPlan, colors: Palette) -> list[Laye
     ]
 
 
-def _badge_size(plan: CheckedPlan) -> int:
-    return 14 if len(plan.stations) <= _CROWDED_STATIONS else 10
+def _badge_size(study: Study, plan: CheckedPlan) -> int:
+    """Smaller where stations are many, or where a quarter of them nearly touch on the first view."""
+    if len(plan.stations) > _CROWDED_STATIONS:
+        return 10
+    xy = study.sites.xy[plan.station_site]
+    low, high = extent(study)
+    across = straight_km(low, high, study.geographic)
+    close = (straight_km(xy[:, None], xy, study.geographic) < 0.03 * across).sum(axis=1) > 1
+    return 10 if 4 * close.sum() > len(xy) else 14
 
 
 @lru_cache(maxsize=8)
 def station_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[Layer, ...]:
     """A badge for each station: its Level 2 chargers on blue, and its Level 3 chargers on orange."""
     table, rows = station_columns(study, plan), plan.station_site
-    xy, size = study.sites.xy[rows], _badge_size(plan)
+    xy, size = study.sites.xy[rows], _badge_size(study, plan)
     two, three = (np.add(table[level], table[f"installed_{level}"]).tolist() for level in ("level2", "level3"))  # type: ignore[arg-type]
     tips = [
         f"{'Existing' if status == 'existing' else 'New'} station {study.sites.label(row)}\n"

@@ -1,0 +1,47 @@
+"""The lighter drawing of large maps, which a browser without a graphics card gets."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+import evplanner
+from benchmarks.driving import SOLVED, canvas, plan_file, status
+from evplanner.ui.map.camera import extent, fit
+from tests.support import make_study
+
+NO_GRAPHICS_CARD = """
+const make = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, options) {
+  return options?.failIfMajorPerformanceCaveat ? null : make.call(this, kind, options);
+};
+"""
+
+
+def test_a_large_map_zooms_tells_and_selects_and_keeps_its_view(server, open_page, tmp_path):
+    x, y = np.random.default_rng(0).uniform(0, 10, (2, 2000))
+    sites = {"x": [5.0, 6.0], "y": [5.0, 6.0], "name": ["<b>Middle</b>", "Corner"]}
+    study = make_study({"x": x, "y": y}, sites, stations=2, radius_km=20, **{"level2.vehicles_per_day": 2000})
+    evplanner.save(study, tmp_path / "wide.zip")
+    page = open_page("about:blank", drawings=False)
+    page.add_init_script(NO_GRAPHICS_CARD)
+    page.goto(f"{server.url}/data")
+    plan_file(page, tmp_path / "wide.zip")
+    expect(status(page)).to_contain_text(SOLVED)
+    box, tip = canvas(page, "plan-map").bounding_box(), page.locator(".canvas-tip")
+    camera = fit(extent(study), False, box["width"], box["height"])
+
+    def hover(position, zoom, text):
+        east, north = (np.array(position) - camera["target"][:2]) * 2 ** camera["zoom"] * zoom
+        for step in range(200):
+            page.mouse.move(box["x"] + box["width"] / 2 + east + step % 2, box["y"] + box["height"] / 2 - north)
+            if text in tip.inner_text() and tip.is_visible():
+                return
+            page.wait_for_timeout(200)
+        raise AssertionError(f"The map shows no '{text}' at {position}.")
+
+    hover((6, 6), 1, "station Corner")
+    page.get_by_title("Zoom in").click()
+    hover((5, 5), 2, "station <b>Middle</b>")
+    page.mouse.down()
+    page.mouse.up()
+    expect(page.get_by_role("button", name="Exclude")).to_be_visible()
+    hover((6, 6), 2, "station Corner")
