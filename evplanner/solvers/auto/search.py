@@ -5,10 +5,13 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from evplanner.solvers.auto.board import Board
 from evplanner.solvers.auto.bounding import Bounder
 from evplanner.solvers.auto.improving import Improver
+from evplanner.solvers.auto.small import solve_exactly
 from evplanner.solvers.auto.tree import Tree
 from evplanner.solvers.run import Run
 
 _POLL_SECONDS = 0.02
+_FIRST_TURN_SECONDS = 2.0
+_MOST_PAIRS_FOR_HIGHS = 5_000
 
 
 def search(run: Run) -> None:
@@ -30,8 +33,21 @@ def _improve(board: Board, improver: Improver) -> None:
     improver.resume()
     while board.guide is None and not board.halted:
         board.root_done.wait(0.002)
+    run, turn, last_gain = board.run, _FIRST_TURN_SECONDS, board.run.seconds
     while not board.halted:
+        before = run.objective
         improver.cycle()
+        if run.objective < before:
+            last_gain = run.seconds
+        elif run.seconds > last_gain + turn / 2 and len(board.problem.pairs) <= _MOST_PAIRS_FOR_HIGHS:
+            _give_highs_a_turn(board, turn)
+            turn, last_gain = 2 * turn, run.seconds
+
+
+def _give_highs_a_turn(board: Board, seconds: float) -> None:
+    """Where the difficulty is to pack whole points, its cuts prove what the tree is slow to."""
+    run, until = board.run, board.run.seconds + seconds
+    solve_exactly(board.problem, run, lambda: board.halted or run.seconds > until)
 
 
 def _bound(board: Board, improver: Improver) -> None:

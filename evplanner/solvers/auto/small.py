@@ -76,13 +76,14 @@ def _dive(model: LinearModel, sites: int, run: Run, stop: Callable[[], bool]) ->
 
 
 def solve_exactly(problem: Problem, run: Run, stop: Callable[[], bool]) -> None:
-    """Solve the whole model, with mixes and cliques."""
+    """Solve the whole model, with mixes and cliques, for a plan better than the run's."""
     model = assignment_model(problem)
 
     def offer(x: Floats) -> None:
         run.offer(model.solution(x))
 
-    outcome = solve_mip(model.linear, run, Watch(run.remaining, stop, offer, run.raise_bound, highs_options=_LEAN))
+    options = {**_LEAN, "objective_bound": run.objective}
+    outcome = solve_mip(model.linear, run, Watch(run.remaining, stop, offer, run.raise_bound, highs_options=options))
     if outcome.x is not None:
         offer(outcome.x)
     run.raise_bound(outcome.bound)

@@ -1,8 +1,10 @@
 """Keeping the compiled kernels on disk, and compiling them where no run has to wait for it."""
 
+import atexit
 import hashlib
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -28,9 +30,10 @@ def kernel_folder() -> Path:
         (cache_folder() / name).mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=cache_folder() / name).close()
     except OSError:
-        folder = Path(tempfile.mkdtemp(prefix="evplanner-")) / name
-        folder.mkdir(parents=True)
-        return folder
+        scratch = Path(tempfile.mkdtemp(prefix="evplanner-"))
+        atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+        (scratch / name).mkdir(parents=True)
+        return scratch / name
     return cache_folder() / name
 
 
