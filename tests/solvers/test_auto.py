@@ -7,6 +7,7 @@ import pytest
 import evplanner
 from evplanner.model.problem import compile_problem
 from evplanner.solvers.auto import warm, warm_up
+from evplanner.solvers.auto.sketch import sketch
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Incumbent
 from evplanner.solvers.run import Run
@@ -118,6 +119,11 @@ def test_a_large_study_gets_a_plan_and_a_note_while_the_kernels_compile(cold_cac
     assert result.plan is not None
     assert cold_cache
     assert "being compiled" in result.notes[0]
+
+
+def test_a_sketch_is_a_plan_where_the_limits_leave_room():
+    problem = compile_problem(town(budget=200_000))
+    assert Run(problem).offer(sketch(problem, np.random.default_rng(0)))
 
 
 def test_memory_follows_the_pairs_in_reach():

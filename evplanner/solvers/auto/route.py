@@ -8,16 +8,19 @@ import numpy as np
 from evplanner.model.plan import Plan
 from evplanner.model.problem import Problem, Solution
 from evplanner.solvers.auto import small, warm
+from evplanner.solvers.auto.sketch import sketch
 from evplanner.solvers.completion import nearest
 from evplanner.solvers.parameters import Parameters, VnsParameters
 from evplanner.solvers.run import Run
 
 _TINY_PAIRS = 1_500
 _SMALL_PAIRS = 12_000
+_MOST_SKETCHED_PAIRS = 1_000_000
+_SKETCHES = 6
 _PATIENCE_SECONDS = 0.5
 
 
-def solve(problem: Problem, run: Run, _: Parameters) -> None:
+def solve(problem: Problem, run: Run, _parameters: Parameters) -> None:
     """Try the matrix models on a small study, and then, or at once, the compiled search."""
     run.raise_bound(problem.nearest_bound)
     if run.start is not None:
@@ -34,6 +37,10 @@ def solve(problem: Problem, run: Run, _: Parameters) -> None:
         small.solve_relaxed(problem, run, time_to_search)
     if pairs <= _TINY_PAIRS and not time_to_search():
         small.solve_exactly(problem, run, time_to_search)
+    if pairs <= _MOST_SKETCHED_PAIRS and not warm.is_loaded():
+        for _ in range(_SKETCHES):
+            if run.plan is None and not run.should_stop():
+                run.offer(sketch(problem, run.rng))
     if not run.should_stop() and not warm.is_cached():
         _while_compiling(problem, run, time_to_search)
     if not run.should_stop() and warm.is_cached():

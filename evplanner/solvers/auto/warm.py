@@ -37,9 +37,14 @@ def kernel_folder() -> Path:
     return cache_folder() / name
 
 
+def is_loaded() -> bool:
+    """Whether `load` has brought the kernels into this process."""
+    return _loaded.is_set()
+
+
 def is_cached() -> bool:
     """Whether the kernels can be loaded without compiling."""
-    return _loaded.is_set() or (kernel_folder() / "ready").exists()
+    return is_loaded() or (kernel_folder() / "ready").exists()
 
 
 def request() -> bool:
