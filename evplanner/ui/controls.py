@@ -29,7 +29,7 @@ def bound(
         with input_errors():
             write(entered)
 
-    if "selection_mode" in options:
+    if isinstance(value, list) or "selection_mode" in options:
         options["default"] = value
     elif "options" in options:
         options["index"] = list(options["options"]).index(value)

@@ -1,6 +1,7 @@
 """The controls that a race and a comparison share. Their values live in the workspace, so a reload keeps them."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,6 +11,7 @@ from evplanner.model.options import parse_assignments
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request
 from evplanner.solvers.run import BACKENDS
+from evplanner.ui.controls import bound
 from evplanner.ui.jobs.job import Job
 from evplanner.ui.text import input_errors
 from evplanner.ui.workspace import Workspace
@@ -17,9 +19,7 @@ from evplanner.ui.workspace import Workspace
 
 def kept(work: Workspace, widget: Callable[..., Any], label: str, key: str, first: Any, **options: Any) -> Any:
     """Draw a widget that starts at `first`, and give its value."""
-    if key not in st.session_state:
-        st.session_state[key] = work.kept.get(key, first)
-    work.kept[key] = widget(label, key=key, **options)
+    bound(widget, label, key, work.kept.setdefault(key, first), partial(work.kept.__setitem__, key), **options)
     return work.kept[key]
 
 

@@ -14,7 +14,7 @@ _MODES = {"Race on one study": show_race, "Compare over many": show_many}
 def show() -> None:
     """Draw the page in the mode that the user left it in."""
     work = workspace()
-    modes, look = list(_MODES), {"required": True, "label_visibility": "collapsed"}
+    modes, look = list(_MODES), {"selection_mode": "single", "required": True, "label_visibility": "collapsed"}
     mode = kept(work, st.segmented_control, "What to run", "algorithms-mode", modes[0], options=modes, **look)
     with input_errors():
         _MODES[mode](work)

@@ -87,7 +87,7 @@ def _outcome(work: Workspace, race: Race) -> None:
     for side, column in enumerate(st.columns(2)):
         key, usual = f"race-side-{side}", names[min(side, len(names) - 1)]
         if work.kept.get(key) not in race:
-            st.session_state[key] = usual
+            work.kept[key] = usual
         with column:
             label = ("On the left", "On the right")[side]
             _show_run(

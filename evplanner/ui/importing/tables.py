@@ -1,6 +1,7 @@
 """Step 2: a table, the guess of its columns, and the controls that correct it."""
 
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -8,6 +9,7 @@ from evplanner.files.importing.distances import KM_IN
 from evplanner.files.importing.guess import COUNTS, MEANINGS
 from evplanner.files.importing.options import PLANE, TableOptions
 from evplanner.files.importing.sheets import Sheet, Source, open_source, sheet_of
+from evplanner.ui.controls import bound
 from evplanner.ui.importing.draft import Draft, Upload, file_slot
 
 TITLES = {
@@ -121,9 +123,9 @@ def _show_guess(draft: Draft, sheet: Sheet, file: str) -> None:
 
 
 def _choose_columns(draft: Draft, sheet: Sheet, file: str) -> None:
-    def choose(meaning: str, key: str) -> None:
+    def choose(meaning: str, header: str) -> None:
         """There is one way of giving positions and one count, so choosing one gives up the others."""
-        header, chosen = st.session_state[key], dict(sheet.options.columns)
+        chosen = dict(sheet.options.columns)
         for rivals in (_WAYS, [(count,) for count in COUNTS]):
             if header and any(meaning in way for way in rivals):
                 gone = {name for way in rivals if meaning not in way for name in way}
@@ -133,14 +135,14 @@ def _choose_columns(draft: Draft, sheet: Sheet, file: str) -> None:
     table, cells = sheet.table, st.columns(3)
     for number, meaning in enumerate(MEANINGS[sheet.kind]):
         header, key = sheet.columns.get(meaning, ""), f"import-column-{meaning}-{file}"
-        st.session_state[key] = header
-        cells[number % 3].selectbox(
+        bound(
+            cells[number % 3].selectbox,
             _label(meaning),
-            list(dict.fromkeys(("", *table.columns, header))),
+            key,
+            header,
+            partial(choose, meaning),
+            options=list(dict.fromkeys(("", *table.columns, header))),
             format_func=lambda header: header or "(none)",
-            key=key,
-            on_change=choose,
-            args=(meaning, key),
         )
     st.caption(f"The first of {len(table):,} rows, as they were read:")
     st.dataframe({header: column[:5] for header, column in list(table.columns.items())[:100]}, hide_index=True)
