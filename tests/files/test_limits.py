@@ -18,6 +18,7 @@ from tests.support import run_cli
 
 MEMORY = 600 * 2**20
 SITES = b"id,x,y\nA,0,0\n"
+CROWD = b"id,x,y\n" + b"".join(b"%d,%.4f,0\n" % (row, row / 10_000) for row in range(20_000))
 
 
 def bomb(name, declared):
@@ -43,6 +44,10 @@ CASES = {
     "lying.zip": (lambda: bomb("demand.csv", 100), "this zip file cannot be read"),
     "rows.zip": (lambda: study(b"id,x,y\r" + b"A,0,0\r" * 5 * limits.ROWS), "Too many rows in demand.csv"),
     "wide.zip": (lambda: study(b"," * 2 * limits.CELLS), "Too many cells in demand.csv"),
+    "pairs.zip": (
+        lambda: make_zip({"demand.csv": CROWD, "sites.csv": CROWD}),
+        "Too many pairs of demand point and site",
+    ),
     "book.xlsx": (lambda: bomb("xl/workbook.xml", 2**31), "Too many unzipped bytes in book.xlsx"),
     "corner.xlsx": (lambda: workbook(A={"A1": ["lat"], "XFD900000": [1]}), "Too many cells in a sheet"),
     "shapes.shp.zip": (lambda: bomb("a.shp", 2**31), "Too many unzipped bytes in shapes.shp.zip"),
@@ -63,6 +68,13 @@ def test_refusals_under_a_cap_on_memory(tmp_path, name):
     command = ("import", "--out", "out", "--sites") if name.endswith((".xlsx", ".shp.zip")) else ("solve",)
     done = run_cli(*command, name, cwd=tmp_path, preexec_fn=cap_memory, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
     assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory needs Linux")
+def test_a_huge_grid_is_refused_under_a_cap_on_memory(tmp_path):
+    options = {"cwd": tmp_path, "preexec_fn": cap_memory, "env": os.environ | {"OPENBLAS_NUM_THREADS": "1"}}
+    done = run_cli("generate", "900000000_10_5", "--out", "grids", **options)
+    assert (done.returncode, "Too many points in a grid" in done.stderr) == (2, True), done.stderr
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def _while_compiling(problem: Problem, run: Run, time_to_search: Callable[[], bo
     is_small = len(problem.pairs) <= _SMALL_PAIRS
     if not is_small:
         warm.request()
-        run.note("The fast routines are being compiled, once, for about half a minute. Until then, plans are rougher.")
+        run.note("The fast routines are being compiled, once, in under a minute. Until then, plans are rougher.")
     stop = run.stop
     run.stop = lambda: (stop is not None and stop()) or (run.seconds > _PATIENCE_SECONDS and warm.request())
     try:
