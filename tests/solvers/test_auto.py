@@ -106,6 +106,7 @@ def cold_cache(monkeypatch):
     requests = []
     monkeypatch.setattr(warm, "is_cached", lambda: False)
     monkeypatch.setattr(warm, "request", lambda: bool(requests.append(1)))
+    monkeypatch.setattr(warm, "has_failed", lambda: True)
     return requests
 
 
@@ -119,6 +120,21 @@ def test_a_large_study_gets_a_plan_and_a_note_while_the_kernels_compile(cold_cac
     assert result.plan is not None
     assert cold_cache
     assert "being compiled" in result.notes[0]
+
+
+def test_if_the_kernels_cannot_be_compiled_the_rough_plan_stands(cold_cache):
+    result = solve_study(town(budget=200_000), Request("auto", time_limit=math.inf))
+    assert result.status == "feasible"
+    assert "could not be compiled" in result.notes[-1]
+
+
+def test_real_runs_need_no_kernel_that_the_rehearsal_has_not_compiled():
+    search_alone(town(split=False, stations="any"), 0.02)
+    search_alone(tight_study(1))
+    from evplanner.solvers.auto.kernels import anneal, balance, packing, relaxation, volume
+
+    kernels = (anneal.anneal, balance.assign, packing.place_all, packing.shake, relaxation.evaluate, volume.ascend)
+    assert [len(kernel.signatures) for kernel in (*kernels, relaxation.narrow)] == [1] * 7
 
 
 def test_a_sketch_is_a_plan_where_the_limits_leave_room():

@@ -1,4 +1,7 @@
-"""A run on the smallest of studies, which makes Numba compile or load every kernel."""
+"""Calls on the smallest of studies, which make Numba compile or load every kernel.
+
+They come in two halves that take about equally long, so that two processes can share the compiling.
+"""
 
 import numpy as np
 
@@ -7,17 +10,35 @@ from evplanner.model.settings import Settings
 from evplanner.model.study import Demand, Sites, Study
 from evplanner.solvers.auto.board import Board
 from evplanner.solvers.auto.bounding import Bounder
-from evplanner.solvers.auto.improving import Improver
+from evplanner.solvers.auto.kernels.anneal import anneal, new_walk
+from evplanner.solvers.auto.kernels.balance import assign
+from evplanner.solvers.auto.kernels.flow import new_flow
+from evplanner.solvers.auto.kernels.packing import new_packing, place_all, shake
 from evplanner.solvers.run import Run
 
+_LAYOUT = np.array([0, -1])
 
-def rehearse() -> None:
-    """Call each kernel once, with the types that real runs give it."""
+
+def rehearse_bounding_and_packing() -> None:
+    """The first half."""
+    board = _board()
+    bounder, packing = Bounder(board), new_packing(board.instance)
+    bounder.narrowed(bounder.whole_domain(), bounder.climb_root(passes=1))
+    place_all(board.instance, packing, _LAYOUT, np.zeros(2), np.full(2, -1))
+    shake(board.instance, packing, 0, 0.0, 1.0, 0)
+
+
+def rehearse_annealing() -> None:
+    """The second half."""
+    instance = _board().instance
+    flow = new_flow(instance)
+    assign(instance, flow, _LAYOUT)
+    anneal(instance, flow, new_walk(instance, flow), 0, 0.0, 0)
+
+
+def _board() -> Board:
     places = ("a", "b"), ("", ""), np.array([[0.0, 0.0], [1.0, 0.0]])
     blank, none = np.full(2, np.nan), np.zeros(2, dtype=np.int64)
     sites = Sites(*places, blank, blank, blank, ("candidate",) * 2, none, none)
-    study = Study("", Demand(*places, none + 2, blank), sites, Settings(stations=1, split=False), geographic=False)
-    board = Board(Run(compile_problem(study)))
-    bounder = Bounder(board)
-    bounder.narrowed(bounder.whole_domain(), bounder.climb_root(passes=1))
-    Improver(board, np.random.default_rng(0)).cycle()
+    study = Study("", Demand(*places, none + 2, blank), sites, Settings(stations=1), geographic=False)
+    return Board(Run(compile_problem(study)))

@@ -1,6 +1,7 @@
 """Which way a study takes through `auto`: by its size, and by whether the kernels are compiled."""
 
 import math
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -18,6 +19,8 @@ _SMALL_PAIRS = 12_000
 _MOST_SKETCHED_PAIRS = 1_000_000
 _SKETCHES = 6
 _PATIENCE_SECONDS = 0.5
+_ROUGH_SECONDS = 2.0
+_COMPILING_SECONDS = 20.0
 
 
 def solve(problem: Problem, run: Run, _parameters: Parameters) -> None:
@@ -56,20 +59,28 @@ def _while_compiling(problem: Problem, run: Run, time_to_search: Callable[[], bo
     """Do what can be done without the kernels, until they are ready."""
     from evplanner.solvers.heuristics import vns
 
-    is_small = len(problem.pairs) <= _SMALL_PAIRS
+    is_small, stop = len(problem.pairs) <= _SMALL_PAIRS, run.stop
     if not is_small:
         warm.request()
         run.note("The fast routines are being compiled, once, in under a minute. Until then, plans are rougher.")
-    stop = run.stop
-    run.stop = lambda: (stop is not None and stop()) or (run.seconds > _PATIENCE_SECONDS and warm.request())
+
+    def should_yield() -> bool:
+        """With a plan in hand and time to spare, the compiler makes better use of the processor."""
+        can_wait = run.plan is not None and run.seconds > _ROUGH_SECONDS and run.remaining > _COMPILING_SECONDS
+        return can_wait or (run.seconds > _PATIENCE_SECONDS and warm.request()) or (stop is not None and stop())
+
+    run.stop = should_yield
     try:
-        vns.solve(problem, run, VnsParameters().changed({"patience": 1}))
-        while not is_small and not run.should_stop():
-            vns.solve(problem, run, VnsParameters())
+        vns.solve(problem, run, VnsParameters(patience=1) if is_small else VnsParameters())
     finally:
         run.stop = stop
     if is_small and not time_to_search():
         small.solve_exactly(problem, run, time_to_search)
+    while not time_to_search():
+        if warm.has_failed():
+            run.note("The fast routines could not be compiled, so this plan is a rough one.")
+            return
+        time.sleep(0.05)
 
 
 def _carried_over(problem: Problem, plan: Plan) -> Solution:

@@ -54,6 +54,11 @@ def request() -> bool:
     return is_cached()
 
 
+def has_failed() -> bool:
+    """Whether the compiling has ended without filling the cache."""
+    return _compiler().poll() is not None and not is_cached()
+
+
 @cache
 def _compiler() -> subprocess.Popen[bytes]:
     """Start the process that fills the cache. It ends by itself, and may outlast a short run."""
@@ -69,11 +74,19 @@ def _compiler() -> subprocess.Popen[bytes]:
 
 
 def fill_cache() -> None:
-    """Compile in this process, unless another has done it or is doing it."""
+    """Compile here and in one more process, unless another has done it or is doing it."""
+    from multiprocessing import get_context
+
     from filelock import FileLock
+
+    from evplanner.solvers.auto import rehearsal
 
     with FileLock(kernel_folder() / "lock"):
         if not is_cached():
+            other = get_context("spawn").Process(target=rehearsal.rehearse_annealing)
+            other.start()
+            rehearsal.rehearse_bounding_and_packing()
+            other.join()
             load()
             (kernel_folder() / "ready").touch()
 
@@ -82,9 +95,10 @@ def load() -> None:
     """Bring every kernel into this process."""
     with _loading:
         if not _loaded.is_set():
-            from evplanner.solvers.auto.rehearsal import rehearse
+            from evplanner.solvers.auto import rehearsal
 
-            rehearse()
+            rehearsal.rehearse_bounding_and_packing()
+            rehearsal.rehearse_annealing()
             _loaded.set()
 
 
