@@ -4,6 +4,8 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
+from urllib.parse import quote
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -34,7 +36,7 @@ def install(request, tmp_path_factory):
         run(*pip, "wheel", "--no-deps", "--wheel-dir", home, ROOT)
         source = next(home.glob("evplanner-*.whl"))
     else:
-        source = f"evplanner[gurobi] @ git+{ROOT.as_uri()}"
+        source = f"evplanner[gurobi] @ git+file://localhost{quote(ROOT.as_posix())}"
     run(*pip, "install", "--constraint", ROOT / "requirements.txt", source)
     run("chmod", "-R", "a-w", venv)
     before = snapshot(venv)
@@ -68,9 +70,12 @@ def test_the_dashboard_opens_with_all_its_pages_and_samples(install, tmp_path):
         page = new_page(launch_chromium(playwright))
         page.goto(server.url)
         expect(driving.status(page)).to_contain_text(driving.SOLVED, timeout=180_000)
-        for name, text in {"Data": "Upload", "Scenarios": "Compare", "Algorithms": "Race"}.items():
+        theme = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())["theme"]["light"]["primaryColor"]
+        red, green, blue = bytes.fromhex(theme[1:])
+        expect(driving.button(page, "Solve")).to_have_css("background-color", f"rgb({red}, {green}, {blue})")
+        for name, text in {"Data": "Generate a grid", "Scenarios": "more money", "Algorithms": "Race on one"}.items():
             page.get_by_role("link", name=name).first.click()
-            expect(page.get_by_role("tab", name=text).first).to_be_visible(timeout=60_000)
+            expect(page.get_by_text(text).first).to_be_visible(timeout=60_000)
             expect(page.get_by_test_id("stException")).to_have_count(0)
     for sample in (ROOT / "sample_instances").iterdir():
         run(scripts / "evplanner", "solve", sample.stem, "--gap", 1, cwd=tmp_path, env=os.environ | environment)
