@@ -67,7 +67,10 @@ def choose(page: Page, label: str, option: str) -> None:
 
 def upload(page: Page, file: Path) -> None:
     """On the Data page, upload a study."""
-    page.get_by_role("tab", name="Upload").click()
+    tab = page.get_by_role("tab", name="Upload")
+    tab.wait_for()
+    settle(page)
+    tab.click()
     page.locator(".st-key-study-upload input[type=file]").set_input_files(file)
 
 
@@ -94,11 +97,14 @@ def canvas(page: Page, key: str) -> Locator:
     return page.locator(f".st-key-{key} canvas, .st-key-mapbox-{key} canvas").first
 
 
-def wait_for_stations(page: Page) -> None:
-    """Wait until the orange of the stations' badges is among the pixels of the Plan page's map."""
+def wait_for_stations(page: Page, foot: float = 1.0) -> None:
+    """Wait until the orange of the stations' badges is among the pixels of the Plan page's map, or of its `foot`."""
     page.wait_for_function("document.querySelector('.st-key-plan-map canvas')")
     for _ in range(300):
-        picture = page.screenshot(clip=canvas(page, "plan-map").bounding_box())
+        box = canvas(page, "plan-map").bounding_box()
+        assert box is not None
+        box["y"], box["height"] = box["y"] + (1 - foot) * box["height"], foot * box["height"]
+        picture = page.screenshot(clip=box)
         pixels = np.asarray(Image.open(io.BytesIO(picture)).convert("RGB"), dtype=int)
         if (np.abs(pixels - rgba(LIGHT.orange)[:3]).max(axis=2) < 12).sum() > 200:
             return

@@ -4,7 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 import evplanner
-from benchmarks.driving import SOLVED, canvas, plan_file, status
+from benchmarks.driving import SOLVED, plan_file, press, status
 from evplanner.ui.map.camera import extent, fit
 from tests.support import make_study
 
@@ -26,12 +26,13 @@ def test_a_large_map_zooms_tells_and_selects_and_keeps_its_view(server, open_pag
     page.goto(f"{server.url}/data")
     plan_file(page, tmp_path / "wide.zip")
     expect(status(page)).to_contain_text(SOLVED)
-    box, tip = canvas(page, "plan-map").bounding_box(), page.locator(".canvas-tip")
-    camera = fit(extent(study), False, box["width"], box["height"])
+    tip = page.locator(".canvas-tip")
 
     def hover(position, zoom, text):
-        east, north = (np.array(position) - camera["target"][:2]) * 2 ** camera["zoom"] * zoom
         for step in range(200):
+            box = page.locator(".canvas-frame").bounding_box()  # It moves while the sidebar slides in.
+            camera = fit(extent(study), False, box["width"], box["height"])
+            east, north = (np.array(position) - camera["target"][:2]) * 2 ** camera["zoom"] * zoom
             page.mouse.move(box["x"] + box["width"] / 2 + east + step % 2, box["y"] + box["height"] / 2 - north)
             if text in tip.inner_text() and tip.is_visible():
                 return
@@ -45,3 +46,13 @@ def test_a_large_map_zooms_tells_and_selects_and_keeps_its_view(server, open_pag
     page.mouse.up()
     expect(page.get_by_role("button", name="Exclude")).to_be_visible()
     hover((6, 6), 2, "station Corner")
+
+    page.get_by_title("Show all").click()
+    hover((6, 6), 1, "station Corner")
+    for _ in range(6):
+        page.get_by_title("Zoom in").click()
+    press(page, "Add site")
+    hover((5.04, 5.03), 64, "Add a site here")
+    page.mouse.down()
+    page.mouse.up()
+    expect(tip).to_contain_text("site new-1")  # It lies under the pointer, which has not moved.

@@ -49,6 +49,9 @@ def test_change_the_scenario_solve_and_download(page, tmp_path):
 
     expect(status(page)).to_contain_text(SOLVED)
     expect(figure(page, "New stations")).to_have_text("30")
+    page.get_by_role("tab", name="Stations").wait_for()
+    page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 440)")
+    wait_for_stations(page, foot=0.4)  # The map's head now lies under the page's header.
     assert len(download_plan(page, tmp_path)) == 30
     plan = evplanner.check(evplanner.load("montreal", changes), tmp_path).plan
     expect(figure(page, "Average trip")).to_have_text(f"{plan.average_km:.3f} km")

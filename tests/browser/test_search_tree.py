@@ -1,12 +1,27 @@
 """The search tree, live and replayed."""
 
 import re
+from itertools import combinations
 
 from playwright.sync_api import expect
 
 import evplanner
 from benchmarks.dashboard import scattered
 from benchmarks.driving import SOLVED, canvas, choose, download, figure, fill, plan_file, press, status, unfold
+
+WATCH_THE_PEN = """
+const pen = CanvasRenderingContext2D.prototype, { scale, arc, fillText } = pen;
+pen.scale = function (...rest) { this.canvas.drawn = { dots: [], labels: [] }; scale.apply(this, rest); };
+pen.arc = function (x, y, r, ...rest) { this.canvas.drawn?.dots.push([x, y, r, r]); arc.call(this, x, y, r, ...rest); };
+pen.fillText = function (text, x, y) {
+  this.canvas.drawn?.labels.push([x, y, this.measureText(text).width / 2, 4]);
+  fillText.call(this, text, x, y);
+};
+"""
+
+
+def touch(one, other):
+    return all(abs(one[axis] - other[axis]) < one[axis + 2] + other[axis + 2] for axis in (0, 1))
 
 
 def node_count(page):
@@ -45,6 +60,7 @@ def test_the_tree_grows_and_stop_keeps_a_valid_plan(server, open_page, tmp_path)
 
 def test_one_click_gives_a_tree_and_replay_steps_through_it(server, open_page):
     page = open_page(server.url, drawings=False)
+    page.evaluate(f"() => {{ {WATCH_THE_PEN} }}")
     choose(page, "Study", "Sample: tree-demo")
     expect(status(page)).to_contain_text(SOLVED)
     press(page, "Watch a search tree grow")
@@ -58,3 +74,11 @@ def test_one_click_gives_a_tree_and_replay_steps_through_it(server, open_page):
     press(page, "Replay")
     expect(node_count(page)).to_have_text(f"{whole} nodes")
     expect(figure(page, "Average trip")).to_have_text(final)
+
+    tree = canvas(page, "plan-tree").element_handle()
+    page.wait_for_function(f"tree => tree.drawn.dots.length == {whole}", arg=tree)
+    drawn = tree.evaluate("tree => tree.drawn")
+    assert drawn["labels"] and not any(touch(*pair) for pair in combinations(drawn["labels"], 2))
+    assert not any(touch(label, dot) for label in drawn["labels"] for dot in drawn["dots"])
+    page.get_by_title("Full screen").click()
+    page.wait_for_function(f"tree => tree.drawn.labels.length > {len(drawn['labels'])}", arg=tree)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -13,7 +12,7 @@ from evplanner.solvers.events import Node
 from evplanner.ui.colors import palette, rgba
 from evplanner.ui.map.canvas import draw_canvas
 from evplanner.ui.map.deck import legend
-from evplanner.ui.map.layers import Key, Layer, dots, labels, segments
+from evplanner.ui.map.layers import Key, Layer, dots, rows_at, segments
 from evplanner.ui.search_tree import Branch, Placed
 from evplanner.ui.trace import Trace
 from evplanner.ui.window import window
@@ -70,15 +69,15 @@ def _edges(at: dict[Branch, tuple[float, float]], best: Sequence[Branch]) -> lis
 
     children = [branch for branch in at if branch.parent in at]
     path = [branch for branch in best if branch in at]
-    labelled = [*path, *sorted(children, key=lambda branch: branch.node.depth)]
+    labelled = list(dict.fromkeys([*path, *sorted(children, key=lambda branch: branch.node.depth)]))
     starts, stops = ends(labelled)
     signs = [_sign(branch.node) for branch in labelled]
-    apart = (6 if len(children) < _CROWDED_NODES else 18) * max([2, *map(len, signs)])
-    style: dict[str, Any] = {"get_size": 9, "background": True, "get_background_color": rgba(colors.paper, 170)}
+    apart, across = (2, 0) if len(children) < _CROWDED_NODES else (10, 10)
+    style = {"get_size": 10, "get_color": rgba(colors.ink), "apart": apart, "least_across": across}
     return [
         segments("edges", *ends(children), colors.muted, alpha=130),
         segments("best-path", *ends(path), colors.green, width=3.5),
-        labels("decisions", (starts + stops) / 2, signs, colors.ink, apart=apart, **style),
+        Layer("EdgeLabels", "decisions", rows_at(starts, q=stops.tolist(), t=signs), style),
     ]
 
 

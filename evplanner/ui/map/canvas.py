@@ -12,8 +12,11 @@ from evplanner.ui.map.layers import Layer, Row
 _HTML = """
 <div class="canvas-frame">
   <canvas role="img"></canvas>
-  <div class="canvas-zoom">
-    <span data-zoom="2" title="Zoom in">+</span><span data-zoom="0.5" title="Zoom out">−</span>
+  <div class="canvas-tools">
+    <button data-tool="in" title="Zoom in" aria-label="Zoom in">+</button>
+    <button data-tool="out" title="Zoom out" aria-label="Zoom out">−</button>
+    <button data-tool="all" title="Show all" aria-label="Show all" class="icon">center_focus_weak</button>
+    <button data-tool="screen" title="Full screen" aria-label="Full screen" class="icon">open_in_full</button>
   </div>
   <div class="canvas-tip" hidden></div>
 </div>

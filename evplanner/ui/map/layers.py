@@ -24,7 +24,10 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """A deck.gl layer, with `props` as pydeck takes them. Rows with a `tip` show it, as text, on hover."""
+    """A deck.gl layer, with `props` as pydeck takes them. Rows with a `tip` show it, as text, on hover.
+
+    The kind `EdgeLabels` and the prop `anywhere` are known only to the canvas.
+    """
 
     kind: str
     name: str

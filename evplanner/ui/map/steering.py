@@ -66,4 +66,5 @@ def lattice_layer(study: Study, colors: Palette) -> Layer:
     radius = 0.71 * float(np.radians(step[1]) * EARTH_RADIUS_KM * 1000 if study.geographic else step[1])
     props = {"get_position": "p", "get_radius": radius, "get_fill_color": rgba(colors.blue, 0), "auto_highlight": True}
     rows = rows_at(xy, tip=["Add a site here"] * len(xy), spot=[1] * len(xy))
-    return Layer("ScatterplotLayer", "lattice", rows, props | {"highlight_color": rgba(colors.blue, 160)})
+    props |= {"highlight_color": rgba(colors.blue, 160), "anywhere": study.grid is None}
+    return Layer("ScatterplotLayer", "lattice", rows, props)
