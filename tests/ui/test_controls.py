@@ -83,3 +83,11 @@ def test_tables_applied_unedited_give_the_same_study(app, work):
     before = work.study
     labelled(app.button, "Apply edits").click().run()
     assert work.study is not before and study_files(work.study) == study_files(before)
+
+
+def test_a_bad_edit_is_refused_with_the_id_of_its_row(app, work):
+    before, edits = work.study, {"edited_rows": {7: {"places": -3}}, "added_rows": [], "deleted_rows": [0]}
+    app.session_state["editor-Sites-0"] = edits
+    labelled(app.button, "Apply edits").click().run()
+    assert f"(id '{before.sites.ids[7]}')" in app.error[0].value.replace("\\", "")
+    assert work.study is before

@@ -38,6 +38,12 @@ def test_the_status_claims_only_what_is_proven(algorithm, settings, words):
     assert words in status_line(Solve(study, Request(algorithm), saved=evplanner.solve(study, algorithm)), False)
 
 
+def test_the_status_says_what_the_best_plan_counts_for_unserved_vehicles():
+    study = make_study({"x": [0, 50]}, {"x": [1]}, radius_km=5, unserved_km=30)
+    line = status_line(Solve(study, Request("milp"), saved=evplanner.solve(study, "milp")), False)
+    assert "Best possible" in line and "counts as 30 km" in line and "less travel" not in line
+
+
 def test_why_not_here_gives_the_travel_and_money_that_it_costs():
     study = make_study({"x": [0], "vehicles": [2]}, {"x": [1, 3, 9], "site_cost": [100, 600, 100]}, stations=1)
     before = evplanner.solve(study, "milp").plan

@@ -115,7 +115,7 @@ def _table(race: Race) -> None:
             "Vehicle-km": f"{plan.objective:,.2f}" if plan else "–",
             "Gap": f"{gap_to(plan.objective, floor):.2%}" if plan else "–",
             "Time": f"{result.seconds if result else job.seconds:.2f} s",
-            "Nodes": f"{result.nodes:,}" if result and result.nodes is not None else "–",
+            "Nodes visited": f"{result.nodes:,}" if result and result.nodes is not None else "–",
         }
     st.table(pd.DataFrame.from_dict(rows, orient="index"))
 

@@ -5,6 +5,7 @@ import streamlit as st
 
 from evplanner.files.study_tables import Columns, demand_columns, site_columns, with_tables
 from evplanner.files.tables import Table, table_of
+from evplanner.model.errors import InputError
 from evplanner.model.study import STATUSES
 from evplanner.ui.text import input_errors
 from evplanner.ui.workspace import Workspace
@@ -20,6 +21,18 @@ _HELP = {
 }
 
 
+class _Edited(Table):
+    """An editor shows no row numbers, so its errors give the row's id too."""
+
+    def error(self, index: int, cause: str) -> InputError:
+        id_ = self.columns["id"][index]
+        return (
+            InputError(f"{self.file}, row {self.rows[index]} (id '{id_}'): {cause}")
+            if id_
+            else super().error(index, cause)
+        )
+
+
 def show_editors(work: Workspace) -> None:
     """Both tables. Edits count once they are applied, and are checked as a file's rows are."""
     study = work.study
@@ -27,6 +40,7 @@ def show_editors(work: Workspace) -> None:
     if shown is None or shown[0] is not study:
         # A new key drops the edits made to the tables of an earlier study.
         shown = st.session_state["edited-tables"] = (study, shown[1] + 1 if shown else 0)
+    st.caption("Double-click a cell to change it. Nothing counts until you press **Apply edits**, below the table.")
     with st.form(f"tables-{shown[1]}", border=False):
         sites_tab, demand_tab = st.tabs(["Sites", "Demand"])
         with sites_tab:
@@ -68,4 +82,5 @@ def _editor(name: str, columns: Columns, version: int) -> pd.DataFrame:
 
 def _table(name: str, frame: pd.DataFrame) -> Table:
     cells = frame.astype(object).where(frame.notna(), None)
-    return table_of(name, {column: cells[column].tolist() for column in frame.columns})
+    table = table_of(name, {column: cells[column].tolist() for column in frame.columns})
+    return _Edited(name, table.columns, table.rows)

@@ -125,6 +125,8 @@ def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
     left, right = st.columns(2)
     with left:
         _curve(sweep, height + 30)
+        if any(plan.unserved.any() for plan in sweep.plans):
+            st.caption(f"Total travel counts each unserved vehicle as {sweep.study.settings.unserved_km:,g} km.")
     with right:
         draw_map(sweep.study, _site_layers(sweep), key="sweep-map", height=height)
     if sweep.points and not job.active:

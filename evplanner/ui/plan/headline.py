@@ -55,7 +55,10 @@ def status_line(solve: Solve, out_of_date: bool) -> str:
     took = f":gray[{plain(result.algorithm)}, {duration(result.seconds)}]"
     stopped = job is not None and job.stopping.is_set()
     if result.status == "optimal":
-        return f":green-badge[:material/verified: Best possible] No plan has less travel. {took}"
+        words = "No plan has less travel."
+        if result.plan is not None and result.plan.unserved.any():
+            words = f"An unserved vehicle counts as {solve.study.settings.unserved_km:,g} km of travel."
+        return f":green-badge[:material/verified: Best possible] {words} {took}"
     if result.status == "infeasible":
         return f":red-badge[:material/block: No plan] It is proven that none meets these settings. {took}"
     if result.status == "unknown":

@@ -64,7 +64,8 @@ def show_about(study: Study) -> None:
     """What is assumed, and whose data this is."""
     for heading, sentences in (("Assumptions", study.about.assumptions), ("Data", study.about.credits)):
         if sentences:
-            st.caption(f"**{heading}.** {plain(' '.join(sentences))}")
+            words = " ".join(f"{sentence.removesuffix('.')}." for sentence in sentences)
+            st.caption(f"**{heading}.** {plain(words)}")
 
 
 def _without_blank(table: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
