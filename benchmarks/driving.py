@@ -103,9 +103,10 @@ def wait_for_stations(page: Page, foot: float = 1.0) -> None:
     for _ in range(300):
         box = canvas(page, "plan-map").bounding_box()
         assert box is not None
-        box["y"], box["height"] = box["y"] + (1 - foot) * box["height"], foot * box["height"]
-        picture = page.screenshot(clip=box)
-        pixels = np.asarray(Image.open(io.BytesIO(picture)).convert("RGB"), dtype=int)
+        bottom = box["y"] + box["height"]
+        part = (box["x"], bottom - foot * box["height"], box["x"] + box["width"], bottom)
+        # Cut out afterwards: for a clipped screenshot Chromium draws anew, and not what the user sees.
+        pixels = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB").crop(part), dtype=int)
         if (np.abs(pixels - rgba(LIGHT.orange)[:3]).max(axis=2) < 12).sum() > 200:
             return
         page.wait_for_timeout(200)
