@@ -150,6 +150,7 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
         money=money,
         date=datetime.date.today(),
         quality=quality(plan.objective, bound),
+        unserved=plan.unserved.any(),
         headline=[
             by_label[label] for label in ("Average trip", "Longest trip", "Served", "New stations", "Total cost")
         ],

@@ -58,6 +58,7 @@ def test_a_plan_that_builds_nothing_exports_too():
     study = make_study({"x": [0]}, {"x": [0]}, budget=0, unserved_km=9)
     files = handover.handover_files(study, evplanner.solve(study, "milp").plan)
     assert "not proven" in files["report.html"].decode()
+    assert "each unserved vehicle counted as 9 km" in files["report.html"].decode()
     assert "kilometre" in pyogrio.read_info(files["plan.geojson"])["crs"]
 
 

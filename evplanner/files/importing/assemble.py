@@ -84,7 +84,7 @@ def assemble(
     study, sentence = with_first_settings(_with_travel(study, sheets.get("distances"), extract, options, findings))
     findings.notes.append(sentence)
     findings.warnings += [group.sentence for group in off_road(study)]
-    description = "Imported." if "demand" in sheets else "Imported; its demand is an estimate from buildings."
+    description = "" if "demand" in sheets else "Its demand is an estimate from buildings."
     about = About(description, tuple(findings.assumptions), tuple(findings.credits))
     return Imported(demand, sites, geographic, replace(study, about=about), findings)
 
