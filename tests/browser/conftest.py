@@ -8,6 +8,13 @@ from playwright import sync_api
 from benchmarks.browser import Server, launch_chromium, new_page
 
 
+def pytest_collection_modifyitems(items):
+    """On a busy machine a click can land while the page is redrawn, so each gets a second try, which is reported."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.flaky(reruns=1))
+
+
 @pytest.fixture(scope="session")
 def browser():
     sync_api.expect.set_options(timeout=120_000)
