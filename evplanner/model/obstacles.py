@@ -40,8 +40,8 @@ def within_reach(problem: "Problem") -> str:
 def obstacles(problem: "Problem") -> Iterator[Reason]:
     """Each of these alone proves the study infeasible."""
     yield from _forced_sites(problem)
-    required, free = problem.forced & problem.new, problem.usable & ~problem.forced
-    extra = None if problem.stations is None else problem.stations - int(required.sum())
+    required, free = problem.forced & problem.new, problem.free
+    extra = problem.picks
     if extra is not None and extra < 0:
         text = f"The study requires {counted(int(required.sum()), 'site')} and asks for {_asked(problem)}."
         yield Reason(text, ("stations",), sites=rows_of(required))
@@ -76,7 +76,7 @@ def _forced_sites(problem: "Problem") -> Iterator[Reason]:
 
 
 def _totals(problem: "Problem", extra: int | None) -> Iterator[Reason]:
-    forced, free, demand = problem.forced, problem.usable & ~problem.forced, int(problem.vehicles.sum())
+    forced, free, demand = problem.forced, problem.free, int(problem.vehicles.sum())
     currency = problem.study.settings.currency
     budget = f"the budget is {money(problem.budget, currency)}"
     most = int(problem.most_capacity[forced].sum() + np.sort(problem.most_capacity[free])[::-1][:extra].sum())

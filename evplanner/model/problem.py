@@ -60,6 +60,16 @@ class Problem:
         return len(self.usable)
 
     @property
+    def free(self) -> Bools:
+        """The sites that a plan may open or leave closed."""
+        return self.usable & ~self.forced
+
+    @property
+    def picks(self) -> int | None:
+        """How many free sites must open, beside the required ones; None for any number."""
+        return None if self.stations is None else self.stations - int((self.forced & self.new).sum())
+
+    @property
     def must_serve(self) -> bool:
         """Whether every vehicle has to be served."""
         return math.isinf(self.unserved_km)

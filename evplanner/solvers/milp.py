@@ -41,7 +41,7 @@ def solve(problem: Problem, run: Run, _: Parameters) -> None:
             return
         model.rules.add(rule)
     linear, column = _to_arrays(model)
-    free = np.flatnonzero(problem.usable & ~problem.forced)
+    free = np.flatnonzero(problem.free)
     z, y = _columns([model.z[j] for j in free.tolist()], column), _columns(model.y.values(), column)
 
     def offer(x: Floats) -> None:

@@ -13,14 +13,14 @@ _CHOICES = 4
 def sketch(problem: Problem, rng: np.random.Generator) -> Solution:
     """Open stations beside points drawn for being far from one, and share the load out. It may break rules."""
     study, pairs = problem.study, problem.pairs
-    opened, available = problem.forced.copy(), problem.usable & ~problem.forced
+    opened, available = problem.forced.copy(), problem.free
     km, need = np.full(problem.n_points, np.inf), problem.vehicles * (pairs.counts > 0)
     for site in np.flatnonzero(opened):
         km = np.minimum(km, straight_km(study.demand.xy, study.sites.xy[site], study.geographic))
-    if problem.stations is None:
+    if problem.picks is None:
         wanted = 2 * int(problem.vehicles.sum() / max(np.median(problem.most_capacity[problem.usable]), 1)) + 1
     else:
-        wanted = problem.stations - int((opened & problem.new).sum())
+        wanted = problem.picks
     for _ in range(2 * wanted):
         stranded = need * (km > 0.7 * study.settings.radius_km)
         odds = stranded if stranded.any() else need * (np.minimum(km, 1e9) + 1e-9)

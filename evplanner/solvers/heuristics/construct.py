@@ -69,12 +69,12 @@ def spaced_sites(search: Search) -> Bools:
     """Draw sites one by one, each from those that keep their spacing for as long as any does."""
     problem, rng = search.problem, search.rng
     order = rng.permutation(np.flatnonzero(search.landscape.free))
-    if problem.stations is None:
+    if problem.picks is None:
         left = problem.budget - problem.least_cost[problem.forced].sum()
         affordable = int(np.count_nonzero(np.cumsum(problem.least_cost[order]) <= left))
         count = int(rng.integers(min(affordable, 1), affordable + 1))
     else:
-        count = problem.stations - int((problem.forced & problem.new).sum())
+        count = problem.picks
     opened, blocked = problem.forced.copy(), np.zeros(problem.n_sites, dtype=bool)
     for site in order.tolist():
         if count and not blocked[site]:

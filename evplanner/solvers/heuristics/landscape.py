@@ -68,7 +68,7 @@ class Landscape:
     def __init__(self, problem: Problem) -> None:
         pairs, nowhere = problem.pairs, problem.n_sites
         self.problem = problem
-        self.free = problem.usable & ~problem.forced
+        self.free = problem.free
         self.miss_km = float(pairs.km.max(initial=0.0)) if problem.must_serve else problem.unserved_km
         self.demand = int(problem.vehicles.sum())
         self.point_size = max(self.demand / max(int(np.count_nonzero(problem.vehicles)), 1), 1.0)
@@ -155,9 +155,9 @@ class Landscape:
     def _can_bind(self, prices: Floats, capacities: Floats) -> bool:
         """Whether any set of the right size is short of money or capacity. The arguments are sorted."""
         problem = self.problem
-        if problem.stations is None:
+        if problem.picks is None:
             return True
-        count = problem.stations - int((problem.forced & problem.new).sum())
+        count = problem.picks
         price = self._price[:-1] @ problem.forced + prices[::-1][:count].sum()
         return bool(self._shortage(price, self._capacity[:-1] @ problem.forced + capacities[:count].sum(), 0))
 

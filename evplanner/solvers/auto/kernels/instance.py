@@ -43,8 +43,8 @@ class Instance(NamedTuple):
 
 def instance_of(problem: Problem) -> Instance:
     """Prepare a problem for the kernels."""
-    mixes, free = problem.mixes, problem.usable & ~problem.forced
-    picks = -1 if problem.stations is None else problem.stations - int((problem.forced & problem.new).sum())
+    mixes, free = problem.mixes, problem.free
+    picks = -1 if problem.picks is None else problem.picks
     counts = np.diff(mixes.start)
     keep = np.repeat(problem.usable, counts)
     dearest = np.append(mixes.cost, 0.0)[mixes.start[1:] - 1]
@@ -80,7 +80,7 @@ def instance_of(problem: Problem) -> Instance:
 
 def spendable(problem: Problem, picks: int) -> float:
     """The budget, less the remainder that no plan can spend because prices come in steps."""
-    mixes, free = problem.mixes, problem.usable & ~problem.forced
+    mixes, free = problem.mixes, problem.free
     each = problem.least_cost[free].min() if picks >= 0 and free.any() else 0.0
     floor = np.where(problem.forced, problem.least_cost, each)
     counts = np.diff(mixes.start)
