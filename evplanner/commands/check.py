@@ -9,6 +9,7 @@ import typer
 from evplanner import api
 from evplanner.commands import common
 from evplanner.model.options import parse_assignments
+from evplanner.model.wording import money
 
 _SHOWN = 50
 
@@ -27,7 +28,7 @@ def check(
         figures = {"objective": plan and plan.objective, "cost": plan and plan.cost}
         common.answer(json.dumps({"valid": verdict.ok, **figures, "violations": violations}))
     elif plan is not None:
-        cost = f"{study.settings.currency}{plan.cost:,.0f}"
+        cost = money(plan.cost, study.settings.currency)
         common.answer(f"The plan keeps every rule. Objective {plan.objective:,.3f} vehicle-km, cost {cost}.")
     else:
         more = [f"... and {len(violations) - _SHOWN:,} more."] if len(violations) > _SHOWN else []

@@ -17,7 +17,7 @@ from evplanner.files.text import require_writable
 from evplanner.model.options import parse_assignments
 from evplanner.model.result import Result
 from evplanner.model.study import Study
-from evplanner.model.wording import counted
+from evplanner.model.wording import closeness, counted, money
 from evplanner.solvers import registry
 from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, Request, solve_study
 from evplanner.solvers.events import Bound, Event, Incumbent, Note
@@ -100,14 +100,14 @@ def _summary(study: Study, result: Result) -> str:
     lines = [f"{study.name}: {result.status} ({result.algorithm}{backend}, {result.seconds:.2f} s)"]
     plan = result.plan
     if plan is not None:
-        proof = f", within {result.gap:.2%} of the best possible" if result.gap else ""
+        proof = f", {closeness(result.gap)}" if result.gap else ""
         served = f"{plan.trip_vehicles.sum():,} of {study.demand.vehicles.sum():,} vehicles a day served"
         level2, level3 = plan.chargers
         lines += [
             f"Objective {plan.objective:,.3f} vehicle-km{proof}",
             f"Average trip {plan.average_km:.3f} km; {served}",
             f"{counted(len(plan.stations), 'station')}; {level2} Level 2 and {level3} Level 3 chargers to buy",
-            f"Cost {study.settings.currency}{plan.cost:,.0f}",
+            f"Cost {money(plan.cost, study.settings.currency)}",
         ]
     elif result.status == "unknown":
         lines.append("No plan was found, and none is ruled out. Try a longer time limit or an exact algorithm.")

@@ -6,12 +6,14 @@ import queue
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 import evplanner
 from benchmarks.cities import draw_city
 from evplanner.commands import solve as solve_command
+from evplanner.commands.solve import _summary
 from evplanner.solvers.auto import warm_up
 from tests.support import make_study, run_cli
 
@@ -92,6 +94,14 @@ def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
     assert (process.returncode, json.loads(out)["status"]) == (0, "feasible")
     assert "Traceback" not in err
     assert evplanner.check(city, tmp_path / "plan").plan.objective == pytest.approx(json.loads(out)["objective"])
+
+
+def test_the_summary_never_rounds_a_gap_down_or_drops_cents():
+    study = make_study({"x": [0]}, {"x": [2]}, site_cost=99.5)
+    result = replace(evplanner.solve(study), status="feasible", bound=1.99999)
+    summary = _summary(study, result)
+    assert "within 0.01% of the best possible" in summary
+    assert "Cost €2,099.50" in summary
 
 
 def test_generate_gives_the_same_files_for_the_same_seed(tmp_path):
