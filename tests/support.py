@@ -15,21 +15,28 @@ from evplanner.files.study_tables import parse_places
 from evplanner.files.tables import table_of
 
 ROOT = Path(__file__).resolve().parent.parent
+FIXTURES = ROOT / "tests" / "fixtures"
 DATA = ROOT.parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the test data in ../shared/data is not here")
 
 
 def expected_cases(prefix=""):
-    """The rows of expected.csv whose instance starts with `prefix`, as pytest parameters."""
-    if not DATA.is_dir():
-        return [pytest.param(None, marks=needs_data)]
-    with (DATA / "expected.csv").open() as file:
-        rows = [row for row in csv.DictReader(file) if row["instance"].startswith(prefix)]
+    """The cases with known optima whose instance starts with `prefix`: `tight/`, and those of the shared data."""
+    rows = _rows(FIXTURES / "tight" / "expected.csv")
+    if DATA.is_dir():
+        rows += [row for row in _rows(DATA / "expected.csv") if row["instance"].startswith(("grid/", "san-francisco"))]
+    rows = [row for row in rows if row["instance"].startswith(prefix)]
     return [pytest.param(row, id=f"{row['instance']} {row['set']}".strip()) for row in rows]
 
 
+def _rows(path):
+    with path.open() as file:
+        return list(csv.DictReader(file))
+
+
 def case_study(case):
-    return evplanner.load(DATA / case["instance"], dict(change.split("=") for change in case["set"].split()))
+    home = FIXTURES if case["instance"].startswith("tight") else DATA
+    return evplanner.load(home / case["instance"], dict(change.split("=") for change in case["set"].split()))
 
 
 def assert_as_expected(result, case):

@@ -11,9 +11,7 @@ from evplanner.model.problem import compile_problem
 from tests.support import DATA, case_study, expected_cases, make_study, needs_data, run_cli, tight_study
 
 LESS = {"budget": -0.5, "radius_km": -0.001, "spacing_km": 0.001}
-INFEASIBLE = [
-    case for case in expected_cases("tight") if not case.values[0] or case.values[0]["status"] == "infeasible"
-]
+INFEASIBLE = [case for case in expected_cases("tight") if case.values[0]["status"] == "infeasible"]
 
 
 def has_plan(study, changes):
