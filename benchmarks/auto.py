@@ -15,7 +15,7 @@ import evplanner
 from benchmarks import published
 from benchmarks.cities import draw_city
 from evplanner import InputError, Result, Study
-from evplanner.files.generator import THESIS_CLASSES
+from evplanner.samples.generator import THESIS_CLASSES
 from evplanner.solvers.auto import warm_up
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Event, Incumbent

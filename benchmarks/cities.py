@@ -3,8 +3,8 @@
 import numpy as np
 
 from evplanner import Settings, Study
-from evplanner.files.study_tables import parse_places
-from evplanner.files.tables import table_of
+from evplanner.files.study.study_tables import parse_places
+from evplanner.files.tabular.tables import table_of
 from evplanner.model.arrays import Floats
 
 

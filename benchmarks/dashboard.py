@@ -18,8 +18,8 @@ from playwright.sync_api import Browser, Page, sync_playwright
 import evplanner
 from benchmarks import driving
 from benchmarks.browser import Server, launch_chromium, new_page
-from evplanner.files.study_tables import parse_places
-from evplanner.files.tables import table_of
+from evplanner.files.study.study_tables import parse_places
+from evplanner.files.tabular.tables import table_of
 from evplanner.model.study import Study
 from evplanner.solvers.auto import warm_up
 

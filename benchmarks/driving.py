@@ -10,8 +10,8 @@ from playwright.sync_api import Locator, Page
 
 from evplanner.model.arrays import Floats
 from evplanner.model.study import Study
-from evplanner.ui.colors import LIGHT, rgba
-from evplanner.ui.map.camera import extent, fit
+from evplanner.views.colors import LIGHT, rgba
+from evplanner.views.map.camera import extent, fit
 
 SOLVED = re.compile("Best possible|Plan found")
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from evplanner import Settings, Study
-from evplanner.files.study_tables import parse_places
-from evplanner.files.tables import table_of
+from evplanner.files.study.study_tables import parse_places
+from evplanner.files.tabular.tables import table_of
 from evplanner.model.arrays import Floats
 from evplanner.model.distances import DistanceTable
 from evplanner.model.geometry import straight_km

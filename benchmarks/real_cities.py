@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 import evplanner
-from evplanner.files.roads_file import distance_cache
+from evplanner.files.study.roads_file import distance_cache
 
 TARGET_SECONDS, TARGET_MB = 60, 1000
 GAP = 0.005

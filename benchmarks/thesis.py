@@ -12,12 +12,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import geometric_mean
 
-from evplanner.analysis.compare import Comparison, Trial
-from evplanner.analysis.compare_instances import generated_instances
-from evplanner.analysis.compare_log import RunLog
-from evplanner.analysis.compare_summary import COLD, Summary, TextTable
-from evplanner.files.generator import THESIS_CLASSES
-from evplanner.files.text import write_files
+from evplanner.analysis.compare.instances import generated_instances
+from evplanner.analysis.compare.log import RunLog
+from evplanner.analysis.compare.runs import Comparison, Trial
+from evplanner.analysis.compare.summary import COLD, Summary, TextTable
+from evplanner.files.disk import write_files
+from evplanner.samples.generator import THESIS_CLASSES
 from evplanner.solvers.driver import Request
 
 # The thesis's geometric mean seconds. Its `milp` ran on Gurobi.

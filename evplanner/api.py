@@ -4,21 +4,21 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from evplanner.analysis.draws import draw_instances
 from evplanner.analysis.explain.explanation import explained
-from evplanner.analysis.handover import handover_files
-from evplanner.analysis.instances import draw_instances
-from evplanner.files.folder import write_folder, write_zip
-from evplanner.files.generator import GridClass
-from evplanner.files.grid import write_grid
-from evplanner.files.plan_files import read_plan
-from evplanner.files.sources import open_study
-from evplanner.files.text import write_files
+from evplanner.files.disk import write_files
+from evplanner.files.study.folder import write_folder, write_zip
+from evplanner.files.study.grid import write_grid
+from evplanner.files.study.plan_files import read_plan
 from evplanner.model import checker
 from evplanner.model.checker import Verdict
 from evplanner.model.errors import InputError
 from evplanner.model.plan import Plan
 from evplanner.model.result import Result
 from evplanner.model.study import Study
+from evplanner.report.handover import handover_files
+from evplanner.samples.catalog import open_study
+from evplanner.samples.generator import GridClass
 from evplanner.solvers import registry
 from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, Request, solve_study
 

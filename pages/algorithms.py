@@ -1,7 +1,7 @@
 """The Algorithms page."""
 
 from evplanner.ui import frame
-from evplanner.ui.algorithms import page
+from evplanner.ui.pages.algorithms import page
 
 frame.enter()
 page.show()

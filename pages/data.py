@@ -1,7 +1,7 @@
 """The Data page."""
 
 from evplanner.ui import frame
-from evplanner.ui.data import page
+from evplanner.ui.pages.data import page
 
 frame.enter()
 page.show()

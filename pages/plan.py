@@ -1,7 +1,7 @@
 """The Plan page."""
 
 from evplanner.ui import frame
-from evplanner.ui.plan import page
+from evplanner.ui.pages.plan import page
 
 frame.enter()
 page.show()

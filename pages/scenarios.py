@@ -1,7 +1,7 @@
 """The Scenarios page."""
 
 from evplanner.ui import frame
-from evplanner.ui.decide import page
+from evplanner.ui.pages.scenarios import page
 
 frame.enter()
 page.show()

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import evplanner
-from evplanner.files.study_tables import parse_places
-from evplanner.files.tables import table_of
+from evplanner.files.study.study_tables import parse_places
+from evplanner.files.tabular.tables import table_of
 
 ROOT = Path(__file__).resolve().parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"

@@ -1,16 +1,16 @@
 """How scenarios differ: side by side in a table, and station by station for two of them."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from evplanner.analysis import indicators
-from evplanner.analysis.handover import described_settings, quality
-from evplanner.files.scenario_file import Scenario
+from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.arrays import Floats, Ints, totals
+from evplanner.model.setting_words import described_settings
 from evplanner.model.study import Places
+from evplanner.model.wording import proof
 
 SAME_KM = 0.01
 """A trip that changes by less counts as unchanged."""
@@ -27,9 +27,7 @@ def side_by_side(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
                 for section in indicators.figures(scenario.study, scenario.plan).values()
                 for figure in section
             },
-            "Best possible": re.sub(
-                "( of)? the best possible", "", quality(scenario.plan.objective, scenario.result.bound)
-            ),
+            "Best possible": proof(scenario.result.gap),
         }
         for scenario in scenarios
     ]

@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 
-from evplanner.analysis.flow import bottleneck
 from evplanner.model.arrays import Floats, Ints
+from evplanner.model.compiled.bottleneck import bottleneck
+from evplanner.model.compiled.mixes import SLACK, allowance, compile_mixes
+from evplanner.model.compiled.pairs import compile_pairs
+from evplanner.model.compiled.spacing import compile_conflicts
 from evplanner.model.geometry import TOLERANCE_KM
-from evplanner.model.mixes import SLACK, allowance, compile_mixes
-from evplanner.model.pairs import compile_pairs
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.spacing import compile_conflicts
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money, number
 

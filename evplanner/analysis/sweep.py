@@ -7,18 +7,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from evplanner.analysis.indicators import trips
-from evplanner.analysis.pool import run_tasks
-from evplanner.files.plan_files import plan_files
-from evplanner.files.study_tables import Columns, position_columns
-from evplanner.files.tables import Cell, cell_text, write_csv
+from evplanner.files.study.plan_files import plan_files
+from evplanner.files.study.study_tables import Columns, position_columns
+from evplanner.files.tabular.tables import Cell, cell_text, write_csv
 from evplanner.model import limits
 from evplanner.model.checker import check
 from evplanner.model.errors import InputError
 from evplanner.model.plan import CheckedPlan, Plan
-from evplanner.model.result import Result, relative_gap
+from evplanner.model.result import PROOF_TOLERANCE, Result, relative_gap
 from evplanner.model.study import Study
 from evplanner.solvers.driver import Request, solve_study
-from evplanner.solvers.run import PROOF_TOLERANCE
+from evplanner.workers.batch import run_tasks
 
 MOST_VALUES = 200
 Task = tuple[Study, Request, Plan | None]

@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from evplanner.analysis.compare import Comparison, Trial, requests_for
-from evplanner.analysis.compare_instances import find_instances
-from evplanner.analysis.compare_log import Record, RunLog
-from evplanner.analysis.compare_summary import Summary
+from evplanner.analysis.compare.instances import find_instances
+from evplanner.analysis.compare.log import Record, RunLog
+from evplanner.analysis.compare.runs import Comparison, Trial, requests_for
+from evplanner.analysis.compare.summary import Summary
 from evplanner.commands import common
-from evplanner.files.text import write_files
+from evplanner.files.disk import write_files
 from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
 from evplanner.model.wording import counted

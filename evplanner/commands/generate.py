@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from evplanner import api
-from evplanner.analysis.instances import draw_instances
+from evplanner.analysis.draws import draw_instances
 from evplanner.commands import common
-from evplanner.files.generator import GridClass
 from evplanner.model.wording import counted
+from evplanner.samples.generator import GridClass
 
 
 def generate(

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from evplanner.commands.common import answer, say
-from evplanner.files.folder import FILES
+from evplanner.files.disk import read_bytes, require_writable
 from evplanner.files.importing.options import Assumptions, ImportOptions, TableOptions
-from evplanner.files.text import read_bytes, require_writable
+from evplanner.files.study.folder import FILES
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.options import parse_assignments
 
 if TYPE_CHECKING:
     from evplanner.files.importing.assemble import Imported
-    from evplanner.files.osm.lookup import Place
+    from evplanner.files.importing.osm.lookup import Place
 
 _LISTED_ROWS = 20
 
@@ -60,10 +60,10 @@ def import_(
     """Make a study from CSV, XLSX, GeoJSON, GeoPackage or zipped shapefile tables, and from OpenStreetMap."""
     from evplanner.files.importing import outputs
     from evplanner.files.importing.assemble import assemble
+    from evplanner.files.importing.osm import area as areas
+    from evplanner.files.importing.osm import extract as extracts
+    from evplanner.files.importing.osm.lookup import download
     from evplanner.files.importing.sheets import open_source, sheet_of
-    from evplanner.files.osm import area as areas
-    from evplanner.files.osm import extract as extracts
-    from evplanner.files.osm.lookup import download
 
     given = {"demand": demand, "sites": sites, "existing": existing, "distances": distances}
     paths = {kind: path for kind, path in given.items() if path is not None}
@@ -114,7 +114,7 @@ def _refuse_overwriting(out: Path, inputs: list[Path]) -> None:
 
 def _confirmed(name: str, pick: int | None) -> "Place":
     """The match that the user picks. With no terminal to ask on, the likeliest."""
-    from evplanner.files.osm.lookup import find_places
+    from evplanner.files.importing.osm.lookup import find_places
 
     places = find_places(name, say)
     for number, place in enumerate(places, 1):

@@ -13,7 +13,7 @@ from evplanner import api
 from evplanner.analysis.explain.explanation import explained
 from evplanner.analysis.sweep import value_text
 from evplanner.commands import common
-from evplanner.files.text import require_writable
+from evplanner.files.disk import require_writable
 from evplanner.model.options import parse_assignments
 from evplanner.model.result import Result
 from evplanner.model.study import Study

@@ -8,7 +8,7 @@ import typer
 from evplanner import api
 from evplanner.analysis.sweep import Point, Sweep, run_sweep, sweep_files, value_text
 from evplanner.commands import common
-from evplanner.files.text import require_writable, write_files
+from evplanner.files.disk import require_writable, write_files
 from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
 from evplanner.model.wording import counted, money, named

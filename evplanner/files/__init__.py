@@ -1,1 +1,1 @@
-"""Reading and writing: studies, grid files, planners' tables, exports and saved scenarios."""
+"""Reading and writing: tables, studies, saved scenarios and planners' own files."""

@@ -7,6 +7,8 @@ from typing import Any, Literal
 from evplanner.model.plan import CheckedPlan
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+PROOF_TOLERANCE = 1e-7
+"""A plan is optimal when the bound is within this share of its objective."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
-"""The settings of a study, as `settings.toml` and `--set` name them."""
+"""The settings of a study, as `settings.toml` and `--set` name them. Each field carries its label, unit and help."""
 
+import math
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
@@ -8,18 +9,26 @@ from evplanner.model.limits import LARGEST_NUMBER
 from evplanner.model.options import Options
 
 FORMAT = 1
+MONEY = "money"
+"""The unit of a setting that is in the study's currency."""
 
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER)]
 Limit = Annotated[float, Field(ge=0)]
 
 
+def _setting(default: Any, label: str, tip: str, unit: str = "", words: dict[Any, str] | None = None) -> Any:
+    """A field that says what it is. `words` are those for its choices, or for values with a meaning of their own."""
+    described: dict[str, Any] = {"unit": unit, "words": words or {}}
+    return Field(default, title=label, description=tip, json_schema_extra=described)
+
+
 class Level(Options):
     """One kind of charger."""
 
-    kw: Positive
-    cost: Amount
-    vehicles_per_day: Positive
+    kw: Positive = _setting(..., "power", "The power of one charger. It counts against a site's power.", "kW")
+    cost: Amount = _setting(..., "cost", "The price of one charger.", MONEY)
+    vehicles_per_day: Positive = _setting(..., "vehicles a day", "What one charger serves in a day of constant use.")
 
 
 class Settings(Options):
@@ -28,22 +37,44 @@ class Settings(Options):
     kind: ClassVar[str] = "setting"
 
     format: int = FORMAT
-    stations: int | Literal["any"] = "any"
-    budget: Limit = 60000.0
-    radius_km: Limit = 5.0
-    radius_on: Literal["travel", "straight"] = "travel"
-    spacing_km: Amount = 0.0
-    site_cost: Amount = 100.0
-    max_per_level: Annotated[int, Field(ge=0, le=1_000_000)] = 5
-    level2: Level = Level(kw=22, cost=2000, vehicles_per_day=12)
-    level3: Level = Level(kw=100, cost=6000, vehicles_per_day=48)
-    distance: Literal["straight", "manhattan", "table", "roads"] = "straight"
-    detour: Annotated[float, Field(gt=0, le=100)] = 1.0
-    split: bool = True
-    unserved_km: Limit = float("inf")
-    default_places: Annotated[int, Field(ge=0, le=LARGEST_NUMBER)] = 4
-    default_power_kw: Amount = 150.0
-    currency: Annotated[str, Field(max_length=8)] = "€"
+    stations: int | Literal["any"] = _setting(
+        "any", "New stations", "Exactly this many new stations open. With Any, the budget decides."
+    )
+    budget: Limit = _setting(60000.0, "Budget", "The most that new sites and all chargers may cost.", MONEY)
+    radius_km: Limit = _setting(5.0, "Radius", "No vehicle is sent further than this.", "km")
+    radius_on: Literal["travel", "straight"] = _setting(
+        "travel",
+        "The radius limits",
+        "What is compared with the radius.",
+        words={"travel": "The trip", "straight": "The straight line"},
+    )
+    spacing_km: Amount = _setting(
+        0.0, "Spacing", "No two stations are this close or closer. 0 turns it off.", "km", {0: "no rule"}
+    )
+    site_cost: Amount = _setting(100.0, "Site cost", "To open a site that has no cost of its own.", MONEY)
+    max_per_level: Annotated[int, Field(ge=0, le=1_000_000)] = _setting(
+        5, "Most of each level at a station", "Chargers to buy, for each level."
+    )
+    level2: Level = _setting(Level(kw=22, cost=2000, vehicles_per_day=12), "Level 2", "A slow charger.")
+    level3: Level = _setting(Level(kw=100, cost=6000, vehicles_per_day=48), "Level 3", "A fast charger.")
+    distance: Literal["straight", "manhattan", "table", "roads"] = _setting(
+        "straight",
+        "Trips are measured",
+        "How far a vehicle travels to a site.",
+        words={"straight": "Straight line", "manhattan": "Along a grid", "table": "From the table", "roads": "By road"},
+    )
+    detour: Annotated[float, Field(gt=0, le=100)] = _setting(
+        1.0, "Detour factor", "A trip is this many times the straight line."
+    )
+    split: bool = _setting(True, "A point may use several stations", "Off: its vehicles all stay together.")
+    unserved_km: Limit = _setting(
+        math.inf, "An unserved vehicle counts as", "Higher serves more vehicles.", "km", {math.inf: "not allowed"}
+    )
+    default_places: Annotated[int, Field(ge=0, le=LARGEST_NUMBER)] = _setting(
+        4, "Assumed places", "For new sites whose places are blank."
+    )
+    default_power_kw: Amount = _setting(150.0, "Assumed power", "For new sites whose power is blank.", "kW")
+    currency: Annotated[str, Field(max_length=8)] = _setting("€", "Currency sign", "Nothing is converted.")
 
     @field_validator("format")
     @classmethod
@@ -68,6 +99,6 @@ class Settings(Options):
     @field_validator("unserved_km")
     @classmethod
     def _penalty_in_range(cls, km: float) -> float:
-        if LARGEST_NUMBER < km < float("inf"):
+        if LARGEST_NUMBER < km < math.inf:
             raise ValueError(f"it must be at most {LARGEST_NUMBER:.0e}, or inf")
         return km

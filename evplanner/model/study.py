@@ -11,7 +11,7 @@ from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.geometry import TOLERANCE_KM, manhattan_km, straight_km
-from evplanner.model.roads import RoadNetwork
+from evplanner.model.roads.network import RoadNetwork
 from evplanner.model.settings import Settings
 
 STATUSES = ("candidate", "required", "excluded", "existing")

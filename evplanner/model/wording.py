@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.model.study import Places
 
 
@@ -21,11 +22,26 @@ def money(amount: float, currency: str) -> str:
     return f"{'-' if amount < 0 else ''}{currency}{gap}{abs(amount):,.2f}".removesuffix(".00")
 
 
-def closeness(gap: float) -> str:
-    """`within 0.4% of the best possible`. The share is rounded up, so that it stays true."""
+def within(gap: float) -> str:
+    """`within 0.4%`. The share is rounded up, so that it stays true."""
     digits = 2 if gap < 0.001 else 1
     percent = max(math.ceil(gap * 100 * 10**digits - 1e-9), 1) / 10**digits
-    return f"within {percent:g}% of the best possible"
+    return f"within {percent:g}%"
+
+
+def closeness(gap: float) -> str:
+    """`within 0.4% of the best possible`."""
+    return f"{within(gap)} of the best possible"
+
+
+def proof(gap: float | None) -> str:
+    """`proven`, `within 0.4%` or `not proven`."""
+    return "not proven" if gap is None else "proven" if gap <= PROOF_TOLERANCE else within(gap)
+
+
+def quality(gap: float | None) -> str:
+    """How good a plan is proven to be, as in "it is proven the best possible"."""
+    return closeness(gap) if gap is not None and gap > PROOF_TOLERANCE else f"{proof(gap)} the best possible"
 
 
 def counted(count: int, noun: str) -> str:

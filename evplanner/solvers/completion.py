@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from evplanner.model.arrays import Bools, Floats
-from evplanner.model.problem import Problem, Solution
+from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.formulation import assignment_model
 from evplanner.solvers.mip import Watch, solve_mip
 from evplanner.solvers.run import Run

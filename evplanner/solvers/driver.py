@@ -6,11 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from evplanner.model.compiled.obstacles import plainly_infeasible
+from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.errors import InputError, unknown
+from evplanner.model.off_road import road_summary
 from evplanner.model.plan import Plan
-from evplanner.model.problem import compile_problem
 from evplanner.model.result import Result
-from evplanner.model.road_notes import road_summary
 from evplanner.model.study import Study
 from evplanner.solvers import registry
 from evplanner.solvers.events import Event
@@ -81,7 +82,7 @@ def solve_study(
     run = Run(problem, request.time_limit, request.gap, request.seed, request.backend, start, on_event, stop, began)
     if far_points := road_summary(study):
         run.note(far_points)
-    if not problem.plainly_infeasible():
+    if not plainly_infeasible(problem):
         algorithm.load()(problem, run, request.all_parameters())
     elif algorithm.exact:
         run.raise_bound(math.inf)

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evplanner.model.arrays import Bools, Floats, Ints
-from evplanner.model.mixes import SLACK
-from evplanner.model.problem import Problem, Solution
+from evplanner.model.compiled.mixes import SLACK
+from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.linear import LinearModel, ModelBuilder
 
 

@@ -20,8 +20,8 @@ import pyomo.core as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.mixes import SLACK, allowance
-from evplanner.model.problem import Problem, Solution
+from evplanner.model.compiled.mixes import SLACK, allowance
+from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.linear import LinearModel
 from evplanner.solvers.mip import Watch, solve_mip
 from evplanner.solvers.parameters import Parameters

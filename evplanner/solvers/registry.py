@@ -6,8 +6,8 @@ from importlib import import_module
 from typing import Any
 
 from evplanner.model import limits
+from evplanner.model.compiled.problem import Problem
 from evplanner.model.errors import InputError, unknown
-from evplanner.model.problem import Problem
 from evplanner.solvers import parameters as sets
 from evplanner.solvers.parameters import Parameters
 from evplanner.solvers.run import Run

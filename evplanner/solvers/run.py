@@ -10,14 +10,12 @@ import numpy as np
 
 from evplanner.model.arrays import Bools
 from evplanner.model.checker import check
+from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.plan import CheckedPlan, Plan
-from evplanner.model.problem import Problem, Solution
-from evplanner.model.result import Result, Status
+from evplanner.model.result import PROOF_TOLERANCE, Result, Status
 from evplanner.solvers.events import Bound, Event, Incumbent, Note
 
 BACKENDS = ("highs", "gurobi")
-PROOF_TOLERANCE = 1e-7
-"""A plan is optimal when the bound is within this share of its objective."""
 
 
 @dataclass(eq=False)

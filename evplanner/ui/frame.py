@@ -7,9 +7,9 @@ from pathlib import Path
 import streamlit as st
 
 from evplanner.files.locations import app_folder
-from evplanner.ui.state import remember_in_address
-from evplanner.ui.text import input_errors, show_error
-from evplanner.ui.window import watch_window
+from evplanner.ui.session.state import remember_in_address
+from evplanner.ui.widgets.text import input_errors, show_error
+from evplanner.ui.widgets.window import watch_window
 
 _PAGES = {"plan": "map", "data": "table", "scenarios": "bookmarks", "algorithms": "account_tree"}
 _HERE = Path(__file__).parent

@@ -6,7 +6,7 @@ from importlib import import_module
 
 from evplanner.files.locations import app_folder
 from evplanner.model import limits
-from evplanner.ui.jobs.pool import shared_pool
+from evplanner.workers.pool import shared_pool
 
 
 def serve(host: str, port: int | None, browser: bool) -> None:
@@ -31,5 +31,5 @@ def _prepare_first_page() -> None:
 
     while not runtime.exists():
         time.sleep(0.02)
-    import_module("evplanner.ui.state").prepare_workspace()
-    import_module("evplanner.ui.plan.page")
+    import_module("evplanner.ui.session.state").prepare_workspace()
+    import_module("evplanner.ui.pages.plan.page")

@@ -7,12 +7,12 @@ import pytest
 
 import evplanner
 from evplanner import InputError
-from evplanner.analysis.compare import Comparison, Trial, requests_for
-from evplanner.analysis.compare_instances import Instance, find_instances, uploaded_instances
-from evplanner.analysis.compare_log import Record, RunLog
-from evplanner.analysis.compare_summary import Summary
-from evplanner.files.archive import make_zip
-from evplanner.files.folder import study_files, write_zip
+from evplanner.analysis.compare.instances import Instance, find_instances, uploaded_instances
+from evplanner.analysis.compare.log import Record, RunLog
+from evplanner.analysis.compare.runs import Comparison, Trial, requests_for
+from evplanner.analysis.compare.summary import Summary
+from evplanner.files.study.folder import study_files, write_zip
+from evplanner.files.tabular.archive import make_zip
 from evplanner.solvers.driver import Request
 from tests.support import make_study, run_cli
 

@@ -1,6 +1,6 @@
 import evplanner
 from evplanner.analysis.differences import difference, side_by_side
-from evplanner.files.scenario_file import Scenario
+from evplanner.files.scenarios.scenario_file import Scenario
 from tests.support import make_study
 
 STUDY = make_study({"x": [0, 3, 20, 40, 60], "vehicles": [10] * 5}, {"x": [0, 3, 20, 40, 60]}, unserved_km=50)

@@ -7,7 +7,7 @@ import evplanner
 from evplanner.analysis.explain import oracle
 from evplanner.analysis.explain.explanation import explain
 from evplanner.analysis.explain.reasons import proofs
-from evplanner.model.problem import compile_problem
+from evplanner.model.compiled.problem import compile_problem
 from tests.support import DATA, case_study, expected_cases, make_study, needs_data, run_cli, tight_study
 
 LESS = {"budget": -0.5, "radius_km": -0.001, "spacing_km": 0.001}

@@ -3,9 +3,9 @@ import pytest
 
 import evplanner
 from evplanner.analysis import indicators
-from evplanner.analysis.flow import bottleneck
 from evplanner.analysis.indicators import Figure
-from evplanner.model.problem import compile_problem
+from evplanner.model.compiled.bottleneck import bottleneck
+from evplanner.model.compiled.problem import compile_problem
 from tests.support import make_study
 
 

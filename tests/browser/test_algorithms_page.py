@@ -8,9 +8,9 @@ from playwright.sync_api import expect
 
 import evplanner
 from benchmarks.driving import canvas, choose, download, fill, press, settle
-from evplanner.files.archive import make_zip
-from evplanner.files.folder import study_files
-from evplanner.files.grid import write_grid
+from evplanner.files.study.folder import study_files
+from evplanner.files.study.grid import write_grid
+from evplanner.files.tabular.archive import make_zip
 from tests.support import make_study
 
 

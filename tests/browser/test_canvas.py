@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 import evplanner
 from benchmarks.driving import SOLVED, plan_file, press, status
-from evplanner.ui.map.camera import extent, fit
+from evplanner.views.map.camera import extent, fit
 from tests.support import make_study
 
 NO_GRAPHICS_CARD = """

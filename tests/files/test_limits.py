@@ -9,8 +9,8 @@ import zlib
 
 import pytest
 
-from evplanner.files.archive import make_zip
-from evplanner.files.osm.extract import read_upload
+from evplanner.files.importing.osm.extract import read_upload
+from evplanner.files.tabular.archive import make_zip
 from evplanner.model import limits
 from evplanner.model.errors import InputError
 from tests.importing import imported, workbook

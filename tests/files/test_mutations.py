@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import evplanner
-from evplanner.files.folder import read_zip, study_files, study_from_files, write_zip
-from evplanner.files.grid import read_grid, write_grid
-from evplanner.files.osm.extract import read_upload
-from evplanner.files.roads_file import write_roads
+from evplanner.files.importing.osm.extract import read_upload
+from evplanner.files.study.folder import read_zip, study_files, study_from_files, write_zip
+from evplanner.files.study.grid import read_grid, write_grid
+from evplanner.files.study.roads_file import write_roads
+from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.errors import InputError
-from evplanner.model.problem import compile_problem
 from tests.importing import imported, workbook
 from tests.osm_town import town
 from tests.support import tight_study

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import evplanner
-from evplanner.files.scenarios import ScenarioStore
+from evplanner.files.scenarios.store import ScenarioStore
 from evplanner.model.options import flatten
 from tests.support import DATA, needs_data
 

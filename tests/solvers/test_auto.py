@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import evplanner
-from evplanner.model.problem import compile_problem
+from evplanner.model.compiled.obstacles import plainly_infeasible
+from evplanner.model.compiled.problem import compile_problem
 from evplanner.solvers.auto import warm, warm_up
 from evplanner.solvers.auto.sketch import sketch
 from evplanner.solvers.driver import Request, solve_study
@@ -20,7 +21,7 @@ def search_alone(study, gap=0.0, events=None, start=None):
     from evplanner.solvers.auto.search import search
 
     run = Run(compile_problem(study), 120, gap, start=start, on_event=None if events is None else events.append)
-    if run.problem.plainly_infeasible():
+    if plainly_infeasible(run.problem):
         run.raise_bound(math.inf)
     else:
         search(run)

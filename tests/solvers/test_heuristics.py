@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import evplanner
-from evplanner.model.problem import compile_problem
+from evplanner.model.compiled.problem import compile_problem
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Incumbent, Sample
 from evplanner.solvers.heuristics.landscape import Landscape

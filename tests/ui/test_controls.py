@@ -6,18 +6,18 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import evplanner
-from evplanner.files.folder import study_files
+from evplanner.files.study.folder import study_files
 from evplanner.solvers import registry
-from evplanner.ui.plan.algorithm_controls import choose_algorithm
-from evplanner.ui.workspace import Workspace
+from evplanner.ui.pages.plan.algorithm_controls import choose_algorithm
+from evplanner.ui.session.workspace import Workspace
 
 
 def script():
     import streamlit as st
 
-    from evplanner.ui.data.editors import show_editors
-    from evplanner.ui.plan.algorithm_controls import algorithm_controls
-    from evplanner.ui.plan.settings_controls import charger_controls, limit_controls
+    from evplanner.ui.pages.data.editors import show_editors
+    from evplanner.ui.pages.plan.algorithm_controls import algorithm_controls
+    from evplanner.ui.pages.plan.settings_controls import charger_controls, limit_controls
 
     for fold in ("rules", "chargers", "parameters"):
         st.session_state[f"fold-{fold}"] = True

@@ -7,15 +7,15 @@ import evplanner
 from evplanner.model.geometry import straight_km
 from evplanner.model.wording import closeness
 from evplanner.solvers.driver import Request
-from evplanner.ui.charts.trips import trip_bands
-from evplanner.ui.colors import LIGHT
-from evplanner.ui.map.plan import station_layers
-from evplanner.ui.map.steering import reach_layer
-from evplanner.ui.plan.headline import status_line
-from evplanner.ui.plan.new_site import with_site
-from evplanner.ui.plan.why_not import verdict
-from evplanner.ui.solving import Solve
-from evplanner.ui.state import sample
+from evplanner.ui.pages.plan.headline import status_line
+from evplanner.ui.pages.plan.new_site import with_site
+from evplanner.ui.pages.plan.why_not import verdict
+from evplanner.ui.session.solving import Solve
+from evplanner.ui.session.state import sample
+from evplanner.ui.widgets.charts.trips import trip_bands
+from evplanner.views.colors import LIGHT
+from evplanner.views.map.plan import station_layers
+from evplanner.views.map.steering import reach_layer
 from tests.support import make_study
 
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 import evplanner
-from evplanner.ui import solving
-from evplanner.ui.workspace import Workspace
+from evplanner.ui.session import solving
+from evplanner.ui.session.workspace import Workspace
 
 
 class HeldPool:

@@ -9,9 +9,9 @@ from evplanner.analysis.explain import fixes, reasons
 from evplanner.analysis.explain.levers import KEYS, Found
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.model.checker import check
-from evplanner.model.obstacles import Reason
+from evplanner.model.compiled.obstacles import Reason
+from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.problem import compile_problem
 from evplanner.model.result import Fix, Result
 from evplanner.model.study import Study
 from evplanner.solvers.driver import DEFAULT_TIME_LIMIT

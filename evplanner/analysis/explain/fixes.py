@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from evplanner.analysis.explain.levers import KEYS, Found, lifted, tighten
 from evplanner.analysis.explain.oracle import Oracle
-from evplanner.model.mixes import allowance
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.mixes import allowance
+from evplanner.model.compiled.problem import Problem
 from evplanner.model.study import Study
 
 _EFFORTS = (1, 2, 8, 32)

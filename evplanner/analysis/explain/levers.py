@@ -10,10 +10,11 @@ import numpy as np
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.analysis.indicators import reach_km
 from evplanner.model.arrays import Floats
+from evplanner.model.compiled.mixes import compile_mixes
+from evplanner.model.compiled.obstacles import plainly_infeasible
+from evplanner.model.compiled.problem import Problem
 from evplanner.model.geometry import TOLERANCE_KM, embed, near_blocks, straight_km
-from evplanner.model.mixes import compile_mixes
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.problem import Problem
 from evplanner.model.study import Study
 
 KEYS = ("budget", "radius_km", "stations", "spacing_km", "split", "unserved_km")
@@ -170,7 +171,7 @@ def _nearest_count(oracle: Oracle, problem: Problem, found: Found, needed: bool)
         edge = min((n for n in tried | {asked} if (n - works) * (asked - works) > 0), key=lambda n: abs(n - works))
         between = sorted(n for n in nearer - tried if min(edge, works) < n < max(edge, works))
         count = between[len(between) // 2] if between else min(nearer - tried, key=lambda n: abs(n - asked))
-        if alone and replace(problem, stations=count).plainly_infeasible():
+        if alone and plainly_infeasible(replace(problem, stations=count)):
             ruled_out.add(count)
         elif (answer := oracle.ask({**found.changes, "stations": count}, effort)).plan is not None:
             plan = answer.plan

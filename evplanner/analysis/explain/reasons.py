@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from evplanner.analysis.explain.levers import KEYS, Found, gaps_km
-from evplanner.analysis.flow import bottleneck
 from evplanner.analysis.indicators import reach_km
+from evplanner.model.compiled.bottleneck import bottleneck
+from evplanner.model.compiled.obstacles import Reason, obstacles, rows_of, within_reach
+from evplanner.model.compiled.problem import Problem
 from evplanner.model.geometry import TOLERANCE_KM
-from evplanner.model.obstacles import Reason, obstacles, rows_of, within_reach
-from evplanner.model.problem import Problem
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, listed, money, named, number
 
@@ -73,10 +73,8 @@ def lesson(study: Study, found: Found, key: str) -> Reason:
         text = f"{rest}, {who} {number(value)} km, and the radius is {number(settings.radius_km)} km."
     elif key == "stations":
         nearest = "the nearest number that works" if proven else "a number that works"
-        text = (
-            f"{rest}, no plan was found with {counted(int(settings.stations), 'new station')}; {nearest} is {value:,}."
-        )
-        text = text.replace("was found with", "has") if proven else text
+        fails = "no plan has" if proven else "no plan was found with"
+        text = f"{rest}, {fails} {counted(int(settings.stations), 'new station')}; {nearest} is {value:,}."
     elif key == "spacing_km":
         sites = plan.station_site[gaps_km(study, plan) <= settings.spacing_km + TOLERANCE_KM]
         who = "two stations must be" if proven else "the plan found has stations"

@@ -12,15 +12,15 @@ from evplanner.files.importing.distances import read_distances
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.first_settings import DETOUR, with_first_settings
 from evplanner.files.importing.options import ImportOptions
+from evplanner.files.importing.osm import places as osm_places
+from evplanner.files.importing.osm.area import Area
+from evplanner.files.importing.osm.extract import CREDIT, Extract
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sheets import Sheet
 from evplanner.files.importing.sites import joined, read_sites
-from evplanner.files.osm import places as osm_places
-from evplanner.files.osm.area import Area
-from evplanner.files.osm.extract import CREDIT, Extract
 from evplanner.model.errors import InputError
 from evplanner.model.geometry import embed, straight_km
-from evplanner.model.road_notes import off_road
+from evplanner.model.off_road import off_road
 from evplanner.model.settings import Settings
 from evplanner.model.study import About, Demand, Places, Sites, Study
 

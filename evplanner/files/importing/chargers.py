@@ -5,11 +5,11 @@ from collections import Counter
 
 import numpy as np
 
-from evplanner.files.column_names import has_word, rank, squashed, words
 from evplanner.files.importing.findings import some
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sites import plain_sites
+from evplanner.files.tabular.column_names import has_word, rank, squashed, words
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.geometry import straight_km
 from evplanner.model.study import Sites

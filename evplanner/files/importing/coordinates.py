@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evplanner.files import numbers
+from evplanner.files.tabular import numbers
 from evplanner.model.arrays import Bools, Floats
 from evplanner.model.errors import InputError
 

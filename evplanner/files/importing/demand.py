@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from evplanner.files.column_names import rank
 from evplanner.files.importing.findings import Findings, some
 from evplanner.files.importing.guess import COUNTS
 from evplanner.files.importing.options import Assumptions
 from evplanner.files.importing.rows import Rows
+from evplanner.files.tabular.column_names import rank
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.study import Demand
 

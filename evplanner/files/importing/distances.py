@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from evplanner.files.column_names import has_word
-from evplanner.files.ids import respelled
 from evplanner.files.importing.findings import Findings, LeftOut, some
 from evplanner.files.importing.sheets import Sheet
-from evplanner.files.study_tables import distance_table
+from evplanner.files.study.ids import respelled
+from evplanner.files.study.study_tables import distance_table
+from evplanner.files.tabular.column_names import has_word
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from evplanner.model.compiled.mixes import compile_mixes
 from evplanner.model.geometry import embed
-from evplanner.model.mixes import compile_mixes
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from evplanner.files.tables import Table, table_of
-from evplanner.files.text import decode_noting
+from evplanner.files.tabular.tables import Table, table_of
+from evplanner.files.tabular.text import decode_noting
 from evplanner.model import limits
 from evplanner.model.errors import InputError, unknown
 
@@ -87,7 +87,7 @@ def read_shapefile(members: Mapping[PurePosixPath, bytes], file: str, layer: str
 
 
 def _dbf_encoding(dbf: bytes) -> str:
-    from evplanner.files.encodings import code_page
+    from evplanner.files.tabular.encodings import code_page
 
     records = dbf[int.from_bytes(dbf[8:10], "little") :]
     try:

@@ -4,10 +4,10 @@ import math
 import re
 from collections.abc import Callable, Mapping
 
-from evplanner.files import numbers
-from evplanner.files.column_names import rank, squashed
 from evplanner.files.importing import coordinates
-from evplanner.files.tables import Table
+from evplanner.files.tabular import numbers
+from evplanner.files.tabular.column_names import rank, squashed
+from evplanner.files.tabular.tables import Table
 from evplanner.model.errors import InputError, unknown
 
 _WHERE = ("lat", "lon", "x", "y", "position")

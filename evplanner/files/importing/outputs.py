@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from evplanner.files.folder import write_folder
+from evplanner.files.disk import write_files
 from evplanner.files.importing.assemble import Imported
 from evplanner.files.importing.findings import Findings, LeftOut
 from evplanner.files.importing.sheets import Sheet
-from evplanner.files.study_tables import Columns, place_columns
-from evplanner.files.tables import write_csv
-from evplanner.files.text import write_files
-from evplanner.model.road_notes import off_road
+from evplanner.files.study.folder import write_folder
+from evplanner.files.study.study_tables import Columns, place_columns
+from evplanner.files.tabular.tables import write_csv
+from evplanner.model.off_road import off_road
 from evplanner.model.study import Study
 
 LEFT_OUT = "left-out.csv"

@@ -5,12 +5,12 @@ import re
 
 import numpy as np
 
-from evplanner.files.column_names import has_word, rank, words
 from evplanner.files.importing import coordinates
 from evplanner.files.importing.coordinates import on_earth
 from evplanner.files.importing.findings import Findings, rows_named, some
 from evplanner.files.importing.options import PLANE
 from evplanner.files.importing.sheets import Sheet
+from evplanner.files.tabular.column_names import has_word, rank, words
 from evplanner.model.arrays import Floats
 from evplanner.model.errors import InputError
 from evplanner.model.geometry import straight_km

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from evplanner.files.archive import is_zip, unzip
 from evplanner.files.importing import geodata
 from evplanner.files.importing.guess import cells_under, guess_columns
 from evplanner.files.importing.options import TableOptions
 from evplanner.files.importing.spreadsheet import read_workbook
-from evplanner.files.tables import Table, read_csv
-from evplanner.files.text import decode
+from evplanner.files.tabular.archive import is_zip, unzip
+from evplanner.files.tabular.tables import Table, read_csv
+from evplanner.files.tabular.text import decode
 from evplanner.model import limits
 from evplanner.model.errors import InputError
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from evplanner.files.importing.findings import some
 from evplanner.files.importing.rows import Rows, distinct
-from evplanner.files.study_tables import status_of
+from evplanner.files.study.study_tables import status_of
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.errors import unknown
 from evplanner.model.study import STATUSES, Sites

@@ -5,9 +5,9 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from evplanner.files import layout
-from evplanner.files.archive import unzip
-from evplanner.files.tables import Table, from_records, stored_text
+from evplanner.files.tabular import layout
+from evplanner.files.tabular.archive import unzip
+from evplanner.files.tabular.tables import Table, from_records, stored_text
 from evplanner.model import limits
 from evplanner.model.errors import InputError, unknown
 

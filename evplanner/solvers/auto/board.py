@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.problem import Solution
+from evplanner.model.compiled.problem import Solution
 from evplanner.solvers.auto.kernels.instance import instance_of
 from evplanner.solvers.auto.kernels.jit import Records
 from evplanner.solvers.run import Run

@@ -6,11 +6,11 @@ from functools import cache, partial
 import numpy as np
 
 from evplanner.model.arrays import Floats
+from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.solvers.auto.board import Board, Guide
 from evplanner.solvers.auto.kernels.instance import Instance, spendable
 from evplanner.solvers.auto.kernels.relaxation import Domain, evaluate, narrow, new_relaxation
 from evplanner.solvers.auto.kernels.volume import ascend, new_ascent
-from evplanner.solvers.run import PROOF_TOLERANCE
 
 _ROUND_PASSES = 25
 _PATIENCE_ROUNDS = 8

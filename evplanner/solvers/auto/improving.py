@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.problem import Solution
+from evplanner.model.compiled.problem import Solution
 from evplanner.solvers.auto.board import Board, Guide
 from evplanner.solvers.auto.kernels.anneal import anneal, new_walk
 from evplanner.solvers.auto.kernels.balance import assign

@@ -5,7 +5,7 @@ They come in two halves that take about equally long, so that two processes can 
 
 import numpy as np
 
-from evplanner.model.problem import compile_problem
+from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.settings import Settings
 from evplanner.model.study import Demand, Sites, Study
 from evplanner.solvers.auto.board import Board

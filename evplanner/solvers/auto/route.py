@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.plan import Plan
-from evplanner.model.problem import Problem, Solution
 from evplanner.solvers.auto import small, warm
 from evplanner.solvers.auto.sketch import sketch
 from evplanner.solvers.completion import nearest

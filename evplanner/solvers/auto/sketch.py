@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.geometry import straight_km
-from evplanner.model.problem import Problem, Solution
 from evplanner.solvers.completion import nearest
 from evplanner.solvers.heuristics.loads import affordable_capacity, reassign
 

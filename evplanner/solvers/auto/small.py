@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from evplanner.model.arrays import Floats
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.completion import complete, nearest
 from evplanner.solvers.formulation import assignment_model, compact_model
 from evplanner.solvers.linear import LinearModel

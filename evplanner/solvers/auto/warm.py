@@ -1,40 +1,16 @@
 """Keeping the compiled kernels on disk, and compiling them where no run has to wait for it."""
 
-import atexit
-import hashlib
 import os
-import platform
-import shutil
 import subprocess
 import sys
-import tempfile
 import threading
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 
-from evplanner.files.locations import cache_folder
+from evplanner.solvers.auto.kernels.folder import kernel_folder
 
 _loading = threading.Lock()
 _loaded = threading.Event()
-
-
-@cache
-def kernel_folder() -> Path:
-    """A folder for exactly this code. Numba alone would not notice a change in a function's callees."""
-    sources = sorted((Path(__file__).parent / "kernels").glob("*.py"))
-    stamps = [(str(path), path.stat().st_mtime_ns, path.stat().st_size) for path in sources]
-    key = repr((stamps, version("numba"), sys.version, platform.machine(), platform.node()))
-    name = Path("kernels", hashlib.sha256(key.encode()).hexdigest()[:16])
-    try:
-        (cache_folder() / name).mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=cache_folder() / name).close()
-    except OSError:
-        scratch = Path(tempfile.mkdtemp(prefix="evplanner-"))
-        atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-        (scratch / name).mkdir(parents=True)
-        return scratch / name
-    return cache_folder() / name
 
 
 def is_loaded() -> bool:

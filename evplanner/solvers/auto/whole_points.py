@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints, offsets, spans
-from evplanner.model.problem import Solution
+from evplanner.model.compiled.problem import Solution
 from evplanner.solvers.auto.kernels.anneal import Walk
 from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records

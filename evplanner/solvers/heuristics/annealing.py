@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.heuristics.construct import starting_point
 from evplanner.solvers.heuristics.landscape import Layout
 from evplanner.solvers.heuristics.search import Search

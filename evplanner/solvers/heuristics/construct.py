@@ -3,7 +3,7 @@
 import numpy as np
 
 from evplanner.model.arrays import Bools
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.heuristics.landscape import Layout
 from evplanner.solvers.heuristics.loads import random_capacity
 from evplanner.solvers.heuristics.search import Search

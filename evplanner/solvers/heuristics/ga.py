@@ -10,8 +10,8 @@ Fitness is minus travel minus a penalty for each broken rule.
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.mixes import SLACK, allowance
-from evplanner.model.problem import Problem, Solution
+from evplanner.model.compiled.mixes import SLACK, allowance
+from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.heuristics.evolution import Genes, evolve, founders
 from evplanner.solvers.heuristics.landscape import Layout
 from evplanner.solvers.heuristics.search import Search

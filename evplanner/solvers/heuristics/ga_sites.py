@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from evplanner.model.arrays import Bools, Floats
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.heuristics.evolution import Genes, evolve, founders
 from evplanner.solvers.heuristics.search import Search
 from evplanner.solvers.parameters import GaSitesParameters

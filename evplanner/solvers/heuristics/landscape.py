@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from evplanner.model.arrays import Bools, Floats, Ints, offsets, spans
+from evplanner.model.compiled.mixes import SLACK
+from evplanner.model.compiled.problem import Problem
 from evplanner.model.limits import refuse_above
-from evplanner.model.mixes import SLACK
-from evplanner.model.problem import Problem
 
 _MOST_MOVES = 10_000_000
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints, spans
-from evplanner.model.mixes import SLACK
-from evplanner.model.problem import Problem, Solution
+from evplanner.model.compiled.mixes import SLACK
+from evplanner.model.compiled.problem import Problem, Solution
 
 
 def affordable_capacity(problem: Problem, sites: Ints, loads: Ints) -> Ints:

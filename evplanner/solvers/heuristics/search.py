@@ -7,8 +7,8 @@ from itertools import islice
 import numpy as np
 
 from evplanner.model.arrays import Bools, Ints
-from evplanner.model.mixes import SLACK
-from evplanner.model.problem import Problem, Solution
+from evplanner.model.compiled.mixes import SLACK
+from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.completion import complete, nearest
 from evplanner.solvers.events import Sample
 from evplanner.solvers.heuristics.landscape import Landscape, Layout, Moves

@@ -1,6 +1,6 @@
 """`vns`: shake in neighbourhood k, search locally, and go back to k = 1 on a gain or else on to k + 1."""
 
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.heuristics.construct import starting_point
 from evplanner.solvers.heuristics.search import Search
 from evplanner.solvers.parameters import VnsParameters

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.problem import Problem
 
 
 @dataclass(eq=False, slots=True)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from evplanner.model.mixes import SLACK, allowance
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.mixes import SLACK, allowance
+from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.linear import LinearModel, ModelBuilder
 
 

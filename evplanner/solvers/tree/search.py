@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from evplanner.model.arrays import Bools, Floats, Ints
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.completion import complete
 from evplanner.solvers.events import Fate, Node
 from evplanner.solvers.formulation import assignment_model, compact_model

@@ -1,6 +1,6 @@
 """The six searches, each a choice of parts."""
 
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.heuristics import annealing, vns
 from evplanner.solvers.parameters import AnnealedTreeParameters, TreeParameters, VnsTreeParameters
 from evplanner.solvers.run import Run

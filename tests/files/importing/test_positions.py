@@ -5,7 +5,7 @@ import pyogrio
 import pytest
 import shapely
 
-from evplanner.files.archive import make_zip
+from evplanner.files.tabular.archive import make_zip
 from evplanner.model.errors import InputError
 from tests.importing import imported, reasons, warnings_of, workbook
 

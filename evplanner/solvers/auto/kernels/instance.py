@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evplanner.model.arrays import Bools, Floats, Indices, Ints, offsets
-from evplanner.model.mixes import SLACK
-from evplanner.model.problem import Problem
+from evplanner.model.compiled.mixes import SLACK
+from evplanner.model.compiled.problem import Problem
 
 
 class Instance(NamedTuple):

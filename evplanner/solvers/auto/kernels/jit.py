@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from evplanner.solvers.auto.warm import kernel_folder
+from evplanner.solvers.auto.kernels.folder import kernel_folder
 
 Records = Any
 """A structured array. Inside a kernel, its fields are attributes."""

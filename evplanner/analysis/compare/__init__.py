@@ -1,0 +1,1 @@
+"""Several algorithms over many instances."""

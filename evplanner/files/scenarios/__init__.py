@@ -1,0 +1,1 @@
+"""The scenario file, and the store of saved scenarios."""

@@ -1,0 +1,106 @@
+"""A scenario, and the one zip file that holds it: a study, its settings and a plan, under a name."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from evplanner.files.study.folder import study_files, study_from_files
+from evplanner.files.study.plan_files import plan_files, plan_from_files
+from evplanner.files.tabular.archive import make_zip, unzip
+from evplanner.model.checker import check
+from evplanner.model.errors import InputError
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.result import Result
+from evplanner.model.study import Study
+
+FORMAT = 1
+SUFFIX = ".scenario.zip"
+_MANIFEST = "scenario.json"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A result that has a plan, with the study that it answers."""
+
+    name: str
+    study: Study
+    result: Result
+
+    def __post_init__(self) -> None:
+        if self.result.plan is None:
+            raise InputError("There is no plan to save. Solve the study first.")
+
+    @property
+    def plan(self) -> CheckedPlan:
+        """The result's plan."""
+        assert self.result.plan is not None
+        return self.result.plan
+
+
+class _Manifest(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    format: Literal[1]
+    name: str
+    status: Literal["optimal", "feasible"]
+    bound: float | None
+    seconds: float
+    algorithm: str
+    backend: str | None
+    sha256: str
+
+
+def write_scenario(scenario: Scenario) -> bytes:
+    """The scenario as one file, which also opens as a study."""
+    result, plan = scenario.result, check(scenario.study, scenario.plan).plan
+    if plan is None:
+        raise InputError("This plan no longer fits the study. Solve again, then save.")
+    files = study_files(scenario.study) | plan_files(scenario.study, plan)
+    run = {key: getattr(result, key) for key in ("status", "bound", "seconds", "algorithm", "backend")}
+    manifest = _Manifest(format=1, name=scenario.name, sha256=_digest(files), **run)
+    return make_zip({_MANIFEST: manifest.model_dump_json(indent=2).encode(), **files})
+
+
+def read_scenario(data: bytes, file: str) -> Scenario:
+    """Read a scenario and check its plan again. If its files were edited, its proof no longer counts."""
+    files = {path.name: content for path, content in unzip(data, file).items()}
+    try:
+        manifest = _read_manifest(files.pop(_MANIFEST, None))
+        study = study_from_files(files, manifest.name)
+        for needed in ("stations.csv", "assignments.csv"):
+            if needed not in files:
+                raise InputError(f"the scenario is damaged: it has no {needed}.")
+        verdict = check(study, plan_from_files(study, files["stations.csv"], files["assignments.csv"]))
+        if verdict.plan is None:
+            raise InputError(f"the plan breaks the rules of its own study. {verdict.violations[0]}")
+    except InputError as error:
+        raise InputError.at(file, None, str(error)) from None
+    status, bound = (manifest.status, manifest.bound) if manifest.sha256 == _digest(files) else ("feasible", None)
+    result = Result(status, verdict.plan, bound, manifest.seconds, manifest.algorithm, manifest.backend)
+    return Scenario(manifest.name, study, result)
+
+
+def _read_manifest(data: bytes | None) -> _Manifest:
+    if data is None:
+        raise InputError(f"this is not a scenario: it has no {_MANIFEST}.")
+    try:
+        values = json.loads(data)
+        version = values["format"]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError(f"the scenario is damaged: {_MANIFEST} cannot be read.") from None
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(f"the scenario is of format {version}, and this release reads {FORMAT}. Update evplanner.")
+    try:
+        return _Manifest.model_validate(values)
+    except ValidationError as error:
+        raise InputError(
+            f"the scenario is damaged: {_MANIFEST} has no valid '{error.errors()[0]['loc'][0]}'."
+        ) from None
+
+
+def _digest(files: Mapping[str, bytes]) -> str:
+    return hashlib.sha256(b"".join(hashlib.sha256(files[name]).digest() for name in sorted(files))).hexdigest()

@@ -1,0 +1,1 @@
+"""Study folders, grid files and plans."""

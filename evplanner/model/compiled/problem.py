@@ -1,0 +1,195 @@
+"""A study compiled into arrays: all that a solver needs. Rows match the study's tables."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from evplanner.model.arrays import Bools, Floats, Ints, totals
+from evplanner.model.compiled.mixes import SLACK, Mixes, compile_mixes
+from evplanner.model.compiled.pairs import Pairs, compile_pairs
+from evplanner.model.compiled.spacing import Conflicts, compile_conflicts
+from evplanner.model.plan import Assignment, Plan, Station
+from evplanner.model.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solver's answer: the open sites, and the vehicles on some rows of `Problem.pairs`."""
+
+    open: Bools
+    pair: Ints
+    vehicles: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Choose open sites, one mix for each, and the vehicles on each pair."""
+
+    study: Study
+    vehicles: Ints
+    unit_weight: Floats
+    """What a kilometre of one of the point's vehicles adds to the objective."""
+    usable: Bools
+    """Not excluded, able to hold a charger, and not too close to a site that must open."""
+    forced: Bools
+    """Required or existing. One that is not `usable` leaves the study without a plan."""
+    new: Bools
+    """Counts towards `stations`: every site that is not existing."""
+    mixes: Mixes
+    pairs: Pairs
+    conflicts: Conflicts
+    """Between usable sites, so no forced site has any."""
+    stations: int | None
+    budget: float
+    split: bool
+    """If false, a point's vehicles all go to one station, or are all left unserved."""
+    unserved_km: float
+
+    @property
+    def n_points(self) -> int:
+        """The number of demand points."""
+        return len(self.vehicles)
+
+    @property
+    def n_sites(self) -> int:
+        """The number of sites, usable or not."""
+        return len(self.usable)
+
+    @property
+    def free(self) -> Bools:
+        """The sites that a plan may open or leave closed."""
+        return self.usable & ~self.forced
+
+    @property
+    def picks(self) -> int | None:
+        """How many free sites must open, beside the required ones; None for any number."""
+        return None if self.stations is None else self.stations - int((self.forced & self.new).sum())
+
+    @property
+    def must_serve(self) -> bool:
+        """Whether every vehicle has to be served."""
+        return math.isinf(self.unserved_km)
+
+    @cached_property
+    def party_size(self) -> Ints:
+        """How many of a point's vehicles must stay together: one, or without splits all."""
+        return np.ones_like(self.vehicles) if self.split else np.maximum(self.vehicles, 1)
+
+    @cached_property
+    def parties(self) -> Ints:
+        """How many parties each point sends."""
+        return self.vehicles // self.party_size
+
+    @cached_property
+    def pair_cost(self) -> Floats:
+        """What one vehicle on each pair adds to the objective."""
+        return np.repeat(self.unit_weight, self.pairs.counts) * self.pairs.km
+
+    @cached_property
+    def least_cost(self) -> Floats:
+        """The cost of opening each site with its cheapest mix; `inf` if it is not usable."""
+        return np.where(self.usable, np.append(self.mixes.cost, 0.0)[self.mixes.start[:-1]], np.inf)
+
+    @cached_property
+    def most_capacity(self) -> Ints:
+        """The capacity of each site's largest mix; 0 if it is not usable."""
+        return np.where(self.usable, np.append(self.mixes.capacity, 0)[self.mixes.start[1:] - 1], 0)
+
+    @cached_property
+    def nearest_bound(self) -> float:
+        """The objective if every point could use its nearest site: a lower bound on any plan."""
+        km = np.full(self.n_points, self.unserved_km)
+        reached = self.pairs.counts > 0
+        km[reached] = np.minimum(km[reached], self.pairs.km[self.pairs.start[:-1][reached]])
+        km[np.isinf(km)] = 0.0
+        return float(np.sum(km * self.unit_weight * self.vehicles))
+
+    @cached_property
+    def whole_objective(self) -> bool:
+        """Whether every plan's objective is a whole number, so that bounds may be rounded up."""
+        scale = self.unit_weight * self.party_size
+        if not self.must_serve and not _whole(scale * self.unserved_km):
+            return False
+        return _whole(scale) and _whole(self.pairs.km[:1000]) and _whole(self.pairs.km)
+
+    def loads(self, solution: Solution) -> Ints:
+        """The vehicles a day at each site."""
+        return totals(self.pairs.site[solution.pair], solution.vehicles, self.n_sites)
+
+    def objective(self, solution: Solution) -> float:
+        """Weighted travel, plus the penalty for unserved vehicles where they are allowed."""
+        weight = self.unit_weight[self.pairs.demand_of(solution.pair)] * solution.vehicles
+        travel = float(np.sum(weight * self.pairs.km[solution.pair]))
+        if self.must_serve:
+            return travel
+        served = totals(self.pairs.demand_of(solution.pair), solution.vehicles, self.n_points)
+        return travel + self.unserved_km * float(np.sum(self.unit_weight * (self.vehicles - served)))
+
+    def fits(self, solution: Solution) -> bool:
+        """Whether the open sites can carry their loads within the budget."""
+        sites = np.flatnonzero(solution.open)
+        loads = self.loads(solution)[sites]
+        if not self.usable[sites].all() or (loads > self.most_capacity[sites]).any():
+            return False
+        return bool(self.mixes.cost[self.mixes.cheapest(sites, loads)].sum() <= self.budget + SLACK)
+
+    def plan(self, solution: Solution) -> Plan:
+        """Give each station its cheapest mix, and drop idle stations that no rule asks for."""
+        loads = self.loads(solution)
+        wanted = self.forced | (loads > 0) | (self.stations is not None)
+        sites = np.flatnonzero(solution.open & wanted & self.usable)
+        mix = self.mixes.cheapest(sites, loads[sites])
+        site_ids, point_ids = self.study.sites.ids, self.study.demand.ids
+        used = np.flatnonzero(solution.vehicles)
+        used = used[np.argsort(solution.pair[used], kind="stable")]
+        pair = solution.pair[used]
+        return Plan(
+            stations=tuple(
+                map(
+                    Station,
+                    [site_ids[site] for site in sites.tolist()],
+                    self.mixes.level2[mix].tolist(),
+                    self.mixes.level3[mix].tolist(),
+                )
+            ),
+            assignments=tuple(
+                map(
+                    Assignment,
+                    [point_ids[point] for point in self.pairs.demand_of(pair).tolist()],
+                    [site_ids[site] for site in self.pairs.site[pair].tolist()],
+                    solution.vehicles[used].tolist(),
+                )
+            ),
+        )
+
+
+def _whole(values: Floats) -> bool:
+    return bool(np.all(np.abs(values - np.round(values)) <= 1e-12))
+
+
+def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None) -> Problem:
+    """Turn a study into arrays. Memory follows the pairs in reach. `checkpoint` may raise to end long work."""
+    settings, sites = study.settings, study.sites
+    mixes = compile_mixes(study)
+    forced = sites.having("required", "existing")
+    usable = ~sites.having("excluded") & (np.diff(mixes.start) > 0)
+    conflicts = compile_conflicts(study, usable)
+    usable &= ~conflicts.blocked_by(forced)
+    return Problem(
+        study=study,
+        vehicles=study.demand.vehicles,
+        unit_weight=study.demand.unit_weight,
+        usable=usable,
+        forced=forced,
+        new=~sites.having("existing"),
+        mixes=mixes,
+        pairs=compile_pairs(study, usable, checkpoint),
+        conflicts=conflicts.among(usable),
+        stations=None if settings.stations == "any" else settings.stations,
+        budget=settings.budget,
+        split=settings.split or bool((study.demand.vehicles <= 1).all()),
+        unserved_km=settings.unserved_km,
+    )

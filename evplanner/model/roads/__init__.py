@@ -1,0 +1,1 @@
+"""A road network, routing on it, and the distances already found."""

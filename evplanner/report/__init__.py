@@ -1,0 +1,1 @@
+"""What a planner hands over: CSV files, GeoJSON, a workbook and a report."""

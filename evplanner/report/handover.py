@@ -1,0 +1,142 @@
+"""What a planner hands over: the CSV files, GeoJSON, an Excel workbook and a report."""
+
+import datetime
+import math
+from importlib.resources import files
+
+import numpy as np
+
+from evplanner.analysis import indicators
+from evplanner.files.study.plan_files import assignment_columns, assumed_at, plan_files, station_columns
+from evplanner.files.study.study_tables import Columns, position_columns
+from evplanner.files.tabular.tables import Cell
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.result import relative_gap
+from evplanner.model.setting_words import described_settings
+from evplanner.model.study import Study
+from evplanner.model.wording import counted, money, number, quality
+from evplanner.report import exports, printed_map
+
+
+def handover_files(study: Study, plan: CheckedPlan, bound: float | None = None) -> dict[str, bytes]:
+    """Every export, by file name. `bound` is the run's, and tells the reader how good the plan is."""
+    return {
+        **plan_files(study, plan),
+        "plan.geojson": exports.write_geojson(study, plan),
+        "plan.xlsx": workbook(study, plan, bound),
+        "report.html": report(study, plan, bound),
+    }
+
+
+def assumptions(study: Study, plan: CheckedPlan) -> list[str]:
+    """The study's own assumptions, the defaults that this plan leans on, and what the model leaves out."""
+    settings, blanks = study.settings, [assumed_at(study, site) for site in plan.station_site.tolist()]
+    defaults = {
+        "places": f"Room for {counted(settings.default_places, 'charger')}",
+        "power_kw": f"A supply of {number(settings.default_power_kw)} kW",
+    }
+    return [
+        *study.about.assumptions,
+        *(
+            f"{text} is assumed at {counted(count, 'station')} for which the data gives none."
+            for column, text in defaults.items()
+            if (count := sum(column in blank for blank in blanks))
+        ),
+        "Drivers go to the station that the plan gives them, and demand is spread evenly over the day.",
+        "Costs are those of sites and chargers. Energy, upkeep and revenue are not counted.",
+    ]
+
+
+def workbook(study: Study, plan: CheckedPlan, bound: float | None = None) -> bytes:
+    """The plan, its indicators and its settings, a sheet each."""
+    currency, settings = study.settings.currency, study.settings.flat()
+    summary: list[tuple[Cell, ...]] = [
+        (
+            heading,
+            figure.label,
+            _cell(figure),
+            {"share": "%", "money": currency, "count": ""}.get(figure.unit, figure.unit),
+        )
+        for heading, section in indicators.figures(study, plan).items()
+        for figure in section
+    ]
+    groups: list[tuple[Cell, ...]] = [
+        (column, name, *map(_cell, trips.figures()))
+        for column, table in indicators.by_group(study, plan).items()
+        for name, trips in table.items()
+    ]
+    units = {"share": " (%)", "km": " (km)"}
+    trip_headers = [figure.label + units.get(figure.unit, "") for figure in indicators.trips(study, plan).figures()]
+    notes: list[tuple[Cell, ...]] = [
+        ("Study", study.name),
+        ("Plan", quality(relative_gap(plan.objective, bound))),
+        *(("Limit that binds", text) for text in indicators.binding_limits(study, plan)),
+        *(("Assumption", text) for text in assumptions(study, plan)),
+        *(("Data credit", text) for text in study.about.credits),
+    ]
+    return exports.write_workbook(
+        {
+            "Indicators": _columns(["Topic", "Indicator", "Value", "Unit"], summary),
+            "Stations": station_columns(study, plan),
+            "Assignments": assignment_columns(study, plan),
+            "Demand": exports.demand_outcomes(study, plan) | position_columns(study.demand.xy, study.geographic),
+            **({"Groups": _columns(["Column", "Group", *trip_headers], groups)} if groups else {}),
+            "Settings": {
+                "Setting": list(settings),
+                "Value": [str(value).lower() if isinstance(value, bool) else value for value in settings.values()],
+            },
+            "Notes": _columns(["Kind", "Note"], notes),
+        }
+    )
+
+
+def _cell(figure: indicators.Figure) -> Cell:
+    return None if figure.value is None else round(figure.value * (100 if figure.unit == "share" else 1), 4)
+
+
+def _columns(headers: list[str], rows: list[tuple[Cell, ...]]) -> Columns:
+    return dict(zip(headers, zip(*rows, strict=True), strict=True))
+
+
+def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: str = "") -> bytes:
+    """One HTML file that needs no network and prints on A4 or Letter."""
+    from jinja2 import Environment, StrictUndefined
+
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    template = environment.from_string((files(__package__) / "report.html").read_text(encoding="utf-8"))
+    sections, stations = indicators.figures(study, plan), station_columns(study, plan)
+    by_label = {figure.label: figure for section in sections.values() for figure in section}
+    page = template.render(
+        title=title or study.name,
+        study=study,
+        currency=study.settings.currency,
+        money=money,
+        date=datetime.date.today(),
+        quality=quality(relative_gap(plan.objective, bound)),
+        unserved=plan.unserved.any(),
+        headline=[
+            by_label[label] for label in ("Average trip", "Longest trip", "Served", "New stations", "Total cost")
+        ],
+        map=printed_map.printed_map(study, plan),
+        width=printed_map.WIDTH,
+        sections=sections,
+        lengths=_trip_lengths(plan),
+        limits=indicators.binding_limits(study, plan),
+        groups=indicators.by_group(study, plan),
+        stations=[dict(zip(stations, row, strict=True)) for row in zip(*stations.values(), strict=True)],
+        settings=described_settings(study),
+        assumptions=assumptions(study, plan),
+    )
+    return page.encode(errors="replace")
+
+
+def _trip_lengths(plan: CheckedPlan) -> list[tuple[str, float]]:
+    """The share of the served vehicles in each of at most eight bands of trip length."""
+    if not len(plan.trip_km):
+        return []
+    longest = max(float(plan.trip_km.max()), 0.1)
+    power = 10 ** math.floor(math.log10(longest / 8))
+    step = next(factor * power for factor in (1, 2, 5, 10) if 8 * factor * power >= longest)
+    band = np.maximum(np.ceil(plan.trip_km / step - 1e-9) - 1, 0).astype(np.int64)
+    shares = np.bincount(band, weights=plan.trip_vehicles) / plan.trip_vehicles.sum()
+    return [(f"{number(at * step)} to {number((at + 1) * step)} km", share) for at, share in enumerate(shares.tolist())]

@@ -1,1 +1,0 @@
-"""Background jobs: functions that run in a capped pool of warm worker processes."""

@@ -1,0 +1,1 @@
+"""A folder a page, named as the page is."""

@@ -1,0 +1,67 @@
+"""What the page runs in worker processes."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from evplanner.analysis.compare.instances import Instance, generated_instances, uploaded_instances
+from evplanner.analysis.compare.log import Record, RunLog
+from evplanner.analysis.compare.runs import Comparison, Trial, rehearse
+from evplanner.files.locations import data_folder
+from evplanner.model.result import Result
+from evplanner.model.study import Study
+from evplanner.solvers.driver import Request, solve_study
+
+
+def race_job(study: Study, request: Request, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> Result:
+    """One runner of a race. Its clock starts once its code is loaded."""
+    rehearse(request.algorithm, request.backend)
+    return solve_study(study, request, on_event=emit, stop=stop)
+
+
+@dataclass(frozen=True)
+class Order:
+    """A comparison to make: over `count` draws of each class, or over uploaded files by name."""
+
+    requests: Sequence[Request]
+    classes: Sequence[str] = ()
+    count: int = 1
+    uploads: Mapping[str, bytes] = field(default_factory=dict)
+    resume: bool = True
+
+
+@dataclass
+class Progress:
+    """What a comparison has reported so far."""
+
+    doing: str = "Starting"
+    places: Mapping[str, int] = field(default_factory=dict)
+    """The place of each run among all that are to be made."""
+    records: list[Record] = field(default_factory=list)
+    resumed: int = 0
+
+    def add(self, event: "str | Record | Progress") -> None:
+        """Take in a word on what is going on, a run that has ended, or the state to start from."""
+        if isinstance(event, str):
+            self.doing = event
+        elif isinstance(event, Record):
+            self.records = [*self.records, event]
+        else:
+            self.places, self.records, self.resumed = event.places, event.records, len(event.records)
+
+
+def compare_job(order: Order, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> None:
+    """The runs take turns, so that a comparison holds one worker only. Its log is named after its instances."""
+    instances: list[Instance] = uploaded_instances(order.uploads) if order.uploads else []
+    for name in order.classes:
+        if stop():
+            return
+        emit(f"Drawing instances of {name}")
+        instances += generated_instances(name, order.count, order.requests[0].seed)
+    digest = hashlib.sha256("".join(sorted(instance.fingerprint for instance in instances)).encode())
+    log = RunLog(data_folder() / "comparisons" / f"{digest.hexdigest()[:16]}.csv", resume=order.resume)
+    comparison = Comparison([Trial(instance, request) for instance in instances for request in order.requests], log)
+    emit(Progress(places={run: place for place, run in enumerate(comparison.trials)}, records=comparison.records))
+    for record in comparison.run(workers=1, stop=stop):
+        emit(record)

@@ -1,0 +1,120 @@
+"""Several algorithms over many instances, with the tables and the curve of the thesis."""
+
+import pandas as pd
+import streamlit as st
+
+from evplanner.analysis.compare.log import log_bytes
+from evplanner.analysis.compare.summary import Summary
+from evplanner.files.tabular.archive import make_zip
+from evplanner.model.wording import counted
+from evplanner.samples.generator import THESIS_CLASSES
+from evplanner.ui.pages.algorithms.choices import choose_requests, kept, start_or_stop
+from evplanner.ui.pages.algorithms.jobs import Order, Progress, compare_job
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.charts.base import axis, chart, line
+from evplanner.ui.widgets.downloads import download
+from evplanner.ui.widgets.live import live, show_trouble
+from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.window import palette
+from evplanner.workers.job import Job
+from evplanner.workers.pool import shared_pool
+
+_JOB = "comparison"
+_USUAL = ("milp", "bnb-best-mindist", "bnb-vns", "sa")
+_SOURCES = ("Generated", "Uploaded")
+
+
+def show_many(work: Workspace) -> None:
+    """The controls, and the last comparison."""
+    with st.sidebar:
+        _controls(work)
+    if _JOB in work.jobs:
+        live(lambda: _outcome(work.kept[_JOB], work.jobs[_JOB]), work.jobs[_JOB], every=1.0)
+    else:
+        st.info(
+            "Run some algorithms over classes of generated grids, or over your own studies, and press **Compare**. "
+            "Each run is kept as it ends, so a comparison that was stopped carries on where it left off."
+        )
+
+
+def _controls(work: Workspace) -> None:
+    classes, count, files = [], 1, []
+    tip = "Grids drawn as the thesis draws them, or files of your own."
+    if (
+        kept(work, st.radio, "Instances", "many-source", _SOURCES[0], options=_SOURCES, horizontal=True, help=tip)
+        == _SOURCES[0]
+    ):
+        tip = "Named points_clients_stations. You may type one of your own."
+        options = list(dict.fromkeys((*THESIS_CLASSES, *work.kept.get("many-classes", ()))))
+        usual = list(THESIS_CLASSES[:5:2])
+        classes = kept(
+            work, st.multiselect, "Classes", "many-classes", usual, options=options, accept_new_options=True, help=tip
+        )
+        tip = "Only draws that have a plan are kept."
+        count = kept(work, st.number_input, "Instances of each", "many-count", 3, min_value=1, max_value=100, help=tip)
+    else:
+        tip = "For a folder, zip it. Grids are grouped by their class, and other studies by the folder that holds them."
+        files = st.file_uploader(
+            "Grid files, or zips of studies", accept_multiple_files=True, key="many-files", help=tip
+        )
+    requests = choose_requests(work, "many", _USUAL)
+    tip = "Runs already made on these instances, with the same options, are not made again."
+    resume = kept(work, st.checkbox, "Use earlier runs", "many-resume", True, help=tip)
+    if start_or_stop("Compare", [work.jobs[_JOB]] if _JOB in work.jobs else [], bool(requests and (classes or files))):
+        uploads: dict[str, bytes] = {}
+        for number, file in enumerate(files, 1):
+            uploads[f"({number}) {file.name}" if file.name in uploads else file.name] = file.getvalue()
+        progress = work.kept[_JOB] = Progress()
+        order = Order(requests, classes, count, uploads, resume)
+        work.jobs[_JOB] = shared_pool().submit(Job(compare_job, order, sink=progress.add))
+        st.rerun()
+
+
+def _outcome(progress: Progress, job: Job) -> None:
+    records, total = sorted(progress.records, key=lambda record: progress.places[record.run]), len(progress.places)
+    with st.container(key="many-status"):
+        show_trouble(job)
+        if job.active or total:
+            st.progress(len(records) / max(total, 1), _status(progress, job, len(records)))
+    if not records:
+        return
+    summary = Summary(records)
+    for table in summary.tables():
+        st.markdown(f"**{table.title}**  \n:small[:gray[{plain(table.note)}]]")
+        st.dataframe(pd.DataFrame(table.columns), hide_index=True, height="content")
+    _solved_over_time(summary)
+    troubled = [record for record in records if record.error or record.timed_out]
+    if troubled:
+        st.markdown("**Failures and time-outs**")
+        rows = [(run.instance, run.algorithm, run.error or f"Out of time, {run.status}") for run in troubled]
+        st.dataframe(pd.DataFrame(rows, columns=["Instance", "Algorithm", "What happened"]), hide_index=True)
+    tip = "Every run, and the figures on this page, as CSV files."
+    download(
+        "Results (zip)", lambda: make_zip({"runs.csv": log_bytes(records), **summary.files()}), "comparison.zip", tip
+    )
+
+
+def _status(progress: Progress, job: Job, done: int) -> str:
+    if not progress.places:
+        return plain(progress.doing)
+    words = f"{done:,} of {counted(len(progress.places), 'run')}"
+    words += f", {progress.resumed:,} of them from earlier" * bool(progress.resumed)
+    if job.active:
+        return f":blue-badge[Comparing] {words}."
+    if done < len(progress.places):
+        return f":orange-badge[Stopped] {words}. Compare again to carry on."
+    return f":green-badge[Done] {words}."
+
+
+def _solved_over_time(summary: Summary) -> None:
+    note = "An exact algorithm solves by its proof, and a heuristic by ending at a proven optimum."
+    st.markdown(f"**Share solved over time**  \n:small[:gray[{note}]]")
+    colors, series = palette().series, []
+    end = max([0.001, *(record.seconds or 0.0 for record in summary.records)])
+    for number, name in enumerate(summary.algorithms):
+        points = [(max(seconds, 0.001), round(share, 1)) for seconds, share in summary.solved_over_time(name)]
+        points = [(0.001, 0.0), *points, (end, points[-1][1] if points else 0.0)]
+        color, dashed = colors[number % len(colors)], number >= len(colors)
+        series.append(line(name, points, color, dashed=dashed, step="end", showSymbol=False))
+    spec = chart(series, axis("seconds", type="log", min=0.001), axis("% solved", min=0, max=100, interval=25))
+    st.echarts_chart(spec, key="many-solved", height=300, alt="The share of instances solved over time")

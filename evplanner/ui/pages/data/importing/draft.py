@@ -1,0 +1,79 @@
+"""An import in the making. It lives in the workspace, so a reload or another page does not lose the files."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from evplanner.files.importing.options import ImportOptions, TableOptions
+from evplanner.files.importing.osm.extract import Extract
+from evplanner.files.importing.osm.lookup import Place
+from evplanner.model.errors import InputError
+from evplanner.ui.widgets.text import plain
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """A file from the user's machine. `id` is new with each upload."""
+
+    id: str
+    name: str
+    data: bytes
+
+
+@dataclass(eq=False)
+class Draft:
+    """The files by what they are for, and all that the user has said of them."""
+
+    files: dict[str, Upload] = field(default_factory=dict)
+    tables: dict[str, TableOptions] = field(default_factory=dict)
+    options: ImportOptions = field(default_factory=lambda: ImportOptions(name=""))
+    box: str = ""
+    matches: list[Place] = field(default_factory=list)
+    """The answers to a name, until one is downloaded."""
+    downloaded: tuple[Place, Extract] | None = None
+    _last: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+
+    def once(self, step: str, work: Callable[..., T], *arguments: Any) -> T:
+        """The result of a step, or its error, which is worked out again only when its arguments change."""
+        if step not in self._last or self._last[step][0] != arguments:
+            try:
+                self._last[step] = arguments, work(*arguments)
+            except InputError as error:
+                self._last[step] = arguments, error
+        result = self._last[step][1]
+        if isinstance(result, InputError):
+            raise InputError(str(result))
+        return result
+
+    def remove(self, slot: str) -> None:
+        """Forget a file, and what was read from it."""
+        self.files.pop(slot, None)
+        self.tables.pop(slot, None)
+        self._last.pop(slot, None)
+
+
+def file_slot(draft: Draft, slot: str, label: str, help_: str) -> Upload | None:
+    """An upload box that, once filled, shows the file's name and a button to remove it."""
+    if slot not in draft.files:
+        key = f"import-file-{slot}"
+
+        def take() -> None:
+            if file := st.session_state[key]:
+                draft.files[slot] = Upload(file.file_id, file.name, file.getvalue())
+
+        st.file_uploader(label, key=key, help=help_, on_change=take)
+        return None
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"{label}: **{plain(draft.files[slot].name)}**", width="stretch")
+        st.button("Remove", key=f"import-remove-{slot}", type="tertiary", on_click=draft.remove, args=(slot,))
+    return draft.files[slot]
+
+
+def without_flags(message: object) -> str:
+    """A message without its hints for the command line."""
+    return re.sub(r" \(--[^)]*\)", "", str(message))

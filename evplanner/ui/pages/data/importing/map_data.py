@@ -1,0 +1,88 @@
+"""Step 1: OpenStreetMap data, by the name of a place or from a file, and the area to keep."""
+
+import streamlit as st
+
+from evplanner.files.importing.osm.area import Area, box_area, read_boundary
+from evplanner.files.importing.osm.extract import CREDIT, Extract, read_upload
+from evplanner.files.importing.osm.lookup import Place, download, find_places
+from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
+from evplanner.ui.widgets.text import input_errors, plain
+
+
+def show_map_data(draft: Draft) -> Place | None:
+    """The controls. Returns the place that waits to be confirmed, if one does."""
+    waiting = None
+    if draft.downloaded is not None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"Downloaded: **{plain(draft.downloaded[0].summary)}**", width="stretch")
+            st.button("Remove", key="import-remove-place", type="tertiary", on_click=_forget, args=(draft,))
+    else:
+        if "osm" not in draft.files:
+            waiting = _search(draft)
+        label = "OpenStreetMap file" if "osm" in draft.files else "Or an .osm.pbf or .osm file"
+        file_slot(draft, "osm", label, "It gives roads, car parks, chargers and buildings, and needs no network.")
+    with st.expander("Keep only an area", expanded=bool(draft.box or "boundary" in draft.files)):
+        file_slot(draft, "boundary", "Boundary", "Polygons in GeoJSON, a GeoPackage or a zipped shapefile.")
+        draft.box = st.text_input(
+            "Or a box: west, south, east, north",
+            draft.box,
+            key="import-box",
+            placeholder="21.7, 40.2, 21.9, 40.4",
+            disabled="boundary" in draft.files,
+            help="In degrees. Rows of the tables that lie outside the area are left out too.",
+        )
+    return waiting
+
+
+def _forget(draft: Draft) -> None:
+    draft.downloaded = None
+
+
+def _search(draft: Draft) -> Place | None:
+    # A form, because Nominatim forbids a search at every key press.
+    with st.form("import-search", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        help_ = "The name is sent to OpenStreetMap's Nominatim, and the area that you confirm to Overpass."
+        name = st.text_input("Town or district", placeholder="Kozani, Greece", help=help_)
+        asked = st.form_submit_button("Find", icon=":material/search:")
+    if asked:
+        draft.matches = []
+        with input_errors(), st.spinner("Looking the name up"):
+            draft.matches = find_places(name, st.toast)
+    if not draft.matches:
+        return None
+    matches = draft.matches
+    number = st.radio("Which area?", range(len(matches)), format_func=lambda at: plain(matches[at].summary))
+    place = matches[number]
+    st.caption(f"Check it on the map. {plain(CREDIT)}")
+    with st.container(horizontal=True):
+        confirmed = st.button("Download this area", type="primary", icon=":material/download:")
+        st.button("Cancel", on_click=matches.clear)
+    if confirmed:
+        with input_errors(), st.spinner("Downloading. This may take a few minutes.", show_time=True):
+            draft.downloaded, draft.matches = (place, download(_clip(draft) or place.area, True, st.toast)), []
+            st.rerun()
+    return place
+
+
+def _clip(draft: Draft) -> Area | None:
+    if "boundary" in draft.files:
+        crs = next((options.crs for options in draft.tables.values() if options.crs), "")
+        return draft.once("boundary", _boundary, draft.files["boundary"], crs)
+    return draft.once("box", box_area, draft.box) if draft.box.strip() else None
+
+
+def _boundary(file: Upload, crs: str) -> Area:
+    return read_boundary(file.data, file.name, crs)
+
+
+def _extract(file: Upload, area: Area | None) -> Extract:
+    return read_upload(file.data, file.name, area)
+
+
+def map_data(draft: Draft) -> tuple[Extract | None, Area | None]:
+    """The OpenStreetMap data and the area, as far as they are given."""
+    area = _clip(draft)
+    if draft.downloaded is not None:
+        place, extract = draft.downloaded
+        return draft.once("place", Extract.within, extract, area) if area else extract, area or place.area
+    return draft.once("osm", _extract, draft.files["osm"], area) if "osm" in draft.files else None, area

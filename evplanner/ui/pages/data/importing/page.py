@@ -1,0 +1,87 @@
+"""From a town's name or a planner's files to a study, in three steps with a preview beside them."""
+
+from dataclasses import replace
+from pathlib import PurePath
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from evplanner.files.importing.assemble import Imported, assemble
+from evplanner.files.importing.sheets import Sheet
+from evplanner.model.errors import InputError
+from evplanner.ui.frame import go_to
+from evplanner.ui.pages.data.importing import preview
+from evplanner.ui.pages.data.importing.assumptions import show_assumptions
+from evplanner.ui.pages.data.importing.draft import Draft, without_flags
+from evplanner.ui.pages.data.importing.map_data import map_data, show_map_data
+from evplanner.ui.pages.data.importing.tables import TITLES, show_table
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.text import plain, show_error
+
+
+def show_import(work: Workspace, beside: DeltaGenerator) -> None:
+    """Draw the steps here and the preview `beside` them. The current study stays until the user takes the new one."""
+    draft: Draft = work.kept.setdefault("import", Draft())
+    st.markdown("**1 Map data** :gray[for roads, and for whatever has no table below]")
+    waiting = show_map_data(draft)
+    st.markdown("**2 Tables** :gray[any that you have]")
+    sheets: dict[str, Sheet] = {}
+    faults: list[InputError] = []
+    for kind in TITLES:
+        with st.container(border=True, key=f"import-{kind}"):
+            try:
+                if sheet := show_table(draft, kind):
+                    sheets[kind] = sheet
+            except InputError as error:
+                faults.append(error)
+    st.markdown("**3 Assumptions** :gray[that turn people into vehicles a day]")
+    show_assumptions(draft)
+    with beside, st.container(key="import-preview"):
+        st.subheader("Preview", anchor=False)
+        if waiting is not None:
+            preview.show_area(waiting.area)
+            return
+        try:
+            imported = None if faults else _imported(draft, sheets)
+        except InputError as error:
+            faults.append(error)
+        for fault in faults:
+            show_error(without_flags(fault))
+        if not faults:
+            _show_result(work, draft, imported)
+
+
+def _imported(draft: Draft, sheets: dict[str, Sheet]) -> Imported | None:
+    with st.spinner("Reading the files and finding the routes", show_time=True):
+        extract, area = map_data(draft)
+        if extract is None and not sheets:
+            return None
+        options = draft.options
+        if draft.downloaded is not None and area is draft.downloaded[0].area:
+            options = replace(options, population=options.population or draft.downloaded[0].population)
+        return draft.once("study", assemble, sheets, extract, area, options)
+
+
+def _show_result(work: Workspace, draft: Draft, imported: Imported | None) -> None:
+    if imported is None:
+        st.info("Find a town, or add a file. What is read appears here, before anything replaces the current study.")
+        return
+    if imported.demand or imported.sites:
+        preview.show_points(imported)
+    if imported.study is None:
+        st.info(plain(imported.missing))
+    else:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            suggested = _suggested_name(draft)
+            name = st.text_input("Name", key="import-name", placeholder=suggested, help="What to call the study.")
+            if st.button("Plan this study", key="import-plan", type="primary", icon=":material/map:"):
+                work.open(replace(imported.study, name=name.strip() or suggested))
+                go_to("plan")
+    preview.show_findings(imported)
+
+
+def _suggested_name(draft: Draft) -> str:
+    if draft.downloaded is not None:
+        return draft.downloaded[0].short_name
+    file = next(draft.files[slot] for slot in ("osm", *TITLES) if slot in draft.files)
+    return PurePath(file.name).name.partition(".")[0].replace("_", " ").title()

@@ -1,0 +1,76 @@
+"""What an import would make: on a map, in sentences, and the rows that it leaves out."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from evplanner.files.importing.assemble import Imported
+from evplanner.files.importing.osm.area import Area
+from evplanner.files.importing.outputs import LEFT_OUT, left_out_csv, off_road_columns
+from evplanner.model.wording import counted
+from evplanner.ui.pages.data.importing.draft import without_flags
+from evplanner.ui.widgets.map.draw import draw_layers
+from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.window import palette, window
+from evplanner.views.map.backdrop import backdrop
+from evplanner.views.map.layers import dots, paths
+from evplanner.views.map.plan import demand_layer
+
+_SHOWN_ROWS = 2_000
+
+
+def _height() -> int:
+    return int(min(max(window().height - 400, 300), 520))
+
+
+def show_area(area: Area) -> None:
+    """The border of a place that is to be confirmed."""
+    outlines = area.outlines()
+    layer = paths("area", outlines, palette().blue, width=3, label="Area to download")
+    draw_layers([layer], np.vstack(outlines), True, key="import-area", height=_height())
+
+
+def show_points(imported: Imported) -> None:
+    """The demand and the sites, over the roads if there are any."""
+    colors, study, demand, sites = palette(), imported.study, imported.demand, imported.sites
+    layers = [*(backdrop(study, colors) if study else ()), *([demand_layer(demand, colors)] if demand else ())]
+    if sites is not None:
+        existing = sites.having("existing")
+        for name, which, color, label in (
+            ("sites", ~existing, colors.blue, "Candidate site"),
+            ("existing", existing, colors.orange, "Existing station"),
+        ):
+            tips = [f"{label}\n{sites.label(row)}" for row in np.flatnonzero(which).tolist()]
+            radius = 5 if which.sum() < 150 else 3
+            layers.append(
+                dots(name, sites.xy[which], color, radius=radius, tips=tips, label=label, ring=name == "sites")
+            )
+    around = np.vstack([places.xy for places in (demand, sites) if places])
+    credit = (
+        "© OpenStreetMap contributors" if any("OpenStreetMap" in text for text in imported.findings.credits) else ""
+    )
+    draw_layers(layers, around, imported.geographic, key="import-map", height=_height(), credit=credit)
+
+
+def show_findings(imported: Imported) -> None:
+    """Warnings first, then assumptions, notes and the rows left out."""
+    findings = imported.findings
+    if findings.warnings:
+        st.warning(_bullets(findings.warnings), icon=":material/warning:")
+    for heading, sentences in (("What was read", findings.notes), ("What is assumed", findings.assumptions)):
+        if sentences:
+            st.markdown(f"**{heading}**\n\n{_bullets(sentences)}")
+    if findings.left_out:
+        with st.expander(f"{counted(len(findings.left_out), 'row')} left out, and why"):
+            rows = findings.left_out[:_SHOWN_ROWS]
+            st.dataframe([{"File": file, "Row": str(row), "Reason": why} for file, row, why in rows], hide_index=True)
+            content = partial(left_out_csv, findings)
+            st.download_button("All of them (CSV)", content, LEFT_OUT, "text/csv", on_click="ignore")
+    if imported.study is not None and (far := off_road_columns(imported.study))["id"]:
+        with st.expander(f"{counted(len(far['id']), 'point')} far from the roads, or cut off"):
+            st.dataframe(far, hide_index=True)
+
+
+def _bullets(sentences: list[str]) -> str:
+    return "\n".join(f"- {plain(without_flags(sentence))}" for sentence in sentences)

@@ -1,0 +1,157 @@
+"""Step 2: a table, the guess of its columns, and the controls that correct it."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from evplanner.files.importing.distances import KM_IN
+from evplanner.files.importing.guess import COUNTS, MEANINGS
+from evplanner.files.importing.options import PLANE, TableOptions
+from evplanner.files.importing.sheets import Sheet, Source, open_source, sheet_of
+from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
+from evplanner.ui.widgets.controls import bound
+
+TITLES = {
+    "demand": ("Demand", "People, households, cars or vehicles a day, with their positions: a census table, say."),
+    "sites": ("Candidate sites", "Car parks or plots, with their positions."),
+    "existing": ("Existing chargers", "A register with a row for each station or charge point."),
+    "distances": ("Distances", "Your own travel distances: a row for each pair, or a matrix."),
+}
+_FORMATS = "CSV, TSV, XLSX, GeoJSON, GeoPackage or a zipped shapefile."
+_LABELS = {
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "x": "X (east)",
+    "y": "Y (north)",
+    "position": "Position in one cell",
+    "vehicles": "Vehicles a day",
+    "power_kw": "Power",
+    "installed_level2": "Level 2 chargers",
+    "installed_level3": "Level 3 chargers",
+    "level1": "Level 1 chargers",
+    "chargers": "Charge points",
+    "station": "Station id",
+    "point": "Charge point id",
+    "current": "AC or DC",
+    "demand": "Demand point",
+    "km": "Distance",
+}
+_WAYS = (("lat", "lon"), ("x", "y"), ("position",))
+_ENCODINGS = {"": "Detect", "utf-8": "UTF-8", "cp1252": "Western", "cp1253": "Greek", "cp1250": "Central European"}
+_MARKS = {"": "Detect", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+
+
+def show_table(draft: Draft, kind: str) -> Sheet | None:
+    """The controls of one table, and the table as they leave it. A file that cannot be read raises its error."""
+    title, help_ = TITLES[kind]
+    file = file_slot(draft, kind, title, f"{help_} {_FORMATS}")
+    if file is None:
+        return None
+    guess, corrections, source = st.container(), st.expander("Correct the columns and the reading"), None
+    options = draft.tables.setdefault(kind, TableOptions())
+    try:
+        source = draft.once(kind, _open, file, kind, options.encoding, options.sheet)
+        sheet = draft.once(f"{kind}-columns", sheet_of, kind, source, options)
+        with guess:
+            _show_guess(draft, sheet, file.id)
+        with corrections:
+            _choose_columns(draft, sheet, file.id)
+    finally:
+        with corrections:
+            _choose_reading(draft, kind, file.id, source.parts if source else ())
+    return sheet
+
+
+def _open(file: Upload, kind: str, encoding: str, sheet: str) -> Source:
+    return open_source(file.data, file.name, kind, TableOptions(encoding=encoding, sheet=sheet))
+
+
+def _label(meaning: str) -> str:
+    return _LABELS.get(meaning, meaning.replace("_", " ").capitalize())
+
+
+def _change(draft: Draft, kind: str, name: str, key: str) -> None:
+    options = replace(draft.tables[kind], **{name: st.session_state[key]})
+    draft.tables[kind] = replace(options, columns={}) if name in ("sheet", "encoding") else options
+
+
+def _show_guess(draft: Draft, sheet: Sheet, file: str) -> None:
+    """Each column that is used, with its first cells; and the coordinate system, if the positions may need one."""
+    rows = [
+        {
+            "Read as": _label(meaning),
+            "Column": header,
+            "First rows": "  ·  ".join(c[:40] for c in sheet.texts(meaning)[:3]),
+        }
+        for meaning, header in sheet.columns.items()
+    ]
+    if rows:
+        st.dataframe(rows, hide_index=True, row_height=26, height="content")
+    if sheet.kind == "distances":
+        units = ["", *KM_IN]
+        unit = st.selectbox(
+            "Unit",
+            units,
+            units.index(draft.options.distance_unit),
+            lambda unit: unit or "Detect",
+            key="import-unit",
+            help="Unless a header names it, it is found by comparing the distances with straight lines.",
+        )
+        draft.options = replace(draft.options, distance_unit=unit)
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        key = f"import-crs-{file}"
+        st.text_input(
+            "Coordinate system",
+            sheet.options.crs,
+            key=key,
+            placeholder="Only if asked for, such as EPSG:25832",
+            help=f"The EPSG code of positions that are not degrees, or '{PLANE}' for kilometres on a plane.",
+            on_change=_change,
+            args=(draft, sheet.kind, "crs", key),
+        )
+        key = f"import-swap-{file}"
+        st.checkbox(
+            "Swap latitude and longitude",
+            sheet.options.swap,
+            key=key,
+            help="If the points are in the wrong part of the world.",
+            on_change=_change,
+            args=(draft, sheet.kind, "swap", key),
+        )
+
+
+def _choose_columns(draft: Draft, sheet: Sheet, file: str) -> None:
+    def choose(meaning: str, header: str) -> None:
+        """There is one way of giving positions and one count, so choosing one gives up the others."""
+        chosen = dict(sheet.options.columns)
+        for rivals in (_WAYS, [(count,) for count in COUNTS]):
+            if header and any(meaning in way for way in rivals):
+                gone = {name for way in rivals if meaning not in way for name in way}
+                chosen = {name: column for name, column in chosen.items() if name not in gone}
+        draft.tables[sheet.kind] = replace(sheet.options, columns=chosen | {meaning: header})
+
+    table, cells = sheet.table, st.columns(3)
+    for number, meaning in enumerate(MEANINGS[sheet.kind]):
+        header, key = sheet.columns.get(meaning, ""), f"import-column-{meaning}-{file}"
+        bound(
+            cells[number % 3].selectbox,
+            _label(meaning),
+            key,
+            header,
+            partial(choose, meaning),
+            options=list(dict.fromkeys(("", *table.columns, header))),
+            format_func=lambda header: header or "(none)",
+        )
+    st.caption(f"The first of {len(table):,} rows, as they were read:")
+    st.dataframe({header: column[:5] for header, column in list(table.columns.items())[:100]}, hide_index=True)
+
+
+def _choose_reading(draft: Draft, kind: str, file: str, parts: tuple[str, ...]) -> None:
+    options = draft.tables[kind]
+    sheets = {"": "Detect"} | {part: part for part in (*parts, options.sheet) if part}
+    choices = (("encoding", "Encoding", _ENCODINGS), ("decimal", "Decimal mark", _MARKS), ("sheet", "Sheet", sheets))
+    for cell, (name, label, labels) in zip(st.columns(3), choices, strict=True):
+        key, at = f"import-{name}-{file}", list(labels).index(getattr(options, name))
+        cell.selectbox(label, labels, at, labels.__getitem__, key=key, on_change=_change, args=(draft, kind, name, key))

@@ -1,0 +1,76 @@
+"""The Data page: get a study, look at it, edit it, download it."""
+
+from functools import partial
+
+import streamlit as st
+
+from evplanner.files.study.folder import write_zip
+from evplanner.files.study.grid import fits_grid_file, write_grid
+from evplanner.model.study import Study
+from evplanner.ui.frame import go_to
+from evplanner.ui.pages.data.editors import show_editors
+from evplanner.ui.pages.data.importing.page import show_import
+from evplanner.ui.pages.data.sources import show_generator, show_samples, show_upload
+from evplanner.ui.session.state import workspace
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.downloads import file_stem
+from evplanner.ui.widgets.map.draw import draw_map
+from evplanner.ui.widgets.text import plain, show_about, summary
+from evplanner.ui.widgets.window import palette, window
+from evplanner.views.map.plan import plan_layers
+
+
+def show() -> None:
+    """Draw the page."""
+    work = workspace()
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.subheader("Get a study", anchor=False)
+        names = ["Samples", "Generate a grid", "Upload", "Import"]
+        samples, generate, upload, importing = st.tabs(names, key="data-tab", on_change="rerun")
+        with samples:
+            show_samples(work)
+        with generate:
+            show_generator(work)
+        with upload:
+            show_upload(work)
+        if importing.open:
+            with importing:
+                show_import(work, right)
+            return
+    with right:
+        _current(work)
+    st.subheader("Edit sites and demand", anchor=False)
+    show_editors(work)
+    show_about(work.study)
+
+
+def _current(work: Workspace) -> None:
+    study = work.study
+    st.subheader(f"Current study: {plain(study.name)}", anchor=False)
+    st.caption(summary(study))
+    draw_map(
+        study,
+        plan_layers(study, None, palette()),
+        key="data-map",
+        height=int(min(max(window().height - 400, 320), 560)),
+    )
+    with st.container(horizontal=True, gap="xsmall"):
+        if st.button("Plan this study", type="primary", icon=":material/map:"):
+            if work.out_of_date:
+                work.solve()
+            go_to("plan")
+        _downloads(study)
+        if work.history:
+            st.button(
+                "Undo", icon=":material/undo:", help=f"Undo: {plain(work.history[-1].change)}", on_click=work.undo
+            )
+
+
+def _downloads(study: Study) -> None:
+    stem = file_stem(study.name)
+    button = partial(st.download_button, on_click="ignore", icon=":material/download:")
+    button("Study (zip)", partial(write_zip, study), f"{stem}.zip", "application/zip", help="Its tables and settings.")
+    if fits_grid_file(study):
+        tip = "The thesis's format. Of the settings it holds only stations and spacing."
+        button("Grid file", partial(write_grid, study), f"{stem}.txt", "text/plain", help=tip)

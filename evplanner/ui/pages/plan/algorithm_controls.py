@@ -1,0 +1,117 @@
+"""The sidebar's controls for the algorithm. Its parameters come from the registry."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal, get_args, get_origin
+
+import streamlit as st
+
+from evplanner.solvers import registry
+from evplanner.solvers.run import BACKENDS
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.controls import bound, fold, number_box
+from evplanner.ui.widgets.text import plain
+
+_BACKEND_NAMES = {"highs": "HiGHS", "gurobi": "Gurobi"}
+
+
+def choose_algorithm(work: Workspace, name: str) -> None:
+    """Turn to an algorithm, with its default parameters."""
+    work.request = replace(work.request, algorithm=name, parameters={}, preset="default")
+
+
+def algorithm_controls(work: Workspace) -> None:
+    """Step 4: how to solve."""
+    request = work.request
+    algorithm = registry.find(request.algorithm)
+
+    bound(
+        st.selectbox,
+        "**4 Algorithm**",
+        "algorithm",
+        request.algorithm,
+        partial(choose_algorithm, work),
+        options=list(registry.ALGORITHMS),
+        help=plain(algorithm.summary),
+    )
+    left, right = st.columns(2, gap="xsmall")
+    with left:
+        tip = "The search then ends with the best plan so far."
+        bound(
+            number_box,
+            "Time limit (s)",
+            "time-limit",
+            request.time_limit,
+            partial(_write, work, "time_limit"),
+            step=5.0,
+            help=tip,
+        )
+    with right:
+        bound(
+            number_box,
+            "Stop within (%)",
+            "gap",
+            round(request.gap * 100, 9),
+            lambda percent: _write(work, "gap", percent / 100),
+            max_value=100.0,
+            step=0.1,
+            help="Stop once the plan is proven this close to the best possible. 0 asks for the very best.",
+        )
+    fold("Parameters", "fold-parameters", partial(_parameter_controls, work))
+
+
+def _write(work: Workspace, name: str, value: Any) -> None:
+    work.request = replace(work.request, **{name: value})
+
+
+def _parameter_controls(work: Workspace) -> None:
+    request, algorithm = work.request, registry.find(work.request.algorithm)
+    st.caption(plain(algorithm.summary))
+    if algorithm.parameters.published:
+        bound(
+            st.toggle,
+            "As published",
+            "preset",
+            request.preset == "published",
+            partial(_choose_preset, work),
+            help="Use the values of the thesis in place of ours.",
+        )
+    for name in algorithm.parameters.flat():
+        _parameter(work, name)
+    if algorithm.uses_backend:
+        bound(
+            st.selectbox,
+            "Solver",
+            "backend",
+            request.backend,
+            partial(_write, work, "backend"),
+            options=BACKENDS,
+            format_func=_BACKEND_NAMES.get,
+            help="Gurobi needs a licence. Where it cannot run, HiGHS does, and the page says so.",
+        )
+    tip = "The same seed gives the same plan, unless time runs out."
+    bound(st.number_input, "Seed", "seed", request.seed, partial(_write, work, "seed"), min_value=0, step=1, help=tip)
+
+
+def _choose_preset(work: Workspace, published: bool) -> None:
+    work.request = replace(work.request, preset="published" if published else "default", parameters={})
+
+
+def _parameter(work: Workspace, name: str) -> None:
+    """A widget that suits the field's type. The parameters check their own ranges."""
+    parameters = work.request.all_parameters()
+    field, value = type(parameters).model_fields[name], getattr(parameters, name)
+
+    def write(changed: Any) -> None:
+        work.request = replace(work.request, parameters={**work.request.parameters, name: changed})
+
+    label, key = name.replace("_", " ").capitalize(), f"parameter-{work.request.algorithm}-{name}"
+    tip = plain(field.description or "")
+    if get_origin(field.annotation) is Literal:
+        bound(st.selectbox, label, key, value, write, options=get_args(field.annotation), help=tip)
+    elif isinstance(value, bool):
+        bound(st.toggle, label, key, value, write, help=tip)
+    elif field.annotation is int:
+        bound(st.number_input, label, key, value, write, step=1, help=tip)
+    else:
+        bound(number_box, label, key, value, write, step=1.0 if value > 5 else 0.1, help=tip)

@@ -1,0 +1,90 @@
+"""The figures above the map, and the state of the run in plain words."""
+
+import math
+
+import streamlit as st
+
+from evplanner.analysis.indicators import Figure, trips
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.result import relative_gap
+from evplanner.model.study import Study
+from evplanner.model.wording import closeness, counted, money
+from evplanner.solvers import registry
+from evplanner.ui.session.solving import Solve
+from evplanner.ui.widgets.live import queue_text
+from evplanner.ui.widgets.text import duration, plain
+
+_LABELS = ("Average trip", "Longest trip", "Served", "Cost", "New stations")
+_LOOSE_GAP = 0.25
+"""A wider gap tells more of the bound than of the plan, and is left to the chart."""
+
+
+def show_figures(study: Study, plan: CheckedPlan | None, out_of_date: bool) -> None:
+    """Five cards. They are greyed while the plan is out of date."""
+    cards = [("–", " ")] * len(_LABELS) if plan is None else _cards(study, plan)
+    with st.container(key="figures-old" if out_of_date else "figures", horizontal=True, gap="xsmall", wrap=False):
+        for label, (value, note) in zip(_LABELS, cards, strict=True):
+            st.metric(label, plain(value), delta_description=plain(note) or "&nbsp;", border=True)
+
+
+def _cards(study: Study, plan: CheckedPlan) -> list[tuple[str, str]]:
+    settings, travel, (two, three) = study.settings, trips(study, plan), plan.chargers
+    new = len(plan.stations) - int(study.sites.having("existing").sum())
+    budget = (
+        f"of {money(settings.budget, settings.currency)}" if math.isfinite(settings.budget) else "with no budget limit"
+    )
+    return [
+        ("–" if travel.average_km is None else f"{travel.average_km:,.3f} km", "for each vehicle served"),
+        (Figure("", travel.longest_km, "km").text(), f"9 in 10 within {Figure('', travel.p90_km, 'km').text()}"),
+        (
+            Figure("", travel.share_served, "share").text().replace(".0%", "%"),
+            f"{counted(travel.served, 'vehicle')} a day",
+        ),
+        (money(plan.cost, settings.currency), budget),
+        (f"{new:,}", f"{two:,} Level 2, {three:,} Level 3"),
+    ]
+
+
+def status_line(solve: Solve, out_of_date: bool) -> str:
+    """One line of Markdown on how good the plan is."""
+    job, result = solve.job, solve.result
+    if result is None:
+        return _progress(solve)
+    if out_of_date:
+        return ":orange-badge[:material/history: Out of date] The study has changed. Press **Solve**."
+    took = f":gray[{plain(result.algorithm)}, {duration(result.seconds)}]"
+    stopped = job is not None and job.stopping.is_set()
+    if result.status == "optimal":
+        words = "No plan has less travel."
+        if result.plan is not None and result.plan.unserved.any():
+            words = f"An unserved vehicle counts as {solve.study.settings.unserved_km:,g} km of travel."
+        return f":green-badge[:material/verified: Best possible] {words} {took}"
+    if result.status == "infeasible":
+        return f":red-badge[:material/block: No plan] It is proven that none meets these settings. {took}"
+    if result.status == "unknown":
+        cause = "It was stopped before finding one." if stopped else "None was found, and none is ruled out."
+        return ":red-badge[Not solved]" if job and job.error else f":orange-badge[No plan yet] {cause} {took}"
+    badge = ":orange-badge[Stopped]" if stopped or (job and job.error) else ":green-badge[:material/check: Plan found]"
+    if result.gap is None or result.gap > _LOOSE_GAP:
+        return f"{badge} It meets every rule, but a better one may exist. {took}"
+    return f"{badge} Proven {closeness(result.gap)}. {took}"
+
+
+def _progress(solve: Solve) -> str:
+    assert solve.job is not None
+    if waiting := queue_text(solve.job):
+        return f":violet-badge[:material/hourglass_top: Queued] {waiting}"
+    plan = solve.trace.plan()
+    gap = relative_gap(plan.objective if plan else None, solve.trace.bound())
+    words = "Looking for a first plan." if plan is None else "Improving the plan."
+    if gap is not None and gap <= _LOOSE_GAP:
+        words = f"So far {closeness(gap)}."
+    doing = "Stopping" if solve.job.stopping.is_set() else "Solving"
+    return f":blue-badge[:material/sync: {doing}] {words} :gray[{solve.job.seconds:.0f} s]"
+
+
+def can_be_improved(solve: Solve) -> bool:
+    """Whether more time or a smaller gap could give a better plan or a proof."""
+    result = solve.result
+    unproven = result is not None and result.status == "feasible"
+    return unproven and solve.job is not None and registry.find(solve.request.algorithm).exact

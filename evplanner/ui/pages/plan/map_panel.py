@@ -1,0 +1,72 @@
+"""The Plan page's map, and the tools above it."""
+
+import streamlit as st
+
+from evplanner.model.plan import CheckedPlan
+from evplanner.ui.session.solving import Solve
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.controls import bound
+from evplanner.ui.widgets.map.draw import draw_map, wants_streets
+from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.window import palette
+from evplanner.views.map.layers import Layer, Row
+from evplanner.views.map.plan import plan_layers
+from evplanner.views.map.steering import catchment_layers, lattice_layer, reach_layer, selection_layer
+
+
+def show_tools(work: Workspace) -> None:
+    """Undo, add a site, and what the map shows."""
+    tip = f"Undo: {plain(work.history[-1].change)}" if work.history else "There is nothing to undo."
+    if st.button("Undo", icon=":material/undo:", disabled=not work.history, help=tip, type="tertiary"):
+        work.undo()
+        st.rerun()
+    if st.button("Add site", icon=":material/add_location_alt:", help="Add a candidate site.", type="tertiary"):
+        work.adding, work.selected = not work.adding, None
+    with st.popover("Show", icon=":material/layers:", type="tertiary"):
+        st.toggle(
+            "Trips",
+            True,
+            key="show-trips",
+            help="A line from each demand point to its station.",
+            persist_state="session",
+        )
+        st.toggle("Radius", key="show-radius", help="How far each station reaches.", persist_state="session")
+        if work.study.geographic:
+            tip = "Street tiles come from CARTO, over the internet. The plan draws without them."
+            bound(
+                st.toggle,
+                "Street map",
+                "show-streets",
+                wants_streets(),
+                lambda on: st.session_state.update(streets=on),
+                help=tip,
+            )
+
+
+def show_map(
+    work: Workspace, solve: Solve, plan: CheckedPlan | None, marks: list[Layer], width: int, height: int
+) -> None:
+    """The plan, which belongs to the solved study, among the sites of the study as it is now. `marks` go on top."""
+    study, colors = solve.study, palette()
+    on_station = plan is not None and any(station.id == work.selected for station in plan.stations)
+    trips = st.session_state.get("show-trips", True) and not (on_station and study.settings.distance == "roads")
+    layers = plan_layers(study, plan, colors, trips=trips, edited=work.study)
+    below: list[Layer] = []
+    if plan is not None and st.session_state.get("show-radius"):
+        below.append(reach_layer(study, study.sites.xy[plan.station_site], colors))
+    if work.selected in work.study.sites.index:
+        if plan is not None and on_station:
+            below += catchment_layers(study, plan, study.sites.index[work.selected], colors)
+        below.append(selection_layer(work.study.sites.xy[work.study.sites.index[work.selected]], colors))
+    cut = next(number for number, layer in enumerate(layers) if layer.name == "sites")
+    layers = [*layers[:cut], *below, *layers[cut:], *marks]
+    if work.adding:
+        layers.append(lattice_layer(work.study, colors))
+
+    def clicked(row: Row) -> None:
+        if "site" in row:
+            work.selected = row["site"]
+        elif "spot" in row and work.adding:
+            st.session_state["clicked-spot"] = row["p"]
+
+    draw_map(study, layers, key="plan-map", height=height, width=width, on_click=clicked)

@@ -1,0 +1,148 @@
+"""The Plan page: controls in the sidebar; figures, map and search above; tables and downloads below."""
+
+import math
+
+import streamlit as st
+
+from evplanner.files.scenarios.scenario_file import Scenario
+from evplanner.model.plan import CheckedPlan
+from evplanner.ui.pages.plan import headline, infeasible, saving, tables, why_not
+from evplanner.ui.pages.plan.algorithm_controls import algorithm_controls
+from evplanner.ui.pages.plan.indicators_panel import show_indicators
+from evplanner.ui.pages.plan.map_panel import show_map, show_tools
+from evplanner.ui.pages.plan.new_site import show_new_site
+from evplanner.ui.pages.plan.replay import TICK_SECONDS, Replay
+from evplanner.ui.pages.plan.search_panel import show_search
+from evplanner.ui.pages.plan.settings_controls import charger_controls, limit_controls, study_controls
+from evplanner.ui.pages.plan.site_panel import show_site
+from evplanner.ui.session.solving import Solve
+from evplanner.ui.session.state import workspace
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.charts.trips import draw_trips
+from evplanner.ui.widgets.downloads import show_handover
+from evplanner.ui.widgets.live import live
+from evplanner.ui.widgets.text import show_about, show_error
+from evplanner.ui.widgets.window import window
+
+_QUICK_SECONDS = 0.6
+"""A run that ends this soon is shown once, finished."""
+_MAP_SHARE = 0.64
+_CREDIT_PIXELS = 20
+_LARGE_STUDY = 3000
+
+
+def show() -> None:
+    """Draw the page."""
+    work = workspace()
+    with st.sidebar:
+        _sidebar(work)
+    solve = work.latest
+    assert solve is not None
+    replay = Replay.of(solve)
+    playing = replay is not None and replay.playing
+    every = 1.0 if len(solve.study.demand) > _LARGE_STUDY else TICK_SECONDS if playing else 0.5
+    jobs = solve.job, work.jobs.get(why_not.JOB), infeasible.explaining(work, solve)
+    live(lambda: _overview(work, solve), *jobs, every=every, always=playing)
+    if not solve.active and solve.plan is not None:
+        _details(work, solve, solve.plan)
+    show_about(solve.study)
+    saving.ask_for_name(work)
+
+
+def _sidebar(work: Workspace) -> None:
+    study_controls(work)
+    limit_controls(work)
+    charger_controls(work)
+    algorithm_controls(work)
+    with st.container(key="actions", horizontal=True, gap="xsmall", wrap=False):
+        if st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch") or work.latest is None:
+            work.solve()
+        solve = work.latest
+        assert solve is not None
+        if solve.job is not None:
+            solve.job.wait(_QUICK_SECONDS - solve.job.seconds)
+        st.button(
+            "Stop",
+            icon=":material/stop:",
+            disabled=not solve.active,
+            on_click=work.stop,
+            help="Stop, and keep the best plan so far.",
+        )
+
+
+def _overview(work: Workspace, solve: Solve) -> None:
+    """Everything that moves during a run or a replay. Each part keeps its place, so that the map is never rebuilt."""
+    replay, until = Replay.of(solve), math.inf
+    if replay is not None:
+        replay.advance()
+        until = replay.until
+    plan = solve.plan if math.isinf(until) else solve.trace.plan(until)
+    headline.show_figures(solve.study, plan, work.out_of_date)
+    with st.container(horizontal=True, vertical_alignment="center", key="status"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _status(work, solve, until)
+        with st.container(horizontal=True, width="content", wrap=False):
+            show_tools(work)
+            saving.show_save(work, solve)
+    with st.container(key="notices"):
+        if solve.job is not None and solve.job.error:
+            show_error(solve.job.error + (" The best plan so far is kept." if solve.plan else ""))
+    width, height = max(window().width - 360, 500), max(window().height - 260, 380)
+    explaining = infeasible.explaining(work, solve)
+    marks = infeasible.culprits(solve.study, explaining)
+    left, right = st.columns([_MAP_SHARE, 1 - _MAP_SHARE])
+    with left:
+        credit = _CREDIT_PIXELS * (solve.study.roads is not None)
+        show_map(work, solve, plan, marks, int(width * _MAP_SHARE), height - credit)
+    with right:
+        if work.adding:
+            with st.container(border=True):
+                show_new_site(work)
+        elif work.selected in work.study.sites.index:
+            with st.container(border=True, gap="xsmall"):
+                show_site(work, solve, work.selected)
+        elif explaining is not None:
+            infeasible.show_explanation(work, solve, explaining, height + 32)
+        else:
+            with st.container(gap="xsmall"):
+                show_search(work, solve, replay, until, int(width * (1 - _MAP_SHARE)), height + 32)
+
+
+def _status(work: Workspace, solve: Solve, until: float) -> None:
+    if math.isfinite(until):
+        st.markdown(f":violet-badge[:material/history: Replay] The run as it stood after {until:.3f} s.")
+        return
+    st.markdown(headline.status_line(solve, work.out_of_date), width="content")
+    tip = "Search on from this plan until it is proven the best, or time is up."
+    if (
+        headline.can_be_improved(solve)
+        and not work.out_of_date
+        and st.button("Ask for more", help=tip, type="tertiary", icon=":material/trending_up:")
+    ):
+        work.improve()
+        st.rerun()
+
+
+def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
+    """The tabs below the map. Only the open one is drawn."""
+    study = solve.study
+    tabs = {
+        "Stations": lambda: tables.show_stations(study, plan),
+        "Indicators": lambda: show_indicators(study, plan),
+        "Assignments": lambda: tables.show_assignments(study, plan),
+        "Trip lengths": lambda: draw_trips(plan, key="trip-lengths", height=300),
+        "Downloads": lambda: _downloads(work, solve, plan),
+    }
+    for tab, draw in zip(st.tabs(list(tabs), key="details", on_change="rerun"), tabs.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()
+
+
+def _downloads(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
+    if work.out_of_date:
+        st.warning("These files hold the plan on the map, which was made before your latest changes.")
+    with st.container(horizontal=True):
+        if solve.result is not None:
+            show_handover(Scenario(solve.study.name, solve.study, solve.result), "plan")
+        tables.show_csv_downloads(solve.study, plan)

@@ -1,0 +1,62 @@
+"""The site that was clicked: its details, require and exclude, and "Why not here?"."""
+
+import streamlit as st
+
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.study import Study
+from evplanner.model.wording import counted, money
+from evplanner.ui.pages.plan.why_not import show_why_not
+from evplanner.ui.session.solving import Solve
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.text import plain
+from evplanner.views.map.plan import site_room
+
+_RULINGS = {
+    "required": ("Require", "push_pin", "Every plan must have a station here."),
+    "excluded": ("Exclude", "block", "No plan may have a station here."),
+    "candidate": ("Release", "lock_open", "Let the plan decide again."),
+}
+
+
+def show_site(work: Workspace, solve: Solve, site: str) -> None:
+    """The card of a site of the workspace's study."""
+    sites, plan = work.study.sites, solve.plan
+    row = sites.index[site]
+    status, name = sites.status[row], sites.label(row)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f"##### {plain(name)}", width="stretch")
+        if st.button("Close", icon=":material/close:", type="tertiary"):
+            work.selected = None
+            st.rerun()
+    st.caption(plain(f"{status.title()} site {site}: {site_room(work.study, row)}"))
+    station = next((n for n, station in enumerate(plan.stations) if station.id == site), None) if plan else None
+    if plan is not None and station is not None:
+        st.markdown("\n".join(f"- **{label}** {plain(words)}" for label, words in _facts(solve.study, plan, station)))
+    elif plan is not None:
+        st.markdown("The plan on the map has no station here.")
+    if status != "existing":
+        with st.container(horizontal=True, gap="xsmall"):
+            for ruling, (label, icon, tip) in _RULINGS.items():
+                if ruling != status and st.button(label, icon=f":material/{icon}:", help=tip):
+                    work.edit(work.study.with_status(site, ruling), f"{label.lower()} {name}")
+                    st.rerun()
+    if plan is not None and station is None and not solve.active:
+        show_why_not(work, solve, plan, site)
+
+
+def _facts(study: Study, plan: CheckedPlan, number: int) -> list[tuple[str, str]]:
+    station, row = plan.stations[number], plan.station_site[number]
+    load, capacity, own = int(plan.station_load[number]), int(plan.station_capacity[number]), plan.trip_site == row
+    facts = [("To buy:", f"{station.level2} Level 2 and {station.level3} Level 3 chargers")]
+    if study.sites.status[row] == "existing":
+        sites = study.sites
+        facts.append(("Installed:", f"{sites.installed_level2[row]} Level 2 and {sites.installed_level3[row]} Level 3"))
+    facts += [
+        ("Cost:", money(float(plan.station_cost[number]), study.settings.currency)),
+        ("Load:", f"{load:,} of {counted(capacity, 'vehicle')} a day ({load / max(capacity, 1):.0%})"),
+        ("Catchment:", counted(int(own.sum()), "demand point")),
+    ]
+    if load:
+        average = float(plan.trip_km[own] @ plan.trip_vehicles[own]) / load
+        facts.append(("Trips:", f"{average:.2f} km on average, {plan.trip_km[own].max():.2f} km at most"))
+    return facts

@@ -1,0 +1,74 @@
+"""What it costs to have a station at a site that the plan leaves unused."""
+
+import streamlit as st
+
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.result import Result
+from evplanner.model.study import Study
+from evplanner.model.wording import closeness, counted, money, named
+from evplanner.ui.session.solving import Solve
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.live import show_trouble
+from evplanner.ui.widgets.text import plain
+
+JOB = "why-not"
+
+
+def show_why_not(work: Workspace, solve: Solve, plan: CheckedPlan, site: str) -> None:
+    """Offer to solve again with the site required, and compare. The plan on the map stays meanwhile."""
+    question, trial = work.kept.get(JOB, (None, None))
+    if work.out_of_date:
+        st.caption("Solve again, and you can ask what a station here would cost.")
+    elif question != (solve.token, site):
+        if st.button(
+            "Why not here?", icon=":material/help:", type="primary", help="Solve again with this site required."
+        ):
+            if JOB in work.jobs:
+                work.jobs[JOB].stop()
+            trial = Solve.begin(work.study.with_status(site, "required"), solve.request, plan)
+            assert trial.job is not None
+            work.kept[JOB], work.jobs[JOB] = ((solve.token, site), trial), trial.job
+            trial.job.wait(0.5)
+            st.rerun()
+    elif trial.active:
+        show_trouble(trial.job)
+        st.markdown(f":blue-badge[:material/sync: Trying it] with a station here :gray[{trial.job.seconds:.0f} s]")
+        st.button("Stop trying", on_click=trial.stop)
+    else:
+        show_trouble(trial.job)
+        st.info("\n\n".join(map(plain, verdict(trial.study, plan, trial.result))))
+        if trial.plan is not None and st.button("Use this plan", icon=":material/check:"):
+            work.edit(trial.study, f"require {trial.study.sites.label(trial.study.sites.index[site])}")
+            work.latest = trial
+            st.rerun()
+
+
+def verdict(study: Study, before: CheckedPlan, result: Result) -> list[str]:
+    """In sentences, how the result with the site required differs from the plan without it."""
+    after = result.plan
+    if after is None:
+        if result.status == "infeasible":
+            return ["No plan can have a station here and still meet the settings."]
+        return ["No plan with a station here was found, but none is ruled out."]
+    change, spend = after.objective - before.objective, after.cost - before.cost
+    share = f" ({change / before.objective:+.2%})" if before.objective else ""
+    travel = f"{'adds' if change > 0 else 'saves'} {abs(change):,.1f} vehicle-km a day{share}"
+    sentences = [
+        f"A station here {travel if abs(change) > 1e-9 else 'leaves total travel as it is'}. "
+        f"The average trip goes from {before.average_km:.3f} km to {after.average_km:.3f} km.",
+        f"It costs {money(abs(spend), study.settings.currency)} {'more' if spend > 0 else 'less'}."
+        if spend
+        else "It costs the same.",
+    ]
+    if lost := int(after.unserved.sum() - before.unserved.sum()):
+        sentences[-1] += f" It serves {counted(abs(lost), 'vehicle')} a day {'fewer' if lost > 0 else 'more'}."
+    closed = sorted(set(before.station_site.tolist()) - set(after.station_site.tolist()))
+    if closed:
+        sentences[-1] += f" It drops {named(study.sites, closed)}."
+    if result.status != "optimal":
+        sentences.append(
+            f"This is {closeness(result.gap)} with a station here."
+            if result.gap
+            else "A better plan with a station here may exist."
+        )
+    return sentences

@@ -1,0 +1,1 @@
+"""The Scenarios page: what is saved, comparisons, and sweeps."""

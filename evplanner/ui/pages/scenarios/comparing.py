@@ -1,0 +1,134 @@
+"""Scenarios side by side in a table, and two of them on one map."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from evplanner.analysis.differences import Difference, StationChange, difference, side_by_side
+from evplanner.files.scenarios.scenario_file import Scenario
+from evplanner.files.scenarios.store import ScenarioStore
+from evplanner.files.tabular.tables import write_csv
+from evplanner.model.wording import counted
+from evplanner.ui.pages.scenarios.saved import opened
+from evplanner.ui.widgets.downloads import download
+from evplanner.ui.widgets.map.draw import draw_map
+from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.window import palette, window
+from evplanner.views.map.layers import Key, Layer, dots, labels
+from evplanner.views.map.plan import demand_radii
+
+_SIGNS = {"unchanged": "=", "resized": "↕", "lost": "−", "gained": "+"}
+_ROW_PIXELS = 28
+
+
+def show_comparison(store: ScenarioStore) -> None:
+    """Any number in the table; the two latest to begin with."""
+    entries = {entry.id: entry for entry in store.entries()}
+    if len(entries) < 2:
+        st.info("Save two scenarios or more, and you can compare them here.")
+        return
+    remembered = [id_ for id_ in st.session_state.get("compared", ()) if id_ in entries]
+    ids = st.multiselect(
+        "Scenarios to compare",
+        list(entries),
+        remembered if len(remembered) > 1 else list(entries)[1::-1],
+        format_func=lambda id_: entries[id_].name,
+        key="compare-ids",
+        on_change=lambda: st.session_state.update(compared=st.session_state["compare-ids"]),
+    )
+    scenarios = []
+    for id_ in ids:
+        with input_errors():
+            scenarios.append(opened(store, entries[id_]))
+    left, right = st.columns([0.56, 0.44])
+    height = max(window().height - 320, 340)
+    with left:
+        if len(scenarios) > 1:
+            _show_pair(scenarios, height)
+        else:
+            st.info("Choose two scenarios to see them on one map.")
+    if scenarios:
+        with right:
+            _show_table(scenarios)
+
+
+def _show_table(scenarios: list[Scenario]) -> None:
+    rows = side_by_side(scenarios)
+    table = {"": list(rows), **{s.name: [row[at] for row in rows.values()] for at, s in enumerate(scenarios)}}
+    st.dataframe(pd.DataFrame(table), hide_index=True, height="content", row_height=_ROW_PIXELS)
+    download("This table (CSV)", lambda: write_csv(dict(table)), "comparison.csv", "The table as it is shown.")
+
+
+def _show_pair(scenarios: list[Scenario], height: int) -> None:
+    named = {scenario.name: scenario for scenario in scenarios}
+    first, second = scenarios[:2]
+    if len(scenarios) > 2:
+        left, right = st.columns(2)
+        first = named[left.selectbox("From", list(named))]
+        second = named[right.selectbox("To", list(named), index=1)]
+    found = difference(first, second)
+    if not len(found.points):
+        st.info("These two have no demand point in common, so they cannot share a map.")
+        return
+    kinds = [change.kind for change in found.stations]
+    vehicles = second.study.demand.vehicles[found.points]
+    better, worse = (int(vehicles[found.verdict == sign].sum()) for sign in (1, -1))
+    st.markdown(
+        f"From **{plain(first.name)}** to **{plain(second.name)}**: {counted(kinds.count('gained'), 'station')} "
+        f"gained, {kinds.count('lost'):,} lost and {kinds.count('resized'):,} resized.  \n"
+        f"{counted(better, 'vehicle')} a day better off, {worse:,} worse off."
+    )
+    layers = [*_demand_layers(second, found), *_station_layers(found.stations)]
+    draw_map(second.study, layers, key="compare-map", height=height, width=int(window().width * 0.54))
+    changes = [
+        {"Station": change.name, "Change": change.kind, "Before": _mix(change.before), "After": _mix(change.after)}
+        for change in sorted(found.stations, key=lambda change: change.kind)
+        if change.kind != "unchanged"
+    ]
+    if changes:
+        st.dataframe(pd.DataFrame(changes), hide_index=True, row_height=_ROW_PIXELS)
+
+
+def _mix(chargers: tuple[int, int] | None) -> str:
+    return "no station" if chargers is None else f"{chargers[0]} Level 2, {chargers[1]} Level 3"
+
+
+def _trip(km: float) -> str:
+    return "not served" if math.isnan(km) else f"{km:.2f} km"
+
+
+def _demand_layers(second: Scenario, found: Difference) -> list[Layer]:
+    demand, colors, layers = second.study.demand, palette(), []
+    looks = {
+        0: ("No change", colors.muted, 80),
+        1: ("Better off", colors.blue, 220),
+        -1: ("Worse off", colors.red, 220),
+    }
+    for sign, (label, color, alpha) in looks.items():
+        at = np.flatnonzero(found.verdict == sign)
+        rows = found.points[at]
+        tips = [
+            f"Demand {demand.label(row)}\nBefore: {_trip(before)}\nAfter: {_trip(after)}"
+            for row, before, after in zip(rows.tolist(), found.before_km[at], found.after_km[at], strict=True)
+        ]
+        radius = demand_radii(demand)[rows]
+        layers.append(dots(f"demand{sign}", demand.xy[rows], color, radius=radius, tips=tips, label=label, alpha=alpha))
+    return layers
+
+
+def _station_layers(stations: list[StationChange]) -> list[Layer]:
+    colors, layers = palette(), []
+    fills = {"unchanged": colors.muted, "resized": colors.purple, "lost": colors.ink, "gained": colors.green}
+    radius = 11 if len(stations) < 60 else 7
+    for kind, sign in _SIGNS.items():
+        own = [change for change in stations if change.kind == kind]
+        xy = np.array([change.xy for change in own]).reshape(-1, 2)
+        tips = [f"{change.name}\nBefore: {_mix(change.before)}\nAfter: {_mix(change.after)}" for change in own]
+        key = Key("dot", fills[kind], f"Station {kind} ({sign})")
+        layers += [
+            dots(kind, xy, fills[kind], radius=radius, tips=tips, alpha=255),
+            labels(f"{kind}-signs", xy, sign * len(own), colors.paper, key=key, get_size=radius * 1.6),
+        ]
+    return layers

@@ -1,0 +1,28 @@
+"""The Scenarios page: what is saved, comparisons, and sweeps."""
+
+import streamlit as st
+
+from evplanner.files.scenarios.store import ScenarioStore
+from evplanner.ui.pages.scenarios.comparing import show_comparison
+from evplanner.ui.pages.scenarios.saved import show_saved
+from evplanner.ui.pages.scenarios.sweeping import show_sweep
+from evplanner.ui.session.state import workspace
+from evplanner.ui.widgets.text import input_errors
+
+
+def show() -> None:
+    """Draw the page. Only the open tab is drawn, and it is found open again after a visit to another page."""
+    work, store = workspace(), ScenarioStore()
+    tabs = {
+        "Saved": lambda: show_saved(work, store),
+        "Compare": lambda: show_comparison(store),
+        "What does more money buy?": lambda: show_sweep(work),
+    }
+    if "scenario-tabs" not in st.session_state:
+        st.session_state["first-scenario-tab"] = work.kept.get("scenario-tab")
+    drawn = st.tabs(list(tabs), key="scenario-tabs", on_change="rerun", default=st.session_state["first-scenario-tab"])
+    for tab, (name, draw) in zip(drawn, tabs.items(), strict=True):
+        if tab.open:
+            work.kept["scenario-tab"] = name
+            with tab, input_errors():
+                draw()

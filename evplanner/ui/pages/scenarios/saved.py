@@ -1,0 +1,123 @@
+"""The list of saved scenarios: open, rename, duplicate, delete, export and import."""
+
+import datetime
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+import streamlit as st
+
+from evplanner.files.scenarios import scenario_file
+from evplanner.files.scenarios.scenario_file import Scenario
+from evplanner.files.scenarios.store import KEEP_DELETED_DAYS, LONGEST_NAME, Entry, ScenarioStore
+from evplanner.model.wording import counted, money
+from evplanner.ui.frame import go_to
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.downloads import download, file_stem, show_handover
+from evplanner.ui.widgets.text import input_errors, plain
+
+_LISTED = 20
+
+
+def opened(store: ScenarioStore, entry: Entry) -> Scenario:
+    """A saved scenario. Only its name can change, so the rest is read once."""
+    return replace(_read(store.path.parent, entry.id, entry.saved), name=entry.name)
+
+
+@lru_cache(maxsize=12)
+def _read(folder: Path, id_: int, _saved: float) -> Scenario:
+    return ScenarioStore(folder).open(id_)
+
+
+def show_saved(work: Workspace, store: ScenarioStore) -> None:
+    """The scenarios, the latest first."""
+    entries, deleted = store.entries(), store.entries(deleted=True)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Everyone who uses this dashboard sees the same list.", width="stretch")
+        if len(entries) > _LISTED:
+            search = st.text_input("Find", placeholder="Find by name", label_visibility="collapsed", width=240)
+            entries = [entry for entry in entries if search.casefold() in entry.name.casefold()]
+        _import(store)
+    with st.container(key="undo-delete"):
+        last = next((entry for entry in deleted if entry.id == st.session_state.get("just-deleted")), None)
+        if last is not None:
+            _restorable(store, last, f"Deleted **{plain(last.name)}**.", "Undo")
+    if not entries:
+        st.info("No scenario here yet. Solve a study on the Plan page, and press **Save** above the map.")
+    for entry in entries[:_LISTED]:
+        with st.container(border=True, key=f"card-{entry.id}"), input_errors():
+            _card(work, store, entry)
+    if len(entries) > _LISTED:
+        st.caption(f"And {len(entries) - _LISTED:,} older ones. Find them by name.")
+    if deleted:
+        with st.expander(f"Recently deleted, kept for {KEEP_DELETED_DAYS} days"):
+            for entry in deleted:
+                _restorable(store, entry, plain(entry.name), "Restore")
+
+
+def _act(label: str, icon: str, key: str, action: Callable[[], object]) -> None:
+    if st.button(label, key=key, icon=f":material/{icon}:", type="tertiary"):
+        action()
+        st.rerun()
+
+
+def _restorable(store: ScenarioStore, entry: Entry, text: str, label: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(text, width="content")
+        _act(label, "undo", f"{label}-{entry.id}", lambda: store.restore(entry.id))
+
+
+def _card(work: Workspace, store: ScenarioStore, entry: Entry) -> None:
+    def delete() -> None:
+        store.delete(entry.id)
+        st.session_state["just-deleted"] = entry.id
+
+    when = datetime.datetime.fromtimestamp(entry.saved)
+    facts = (
+        f"{entry.study} · {counted(entry.stations, 'station')} · {money(entry.cost, entry.currency)} · "
+        f"average trip {entry.average_km:.2f} km · saved {when:%d %b %Y, %H:%M}"
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**{plain(entry.name)}**  \n:gray[{plain(facts)}]", width="stretch")
+        if st.button("Open", key=f"open-{entry.id}", icon=":material/map:"):
+            scenario = opened(store, entry)
+            work.open(scenario.study, scenario.result)
+            go_to("plan")
+        _rename(store, entry)
+        _act("Duplicate", "content_copy", f"copy-{entry.id}", lambda: store.duplicate(entry.id))
+        _export(store, entry)
+        _act("Delete", "delete", f"delete-{entry.id}", delete)
+
+
+def _rename(store: ScenarioStore, entry: Entry) -> None:
+    # The name is part of the key, so that the form closes once it has changed.
+    key = f"rename-{entry.id}-{file_stem(entry.name)}"
+    with st.popover("Rename", icon=":material/edit:", type="tertiary", key=key), st.form(f"{key}-form", border=False):
+        name = st.text_input("New name", entry.name, max_chars=LONGEST_NAME, width=320)
+        if st.form_submit_button("Change the name"):
+            with input_errors():
+                store.rename(entry.id, name)
+                st.rerun()
+
+
+def _export(store: ScenarioStore, entry: Entry) -> None:
+    key = f"export-{entry.id}"
+    menu = st.popover("Export", icon=":material/download:", type="tertiary", key=key, on_change="rerun")
+    if menu.open:
+        with menu, input_errors():
+            scenario, file = opened(store, entry), file_stem(entry.name) + scenario_file.SUFFIX
+            tip = "The study, its settings and the plan, to import on another machine."
+            download("Scenario file", lambda: scenario_file.write_scenario(scenario), file, tip, f"{key}-file")
+            show_handover(scenario, key)
+
+
+def _import(store: ScenarioStore) -> None:
+    round_ = st.session_state.get("imports", 0)
+    with st.popover("Import a scenario file", icon=":material/upload:", key=f"import-{round_}"):
+        upload = st.file_uploader("A file exported from this page", type="zip", key=f"upload-{round_}", width=380)
+        if upload is not None:
+            with input_errors():
+                store.save(scenario_file.read_scenario(upload.getvalue(), upload.name))
+                st.session_state["imports"] = round_ + 1
+                st.rerun()

@@ -1,0 +1,206 @@
+"""What more money buys: a sweep whose curve fills in as its runs end."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from evplanner.analysis.sweep import Sweep, curve_columns, site_columns, solve_task, sweep_files
+from evplanner.files.tabular.archive import make_zip
+from evplanner.model.errors import InputError
+from evplanner.model.study import Study
+from evplanner.model.wording import counted
+from evplanner.ui.frame import go_to
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.charts.base import axis, chart, line
+from evplanner.ui.widgets.controls import number_box
+from evplanner.ui.widgets.downloads import download
+from evplanner.ui.widgets.live import live, show_trouble
+from evplanner.ui.widgets.map.draw import draw_map
+from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.window import palette, window
+from evplanner.views.map.layers import Layer, dots
+from evplanner.views.map.plan import demand_layer
+from evplanner.workers.job import Job
+from evplanner.workers.pool import shared_pool
+
+_JOB = "sweep"
+_SETTINGS = {"budget": "Budget", "radius_km": "Radius", "stations": "New stations"}
+_DECIMALS = {"budget": 0, "radius_km": 3, "stations": 0}
+
+
+def sweep_job(sweep: Sweep, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> None:
+    """The function that a worker runs. The values take turns, so that a sweep holds one worker only."""
+    for value, task in sweep.tasks():
+        try:
+            result, error = solve_task(task, stop), ""
+        except InputError as refusal:
+            result, error = None, str(refusal)
+        if not stop() or (result is not None and result.plan is not None):
+            sweep.record(value, result, error)
+            emit((value, result, error))
+        if stop():
+            return
+
+
+def show_sweep(work: Workspace) -> None:
+    """The controls, and the last sweep."""
+    _controls(work)
+    if _JOB in work.kept:
+        live(lambda: _outcome(work, work.kept[_JOB], work.jobs[_JOB]), work.jobs[_JOB])
+    else:
+        st.info(f"Solve **{plain(work.study.name)}** at several values of one setting, and see what each step buys.")
+
+
+def _usual_range(work: Workspace, key: str) -> tuple[float, float]:
+    settings, plan = work.study.settings, work.latest.plan if work.latest else None
+    now = getattr(settings, key)
+    if now == "any" or math.isinf(now):
+        now = {"budget": 60_000, "radius_km": 5, "stations": 8}[key]
+        if plan is not None and plan.assignments:
+            now = {"budget": plan.cost, "radius_km": plan.trip_km.max(), "stations": len(plan.stations)}[key]
+    low, high = (0.8, 1.5) if key == "budget" else (0.6, 1.3)
+    return float(round(now * low, _DECIMALS[key])), float(round(now * high, _DECIMALS[key]))
+
+
+def _controls(work: Workspace) -> None:
+    running = _JOB in work.jobs and work.jobs[_JOB].active
+    keep: dict[str, Any] = {"persist_state": "session"}
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        tip = "Every other setting stays as it is on the Plan page."
+        key = st.selectbox(
+            "Vary", list(_SETTINGS), format_func=_SETTINGS.__getitem__, key="sweep-key", help=tip, **keep
+        )
+        low, high = _usual_range(work, key)
+        names, unit = [f"sweep-{end}-{key}-{work.study.name}" for end in ("from", "to")], _unit(work.study, key)
+        step = {"budget": 1000.0, "radius_km": 0.5, "stations": 1.0}[key]
+        for label, name, value in zip(("From", "To"), names, (low, high), strict=True):
+            number_box(label + (f" ({plain(unit)})" if unit else ""), value=value, step=step, key=name, **keep)
+        count = st.number_input("Values", 2, 40, 8, key="sweep-count", help="They are evenly spaced.", **keep)
+        tip = "The time limit of each run."
+        seconds = st.number_input("Seconds each", 1, 3600, 5, key="sweep-seconds", help=tip, **keep)
+        start = st.button("Sweep", type="primary", icon=":material/play_arrow:", disabled=running)
+        if st.button("Stop", icon=":material/stop:", disabled=not running):
+            work.jobs[_JOB].stop()
+    study = work.study
+    if key == "budget" and study.settings.stations != "any":
+        label = f"Let the budget decide the number of stations, in place of {study.settings.stations:,}"
+        if st.checkbox(label, key="sweep-any", help="With a fixed number, more money buys only chargers.", **keep):
+            study = study.with_settings({"stations": "any"})
+    if start and not running:
+        with input_errors():
+            low, high = (st.session_state[name] for name in names)
+            values = np.unique(np.linspace(low, high, count).round(_DECIMALS[key]))
+            sweep = Sweep(study, key, values.tolist(), replace(work.request, time_limit=seconds))
+            job = Job(sweep_job, sweep, sink=lambda ending: sweep.record(*ending))
+            work.jobs[_JOB], work.kept[_JOB] = shared_pool().submit(job), sweep
+            st.rerun()
+
+
+def _unit(study: Study, key: str) -> str:
+    return {"budget": study.settings.currency, "radius_km": "km", "stations": ""}[key]
+
+
+def _title(sweep: Sweep) -> str:
+    return f"{_SETTINGS[sweep.key]} ({_unit(sweep.study, sweep.key)})".removesuffix(" ()")
+
+
+def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
+    if (value := st.session_state.pop("sweep-clicked", None)) is not None:
+        point = next(point for point in sweep.points if point.value == value)
+        work.open(point.study, point.result)
+        go_to("plan")
+    with st.container():
+        show_trouble(job)
+        badge = ":blue-badge[:material/sync: Solving]" if job.active else ":green-badge[Done]"
+        badge = ":orange-badge[Stopped]" if not job.active and len(sweep.points) < len(sweep.studies) else badge
+        hint = "Click a point to open its plan." if sweep.plans else "None has a plan so far."
+        st.markdown(f"{badge} {plain(sweep.study.name)}: {len(sweep.points)} of {len(sweep.studies)} values. {hint}")
+    height = max(window().height - 400, 320)
+    left, right = st.columns(2)
+    with left:
+        _curve(sweep, height + 30)
+        if any(plan.unserved.any() for plan in sweep.plans):
+            st.caption(f"Total travel counts each unserved vehicle as {sweep.study.settings.unserved_km:,g} km.")
+    with right:
+        draw_map(sweep.study, _site_layers(sweep), key="sweep-map", height=height)
+    if sweep.points and not job.active:
+        _tables(sweep)
+
+
+def _curve(sweep: Sweep, height: int) -> None:
+    colors, points = palette(), sweep.points
+    solved = [(point.value, round(point.result.plan.objective, 3)) for point in points if point.result.plan]
+    key = f"sweep-curve-{id(sweep)}"
+
+    def clicked() -> None:
+        for group in st.session_state[key]["selection"]["selected"]:
+            st.session_state["sweep-clicked"] = solved[group["data_indices"][0]][0]
+
+    gaps = [
+        {"xAxis": point.value, "name": "no plan exists" if point.result.status == "infeasible" else "no plan found"}
+        for point in points
+        if point.result.plan is None
+    ]
+    label = {"formatter": "{b}", "position": "insideMiddleTop", "color": colors.red}
+    marks = {"data": gaps, "symbol": "none", "silent": True, "label": label, "lineStyle": {"color": colors.red}}
+    series = line("Total travel", solved, colors.blue, selectedMode="single", symbolSize=13, showSymbol=True)
+    low, high = min(sweep.studies), max(sweep.studies)
+    # An unseen series holds the axis still while the curve fills in.
+    ends = [[max(low - (high - low) / 20, 0), None], [high, None]]
+    frame = {"type": "line", "data": ends, "tooltip": {"show": False}, "markLine": marks}
+    x = axis(_title(sweep), scale=True, minInterval=int(sweep.key == "stations"))
+    spec = chart([series, frame], x, axis("Total travel (vehicle-km a day)", scale=True), legend={"show": False})
+    spec["grid"] |= {"right": 24, "top": 12}
+    st.echarts_chart(spec, key=key, height=height, on_select=clicked, renderer="svg", alt="Total travel at each value")
+
+
+def _site_layers(sweep: Sweep) -> list[Layer]:
+    sites, colors, chosen, safe = sweep.study.sites, palette(), sweep.chosen(), sweep.safe_bets()
+    plans, scale = len(sweep.plans), min(max(4 / math.sqrt(len(chosen) + 1), 0.4), 1.0)
+
+    def marks(name: str, rows: list[int], color: str, label: str, ring: bool) -> Layer:
+        tips = [f"{sites.label(row)}\nChosen in {chosen[row]} of {counted(plans, 'plan')}" for row in rows]
+        radius = np.array([scale * (4 + 7 * chosen[row] / plans) for row in rows])
+        return dots(name, sites.xy[rows], color, radius=radius, tips=tips, label=label, ring=ring)
+
+    fixed = sites.xy[sites.having("existing", "required")]
+    return [
+        demand_layer(sweep.study.demand, colors),
+        dots("fixed", fixed, colors.ink, radius=6, ring=True, label="Existing or required"),
+        marks("sometimes", [row for row in chosen if row not in safe], colors.orange, "Chosen in some plans", True),
+        marks("safe", safe, colors.blue, "Safe bet: chosen in most plans", False),
+    ]
+
+
+def _tables(sweep: Sweep) -> None:
+    number, currency = st.column_config.NumberColumn, sweep.study.settings.currency
+    runs: dict[str, Any] = {
+        sweep.key: number(_title(sweep), format="localized"),
+        "status": "Status",
+        "average_km": number("Average trip", format="%.3f km"),
+        "share_served": number("Served", format="percent"),
+        "open_stations": "Stations",
+        "cost": number(f"Cost ({currency})", format="localized"),
+        "carried_from": st.column_config.TextColumn("Plan from", help="Another value's plan was better, and fits."),
+        **({"error": "Trouble"} if any(point.error for point in sweep.points) else {}),
+    }
+    left, right = st.columns(2)
+    table = pd.DataFrame(curve_columns(sweep))[list(runs)].astype({sweep.key: float})
+    left.dataframe(table, hide_index=True, column_config=runs, placeholder="–")
+    sites = pd.DataFrame(site_columns(sweep))
+    sites["safe_bet"] = sites["safe_bet"] == "true"
+    headers = {"id": "Site", "name": "Name", "plans": "Plans that choose it", "safe_bet": "Safe bet"}
+    right.dataframe(sites[list(headers)], hide_index=True, column_config=headers)
+
+    def zipped() -> bytes:
+        folders = sweep_files(sweep).items()
+        return make_zip(
+            {f"{folder}/{name}".lstrip("/"): data for folder, files in folders for name, data in files.items()}
+        )
+
+    download("This sweep (zip)", zipped, "sweep.zip", "The two tables, and the CSV files of each plan.")

@@ -1,0 +1,1 @@
+"""What one browser tab is working on, and how it is found again."""

@@ -1,0 +1,1 @@
+"""Controls, maps and charts that more than one page uses."""

@@ -1,0 +1,51 @@
+"""Widgets that show a value of the workspace and write changes back to it.
+
+The workspace is the one truth, so the widgets follow an undo, a fix, a reload and a change of page.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from evplanner.ui.widgets.text import input_errors
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, write: Callable[[Any], None], **options: Any
+) -> None:
+    """Draw `widget` with `value`. If `write` refuses a change, its message is shown and the value stays.
+
+    A value that changed elsewhere gets a new widget. Setting the old one through the session state is
+    not safe: if that run is cut short, the browser keeps another value and sends it back as a change.
+    """
+    shown, version = st.session_state.get(f"{key}:shown", (value, 0))
+    version += shown != value
+    st.session_state[f"{key}:shown"] = value, version
+
+    def changed() -> None:
+        entered = st.session_state[f"{key}-{version}"]
+        st.session_state[f"{key}:shown"] = entered, version
+        with input_errors():
+            write(entered)
+
+    if isinstance(value, list) or "selection_mode" in options:
+        options["default"] = value
+    elif "options" in options:
+        options["index"] = list(options["options"]).index(value)
+    else:
+        options["value"] = value
+    widget(label, key=f"{key}-{version}", on_change=changed, **options)
+
+
+def fold(label: str, key: str, draw: Callable[[], None]) -> None:
+    """An expander whose widgets are drawn only while it is open, which keeps each rerun short."""
+    expander = st.expander(label, key=key, on_change="rerun")
+    if expander.open:
+        with expander:
+            draw()
+
+
+def number_box(label: str, *, value: float | None, **options: Any) -> None:
+    """A box for any number from 0 up, shown without trailing zeros."""
+    st.number_input(label, 0.0, value=None if value is None else float(value), format="%.12g", **options)

@@ -1,0 +1,35 @@
+"""Parts of a page that redraw themselves while a job runs."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from evplanner.ui.widgets.text import show_error
+from evplanner.workers.job import Job
+from evplanner.workers.pool import shared_pool
+
+
+def live(draw: Callable[[], None], *jobs: Job | None, every: float = 0.5, always: bool = False) -> None:
+    """Call `draw` now, and at intervals while any job is active, or `always`. The page reruns as each job ends."""
+    running = [job for job in jobs if job is not None and job.active]
+
+    def tick() -> None:
+        if not all(job.active for job in running):
+            st.rerun()
+        draw()
+
+    st.fragment(tick, run_every=every if running or always else None)()
+
+
+def queue_text(job: Job) -> str:
+    """Where a job stands in the queue, in words; empty if it is not waiting."""
+    place = shared_pool().place(job)
+    return f"Waiting for a free worker: number {place} in the queue." * bool(place)
+
+
+def show_trouble(job: Job) -> None:
+    """Say so if a job is waiting in the queue, or has failed."""
+    if job.error:
+        show_error(job.error)
+    elif waiting := queue_text(job):
+        st.info(waiting, icon=":material/hourglass_top:")

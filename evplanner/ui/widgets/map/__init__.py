@@ -1,0 +1,1 @@
+"""Putting the layers of a map on the screen."""

@@ -1,0 +1,54 @@
+"""Words and numbers for the screen. Whatever came from a user passes through `plain` on its way to Markdown."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from evplanner.model.errors import InputError
+from evplanner.model.study import Study
+from evplanner.model.wording import counted
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit finds links, emoji, icons and arrows after Markdown's escapes are gone. A word joiner hides them.
+_PATTERNS = re.compile(r":(?=\S)|@(?=\w)|(?<=www)(?=\.)|<(?=[-=])|[->~](?=[->=])", re.IGNORECASE)
+
+
+def plain(text: object) -> str:
+    """Text that Markdown shows as it is: for st.markdown, captions, alerts, labels and help."""
+    joined = _PATTERNS.sub("\\g<0>\u2060", " ".join(str(text).split()))
+    return _PUNCTUATION.sub(r"\\\g<0>", joined)
+
+
+def show_error(message: object) -> None:
+    """Show a message that may quote a user's text."""
+    st.error(plain(message), icon=":material/error:")
+
+
+@contextmanager
+def input_errors() -> Iterator[None]:
+    """Show an `InputError` from the block as its message, and carry on after the block."""
+    try:
+        yield
+    except InputError as error:
+        show_error(error)
+
+
+def duration(seconds: float) -> str:
+    """`0.04 s`, `2.5 s`, `60 s`."""
+    return f"{seconds:.{2 if seconds < 1 else 1 if seconds < 10 else 0}f} s"
+
+
+def summary(study: Study) -> str:
+    """A study's size and description, as Markdown."""
+    vehicles, points = counted(int(study.demand.vehicles.sum()), "vehicle"), counted(len(study.demand), "point")
+    return plain(f"{vehicles} a day at {points}, {counted(len(study.sites), 'site')}. {study.about.description}")
+
+
+def show_about(study: Study) -> None:
+    """What is assumed, and whose data this is."""
+    for heading, sentences in (("Assumptions", study.about.assumptions), ("Data", study.about.credits)):
+        if sentences:
+            words = " ".join(f"{sentence.removesuffix('.')}." for sentence in sentences)
+            st.caption(f"**{heading}.** {plain(words)}")

@@ -1,0 +1,1 @@
+"""The layers of a map, and where it looks at first."""

@@ -1,0 +1,112 @@
+"""The shapes that maps are made of. A layer brings its own entry in the legend."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from evplanner.model.arrays import Floats
+from evplanner.views.colors import rgba
+
+Row = dict[str, Any]
+
+
+class Key(NamedTuple):
+    """An entry of the legend."""
+
+    shape: Literal["dot", "ring", "line", "box", "cross"]
+    color: str
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A deck.gl layer, with `props` as pydeck takes them. Rows with a `tip` show it, as text, on hover.
+
+    The kind `EdgeLabels` and the prop `anywhere` are known only to the canvas.
+    """
+
+    kind: str
+    name: str
+    rows: list[Row]
+    props: dict[str, Any] = field(default_factory=dict)
+    key: Key | None = None
+
+    @cached_property
+    def content(self) -> bytes:
+        """The rows as JSON."""
+        return json.dumps(self.rows, separators=(",", ":")).encode()
+
+
+def rows_at(xy: Floats, **columns: Iterable[Any] | None) -> list[Row]:
+    """One row a position `p`, with a value from each column that is given."""
+    given = {"p": np.round(xy, 6).tolist(), **{name: cells for name, cells in columns.items() if cells is not None}}
+    return [dict(zip(given, cells, strict=True)) for cells in zip(*given.values(), strict=True)]
+
+
+def dots(
+    name: str,
+    xy: Floats,
+    color: str,
+    *,
+    radius: float | Floats = 4.0,
+    tips: Sequence[str] | None = None,
+    label: str = "",
+    ring: bool = False,
+    alpha: int = 230,
+) -> Layer:
+    """Discs or rings with a `radius` in pixels. With a `label`, they appear in the legend."""
+    radii = np.round(radius, 1).tolist() if isinstance(radius, np.ndarray) else None
+    props = {
+        "get_position": "p",
+        "get_radius": radius if radii is None else "r",
+        "radius_units": "'pixels'",
+        "get_fill_color": rgba(color, 0 if ring else alpha),
+        "get_line_color": rgba(color, alpha),
+        "stroked": ring,
+        "line_width_units": "'pixels'",
+        "get_line_width": 2.5 if np.max(radius, initial=0) > 6 else 1.3,
+    }
+    key = Key("ring" if ring else "dot", color, label) if label else None
+    return Layer("ScatterplotLayer", name, rows_at(xy, r=radii, tip=tips), props, key)
+
+
+def segments(
+    name: str, starts: Floats, ends: Floats, color: str, *, width: float = 1.0, alpha: int = 255, label: str = ""
+) -> Layer:
+    """Straight lines, `width` pixels wide."""
+    props = {
+        "get_source_position": "p",
+        "get_target_position": "q",
+        "get_color": rgba(color, alpha),
+        "get_width": width,
+    }
+    rows = rows_at(starts, q=np.round(ends, 6).tolist())
+    return Layer("LineLayer", name, rows, props, Key("line", color, label) if label else None)
+
+
+def paths(
+    name: str, lines: Iterable[Floats], color: str, *, width: float = 1.0, alpha: int = 255, label: str = ""
+) -> Layer:
+    """Lines through several positions each, `width` pixels wide."""
+    props = {"get_path": "p", "get_color": rgba(color, alpha), "get_width": width, "width_units": "'pixels'"}
+    rows = [{"p": np.round(line, 5).tolist()} for line in lines]
+    return Layer("PathLayer", name, rows, props, Key("line", color, label) if label else None)
+
+
+def labels(name: str, xy: Floats, texts: Sequence[str], color: str, *, key: Key | None = None, **props: Any) -> Layer:
+    """Short texts of our own, centred on their positions unless `props` say otherwise."""
+    defaults = {
+        "get_position": "p",
+        "get_text": "t",
+        "get_color": rgba(color),
+        "get_size": 14,
+        "character_set": "'auto'",
+        "font_family": "'Arial, Helvetica, sans-serif'",
+        "font_weight": 700,
+        "font_settings": {"fontSize": 32},
+    }
+    return Layer("TextLayer", name, rows_at(xy, t=texts), defaults | props, key)

@@ -1,0 +1,128 @@
+"""Nominatim and Overpass, played by a stand-in on loopback."""
+
+import json
+from dataclasses import replace
+
+import pytest
+
+from evplanner.files.importing.osm import lookup, services
+from evplanner.model.errors import InputError
+from tests.osm_town import stand_in, town
+
+
+@pytest.fixture(autouse=True)
+def server(monkeypatch):
+    with stand_in() as running:
+        for name, value in running.environment.items():
+            monkeypatch.setenv(name, value)
+        running.waits = []
+        monkeypatch.setattr(services, "sleep", running.waits.append)
+        yield running
+
+
+def find(name="Kozani, Greece"):
+    return lookup.find_places(name, print)
+
+
+def download():
+    return lookup.download(find()[0].area, True, print)
+
+
+def test_a_place_is_found_and_downloaded_once_under_our_own_name(server, monkeypatch):
+    monkeypatch.setenv("EVPLANNER_CONTACT", "planning@example.org")
+    assert [(place.short_name, place.population) for place in find()] == [
+        ("Κοζάνη", 42000),
+        ("Kozani Regional Unit", None),
+    ]
+    assert len(download().spots) == len(download().spots) == 6
+    search, query = server.requests
+    assert (search["path"], search["q"], search["format"]) == ("/search", "Kozani, Greece", "jsonv2")
+    assert query["path"] == "/api/interpreter"
+    assert query["data"].startswith("[out:xml][timeout:180];")
+    assert "(40.28" in query["data"]
+    assert all(
+        sent["agent"].startswith("evplanner/") and "planning@example.org" in sent["agent"] for sent in (search, query)
+    )
+
+
+def test_a_name_never_reaches_the_overpass_query(server):
+    lookup.download(find('x"];node(1);&format=xml')[0].area, False, print)
+    assert server.requests[0]["q"] == 'x"];node(1);&format=xml'
+    assert not any(word in server.requests[1]["data"] for word in ("node(1)", "building"))
+
+
+def test_requests_keep_their_distance(server, monkeypatch):
+    assert lookup.NOMINATIM.pause >= 1
+    monkeypatch.setattr(lookup, "NOMINATIM", replace(lookup.NOMINATIM, pause=1000))
+    find("Kozani"), find("Veria")
+    assert server.waits == [pytest.approx(1000, abs=200)]
+
+
+def test_a_busy_server_is_tried_again_after_the_wait_that_it_asks_for(server):
+    find()
+    server.replies += [(429, b"", {"Retry-After": "7"}), (504, b"", {})]
+    assert download().roads is not None
+    assert [wait for wait in server.waits if wait > 2] == [7, 30]
+
+
+REMARK = b"<remark> runtime error: Query timed out in &quot;query&quot; at line 1 after 181 seconds. </remark>\n</osm>"
+
+
+@pytest.mark.parametrize(
+    ("replies", "message"),
+    [
+        ([(200, town().xml().replace(b"</osm>", REMARK), {})], 'runtime error: Query timed out in "query"'),
+        ([(200, b"<html><strong>Error</strong>: runtime error: too busy. </p></html>", {})], "too busy"),
+        ([(200, town().xml()[:500], {})], "not whole OpenStreetMap data"),
+        ([(200, b"<osm>", {"Content-Length": "999"})], "broke off"),
+        ([(400, b"<p><strong>Error</strong>: line 1: parse error </p>", {})], "HTTP 400: line 1: parse error"),
+        ([(429, b"", {})] * 3, r"too busy \(HTTP 429\)"),
+        ([(429, b"", {"Retry-After": "3600"})], "too busy"),
+    ],
+)
+def test_a_failed_download_is_explained_and_not_kept(server, replies, message):
+    find()
+    server.replies += replies
+    with pytest.raises(InputError, match=f"Overpass .*{message}"):
+        download()
+    assert download().roads is not None
+
+
+@pytest.mark.parametrize(
+    ("reply", "message"),
+    [
+        ((200, b"[]"), "No place called"),
+        ((200, b"<html>Sign in</html>"), "not a list of places"),
+        ((200, b'{"error": "Unable to geocode"}'), "Unable to geocode"),
+        ((400, b'{"error": {"code": 400, "message": "Nothing to search for."}}'), "Nothing to search for"),
+        ((403, b"<html>Access blocked</html>"), "HTTP 403"),
+    ],
+)
+def test_a_failed_search_is_explained_and_not_repeated(server, reply, message):
+    server.replies.append((*reply, {}))
+    with pytest.raises(InputError, match=message):
+        find()
+    assert len(server.requests) == 1
+
+
+def test_a_silent_server_times_out(server, monkeypatch):
+    monkeypatch.setattr(lookup, "NOMINATIM", replace(lookup.NOMINATIM, timeout=0.1))
+    server.replies.append((None, b"", {}))
+    with pytest.raises(InputError, match="did not answer in time"):
+        find()
+
+
+def test_a_place_without_a_border_has_its_box(server):
+    point = {
+        "display_name": "A",
+        "boundingbox": ["1", "2", "3", "4"],
+        "geojson": {"type": "Point", "coordinates": [3, 1]},
+    }
+    server.replies.append((200, json.dumps([point]).encode(), {}))
+    assert find()[0].area.shape.bounds == (3, 1, 4, 2)
+
+
+def test_a_whole_region_is_not_asked_of_a_public_server(server):
+    with pytest.raises(InputError, match="Too many square kilometres"):
+        lookup.download(find()[1].area, True, print)
+    assert len(server.requests) == 1
