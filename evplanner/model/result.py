@@ -1,7 +1,7 @@
 """What a run of an algorithm ends with."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from evplanner.model.plan import CheckedPlan
@@ -20,6 +20,14 @@ class Fix:
 
 
 @dataclass(frozen=True)
+class History:
+    """How a run converged: the seconds and the value of each better plan, and of each higher bound."""
+
+    objectives: tuple[tuple[float, float], ...] = ()
+    bounds: tuple[tuple[float, float], ...] = ()
+
+
+@dataclass(frozen=True)
 class Result:
     """`optimal` and `infeasible` are proven; `bound` holds for the whole problem."""
 
@@ -33,6 +41,7 @@ class Result:
     notes: tuple[str, ...] = ()
     reasons: tuple[str, ...] = ()
     fixes: tuple[Fix, ...] = ()
+    history: History = field(default=History(), repr=False, compare=False)
 
     @property
     def objective(self) -> float | None:

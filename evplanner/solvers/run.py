@@ -12,7 +12,7 @@ from evplanner.model.arrays import Bools
 from evplanner.model.checker import check
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.plan import CheckedPlan, Plan
-from evplanner.model.result import PROOF_TOLERANCE, Result, Status
+from evplanner.model.result import PROOF_TOLERANCE, History, Result, Status
 from evplanner.solvers.events import Bound, Event, Incumbent, Note
 
 BACKENDS = ("highs", "gurobi")
@@ -47,6 +47,8 @@ class Run:
     def __post_init__(self) -> None:
         self.rng = np.random.default_rng(self.seed)
         self._lock = threading.RLock()
+        self._objectives: list[tuple[float, float]] = []
+        self._bounds: list[tuple[float, float]] = []
 
     @property
     def seconds(self) -> float:
@@ -87,6 +89,7 @@ class Run:
             if plan is None or plan.objective >= self.objective:
                 return False
             self.best, self.plan, self.objective = solution, plan, plan.objective
+            self._objectives.append((self.seconds, plan.objective))
             self.emit(Incumbent(self.seconds, plan))
         return True
 
@@ -100,6 +103,7 @@ class Run:
             if bound > self.bound:
                 self.bound = bound
                 if math.isfinite(bound):
+                    self._bounds.append((self.seconds, bound))
                     self.emit(Bound(self.seconds, bound))
 
     def start_sites(self) -> Bools | None:
@@ -140,4 +144,5 @@ class Run:
                 backend=backend,
                 nodes=self.nodes,
                 notes=tuple(self.notes),
+                history=History(tuple(self._objectives), tuple(self._bounds)),
             )
