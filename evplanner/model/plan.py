@@ -29,6 +29,9 @@ class Plan:
     stations: tuple[Station, ...]
     assignments: tuple[Assignment, ...]
 
+    def __repr__(self) -> str:
+        return f"<Plan: {len(self.stations):,} stations, {len(self.assignments):,} assignments>"
+
     @property
     def chargers(self) -> tuple[int, int]:
         """How many Level 2 and Level 3 chargers to buy in all."""
@@ -55,6 +58,14 @@ class CheckedPlan(Plan):
     trip_km: Floats
     unserved: Ints
     """Vehicles left unserved at each demand point."""
+
+    def __repr__(self) -> str:
+        two, three = self.chargers
+        return (
+            f"<Plan: {len(self.stations):,} stations, {two:,} Level 2 and {three:,} Level 3 chargers to buy, "
+            f"cost {self.cost:,.0f}, {int(self.trip_vehicles.sum()):,} vehicles a day served, "
+            f"average trip {self.average_km:.2f} km>"
+        )
 
     @property
     def average_km(self) -> float:

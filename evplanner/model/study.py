@@ -1,5 +1,6 @@
 """A study: demand points, sites and settings. Studies are never changed in place."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -29,6 +30,9 @@ class Places:
     def __len__(self) -> int:
         return len(self.ids)
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self):,} rows>"
+
     @cached_property
     def index(self) -> dict[str, int]:
         """The row of each id."""
@@ -39,7 +43,7 @@ class Places:
         return self.names[row] or self.ids[row]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Demand(Places):
     """Where vehicles start from. `weight` is NaN where it is left to default to `vehicles`."""
 
@@ -53,7 +57,7 @@ class Demand(Places):
         return np.where(self.vehicles > 0, weight / np.maximum(self.vehicles, 1), 0.0)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sites(Places):
     """Where stations stand or may stand. `places`, `power_kw` and `site_cost` are NaN if blank."""
 
@@ -104,6 +108,8 @@ class Study:
     """Lines drawn behind the plan, such as district borders."""
 
     def __post_init__(self) -> None:
+        if not isinstance(self.settings, Settings):
+            raise InputError("A study is made by `load`, `from_frames` or `import_study`, and changed by its methods.")
         if self.settings.distance == "table" and self.distances is None:
             raise InputError('distance = "table" needs a distances.csv, and this study has none.')
         if self.settings.distance == "roads" and (self.roads is None or not self.geographic):
@@ -112,12 +118,28 @@ class Study:
                 "Import the study with an OpenStreetMap file."
             )
 
-    def with_settings(self, changes: Mapping[str, Any]) -> "Study":
+    def __repr__(self) -> str:
+        statuses = ", ".join(f"{count:,} {status}" for status, count in Counter(self.sites.status).items())
+        usual = Settings().flat()
+        shown = {
+            key: value
+            for key, value in self.settings.flat().items()
+            if key in ("stations", "budget", "radius_km") or value != usual[key]
+        }
+        return (
+            f"Study {self.name!r}\n"
+            f"  demand points: {len(self.demand):,} ({int(self.demand.vehicles.sum()):,} vehicles a day)\n"
+            f"  sites: {len(self.sites):,} ({statuses})\n"
+            f"  settings: {', '.join(f'{key}={value!r}' for key, value in shown.items())}"
+        )
+
+    def with_settings(self, changes: Mapping[str, Any] | Settings) -> "Study":
         """A copy with some settings changed, by their dotted names: `{"level3.cost": 9000}`."""
         return replace(self, settings=self.settings.changed(changes))
 
-    def with_status(self, site_id: str, status: str) -> "Study":
+    def with_status(self, site_id: str | int, status: str) -> "Study":
         """A copy in which one site has another status."""
+        site_id, status = str(site_id), str(status)
         if site_id not in self.sites.index:
             raise InputError(f"There is no site '{site_id}'.")
         if status not in STATUSES:
