@@ -114,7 +114,7 @@ def run_sweep(
 ) -> Iterator[Point]:
     """Solve on local processes or on a Dask cluster, and yield each point as its run ends."""
     for outcome in run_tasks(solve_task, sweep.tasks(), workers=workers, scheduler=scheduler, stop=stop):
-        sweep.record(outcome.key, outcome.value, outcome.error or "")
+        sweep.record(outcome.key, outcome.value, outcome.error)
         yield next(point for point in sweep.points if point.value == outcome.key)
 
 

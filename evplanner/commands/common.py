@@ -11,7 +11,6 @@ from typing import Annotated, TextIO
 import typer
 
 from evplanner.model.errors import InputError
-from evplanner.solvers import registry
 
 BROKEN_PLAN = 1
 BAD_INPUT = 2
@@ -21,17 +20,7 @@ StudyArgument = Annotated[str, typer.Argument(metavar="STUDY", help="A folder, a
 SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as level3.cost=9000.")
 ]
-AlgorithmOption = Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(registry.ALGORITHMS)}.")]
-BackendOption = Annotated[str, typer.Option(metavar="highs|gurobi", help="The LP and MILP solver.")]
-TimeLimitOption = Annotated[float, typer.Option(metavar="S", help="Seconds that a run may take; inf for no limit.")]
-GapOption = Annotated[float, typer.Option(metavar="FRACTION", help="Stop once proven this close to the optimum.")]
 SeedOption = Annotated[int, typer.Option(metavar="N", help="The seed of all random choices.")]
-ParamOption = Annotated[
-    list[str] | None, typer.Option("--param", metavar="KEY=VALUE", help="Change a parameter of the algorithm.")
-]
-PresetOption = Annotated[str, typer.Option(metavar="default|published", help="Our parameters, or the thesis's.")]
-WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Runs at once; by default one for each core.")]
-SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 

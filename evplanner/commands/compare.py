@@ -10,17 +10,17 @@ from evplanner.analysis.compare.instances import find_instances
 from evplanner.analysis.compare.log import Record, RunLog
 from evplanner.analysis.compare.runs import Comparison, Trial, requests_for
 from evplanner.analysis.compare.summary import Summary
-from evplanner.commands import common
+from evplanner.commands import common, options
 from evplanner.files.disk import write_files
 from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
 from evplanner.model.wording import counted
 from evplanner.solvers import registry
-from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, Request
 
 _INTERRUPTED = 130
 
 
+@options.grouped
 def compare(
     sources: Annotated[
         list[str], typer.Argument(metavar="STUDY...", help="Studies, folders of studies, or classes such as 64_25_10.")
@@ -30,28 +30,24 @@ def compare(
         list[str] | None, typer.Option("--algorithm", metavar="NAME", help="One to compare; by default all of them.")
     ] = None,
     count: Annotated[int, typer.Option(metavar="N", help="Feasible instances to draw of each class.")] = 10,
-    backend: common.BackendOption = "highs",
-    time_limit: common.TimeLimitOption = DEFAULT_TIME_LIMIT,
-    gap: common.GapOption = 0.0,
-    seed: common.SeedOption = 0,
-    settings: common.SetOption = None,
-    parameters: common.ParamOption = None,
-    preset: common.PresetOption = "default",
-    workers: common.WorkersOption = None,
-    scheduler: common.SchedulerOption = None,
+    *,
+    solving: options.Solving,
+    sharing: options.Sharing,
 ) -> None:
     """Run several algorithms on several studies. After an interruption, the same command carries on."""
-    shared = Request(registry.DEFAULT, backend, time_limit, gap, seed, {}, preset)
-    requests = requests_for(algorithms or list(registry.ALGORITHMS), shared, parse_assignments(parameters or ()))
-    instances = [instance for source in sources for instance in find_instances(source, count, seed)]
-    if changes := parse_assignments(settings or ()):
+    shared = replace(solving, parameters=None).request(registry.DEFAULT)
+    requests = requests_for(
+        algorithms or list(registry.ALGORITHMS), shared, parse_assignments(solving.parameters or ())
+    )
+    instances = [instance for source in sources for instance in find_instances(source, count, solving.seed)]
+    if changes := solving.changes:
         instances = [replace(instance, study=instance.study.with_settings(changes)) for instance in instances]
     trials = [Trial(instance, request) for instance in instances for request in requests]
     comparison = Comparison(trials, RunLog(out / "runs.csv"))
     total = len(comparison.trials)
     if comparison.records:
         common.say(f"Resuming: {len(comparison.records)} of {counted(total, 'run')} are in {out / 'runs.csv'}.")
-    _run(comparison, workers, scheduler)
+    _run(comparison, sharing.workers, sharing.scheduler)
 
     records = comparison.records
     summary = Summary(records)

@@ -12,33 +12,28 @@ import typer
 from evplanner import api
 from evplanner.analysis.explain.explanation import explained
 from evplanner.analysis.sweep import value_text
-from evplanner.commands import common
+from evplanner.commands import common, options
 from evplanner.files.disk import require_writable
-from evplanner.model.options import parse_assignments
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money
 from evplanner.solvers import registry
-from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, Request, solve_study
+from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Event, Incumbent, Note
 
 
+@options.grouped
 def solve(
     source: common.StudyArgument,
-    algorithm: common.AlgorithmOption = registry.DEFAULT,
-    backend: common.BackendOption = "highs",
-    time_limit: common.TimeLimitOption = DEFAULT_TIME_LIMIT,
-    gap: common.GapOption = 0.0,
-    seed: common.SeedOption = 0,
-    settings: common.SetOption = None,
-    parameters: common.ParamOption = None,
-    preset: common.PresetOption = "default",
+    algorithm: options.Algorithm = registry.DEFAULT,
+    *,
+    solving: options.Solving,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the plan's files here.")] = None,
     as_json: common.JsonOption = False,
 ) -> None:
     """Find the best plan for a study. Ctrl-C keeps the best plan so far."""
-    request = Request(algorithm, backend, time_limit, gap, seed, parse_assignments(parameters or ()), preset)
-    study = api.load(source, parse_assignments(settings or ()))
+    request = solving.request(algorithm)
+    study = api.load(source, solving.changes)
     for assumption in study.about.assumptions:
         common.say(f"Assumed: {assumption}")
     if out is not None:
@@ -47,7 +42,7 @@ def solve(
         result = _solve_aside(study, request, stop)
         if result.status == "infeasible":
             common.say("No plan exists. Looking for the reasons, and for changes that would work.")
-            result = explained(study, result, time_limit, stop)
+            result = explained(study, result, request.time_limit, stop)
         try:
             common.answer(json.dumps(result.to_dict(), allow_nan=False) if as_json else _summary(study, result))
         finally:

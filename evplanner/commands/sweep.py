@@ -7,41 +7,35 @@ import typer
 
 from evplanner import api
 from evplanner.analysis.sweep import Point, Sweep, run_sweep, sweep_files, value_text
-from evplanner.commands import common
+from evplanner.commands import common, options
 from evplanner.files.disk import require_writable, write_files
 from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
 from evplanner.model.wording import counted, money, named
 from evplanner.solvers import registry
-from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, Request
 
 
+@options.grouped
 def sweep(
     source: common.StudyArgument,
     vary: Annotated[list[str], typer.Option(metavar="KEY=A,B,C", help="A setting and its values: budget=4e4,6e4.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Write sweep.csv, safe_bets.csv and each plan here.")],
-    algorithm: common.AlgorithmOption = registry.DEFAULT,
-    backend: common.BackendOption = "highs",
-    time_limit: common.TimeLimitOption = DEFAULT_TIME_LIMIT,
-    gap: common.GapOption = 0.0,
-    seed: common.SeedOption = 0,
-    settings: common.SetOption = None,
-    parameters: common.ParamOption = None,
-    preset: common.PresetOption = "default",
-    workers: common.WorkersOption = None,
-    scheduler: common.SchedulerOption = None,
+    algorithm: options.Algorithm = registry.DEFAULT,
+    *,
+    solving: options.Solving,
+    sharing: options.Sharing,
 ) -> None:
     """Solve a study at several values of one setting. Ctrl-C keeps the runs that have ended."""
     if len(vary) > 1:
         raise InputError("A sweep varies one setting. Give --vary once, and fix the others with --set.")
     ((key, values),) = parse_assignments(vary).items()
-    request = Request(algorithm, backend, time_limit, gap, seed, parse_assignments(parameters or ()), preset)
-    study = api.load(source, parse_assignments(settings or ()))
+    request = solving.request(algorithm)
+    study = api.load(source, solving.changes)
     runs = Sweep(study, key, [value for value in values.split(",") if value.strip()], request)
     require_writable(out)
     with common.interruptible() as stop:
         try:
-            for point in run_sweep(runs, workers, scheduler, stop):
+            for point in run_sweep(runs, sharing.workers, sharing.scheduler, stop):
                 common.say(f"[{len(runs.points)}/{len(runs.studies)}] {_line(key, point)}")
         finally:
             if runs.points:

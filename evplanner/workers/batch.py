@@ -1,45 +1,51 @@
 """Running many independent tasks at once, on this machine's cores or on a Dask cluster."""
 
-import os
-from collections.abc import Callable, Generator, Iterable
-from contextlib import closing
+from collections.abc import Callable, Collection, Generator, Iterable
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
+from evplanner.files.faults import Failure
 from evplanner.model.errors import InputError
+from evplanner.workers.job import Job
+from evplanner.workers.pool import Pool, cores
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
-Ending = tuple[Any, str | None]
-"""A task's value, and why it failed if it did."""
 
 _POLL_SECONDS = 0.1
+_TRIES = 2
 
 
 @dataclass(frozen=True)
 class Outcome(Generic[Key, Value]):
-    """How a task ended: with a `value`, or with an `error` in one line."""
+    """How a task ended: with a `value`, or with a `failure`."""
 
     key: Key
     value: Value | None
-    error: str | None
+    failure: Failure | None
+
+    @property
+    def error(self) -> str:
+        """Why it failed, in words that are fit to show; empty if it did not."""
+        return self.failure.message if self.failure else ""
 
 
 class Workers(Protocol):
-    """Somewhere to run tasks."""
+    """Somewhere to run jobs: the pool, or a cluster."""
 
     @property
-    def capacity(self) -> int:
-        """How many tasks may be under way at once."""
+    def size(self) -> int:
+        """How many jobs can run at once."""
 
-    def submit(self, key: Any, function: Callable[[Any], Any], argument: Any) -> None:
-        """Start a task."""
+    def submit(self, job: Job) -> Job:
+        """Queue a job."""
 
-    def collect(self, timeout: float) -> list[tuple[Any, Ending]]:
-        """Wait for tasks to end, and hand each over once."""
+    def wait(self, jobs: Collection[Job], seconds: float) -> None:
+        """Wait up to `seconds` for one of these jobs to end."""
 
     def close(self) -> None:
-        """Abandon the tasks that are under way."""
+        """Abandon the jobs that are under way."""
 
 
 def run_tasks(
@@ -49,51 +55,45 @@ def run_tasks(
     workers: int | None = None,
     scheduler: str | None = None,
     stop: Callable[[], bool] | None = None,
+    pool: Workers | None = None,
 ) -> Generator[Outcome[Key, Value], None, None]:
     """Call `function(argument)` for each `(key, argument)`, and yield each outcome once, as it ends.
 
     `function` must be importable by its name, and arguments and values must pickle. `tasks` is read
-    only as workers fall free. At most `workers` tasks run at once: by default one for each core, or
-    for each thread of the cluster at `scheduler`. A task whose worker dies is tried again before it
-    counts as failed. Once `stop` returns true, the tasks under way are abandoned and yield nothing.
+    only as workers fall free. They run in `pool`, on the cluster at `scheduler`, or else in a pool
+    of their own. At most `workers` run at once: by default one for each core, or for each thread
+    of the cluster. A task whose worker dies is tried again before it counts as failed. Once `stop`
+    returns true, the tasks under way are abandoned and yield nothing.
     """
     if workers is not None and workers < 1:
         raise InputError(f"The number of workers must be 1 or more, not {workers}.")
-    waiting, running = iter(tasks), 0
-    with closing(_open(workers, scheduler)) as pool:
-        while not (stop is not None and stop()):
-            if running < pool.capacity and (task := next(waiting, None)) is not None:
-                pool.submit(task[0], function, task[1])
-                running += 1
-            elif running == 0:
-                return
-            else:
-                for key, (value, error) in pool.collect(_POLL_SECONDS):
-                    running -= 1
-                    yield Outcome(key, value, error)
+    waiting, stop = iter(tasks), stop or (lambda: False)
+    running: dict[Job, Key] = {}
+    with nullcontext(pool) if pool else closing(_open(workers, scheduler)) as place:
+        try:
+            while not stop():
+                if len(running) < (workers or place.size) and (task := next(waiting, None)) is not None:
+                    running[place.submit(Job(_call, function, task[1], tries=_TRIES))] = task[0]
+                elif not running:
+                    return
+                else:
+                    place.wait(running, _POLL_SECONDS)
+                    for job in [job for job in running if not job.active]:
+                        yield Outcome(running.pop(job), job.value, job.failure)
+        finally:
+            for job in running:
+                job.stop()
 
 
-def attempt(function: Callable[[Any], Any], argument: Any) -> Ending:
-    """Run one task where it is, turning any exception into a line of text."""
-    try:
-        return function(argument), None
-    except Exception as error:
-        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        return None, " ".join(cause.split())
-
-
-def cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _call(function: Callable[[Any], Value], argument: Any, *, emit: object, stop: object) -> Value:
+    return function(argument)
 
 
 def _open(workers: int | None, scheduler: str | None) -> Workers:
     if scheduler is None:
-        from evplanner.workers.local import LocalWorkers
-
-        return LocalWorkers(workers or cores())
+        return Pool(workers or cores())
     try:
-        from evplanner.workers.cluster import ClusterWorkers
+        from evplanner.workers.cluster import Cluster
     except ImportError:
         raise InputError("A cluster needs Dask. Install it with: pip install 'evplanner[cluster]'") from None
-    return ClusterWorkers(scheduler, workers)
+    return Cluster(scheduler)

@@ -1,25 +1,33 @@
-"""Workers of a Dask cluster. The scheduler runs a dead worker's tasks again elsewhere."""
+"""Workers of a Dask cluster. The scheduler runs a dead worker's jobs again elsewhere."""
 
 import logging
-from collections.abc import Callable
+import pickle
+import time
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import Any
 
 from distributed import Client, KilledWorker, wait
 
+from evplanner.files.faults import Failure
 from evplanner.model.errors import InputError
-from evplanner.workers.batch import Ending, attempt
+from evplanner.workers.job import DIED, Job
 
+PATIENCE_SECONDS = 60.0
+"""How long a cluster may be without any worker."""
 _CONNECT_SECONDS = 10
-_FIRST_WORKER_SECONDS = 60
 
 
-class ClusterWorkers:
-    """A connection to a scheduler that somebody else has started."""
+class Cluster:
+    """A connection to a scheduler that somebody else has started.
 
-    def __init__(self, address: str, most: int | None) -> None:
-        self._address, self._most = address, most
-        self._keys: dict[Any, Any] = {}
+    Dask cannot interrupt a task. So a job's events arrive when it ends, and one that is stopped is only forgotten.
+    """
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._futures: dict[Job, Any] = {}
+        self._deserted: float | None = None
         if not address.strip():
             raise InputError("The scheduler's address is empty. Write it as tcp://HOST:PORT.")
         # Dask logs tracebacks when a scheduler goes away, which we report in one line.
@@ -28,45 +36,67 @@ class ClusterWorkers:
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError, TypeError) as error:
             raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from None
-        try:
-            self._client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
-        except TimeoutError:
-            self.close()
-            raise InputError(f"The Dask scheduler at {address} has no workers.") from None
 
     @property
-    def capacity(self) -> int:
-        """One task for each thread that the cluster has now, unless a number was asked for."""
-        return self._most or max(sum(self._ask(self._client.nthreads).values()), 1)
+    def size(self) -> int:
+        """One job for each thread that the cluster has now."""
+        return max(self._threads(), 1)
 
-    def submit(self, key: Any, function: Callable[[Any], Any], argument: Any) -> None:
-        """Start a task."""
-        self._keys[self._ask(lambda: self._client.submit(_Task(function, argument), pure=False))] = key
+    def submit(self, job: Job) -> Job:
+        """Hand a job to the scheduler."""
+        self._futures[job] = self._ask(lambda: self._client.submit(_answer, job.call, pure=False))
+        job.on_stop = self._withdraw
+        job.begin()
+        return job
 
-    def collect(self, timeout: float) -> list[tuple[Any, Ending]]:
-        """The tasks that have ended, after waiting a little for the first."""
+    def wait(self, jobs: Collection[Job], seconds: float) -> None:
+        """Wait up to `seconds` for one of these jobs to end, and take in all that have."""
+        futures = {job: self._futures[job] for job in jobs if job.active}
         with suppress(TimeoutError), self._client.as_current():
-            self._ask(lambda: wait(list(self._keys), timeout=timeout, return_when="FIRST_COMPLETED"))
-        ended = [(future, self._ending(future)) for future in self._keys if future.done()]
-        return [(self._keys.pop(future), ending) for future, ending in ended if ending is not None]
+            self._ask(lambda: wait(list(futures.values()), timeout=seconds, return_when="FIRST_COMPLETED"))
+        for job, future in futures.items():
+            if future.done():
+                self._take_in(job, future)
+        if all(job.active for job in futures):
+            self._require_workers()
 
     def close(self) -> None:
-        """Disconnect, which makes the scheduler forget our tasks."""
+        """Disconnect, which makes the scheduler forget our jobs."""
         with suppress(OSError):
             self._client.close(timeout=2)
 
-    def _ending(self, future: Any) -> Ending | None:
-        """None while a value that died with its worker is being computed again."""
+    def _withdraw(self, job: Job) -> None:
+        self._futures.pop(job).release()
+        job.end("stopped")
+
+    def _take_in(self, job: Job, future: Any) -> None:
         try:
-            ending: Ending = future.result(timeout=5)
+            events, value, failure = future.result(timeout=5)
+            for event in events:
+                job.sink(event)
         except TimeoutError:
-            return None
+            return  # The value died with its worker, and is being computed again.
         except KilledWorker:
-            return None, "The worker died on every try. It may have run out of memory."
+            value, failure = None, DIED
         except Exception as error:
-            self._ask(self._client.nthreads)
-            return None, f"{type(error).__name__}: {error}"
-        return ending
+            self._threads()
+            value, failure = None, Failure(f"The cluster could not run this ({type(error).__name__}: {error}).")
+        del self._futures[job]
+        job.end("failed" if failure else "done", value, failure)
+
+    def _require_workers(self) -> None:
+        if self._threads():
+            self._deserted = None
+        elif self._deserted is None:
+            self._deserted = time.monotonic()
+            logging.getLogger(__name__).warning(
+                "The cluster has no workers. Waiting up to %g seconds for one to join.", PATIENCE_SECONDS
+            )
+        elif time.monotonic() > self._deserted + PATIENCE_SECONDS:
+            raise InputError(f"The Dask scheduler at {self._address} has no workers.")
+
+    def _threads(self) -> int:
+        return sum(self._ask(self._client.nthreads).values())
 
     def _ask(self, question: Callable[[], Any]) -> Any:
         try:
@@ -79,11 +109,10 @@ class ClusterWorkers:
         raise InputError(f"Lost the connection to the Dask scheduler at {self._address}.")
 
 
-class _Task:
-    """Keeps Dask from looking inside the argument for tasks of its own."""
-
-    def __init__(self, function: Callable[[Any], Any], argument: Any) -> None:
-        self._call = function, argument
-
-    def __call__(self) -> Ending:
-        return attempt(*self._call)
+def _answer(call: bytes) -> tuple[list[Any], Any, Failure | None]:
+    events: list[Any] = []
+    function, args = pickle.loads(call)
+    try:
+        return events, function(*args, emit=events.append, stop=lambda: False), None
+    except Exception as error:
+        return events, None, Failure.of(error)

@@ -1,4 +1,4 @@
-"""One call of a function in a worker process, as the dashboard sees it."""
+"""One call of a function in a worker process."""
 
 import pickle
 import threading
@@ -6,7 +6,10 @@ import time
 from collections.abc import Callable
 from typing import Any, Literal
 
+from evplanner.files.faults import Failure
+
 State = Literal["queued", "running", "done", "stopped", "failed"]
+DIED = Failure("The worker process ended unexpectedly. It may have died for lack of memory.")
 
 
 class Job:
@@ -14,16 +17,21 @@ class Job:
 
     What it passes to `emit` goes to `sink`, or else to `events`. A job ends in one of three states:
     `done` with the function's `value`; `stopped` with none, if it never began or ignored `stop()`
-    and was killed; or `failed` with an `error` that is fit to show.
+    and was killed; or `failed` with an `error` that is fit to show. If its worker dies, it starts
+    again from the beginning, up to `tries` times in all.
     """
 
-    def __init__(self, function: Callable[..., Any], *args: Any, sink: Callable[[Any], None] | None = None) -> None:
+    def __init__(
+        self, function: Callable[..., Any], *args: Any, sink: Callable[[Any], None] | None = None, tries: int = 1
+    ) -> None:
         self.call = pickle.dumps((function, args))
+        self.tries = tries
+        self.leader: Job | None = None
         self.events: list[Any] = []
         self.sink = sink or self.events.append
         self.state: State = "queued"
         self.value: Any = None
-        self.error = ""
+        self.failure: Failure | None = None
         self.stopping = threading.Event()
         self.on_stop: Callable[[Job], None] = lambda job: None
         self._began: float | None = None
@@ -33,6 +41,11 @@ class Job:
     def active(self) -> bool:
         """Whether it is queued or running."""
         return not self._ended.is_set()
+
+    @property
+    def error(self) -> str:
+        """Why it failed; empty if it has not."""
+        return self.failure.message if self.failure else ""
 
     @property
     def seconds(self) -> float:
@@ -53,7 +66,7 @@ class Job:
         """Record that a worker has taken it up."""
         self.state, self._began = "running", time.monotonic()
 
-    def end(self, state: State, value: Any = None, error: str = "") -> None:
+    def end(self, state: State, value: Any = None, failure: Failure | None = None) -> None:
         """Record how it ended."""
-        self.value, self.error, self.call, self.state = value, error, b"", state
+        self.value, self.failure, self.call, self.state = value, failure, b"", state
         self._ended.set()

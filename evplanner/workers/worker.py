@@ -1,10 +1,9 @@
 """The program of a worker process. It reads calls from standard input and answers on standard output.
 
-The server holds the other end of standard input. However the server ends, that pipe closes, and
+The pool holds the other end of standard input. However its process ends, that pipe closes, and
 the worker then ends itself and whatever it started.
 """
 
-import logging
 import os
 import pickle
 import queue
@@ -12,10 +11,14 @@ import signal
 import sys
 import threading
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import IO, Any
 
-STOP = b"stop"
+from evplanner.files.faults import Failure
+from evplanner.workers import pipe
+
+WARM = "--warm"
 _BATCH_SECONDS = 0.05
 
 
@@ -29,16 +32,16 @@ def kill_group(pid: int) -> None:
 
 
 def main() -> None:
-    """Answer calls one at a time until the server goes."""
-    source, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    """Answer calls one at a time until the pool goes."""
+    source, answers = os.fdopen(os.dup(0), "rb", buffering=0), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What a library prints must not get among the answers.
     calls: queue.SimpleQueue[tuple[bytes, threading.Event]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(source, calls), daemon=True).start()
+    if WARM in sys.argv:
+        from evplanner.solvers import auto
 
-    from evplanner.ui.session.solving import warm_up
-
-    warm_up()
+        threading.Thread(target=auto.warm_up, daemon=True).start()
     while True:
         _answer(*calls.get(), answers)
 
@@ -47,8 +50,9 @@ def _listen(source: IO[bytes], calls: "queue.SimpleQueue[tuple[bytes, threading.
     stop = threading.Event()
     try:
         while True:
-            message = pickle.load(source)
-            if message == STOP:
+            pipe.await_message(source)
+            message = pipe.receive(source)
+            if message == pipe.STOP:
                 stop.set()
             else:
                 stop = threading.Event()
@@ -58,16 +62,13 @@ def _listen(source: IO[bytes], calls: "queue.SimpleQueue[tuple[bytes, threading.
 
 
 def _answer(call: bytes, stop: threading.Event, answers: IO[bytes]) -> None:
-    from evplanner.model.errors import InputError
-
     events: deque[Any] = deque()
     ended = threading.Event()
 
     def send(kind: str, content: Any) -> None:
         message = pickle.dumps((kind, content))
         with suppress(BrokenPipeError):
-            answers.write(message)
-            answers.flush()
+            pipe.send(answers, message)
 
     def forward() -> None:
         last = False
@@ -76,23 +77,18 @@ def _answer(call: bytes, stop: threading.Event, answers: IO[bytes]) -> None:
             if events:
                 send("events", [events.popleft() for _ in range(len(events))])
 
-    forwarder = threading.Thread(target=forward)
-    forwarder.start()
     try:
-        try:
-            function, args = pickle.loads(call)
-            value = function(*args, emit=events.append, stop=stop.is_set)
-        finally:
-            ended.set()
-            forwarder.join()
+        with ThreadPoolExecutor(1) as thread:
+            forwarding = thread.submit(forward)
+            try:
+                function, args = pickle.loads(call)
+                value = function(*args, emit=events.append, stop=stop.is_set)
+            finally:
+                ended.set()
+        forwarding.result()
         send("done", value)
-    except InputError as error:
-        send("failed", str(error))
-    except MemoryError:
-        send("failed", "The machine ran out of memory. Try a smaller radius or a smaller study.")
     except Exception as error:
-        logging.exception("A background job failed.")
-        send("failed", f"The work ended with an unexpected error ({type(error).__name__}: {error}).")
+        send("failed", Failure.of(error))
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 import os
 import time
+from pathlib import Path
 
 from evplanner import InputError
 
@@ -32,3 +33,9 @@ def refuse(*, emit, stop):
 
 def crash(*, emit, stop):
     return 1 / 0
+
+
+def blocked_in(*, emit, stop):
+    """What each of the worker's threads is waiting in, as Linux tells it."""
+    time.sleep(0.2)
+    return [path.read_text() for path in Path("/proc/self/task").glob("*/wchan")]

@@ -3,8 +3,10 @@ import time
 import pytest
 
 import evplanner
+from evplanner.files.study.folder import write_zip
 from evplanner.solvers.driver import Request
 from evplanner.solvers.events import Bound, Incumbent
+from evplanner.ui.pages.algorithms import jobs
 from evplanner.ui.session.solving import Solve
 from evplanner.views.trace import Trace
 from evplanner.workers import pool as pools
@@ -67,3 +69,26 @@ def test_a_run_that_ignores_stop_is_killed_and_keeps_its_best_plan(pool, monkeyp
     assert ended(job).state == "stopped"
     assert (solve.result.status, solve.result.objective, solve.result.bound) == ("feasible", plan.objective, 1.0)
     assert ended(pool.submit(Job(functions.count_to, 1))).state == "done"
+
+
+def test_a_fault_in_taking_an_event_is_ours_and_is_logged(pool, private_cache):
+    job = ended(pool.submit(Job(functions.deaf, 0, sink=lambda event: 1 / event)))
+    assert "fault in evplanner" in job.error and "memory" not in job.error
+    assert "ZeroDivisionError" in (private_cache / "faults.log").read_text()
+
+
+def test_no_thread_of_a_busy_worker_is_blocked_in_reading_its_input(pool):
+    waits = ended(pool.submit(Job(functions.blocked_in))).value
+    if not any(wait.strip("0") for wait in waits):
+        pytest.skip("This system does not say what its threads wait in.")
+    assert not any("pipe_read" in wait for wait in waits)
+
+
+def test_a_comparison_takes_its_turns_in_the_shared_pool(pool, monkeypatch):
+    monkeypatch.setattr(jobs, "shared_pool", lambda: pool)
+    other, progress = pool.submit(Job(functions.until_stopped)), jobs.Progress()
+    order = jobs.Order([Request("myopic")], uploads={"a.zip": write_zip(evplanner.load("grid-small"))})
+    leader = pool.lead(Job(jobs.compare_job, order, sink=progress.add))
+    until(lambda: pool.place(leader) == 1)
+    other.stop()
+    assert (ended(leader).state, [record.error for record in progress.records]) == ("done", [""])

@@ -29,7 +29,7 @@ def gone(pid):
 
 def test_each_task_ends_once_with_its_value_or_its_error():
     outcomes = list(run_tasks(refuse, ((n, n) for n in range(6)), workers=2))
-    assert sorted((o.key, o.value, o.error) for o in outcomes) == [
+    assert sorted((o.key, o.value, o.failure and o.failure.cause) for o in outcomes) == [
         (0, None, "ZeroDivisionError: no"),
         (1, None, "One is not enough."),
         *((n, n * n, None) for n in range(2, 6)),
@@ -73,7 +73,7 @@ def test_no_workers_is_bad_input():
 def test_a_cluster_loses_and_repeats_nothing_when_a_worker_is_killed(tmp_path, cluster):
     tasks = [(n, (tmp_path / "died" if n == 3 else tmp_path, n)) for n in range(8)]
     outcomes = list(run_tasks(die_once, tasks, scheduler=cluster.address))
-    assert sorted((o.key, o.value, o.error) for o in outcomes) == [(n, n, None) for n in range(8)]
+    assert sorted((o.key, o.value, o.failure) for o in outcomes) == [(n, n, None) for n in range(8)]
     until(lambda: sorted(worker.poll() or 0 for worker in cluster.workers) == [-signal.SIGKILL, 0])
 
 
@@ -81,3 +81,10 @@ def test_an_address_that_is_none_gets_a_message():
     pytest.importorskip("distributed")
     with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):
         list(run_tasks(os.getpid, [], scheduler="nonsense://127.0.0.1:1"))
+
+
+def test_a_cluster_whose_last_worker_died_says_so_and_gives_up(cluster, monkeypatch, caplog):
+    monkeypatch.setattr("evplanner.workers.cluster.PATIENCE_SECONDS", 0.3)
+    with pytest.raises(InputError, match="has no workers"):
+        list(run_tasks(die, [("a", True)], scheduler=cluster.address))
+    assert "Waiting up to" in caplog.text

@@ -16,7 +16,7 @@ from evplanner.model.study import Study
 from evplanner.samples.generator import GridClass
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request, solve_study
-from evplanner.workers.batch import run_tasks
+from evplanner.workers.batch import Workers, run_tasks
 
 
 class Trial(NamedTuple):
@@ -51,14 +51,18 @@ class Comparison:
         return [self._log.records[run] for run in self.trials if run in self._log.records]
 
     def run(
-        self, workers: int | None = None, scheduler: str | None = None, stop: Callable[[], bool] | None = None
+        self,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        stop: Callable[[], bool] | None = None,
+        pool: Workers | None = None,
     ) -> Iterator[Record]:
         """Make the runs that the log lacks, and yield each once it is on disk. A stopped run is not recorded."""
         waiting = [(run, trial) for run, trial in self.trials.items() if run not in self._log.records]
         if not waiting:
             return
         tasks = ((run, (instance.study, request)) for run, (instance, request) in waiting)
-        with closing(run_tasks(_solve, tasks, workers=workers, scheduler=scheduler, stop=stop)) as outcomes:
+        with closing(run_tasks(_solve, tasks, workers=workers, scheduler=scheduler, stop=stop, pool=pool)) as outcomes:
             for outcome in outcomes:
                 record = _record(outcome.key, self.trials[outcome.key], outcome.value, outcome.error)
                 self._log.add(record)
@@ -92,7 +96,7 @@ def _run_id(trial: Trial) -> str:
     return "r" + hashlib.sha256(repr((*parts, _options(request))).encode()).hexdigest()[:16]
 
 
-def _record(run: str, trial: Trial, result: Result | None, error: str | None) -> Record:
+def _record(run: str, trial: Trial, result: Result | None, error: str) -> Record:
     instance, request = trial
     return Record(
         group=instance.group,
@@ -107,6 +111,6 @@ def _record(run: str, trial: Trial, result: Result | None, error: str | None) ->
         backend=(result.backend if result else None) or "",
         seed=str(request.seed),
         parameters=_options(request),
-        error=error or "",
+        error=error,
         run=run,
     )

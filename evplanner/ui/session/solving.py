@@ -1,7 +1,6 @@
 """Solving a study in a worker process."""
 
 import secrets
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,13 +13,6 @@ from evplanner.solvers.events import Event
 from evplanner.views.trace import Trace
 from evplanner.workers.job import Job
 from evplanner.workers.pool import shared_pool
-
-
-def warm_up() -> None:
-    """Import the default algorithm, and ready its compiled code in the background, so that Solve need not wait."""
-    from evplanner.solvers import auto
-
-    threading.Thread(target=auto.warm_up, daemon=True).start()
 
 
 def solve_job(

@@ -1,17 +1,21 @@
-"""What the page runs in worker processes."""
+"""What the page runs in the background."""
 
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from evplanner.analysis.compare.instances import Instance, generated_instances, uploaded_instances
 from evplanner.analysis.compare.log import Record, RunLog
 from evplanner.analysis.compare.runs import Comparison, Trial, rehearse
 from evplanner.files.locations import data_folder
+from evplanner.model.errors import InputError
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.solvers.driver import Request, solve_study
+from evplanner.workers.batch import run_tasks
+from evplanner.workers.pool import shared_pool
 
 
 def race_job(study: Study, request: Request, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> Result:
@@ -52,16 +56,31 @@ class Progress:
 
 
 def compare_job(order: Order, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> None:
-    """The runs take turns, so that a comparison holds one worker only. Its log is named after its instances."""
-    instances: list[Instance] = uploaded_instances(order.uploads) if order.uploads else []
+    """Lead a comparison. Its runs take turns, and so hold one worker only. Its log is named after its instances."""
+    instances: list[Instance] = []
+    steps: dict[str, Callable[[], list[Instance]]] = {}
+    if order.uploads:
+        steps["Reading the files"] = partial(uploaded_instances, order.uploads)
     for name in order.classes:
+        steps[f"Drawing instances of {name}"] = partial(generated_instances, name, order.count, order.requests[0].seed)
+    for doing, step in steps.items():
+        emit(doing)
+        for outcome in run_tasks(_prepare, [(doing, step)], stop=stop, pool=shared_pool()):
+            if outcome.value is None:
+                raise InputError(outcome.error)
+            instances += outcome.value
         if stop():
             return
-        emit(f"Drawing instances of {name}")
-        instances += generated_instances(name, order.count, order.requests[0].seed)
     digest = hashlib.sha256("".join(sorted(instance.fingerprint for instance in instances)).encode())
     log = RunLog(data_folder() / "comparisons" / f"{digest.hexdigest()[:16]}.csv", resume=order.resume)
     comparison = Comparison([Trial(instance, request) for instance in instances for request in order.requests], log)
     emit(Progress(places={run: place for place, run in enumerate(comparison.trials)}, records=comparison.records))
-    for record in comparison.run(workers=1, stop=stop):
+    for record in comparison.run(workers=1, stop=stop, pool=shared_pool()):
         emit(record)
+
+
+def _prepare(step: Callable[[], list[Instance]]) -> list[Instance]:
+    instances = step()
+    for instance in instances:
+        _ = instance.fingerprint  # It is worked out here, and travels with the instance, to spare the server.
+    return instances

@@ -66,7 +66,7 @@ def _controls(work: Workspace) -> None:
             uploads[f"({number}) {file.name}" if file.name in uploads else file.name] = file.getvalue()
         progress = work.kept[_JOB] = Progress()
         order = Order(requests, classes, count, uploads, resume)
-        work.jobs[_JOB] = shared_pool().submit(Job(compare_job, order, sink=progress.add))
+        work.jobs[_JOB] = shared_pool().lead(Job(compare_job, order, sink=progress.add))
         st.rerun()
 
 

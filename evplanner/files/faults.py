@@ -1,0 +1,45 @@
+"""Telling a fault of ours from bad input, and keeping a record of it."""
+
+import datetime
+import logging
+import traceback
+from contextlib import suppress
+from typing import NamedTuple
+
+from evplanner.files.locations import cache_folder
+from evplanner.model.errors import InputError
+
+_LOG = "faults.log"
+
+
+class Failure(NamedTuple):
+    """Why some work failed, in one line, and whether the fault is `ours`."""
+
+    cause: str
+    ours: bool = False
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        """What an exception means to the user. One that is our fault is logged."""
+        if isinstance(error, InputError):
+            return cls(" ".join(str(error).split()))
+        if isinstance(error, MemoryError):
+            return cls("This machine has too little memory for the study. Use a smaller radius or fewer points.")
+        _log(error)
+        return cls(" ".join(f"{type(error).__name__}: {error}".split()), ours=True)
+
+    @property
+    def message(self) -> str:
+        """The words to show."""
+        if not self.ours:
+            return self.cause
+        return f"This is a fault in evplanner, not in your data ({self.cause}). Please report it, with {_LOG}."
+
+
+def _log(error: BaseException) -> None:
+    path = cache_folder() / _LOG
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("a", encoding="utf-8", errors="backslashreplace") as file:
+            file.write(f"{datetime.datetime.now():%Y-%m-%d %H:%M:%S}\n{''.join(traceback.format_exception(error))}\n")
+    logging.getLogger(__name__).error("A fault in evplanner, logged in %s:", path, exc_info=error)
