@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 
 import evplanner
-from evplanner.files.study.roads_file import distance_cache
+from evplanner.files.road_distances import DiskStore
 
 TARGET_SECONDS, TARGET_MB = 60, 1000
 GAP = 0.005
@@ -48,7 +48,7 @@ def main() -> None:
     for city, flags in CITIES.items():
         with tempfile.TemporaryDirectory() as scratch:
             folder, stop = f"{scratch}/study", ["--gap", str(GAP), "--time-limit", str(options.time_limit)]
-            shutil.rmtree(distance_cache(), ignore_errors=True)
+            shutil.rmtree(DiskStore().folder, ignore_errors=True)
             _, reading, reading_mb = _run(["import", *flags.split(), "--out", folder], options.data / "osm")
             output, solving, solving_mb = _run(["solve", folder, *stop, "--json"], options.data)
             study, result = evplanner.load(folder), json.loads(output)

@@ -1,23 +1,17 @@
 """roads.npz: a study's road network as compressed NumPy arrays."""
 
 import io
-from pathlib import Path
 from tokenize import TokenError
 
 import numpy as np
 
-from evplanner.files.locations import cache_folder
+from evplanner.files.road_distances import DiskStore
 from evplanner.files.tabular.archive import make_zip, unzip
 from evplanner.model.errors import InputError
 from evplanner.model.roads.network import RoadNetwork
 
 FORMAT = 1
 _DAMAGE = (ValueError, TypeError, EOFError, MemoryError, OverflowError, SyntaxError, TokenError)
-
-
-def distance_cache() -> Path:
-    """Where road distances are kept between runs."""
-    return cache_folder() / "road-distances"
 
 
 def read_roads(data: bytes, file: str = "roads.npz") -> RoadNetwork:
@@ -40,7 +34,7 @@ def read_roads(data: bytes, file: str = "roads.npz") -> RoadNetwork:
         raise InputError.at(file, None, f"the road network lacks the array {error}.") from None
     except _DAMAGE as error:
         raise InputError.at(file, None, f"the road network cannot be read ({str(error)[:100]}).") from None
-    return RoadNetwork(xy, tail, head, oneway.astype(bool), through.astype(bool), distance_cache())
+    return RoadNetwork(xy, tail, head, oneway.astype(bool), through.astype(bool), DiskStore())
 
 
 def write_roads(roads: RoadNetwork) -> bytes:

@@ -8,7 +8,6 @@ import hashlib
 import math
 from dataclasses import dataclass, fields
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from evplanner.model import limits
 from evplanner.model.arrays import Bools, Floats
 from evplanner.model.distances import DistanceTable
 from evplanner.model.roads import cache
-from evplanner.model.roads.cache import Routed
+from evplanner.model.roads.cache import Routed, Store
 from evplanner.model.roads.routing import NearestRoad, Segments
 
 _ALL_PAIRS = 5_000_000
@@ -33,8 +32,8 @@ class RoadNetwork(Segments):
 
     through: Bools | None = None
     """Segments that cannot be joined from the side, such as motorways and tunnels."""
-    cache: Path | None = None
-    """A folder in which distances are kept between runs."""
+    store: Store | None = None
+    """Where distances are kept between runs."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Send a worker the roads, and none of the indexes built on them."""
@@ -68,10 +67,10 @@ class RoadNetwork(Segments):
     def routed(self, origins: Floats, destinations: Floats, within_km: float) -> Routed:
         """The distances, and how each point joins the roads. Nothing found before is routed again."""
         key = self._key(origins, destinations)
-        routed = cache.recall(key, within_km, self.cache)
+        routed = cache.recall(key, within_km, self.store)
         if routed is None:
             routed = self._route(origins, destinations, within_km)
-            cache.keep(key, routed, self.cache)
+            cache.keep(key, routed, self.store)
         return routed
 
     def _key(self, origins: Floats, destinations: Floats) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import evplanner
+from evplanner.files.road_distances import DiskStore
 from evplanner.model import limits
 from evplanner.model.errors import InputError
 from evplanner.model.geometry import straight_km
@@ -128,10 +129,10 @@ def test_no_setting_status_or_fresh_copy_routes_again(routings):
 
 
 def test_another_run_reads_distances_from_disk_unless_they_are_damaged(tmp_path, routings):
-    net = network(SQUARE, RING, cache=tmp_path / "roads")
+    net = network(SQUARE, RING, store=DiskStore(tmp_path / "roads"))
     for expected in (1, 1, 2):
         if expected == 2:
-            next(net.cache.iterdir()).write_bytes(b"PK\3\4 damaged")
+            next(net.store.folder.iterdir()).write_bytes(b"PK\3\4 damaged")
         road_cache._recent.clear()
         assert units(net, (1, 0), (0, 0)) == pytest.approx(3, rel=1e-4)
         assert len(routings) == expected

@@ -13,7 +13,7 @@ import numpy as np
 from evplanner.files.disk import read_bytes
 from evplanner.files.importing.osm import tags as osm_tags
 from evplanner.files.importing.osm.area import KM_A_DEGREE, Area
-from evplanner.files.study.roads_file import distance_cache
+from evplanner.files.road_distances import DiskStore
 from evplanner.model import limits
 from evplanner.model.arrays import Floats
 from evplanner.model.errors import InputError
@@ -179,7 +179,7 @@ class _Reader:
             return None
         _, first, nodes = np.unique(ends.ravel(), return_index=True, return_inverse=True)
         tail, head = nodes.reshape(-1, 2).T.copy()
-        return RoadNetwork(xy.reshape(-1, 2)[first], tail, head, flags % 2 == 1, flags >= 2, distance_cache())
+        return RoadNetwork(xy.reshape(-1, 2)[first], tail, head, flags % 2 == 1, flags >= 2, DiskStore())
 
 
 def _ring(nodes: Any) -> tuple[float, float, float]:
