@@ -1,6 +1,22 @@
 """Plan a city's charging stations. The names in `__all__` are the whole public Python interface."""
 
-from evplanner.api import check, export, generate, load, save, solve
+from evplanner.api import (
+    Frames,
+    check,
+    compare,
+    export,
+    from_frames,
+    generate,
+    import_study,
+    indicators,
+    load,
+    plot,
+    plot_convergence,
+    save,
+    solve,
+    sweep,
+    to_frames,
+)
 from evplanner.model.checker import Verdict
 from evplanner.model.errors import InputError
 from evplanner.model.plan import Assignment, Plan, Station
@@ -11,6 +27,7 @@ from evplanner.model.study import Study
 __all__ = [
     "Assignment",
     "Fix",
+    "Frames",
     "InputError",
     "Plan",
     "Result",
@@ -19,9 +36,17 @@ __all__ = [
     "Study",
     "Verdict",
     "check",
+    "compare",
     "export",
+    "from_frames",
     "generate",
+    "import_study",
+    "indicators",
     "load",
+    "plot",
+    "plot_convergence",
     "save",
     "solve",
+    "sweep",
+    "to_frames",
 ]

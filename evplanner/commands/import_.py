@@ -1,18 +1,16 @@
 """`evplanner import`."""
 
-import math
 import shlex
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from evplanner.commands.common import answer, say
-from evplanner.files.disk import read_bytes, require_writable
-from evplanner.files.importing.options import Assumptions, ImportOptions, TableOptions
-from evplanner.files.study.folder import FILES
-from evplanner.model.errors import InputError, unknown
+from evplanner.files.importing.options import Assumptions, ImportOptions
+from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
 
 if TYPE_CHECKING:
@@ -59,74 +57,42 @@ def import_(
 ) -> None:
     """Make a study from CSV, XLSX, GeoJSON, GeoPackage or zipped shapefile tables, and from OpenStreetMap."""
     from evplanner.files.importing import outputs
-    from evplanner.files.importing.assemble import assemble
-    from evplanner.files.importing.osm import area as areas
-    from evplanner.files.importing.osm import extract as extracts
-    from evplanner.files.importing.osm.lookup import download
-    from evplanner.files.importing.sheets import open_source, sheet_of
+    from evplanner.files.importing.order import Order
 
     given = {"demand": demand, "sites": sites, "existing": existing, "distances": distances}
-    paths = {kind: path for kind, path in given.items() if path is not None}
-    if not (paths.keys() - {"distances"} or osm or place):
-        raise InputError("There is nothing to import. Give --sites, --demand, --existing, --osm or --place.")
-    if (osm and place) or (box and boundary):
-        raise InputError("Give --osm or --place, not both." if osm and place else "Give --box or --boundary, not both.")
-    if population is not None and not 0 < population < math.inf:
-        raise InputError(f"The population must be more than 0, not {population:g}.")
-    _refuse_overwriting(out, [*paths.values(), *([boundary] if boundary else [])])
     assumptions = Assumptions().changed(parse_assignments(assume or ()))
-    columns, parts = parse_assignments(column or ()), parse_assignments(sheet or ())
-    for kind in (*(key.partition(".")[0] for key in columns), *parts, *(swap or ())):
-        if kind not in paths:
-            raise InputError(f"Among the tables given: {unknown('table', kind, paths)}")
-    sheets = {}
-    for kind, path in paths.items():
-        own = {key.partition(".")[2]: header for key, header in columns.items() if key.partition(".")[0] == kind}
-        options = TableOptions(own, crs, kind in (swap or ()), encoding, decimal, parts.get(kind, ""))
-        sheets[kind] = sheet_of(kind, open_source(read_bytes(path), path.name, kind, options), options)
+    order = Order(
+        tables={kind: path for kind, path in given.items() if path is not None},
+        options=ImportOptions(out.resolve().name, assumptions, population, private, closed, distance_unit),
+        osm=osm,
+        place=place,
+        box=box,
+        boundary=boundary,
+        crs=crs,
+        columns=parse_assignments(column or ()),
+        swapped=swap or (),
+        parts=parse_assignments(sheet or ()),
+        encoding=encoding,
+        decimal=decimal,
+        out=out,
+    )
+    sheets = order.open_sheets()
     for line in outputs.guess_lines(sheets):
         answer(line)
-
-    area = areas.read_boundary(read_bytes(boundary), boundary.name, crs) if boundary else None
-    area, name = areas.box_area(box) if box else area, out.resolve().name
-    extract = extracts.read_extract(osm, area) if osm else None
-    if population and (demand or not (osm or place)):
-        say("--population is not used: it scales only demand that is estimated from buildings.")
-    if place:
-        require_writable(out)
-        found = _confirmed(place, pick)
-        name, population = found.short_name, population or (None if area else found.population)
-        area = area or found.area
-        say("Downloading from Overpass. This may take a few minutes.")
-        extract = download(area, demand is None, say)
-    imported = assemble(
-        sheets, extract, area, ImportOptions(name, assumptions, population, private, closed, distance_unit)
-    )
-    written = outputs.write_import(imported, sheets, out)
-    _report(imported, written, out)
+    imported = order.carry_out(sheets, lambda places: _confirmed(places, pick), say)
+    _report(imported, outputs.write_import(imported, sheets, out), out)
 
 
-def _refuse_overwriting(out: Path, inputs: list[Path]) -> None:
-    for path in inputs:
-        if path.name.lower() in FILES and path.resolve().parent == out.resolve():
-            raise InputError(f"The study would be written over {path}. Give --out another folder.")
-
-
-def _confirmed(name: str, pick: int | None) -> "Place":
+def _confirmed(places: "Sequence[Place]", pick: int | None) -> "Place":
     """The match that the user picks. With no terminal to ask on, the likeliest."""
-    from evplanner.files.importing.osm.lookup import find_places
+    from evplanner.files.importing.order import picked
 
-    places = find_places(name, say)
-    for number, place in enumerate(places, 1):
-        say(f"{number}. {place.summary}")
     if pick is None and sys.stdin is not None and sys.stdin.isatty():
         pick = typer.prompt("Download which area? (0 for none)", default=1, type=int, err=True)
     elif pick is None:
         pick = 1
         say("Taking the first. Choose another with --pick N.")
-    if not 1 <= pick <= len(places):
-        raise InputError(f"No area was chosen: pick 1 to {len(places)}. Nothing was downloaded.")
-    return places[pick - 1]
+    return picked(places, pick)
 
 
 def _report(imported: "Imported", written: list[str], out: Path) -> None:

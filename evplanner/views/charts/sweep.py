@@ -17,7 +17,11 @@ def sweep_curve(
     gaps = [
         {
             "type": "line",
-            **{"x0": point.value, "x1": point.value, "y0": 0, "y1": 1, "yref": "paper"},
+            "x0": point.value,
+            "x1": point.value,
+            "y0": 0,
+            "y1": 1,
+            "yref": "paper",
             "line": {"color": colors.red, "dash": "dash", "width": 1},
             "label": {
                 "text": "no plan exists" if point.result.status == "infeasible" else "no plan found",

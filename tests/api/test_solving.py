@@ -7,6 +7,8 @@ from tests.support import make_study
 def test_the_public_surface_is_the_documented_one():
     assert set(evplanner.__all__) == {
         *("load", "save", "generate", "solve", "check", "export"),
+        *("from_frames", "to_frames", "Frames", "import_study", "indicators", "sweep", "compare"),
+        *("plot", "plot_convergence"),
         *("Study", "Settings", "Plan", "Station", "Assignment", "Result", "Fix", "Verdict", "InputError"),
     }
 

@@ -1,0 +1,37 @@
+"""Maps and charts for notebooks."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from evplanner.api import arguments
+from evplanner.api.arguments import PlanLike, StudyLike
+from evplanner.model.result import Result
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+    import pydeck
+
+
+def plot(study: StudyLike, plan: PlanLike | None = None, *, basemap: str | None = None) -> "pydeck.Deck":
+    """The dashboard's map of a study, and of its plan if one is given.
+
+    It fetches nothing, unless `basemap` is the address of a MapLibre style to draw a city on.
+    """
+    from evplanner.views.map.standalone import standalone_map
+
+    study = arguments.as_study(study)
+    checked = None if plan is None else arguments.as_checked_plan(study, plan)
+    if basemap is not None and not arguments.as_text("basemap", basemap).startswith(("https://", "http://")):
+        raise arguments.wrong("basemap", "the web address of a MapLibre style", basemap)
+    return standalone_map(study, checked, basemap)
+
+
+def plot_convergence(result: Result | Mapping[str, Result]) -> "go.Figure":
+    """The best plan and the bound over the seconds of a run. A dict of results is overlaid, by its keys."""
+    from evplanner.views.charts.convergence import convergence, race
+
+    if isinstance(result, Result):
+        return convergence(result.history.objectives, result.history.bounds, lasted=result.seconds)
+    if not isinstance(result, Mapping) or not all(isinstance(run, Result) for run in result.values()):
+        raise arguments.wrong("result", "what `solve` returns, or a dict of such results", result)
+    return race({str(name): (run.history.objectives, run.history.bounds, run.seconds) for name, run in result.items()})

@@ -1,0 +1,98 @@
+"""An import as the command line and Python ask for it: from paths to a study."""
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from evplanner.files.disk import read_bytes, require_writable
+from evplanner.files.importing.assemble import Imported, assemble
+from evplanner.files.importing.options import ImportOptions, TableOptions
+from evplanner.files.importing.osm.area import box_area, read_boundary
+from evplanner.files.importing.osm.extract import read_extract
+from evplanner.files.importing.osm.lookup import Place, download, find_places
+from evplanner.files.importing.sheets import Sheet, Source, open_source, sheet_of
+from evplanner.files.study.folder import FILES
+from evplanner.model.errors import InputError, unknown
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order:
+    """What to import, and the planner's corrections. It is checked when it is made."""
+
+    tables: Mapping[str, Path | Source]
+    """By their kinds: `demand`, `sites`, `existing` and `distances`."""
+    options: ImportOptions
+    osm: Path | None
+    place: str
+    box: str
+    boundary: Path | None
+    crs: str
+    columns: Mapping[str, str]
+    """The header for each `KIND.MEANING`."""
+    swapped: Collection[str]
+    parts: Mapping[str, str]
+    """The sheet or layer to read, by kind."""
+    encoding: str
+    decimal: str
+    out: Path | None
+    """Where the study will be written, if anywhere."""
+
+    def __post_init__(self) -> None:
+        if not (self.tables.keys() - {"distances"} or self.osm or self.place):
+            raise InputError("There is nothing to import. Give --sites, --demand, --existing, --osm or --place.")
+        if self.osm and self.place:
+            raise InputError("Give --osm or --place, not both.")
+        if self.box and self.boundary:
+            raise InputError("Give --box or --boundary, not both.")
+        if (population := self.options.population) is not None and not 0 < population < math.inf:
+            raise InputError(f"The population must be more than 0, not {population:g}.")
+        for path in (*self.tables.values(), self.boundary):
+            if isinstance(path, Path) and self._would_replace(path):
+                raise InputError(f"The study would be written over {path}. Give --out another folder.")
+        for kind in (*(key.partition(".")[0] for key in self.columns), *self.parts, *self.swapped):
+            if kind not in self.tables:
+                raise InputError(f"Among the tables given: {unknown('table', kind, self.tables)}")
+
+    def _would_replace(self, path: Path) -> bool:
+        return self.out is not None and path.name.lower() in FILES and path.resolve().parent == self.out.resolve()
+
+    def open_sheets(self) -> dict[str, Sheet]:
+        """Read each table, and guess its columns."""
+        sheets = {}
+        for kind, table in self.tables.items():
+            own = {key.partition(".")[2]: name for key, name in self.columns.items() if key.partition(".")[0] == kind}
+            part = self.parts.get(kind, "")
+            options = TableOptions(own, self.crs, kind in self.swapped, self.encoding, self.decimal, part)
+            source = open_source(read_bytes(table), table.name, kind, options) if isinstance(table, Path) else table
+            sheets[kind] = sheet_of(kind, source, options)
+        return sheets
+
+    def carry_out(
+        self, sheets: Mapping[str, Sheet], choose: Callable[[Sequence[Place]], Place], say: Callable[[str], None]
+    ) -> Imported:
+        """Add the map data to the tables. `choose` picks among the places that match the name."""
+        area = read_boundary(read_bytes(self.boundary), self.boundary.name, self.crs) if self.boundary else None
+        area, options = box_area(self.box) if self.box else area, self.options
+        extract = read_extract(self.osm, area) if self.osm else None
+        if options.population and ("demand" in sheets or not (self.osm or self.place)):
+            say("--population is not used: it scales only demand that is estimated from buildings.")
+        if self.place:
+            if self.out is not None:
+                require_writable(self.out)
+            places = find_places(self.place, say)
+            for number, place in enumerate(places, 1):
+                say(f"{number}. {place.summary}")
+            found = choose(places)
+            population = options.population or (None if area else found.population)
+            area, options = area or found.area, replace(options, name=found.short_name, population=population)
+            say("Downloading from Overpass. This may take a few minutes.")
+            extract = download(area, "demand" not in sheets, say)
+        return assemble(sheets, extract, area, options)
+
+
+def picked(places: Sequence[Place], pick: int) -> Place:
+    """The match with this number, counted from 1."""
+    if not 1 <= pick <= len(places):
+        raise InputError(f"No area was chosen: pick 1 to {len(places)}. Nothing was downloaded.")
+    return places[pick - 1]
