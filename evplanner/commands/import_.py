@@ -1,6 +1,7 @@
 """`evplanner import`."""
 
 import shlex
+import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -104,7 +105,8 @@ def _report(imported: "Imported", written: list[str], out: Path) -> None:
     if left_out:
         lines.append(f"All {len(left_out):,} rows left out are listed in {out / LEFT_OUT}.")
     if imported.study is not None:
-        lines.append(f"Wrote the study. Next: evplanner solve {shlex.quote(str(out))}")
+        quoted = subprocess.list2cmdline([out]) if sys.platform == "win32" else shlex.quote(str(out))
+        lines.append(f"Wrote the study. Next: evplanner solve {quoted}")
     elif written:
         lines += [f"Wrote {written[0]} to {out}, which is not yet a whole study.", imported.missing]
     answer("\n".join(lines))

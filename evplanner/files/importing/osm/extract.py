@@ -1,5 +1,6 @@
 """Reading an .osm.pbf or .osm file."""
 
+import os
 import re
 import tempfile
 from array import array
@@ -71,10 +72,9 @@ def read_extract(path: Path, area: Area | None, file: str = "") -> Extract:
     if b"OSMHeader" not in start and not start.lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"<"):
         raise InputError.at(file, None, "this is not an .osm.pbf or .osm file. Unpack it first if it is packed.")
     try:
-        with tempfile.TemporaryDirectory() as folder:
-            # An absolute path is never taken for an address, which osmium would fetch.
+        with tempfile.TemporaryDirectory(dir=_plain_scratch(), ignore_cleanup_errors=True) as folder:
             pbf = path.resolve() if b"OSMHeader" in start else _sorted_copy(path, Path(folder, "sorted.osm.pbf"))
-            processor = osmium.FileProcessor(osmium.io.File(str(pbf), "pbf")).with_locations()
+            processor = osmium.FileProcessor(_source(pbf)).with_locations()
             processor.with_areas(osmium.filter.KeyFilter("amenity", "building"))
             for item in processor.with_filter(osmium.filter.KeyFilter("highway", "amenity", "building")):
                 reader.take(item)
@@ -83,6 +83,21 @@ def read_extract(path: Path, area: Area | None, file: str = "") -> Extract:
     except (RuntimeError, OSError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError.at(file, None, f"this OpenStreetMap file is damaged or truncated ({error}).") from None
     return reader.extract(file)
+
+
+def _source(pbf: Path) -> Any:
+    """On Windows osmium reads a path in the system's code page, so it gets the content of any file not named in ASCII.
+
+    The path is absolute, and so is never taken for an address, which osmium would fetch.
+    """
+    from osmium.io import File, FileBuffer
+
+    return File(str(pbf), "pbf") if str(pbf).isascii() else FileBuffer(pbf.read_bytes(), "pbf")
+
+
+def _plain_scratch() -> str | None:
+    """osmium writes only to a path. On Windows the usual scratch folder has the user's name in it, and PUBLIC not."""
+    return next((home for home in (tempfile.gettempdir(), os.environ.get("PUBLIC")) if home and home.isascii()), None)
 
 
 def _sorted_copy(xml: Path, pbf: Path) -> Path:

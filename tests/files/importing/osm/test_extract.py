@@ -162,3 +162,24 @@ def test_las_palmas():
     result = imported(ImportOptions(population=350_000), extract=extract)
     assert sum(spot.tags["amenity"] == "parking" for spot in extract.spots) == 418
     assert (result.sites.having("existing").sum(), result.demand.vehicles.sum()) == (5, 1500)
+
+
+def test_osmium_never_gets_a_path_that_windows_would_misread(tmp_path, monkeypatch):
+    home = tmp_path / "Jürgen Κοζάνη"
+    home.mkdir()
+    (home / "town.osm").write_bytes(town().xml())
+    objects = osmium.MergeInputReader()
+    objects.add_buffer(town().xml(), "osm")
+    with osmium.SimpleWriter(home / "town.osm.pbf") as writer:
+        objects.apply(writer)
+
+    def ascii_only(real):
+        return lambda path, *more: real(str(path).encode("ascii").decode(), *more)
+
+    monkeypatch.setattr(osmium, "SimpleWriter", ascii_only(osmium.SimpleWriter))
+    monkeypatch.setattr("tempfile.tempdir", str(home))
+    monkeypatch.setenv("PUBLIC", str(tmp_path))
+    opened, processor = [], osmium.FileProcessor
+    monkeypatch.setattr(osmium, "FileProcessor", lambda source: opened.append(type(source)) or processor(source))
+    packed, plain = (read_extract(home / name, None) for name in ("town.osm.pbf", "town.osm"))
+    assert packed.spots == plain.spots != [] and opened[0] is osmium.io.FileBuffer
