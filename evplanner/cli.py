@@ -6,8 +6,9 @@ import sys
 import typer
 
 from evplanner.commands import check, compare, dashboard, generate, import_, solve, sweep
-from evplanner.commands.common import BAD_INPUT, say
-from evplanner.model.errors import InputError
+from evplanner.commands.common import BAD_INPUT, OUR_FAULT, say
+from evplanner.commands.signals import treat_as_ctrl_c
+from evplanner.files.faults import Failure
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 app.callback(invoke_without_command=True)(dashboard.dashboard)
@@ -23,11 +24,10 @@ def main() -> None:
     """Run the command line."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A terminal's code page may lack a name's letters.
+    treat_as_ctrl_c()
     try:
         app(prog_name="evplanner")
-    except InputError as error:
-        say(f"Error: {error}")
-        sys.exit(BAD_INPUT)
-    except MemoryError:
-        say("Error: this machine has too little memory for the study. Use a smaller radius or fewer points.")
-        sys.exit(BAD_INPUT)
+    except Exception as error:
+        failure = Failure.of(error)
+        say(f"Error: {failure.message}")
+        sys.exit(OUR_FAULT if failure.ours else BAD_INPUT)

@@ -11,6 +11,7 @@ from evplanner.files.study.plan_files import plan_files
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.tables import Cell, cell_text, write_csv
 from evplanner.model import limits
+from evplanner.model.bounds import can_be_bound
 from evplanner.model.checker import check
 from evplanner.model.errors import InputError
 from evplanner.model.plan import CheckedPlan, Plan
@@ -94,7 +95,8 @@ def _better(point: Point, source: Point) -> Point:
     plan = check(point.study, offered).plan
     if plan is None or (own is not None and plan.objective >= own.objective):
         return point
-    bound = None if point.result.bound is None else min(point.result.bound, plan.objective)
+    bound = point.result.bound
+    bound = min(bound, plan.objective) if bound is not None and can_be_bound(bound, plan.objective) else None
     gap = relative_gap(plan.objective, bound)
     result = replace(point.result, plan=plan, bound=bound)
     result = replace(result, status="optimal" if gap is not None and gap <= PROOF_TOLERANCE else "feasible")

@@ -8,6 +8,7 @@ import typer
 
 from evplanner import api
 from evplanner.commands import common
+from evplanner.commands.progress import working
 from evplanner.model.options import parse_assignments
 from evplanner.model.wording import money
 
@@ -21,8 +22,10 @@ def check(
     as_json: common.JsonOption = False,
 ) -> None:
     """Judge an exported or hand-edited plan. The exit code is 1 if it breaks a rule."""
-    study = api.load(source, parse_assignments(settings or ()))
-    verdict = api.check(study, plan_dir)
+    with working("Reading the study"):
+        study = api.load(source, parse_assignments(settings or ()))
+    with working("Checking the plan"):
+        verdict = api.check(study, plan_dir)
     plan, violations = verdict.plan, verdict.violations
     if as_json:
         figures = {"objective": plan and plan.objective, "cost": plan and plan.cost}

@@ -1,11 +1,8 @@
-"""What the commands share: exit codes, options, messages and Ctrl-C."""
+"""What the commands share: exit codes, options and messages."""
 
 import os
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import time
 from typing import Annotated, TextIO
 
 import typer
@@ -14,6 +11,8 @@ from evplanner.model.errors import InputError
 
 BROKEN_PLAN = 1
 BAD_INPUT = 2
+OUR_FAULT = 70
+INTERRUPTED = 130
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "unknown": 4}
 
 StudyArgument = Annotated[str, typer.Argument(metavar="STUDY", help="A folder, a zip, a grid file or a sample's name.")]
@@ -23,9 +22,14 @@ SetOption = Annotated[
 SeedOption = Annotated[int, typer.Option(metavar="N", help="The seed of all random choices.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
+last_said = 0.0
+"""When `say` last spoke, by the monotonic clock."""
+
 
 def say(text: str) -> None:
     """Write progress or an error to standard error. The work goes on even if nobody can read it."""
+    global last_said
+    last_said = time.monotonic()
     try:
         typer.echo(text, err=True)
     except OSError:
@@ -46,19 +50,3 @@ def _discard(stream: TextIO) -> None:
     """What is left in the stream's buffer would otherwise fail again at exit, and change the exit code."""
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), stream.fileno())
-
-
-@contextmanager
-def interruptible() -> Iterator[Callable[[], bool]]:
-    """Turn the first Ctrl-C into a stop signal that the caller polls. A second one ends the program."""
-    pressed = threading.Event()
-
-    def handle(*_: object) -> None:
-        pressed.set()
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-    previous = signal.signal(signal.SIGINT, handle)
-    try:
-        yield pressed.is_set
-    finally:
-        signal.signal(signal.SIGINT, previous)

@@ -1,5 +1,6 @@
 """`evplanner compare`."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -11,13 +12,13 @@ from evplanner.analysis.compare.log import Record, RunLog
 from evplanner.analysis.compare.runs import Comparison, Trial, requests_for
 from evplanner.analysis.compare.summary import Summary
 from evplanner.commands import common, options
+from evplanner.commands.progress import working
+from evplanner.commands.signals import interruptible
 from evplanner.files.disk import write_files
-from evplanner.model.errors import InputError
+from evplanner.files.faults import is_fault
 from evplanner.model.options import parse_assignments
 from evplanner.model.wording import counted
 from evplanner.solvers import registry
-
-_INTERRUPTED = 130
 
 
 @options.grouped
@@ -39,11 +40,12 @@ def compare(
     requests = requests_for(
         algorithms or list(registry.ALGORITHMS), shared, parse_assignments(solving.parameters or ())
     )
-    instances = [instance for source in sources for instance in find_instances(source, count, solving.seed)]
-    if changes := solving.changes:
-        instances = [replace(instance, study=instance.study.with_settings(changes)) for instance in instances]
-    trials = [Trial(instance, request) for instance in instances for request in requests]
-    comparison = Comparison(trials, RunLog(out / "runs.csv"))
+    with working("Reading and drawing the instances"):
+        instances = [instance for source in sources for instance in find_instances(source, count, solving.seed)]
+        if changes := solving.changes:
+            instances = [replace(instance, study=instance.study.with_settings(changes)) for instance in instances]
+        trials = [Trial(instance, request) for instance in instances for request in requests]
+        comparison = Comparison(trials, RunLog(out / "runs.csv"))
     total = len(comparison.trials)
     if comparison.records:
         common.say(f"Resuming: {len(comparison.records)} of {counted(total, 'run')} are in {out / 'runs.csv'}.")
@@ -57,26 +59,28 @@ def compare(
     common.say(f"Wrote {len(records)} of {counted(total, 'run')} to {out}.")
     if len(records) < total:
         common.say("Run the same command again to carry on.")
-        raise typer.Exit(_INTERRUPTED)
+        raise typer.Exit(common.INTERRUPTED)
     if all(record.error for record in records):
-        raise InputError(f"Every run failed. {records[0].error}")
+        common.say(f"Error: Every run failed. {records[0].error}")
+        raise typer.Exit(common.OUR_FAULT if is_fault(records[0].error) else common.BAD_INPUT)
 
 
 def _run(comparison: Comparison, workers: int | None, scheduler: str | None) -> None:
     """A terminal gets a progress bar, and anything else a line for each run."""
     from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
     console, done, total = Console(stderr=True), len(comparison.records), len(comparison.trials)
     bar = Progress(
         *Progress.get_default_columns(),
         MofNCompleteColumn(),
+        TimeElapsedColumn(),
         console=console,
         transient=True,
         disable=not console.is_terminal,
     )
     task = bar.add_task("Comparing", total=total, completed=done)
-    with common.interruptible() as stop, bar:
+    with interruptible() as stop, bar, nullcontext() if console.is_terminal else working("Comparing"):
         for number, record in enumerate(comparison.run(workers, scheduler, stop), done + 1):
             bar.advance(task)
             line = f"[{number}/{total}] {_line(record)}"

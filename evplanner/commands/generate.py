@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
-from evplanner import api
 from evplanner.analysis.draws import draw_instances
 from evplanner.commands import common
+from evplanner.commands.progress import working
+from evplanner.files.disk import require_writable, write_files
+from evplanner.files.study.grid import write_grid
 from evplanner.model.wording import counted
 from evplanner.samples.generator import GridClass
 
@@ -21,7 +23,17 @@ def generate(
     side: Annotated[int | None, typer.Option(help="The grid's side; by default the least that holds K.")] = None,
     strictness: Annotated[float, typer.Option(help="Spacings go up to the grid's diagonal over this.")] = 7.0,
 ) -> None:
-    """Draw random grid instances as the thesis does."""
-    for number, study in enumerate(draw_instances(GridClass.named(name, side, strictness), count, seed, feasible)):
-        api.save(study, out / f"{number}.txt")
-    common.say(f"Wrote {counted(count, 'instance')} of {name} to {out}.")
+    """Draw random grid instances as the thesis does. Ctrl-C keeps those drawn so far."""
+    draws = draw_instances(GridClass.named(name, side, strictness), count, seed, feasible)
+    require_writable(out)
+    files: dict[str, bytes] = {}
+    try:
+        with working(f"Drawing instances of {name}") as update:
+            for number, study in enumerate(draws):
+                files[f"{number}.txt"] = write_grid(study)
+                update(f"Drew {len(files):,} of {counted(count, 'instance')}")
+    finally:
+        if files:
+            with working(f"Writing to {out}"):
+                write_files(out, files)
+            common.say(f"Wrote {counted(len(files), 'instance')} of {name} to {out}.")

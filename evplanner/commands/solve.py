@@ -13,10 +13,14 @@ from evplanner import api
 from evplanner.analysis.explain.explanation import explained
 from evplanner.analysis.sweep import value_text
 from evplanner.commands import common, options
-from evplanner.files.disk import require_writable
+from evplanner.commands.progress import working
+from evplanner.commands.signals import interruptible
+from evplanner.files.disk import require_writable, write_files
+from evplanner.files.study.plan_files import plan_files
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money
+from evplanner.report.plan_folder import HANDOVER, handover_files
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Event, Incumbent, Note
@@ -33,21 +37,23 @@ def solve(
 ) -> None:
     """Find the best plan for a study. Ctrl-C keeps the best plan so far."""
     request = solving.request(algorithm)
-    study = api.load(source, solving.changes)
+    with working("Reading the study"):
+        study = api.load(source, solving.changes)
     for assumption in study.about.assumptions:
         common.say(f"Assumed: {assumption}")
     if out is not None:
         require_writable(out)
-    with common.interruptible() as stop:
+    with interruptible() as stop, working("Solving") as update:
         result = _solve_aside(study, request, stop)
         if result.status == "infeasible":
             common.say("No plan exists. Looking for the reasons, and for changes that would work.")
+            update("Looking for reasons and fixes")
             result = explained(study, result, request.time_limit, stop)
-        try:
-            common.answer(json.dumps(result.to_dict(), allow_nan=False) if as_json else _summary(study, result))
-        finally:
-            if out is not None:
-                _export(study, result, out)
+    try:
+        common.answer(json.dumps(result.to_dict(), allow_nan=False) if as_json else _summary(study, result))
+    finally:
+        if out is not None:
+            _export(study, result, out)
     raise typer.Exit(common.EXIT_CODES[result.status])
 
 
@@ -64,7 +70,13 @@ def _solve_aside(study: Study, request: Request, stop: Callable[[], bool]) -> Re
 
 def _export(study: Study, result: Result, out: Path) -> None:
     if result.plan is not None:
-        api.export(study, result.plan, out, bound=result.bound)
+        with working(f"Writing the plan to {out}") as update:
+            try:
+                write_files(out, handover_files(study, result.plan, result.bound, update))
+            except KeyboardInterrupt:
+                common.say("Stopped. Writing only the plan's two CSV files. Press Ctrl-C again to write nothing.")
+                write_files(out, plan_files(study, result.plan), outdated=HANDOVER)
+                raise
         common.say(f"Wrote the plan to {out}.")
     elif (out / "stations.csv").exists():
         common.say(f"Nothing was written. The plan in {out} is that of an earlier run.")

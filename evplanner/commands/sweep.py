@@ -8,10 +8,14 @@ import typer
 from evplanner import api
 from evplanner.analysis.sweep import Point, Sweep, run_sweep, sweep_files, value_text
 from evplanner.commands import common, options
-from evplanner.files.disk import require_writable, write_files
+from evplanner.commands.progress import working
+from evplanner.commands.signals import interruptible
+from evplanner.files.disk import require_writable, write_files, written_to
+from evplanner.files.faults import is_fault
 from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
 from evplanner.model.wording import counted, money, named
+from evplanner.report.plan_folder import HANDOVER
 from evplanner.solvers import registry
 
 
@@ -30,26 +34,38 @@ def sweep(
         raise InputError("A sweep varies one setting. Give --vary once, and fix the others with --set.")
     ((key, values),) = parse_assignments(vary).items()
     request = solving.request(algorithm)
-    study = api.load(source, solving.changes)
+    with working("Reading the study"):
+        study = api.load(source, solving.changes)
     runs = Sweep(study, key, [value for value in values.split(",") if value.strip()], request)
     require_writable(out)
-    with common.interruptible() as stop:
+    with interruptible() as stop, working(f"Solving for {counted(len(runs.studies), 'value')} of {key}") as update:
         try:
             for point in run_sweep(runs, sharing.workers, sharing.scheduler, stop):
                 common.say(f"[{len(runs.points)}/{len(runs.studies)}] {_line(key, point)}")
         finally:
             if runs.points:
-                for folder, files in sweep_files(runs).items():
-                    write_files(out / folder, files)
+                update(f"Writing to {out}")
+                _write(runs, out)
                 common.say(f"Wrote {counted(len(runs.points), 'run')} of {len(runs.studies)} to {out}.")
     if runs.points and all(point.error for point in runs.points):
-        raise InputError(runs.points[0].error)
+        common.say(f"Error: {runs.points[0].error}")
+        raise typer.Exit(common.OUR_FAULT if is_fault(runs.points[0].error) else common.BAD_INPUT)
     for point in runs.points:
         common.answer(_line(key, point))
     if bets := runs.safe_bets():
         common.answer(f"Safe bets, chosen in most plans: {named(study.sites, bets, most=10)}.")
     ruled_out = sum(point.result.status == "infeasible" for point in runs.points) == len(runs.studies)
     raise typer.Exit(common.EXIT_CODES["feasible" if runs.plans else "infeasible" if ruled_out else "unknown"])
+
+
+def _write(runs: Sweep, out: Path) -> None:
+    """The plans of an earlier sweep go with its tables. Those that the ledger does not know are told by their names."""
+    files = {
+        f"{folder}/{name}".lstrip("/"): data for folder, own in sweep_files(runs).items() for name, data in own.items()
+    }
+    known = {name.partition("/")[0] for name in written_to(out)}
+    earlier = [path.name for path in out.glob("*=*") if path.name in known or path.name.startswith(f"{runs.key}=")]
+    write_files(out, files, outdated=[f"{folder}/{name}" for folder in earlier for name in HANDOVER])
 
 
 def _line(key: str, point: Point) -> str:

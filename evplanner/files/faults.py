@@ -10,6 +10,7 @@ from evplanner.files.locations import cache_folder
 from evplanner.model.errors import InputError
 
 _LOG = "faults.log"
+_OURS = "This is a fault in evplanner, not in your data"
 
 
 class Failure(NamedTuple):
@@ -22,7 +23,7 @@ class Failure(NamedTuple):
     def of(cls, error: BaseException) -> "Failure":
         """What an exception means to the user. One that is our fault is logged."""
         if isinstance(error, InputError):
-            return cls(" ".join(str(error).split()))
+            return cls(str(error))
         if isinstance(error, MemoryError):
             return cls("This machine has too little memory for the study. Use a smaller radius or fewer points.")
         _log(error)
@@ -33,7 +34,12 @@ class Failure(NamedTuple):
         """The words to show."""
         if not self.ours:
             return self.cause
-        return f"This is a fault in evplanner, not in your data ({self.cause}). Please report it, with {_LOG}."
+        return f"{_OURS} ({self.cause}). Please report it, with {_LOG}."
+
+
+def is_fault(message: str) -> bool:
+    """Whether a message that was kept as text, as in a comparison's log, is that of a fault of ours."""
+    return message.startswith(_OURS)
 
 
 def _log(error: BaseException) -> None:

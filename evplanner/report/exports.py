@@ -1,18 +1,27 @@
-"""A plan as GeoJSON, and tables as an Excel workbook."""
+"""A plan as GeoJSON, and tables as CSV or an Excel workbook. Each is written a few thousand rows at a time."""
 
-import io
+import codecs
 import json
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any, BinaryIO
 
+import numpy as np
+
+from evplanner.files.disk import in_memory
 from evplanner.files.study.plan_files import assignment_columns, station_columns
 from evplanner.files.study.study_tables import Columns
-from evplanner.files.tabular.tables import Cell, cell_text
+from evplanner.files.tabular.tables import Cell, cell_text, csv_rows
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 
+Progress = Callable[[str], object]
+"""Is told how far the writing has come, in words."""
+
 SHEET_ROWS = 1_048_575
+_BATCH_ROWS = 5_000
 _PLANE = {"type": "name", "properties": {"name": 'LOCAL_CS["Plane",UNIT["kilometre",1000]]'}}
 
 
@@ -27,49 +36,111 @@ def demand_outcomes(study: Study, plan: CheckedPlan) -> Columns:
     }
 
 
+def unheard(_: str) -> None:
+    """The progress that nobody watches."""
+
+
+def stream_csv(columns: Columns, out: BinaryIO, progress: Progress = unheard) -> None:
+    """CSV that Excel opens as UTF-8, and in which no text is run as a formula."""
+    out.write(codecs.BOM_UTF8 + csv_rows([list(columns)]).encode(errors="replace"))
+    for _, rows in _batches(columns, "rows", progress):
+        out.write(csv_rows(rows).encode(errors="replace"))
+
+
 def write_geojson(study: Study, plan: CheckedPlan) -> bytes:
+    """The whole GeoJSON file at once."""
+    return in_memory(partial(stream_geojson, study, plan))
+
+
+def stream_geojson(study: Study, plan: CheckedPlan, out: BinaryIO, progress: Progress = unheard) -> None:
     """Stations, demand points and assignment lines, told apart by `kind`.
 
     A study on a plane says so in `crs`, so that no map mistakes its kilometres for degrees.
     """
-    points, sites = study.demand.xy.tolist(), study.sites.xy.tolist()
-    lines = [[points[i], sites[j]] for i, j in zip(plan.trip_demand.tolist(), plan.trip_site.tolist(), strict=True)]
-    features = [
-        *_features("station", "Point", study.sites.xy[plan.station_site].tolist(), station_columns(study, plan)),
-        *_features("demand", "Point", points, demand_outcomes(study, plan)),
-        *_features("assignment", "LineString", lines, assignment_columns(study, plan)),
-    ]
+    points, sites = study.demand.xy, study.sites.xy
+    kinds = (
+        ("station", "Point", sites[plan.station_site], station_columns),
+        ("demand", "Point", points, demand_outcomes),
+        (
+            "assignment",
+            "LineString",
+            np.stack((points[plan.trip_demand], sites[plan.trip_site]), 1),
+            assignment_columns,
+        ),
+    )
     head = {"name": study.name, "credits": study.about.credits, **({} if study.geographic else {"crs": _PLANE})}
-    collection = {"type": "FeatureCollection", **head, "features": features}
-    return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode(errors="replace")
+    out.write(_json({"type": "FeatureCollection", **head, "features": []}).removesuffix(b"]}"))
+    comma = b""
+    for kind, shape, positions, table in kinds:
+        columns = table(study, plan)
+        for first, rows in _batches(columns, f"{kind} features", progress):
+            features = [
+                {
+                    "type": "Feature",
+                    "geometry": {"type": shape, "coordinates": position},
+                    "properties": {"kind": kind, **dict(zip(columns, cells, strict=True))},
+                }
+                for position, cells in zip(positions[first : first + len(rows)].tolist(), rows, strict=True)
+            ]
+            out.write(comma + _json(features)[1:-1])
+            comma = b","
+    out.write(b"]}")
 
 
-def _features(kind: str, shape: str, positions: list[Any], columns: Columns) -> Iterator[dict[str, Any]]:
-    for position, *cells in zip(positions, *columns.values(), strict=True):
-        properties = {"kind": kind, **dict(zip(columns, cells, strict=True))}
-        yield {"type": "Feature", "geometry": {"type": shape, "coordinates": position}, "properties": properties}
+def _json(value: Any) -> bytes:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode(errors="replace")
 
 
 def write_workbook(sheets: Mapping[str, Columns]) -> bytes:
+    """The whole workbook at once."""
+    return in_memory(partial(stream_workbook, sheets))
+
+
+def stream_workbook(sheets: Mapping[str, Columns], out: BinaryIO, progress: Progress = unheard) -> None:
     """One sheet a table, or several where it is too long for one. Text is never a formula or a link."""
     from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
-    out = io.BytesIO()
-    with Workbook(out, {"in_memory": True}) as book:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        book = Workbook(out, {"constant_memory": True, "tmpdir": scratch})
         bold = book.add_format({"bold": True, "bottom": 1})
         for title, columns in sheets.items():
-            length = len(next(iter(columns.values())))
-            for part, first in enumerate(range(0, max(length, 1), SHEET_ROWS), 1):
-                sheet = book.add_worksheet(title if part == 1 else f"{title} {part}")
-                sheet.freeze_panes(1, 0)
-                sheet.autofilter(0, 0, min(length - first, SHEET_ROWS), len(columns) - 1)
-                for at, (header, cells) in enumerate(columns.items()):
-                    widest = max(len(cell_text(cell)) for cell in (header, *cells[:200]))
-                    sheet.set_column(at, at, min(widest + 4, 100))
-                    sheet.write_string(0, at, header, bold)
-                    for row, cell in enumerate(cells[first : first + SHEET_ROWS], 1):
-                        _write_cell(sheet, row, at, cell)
-    return out.getvalue()
+            parts = [
+                _add_sheet(book, title if part == 1 else f"{title} {part}", columns, _length(columns) - first, bold)
+                for part, first in enumerate(range(0, max(_length(columns), 1), SHEET_ROWS), 1)
+            ]
+            for first, rows in _batches(columns, f"rows of {title}", progress):
+                for number, cells in enumerate(rows, first):
+                    part, row = divmod(number, SHEET_ROWS)
+                    for at, cell in enumerate(cells):
+                        _write_cell(parts[part], row + 1, at, cell)
+        progress("packing the sheets")
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # The OSError behind it, such as a full disk.
+
+
+def _add_sheet(book: Any, title: str, columns: Columns, rows: int, bold: Any) -> Any:
+    sheet = book.add_worksheet(title)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, min(rows, SHEET_ROWS), len(columns) - 1)
+    for at, (header, cells) in enumerate(columns.items()):
+        widest = max(len(cell_text(cell)) for cell in (header, *cells[:200]))
+        sheet.set_column(at, at, min(widest + 4, 100))
+        sheet.write_string(0, at, header, bold)
+    return sheet
+
+
+def _length(columns: Columns) -> int:
+    return len(next(iter(columns.values())))
+
+
+def _batches(columns: Columns, noun: str, progress: Progress) -> Iterator[tuple[int, list[tuple[Cell, ...]]]]:
+    """The rows of a table, some at a time, each time with the number of the first."""
+    for first in range(0, _length(columns), _BATCH_ROWS):
+        progress(f"{first:,} of {_length(columns):,} {noun}")
+        yield first, list(zip(*(cells[first : first + _BATCH_ROWS] for cells in columns.values()), strict=True))
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: Cell) -> None:

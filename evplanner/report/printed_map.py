@@ -59,7 +59,7 @@ def printed_map(study: Study, plan: CheckedPlan) -> PrintedMap:
     points, sites, vehicles = on_page(study.demand.xy), on_page(study.sites.xy), study.demand.vehicles
     largest = float(np.clip(140 / math.sqrt(len(points)), 2, 9))
     sizes = np.maximum(np.round(2 * largest * np.sqrt(vehicles / max(vehicles.max(), 1))) / 2, 1.5)
-    ends = zip(points[plan.trip_demand].tolist(), sites[plan.trip_site].tolist(), strict=True)
+    ends = zip(points[plan.trip_demand], sites[plan.trip_site], strict=True)
     existing = study.sites.having("existing")[plan.station_site].tolist()
     power = 10 ** math.floor(math.log10(150 / scale))
     scale_km = max(step * power for step in (1, 2, 5) if step == 1 or step * power * scale <= 150)
@@ -74,7 +74,9 @@ def printed_map(study: Study, plan: CheckedPlan) -> PrintedMap:
     return PrintedMap(
         height=height,
         outlines="".join(map(_line, backdrop)),
-        lines="".join(_line(list(pair)) for pair in ends) if len(plan.assignments) <= _MOST_LINES else "",
+        lines="".join(_line([start.tolist(), end.tolist()]) for start, end in ends)
+        if len(plan.assignments) <= _MOST_LINES
+        else "",
         demand={size: _dots(points[(sizes == size) & (vehicles > 0)]) for size in np.unique(sizes).tolist()},
         unserved=_dots(points[plan.unserved > 0]),
         unused=_dots(np.delete(sites, plan.station_site, axis=0)),

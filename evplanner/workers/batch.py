@@ -27,8 +27,8 @@ class Outcome(Generic[Key, Value]):
 
     @property
     def error(self) -> str:
-        """Why it failed, in words that are fit to show; empty if it did not."""
-        return self.failure.message if self.failure else ""
+        """Why it failed, in one line that is fit to show; empty if it did not."""
+        return " ".join(self.failure.message.split()) if self.failure else ""
 
 
 class Workers(Protocol):

@@ -76,11 +76,22 @@ def test_only_the_missing_runs_are_made_again_after_a_crash(tmp_path):
 
 
 @pytest.mark.parametrize("content", ["name,age\nx,3\n", "format\n2\n", "just a line"])
-def test_a_file_that_is_not_ours_is_left_alone(tmp_path, content):
+def test_a_file_that_is_not_ours_is_moved_aside(tmp_path, content):
     (tmp_path / "runs.csv").write_text(content)
-    with pytest.raises(InputError, match="cannot resume"):
-        RunLog(tmp_path / "runs.csv")
-    assert (tmp_path / "runs.csv").read_text() == content
+    assert RunLog(tmp_path / "runs.csv").records == {}
+    assert (tmp_path / "runs.kept-1.csv").read_text() == content
+
+
+def test_starting_afresh_erases_nobodys_runs(tmp_path):
+    theirs = RunLog(tmp_path / "runs.csv")
+    theirs.add(record("a", "sa", "feasible", 5))
+    theirs.add(record("b", "sa", "feasible", 6))
+    mine = RunLog(tmp_path / "runs.csv", resume=False)
+    assert mine.records == {}
+    mine.add(record("a", "sa", "feasible", 4))
+    theirs.add(record("c", "sa", "feasible", 7))
+    assert [run.objective for run in RunLog(tmp_path / "runs.csv").records.values()] == [4, 6, 7]
+    assert [path.name for path in tmp_path.glob("*.csv")] == ["runs.csv"]
 
 
 def test_a_refusal_is_a_failed_run(tmp_path):
@@ -123,7 +134,7 @@ def test_the_command_resumes_after_ctrl_c(tmp_path):
     endless = ["--algorithm", "vns", "--param", "patience=1000000000", "--param", "iterations=1000000000"]
     command = [sys.executable, "-m", "evplanner", *arguments, *endless, "--time-limit", "600"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True) as process:
-        assert "[1/2]" in process.stderr.readline()
+        assert "[1/2]" in next(line for line in process.stderr if not line.endswith("...\n"))
         process.send_signal(signal.SIGINT)
         assert "Wrote 1 of 2 runs" in process.stderr.read()
     assert process.returncode == 130

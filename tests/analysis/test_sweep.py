@@ -69,12 +69,13 @@ def test_exit_codes(tmp_path, vary, code, message):
     assert run.returncode == code and message in run.stderr and "Traceback" not in run.stderr
 
 
-def test_ctrl_c_keeps_the_runs_that_have_ended(tmp_path):
+@pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_keeps_the_runs_that_have_ended(tmp_path, sign):
     values = ",".join(str(budget) for budget in [1, *range(90_000, 90_150)])
     command = [sys.executable, "-m", "evplanner", "sweep", "grid-medium", "--vary", f"budget={values}", "--workers=1"]
     with subprocess.Popen([*command, "--algorithm=milp", "--out", tmp_path], stderr=subprocess.PIPE, text=True) as run:
-        assert run.stderr.readline().startswith("[1/151]")
-        run.send_signal(signal.SIGINT)
+        assert next(line for line in run.stderr if not line.endswith("...\n")).startswith("[1/151]")
+        run.send_signal(sign)
         assert "Traceback" not in run.stderr.read()
     assert 1 <= len(rows(tmp_path / "sweep.csv")) < 151
 

@@ -52,7 +52,12 @@ def test_tables_and_a_map_go_to_a_plan(tmp_path):
 )
 def test_one_table_alone_is_written_and_the_rest_asked_for(tmp_path, arguments, written, missing):
     assert missing in run(arguments)
-    assert {path.name for path in (tmp_path / "out").iterdir()} == {written, "left-out.csv", "import-report.txt"}
+    assert {path.name for path in (tmp_path / "out").iterdir()} == {
+        written,
+        "left-out.csv",
+        "import-report.txt",
+        ".evplanner.json",
+    }
 
 
 def test_a_place_is_looked_up_and_its_population_used():

@@ -107,7 +107,7 @@ def test_the_summary_never_rounds_a_gap_down_or_drops_cents():
 def test_generate_gives_the_same_files_for_the_same_seed(tmp_path):
     def draw(seed, folder):
         assert run_cli("generate", "36_15_10", "--count", 2, "--seed", seed, "--out", tmp_path / folder).returncode == 0
-        return [path.read_bytes() for path in sorted((tmp_path / folder).iterdir())]
+        return [path.read_bytes() for path in sorted((tmp_path / folder).glob("*.txt"))]
 
     first = draw(5, "a")
     assert len(set(first)) == 2

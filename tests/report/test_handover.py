@@ -8,13 +8,19 @@ import pyogrio
 import pytest
 
 import evplanner
+from evplanner.files.disk import LEDGER, in_memory
+from evplanner.files.study.plan_files import plan_files
 from evplanner.model.result import relative_gap
 from evplanner.model.study import About
 from evplanner.model.wording import quality
-from evplanner.report import exports, handover
+from evplanner.report import exports, plan_folder
 from tests.support import make_study, run_cli
 
 AWKWARD = ["=1+1", "{=SUM(A1)}", "<script>alert(1)</script>", "<r><t>x</t></r>", "mailto:someone", "007"]
+
+
+def exported(*arguments):
+    return {name: in_memory(write) for name, write in plan_folder.handover_files(*arguments).items()}
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +29,7 @@ def files():
     study = make_study(places | {"group": AWKWARD}, places, currency="<b>")
     study = replace(study, name=AWKWARD[2], about=About(AWKWARD[2], (AWKWARD[2],), ("© Map makers",)))
     result = evplanner.solve(study, "milp")
-    return handover.handover_files(study, result.plan, result.bound)
+    return exported(study, result.plan, result.bound)
 
 
 def test_the_workbook_keeps_text_as_text_and_numbers_as_numbers(files):
@@ -57,7 +63,7 @@ def test_the_report_is_whole_escaped_and_needs_no_network(files):
 
 def test_a_plan_that_builds_nothing_exports_too():
     study = make_study({"x": [0]}, {"x": [0]}, budget=0, unserved_km=9)
-    files = handover.handover_files(study, evplanner.solve(study, "milp").plan)
+    files = exported(study, evplanner.solve(study, "milp").plan)
     assert "not proven" in files["report.html"].decode()
     assert "each unserved vehicle counted as 9 km" in files["report.html"].decode()
     assert "kilometre" in pyogrio.read_info(files["plan.geojson"])["crs"]
@@ -69,5 +75,17 @@ def test_a_gap_is_never_rounded_down():
 
 def test_solve_writes_every_file(tmp_path):
     assert run_cli("solve", "grid-small", "--out", tmp_path / "out").returncode == 0
-    written = {path.name for path in (tmp_path / "out").iterdir()}
+    written = {path.name for path in (tmp_path / "out").iterdir()} - {LEDGER}
     assert written == {"stations.csv", "assignments.csv", "plan.geojson", "plan.xlsx", "report.html"}
+
+
+def test_large_tables_are_written_in_pieces_with_progress(monkeypatch):
+    study, said = make_study({"x": range(5)}, {"x": [0]}), []
+    plan = evplanner.solve(study, "myopic").plan
+    whole = exported(study, plan)
+    monkeypatch.setattr(exports, "_BATCH_ROWS", 2)
+    pieces = exported(study, plan, None, said.append)
+    assert pieces["plan.geojson"] == whole["plan.geojson"]
+    assert pieces["assignments.csv"] == plan_files(study, plan)["assignments.csv"]
+    assert openpyxl.load_workbook(io.BytesIO(pieces["plan.xlsx"]))["Assignments"].max_row == 6
+    assert "Writing assignments.csv: 4 of 5 rows" in said

@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path, PurePath, PurePosixPath
 
 from evplanner.analysis.draws import draw_instances
+from evplanner.files.disk import is_moved_aside
 from evplanner.files.study.folder import study_files, study_from_files
 from evplanner.files.study.sources import open_bytes
 from evplanner.files.tabular.archive import is_zip, unzip
@@ -103,7 +104,8 @@ def _below(top: Path) -> Iterator[Instance]:
 
 
 def _is_study_file(path: PurePath) -> bool:
-    return path.suffix.lower() in (".txt", ".zip") and not path.name.lower().startswith((".", "readme", "licen"))
+    other = path.name.lower().startswith((".", "readme", "licen")) or is_moved_aside(path.name)
+    return path.suffix.lower() in (".txt", ".zip") and not other
 
 
 @contextmanager

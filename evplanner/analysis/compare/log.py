@@ -3,10 +3,11 @@
 import math
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from evplanner.files.disk import read_bytes, write_files
+from evplanner.files.disk import read_bytes, write_files, writing_to
 from evplanner.files.tabular.tables import csv_rows, read_csv, write_csv
 from evplanner.model.errors import InputError
 
@@ -55,38 +56,54 @@ def log_bytes(records: Iterable[Record]) -> bytes:
 
 
 class RunLog:
-    """The runs in a file, by their `run`. Opening it drops a last line that a crash cut short."""
+    """The runs in a file, by their `run`. Others may share the file, so it only ever grows.
+
+    Without `resume` the earlier runs are passed over. Of two lines for one run, the later counts.
+    """
 
     def __init__(self, path: Path, resume: bool = True) -> None:
         self.path = path
-        self.records = {record.run: record for record in self._read()} if resume and os.path.isfile(path) else {}
-        write_files(path.parent, {path.name: log_bytes(self.records.values())})
+        with writing_to(path.parent):
+            earlier = self._open()
+        self.records = {record.run: record for record in earlier} if resume else {}
 
     def add(self, record: Record) -> None:
         """Put a run on disk."""
-        try:
-            with self.path.open("ab") as file:
-                file.write(csv_rows([(*record, FORMAT)]).encode("utf-8", "replace"))
-        except OSError as error:
-            raise InputError(f"Cannot write to {self.path}: {error.strerror}.") from None
+        self._append(csv_rows([(*record, FORMAT)]).encode("utf-8", "replace"))
         self.records[record.run] = record
 
-    def _read(self) -> list[Record]:
-        data = read_bytes(self.path)
-        if not data.strip():
-            return []
-        try:
-            table = read_csv(data[: data.rfind(b"\n") + 1] or data, self.path.name)
-            table.require("format")
-            if any(version != str(FORMAT) for version in table.texts("format")):
-                raise InputError.at(table.file, None, f"this release reads format {FORMAT} only.")
-            table.require(*_HEADERS)
-            columns: dict[str, list[Any]] = {name: table.texts(name) for name in _HEADERS}
-            for name in _NUMBERS:
-                values = table.numbers(name, math.nan, high=math.inf).tolist()
-                columns[name] = [None if math.isnan(value) else value for value in values]
-        except InputError as error:
-            raise InputError(
-                f"{error} The comparison cannot resume from it: move it away, or use another folder."
-            ) from None
-        return [Record(*row) for row in zip(*columns.values(), strict=True)]
+    def _append(self, data: bytes) -> None:
+        with writing_to(self.path.parent), self.path.open("ab") as file:
+            file.write(data)
+
+    def _open(self) -> list[Record]:
+        """Read the runs, and leave a file that more can be added to. One of another shape is moved aside."""
+        data = read_bytes(self.path) if os.path.isfile(self.path) else b""
+        ours, whole = data.startswith(log_bytes([])), data[: data.rfind(b"\n") + 1]
+        records: list[Record] | None = None
+        with suppress(InputError):
+            records = _parse(data)
+        if records is None:
+            with suppress(InputError):
+                records = _parse(whole)
+                if ours:
+                    os.truncate(self.path, len(whole))  # A crash cut our last line short.
+        elif ours and data != whole:
+            self._append(b"\r\n")
+        if records is None or not ours:
+            write_files(self.path.parent, {self.path.name: log_bytes(records or [])})
+        return records or []
+
+
+def _parse(data: bytes) -> list[Record]:
+    if data == log_bytes([]):
+        return []
+    table = read_csv(data, "the log")
+    table.require(*_HEADERS, "format")
+    if any(version != str(FORMAT) for version in table.texts("format")):
+        raise InputError(f"This release reads format {FORMAT} only.")
+    columns: dict[str, list[Any]] = {name: table.texts(name) for name in _HEADERS}
+    for name in _NUMBERS:
+        values = table.numbers(name, math.nan, high=math.inf).tolist()
+        columns[name] = [None if math.isnan(value) else value for value in values]
+    return [Record(*row) for row in zip(*columns.values(), strict=True)]

@@ -7,7 +7,7 @@ from evplanner.files.disk import write_files
 from evplanner.files.importing.assemble import Imported
 from evplanner.files.importing.findings import Findings, LeftOut
 from evplanner.files.importing.sheets import Sheet
-from evplanner.files.study.folder import write_folder
+from evplanner.files.study.folder import FILES, study_files
 from evplanner.files.study.study_tables import Columns, place_columns
 from evplanner.files.tabular.tables import write_csv
 from evplanner.model.off_road import off_road
@@ -57,11 +57,11 @@ def write_import(imported: Imported, sheets: Mapping[str, Sheet], folder: Path) 
     report = "\n".join((*guess_lines(sheets), *finding_lines(imported.findings), imported.missing))
     files = {LEFT_OUT: left_out_csv(imported.findings), REPORT: report.encode(errors="replace")}
     if imported.study is not None:
-        write_folder(imported.study, folder)
+        files |= study_files(imported.study)
         files |= {OFF_ROAD: write_csv(off_road_columns(imported.study))} if imported.study.roads else {}
     else:
         files |= {
             name: write_csv(place_columns(places, imported.geographic)) for name, places in tables.items() if places
         }
-    write_files(folder, files)
+    write_files(folder, files, outdated=() if imported.study is None else (*FILES, OFF_ROAD))
     return [name for name, places in tables.items() if places]

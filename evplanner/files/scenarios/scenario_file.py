@@ -11,10 +11,11 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from evplanner.files.study.folder import study_files, study_from_files
 from evplanner.files.study.plan_files import plan_files, plan_from_files
 from evplanner.files.tabular.archive import make_zip, unzip
+from evplanner.model.bounds import can_be_bound
 from evplanner.model.checker import check
 from evplanner.model.errors import InputError
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.result import Result
+from evplanner.model.result import PROOF_TOLERANCE, Result, relative_gap
 from evplanner.model.study import Study
 
 FORMAT = 1
@@ -66,7 +67,7 @@ def write_scenario(scenario: Scenario) -> bytes:
 
 
 def read_scenario(data: bytes, file: str) -> Scenario:
-    """Read a scenario and check its plan again. If its files were edited, its proof no longer counts."""
+    """Read a scenario and check its plan again. Edited files, or a bound that the plan refutes, void its proof."""
     files = {path.name: content for path, content in unzip(data, file).items()}
     try:
         manifest = _read_manifest(files.pop(_MANIFEST, None))
@@ -79,7 +80,10 @@ def read_scenario(data: bytes, file: str) -> Scenario:
             raise InputError(f"the plan breaks the rules of its own study. {verdict.violations[0]}")
     except InputError as error:
         raise InputError.at(file, None, str(error)) from None
-    status, bound = (manifest.status, manifest.bound) if manifest.sha256 == _digest(files) else ("feasible", None)
+    objective = verdict.plan.objective
+    bound = manifest.bound if manifest.sha256 == _digest(files) and can_be_bound(manifest.bound, objective) else None
+    gap = relative_gap(objective, bound)
+    status = manifest.status if gap is not None and gap <= PROOF_TOLERANCE else "feasible"
     result = Result(status, verdict.plan, bound, manifest.seconds, manifest.algorithm, manifest.backend)
     return Scenario(manifest.name, study, result)
 

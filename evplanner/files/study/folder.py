@@ -87,10 +87,7 @@ def _refuse_misnamed(names: Collection[str], home: str) -> None:
 
 def write_folder(study: Study, folder: Path) -> None:
     """Write a study folder, in place of any study that was there."""
-    files = study_files(study)
-    write_files(folder, files)
-    for stale in set(_OPTIONAL) - files.keys():
-        (folder / stale).unlink(missing_ok=True)
+    write_files(folder, study_files(study), outdated=FILES)
 
 
 def read_zip(data: bytes, file: str) -> Study:
