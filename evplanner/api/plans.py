@@ -9,10 +9,13 @@ from evplanner.api.arguments import PathLike, PlanLike, StudyLike
 from evplanner.files.disk import write_files
 from evplanner.model import checker
 from evplanner.model.checker import Verdict
+from evplanner.model.errors import InputError
 from evplanner.model.result import Result
 from evplanner.report.handover import handover_files
 from evplanner.solvers import registry
 from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, solve_study
+
+_ROUNDING = 1e-5
 
 
 def solve(
@@ -52,5 +55,9 @@ def check(study: StudyLike, plan: PlanLike) -> Verdict:
 def export(study: StudyLike, plan: PlanLike, folder: PathLike, *, bound: float | None = None) -> None:
     """Check a plan, and write it as CSV, GeoJSON, a workbook and a report, which says how near it is to `bound`."""
     study, folder = arguments.as_study(study), arguments.as_path("folder", folder)
+    checked = arguments.as_checked_plan(study, plan)
     bound = None if bound is None else arguments.as_number("bound", bound)
-    write_files(folder, handover_files(study, arguments.as_checked_plan(study, plan), bound))
+    # The report would take such a bound for proof that the plan is the best possible.
+    if bound is not None and bound > checked.objective + _ROUNDING * max(checked.objective, 1):
+        raise InputError(f"{bound:g} is no bound for this study: the plan's objective is lower, {checked.objective:g}.")
+    write_files(folder, handover_files(study, checked, bound))
