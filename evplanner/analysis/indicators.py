@@ -29,6 +29,8 @@ class Figure:
     label: str
     value: float | None
     unit: Literal["km", "share", "money", "count", "vehicle-km"]
+    key: str = ""
+    """What code knows it by, if any code picks it out. A label may be reworded."""
 
     def text(self, currency: str = "") -> str:
         """The value as it is shown."""
@@ -65,10 +67,10 @@ class Trips:
         """All of the above, labelled."""
         return [
             Figure("Vehicles a day", self.vehicles, "count"),
-            Figure("Served", self.share_served, "share"),
-            Figure("Average trip", self.average_km, "km"),
+            Figure("Served", self.share_served, "share", "share_served"),
+            Figure("Average trip", self.average_km, "km", "average_km"),
             Figure("90th percentile trip", self.p90_km, "km"),
-            Figure("Longest trip", self.longest_km, "km"),
+            Figure("Longest trip", self.longest_km, "km", "longest_km"),
             *(Figure(f"Within {km} km", share, "share") for km, share in zip(WITHIN_KM, self.within, strict=True)),
         ]
 
@@ -113,14 +115,14 @@ def network(study: Study, plan: CheckedPlan) -> list[Figure]:
     installed = allowance(study)
     capacity = int(plan.station_capacity.sum())
     return [
-        Figure("New stations", len(plan.stations) - existing, "count"),
+        Figure("New stations", len(plan.stations) - existing, "count", "new_stations"),
         Figure("Existing stations", existing, "count"),
         Figure("Level 2 chargers to buy", two, "count"),
         Figure("Level 3 chargers to buy", three, "count"),
         Figure("Spend on sites", float(installed.site_cost[plan.station_site].sum()), "money"),
         Figure("Spend on Level 2", two * settings.level2.cost, "money"),
         Figure("Spend on Level 3", three * settings.level3.cost, "money"),
-        Figure("Total cost", plan.cost, "money"),
+        Figure("Total cost", plan.cost, "money", "cost"),
         Figure("Utilisation", int(plan.station_load.sum()) / capacity if capacity else None, "share"),
     ]
 

@@ -4,13 +4,31 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 
 
+class Advice(str):
+    """A sentence that a flag of the command line answers. It reads with the flag, and a page shows its `sentence`."""
+
+    sentence: str
+    flag: str
+
+    def __new__(cls, sentence: str, flag: str) -> "Advice":
+        advice = super().__new__(cls, f"{sentence.removesuffix('.')} ({flag}).")
+        advice.sentence, advice.flag = sentence, flag
+        return advice
+
+    def __reduce__(self) -> tuple[type["Advice"], tuple[str, str]]:
+        return Advice, (self.sentence, self.flag)
+
+
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause, and the file and row if known."""
 
     @classmethod
     def at(cls, file: str, row: int | None, cause: str) -> "InputError":
         """An error in a file. `row` counts as a spreadsheet or an editor does, from 1."""
-        return cls(f"{file}, row {row}: {cause}" if row else f"{file}: {cause}")
+        place = f"{file}, row {row}" if row else file
+        return cls(
+            Advice(f"{place}: {cause.sentence}", cause.flag) if isinstance(cause, Advice) else f"{place}: {cause}"
+        )
 
 
 def unknown(kind: str, name: str, choices: Iterable[str]) -> str:

@@ -1,12 +1,10 @@
 """What a planner hands over: the CSV files, GeoJSON, an Excel workbook and a report."""
 
 import datetime
-import math
 from importlib.resources import files
 
-import numpy as np
-
 from evplanner.analysis import indicators
+from evplanner.analysis.trip_bands import trip_bands
 from evplanner.files.study.plan_files import assignment_columns, assumed_at, plan_files, station_columns
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.tables import Cell
@@ -105,7 +103,7 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string((files(__package__) / "report.html").read_text(encoding="utf-8"))
     sections, stations = indicators.figures(study, plan), station_columns(study, plan)
-    by_label = {figure.label: figure for section in sections.values() for figure in section}
+    by_key = {figure.key: figure for section in sections.values() for figure in section}
     page = template.render(
         title=title or study.name,
         study=study,
@@ -114,13 +112,11 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
         date=datetime.date.today(),
         quality=quality(relative_gap(plan.objective, bound)),
         unserved=plan.unserved.any(),
-        headline=[
-            by_label[label] for label in ("Average trip", "Longest trip", "Served", "New stations", "Total cost")
-        ],
+        headline=[by_key[key] for key in ("average_km", "longest_km", "share_served", "new_stations", "cost")],
         map=printed_map.printed_map(study, plan),
         width=printed_map.WIDTH,
         sections=sections,
-        lengths=_trip_lengths(plan),
+        lengths=[(band.label, band.vehicles / plan.trip_vehicles.sum()) for band in trip_bands(plan)],
         limits=indicators.binding_limits(study, plan),
         groups=indicators.by_group(study, plan),
         stations=[dict(zip(stations, row, strict=True)) for row in zip(*stations.values(), strict=True)],
@@ -128,15 +124,3 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
         assumptions=assumptions(study, plan),
     )
     return page.encode(errors="replace")
-
-
-def _trip_lengths(plan: CheckedPlan) -> list[tuple[str, float]]:
-    """The share of the served vehicles in each of at most eight bands of trip length."""
-    if not len(plan.trip_km):
-        return []
-    longest = max(float(plan.trip_km.max()), 0.1)
-    power = 10 ** math.floor(math.log10(longest / 8))
-    step = next(factor * power for factor in (1, 2, 5, 10) if 8 * factor * power >= longest)
-    band = np.maximum(np.ceil(plan.trip_km / step - 1e-9) - 1, 0).astype(np.int64)
-    shares = np.bincount(band, weights=plan.trip_vehicles) / plan.trip_vehicles.sum()
-    return [(f"{number(at * step)} to {number((at + 1) * step)} km", share) for at, share in enumerate(shares.tolist())]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import evplanner
+from evplanner.analysis.trip_bands import trip_bands
 from evplanner.model.geometry import straight_km
 from evplanner.model.wording import closeness
 from evplanner.solvers.driver import Request
@@ -12,7 +13,6 @@ from evplanner.ui.pages.plan.new_site import with_site
 from evplanner.ui.pages.plan.why_not import verdict
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import sample
-from evplanner.ui.widgets.charts.trips import trip_bands
 from evplanner.views.colors import LIGHT
 from evplanner.views.map.plan import station_layers
 from evplanner.views.map.steering import reach_layer
@@ -82,7 +82,7 @@ def test_the_radius_on_the_map_allows_for_the_detour():
 def test_trip_bands_count_vehicles_up_to_and_including_each_limit():
     study = make_study({"x": [0, 0.5, 0.6, 5], "vehicles": [1, 2, 3, 4]}, {"x": [0]})
     bands = trip_bands(evplanner.solve(study, "milp").plan)
-    assert {limit: vehicles for limit, vehicles in bands.items() if vehicles} == {"0.5": 3, "1": 3, "5": 4}
+    assert {band.to_km: band.vehicles for band in bands if band.vehicles} == {0.5: 3, 1: 3, 5: 4}
 
 
 def test_a_sample_name_from_the_browser_never_leads_to_a_path(tmp_path):

@@ -8,6 +8,7 @@ from evplanner.files.importing.options import Assumptions
 from evplanner.files.importing.rows import Rows
 from evplanner.files.tabular.column_names import rank
 from evplanner.model.arrays import Floats, Ints
+from evplanner.model.errors import Advice
 from evplanner.model.study import Demand
 
 
@@ -19,8 +20,11 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
     if counted is None:
         counts = np.ones(len(rows.keep))
         findings.warnings.append(
-            f"{rows.file}: no column counts vehicles or people, so each row is one vehicle a day. "
-            "Name the column if there is one (--column demand.population=NAME)."
+            Advice(
+                f"{rows.file}: no column counts vehicles or people, so each row is one vehicle a day. "
+                "Name the column if there is one.",
+                "--column demand.population=NAME",
+            )
         )
         findings.assumptions.append("Each demand point sends one vehicle a day.")
     else:

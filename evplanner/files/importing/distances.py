@@ -13,7 +13,7 @@ from evplanner.files.study.study_tables import distance_table
 from evplanner.files.tabular.column_names import has_word
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.distances import DistanceTable
-from evplanner.model.errors import InputError, unknown
+from evplanner.model.errors import Advice, InputError, unknown
 from evplanner.model.geometry import straight_km
 from evplanner.model.study import Demand, Places, Sites
 
@@ -95,8 +95,11 @@ def _long(sheet: Sheet, demand: Demand, sites: Sites, findings: Findings) -> tup
         raise InputError.at(
             table.file,
             table.header_row,
-            f"the columns {some(table.columns)} are neither a demand point, a site and a distance, nor the ids of "
-            "sites. Choose the columns (--column distances.demand=NAME, distances.site=NAME, distances.km=NAME).",
+            Advice(
+                f"the columns {some(table.columns)} are neither a demand point, a site and a distance, nor the ids of "
+                "sites. Choose the columns.",
+                "--column distances.demand=NAME, distances.site=NAME, distances.km=NAME",
+            ),
         )
     origin, target = columns["demand"], columns["site"]
 
@@ -144,7 +147,7 @@ def _unit(sheet: Sheet, stated: str, values: Floats, direct: Floats, findings: F
     if not 0.97 <= ratio <= 4:
         fault = f"read as {unit}, a typical trip is {ratio:.2g} times its straight line"
         if not stated:
-            raise InputError.at(file, None, f"{fault}. State the unit (--distance-unit {'|'.join(KM_IN)}).")
+            raise InputError.at(file, None, Advice(f"{fault}. State the unit.", f"--distance-unit {'|'.join(KM_IN)}"))
         findings.warnings.append(f"{file}: {fault}. Check the unit and the positions.")
     findings.notes.append(f"{file}: distances are read as {unit}.")
     return unit

@@ -1,4 +1,4 @@
-"""What an import tells the planner. A flag that would help stands in brackets, so that pages can drop it."""
+"""What an import tells the planner. A sentence that a flag would answer is an `Advice`."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field

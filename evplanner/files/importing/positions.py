@@ -12,7 +12,7 @@ from evplanner.files.importing.options import PLANE
 from evplanner.files.importing.sheets import Sheet
 from evplanner.files.tabular.column_names import has_word, rank, words
 from evplanner.model.arrays import Floats
-from evplanner.model.errors import InputError
+from evplanner.model.errors import Advice, InputError
 from evplanner.model.geometry import straight_km
 
 _NEAR_KM = 25.0
@@ -59,8 +59,11 @@ def _written(sheet: Sheet, findings: Findings) -> tuple[Floats, str, bool]:
         raise InputError.at(
             table.file,
             table.header_row,
-            f"no positions were found among the columns {some(table.columns)}. Addresses alone are not enough. "
-            f"Choose the columns that hold positions (--column {sheet.kind}.lat=NAME --column {sheet.kind}.lon=NAME).",
+            Advice(
+                f"no positions were found among the columns {some(table.columns)}. Addresses alone are not enough. "
+                "Choose the columns that hold positions.",
+                f"--column {sheet.kind}.lat=NAME --column {sheet.kind}.lon=NAME",
+            ),
         )
     texts, header = sheet.texts("position"), columns["position"]
     pairs = [coordinates.read_cell(text) or coordinates.Pair(math.nan, math.nan, True) for text in texts]
@@ -120,9 +123,12 @@ def _in_degrees(sheet: Sheet, xy: Floats, stated: str, findings: Findings) -> Fl
         raise InputError.at(
             file,
             None,
-            f"the positions in {_where(sheet)}, such as {example}, are not latitudes and longitudes, and their "
-            "coordinate system is not stated. Ask the publisher for its EPSG code and give that, or "
-            f"'{PLANE}' for x and y in kilometres on a plane (--crs CODE).",
+            Advice(
+                f"the positions in {_where(sheet)}, such as {example}, are not latitudes and longitudes, and their "
+                "coordinate system is not stated. Ask the publisher for its EPSG code and give that, or "
+                f"'{PLANE}' for x and y in kilometres on a plane.",
+                "--crs CODE",
+            ),
         )
     if crs.equals("OGC:CRS84", ignore_axis_order=True):
         return xy
@@ -154,17 +160,22 @@ def _turned(sheet: Sheet, xy: Floats, labelled: bool, near: Floats | None, findi
     if np.isnan(xy).all():
         return xy
     file, (lon, lat) = sheet.table.file, centre_of(xy)
-    swap = f"swap them back (--swap {sheet.kind})"
+    swap = f"--swap {sheet.kind}"
     if abs(lat) > 90 or (near is not None and not sheet.options.swap and _nearer_swapped(centre_of(xy), near)):
         xy = xy[:, ::-1].copy()
         told = findings.warnings if labelled else findings.notes
         told.append(f"{file}: latitude and longitude were swapped, and have been turned round.")
     elif not sheet.options.swap and not -56 < lat < 80:
-        findings.warnings.append(f"{file}: the points lie near a pole. Latitude and longitude look swapped; {swap}.")
+        findings.warnings.append(
+            Advice(f"{file}: the points lie near a pole. Latitude and longitude look swapped; swap them back.", swap)
+        )
     elif not sheet.options.swap and near is None and -18 < lat < 27 and 35 < lon < 66:
         findings.warnings.append(
-            f"{file}: the points lie in East Africa, Arabia or the sea off them. If they belong in Europe, "
-            f"latitude and longitude are swapped; {swap}."
+            Advice(
+                f"{file}: the points lie in East Africa, Arabia or the sea off them. If they belong in Europe, "
+                "latitude and longitude are swapped; swap them back.",
+                swap,
+            )
         )
     middle = centre_of(xy)
     km = straight_km(xy, middle, True)

@@ -17,7 +17,7 @@ from evplanner.files.tabular import layout, numbers
 from evplanner.files.tabular.text import count_lines, decode_noting, tidy
 from evplanner.model import limits
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.errors import InputError
+from evplanner.model.errors import Advice, InputError
 
 Cell = str | int | float | None
 
@@ -148,8 +148,11 @@ class Table:
         small, large = text.replace(",", "."), re.sub("[.,]", "", text)
         return self.error(
             index,
-            f"'{name}' is {text}, which may mean {float(small):g} or {large}. Write it without a thousands separator "
-            f"({large}), or with a fourth decimal ({text}0). An import can be told the decimal mark (--decimal).",
+            Advice(
+                f"'{name}' is {text}, which may mean {float(small):g} or {large}. Write it without a thousands separator "
+                f"({large}), or with a fourth decimal ({text}0). An import can be told the decimal mark.",
+                "--decimal",
+            ),
         )
 
 

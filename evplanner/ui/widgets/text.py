@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from evplanner.model.errors import InputError
+from evplanner.model.errors import Advice, InputError
 from evplanner.model.study import Study
 from evplanner.model.wording import counted
 
@@ -16,7 +16,11 @@ _PATTERNS = re.compile(r":(?=\S)|@(?=\w)|(?<=www)(?=\.)|<(?=[-=])|[->~](?=[->=])
 
 
 def plain(text: object) -> str:
-    """Text that Markdown shows as it is: for st.markdown, captions, alerts, labels and help."""
+    """Text that Markdown shows as it is: for st.markdown, captions, alerts, labels and help. Advice loses its flag."""
+    if isinstance(text, InputError) and text.args:
+        text = text.args[0]
+    if isinstance(text, Advice):
+        text = text.sentence
     joined = _PATTERNS.sub("\\g<0>\u2060", " ".join(str(text).split()))
     return _PUNCTUATION.sub(r"\\\g<0>", joined)
 

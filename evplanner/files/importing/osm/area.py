@@ -9,7 +9,7 @@ from evplanner.files.importing import coordinates
 from evplanner.files.importing.options import PLANE, TableOptions
 from evplanner.files.importing.sheets import open_source
 from evplanner.model.arrays import Bools, Floats
-from evplanner.model.errors import InputError
+from evplanner.model.errors import Advice, InputError
 
 KM_A_DEGREE = 111.195
 _ROAD_MARGIN_KM = 1.0
@@ -88,5 +88,7 @@ def read_boundary(data: bytes, file: str, crs: str = "") -> Area:
         system = coordinates.find_crs(stated)
         area = Area(shapely.transform(area.shape, lambda xy: coordinates.to_degrees(xy, system)))
     if not coordinates.on_earth(shapely.get_coordinates(area.shape)).all():
-        raise InputError.at(file, None, "the boundary is not in degrees. Give its coordinate system (--crs CODE).")
+        raise InputError.at(
+            file, None, Advice("the boundary is not in degrees. Give its coordinate system.", "--crs CODE")
+        )
     return area

@@ -13,6 +13,7 @@ from evplanner.files.importing.osm.extract import Extract, Spot
 from evplanner.files.importing.sites import plain_sites
 from evplanner.files.tabular.text import tidy
 from evplanner.model.arrays import Floats
+from evplanner.model.errors import Advice
 from evplanner.model.study import Demand, Sites
 
 _KINDS = {"parking": "Car park", "fuel": "Fuel station", "charging_station": "Charging station"}
@@ -91,8 +92,11 @@ def estimated_demand(extract: Extract, options: ImportOptions, findings: Finding
     )
     if not options.population:
         findings.warnings.append(
-            f"The population, {population:,.0f}, is a rough guess from the buildings that are mapped. "
-            "State the real one (--population)."
+            Advice(
+                f"The population, {population:,.0f}, is a rough guess from the buildings that are mapped. "
+                "State the real one.",
+                "--population",
+            )
         )
     people = cell_floor * population / floor.sum()
     vehicles = vehicles_a_day(people, "population", options.assumptions, findings)

@@ -1,6 +1,5 @@
 """An import in the making. It lives in the workspace, so a reload or another page does not lose the files."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -47,7 +46,7 @@ class Draft:
                 self._last[step] = arguments, error
         result = self._last[step][1]
         if isinstance(result, InputError):
-            raise InputError(str(result))
+            raise InputError(*result.args)
         return result
 
     def remove(self, slot: str) -> None:
@@ -72,8 +71,3 @@ def file_slot(draft: Draft, slot: str, label: str, help_: str) -> Upload | None:
         st.markdown(f"{label}: **{plain(draft.files[slot].name)}**", width="stretch")
         st.button("Remove", key=f"import-remove-{slot}", type="tertiary", on_click=draft.remove, args=(slot,))
     return draft.files[slot]
-
-
-def without_flags(message: object) -> str:
-    """A message without its hints for the command line."""
-    return re.sub(r" \(--[^)]*\)", "", str(message))

@@ -12,7 +12,7 @@ from evplanner.model.errors import InputError
 from evplanner.ui.frame import go_to
 from evplanner.ui.pages.data.importing import preview
 from evplanner.ui.pages.data.importing.assumptions import show_assumptions
-from evplanner.ui.pages.data.importing.draft import Draft, without_flags
+from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.pages.data.importing.map_data import map_data, show_map_data
 from evplanner.ui.pages.data.importing.tables import TITLES, show_table
 from evplanner.ui.session.workspace import Workspace
@@ -46,7 +46,7 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> None:
         except InputError as error:
             faults.append(error)
         for fault in faults:
-            show_error(without_flags(fault))
+            show_error(fault)
         if not faults:
             _show_result(work, draft, imported)
 

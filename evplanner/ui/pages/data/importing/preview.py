@@ -9,7 +9,6 @@ from evplanner.files.importing.assemble import Imported
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.outputs import LEFT_OUT, left_out_csv, off_road_columns
 from evplanner.model.wording import counted
-from evplanner.ui.pages.data.importing.draft import without_flags
 from evplanner.ui.widgets.map.draw import draw_layers
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette, window
@@ -73,4 +72,4 @@ def show_findings(imported: Imported) -> None:
 
 
 def _bullets(sentences: list[str]) -> str:
-    return "\n".join(f"- {plain(without_flags(sentence))}" for sentence in sentences)
+    return "\n".join(f"- {plain(sentence)}" for sentence in sentences)
