@@ -16,7 +16,7 @@ import psutil
 from playwright.sync_api import Browser, Page, Playwright
 
 _OUTSIDE = re.compile(r"^(?!(https?|wss?)://127\.0\.0\.1[:/]|blob:|data:)")
-_DRAWINGS = re.compile(r"/static/js/(DeckGlJsonChart|EChartsChart|DataFrame)\.")
+_DRAWINGS = re.compile(r"/static/js/(DeckGlJsonChart|DataFrame)\.|/plotly\.min\.js")
 _PATIENCE_SECONDS = 120
 
 

@@ -94,7 +94,7 @@ def download(page: Page, label: str, folder: Path) -> Path:
 
 def canvas(page: Page, key: str) -> Locator:
     """The drawing of a map, a tree or a chart."""
-    return page.locator(f".st-key-{key} canvas, .st-key-mapbox-{key} canvas").first
+    return page.locator(f".st-key-{key} canvas, .st-key-mapbox-{key} canvas, .st-key-{key} .main-svg").first
 
 
 def wait_for_stations(page: Page, foot: float = 1.0) -> None:

@@ -107,5 +107,6 @@ def test_scenarios_are_managed_and_swept(town, tmp_path):
     press(page, "Sweep")
     expect(page.get_by_text("3 of 3 values")).to_be_visible()
     expect(button(page, "This sweep (zip)")).to_be_visible()
-    page.locator("[class*='st-key-sweep-curve'] svg path[fill='#0072b2'][transform]").last.click()
+    point = page.locator(".st-key-sweep-curve .scatterlayer .point").last
+    point.click(force=True)  # Plotly takes clicks on a clear sheet above its marks.
     expect(page.get_by_role("spinbutton", name="Budget")).to_have_value("7000")

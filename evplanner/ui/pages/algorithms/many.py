@@ -11,11 +11,12 @@ from evplanner.samples.generator import THESIS_CLASSES
 from evplanner.ui.pages.algorithms.choices import choose_requests, kept, start_or_stop
 from evplanner.ui.pages.algorithms.jobs import Order, Progress, compare_job
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.charts.base import axis, chart, line
+from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.live import live, show_trouble
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette
+from evplanner.views.charts.solved import solved_over_time
 from evplanner.workers.job import Job
 from evplanner.workers.pool import shared_pool
 
@@ -109,12 +110,5 @@ def _status(progress: Progress, job: Job, done: int) -> str:
 def _solved_over_time(summary: Summary) -> None:
     note = "An exact algorithm solves by its proof, and a heuristic by ending at a proven optimum."
     st.markdown(f"**Share solved over time**  \n:small[:gray[{note}]]")
-    colors, series = palette().series, []
-    end = max([0.001, *(record.seconds or 0.0 for record in summary.records)])
-    for number, name in enumerate(summary.algorithms):
-        points = [(max(seconds, 0.001), round(share, 1)) for seconds, share in summary.solved_over_time(name)]
-        points = [(0.001, 0.0), *points, (end, points[-1][1] if points else 0.0)]
-        color, dashed = colors[number % len(colors)], number >= len(colors)
-        series.append(line(name, points, color, dashed=dashed, step="end", showSymbol=False))
-    spec = chart(series, axis("seconds", type="log", min=0.001), axis("% solved", min=0, max=100, interval=25))
-    st.echarts_chart(spec, key="many-solved", height=300, alt="The share of instances solved over time")
+    figure = solved_over_time(summary, palette())
+    draw_figure(figure, key="many-solved", height=300, alt="The share of instances solved over time")

@@ -1,7 +1,5 @@
 """Several algorithms on one study: curves overlaid, a table, and any two of them side by side."""
 
-from copy import copy
-
 import pandas as pd
 import streamlit as st
 
@@ -15,7 +13,7 @@ from evplanner.ui.pages.algorithms.jobs import race_job
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.charts.curves import draw_race, draw_samples
+from evplanner.ui.widgets.charts.drawing import draw_race, draw_samples
 from evplanner.ui.widgets.charts.tree import draw_tree
 from evplanner.ui.widgets.live import live, queue_text
 from evplanner.ui.widgets.map.draw import draw_map
@@ -32,7 +30,6 @@ Race = dict[str, Solve]
 _USUAL = ("bnb-dfs-mindist", "bnb-best-mindist", "sa", "vns")
 _OWN = "The study on the Plan page"
 _SIDEBAR_PIXELS = 380
-_NEAR = 0.8
 
 
 def show_race(work: Workspace) -> None:
@@ -79,7 +76,7 @@ def _outcome(work: Workspace, race: Race) -> None:
                 st.caption(plain(f"{name}: {note}"))
     left, right = st.columns([5, 6])
     with left:
-        draw_race(_curves(race), key="race-curves", height=260)
+        draw_race({name: solve.trace for name, solve in race.items()}, key="race-curves", height=260)
     with right:
         _table(race)
         st.caption("Solid lines are plans; dashed ones are bounds, once near. The gap is to the best bound of any run.")
@@ -93,15 +90,6 @@ def _outcome(work: Workspace, race: Race) -> None:
             _show_run(
                 race[kept(work, st.selectbox, label, key, usual, options=names, label_visibility="collapsed")], side
             )
-
-
-def _curves(race: Race) -> dict[str, Trace]:
-    """The runs' traces, less bounds so far below the best plan that they would squash the chart."""
-    best = min((solve.plan.objective for solve in race.values() if solve.plan), default=0.0)
-    traces = {name: copy(solve.trace) for name, solve in race.items()}
-    for trace in traces.values():
-        trace.bounds = [point for point in trace.bounds if point[1] >= _NEAR * best]
-    return traces
 
 
 def _table(race: Race) -> None:

@@ -18,7 +18,7 @@ from evplanner.ui.pages.plan.site_panel import show_site
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.charts.trips import draw_trips
+from evplanner.ui.widgets.charts.drawing import draw_trips
 from evplanner.ui.widgets.downloads import show_handover
 from evplanner.ui.widgets.live import live
 from evplanner.ui.widgets.text import show_about, show_error

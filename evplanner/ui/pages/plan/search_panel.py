@@ -9,9 +9,8 @@ from evplanner.ui.pages.plan.replay import Replay
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.charts.curves import draw_convergence, draw_samples
+from evplanner.ui.widgets.charts.drawing import draw_convergence, draw_samples, draw_trips
 from evplanner.ui.widgets.charts.tree import draw_tree
-from evplanner.ui.widgets.charts.trips import draw_trips
 from evplanner.ui.widgets.text import plain
 
 _TREE_ALGORITHM = "bnb-dfs-mindist"

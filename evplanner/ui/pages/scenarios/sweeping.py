@@ -16,13 +16,14 @@ from evplanner.model.study import Study
 from evplanner.model.wording import counted
 from evplanner.ui.frame import go_to
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.charts.base import axis, chart, line
+from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.controls import number_box
 from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.live import live, show_trouble
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.text import input_errors, plain
 from evplanner.ui.widgets.window import palette, window
+from evplanner.views.charts.sweep import sweep_curve
 from evplanner.views.map.layers import Layer, dots
 from evplanner.views.map.plan import demand_layer
 from evplanner.workers.job import Job
@@ -110,8 +111,8 @@ def _title(sweep: Sweep) -> str:
 
 
 def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
-    if (value := st.session_state.pop("sweep-clicked", None)) is not None:
-        point = next(point for point in sweep.points if point.value == value)
+    value = st.session_state.pop("sweep-clicked", None)
+    if point := next((point for point in sweep.points if point.value == value), None):
         work.open(point.study, point.result)
         go_to("plan")
     with st.container():
@@ -133,30 +134,11 @@ def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
 
 
 def _curve(sweep: Sweep, height: int) -> None:
-    colors, points = palette(), sweep.points
-    solved = [(point.value, round(point.result.plan.objective, 3)) for point in points if point.result.plan]
-    key = f"sweep-curve-{id(sweep)}"
+    def clicked(value: float) -> None:
+        st.session_state["sweep-clicked"] = value
 
-    def clicked() -> None:
-        for group in st.session_state[key]["selection"]["selected"]:
-            st.session_state["sweep-clicked"] = solved[group["data_indices"][0]][0]
-
-    gaps = [
-        {"xAxis": point.value, "name": "no plan exists" if point.result.status == "infeasible" else "no plan found"}
-        for point in points
-        if point.result.plan is None
-    ]
-    label = {"formatter": "{b}", "position": "insideMiddleTop", "color": colors.red}
-    marks = {"data": gaps, "symbol": "none", "silent": True, "label": label, "lineStyle": {"color": colors.red}}
-    series = line("Total travel", solved, colors.blue, selectedMode="single", symbolSize=13, showSymbol=True)
-    low, high = min(sweep.studies), max(sweep.studies)
-    # An unseen series holds the axis still while the curve fills in.
-    ends = [[max(low - (high - low) / 20, 0), None], [high, None]]
-    frame = {"type": "line", "data": ends, "tooltip": {"show": False}, "markLine": marks}
-    x = axis(_title(sweep), scale=True, minInterval=int(sweep.key == "stations"))
-    spec = chart([series, frame], x, axis("Total travel (vehicle-km a day)", scale=True), legend={"show": False})
-    spec["grid"] |= {"right": 24, "top": 12}
-    st.echarts_chart(spec, key=key, height=height, on_select=clicked, renderer="svg", alt="Total travel at each value")
+    figure = sweep_curve(sweep, palette())
+    draw_figure(figure, key="sweep-curve", height=height, alt="Total travel at each value", of=sweep, on_click=clicked)
 
 
 def _site_layers(sweep: Sweep) -> list[Layer]:

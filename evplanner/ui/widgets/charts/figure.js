@@ -1,0 +1,64 @@
+// Draws a figure with Plotly.react, which changes a chart in place.
+
+const CONFIG = {
+  displaylogo: false,
+  showTips: false,
+  modeBarButtons: [["zoom2d", "pan2d", "autoScale2d", "toImage"]],
+};
+
+// The library is large, so it waits until the figures and the map have had their turn. Its address names its
+// version, so the browser's copy is good for ever, although the server sends no date of expiry.
+async function load(address) {
+  await new Promise((go) => (window.requestIdleCallback ?? setTimeout)(go, { timeout: 1500 }));
+  const response = await fetch(address, { cache: "force-cache", priority: "low" });
+  if (!response.ok) throw new Error(`The chart library did not load (${response.status}).`);
+  const script = document.createElement("script");
+  script.src = URL.createObjectURL(await response.blob());
+  await new Promise((onload, onerror) => document.head.append(Object.assign(script, { onload, onerror })));
+  URL.revokeObjectURL(script.src);
+  return window.Plotly;
+}
+
+async function draw(frame) {
+  const Plotly = await (window.evplannerPlotly ??= load(frame.wanted.library).catch((error) => {
+    window.evplannerPlotly = null;
+    throw error;
+  }));
+  const width = frame.clientWidth;
+  const { figure, clickable } = frame.wanted;
+  // A redraw would end the drag with which the user zooms, so it waits for the release.
+  if (!width || frame.held || (frame.drawn === figure && frame.drawnWidth === width)) return;
+  const first = !frame.drawn;
+  Object.assign(frame, { drawn: figure, drawnWidth: width });
+  const { data, layout } = JSON.parse(figure);
+  const font = { family: getComputedStyle(frame).fontFamily };
+  await Plotly.react(frame, data, { ...layout, width, font }, CONFIG);
+  if (first && clickable) frame.on("plotly_click", ({ points }) => frame.report("click", points[0].x));
+}
+
+function watch(frame) {
+  const observer = new ResizeObserver(() => {
+    if (frame.isConnected) return draw(frame);
+    observer.disconnect();
+    window.Plotly?.purge(frame);
+  });
+  observer.observe(frame);
+  frame.addEventListener("pointerdown", () => {
+    frame.held = true;
+    const pressed = new AbortController();
+    const release = () => {
+      pressed.abort();
+      frame.held = false;
+      setTimeout(draw, 50, frame);
+    };
+    for (const end of ["pointerup", "pointercancel"]) addEventListener(end, release, { signal: pressed.signal });
+  });
+}
+
+export default function ({ parentElement, data, setTriggerValue }) {
+  const frame = parentElement.querySelector(".plotly-frame");
+  if (!frame.wanted) watch(frame);
+  Object.assign(frame, { wanted: data, report: setTriggerValue });
+  frame.setAttribute("aria-label", data.alt);
+  draw(frame);
+}
