@@ -149,8 +149,8 @@ class Table:
         return self.error(
             index,
             Advice(
-                f"'{name}' is {text}, which may mean {float(small):g} or {large}. Write it without a thousands separator "
-                f"({large}), or with a fourth decimal ({text}0). An import can be told the decimal mark.",
+                f"'{name}' is {text}, which may mean {float(small):g} or {large}. Write it without a thousands "
+                f"separator ({large}), or with a fourth decimal ({text}0). An import can be told the decimal mark.",
                 "--decimal",
             ),
         )

@@ -27,6 +27,6 @@ def heuristic_progress(
         )
         for name in names
     ]
-    x = axis("generation" if "mean" in names else "iteration", colors)
+    x = axis("generation" if "mean" in names else "iteration", colors, rangemode="nonnegative")
     right = axis("temperature", colors, overlaying="y", side="right", showgrid=False, tickmode="auto")
     return chart(series, x, axis(unit, colors), colors, **({"yaxis2": right} if "temperature" in names else {}))
