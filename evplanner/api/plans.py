@@ -11,7 +11,7 @@ from evplanner.model import checker
 from evplanner.model.checker import Verdict
 from evplanner.model.errors import InputError
 from evplanner.model.result import Result
-from evplanner.report.handover import handover_files
+from evplanner.report.plan_folder import handover_files
 from evplanner.solvers import registry
 from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, solve_study
 
