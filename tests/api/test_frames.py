@@ -6,7 +6,7 @@ import shapely
 import evplanner
 from evplanner import InputError, from_frames, to_frames
 from evplanner.files.study.folder import study_files
-from tests.osm_town import town
+from tests.osm_town import stand_in, town
 from tests.support import tight_study
 
 DEMAND = pd.DataFrame({"id": ["a", "b"], "x": [0, 4], "y": 0, "vehicles": [3, 1], "district": ["west", "east"]})
@@ -138,3 +138,22 @@ def test_an_import_takes_files_and_frames_and_warns_of_what_it_leaves_out(tmp_pa
     assert study_files(evplanner.load(tmp_path / "out")) == study_files(study)
     with pytest.raises(InputError, match="Sites are still missing"):
         evplanner.import_study(demand=census.iloc[:1])
+
+
+@pytest.mark.parametrize("shape", [lambda km: km, pd.DataFrame.reset_index])
+def test_an_import_matches_a_matrix_to_frames_by_their_index(shape):
+    demand, sites = DEMAND.drop(columns="id"), SITES.drop(columns="id")
+    km = pd.DataFrame([[1.5, 4.5, 9.5], [3.5, 0.25, 6]])
+    study = evplanner.import_study(demand=demand, sites=sites, distances=shape(km), crs="plane")
+    assert study.sites.ids == ("0", "1", "2")
+    assert study.travel_km(np.arange(2)[:, None], np.arange(3)).tolist() == km.to_numpy().tolist()
+
+
+@pytest.mark.usefixtures("private_cache")
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_an_import_looks_a_place_up(monkeypatch):
+    with stand_in() as server:
+        for name, value in server.environment.items():
+            monkeypatch.setenv(name, value)
+        study = evplanner.import_study(place="Kozani")
+    assert (study.name, study.demand.vehicles.sum()) == ("Κοζάνη", 180)

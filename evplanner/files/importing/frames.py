@@ -70,14 +70,22 @@ def frame_source(kind: str, given: Any) -> Source:
     frame = _frame(kind, given)
     shapes, crs, rest = _shapes(frame)
     table = _table(kind, rest)
-    unnamed = frame.index.nlevels == 1 and frame.index.name is None
-    has_ids = any(whole_rank(header, "id") is not None for header in table.columns)
-    if unnamed and not has_ids and not frame.index.equals(pd.RangeIndex(len(frame))):
+    if _index_holds_ids(kind, rest):
         table = replace(table, columns={"id": _texts(frame.index), **table.columns})
     if shapes is not None:
         centres = shapely.to_wkt(shapely.centroid(shapes), rounding_precision=-1)
         table = replace(table, columns=table.columns | {GEOMETRY: _texts(pd.Series(centres))})
     return Source(table, crs, shapes=shapes)
+
+
+def _index_holds_ids(kind: str, frame: pd.DataFrame) -> bool:
+    """Whether an unnamed index identifies the rows, as it does for `from_frames`. A named one is a column already."""
+    if frame.index.names != [None] or kind == "existing":
+        return False
+    meanings = ("id", "demand", "site", "index") if kind == "distances" else ("id",)
+    if any(whole_rank(header, meaning) is not None for header in _texts(frame.columns) for meaning in meanings):
+        return False
+    return kind != "distances" or all(map(pd.api.types.is_numeric_dtype, frame.dtypes.iloc[:1]))
 
 
 def _frame(name: str, given: Any) -> pd.DataFrame:
