@@ -28,7 +28,7 @@ def main() -> None:
         for file, count in (("demand.csv", points), ("sites.csv", _SITES)):
             rows = (f"{row},{x:.4f},{y:.4f}\n" for row, (x, y) in enumerate(rng.uniform(0, 30, (count, 2))))
             (folder / file).write_text("id,x,y\n" + "".join(rows))
-        study = evplanner.load(folder, {"level2.vehicles_per_day": points})
+        study = evplanner.load(folder, {"level2.vehicles_per_day": points, "budget": "inf", "radius_km": 50})
         stations = tuple(evplanner.Station(site, 1, 0) for site in study.sites.ids)
         trips = (evplanner.Assignment(id_, stations[row % _SITES].id, 1) for row, id_ in enumerate(study.demand.ids))
         verdict = evplanner.check(study, evplanner.Plan(stations, tuple(trips)))

@@ -91,11 +91,6 @@ def _json(value: Any) -> bytes:
     return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode(errors="replace")
 
 
-def write_workbook(sheets: Mapping[str, Columns]) -> bytes:
-    """The whole workbook at once."""
-    return in_memory(partial(stream_workbook, sheets))
-
-
 def stream_workbook(sheets: Mapping[str, Columns], out: BinaryIO, progress: Progress = unheard) -> None:
     """One sheet a table, or several where it is too long for one. Text is never a formula or a link."""
     from xlsxwriter import Workbook

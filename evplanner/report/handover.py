@@ -1,11 +1,13 @@
-"""What a planner hands over: the CSV files, GeoJSON, an Excel workbook and a report."""
+"""What the workbook and the report say about a plan."""
 
 import datetime
+from functools import partial
 from importlib.resources import files
 
 from evplanner.analysis import indicators
 from evplanner.analysis.trip_bands import trip_bands
-from evplanner.files.study.plan_files import assignment_columns, assumed_at, plan_files, station_columns
+from evplanner.files.disk import in_memory
+from evplanner.files.study.plan_files import assignment_columns, assumed_at, station_columns
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.tables import Cell
 from evplanner.model.plan import CheckedPlan
@@ -14,16 +16,6 @@ from evplanner.model.setting_words import described_settings
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money, number, quality
 from evplanner.report import exports, printed_map
-
-
-def handover_files(study: Study, plan: CheckedPlan, bound: float | None = None) -> dict[str, bytes]:
-    """Every export, by file name. `bound` is the run's, and tells the reader how good the plan is."""
-    return {
-        **plan_files(study, plan),
-        "plan.geojson": exports.write_geojson(study, plan),
-        "plan.xlsx": workbook(study, plan, bound),
-        "report.html": report(study, plan, bound),
-    }
 
 
 def assumptions(study: Study, plan: CheckedPlan) -> list[str]:
@@ -46,6 +38,11 @@ def assumptions(study: Study, plan: CheckedPlan) -> list[str]:
 
 
 def workbook(study: Study, plan: CheckedPlan, bound: float | None = None) -> bytes:
+    """The whole workbook at once."""
+    return in_memory(partial(exports.stream_workbook, sheets(study, plan, bound)))
+
+
+def sheets(study: Study, plan: CheckedPlan, bound: float | None) -> dict[str, Columns]:
     """The plan, its indicators and its settings, a sheet each."""
     currency, settings = study.settings.currency, study.settings.flat()
     summary: list[tuple[Cell, ...]] = [
@@ -72,20 +69,18 @@ def workbook(study: Study, plan: CheckedPlan, bound: float | None = None) -> byt
         *(("Assumption", text) for text in assumptions(study, plan)),
         *(("Data credit", text) for text in study.about.credits),
     ]
-    return exports.write_workbook(
-        {
-            "Indicators": _columns(["Topic", "Indicator", "Value", "Unit"], summary),
-            "Stations": station_columns(study, plan),
-            "Assignments": assignment_columns(study, plan),
-            "Demand": exports.demand_outcomes(study, plan) | position_columns(study.demand.xy, study.geographic),
-            **({"Groups": _columns(["Column", "Group", *trip_headers], groups)} if groups else {}),
-            "Settings": {
-                "Setting": list(settings),
-                "Value": [str(value).lower() if isinstance(value, bool) else value for value in settings.values()],
-            },
-            "Notes": _columns(["Kind", "Note"], notes),
-        }
-    )
+    return {
+        "Indicators": _columns(["Topic", "Indicator", "Value", "Unit"], summary),
+        "Stations": station_columns(study, plan),
+        "Assignments": assignment_columns(study, plan),
+        "Demand": exports.demand_outcomes(study, plan) | position_columns(study.demand.xy, study.geographic),
+        **({"Groups": _columns(["Column", "Group", *trip_headers], groups)} if groups else {}),
+        "Settings": {
+            "Setting": list(settings),
+            "Value": [str(value).lower() if isinstance(value, bool) else value for value in settings.values()],
+        },
+        "Notes": _columns(["Kind", "Note"], notes),
+    }
 
 
 def _cell(figure: indicators.Figure) -> Cell:

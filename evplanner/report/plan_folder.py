@@ -22,7 +22,7 @@ def handover_files(
         lambda out, tell: exports.stream_csv(station_columns(study, plan), out, tell),
         lambda out, tell: exports.stream_csv(assignment_columns(study, plan), out, tell),
         lambda out, tell: exports.stream_geojson(study, plan, out, tell),
-        lambda out, tell: out.write(handover.workbook(study, plan, bound)),
+        lambda out, tell: exports.stream_workbook(handover.sheets(study, plan, bound), out, tell),
         lambda out, tell: out.write(handover.report(study, plan, bound)),
     )
 

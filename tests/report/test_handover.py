@@ -42,7 +42,9 @@ def test_the_workbook_keeps_text_as_text_and_numbers_as_numbers(files):
 
 def test_a_table_too_long_for_a_sheet_goes_on_to_the_next(monkeypatch):
     monkeypatch.setattr(exports, "SHEET_ROWS", 2)
-    book = openpyxl.load_workbook(io.BytesIO(exports.write_workbook({"T": {"n": [1, 2, 3]}})))
+    book = openpyxl.load_workbook(
+        io.BytesIO(in_memory(lambda out: exports.stream_workbook({"T": {"n": [1, 2, 3]}}, out)))
+    )
     assert {sheet.title: list(sheet.values) for sheet in book} == {"T": [("n",), (1,), (2,)], "T 2": [("n",), (3,)]}
 
 
@@ -88,4 +90,4 @@ def test_large_tables_are_written_in_pieces_with_progress(monkeypatch):
     assert pieces["plan.geojson"] == whole["plan.geojson"]
     assert pieces["assignments.csv"] == plan_files(study, plan)["assignments.csv"]
     assert openpyxl.load_workbook(io.BytesIO(pieces["plan.xlsx"]))["Assignments"].max_row == 6
-    assert "Writing assignments.csv: 4 of 5 rows" in said
+    assert "Writing plan.xlsx: 4 of 5 rows of Assignments" in said
