@@ -2,11 +2,15 @@
 
 import io
 import re
+import time
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from PIL import Image
-from playwright.sync_api import Locator, Page
+from playwright.sync_api import Locator, Page, WebSocket
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from evplanner.model.arrays import Floats
 from evplanner.model.study import Study
@@ -14,6 +18,10 @@ from evplanner.views.colors import LIGHT, rgba
 from evplanner.views.map.camera import extent, fit
 
 SOLVED = re.compile("Best possible|Plan found")
+_PATIENCE_SECONDS = 120
+_TWO_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+_requests: WeakKeyDictionary[Page, str] = WeakKeyDictionary()
+"""How far the server is with each tab's unanswered request."""
 
 
 def status(page: Page) -> Locator:
@@ -26,9 +34,40 @@ def figure(page: Page, label: str) -> Locator:
     return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
 
 
+def follow_runs(page: Page) -> None:
+    """Listen to a tab's traffic, so that `settle` knows of a request that a busy server has not yet begun on."""
+
+    def sent(frame: bytes | str) -> None:
+        if isinstance(frame, bytes):
+            message = BackMsg.FromString(frame)
+            if message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun:
+                _requests[page] = "sent"
+
+    def received(frame: bytes | str) -> None:
+        if isinstance(frame, bytes) and page in _requests:
+            message = ForwardMsg.FromString(frame)
+            ended = message.HasField("script_finished") and message.script_finished != message.FINISHED_EARLY_FOR_RERUN
+            if message.HasField("new_session"):
+                _requests[page] = "begun"
+            elif ended and _requests[page] == "begun":
+                del _requests[page]
+
+    def opened(socket: WebSocket) -> None:
+        socket.on("framesent", sent)
+        socket.on("framereceived", received)
+
+    page.on("websocket", opened)
+
+
 def settle(page: Page) -> None:
-    """Wait until the server has answered the last action."""
+    """Wait until the server has answered the last action, and the browser has drawn the answer."""
+    page.evaluate(_TWO_FRAMES)
     page.wait_for_timeout(150)
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while page in _requests:
+        assert time.monotonic() < deadline, "The server did not answer."
+        page.wait_for_timeout(50)
+    page.evaluate(_TWO_FRAMES)
     page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
 
 
@@ -46,11 +85,12 @@ def press(page: Page, label: str) -> None:
 def unfold(page: Page, label: str) -> None:
     """Open an expander."""
     page.locator("summary").filter(has_text=label).click()
+    settle(page)
 
 
 def fill(page: Page, label: str, value: object) -> None:
     """Type into a number box."""
-    box = page.get_by_role("spinbutton", name=label)
+    box = page.get_by_role("textbox", name=label)
     box.fill(str(value))
     box.press("Enter")
     settle(page)

@@ -8,6 +8,7 @@ import streamlit as st
 
 from evplanner.files.locations import app_folder
 from evplanner.ui.session.state import remember_in_address
+from evplanner.ui.widgets.number_box import forget_refusals
 from evplanner.ui.widgets.text import input_errors, show_error
 from evplanner.ui.widgets.window import watch_window
 
@@ -27,6 +28,7 @@ def run() -> None:
     st.html(_HERE / "style.css")
     remember_in_address()
     watch_window()
+    forget_refusals()
     token = _framed.set(True)
     try:
         with input_errors():

@@ -6,13 +6,7 @@ import pytest
 from playwright import sync_api
 
 from benchmarks.browser import Server, launch_chromium, new_page
-
-
-def pytest_collection_modifyitems(items):
-    """On a busy machine a click can land while the page is redrawn, so each gets a second try, which is reported."""
-    for item in items:
-        if "browser" in item.fixturenames:
-            item.add_marker(pytest.mark.flaky(reruns=1))
+from benchmarks.driving import follow_runs
 
 
 @pytest.fixture(scope="session")
@@ -58,6 +52,7 @@ def open_page(browser):
 
     def open_(address, **options):
         pages.append(new_page(browser, **options))
+        follow_runs(pages[-1])
         pages[-1].goto(address)
         return pages[-1]
 

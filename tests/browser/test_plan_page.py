@@ -59,12 +59,12 @@ def test_change_the_scenario_solve_and_download(page, tmp_path):
 
     page.get_by_role("link", name="Data").click()
     press(page, "Plan this study")
-    expect(page.get_by_role("spinbutton", name="Stations")).to_have_value("30")
+    expect(page.get_by_role("textbox", name="Stations")).to_have_value("30")
     unfold(page, "3 Chargers")
-    fill(page, "L2 power", f"{settings.level2.kw * 2:g}")
+    fill(page, "Level 2 power", f"{settings.level2.kw * 2:g}")
     matching = f"{settings.level2.vehicles_per_day * 2:g}"
     press(page, f"use {matching} vehicles a day")
-    expect(page.get_by_role("spinbutton", name="L2 vehicles")).to_have_value(matching)
+    expect(page.get_by_role("textbox", name="Level 2 vehicles")).to_have_value(matching)
 
 
 @needs_data

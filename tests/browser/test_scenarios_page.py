@@ -32,7 +32,7 @@ def save(page, name):
 def test_from_an_impossible_budget_to_the_report(town, open_page, tmp_path):
     server, page = town
     press(page, "Open")
-    budget = page.get_by_role("spinbutton", name="Budget")
+    budget = page.get_by_role("textbox", name="Budget")
     fill(page, "Budget", 1000)
     expect(page.get_by_text("Out of date")).to_be_visible()
     press(page, "Solve")
@@ -99,7 +99,7 @@ def test_scenarios_are_managed_and_swept(town, tmp_path):
     expect(cards).to_have_text([NAME, "Base (2)", "Base"])
 
     press(page, "Open")
-    expect(page.get_by_role("spinbutton", name="Budget")).to_be_visible()
+    expect(page.get_by_role("textbox", name="Budget")).to_be_visible()
     page.get_by_role("link", name="Scenarios").click()
     page.get_by_role("tab", name="What does more money buy?").click()
     for label, value in (("From", "1000"), ("To", "7000"), ("Values", "3")):
@@ -109,4 +109,4 @@ def test_scenarios_are_managed_and_swept(town, tmp_path):
     expect(button(page, "This sweep (zip)")).to_be_visible()
     point = page.locator(".st-key-sweep-curve .scatterlayer .point").last
     point.click(force=True)  # Plotly takes clicks on a clear sheet above its marks.
-    expect(page.get_by_role("spinbutton", name="Budget")).to_have_value("7000")
+    expect(page.get_by_role("textbox", name="Budget")).to_have_value("7000")

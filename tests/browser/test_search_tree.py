@@ -48,10 +48,21 @@ def test_the_tree_grows_and_stop_keeps_a_valid_plan(server, open_page, tmp_path)
     drawing, earlier = canvas(page, "plan-tree").element_handle(), nodes(page)
     expect(node_count(page)).not_to_have_text(re.compile(f"^{earlier:,} node"))
     assert nodes(page) > earlier
+    curve = canvas(page, "plan-curve").element_handle()
+    box = page.locator(".st-key-plan-curve .nsewdrag").bounding_box()
+    page.mouse.move(box["x"] + 0.3 * box["width"], box["y"] + 0.2 * box["height"])
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + 0.8 * box["height"], steps=3)
+    page.mouse.up()
+    frame = page.locator(".st-key-plan-curve .plotly-frame").element_handle()
+    page.wait_for_function("frame => frame.layout.xaxis.autorange === false", arg=frame)
+    zoom, drawn = frame.evaluate("frame => [frame.layout.xaxis.range, frame.drawn]")
+    page.wait_for_function("([frame, drawn]) => frame.drawn != drawn", arg=[frame, drawn])
     press(page, "Stop")
 
     expect(status(page)).to_contain_text("Stopped")
     assert drawing.evaluate("element => element.isConnected"), "the tree was rebuilt, so it blinked and lost its zoom"
+    assert curve.evaluate("element => element.isConnected") and frame.evaluate("it => it.layout.xaxis.range") == zoom
     page.get_by_role("tab", name="Downloads").click()
     for label in ("Stations (CSV)", "Assignments (CSV)"):
         download(page, label, tmp_path)

@@ -13,6 +13,7 @@ from evplanner.ui.pages.plan.new_site import with_site
 from evplanner.ui.pages.plan.why_not import verdict
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import sample
+from evplanner.ui.session.workspace import Workspace
 from evplanner.views.colors import LIGHT
 from evplanner.views.map.plan import station_layers
 from evplanner.views.map.steering import reach_layer
@@ -35,12 +36,14 @@ def test_the_gap_is_never_rounded_down(gap, words):
 )
 def test_the_status_claims_only_what_is_proven(algorithm, settings, words):
     study = evplanner.load("grid-small", settings)
-    assert words in status_line(Solve(study, Request(algorithm), saved=evplanner.solve(study, algorithm)), False)
+    assert words in status_line(
+        Workspace(study), Solve(study, Request(algorithm), saved=evplanner.solve(study, algorithm))
+    )
 
 
 def test_the_status_says_what_the_best_plan_counts_for_unserved_vehicles():
     study = make_study({"x": [0, 50]}, {"x": [1]}, radius_km=5, unserved_km=30)
-    line = status_line(Solve(study, Request("milp"), saved=evplanner.solve(study, "milp")), False)
+    line = status_line(Workspace(study), Solve(study, Request("milp"), saved=evplanner.solve(study, "milp")))
     assert "Best possible" in line and "counts as 30 km" in line and "less travel" not in line
 
 

@@ -3,8 +3,11 @@ from dataclasses import replace
 import pytest
 
 import evplanner
+from evplanner.ui.pages.plan.headline import status_line
 from evplanner.ui.session import solving
+from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
+from tests.support import make_study
 
 
 class HeldPool:
@@ -72,3 +75,66 @@ def test_asking_for_more_goes_on_from_the_plan_with_no_gap(work, pool):
     assert work.request.gap == 0.005
     work.improve()
     assert (work.latest.start, work.latest.request.gap) == (plan, 0)
+
+
+@pytest.fixture
+def rivals():
+    """A workspace that shows the proven best plan, and a weaker solve of the same study."""
+    study = make_study({"x": [0]}, {"x": [4, 5]}, stations=1)
+    work = Workspace(study)
+    work.open(study, evplanner.solve(study, "milp"))
+    weak = replace(evplanner.solve(study.with_status("s0", "excluded"), "milp"), status="feasible", bound=None)
+    return work, Solve(study, work.request, saved=weak)
+
+
+def test_a_weaker_run_is_shown_as_such_and_the_best_plan_comes_back(rivals):
+    work, weak = rivals
+    best = work.latest
+    work.show(weak, "solve")
+    line = status_line(work, weak)
+    assert "A better plan is known. This one is 25.0% worse." in line and "green" not in line
+    assert work.result.bound == pytest.approx(4)
+    work.bring_back_best()
+    assert work.latest is best and work.better is None
+
+
+def test_the_best_plan_outlasts_changes_that_are_made_and_taken_back_by_hand(rivals):
+    work, weak = rivals
+    best = work.latest
+    for status in ("excluded", "candidate"):
+        work.edit(work.study.with_status("s1", status), status)
+    for _ in range(50):
+        work.show(replace(weak, study=work.study), "solve")
+    assert work.better is best
+
+
+def test_a_bound_of_one_run_proves_the_plan_of_another(rivals):
+    work, _ = rivals
+    work.show(replace(work.latest, saved=replace(work.result, status="feasible", bound=None)), "solve")
+    assert work.result.status == "optimal" and work.better is None
+
+
+def test_undo_and_redo_cover_plans(work, pool):
+    first, study = work.latest, work.study
+    work.solve()
+    second = work.latest
+    work.undo()
+    assert work.latest is first and work.study is study
+    work.redo()
+    assert work.latest is second and not work.undone
+    work.undo()
+    work.edit(study.with_settings({"stations": 6}), "change")
+    assert not work.undone
+
+
+def test_opened_studies_stay_in_the_list_as_they_were_left(work):
+    city = make_study({"x": [0]}, {"x": [1]})
+    work.open(city, evplanner.solve(city, "myopic"))
+    work.edit(city.with_settings({"budget": 9000}), "change")
+    edited, solve = work.study, work.latest
+    work.open(replace(city))
+    work.undo()
+    assert [opened.label for opened in work.opened[1:]] == [city.name, f"{city.name} (2)"]
+    work.return_to(work.opened[0])
+    work.return_to(work.opened[1])
+    assert work.study is edited and work.latest is solve

@@ -35,8 +35,13 @@ def explained(study: Study, result: Result, time_limit: float, stop: Callable[[]
     """An infeasible result with its reasons and fixes, found in what is left of the time limit. Any other as it is."""
     if result.status != "infeasible":
         return result
-    found = explain(study, max(time_limit - result.seconds, _LEAST_SECONDS), stop)
+    found = explain(study, time_left(result, time_limit), stop)
     return replace(result, reasons=tuple(reason.text for reason in found.reasons), fixes=found.fixes)
+
+
+def time_left(result: Result, time_limit: float) -> float:
+    """The seconds for explaining a result: what its run left of the limit, and a moment at least."""
+    return max(time_limit - result.seconds, _LEAST_SECONDS)
 
 
 def explain(

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from itertools import count
+from typing import Any, NamedTuple, TypeVar
 
 from evplanner.model.plan import Plan
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.solvers.driver import Request
+from evplanner.ui.session.records import Records, same_question
 from evplanner.ui.session.solving import Solve
 from evplanner.workers.job import Job
 from evplanner.workers.pool import shared_pool
@@ -16,40 +18,60 @@ DEFAULT_GAP = 0.005
 _UNDO_STEPS = 30
 
 
+T = TypeVar("T")
+
+
+@dataclass(eq=False)
+class Opened:
+    """A study in the tab's list, as it was when the user last left it. No two have one `label`."""
+
+    label: str
+    study: Study
+    latest: Solve | None = None
+
+
 class Step(NamedTuple):
-    """What `undo` goes back to, and the change that it takes back."""
+    """What `undo` or `redo` goes to, and the change that lies between."""
 
     change: str
+    opened: Opened
     study: Study
     latest: Solve | None
 
 
-def same_question(a: Study, b: Study) -> bool:
-    """Whether two studies have the same tables and settings, so that a plan of one is a plan of the other."""
-    priced = a.settings.model_copy(update={"currency": b.settings.currency})
-    return a.demand is b.demand and a.sites is b.sites and a.distances is b.distances and priced == b.settings
-
-
 @dataclass(eq=False)
 class Workspace:
-    """`study` and `request` are what the controls say now; `latest` is the last solve, with its own study."""
+    """`study` and `request` are what the controls say now; `latest` is the solve on show, with its own study."""
 
     study: Study
     request: Request = field(default_factory=lambda: Request(gap=DEFAULT_GAP))
     latest: Solve | None = None
     history: list[Step] = field(default_factory=list)
+    undone: list[Step] = field(default_factory=list)
+    records: Records = field(default_factory=Records)
     selected: str | None = None
     """The id of the site that was clicked."""
     adding: bool = False
     """Whether a click on the map adds a site."""
     jobs: dict[str, Job] = field(default_factory=dict)
-    kept: dict[str, Any] = field(default_factory=dict)
-    """Whatever a page wants to find again after a reload, under a name of its own."""
+    _states: dict[type, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.current = Opened(self.study.name, self.study)
+        self.opened = [self.current]
+        if self.latest is not None:
+            self.records.add(self.latest)
+
+    def state(self, kind: type[T]) -> T:
+        """What a page wants to find again after a reload: this tab's one instance of a class of the page's own."""
+        if kind not in self._states:
+            self._states[kind] = kind()
+        return self._states[kind]
 
     @property
     def result(self) -> Result | None:
         """The result of the last solve, once it has ended. It belongs to `latest.study`."""
-        return self.latest.result if self.latest else None
+        return self.records.result(self.latest) if self.latest else None
 
     @property
     def out_of_date(self) -> bool:
@@ -58,23 +80,58 @@ class Workspace:
 
     def open(self, study: Study, result: Result | None = None) -> None:
         """Turn to another study. It is solved when the Plan page is next shown, unless its `result` is given."""
-        self.edit(study, f"open {study.name}")
-        self.stop()
-        self.latest = None if result is None else Solve(study, self.request, saved=result)
-        self.selected, self.adding = None, False
+        self.current.study, self.current.latest = self.study, self.latest
+        opened = next((opened for opened in self.opened if opened.study is study), None)
+        if opened is None:
+            labels = (study.name if number == 1 else f"{study.name} ({number})" for number in count(1))
+            taken = {opened.label for opened in self.opened}
+            opened = Opened(next(label for label in labels if label not in taken), study)
+            self.opened.append(opened)
+        latest = opened.latest if result is None else Solve(study, self.request, saved=result)
+        self._change(Step(f"open {opened.label}", opened, study, latest))
+
+    def return_to(self, opened: Opened) -> None:
+        """Turn to a study of the list, as it was left."""
+        if opened is not self.current:
+            self._change(Step(f"open {opened.label}", opened, opened.study, opened.latest))
 
     def edit(self, study: Study, change: str) -> None:
         """Replace the study with a changed one. `change` completes "Undo: ...", as in "exclude Market Square"."""
-        self.history = [*self.history[1 - _UNDO_STEPS :], Step(change, self.study, self.latest)]
-        self.study = study
+        self._change(Step(change, self.current, study, self.latest))
+
+    def show(self, solve: Solve, change: str) -> None:
+        """Put a solve on show. The one that follows a change of the study is undone together with that change."""
+        step = Step(change, self.current, self.study, solve)
+        if self.latest is None or self.out_of_date:
+            self._go(step)
+        else:
+            self._change(step)
 
     def undo(self) -> None:
         """Go back to the study and the plan before the last change."""
         if self.history:
-            step = self.history.pop()
-            if step.latest is not self.latest:
-                self.stop()
-            self.study, self.latest = step.study, step.latest
+            self.undone.append(self._go(self.history.pop()))
+
+    def redo(self) -> None:
+        """Take back the last undo."""
+        if self.undone:
+            self.history.append(self._go(self.undone.pop()))
+
+    def _change(self, step: Step) -> None:
+        self.history, self.undone = [*self.history[1 - _UNDO_STEPS :], self._go(step)], []
+
+    def _go(self, step: Step) -> Step:
+        """Take a step, and give the one that leads back."""
+        back = Step(step.change, self.current, self.study, self.latest)
+        if step.latest is not self.latest:
+            self.stop()
+        if step.opened is not self.current:
+            self.current.study, self.current.latest = self.study, self.latest
+            self.selected, self.adding = None, False
+        _, self.current, self.study, self.latest = step
+        if self.latest is not None:
+            self.records.add(self.latest)
+        return back
 
     def solve(self) -> None:
         """Solve the study, unless that very run is under way. After a change, start from the previous plan."""
@@ -83,17 +140,32 @@ class Workspace:
             return
         self.stop()
         # The same study is solved from nothing, or there would be no search to watch.
-        self.latest = Solve.begin(self.study, self.request, self._last_plan if self.out_of_date else None)
+        start = self._best_plan if self.out_of_date else None
+        self.show(Solve.begin(self.study, self.request, start), f"solve with {self.request.algorithm}")
 
     def improve(self) -> None:
-        """Search on from the last plan, for proof that it is the best or for a better one."""
+        """Search on from the best plan, for proof that it is the best or for a better one."""
         if self.latest is not None:
             request = replace(self.latest.request, gap=0.0, time_limit=self.request.time_limit)
-            self.latest = Solve.begin(self.study, request, self._last_plan)
+            self.show(Solve.begin(self.study, request, self._best_plan), "ask for more")
 
     @property
-    def _last_plan(self) -> Plan | None:
-        return None if self.latest is None else self.latest.plan or self.latest.start
+    def better(self) -> Solve | None:
+        """An earlier solve of the present study whose plan beats the one on show."""
+        return None if self.latest is None or self.out_of_date else self.records.better_than(self.latest)
+
+    def bring_back_best(self) -> None:
+        """Show the best plan known in place of a weaker one."""
+        if better := self.better:
+            self.show(better, "bring back the best plan")
+
+    @property
+    def _best_plan(self) -> Plan | None:
+        """The best plan known of the present study, or else of the one that was last solved."""
+        if self.latest is None:
+            return None
+        best = self.records.best(self.study) or self.records.better_than(self.latest) or self.latest
+        return best.plan or best.start
 
     def stop(self) -> None:
         """Stop solving, and keep the best plan so far."""

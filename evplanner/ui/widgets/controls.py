@@ -4,11 +4,14 @@ The workspace is the one truth, so the widgets follow an undo, a fix, a reload a
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.text import input_errors
+from evplanner.ui.widgets.typed_numbers import Quantity
 
 
 def bound(
@@ -46,6 +49,11 @@ def fold(label: str, key: str, draw: Callable[[], None]) -> None:
             draw()
 
 
-def number_box(label: str, *, value: float | None, **options: Any) -> None:
-    """A box for any number from 0 up, shown without trailing zeros."""
-    st.number_input(label, 0.0, value=None if value is None else float(value), format="%.12g", **options)
+def field_widget(widget: Callable[..., Any], label: str, key: str, state: object, name: str, **options: Any) -> None:
+    """A widget for the field `name` of a page's state."""
+    bound(widget, label, f"{key}-{name}", getattr(state, name), partial(setattr, state, name), **options)
+
+
+def field_box(label: str, key: str, state: object, name: str, quantity: Quantity, **options: Any) -> None:
+    """A number box for the field `name` of a page's state."""
+    number_box(label, f"{key}-{name}", getattr(state, name), partial(setattr, state, name), quantity, **options)

@@ -1,8 +1,7 @@
 """The controls that a race and a comparison share. Their values live in the workspace, so a reload keeps them."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import streamlit as st
 
@@ -11,55 +10,57 @@ from evplanner.model.options import parse_assignments
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request
 from evplanner.solvers.run import BACKENDS
-from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.controls import bound
+from evplanner.ui.pages.plan.algorithm_controls import SEED_TIP
+from evplanner.ui.widgets.controls import field_box, field_widget
+from evplanner.ui.widgets.number_box import any_refused
 from evplanner.ui.widgets.text import input_errors
+from evplanner.ui.widgets.typed_numbers import COUNT, Quantity
 from evplanner.workers.job import Job
 
 
-def kept(work: Workspace, widget: Callable[..., Any], label: str, key: str, first: Any, **options: Any) -> Any:
-    """Draw a widget that starts at `first`, and give its value."""
-    bound(widget, label, key, work.kept.setdefault(key, first), partial(work.kept.__setitem__, key), **options)
-    return work.kept[key]
+@dataclass
+class Choices:
+    """Which algorithms to run, and how."""
+
+    algorithms: list[str]
+    seconds: float = 10
+    seed: int = 0
+    published: bool = False
+    backend: str = BACKENDS[0]
+    parameters: str = ""
 
 
-def choose_requests(work: Workspace, name: str, usual: Sequence[str], most: int | None = None) -> list[Request]:
-    """Which algorithms to run, and how. `name` keeps one set of these controls apart from another."""
-    tip = "The thesis's thirteen, and our own ga-sites and auto."
-    every = list(registry.ALGORITHMS)
-    chosen = kept(
-        work,
-        st.multiselect,
-        "Algorithms",
-        f"{name}-algorithms",
-        list(usual),
-        options=every,
-        max_selections=most,
-        help=tip,
-    )
+def choose_requests(choices: Choices, key: str, most: int | None = None) -> list[Request]:
+    """Draw the controls. `key` keeps one set of them apart from another."""
+    tip, every = "The thesis's thirteen, and our own ga-sites and auto.", list(registry.ALGORITHMS)
+    field_widget(st.multiselect, "Algorithms", key, choices, "algorithms", options=every, max_selections=most, help=tip)
     left, right = st.columns(2, gap="xsmall")
     with left:
         tip = "For each run. A run that reaches it keeps its best plan."
-        seconds = kept(work, st.number_input, "Time limit (s)", f"{name}-seconds", 10, min_value=1, step=1, help=tip)
+        field_box("Time limit (s)", key, choices, "seconds", Quantity(least=1, unit="s"), help=tip)
     with right:
-        tip = "The same seed gives the same instances and plans, unless time runs out."
-        seed = kept(work, st.number_input, "Seed", f"{name}-seed", 0, min_value=0, step=1, help=tip)
+        field_box("Seed", key, choices, "seed", COUNT, help=f"{SEED_TIP} It also fixes the generated instances.")
     with st.expander("Parameters"):
         tip = "Use the relaxation and the parameters of the thesis in place of ours."
-        published = kept(work, st.toggle, "As published", f"{name}-published", False, help=tip)
+        field_widget(st.toggle, "As published", key, choices, "published", help=tip)
         tip = "For the exact algorithms. Where Gurobi cannot run, HiGHS does."
-        backend = kept(work, st.selectbox, "Solver", f"{name}-backend", BACKENDS[0], options=BACKENDS, help=tip)
+        field_widget(st.selectbox, "Solver", key, choices, "backend", options=BACKENDS, help=tip)
         tip = "Such as patience=5 relaxation=published. Each goes to the algorithms that have it."
-        changes = kept(work, st.text_input, "Other values", f"{name}-parameters", "", placeholder="KEY=VALUE", help=tip)
-    shared = Request(backend=backend, time_limit=seconds, seed=seed, preset="published" if published else "default")
+        field_widget(st.text_input, "Other values", key, choices, "parameters", placeholder="KEY=VALUE", help=tip)
+    shared = Request(
+        backend=choices.backend,
+        time_limit=choices.seconds,
+        seed=choices.seed,
+        preset="published" if choices.published else "default",
+    )
     with input_errors():
-        return requests_for(chosen, shared, parse_assignments(changes.split()))
+        return requests_for(choices.algorithms, shared, parse_assignments(choices.parameters.split()))
     return []
 
 
 def start_or_stop(label: str, jobs: Sequence[Job], ready: bool) -> bool:
     """A button that starts the work, and one that stops `jobs`. Says whether to start."""
-    running = any(job.active for job in jobs)
+    running, ready = any(job.active for job in jobs), ready and not any_refused()
     left, right = st.columns(2, gap="xsmall")
     start = left.button(
         label, type="primary", icon=":material/play_arrow:", disabled=running or not ready, width="stretch"
@@ -67,4 +68,4 @@ def start_or_stop(label: str, jobs: Sequence[Job], ready: bool) -> bool:
     if right.button("Stop", icon=":material/stop:", disabled=not running, width="stretch"):
         for job in reversed(jobs):
             job.stop()
-    return start and not running
+    return start and ready and not running

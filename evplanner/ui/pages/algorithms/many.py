@@ -1,5 +1,7 @@
 """Several algorithms over many instances, with the tables and the curve of the thesis."""
 
+from dataclasses import dataclass, field
+
 import pandas as pd
 import streamlit as st
 
@@ -8,13 +10,15 @@ from evplanner.analysis.compare.summary import Summary
 from evplanner.files.tabular.archive import make_zip
 from evplanner.model.wording import counted
 from evplanner.samples.generator import THESIS_CLASSES
-from evplanner.ui.pages.algorithms.choices import choose_requests, kept, start_or_stop
+from evplanner.ui.pages.algorithms.choices import Choices, choose_requests, start_or_stop
 from evplanner.ui.pages.algorithms.jobs import Order, Progress, compare_job
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
+from evplanner.ui.widgets.controls import field_box, field_widget
 from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.live import live, show_trouble
 from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.typed_numbers import Quantity
 from evplanner.ui.widgets.window import palette
 from evplanner.views.charts.solved import solved_over_time
 from evplanner.workers.job import Job
@@ -25,12 +29,22 @@ _USUAL = ("milp", "bnb-best-mindist", "bnb-vns", "sa")
 _SOURCES = ("Generated", "Uploaded")
 
 
+@dataclass
+class _Many:
+    source: str = _SOURCES[0]
+    classes: list[str] = field(default_factory=lambda: list(THESIS_CLASSES[:5:2]))
+    count: int = 3
+    choices: Choices = field(default_factory=lambda: Choices(list(_USUAL)))
+    resume: bool = True
+    progress: Progress = field(default_factory=Progress)
+
+
 def show_many(work: Workspace) -> None:
     """The controls, and the last comparison."""
     with st.sidebar:
         _controls(work)
     if _JOB in work.jobs:
-        live(lambda: _outcome(work.kept[_JOB], work.jobs[_JOB]), work.jobs[_JOB], every=1.0)
+        live(lambda: _outcome(work.state(_Many).progress, work.jobs[_JOB]), work.jobs[_JOB], every=1.0)
     else:
         st.info(
             "Run some algorithms over classes of generated grids, or over your own studies, and press **Compare**. "
@@ -39,34 +53,31 @@ def show_many(work: Workspace) -> None:
 
 
 def _controls(work: Workspace) -> None:
-    classes, count, files = [], 1, []
+    many, classes, files = work.state(_Many), [], []
     tip = "Grids drawn as the thesis draws them, or files of your own."
-    if (
-        kept(work, st.radio, "Instances", "many-source", _SOURCES[0], options=_SOURCES, horizontal=True, help=tip)
-        == _SOURCES[0]
-    ):
-        tip = "Named points_clients_stations. You may type one of your own."
-        options = list(dict.fromkeys((*THESIS_CLASSES, *work.kept.get("many-classes", ()))))
-        usual = list(THESIS_CLASSES[:5:2])
-        classes = kept(
-            work, st.multiselect, "Classes", "many-classes", usual, options=options, accept_new_options=True, help=tip
+    field_widget(st.radio, "Instances", "many", many, "source", options=_SOURCES, horizontal=True, help=tip)
+    if many.source == _SOURCES[0]:
+        tip, classes = "Named points_clients_stations. You may type one of your own.", many.classes
+        options = list(dict.fromkeys((*THESIS_CLASSES, *classes)))
+        field_widget(
+            st.multiselect, "Classes", "many", many, "classes", options=options, accept_new_options=True, help=tip
         )
         tip = "Only draws that have a plan are kept."
-        count = kept(work, st.number_input, "Instances of each", "many-count", 3, min_value=1, max_value=100, help=tip)
+        field_box("Instances of each", "many", many, "count", Quantity(1, 100, whole=True), help=tip)
     else:
         tip = "For a folder, zip it. Grids are grouped by their class, and other studies by the folder that holds them."
         files = st.file_uploader(
             "Grid files, or zips of studies", accept_multiple_files=True, key="many-files", help=tip
         )
-    requests = choose_requests(work, "many", _USUAL)
+    requests = choose_requests(many.choices, "many")
     tip = "Runs already made on these instances, with the same options, are not made again."
-    resume = kept(work, st.checkbox, "Use earlier runs", "many-resume", True, help=tip)
+    field_widget(st.checkbox, "Use earlier runs", "many", many, "resume", help=tip)
     if start_or_stop("Compare", [work.jobs[_JOB]] if _JOB in work.jobs else [], bool(requests and (classes or files))):
         uploads: dict[str, bytes] = {}
         for number, file in enumerate(files, 1):
             uploads[f"({number}) {file.name}" if file.name in uploads else file.name] = file.getvalue()
-        progress = work.kept[_JOB] = Progress()
-        order = Order(requests, classes, count, uploads, resume)
+        progress = many.progress = Progress()
+        order = Order(requests, classes, many.count, uploads, many.resume)
         work.jobs[_JOB] = shared_pool().lead(Job(compare_job, order, sink=progress.add))
         st.rerun()
 

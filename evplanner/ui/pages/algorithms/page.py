@@ -1,20 +1,28 @@
 """The Algorithms page."""
 
+from dataclasses import dataclass
+
 import streamlit as st
 
-from evplanner.ui.pages.algorithms.choices import kept
 from evplanner.ui.pages.algorithms.many import show_many
 from evplanner.ui.pages.algorithms.race import show_race
 from evplanner.ui.session.state import workspace
+from evplanner.ui.widgets.controls import field_widget
 from evplanner.ui.widgets.text import input_errors
 
 _MODES = {"Race on one study": show_race, "Compare over many": show_many}
+
+
+@dataclass
+class _Page:
+    mode: str = next(iter(_MODES))
 
 
 def show() -> None:
     """Draw the page in the mode that the user left it in."""
     work = workspace()
     modes, look = list(_MODES), {"selection_mode": "single", "required": True, "label_visibility": "collapsed"}
-    mode = kept(work, st.segmented_control, "What to run", "algorithms-mode", modes[0], options=modes, **look)
+    page = work.state(_Page)
+    field_widget(st.segmented_control, "What to run", "algorithms", page, "mode", options=modes, **look)
     with input_errors():
-        _MODES[mode](work)
+        _MODES[page.mode](work)

@@ -1,5 +1,8 @@
 """Several algorithms on one study: curves overlaid, a table, and any two of them side by side."""
 
+from dataclasses import dataclass, field
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -8,13 +11,14 @@ from evplanner.model.study import Study
 from evplanner.samples.catalog import sample_names
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request
-from evplanner.ui.pages.algorithms.choices import choose_requests, kept, start_or_stop
+from evplanner.ui.pages.algorithms.choices import Choices, choose_requests, start_or_stop
 from evplanner.ui.pages.algorithms.jobs import race_job
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.drawing import draw_race, draw_samples
 from evplanner.ui.widgets.charts.tree import draw_tree
+from evplanner.ui.widgets.controls import bound, field_widget
 from evplanner.ui.widgets.live import live, queue_text
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.text import plain, show_error, summary
@@ -32,19 +36,29 @@ _OWN = "The study on the Plan page"
 _SIDEBAR_PIXELS = 380
 
 
+@dataclass
+class _Racing:
+    study: str = ""
+    choices: Choices = field(default_factory=lambda: Choices(list(_USUAL)))
+    race: Race = field(default_factory=dict)
+    sides: dict[int, str] = field(default_factory=dict)
+    """The algorithms shown on the left and on the right."""
+
+
 def show_race(work: Workspace) -> None:
     """The controls, and the last race."""
-    race: Race = work.kept.get("race", {})
+    racing = work.state(_Racing)
+    race = racing.race
     jobs = [solve.job for solve in race.values() if solve.job]
     with st.sidebar:
         tip = "Open your own on the Data page. Its settings are those of the Plan page."
-        first = _OWN if work.history else "tree-demo"
-        name = kept(work, st.selectbox, "Study", "race-study", first, options=[_OWN, *sample_names()], help=tip)
-        study = work.study if name == _OWN else sample(name)
+        racing.study = racing.study or (_OWN if work.history else "tree-demo")
+        field_widget(st.selectbox, "Study", "race", racing, "study", options=[_OWN, *sample_names()], help=tip)
+        study = work.study if racing.study == _OWN else sample(racing.study)
         st.caption(f"**{plain(study.name)}**: {summary(study)}")
-        requests = choose_requests(work, "race", _USUAL, most=len(LIGHT.series))
+        requests = choose_requests(racing.choices, "race", most=len(LIGHT.series))
         if start_or_stop("Race", jobs, bool(requests)):
-            work.kept["race"] = {request.algorithm: _enter(work, study, request) for request in requests}
+            racing.race = {request.algorithm: _enter(work, study, request) for request in requests}
             st.rerun()
     if race:
         live(lambda: _outcome(work, race), *jobs)
@@ -57,7 +71,9 @@ def show_race(work: Workspace) -> None:
 def _enter(work: Workspace, study: Study, request: Request) -> Solve:
     trace = Trace()
     job = work.jobs[f"race-{request.algorithm}"] = shared_pool().submit(Job(race_job, study, request, sink=trace.add))
-    return Solve(study, request, job, trace)
+    solve = Solve(study, request, job, trace)
+    work.records.add(solve)
+    return solve
 
 
 def _outcome(work: Workspace, race: Race) -> None:
@@ -80,16 +96,14 @@ def _outcome(work: Workspace, race: Race) -> None:
     with right:
         _table(race)
         st.caption("Solid lines are plans; dashed ones are bounds, once near. The gap is to the best bound of any run.")
-    names = list(race)
-    for side, column in enumerate(st.columns(2)):
-        key, usual = f"race-side-{side}", names[min(side, len(names) - 1)]
-        if work.kept.get(key) not in race:
-            work.kept[key] = usual
+    names, sides = list(race), work.state(_Racing).sides
+    for side, (column, label) in enumerate(zip(st.columns(2), ("On the left", "On the right"), strict=True)):
+        if sides.get(side) not in race:
+            sides[side] = names[min(side, len(names) - 1)]
         with column:
-            label = ("On the left", "On the right")[side]
-            _show_run(
-                race[kept(work, st.selectbox, label, key, usual, options=names, label_visibility="collapsed")], side
-            )
+            key, write = f"race-side-{side}", partial(sides.__setitem__, side)
+            bound(st.selectbox, label, key, sides[side], write, options=names, label_visibility="collapsed")
+            _show_run(race[sides[side]], side)
 
 
 def _table(race: Race) -> None:

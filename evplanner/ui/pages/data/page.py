@@ -14,6 +14,7 @@ from evplanner.ui.pages.data.sources import show_generator, show_samples, show_u
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.downloads import file_stem
+from evplanner.ui.widgets.history import show_undo
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.text import plain, show_about, summary
 from evplanner.ui.widgets.window import palette, window
@@ -55,16 +56,13 @@ def _current(work: Workspace) -> None:
         key="data-map",
         height=int(min(max(window().height - 400, 320), 560)),
     )
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         if st.button("Plan this study", type="primary", icon=":material/map:"):
             if work.out_of_date:
                 work.solve()
             go_to("plan")
         _downloads(study)
-        if work.history:
-            st.button(
-                "Undo", icon=":material/undo:", help=f"Undo: {plain(work.history[-1].change)}", on_click=work.undo
-            )
+        show_undo(work)
 
 
 def _downloads(study: Study) -> None:

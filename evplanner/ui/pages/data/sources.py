@@ -1,6 +1,7 @@
 """Where a study comes from: a sample, the grid generator, or an upload."""
 
 import math
+from dataclasses import dataclass
 
 import streamlit as st
 
@@ -11,11 +12,30 @@ from evplanner.samples.generator import THESIS_CLASSES, GridClass
 from evplanner.ui.pages.data.generating import generate_job
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.controls import field_box
 from evplanner.ui.widgets.live import live, show_trouble
+from evplanner.ui.widgets.number_box import any_refused
 from evplanner.ui.widgets.text import input_errors, plain, summary
+from evplanner.ui.widgets.typed_numbers import COUNT, Quantity
 
 _JOB = "generate"
 _FREE = "Free sizes"
+_SIZES = {
+    "side": ("Side (km)", 2, limits.GRID_SIDE, "Cells along each edge of the grid."),
+    "points": ("Points", 2, limits.GRID_POINTS, "Cells that hold demand or a site."),
+    "clients": ("With demand", 1, limits.GRID_POINTS, "The other points are sites."),
+    "stations": ("Stations", 1, limits.GRID_POINTS, "How many must open."),
+}
+
+
+@dataclass
+class _Grid:
+    side: int = 10
+    points: int = 100
+    clients: int = 30
+    stations: int = 8
+    seed: int = 0
+    strictness: float = 7.0
 
 
 def show_samples(work: Workspace) -> None:
@@ -54,24 +74,27 @@ def show_generator(work: Workspace) -> None:
         ),
         help="The classes of the thesis, named points_clients_stations.",
     )
-    points, clients, stations = (100, 30, 8) if name == _FREE else map(int, name.split("_"))
-    side = math.isqrt(points)
+    grid = work.state(_Grid)
     if name == _FREE:
-        first, second, third, fourth = st.columns(4)
-        side = first.number_input("Side (km)", 2, limits.GRID_SIDE, side, help="Cells along each edge of the grid.")
-        points = second.number_input("Points", 2, limits.GRID_POINTS, points, help="Cells that hold demand or a site.")
-        clients = third.number_input("With demand", 1, limits.GRID_POINTS, clients, help="The other points are sites.")
-        stations = fourth.number_input("Stations", 1, limits.GRID_POINTS, stations, help="How many must open.")
+        for column, (own, (label, least, most, tip)) in zip(st.columns(4), _SIZES.items(), strict=True):
+            with column:
+                field_box(label, "grid", grid, own, Quantity(least, most, whole=True), help=tip)
+        side, points, clients, stations = grid.side, grid.points, grid.clients, grid.stations
+    else:
+        points, clients, stations = map(int, name.split("_"))
+        side = math.isqrt(points)
     left, right = st.columns(2)
-    seed = left.number_input("Seed", 0, value=0, help="The same seed gives the same grid.")
-    strictness = right.number_input(
-        "Strictness", 0.1, value=7.0, step=1.0, help="Higher lets stations stand closer together."
-    )
+    with left:
+        field_box("Seed", "grid", grid, "seed", COUNT, help="The same seed gives the same grid.")
+    with right:
+        tip = "Higher lets stations stand closer together."
+        field_box("Strictness", "grid", grid, "strictness", Quantity(least=0.1), help=tip)
     feasible = st.checkbox("Only a grid that has a plan", True, help="Some draws have none. Draw again until one does.")
-    if st.button("Generate", type="primary"):
+    refused = any_refused("grid")
+    if st.button("Generate", type="primary", disabled=refused) and not refused:
         with input_errors():
-            grid_class = GridClass(side, points, clients, stations, strictness)
-            work.start(_JOB, generate_job, grid_class, seed, feasible).wait(1.0)
+            grid_class = GridClass(side, points, clients, stations, grid.strictness)
+            work.start(_JOB, generate_job, grid_class, grid.seed, feasible).wait(1.0)
     job = work.jobs.get(_JOB)
     if job is not None and job.state == "done":
         work.open(work.jobs.pop(_JOB).value)

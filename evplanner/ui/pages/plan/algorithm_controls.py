@@ -9,9 +9,12 @@ import streamlit as st
 from evplanner.solvers import registry
 from evplanner.solvers.run import BACKENDS
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.controls import bound, fold, number_box
+from evplanner.ui.widgets.controls import bound, fold
+from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.typed_numbers import AMOUNT, COUNT, Quantity
 
+SEED_TIP = "The same seed gives the same plan, unless time runs out. With auto, it may give another."
 _BACKEND_NAMES = {"highs": "HiGHS", "gurobi": "Gurobi"}
 
 
@@ -37,24 +40,15 @@ def algorithm_controls(work: Workspace) -> None:
     left, right = st.columns(2, gap="xsmall")
     with left:
         tip = "The search then ends with the best plan so far."
-        bound(
-            number_box,
-            "Time limit (s)",
-            "time-limit",
-            request.time_limit,
-            partial(_write, work, "time_limit"),
-            step=5.0,
-            help=tip,
-        )
+        write = partial(_write, work, "time_limit")
+        number_box("Time limit (s)", "time-limit", request.time_limit, write, Quantity(unit="s"), help=tip)
     with right:
-        bound(
-            number_box,
+        number_box(
             "Stop within (%)",
             "gap",
             round(request.gap * 100, 9),
             lambda percent: _write(work, "gap", percent / 100),
-            max_value=100.0,
-            step=0.1,
+            Quantity(most=100, unit="%"),
             help="Stop once the plan is proven this close to the best possible. 0 asks for the very best.",
         )
     fold("Parameters", "fold-parameters", partial(_parameter_controls, work))
@@ -89,8 +83,7 @@ def _parameter_controls(work: Workspace) -> None:
             format_func=_BACKEND_NAMES.get,
             help="Gurobi needs a licence. Where it cannot run, HiGHS does, and the page says so.",
         )
-    tip = "The same seed gives the same plan, unless time runs out."
-    bound(st.number_input, "Seed", "seed", request.seed, partial(_write, work, "seed"), min_value=0, step=1, help=tip)
+    number_box("Seed", "seed", request.seed, partial(_write, work, "seed"), COUNT, help=SEED_TIP)
 
 
 def _choose_preset(work: Workspace, published: bool) -> None:
@@ -111,7 +104,5 @@ def _parameter(work: Workspace, name: str) -> None:
         bound(st.selectbox, label, key, value, write, options=get_args(field.annotation), help=tip)
     elif isinstance(value, bool):
         bound(st.toggle, label, key, value, write, help=tip)
-    elif field.annotation is int:
-        bound(st.number_input, label, key, value, write, step=1, help=tip)
     else:
-        bound(number_box, label, key, value, write, step=1.0 if value > 5 else 0.1, help=tip)
+        number_box(label, key, value, write, COUNT if field.annotation is int else AMOUNT, help=tip)

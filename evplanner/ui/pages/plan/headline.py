@@ -11,6 +11,7 @@ from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money
 from evplanner.solvers import registry
 from evplanner.ui.session.solving import Solve
+from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.live import queue_text
 from evplanner.ui.widgets.text import duration, plain
 
@@ -45,15 +46,21 @@ def _cards(study: Study, plan: CheckedPlan) -> list[tuple[str, str]]:
     ]
 
 
-def status_line(solve: Solve, out_of_date: bool) -> str:
-    """One line of Markdown on how good the plan is."""
-    job, result = solve.job, solve.result
+def status_line(work: Workspace, solve: Solve) -> str:
+    """One line of Markdown on how good the plan is, by all that the tab has found."""
+    job, result = solve.job, work.records.result(solve)
     if result is None:
         return _progress(solve)
-    if out_of_date:
+    if work.out_of_date:
         return ":orange-badge[:material/history: Out of date] The study has changed. Press **Solve**."
     took = f":gray[{plain(result.algorithm)}, {duration(result.seconds)}]"
     stopped = job is not None and job.stopping.is_set()
+    if (better := work.records.better_than(solve)) and better.plan is not None:
+        if result.plan is None:
+            return f":orange-badge[No plan from this run] An earlier run found one. {took}"
+        excess = result.plan.objective / better.plan.objective - 1 if better.plan.objective > 0 else 0.0
+        worse = f" This one is {excess:.1%} worse." if excess >= 0.0005 else ""
+        return f":orange-badge[{'Stopped' if stopped else 'Plan found'}] A better plan is known.{worse} {took}"
     if result.status == "optimal":
         words = "No plan has less travel."
         if result.plan is not None and result.plan.unserved.any():
@@ -83,8 +90,8 @@ def _progress(solve: Solve) -> str:
     return f":blue-badge[:material/sync: {doing}] {words} :gray[{solve.job.seconds:.0f} s]"
 
 
-def can_be_improved(solve: Solve) -> bool:
+def can_be_improved(work: Workspace, solve: Solve) -> bool:
     """Whether more time or a smaller gap could give a better plan or a proof."""
-    result = solve.result
+    result = work.records.result(solve)
     unproven = result is not None and result.status == "feasible"
     return unproven and solve.job is not None and registry.find(solve.request.algorithm).exact

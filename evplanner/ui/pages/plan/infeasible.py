@@ -1,14 +1,16 @@
 """Why the study has no plan, and the fixes. They are worked out in a worker, and appear as they are found."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import streamlit as st
 
-from evplanner.analysis.explain.explanation import Explanation, explain
+from evplanner.analysis.explain.explanation import Explanation, explain, time_left
 from evplanner.model.study import Study
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.live import show_trouble
+from evplanner.ui.widgets.number_box import any_refused
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette
 from evplanner.views.map.layers import Layer
@@ -18,21 +20,29 @@ from evplanner.workers.job import Job
 _JOB = "explain"
 
 
-def explain_job(study: Study, *, emit: Callable[[Explanation], None], stop: Callable[[], bool]) -> Explanation:
+@dataclass
+class _Explained:
+    solve: Solve | None = None
+
+
+def explain_job(
+    study: Study, seconds: float, *, emit: Callable[[Explanation], None], stop: Callable[[], bool]
+) -> Explanation:
     """The function that a worker runs."""
-    return explain(study, stop=stop, on_progress=emit)
+    return explain(study, seconds, stop=stop, on_progress=emit)
 
 
 def explaining(work: Workspace, solve: Solve) -> Job | None:
-    """The job that explains this solve, begun if need be; None unless it is proven infeasible."""
-    if work.kept.get(_JOB) != solve.token:
+    """The job that explains this solve within the time limit, begun if need be; None unless it is proven infeasible."""
+    explained = work.state(_Explained)
+    if explained.solve is not solve:
         if _JOB in work.jobs:
             work.jobs.pop(_JOB).stop()
         if solve.result is None or solve.result.status != "infeasible":
-            work.kept.pop(_JOB, None)
+            explained.solve = None
             return None
-        work.kept[_JOB] = solve.token
-        work.start(_JOB, explain_job, solve.study)
+        explained.solve = solve
+        work.start(_JOB, explain_job, solve.study, time_left(solve.result, work.request.time_limit))
         st.rerun()
     return work.jobs[_JOB]
 
@@ -64,10 +74,10 @@ def show_explanation(work: Workspace, solve: Solve, job: Job, height: int) -> No
             with st.container(horizontal=True, vertical_alignment="center", wrap=False, border=True):
                 st.markdown(plain(fix.text), width="stretch")
                 key, tip = f"fix-{'-'.join(fix.set)}", "Change the settings and solve. A plan is known to exist."
-                if st.button("Apply", key=key, type="primary", disabled=work.out_of_date, help=tip):
+                if st.button("Apply", key=key, type="primary", disabled=work.out_of_date or any_refused(), help=tip):
                     job.stop()
                     work.edit(work.study.with_settings(fix.set), "apply the fix")
-                    work.latest = Solve.begin(work.study, work.request, plan)
+                    work.show(Solve.begin(work.study, work.request, plan), "solve")
                     st.rerun()
         show_trouble(job)
         if job.active:
@@ -76,7 +86,7 @@ def show_explanation(work: Workspace, solve: Solve, job: Job, height: int) -> No
                 st.button("That will do", on_click=job.stop, type="tertiary", help="Keep the fixes found so far.")
         elif job.error or job.stopping.is_set():
             if st.button("Look again"):
-                del work.kept[_JOB]
+                work.state(_Explained).solve = None
                 st.rerun()
         elif not found.fixes:
             st.markdown("No change of the settings was found to work. Click a marked site to release it, or add sites.")

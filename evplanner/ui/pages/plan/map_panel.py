@@ -6,8 +6,8 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
+from evplanner.ui.widgets.history import show_undo
 from evplanner.ui.widgets.map.draw import draw_map, wants_streets
-from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette
 from evplanner.views.map.layers import Layer, Row
 from evplanner.views.map.plan import plan_layers
@@ -16,10 +16,7 @@ from evplanner.views.map.steering import catchment_layers, lattice_layer, reach_
 
 def show_tools(work: Workspace) -> None:
     """Undo, add a site, and what the map shows."""
-    tip = f"Undo: {plain(work.history[-1].change)}" if work.history else "There is nothing to undo."
-    if st.button("Undo", icon=":material/undo:", disabled=not work.history, help=tip, type="tertiary"):
-        work.undo()
-        st.rerun()
+    show_undo(work)
     if st.button("Add site", icon=":material/add_location_alt:", help="Add a candidate site.", type="tertiary"):
         work.adding, work.selected = not work.adding, None
     with st.popover("Show", icon=":material/layers:", type="tertiary"):

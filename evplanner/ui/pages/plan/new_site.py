@@ -1,21 +1,36 @@
 """Adding a candidate site."""
 
+from dataclasses import dataclass
 from itertools import count
 
 import streamlit as st
 
+from evplanner.analysis.strays import stray_question
 from evplanner.files.study.study_tables import demand_columns, site_columns, with_tables
 from evplanner.files.tabular.tables import Cell, table_of
 from evplanner.model.errors import InputError
 from evplanner.model.study import Study
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.text import input_errors
+from evplanner.ui.widgets.controls import field_box
+from evplanner.ui.widgets.number_box import any_refused
+from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.typed_numbers import AXES
 from evplanner.views.map.camera import extent
 
 _NO_DISTANCES = (
     "This study takes its distances from a table, which has none for a new site. Add the site to sites.csv and "
     "distances.csv, or measure trips another way under 'Spacing, site cost and more'."
 )
+
+
+@dataclass
+class _Position:
+    """What is typed. It starts at the middle of each study."""
+
+    of: Study | None = None
+    x: float = 0.0
+    y: float = 0.0
+    asked: tuple[float, float] | None = None
 
 
 def with_site(study: Study, x: float, y: float, name: str = "") -> Study:
@@ -29,28 +44,40 @@ def with_site(study: Study, x: float, y: float, name: str = "") -> Study:
 
 
 def show_new_site(work: Workspace) -> None:
-    """Take the position from a click on the map, or from the form."""
+    """Take the position from a click on the map, or from the boxes."""
     study, spot = work.study, st.session_state.pop("clicked-spot", None)
     st.markdown("##### Add a candidate site")
     st.caption("Click on the map, or type a position. You can give it places and power on the Data page.")
-    middle = extent(study).mean(axis=0).round(5).tolist()
-    with st.form("new-site", border=False):
-        name = st.text_input("Name", placeholder="Optional")
-        first, second = st.columns(2)
-        if study.geographic:
-            y = first.number_input("Latitude", -90.0, 90.0, middle[1], 0.001, "%.5f")
-            x = second.number_input("Longitude", -180.0, 180.0, middle[0], 0.001, "%.5f")
-        else:
-            x = first.number_input("x (km)", value=middle[0], step=1.0)
-            y = second.number_input("y (km)", value=middle[1], step=1.0)
-        with st.container(horizontal=True):
-            if st.form_submit_button("Add here", type="primary"):
-                spot = x, y
-            if st.form_submit_button("Cancel"):
-                work.adding = False
-                st.rerun()
-    if spot is not None:
-        with input_errors():
+    typed = work.state(_Position)
+    if typed.of is not study:
+        typed.asked = None
+        typed.of, (typed.x, typed.y) = study, extent(study).mean(axis=0).round(5).tolist()
+    name = st.text_input("Name", placeholder="Optional")
+    boxes = [("Latitude", "y", "lat"), ("Longitude", "x", "lon")]
+    if not study.geographic:
+        boxes = [("x (km)", "x", "x"), ("y (km)", "y", "y")]
+    for column, (label, own, axis) in zip(st.columns(2), boxes, strict=True):
+        with column:
+            field_box(label, "new-site", typed, own, AXES[axis])
+    refused = any_refused("new-site")
+    with st.container(horizontal=True):
+        asked = st.button("Add here", type="primary", disabled=refused)
+        if st.button("Cancel"):
+            work.adding, typed.asked = False, None
+            st.rerun()
+    # The panel redraws itself during a run, so the question must outlast the press that raised it.
+    position = typed.x, typed.y
+    if asked and not refused:
+        typed.asked = position
+    with input_errors():
+        if spot is None and typed.asked == position and not refused:
+            question = stray_question(study, with_site(study, *position, name))
+            if question:
+                st.warning(plain(question), icon=":material/wrong_location:")
+            if not question or st.button("Yes, add it there"):
+                spot = position
+        if spot is not None:
+            typed.asked = None
             work.edit(with_site(study, float(spot[0]), float(spot[1]), name), "add a site")
             work.adding, work.selected = False, work.study.sites.ids[-1]
             st.rerun()

@@ -21,6 +21,7 @@ from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.drawing import draw_trips
 from evplanner.ui.widgets.downloads import show_handover
 from evplanner.ui.widgets.live import live
+from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused
 from evplanner.ui.widgets.text import show_about, show_error
 from evplanner.ui.widgets.window import window
 
@@ -54,8 +55,10 @@ def _sidebar(work: Workspace) -> None:
     limit_controls(work)
     charger_controls(work)
     algorithm_controls(work)
+    refused = any_refused()
     with st.container(key="actions", horizontal=True, gap="xsmall", wrap=False):
-        if st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch") or work.latest is None:
+        pressed = st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch", disabled=refused)
+        if (pressed and not refused) or work.latest is None:
             work.solve()
         solve = work.latest
         assert solve is not None
@@ -68,6 +71,8 @@ def _sidebar(work: Workspace) -> None:
             on_click=work.stop,
             help="Stop, and keep the best plan so far.",
         )
+    if refused:
+        st.caption(CORRECT_FIRST)
 
 
 def _overview(work: Workspace, solve: Solve) -> None:
@@ -112,15 +117,17 @@ def _status(work: Workspace, solve: Solve, until: float) -> None:
     if math.isfinite(until):
         st.markdown(f":violet-badge[:material/history: Replay] The run as it stood after {until:.3f} s.")
         return
-    st.markdown(headline.status_line(solve, work.out_of_date), width="content")
-    tip = "Search on from this plan until it is proven the best, or time is up."
-    if (
-        headline.can_be_improved(solve)
-        and not work.out_of_date
-        and st.button("Ask for more", help=tip, type="tertiary", icon=":material/trending_up:")
-    ):
-        work.improve()
-        st.rerun()
+    st.markdown(headline.status_line(work, solve), width="content")
+    if work.better is not None:
+        if st.button("Bring it back", help="Show the best plan known.", type="tertiary", icon=":material/star:"):
+            work.bring_back_best()
+            st.rerun()
+    elif headline.can_be_improved(work, solve) and not work.out_of_date:
+        tip, refused = "Search on from this plan until it is proven the best, or time is up.", any_refused()
+        pressed = st.button("Ask for more", help=tip, type="tertiary", icon=":material/trending_up:", disabled=refused)
+        if pressed and not refused:
+            work.improve()
+            st.rerun()
 
 
 def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
@@ -143,6 +150,6 @@ def _downloads(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     if work.out_of_date:
         st.warning("These files hold the plan on the map, which was made before your latest changes.")
     with st.container(horizontal=True):
-        if solve.result is not None:
-            show_handover(Scenario(solve.study.name, solve.study, solve.result), "plan")
+        if result := work.records.result(solve):
+            show_handover(Scenario(solve.study.name, solve.study, result), "plan")
         tables.show_csv_downloads(solve.study, plan)

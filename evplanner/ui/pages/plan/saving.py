@@ -1,5 +1,7 @@
 """Saving the plan on the map as a scenario."""
 
+from dataclasses import dataclass
+
 import streamlit as st
 
 from evplanner.files.scenarios.scenario_file import Scenario
@@ -10,28 +12,35 @@ from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.text import input_errors, plain
 
 
+@dataclass
+class _Saving:
+    asked: Scenario | None = None
+
+
 def show_save(work: Workspace, solve: Solve) -> None:
     """A button that asks for a name, and saves."""
-    result, tip = solve.result, "Keep this plan, with its study and settings, as a scenario."
+    result, tip = work.records.result(solve), "Keep this plan, with its study and settings, as a scenario."
     ready = result is not None and result.plan is not None
-    if st.button("Save", icon=":material/bookmark_add:", type="tertiary", disabled=not ready, help=tip):
-        work.kept["saving"] = solve
+    if st.button("Save", icon=":material/bookmark_add:", type="tertiary", disabled=not ready, help=tip) and result:
+        work.state(_Saving).asked = Scenario(solve.study.name, solve.study, result)
         st.rerun()
 
 
 def ask_for_name(work: Workspace) -> None:
     """Open the dialog that `show_save` asked for. This stays outside the parts of the page that redraw themselves."""
-    if "saving" in work.kept:
-        _save_dialog(work.kept.pop("saving"), work.out_of_date)
+    saving = work.state(_Saving)
+    asked, saving.asked = saving.asked, None
+    if asked is not None:
+        _save_dialog(asked, work.out_of_date)
     if "saved-as" in st.session_state:
         name = plain(st.session_state.pop("saved-as"))
         st.toast(f"Saved as **{name}**. It is on the Scenarios page.", icon=":material/bookmark_added:")
 
 
 @st.dialog("Save as a scenario")
-def _save_dialog(solve: Solve, out_of_date: bool) -> None:
-    study, result = solve.study, solve.result
-    assert result is not None and result.plan is not None
+def _save_dialog(scenario: Scenario, out_of_date: bool) -> None:
+    study, result = scenario.study, scenario.result
+    assert result.plan is not None
     if out_of_date:
         st.warning("This saves the plan on the map with the settings it was made for, not your latest changes.")
     stations, cost = counted(len(result.plan.stations), "station"), money(result.plan.cost, study.settings.currency)

@@ -11,6 +11,7 @@ from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.drawing import draw_convergence, draw_samples, draw_trips
 from evplanner.ui.widgets.charts.tree import draw_tree
+from evplanner.ui.widgets.number_box import any_refused
 from evplanner.ui.widgets.text import plain
 
 _TREE_ALGORITHM = "bnb-dfs-mindist"
@@ -70,7 +71,10 @@ def _offer_tree(work: Workspace, solve: Solve) -> None:
     fits = len(work.study.demand) * len(work.study.sites) <= registry.find(_TREE_ALGORITHM).max_pairs
     label = "Watch a search tree grow" if fits else "Watch a search tree on a small sample"
     tip = f"{plain(solve.request.algorithm)} has no search tree to show. This solves with {_TREE_ALGORITHM}."
-    if st.button(label, icon=":material/account_tree:", width="stretch", help=tip):
+    if (
+        st.button(label, icon=":material/account_tree:", width="stretch", help=tip, disabled=any_refused())
+        and not any_refused()
+    ):
         if not fits:
             work.open(sample(_TREE_SAMPLE))
         choose_algorithm(work, _TREE_ALGORITHM)

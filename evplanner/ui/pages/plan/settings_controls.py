@@ -2,56 +2,65 @@
 
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from evplanner.model.setting_words import describe
 from evplanner.model.settings import Level, Settings
 from evplanner.model.wording import counted, number
 from evplanner.samples.catalog import sample_names
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.controls import bound, fold, number_box
+from evplanner.ui.widgets.controls import bound, fold
+from evplanner.ui.widgets.number_box import number_box
+from evplanner.ui.widgets.setting_box import setting_quantity
 from evplanner.ui.widgets.text import plain, summary
 
 _LIMITS = {"budget": "Any budget", "radius_km": "Any radius", "stations": "Any count"}
+_LEVELS = ("level2", "level3")
 _OPEN = {"budget": math.inf, "radius_km": math.inf, "stations": "any", "unserved_km": math.inf}
-_DISTANCES = {"straight": "Straight line", "manhattan": "Along a grid", "table": "From the table", "roads": "By road"}
+
+
+@dataclass
+class _PowerChanges:
+    """By level: the charger after a change of its power, and the one whose vehicles a day matched its power."""
+
+    of: dict[str, tuple[Level, Level]] = field(default_factory=dict)
 
 
 def study_controls(work: Workspace) -> None:
-    """Step 1: which study."""
-    study = work.study
+    """Step 1: which study, of those opened in this tab and the samples."""
+    opened = {f"opened-{number}": entry for number, entry in enumerate(work.opened)}
 
     def choose(name: str) -> None:
-        if name:
+        if name in opened:
+            work.return_to(opened[name])
+        else:
             work.open(sample(name))
 
     bound(
         st.selectbox,
         "**1 Study**",
-        f"study-{study.name}",
-        "",
+        f"study-{len(opened)}",
+        f"opened-{work.opened.index(work.current)}",
         choose,
-        options=["", *sample_names()],
-        format_func=lambda name: f"Sample: {name}" if name else study.name,
-        help="Pick a sample here, or bring your own data on the Data page.",
+        options=[*opened, *sample_names()],
+        format_func=lambda name: opened[name].label if name in opened else f"Sample: {name}",
+        help="The studies opened in this tab, and the samples. Bring your own data on the Data page.",
     )
-    st.caption(summary(study))
+    st.caption(summary(work.study))
 
 
 def limit_controls(work: Workspace) -> None:
     """Step 2: budget, radius, stations, and the less usual rules."""
     settings = work.study.settings
-    sign, budget = plain(settings.currency), settings.budget
-    step = 10.0 ** math.floor(math.log10(budget) - 0.8) if 100 < budget < math.inf else 1000.0
-    _limit(work, "budget", f"**2 Budget** ({sign})", "The most that new sites and all chargers may cost.", step)
-    left, right = st.columns(2, gap="xsmall")
-    with left:
-        _limit(work, "radius_km", "Radius (km)", "No vehicle is sent further than this.", 0.5)
-    with right:
-        _limit(work, "stations", "Stations", "Exactly this many new stations open. With Any, the budget decides.", 1.0)
+    _number(work, "budget", "**2 {}**")
+    for column, name in zip(st.columns(2, gap="xsmall"), ("radius_km", "stations"), strict=True):
+        with column:
+            _number(work, name)
     bound(
         st.pills,
         "Leave open",
@@ -68,10 +77,10 @@ def limit_controls(work: Workspace) -> None:
 
 
 def _rule_controls(work: Workspace) -> None:
-    settings, sign = work.study.settings, plain(work.study.settings.currency)
-    _amount(work, "spacing_km", "Spacing (km)", "No two stations are this close or closer. 0 turns it off.", 0.1)
-    _amount(work, "site_cost", f"Site cost ({sign})", "To open a site that has no cost of its own.", 100.0)
-    _setting(work, st.text_input, "currency", "Currency sign", "Nothing is converted.", max_chars=8)
+    settings = work.study.settings
+    _number(work, "spacing_km")
+    _number(work, "site_cost")
+    _setting(work, st.text_input, "currency", max_chars=8)
     bound(
         st.toggle,
         "Serve every vehicle",
@@ -81,11 +90,11 @@ def _rule_controls(work: Workspace) -> None:
         help="Off: vehicles may go unserved, and each then counts as a long trip.",
     )
     if math.isfinite(settings.unserved_km):
-        _amount(work, "unserved_km", "An unserved vehicle counts as (km)", "Higher serves more vehicles.", 1.0)
-    _setting(work, st.toggle, "split", "A point may use several stations", "Off: its vehicles all stay together.")
+        _number(work, "unserved_km")
+    _setting(work, st.toggle, "split")
     _travel_controls(work)
-    _amount(work, "default_places", "Assumed places", "For new sites whose places are blank.", 1.0)
-    _amount(work, "default_power_kw", "Assumed power (kW)", "For new sites whose power is blank.", 10.0)
+    _number(work, "default_places")
+    _number(work, "default_power_kw")
 
 
 def _leave_open(work: Workspace, names: Iterable[str], lifted: list[str]) -> None:
@@ -95,7 +104,7 @@ def _leave_open(work: Workspace, names: Iterable[str], lifted: list[str]) -> Non
     fallback = Settings(stations=max(len(plan.stations) - existing, 1) if plan else 1, unserved_km=25)
     for name in names:
         if (name in lifted) != (getattr(work.study.settings, name) == _OPEN[name]):
-            earlier = [step.study.settings for step in reversed(work.history) if step.study.name == work.study.name]
+            earlier = [step.study.settings for step in reversed(work.history) if step.opened is work.current]
             values = (getattr(settings, name) for settings in (*earlier, fallback))
             _writer(work, name)(_OPEN[name] if name in lifted else next(v for v in values if v != _OPEN[name]))
 
@@ -103,28 +112,10 @@ def _leave_open(work: Workspace, names: Iterable[str], lifted: list[str]) -> Non
 def _travel_controls(work: Workspace) -> None:
     study = work.study
     missing = {"table": study.distances is None, "roads": study.roads is None}
-    kinds = [kind for kind in _DISTANCES if not missing.get(kind)]
-    _setting(
-        work,
-        st.selectbox,
-        "distance",
-        "Trips are measured",
-        "How far a vehicle travels to a site.",
-        options=kinds,
-        format_func=_DISTANCES.get,
-    )
+    _choice(work, "distance", without=[kind for kind, lacks in missing.items() if lacks])
     if study.settings.distance == "straight":
-        _amount(work, "detour", "Detour factor", "A trip is this many times the straight line.", step=0.1)
-    names = {"travel": "The trip", "straight": "The straight line"}
-    _setting(
-        work,
-        st.selectbox,
-        "radius_on",
-        "The radius limits",
-        "What is compared with the radius.",
-        options=list(names),
-        format_func=names.get,
-    )
+        _number(work, "detour")
+    _choice(work, "radius_on")
 
 
 def charger_controls(work: Workspace) -> None:
@@ -133,46 +124,26 @@ def charger_controls(work: Workspace) -> None:
 
 
 def _level_controls(work: Workspace) -> None:
-    settings = work.study.settings
-    for column, digit in zip(st.columns(2, gap="xsmall"), "23", strict=True):
-        level, name = f"level{digit}", f"Level {digit}"
-        with column:
-            _amount(
-                work,
-                f"{level}.cost",
-                f"L{digit} cost ({plain(settings.currency)})",
-                f"The price of one {name} charger.",
-                step=500.0,
-            )
-            _power(work, level, digit)
-            _amount(
-                work,
-                f"{level}.vehicles_per_day",
-                f"L{digit} vehicles/day",
-                f"What one {name} charger serves in a day.",
-                step=1.0,
-            )
-    for digit in "23":
-        _offer_matching_vehicles(work, f"level{digit}", digit)
-    _amount(work, "max_per_level", "Most of each level at a station", "Chargers to buy, for each level.", step=1.0)
+    for level in _LEVELS:
+        for column, name in zip(st.columns(2, gap="xsmall"), ("cost", "kw"), strict=True):
+            with column:
+                _number(work, f"{level}.{name}", write=partial(_write_power, work, level) if name == "kw" else None)
+        _number(work, f"{level}.vehicles_per_day")
+        _offer_matching_vehicles(work, level)
+    _number(work, "max_per_level")
 
 
-def _power(work: Workspace, level: str, digit: str) -> None:
-    before: Level = getattr(work.study.settings, level)
-
-    def write(kw: float) -> None:
-        _writer(work, f"{level}.kw", f"Level {digit} power")(kw)
-        earlier, matched = work.kept.get(level, (None, None))
-        work.kept[level] = (getattr(work.study.settings, level), matched if earlier == before else before)
-
-    tip = f"The power of one Level {digit} charger. It counts against a site's power."
-    bound(number_box, f"L{digit} power (kW)", f"setting-{level}.kw", before.kw, write, step=1.0, help=tip)
+def _write_power(work: Workspace, level: str, kw: float) -> None:
+    changes, before = work.state(_PowerChanges).of, getattr(work.study.settings, level)
+    _writer(work, f"{level}.kw")(kw)
+    earlier, matched = changes.get(level, (before, before))
+    changes[level] = getattr(work.study.settings, level), matched if earlier == before else before
 
 
-def _offer_matching_vehicles(work: Workspace, level: str, digit: str) -> None:
+def _offer_matching_vehicles(work: Workspace, level: str) -> None:
     """After a change of power, offer the vehicles a day that keep the energy of a visit as it was."""
     now: Level = getattr(work.study.settings, level)
-    changed, matched = work.kept.get(level, (None, None))
+    changed, matched = work.state(_PowerChanges).of.get(level, (None, now))
     if changed == now:
         vehicles = max(round(matched.vehicles_per_day * now.kw / matched.kw), 1)
         if vehicles != now.vehicles_per_day:
@@ -182,35 +153,35 @@ def _offer_matching_vehicles(work: Workspace, level: str, digit: str) -> None:
                 icon=":material/bolt:",
                 width="stretch",
                 help="A visit takes the same energy as before, so vehicles a day follow the power.",
-                on_click=_writer(work, f"{level}.vehicles_per_day", f"Level {digit} vehicles a day"),
+                on_click=_writer(work, f"{level}.vehicles_per_day"),
                 args=(vehicles,),
             )
 
 
-def _writer(work: Workspace, name: str, words: str = "") -> Callable[[Any], None]:
-    change = f"change {words or name.replace('_', ' ').replace('.', ' ').removesuffix(' km')}"
-    return lambda value: work.edit(work.study.with_settings({name: value}), change)
+def _writer(work: Workspace, name: str) -> Callable[[Any], None]:
+    return lambda value: work.edit(work.study.with_settings({name: value}), f"change '{describe(name).label}'")
 
 
-def _setting(work: Workspace, widget: Callable[..., Any], name: str, label: str, tip: str, **options: Any) -> None:
-    value = work.study.settings.flat()[name]
-    bound(widget, label, f"setting-{name}", value, _writer(work, name), help=tip, **options)
+def _setting(work: Workspace, widget: Callable[..., Any], name: str, **options: Any) -> None:
+    words, value = describe(name), work.study.settings.flat()[name]
+    bound(widget, words.label, f"setting-{name}", value, _writer(work, name), help=words.help, **options)
 
 
-def _amount(work: Workspace, name: str, label: str, tip: str, step: float) -> None:
-    _setting(work, number_box, name, label, tip, step=step)
+def _choice(work: Workspace, name: str, without: Iterable[str] = ()) -> None:
+    words = describe(name).words
+    _setting(work, st.selectbox, name, options=[one for one in words if one not in without], format_func=words.get)
 
 
-def _limit(work: Workspace, name: str, label: str, tip: str, step: float) -> None:
-    """A box that is blank while its limit is lifted."""
-    value, write = getattr(work.study.settings, name), _writer(work, name)
-    bound(
-        number_box,
-        label,
-        f"setting-{name}",
-        None if value == _OPEN[name] else value,
-        lambda typed: write(_OPEN[name] if typed is None else typed),
-        placeholder="Any",
-        help=tip,
-        step=step,
+def _number(work: Workspace, name: str, look: str = "{}", write: Callable[[Any], None] | None = None) -> None:
+    """The box of a setting, with its heading in the Markdown of `look`. That of a limit is blank while it is lifted."""
+    settings, words, store = work.study.settings, describe(name), write or _writer(work, name)
+    value, limit = settings.flat()[name], name in _LIMITS
+    number_box(
+        look.format(words.heading(plain(settings.currency))),
+        f"setting-{work.opened.index(work.current)}-{name}",
+        None if limit and value == _OPEN[name] else value,
+        lambda typed: store(_OPEN[name] if typed is None else typed),
+        setting_quantity(name, settings.currency),
+        blank="Any" if limit else "",
+        help=words.help,
     )

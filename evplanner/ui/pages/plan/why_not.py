@@ -1,5 +1,7 @@
 """What it costs to have a station at a site that the plan leaves unused."""
 
+from dataclasses import dataclass
+
 import streamlit as st
 
 from evplanner.model.plan import CheckedPlan
@@ -9,28 +11,40 @@ from evplanner.model.wording import closeness, counted, money, named
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.live import show_trouble
+from evplanner.ui.widgets.number_box import any_refused
 from evplanner.ui.widgets.text import plain
 
 JOB = "why-not"
 
 
+@dataclass
+class _Asked:
+    question: tuple[Solve, str] | None = None
+    trial: Solve | None = None
+
+
 def show_why_not(work: Workspace, solve: Solve, plan: CheckedPlan, site: str) -> None:
     """Offer to solve again with the site required, and compare. The plan on the map stays meanwhile."""
-    question, trial = work.kept.get(JOB, (None, None))
+    asked = work.state(_Asked)
+    trial = asked.trial
     if work.out_of_date:
         st.caption("Solve again, and you can ask what a station here would cost.")
-    elif question != (solve.token, site):
+    elif trial is None or trial.job is None or asked.question != (solve, site):
         if st.button(
-            "Why not here?", icon=":material/help:", type="primary", help="Solve again with this site required."
+            "Why not here?",
+            icon=":material/help:",
+            type="primary",
+            help="Solve again with this site required.",
+            disabled=any_refused(),
         ):
             if JOB in work.jobs:
                 work.jobs[JOB].stop()
             trial = Solve.begin(work.study.with_status(site, "required"), solve.request, plan)
             assert trial.job is not None
-            work.kept[JOB], work.jobs[JOB] = ((solve.token, site), trial), trial.job
+            asked.question, asked.trial, work.jobs[JOB] = (solve, site), trial, trial.job
             trial.job.wait(0.5)
             st.rerun()
-    elif trial.active:
+    elif trial.result is None:
         show_trouble(trial.job)
         st.markdown(f":blue-badge[:material/sync: Trying it] with a station here :gray[{trial.job.seconds:.0f} s]")
         st.button("Stop trying", on_click=trial.stop)
@@ -39,7 +53,7 @@ def show_why_not(work: Workspace, solve: Solve, plan: CheckedPlan, site: str) ->
         st.info("\n\n".join(map(plain, verdict(trial.study, plan, trial.result))))
         if trial.plan is not None and st.button("Use this plan", icon=":material/check:"):
             work.edit(trial.study, f"require {trial.study.sites.label(trial.study.sites.index[site])}")
-            work.latest = trial
+            work.show(trial, "use this plan")
             st.rerun()
 
 

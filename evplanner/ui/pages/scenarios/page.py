@@ -1,5 +1,7 @@
 """The Scenarios page: what is saved, comparisons, and sweeps."""
 
+from dataclasses import dataclass
+
 import streamlit as st
 
 from evplanner.files.scenarios.store import ScenarioStore
@@ -8,6 +10,11 @@ from evplanner.ui.pages.scenarios.saved import show_saved
 from evplanner.ui.pages.scenarios.sweeping import show_sweep
 from evplanner.ui.session.state import workspace
 from evplanner.ui.widgets.text import input_errors
+
+
+@dataclass
+class _Page:
+    tab: str | None = None
 
 
 def show() -> None:
@@ -19,10 +26,10 @@ def show() -> None:
         "What does more money buy?": lambda: show_sweep(work),
     }
     if "scenario-tabs" not in st.session_state:
-        st.session_state["first-scenario-tab"] = work.kept.get("scenario-tab")
+        st.session_state["first-scenario-tab"] = work.state(_Page).tab
     drawn = st.tabs(list(tabs), key="scenario-tabs", on_change="rerun", default=st.session_state["first-scenario-tab"])
     for tab, (name, draw) in zip(drawn, tabs.items(), strict=True):
         if tab.open:
-            work.kept["scenario-tab"] = name
+            work.state(_Page).tab = name
             with tab, input_errors():
                 draw()

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,19 @@ import streamlit as st
 from evplanner.analysis.sweep import Sweep, curve_columns, site_columns, solve_task, sweep_files
 from evplanner.files.tabular.archive import make_zip
 from evplanner.model.errors import InputError
-from evplanner.model.study import Study
+from evplanner.model.setting_words import describe
 from evplanner.model.wording import counted
 from evplanner.ui.frame import go_to
-from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.session.workspace import Opened, Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
-from evplanner.ui.widgets.controls import number_box
+from evplanner.ui.widgets.controls import field_box, field_widget
 from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.live import live, show_trouble
 from evplanner.ui.widgets.map.draw import draw_map
+from evplanner.ui.widgets.number_box import any_refused, number_box
+from evplanner.ui.widgets.setting_box import setting_quantity
 from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.typed_numbers import Quantity
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.charts.sweep import sweep_curve
 from evplanner.views.map.layers import Layer, dots
@@ -30,8 +34,19 @@ from evplanner.workers.job import Job
 from evplanner.workers.pool import shared_pool
 
 _JOB = "sweep"
-_SETTINGS = {"budget": "Budget", "radius_km": "Radius", "stations": "New stations"}
 _DECIMALS = {"budget": 0, "radius_km": 3, "stations": 0}
+"""The settings that can be varied, and how finely."""
+
+
+@dataclass
+class _Sweeping:
+    key: str = "budget"
+    typed_ends: dict[tuple[Opened, str, str], float] = field(default_factory=dict)
+    """By study, setting, and From or To."""
+    count: int = 8
+    seconds: float = 5
+    any_count: bool = False
+    sweep: Sweep | None = None
 
 
 def sweep_job(sweep: Sweep, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> None:
@@ -51,8 +66,8 @@ def sweep_job(sweep: Sweep, *, emit: Callable[[Any], None], stop: Callable[[], b
 def show_sweep(work: Workspace) -> None:
     """The controls, and the last sweep."""
     _controls(work)
-    if _JOB in work.kept:
-        live(lambda: _outcome(work, work.kept[_JOB], work.jobs[_JOB]), work.jobs[_JOB])
+    if (sweep := work.state(_Sweeping).sweep) is not None:
+        live(lambda: _outcome(work, sweep, work.jobs[_JOB]), work.jobs[_JOB])
     else:
         st.info(f"Solve **{plain(work.study.name)}** at several values of one setting, and see what each step buys.")
 
@@ -70,44 +85,39 @@ def _usual_range(work: Workspace, key: str) -> tuple[float, float]:
 
 def _controls(work: Workspace) -> None:
     running = _JOB in work.jobs and work.jobs[_JOB].active
-    keep: dict[str, Any] = {"persist_state": "session"}
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        tip = "Every other setting stays as it is on the Plan page."
-        key = st.selectbox(
-            "Vary", list(_SETTINGS), format_func=_SETTINGS.__getitem__, key="sweep-key", help=tip, **keep
+    state, currency = work.state(_Sweeping), work.study.settings.currency
+    with st.container(horizontal=True, vertical_alignment="top", key="sweep-controls"):
+        tip, labels = "Every other setting stays as it is on the Plan page.", {k: describe(k).label for k in _DECIMALS}
+        field_widget(
+            st.selectbox, "Vary", "sweep", state, "key", options=list(labels), format_func=labels.get, help=tip
         )
-        low, high = _usual_range(work, key)
-        names, unit = [f"sweep-{end}-{key}-{work.study.name}" for end in ("from", "to")], _unit(work.study, key)
-        step = {"budget": 1000.0, "radius_km": 0.5, "stations": 1.0}[key]
-        for label, name, value in zip(("From", "To"), names, (low, high), strict=True):
-            number_box(label + (f" ({plain(unit)})" if unit else ""), value=value, step=step, key=name, **keep)
-        count = st.number_input("Values", 2, 40, 8, key="sweep-count", help="They are evenly spaced.", **keep)
+        key, ends = state.key, []
+        quantity = setting_quantity(key, currency)
+        for end, usual in zip(("From", "To"), _usual_range(work, key), strict=True):
+            place, label = (work.current, key, end), f"{end} ({plain(quantity.unit)})" if quantity.unit else end
+            ends.append(state.typed_ends.get(place, usual))
+            number_box(label, f"sweep-{end}-{key}", ends[-1], partial(state.typed_ends.__setitem__, place), quantity)
+        field_box("Values", "sweep", state, "count", Quantity(2, 40, whole=True), help="They are evenly spaced.")
         tip = "The time limit of each run."
-        seconds = st.number_input("Seconds each", 1, 3600, 5, key="sweep-seconds", help=tip, **keep)
-        start = st.button("Sweep", type="primary", icon=":material/play_arrow:", disabled=running)
+        field_box("Seconds each", "sweep", state, "seconds", Quantity(1, 3600, unit="s"), help=tip)
+        held = running or any_refused()
+        start = st.button("Sweep", type="primary", icon=":material/play_arrow:", disabled=held)
         if st.button("Stop", icon=":material/stop:", disabled=not running):
             work.jobs[_JOB].stop()
     study = work.study
     if key == "budget" and study.settings.stations != "any":
         label = f"Let the budget decide the number of stations, in place of {study.settings.stations:,}"
-        if st.checkbox(label, key="sweep-any", help="With a fixed number, more money buys only chargers.", **keep):
+        tip = "With a fixed number, more money buys only chargers."
+        field_widget(st.checkbox, label, "sweep", state, "any_count", help=tip)
+        if state.any_count:
             study = study.with_settings({"stations": "any"})
-    if start and not running:
+    if start and not held:
         with input_errors():
-            low, high = (st.session_state[name] for name in names)
-            values = np.unique(np.linspace(low, high, count).round(_DECIMALS[key]))
-            sweep = Sweep(study, key, values.tolist(), replace(work.request, time_limit=seconds))
+            values = np.unique(np.linspace(ends[0], ends[1], state.count).round(_DECIMALS[key]))
+            sweep = Sweep(study, key, values.tolist(), replace(work.request, time_limit=state.seconds))
             job = Job(sweep_job, sweep, sink=lambda ending: sweep.record(*ending))
-            work.jobs[_JOB], work.kept[_JOB] = shared_pool().submit(job), sweep
+            work.jobs[_JOB], state.sweep = shared_pool().submit(job), sweep
             st.rerun()
-
-
-def _unit(study: Study, key: str) -> str:
-    return {"budget": study.settings.currency, "radius_km": "km", "stations": ""}[key]
-
-
-def _title(sweep: Sweep) -> str:
-    return f"{_SETTINGS[sweep.key]} ({_unit(sweep.study, sweep.key)})".removesuffix(" ()")
 
 
 def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
@@ -162,7 +172,7 @@ def _site_layers(sweep: Sweep) -> list[Layer]:
 def _tables(sweep: Sweep) -> None:
     number, currency = st.column_config.NumberColumn, sweep.study.settings.currency
     runs: dict[str, Any] = {
-        sweep.key: number(_title(sweep), format="localized"),
+        sweep.key: number(describe(sweep.key).heading(currency), format="localized"),
         "status": "Status",
         "average_km": number("Average trip", format="%.3f km"),
         "share_served": number("Served", format="percent"),

@@ -1,12 +1,19 @@
 """Step 1: OpenStreetMap data, by the name of a place or from a file, and the area to keep."""
 
+from contextlib import suppress
+
+import numpy as np
 import streamlit as st
 
 from evplanner.files.importing.osm.area import Area, box_area, read_boundary
 from evplanner.files.importing.osm.extract import CREDIT, Extract, read_upload
 from evplanner.files.importing.osm.lookup import Place, download, find_places
+from evplanner.model.errors import InputError
+from evplanner.model.geometry import straight_km
 from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
 from evplanner.ui.widgets.text import input_errors, plain
+
+_WIDE_BOX_KM = 300
 
 
 def show_map_data(draft: Draft) -> Place | None:
@@ -31,7 +38,18 @@ def show_map_data(draft: Draft) -> Place | None:
             disabled="boundary" in draft.files,
             help="In degrees. Rows of the tables that lie outside the area are left out too.",
         )
+        if "boundary" not in draft.files:
+            _question_box(draft.box)
     return waiting
+
+
+def _question_box(box: str) -> None:
+    """A box far larger than any city has probably a mistyped corner. One that cannot be read is the preview's."""
+    with suppress(InputError):
+        corners = np.vstack(box_area(box).outlines())
+        km = float(straight_km(corners.min(axis=0), corners.max(axis=0), True))
+        if km > _WIDE_BOX_KM:
+            st.warning(f"This box is {km:,.0f} km from corner to corner. Is that right?")
 
 
 def _forget(draft: Draft) -> None:

@@ -16,12 +16,13 @@ from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.pages.data.importing.map_data import map_data, show_map_data
 from evplanner.ui.pages.data.importing.tables import TITLES, show_table
 from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused
 from evplanner.ui.widgets.text import plain, show_error
 
 
 def show_import(work: Workspace, beside: DeltaGenerator) -> None:
     """Draw the steps here and the preview `beside` them. The current study stays until the user takes the new one."""
-    draft: Draft = work.kept.setdefault("import", Draft())
+    draft = work.state(Draft)
     st.markdown("**1 Map data** :gray[for roads, and for whatever has no table below]")
     waiting = show_map_data(draft)
     st.markdown("**2 Tables** :gray[any that you have]")
@@ -36,6 +37,8 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> None:
                 faults.append(error)
     st.markdown("**3 Assumptions** :gray[that turn people into vehicles a day]")
     show_assumptions(draft)
+    if any_refused("import"):
+        faults.append(InputError(CORRECT_FIRST))
     with beside, st.container(key="import-preview"):
         st.subheader("Preview", anchor=False)
         if waiting is not None:

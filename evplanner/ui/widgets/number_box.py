@@ -1,0 +1,72 @@
+"""The one box for numbers. `st.number_input` drops what it does not expect, so that 2,5 becomes 25."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from evplanner.model.errors import InputError
+from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.typed_numbers import AMOUNT, Quantity, typed_form
+
+CORRECT_FIRST = "Correct the red box first."
+
+
+@dataclass
+class _Box:
+    value: float | None
+    version: int = 0
+    refusal: str = ""
+
+
+def number_box(
+    label: str,
+    key: str,
+    value: float | None,
+    write: Callable[[Any], None],
+    quantity: Quantity = AMOUNT,
+    *,
+    blank: str = "",
+    **options: Any,
+) -> None:
+    """Show `value`, and `write` what is typed. A text that is refused stays in the box, in red, with the reason.
+
+    With `blank`, the word for no value, the box may be emptied, which writes None. As with `bound`, a value
+    that changed elsewhere gets a new widget.
+    """
+    box: _Box = st.session_state.setdefault(f"{key}:box", _Box(value))
+    if box.value != value:
+        box = st.session_state[f"{key}:box"] = _Box(value, box.version + 1)
+    own = f"{key}-{box.version}"
+    if own not in st.session_state:
+        box.refusal = ""  # The box has been off the screen, and comes back with its value.
+
+    def changed() -> None:
+        text = st.session_state[own].strip()
+        try:
+            if not text and not blank:
+                raise InputError("Type a number.")
+            typed = None if text.casefold() in ("", blank.casefold()) else quantity.read(text)
+            if typed != box.value:
+                write(typed)
+            box.value, box.refusal = typed, ""
+        except InputError as error:
+            box.refusal = str(error)
+
+    with st.container(key=f"number-box-{key}", gap="xxsmall"):
+        shown = typed_form(value)
+        st.text_input(label, shown, key=own, on_change=changed, placeholder=blank, autocomplete="off", **options)
+        if box.refusal:
+            st.caption(f":red[{plain(box.refusal)}]")
+    st.session_state.setdefault("refusals", {})[key] = bool(box.refusal)
+
+
+def any_refused(prefix: str = "") -> bool:
+    """Whether a box drawn so far, whose key begins with `prefix`, is red. Work must not then start."""
+    return any(red for key, red in st.session_state.get("refusals", {}).items() if key.startswith(prefix))
+
+
+def forget_refusals() -> None:
+    """Begin a run of the page, in which only the boxes that are drawn count."""
+    st.session_state["refusals"] = {}
