@@ -20,7 +20,7 @@ from evplanner.solvers.linear import LinearModel, ModelBuilder
 class AssignmentModel:
     """The whole problem. Column `step[k]` is 1 if a site has mix `k` or a larger one.
 
-    Column `y[q]` counts the parties on row `pair[q]` of the problem's pairs.
+    Column `y[q]` counts the units of demand on row `pair[q]` of the problem's pairs.
     """
 
     problem: Problem
@@ -35,7 +35,7 @@ class AssignmentModel:
         """Read a point whose columns are whole."""
         used = np.flatnonzero(x[self.y] > 0.5)
         pair = self.pair[used]
-        size = self.problem.party_size[self.problem.pairs.demand_of(pair)]
+        size = self.problem.sourcing_size[self.problem.pairs.demand_of(pair)]
         return Solution(x[: self.problem.n_sites] > 0.5, pair, size * np.rint(x[self.y[used]]).astype(np.int64))
 
 
@@ -60,20 +60,20 @@ def assignment_model(problem: Problem, opened: Bools | None = None) -> Assignmen
 
     pair = np.flatnonzero(allowed[pairs.site])
     point, site = pairs.demand[pair], pairs.site[pair].astype(np.int64)
-    size, parties = problem.party_size[point], problem.parties[point]
-    y = builder.columns(len(pair), problem.pair_cost[pair] * size, upper=parties, whole=True)
-    served = builder.rows(problem.n_points, problem.parties, problem.parties)
+    size, units = problem.sourcing_size[point], problem.units[point]
+    y = builder.columns(len(pair), problem.pair_cost[pair] * size, upper=units, whole=True)
+    served = builder.rows(problem.n_points, problem.units, problem.units)
     builder.put(served[point], y)
     if not problem.must_serve:
-        penalty = problem.unserved_km * problem.unit_weight * problem.party_size
-        builder.put(served, builder.columns(problem.n_points, penalty, upper=problem.parties))
+        penalty = problem.unserved_km * problem.unit_weight * problem.sourcing_size
+        builder.put(served, builder.columns(problem.n_points, penalty, upper=problem.units))
     carried = builder.rows(problem.n_sites, upper=0.0)
     builder.put(carried[site], y, size)
     builder.put(carried[owner], step, -room)
     if opened is None:
         only_if_open = builder.rows(len(pair), upper=0.0)
         builder.put(only_if_open, y)
-        builder.put(only_if_open, site, -parties)
+        builder.put(only_if_open, site, -units)
     spend = np.zeros(builder.n_columns)
     spend[step] = price
     return AssignmentModel(problem, builder.build(), step, y, pair, spend)

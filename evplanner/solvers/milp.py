@@ -2,10 +2,10 @@
 
     z[j]      1 if site j is open
     x[j, l]   chargers of level l bought at site j
-    y[p]      parties on pair p, a demand point and a site in its reach
-    u[i]      parties of point i left unserved
+    y[p]      units of demand on pair p, a demand point and a site in its reach
+    u[i]      units of point i left unserved
 
-A party is one vehicle or, with split = false, all the vehicles of a point.
+A unit is one vehicle or, under single sourcing (split = false), all the vehicles of a point.
 
 The numbers in the comments are the rules of docs/model.md. Rule 5 (the radius) decides which
 pairs exist, and rule 9 (the cheapest mix) is applied to the loads afterwards.
@@ -48,7 +48,7 @@ def solve(problem: Problem, run: Run, _: Parameters) -> None:
         opened = problem.forced.copy()
         opened[free] = x[z] > 0.5
         used = np.flatnonzero(x[y] > 0.5)
-        size = problem.party_size[problem.pairs.demand[used]]
+        size = problem.sourcing_size[problem.pairs.demand[used]]
         run.offer(Solution(opened, used, size * np.rint(x[y[used]]).astype(np.int64)))
 
     outcome = solve_mip(linear, run, Watch(run.remaining, run.should_stop, offer, run.raise_bound))
@@ -60,16 +60,16 @@ def solve(problem: Problem, run: Run, _: Parameters) -> None:
 
 def _variables(problem: Problem) -> Any:
     sites, pairs = np.flatnonzero(problem.usable).tolist(), range(len(problem.pairs))
-    parties, point = problem.parties.tolist(), problem.pairs.demand.tolist()
-    weight, km = (problem.unit_weight * problem.party_size).tolist(), problem.pairs.km.tolist()
+    units, point = problem.units.tolist(), problem.pairs.demand.tolist()
+    weight, km = (problem.unit_weight * problem.sourcing_size).tolist(), problem.pairs.km.tolist()
     short = [] if problem.must_serve else range(problem.n_points)
     most = problem.study.settings.max_per_level
     model = pyo.ConcreteModel()
     # 8. Required and existing sites are open. Excluded sites have no variables.
     model.z = pyo.Var(sites, domain=pyo.Integers, bounds=lambda _, j: (int(problem.forced[j]), 1))
     model.x = pyo.Var(sites, (2, 3), domain=pyo.Integers, bounds=(0, most))
-    model.y = pyo.Var(pairs, domain=pyo.Integers, bounds=lambda _, p: (0, parties[point[p]]))
-    model.u = pyo.Var(short, bounds=lambda _, i: (0, parties[i]))
+    model.y = pyo.Var(pairs, domain=pyo.Integers, bounds=lambda _, p: (0, units[point[p]]))
+    model.u = pyo.Var(short, bounds=lambda _, i: (0, units[i]))
     travel = pyo.quicksum(weight[point[p]] * km[p] * model.y[p] for p in pairs)
     penalty = pyo.quicksum(weight[i] * problem.unserved_km * model.u[i] for i in short)
     model.objective = pyo.Objective(expr=travel + penalty)
@@ -80,8 +80,8 @@ def _rules(model: Any, problem: Problem) -> Iterator[Any]:
     settings, room = problem.study.settings, allowance(problem.study)
     level = {2: settings.level2, 3: settings.level3}
     z, x, y, total = model.z, model.x, model.y, pyo.quicksum
-    parties, site, start = problem.parties.tolist(), problem.pairs.site.tolist(), problem.pairs.start.tolist()
-    size, demand = problem.party_size[problem.pairs.demand].tolist(), int(problem.vehicles.sum())
+    units, site, start = problem.units.tolist(), problem.pairs.site.tolist(), problem.pairs.start.tolist()
+    size, demand = problem.sourcing_size[problem.pairs.demand].tolist(), int(problem.vehicles.sum())
     new = [j for j in z if problem.new[j]]
 
     # 1. Exactly `stations` new stations open.
@@ -114,10 +114,10 @@ def _rules(model: Any, problem: Problem) -> Iterator[Any]:
     for i in np.flatnonzero(problem.vehicles).tolist():
         own = range(start[i], start[i + 1])
         # 7. Every vehicle is served or counted as unserved.
-        yield total(y[p] for p in own) + (0 if problem.must_serve else model.u[i]) == parties[i]
+        yield total(y[p] for p in own) + (0 if problem.must_serve else model.u[i]) == units[i]
         # 3. A closed site serves none.
         for p in own:
-            yield y[p] <= parties[i] * z[site[p]]
+            yield y[p] <= units[i] * z[site[p]]
 
 
 def _to_arrays(model: Any) -> tuple[LinearModel, dict[int, int]]:

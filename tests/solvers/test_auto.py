@@ -8,7 +8,7 @@ import evplanner
 from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.solvers.auto import warm, warm_up
-from evplanner.solvers.auto.sketch import sketch
+from evplanner.solvers.auto.construction import construct
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Incumbent
 from evplanner.solvers.run import Run
@@ -93,7 +93,7 @@ def test_the_previous_plan_is_the_first_plan_while_it_still_fits():
     assert next(event.plan for event in events if isinstance(event, Incumbent)).stations == earlier.stations
 
 
-def test_a_previous_plan_that_no_longer_fits_is_mended():
+def test_a_previous_plan_that_no_longer_fits_is_repaired():
     earlier = search_alone(town(), 0.02).plan
     study = town(stations=14).with_status(earlier.stations[0].id, "excluded")
     stale = replace(earlier, stations=(*earlier.stations, evplanner.Station("gone", 1, 0)))
@@ -129,7 +129,7 @@ def test_if_the_kernels_cannot_be_compiled_the_rough_plan_stands(cold_cache):
     assert "could not be compiled" in result.notes[-1]
 
 
-def test_real_runs_need_no_kernel_that_the_rehearsal_has_not_compiled():
+def test_real_runs_need_no_kernel_that_the_warm_up_has_not_compiled():
     search_alone(town(split=False, stations="any"), 0.02)
     search_alone(tight_study(1))
     from evplanner.solvers.auto.kernels import anneal, balance, packing, relaxation, volume
@@ -138,9 +138,9 @@ def test_real_runs_need_no_kernel_that_the_rehearsal_has_not_compiled():
     assert [len(kernel.signatures) for kernel in (*kernels, relaxation.narrow)] == [1] * 7
 
 
-def test_a_sketch_is_a_plan_where_the_limits_leave_room():
+def test_a_construction_is_a_plan_where_the_limits_leave_room():
     problem = compile_problem(town(budget=200_000))
-    assert Run(problem).offer(sketch(problem, np.random.default_rng(0)))
+    assert Run(problem).offer(construct(problem, np.random.default_rng(0)))
 
 
 def test_memory_follows_the_pairs_in_reach():

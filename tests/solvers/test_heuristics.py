@@ -7,7 +7,7 @@ import evplanner
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Incumbent, Sample
-from evplanner.solvers.heuristics.landscape import Landscape
+from evplanner.solvers.heuristics.swaps import SwapEvaluation
 from tests.support import DATA, make_study, needs_data, tight_study
 
 SHORT = {
@@ -42,13 +42,13 @@ def test_on_tight_studies_each_finds_a_plan_or_says_unknown(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_the_value_of_every_move_is_that_of_the_set_it_leads_to(seed):
     problem = compile_problem(tight_study(seed))
-    landscape = Landscape(problem)
+    swaps = SwapEvaluation(problem)
     opened = problem.forced.copy()
     count = 2 if problem.stations is None else max(problem.stations - (problem.forced & problem.new).sum(), 0)
-    opened[np.random.default_rng(seed).permutation(np.flatnonzero(landscape.free))[:count]] = True
-    moves = landscape.moves(landscape.measure(opened), 7.0)
+    opened[np.random.default_rng(seed).permutation(np.flatnonzero(swaps.free))[:count]] = True
+    moves = swaps.moves(swaps.measure(opened), 7.0)
     allowed = np.flatnonzero(np.isfinite(moves.value))
-    measured = [landscape.measure(moves.apply(move)).value(7.0) for move in allowed]
+    measured = [swaps.measure(moves.apply(move)).value(7.0) for move in allowed]
     assert moves.value.ravel()[allowed] == pytest.approx(measured)
 
 

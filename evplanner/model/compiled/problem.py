@@ -74,14 +74,14 @@ class Problem:
         return math.isinf(self.unserved_km)
 
     @cached_property
-    def party_size(self) -> Ints:
-        """How many of a point's vehicles must stay together: one, or without splits all."""
+    def sourcing_size(self) -> Ints:
+        """The vehicles in one unit of a point's demand: one or, under single sourcing (no splits), all."""
         return np.ones_like(self.vehicles) if self.split else np.maximum(self.vehicles, 1)
 
     @cached_property
-    def parties(self) -> Ints:
-        """How many parties each point sends."""
-        return self.vehicles // self.party_size
+    def units(self) -> Ints:
+        """How many units of demand each point has."""
+        return self.vehicles // self.sourcing_size
 
     @cached_property
     def pair_cost(self) -> Floats:
@@ -110,7 +110,7 @@ class Problem:
     @cached_property
     def whole_objective(self) -> bool:
         """Whether every plan's objective is a whole number, so that bounds may be rounded up."""
-        scale = self.unit_weight * self.party_size
+        scale = self.unit_weight * self.sourcing_size
         if not self.must_serve and not _whole(scale * self.unserved_km):
             return False
         return _whole(scale) and _whole(self.pairs.km[:1000]) and _whole(self.pairs.km)

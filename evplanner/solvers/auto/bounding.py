@@ -7,10 +7,10 @@ import numpy as np
 
 from evplanner.model.arrays import Floats
 from evplanner.model.result import PROOF_TOLERANCE
-from evplanner.solvers.auto.board import Board, Guide
 from evplanner.solvers.auto.kernels.instance import Instance, spendable
 from evplanner.solvers.auto.kernels.relaxation import Domain, evaluate, narrow, new_relaxation
 from evplanner.solvers.auto.kernels.volume import ascend, new_ascent
+from evplanner.solvers.auto.shared import AveragedPrimal, SharedState
 
 _ROUND_PASSES = 25
 _PATIENCE_ROUNDS = 8
@@ -18,16 +18,16 @@ _DIVE_PASSES = 50
 
 
 class Bounder:
-    """Runs the volume algorithm, and publishes its bound and its advice."""
+    """Runs the volume algorithm, and publishes its bound and its averaged primal solution."""
 
-    def __init__(self, board: Board) -> None:
-        self.board, self.instance = board, board.instance
-        problem, instance = board.problem, board.instance
-        self.relax = new_relaxation(instance, problem.conflicts.cliques, bool(board.lumpy))
+    def __init__(self, shared: SharedState) -> None:
+        self.shared, self.instance = shared, shared.instance
+        problem, instance = shared.problem, shared.instance
+        self.relax = new_relaxation(instance, problem.conflicts.cliques, bool(shared.needs_packing))
         self._spendable = cache(partial(spendable, problem))
         stations, weight = self._likely_stations(), problem.unit_weight
 
-        # A first guess at each reward: the cost of the site that would be next best in an even spread.
+        # A first guess at each assignment multiplier: the cost of the site that would be next best in an even spread.
         self._guess = self._cost_at_rank(math.ceil(0.7 * problem.usable.sum() / stations), instance.penalty)
         known = (problem.pairs.counts > 0) & (weight > 0)
         usual_km = float(np.sum(self._guess[known] / weight[known])) / max(int(known.sum()), 1) or 1.0
@@ -42,20 +42,20 @@ class Bounder:
             scale=np.append(scale, cliques * scale.mean() * math.sqrt(problem.n_points / stations)),
         )
         self.ascent.state["reach"] = 0.02 * scale.sum()
-        self.relax.state["least_money"] = 1e-5 * scale.sum() / (stations * (instance.mix_cost.mean() or 1.0))
+        self.relax.state["least_multiplier"] = 1e-5 * scale.sum() / (stations * (instance.mix_cost.mean() or 1.0))
         dearest = self._cost_at_rank(problem.n_sites, 0 * weight) if problem.must_serve else instance.penalty
         self._worst = 1.001 * float(instance.vehicles @ dearest) + 1.0
         """No plan is as bad as this, so a bound that reaches it proves that there is none."""
 
     def _cost_at_rank(self, rank: int, unreached: Floats) -> Floats:
         """The cost of each point's site of this rank, or else of its last one."""
-        counts, cost = self.board.problem.pairs.counts, unreached.copy()
+        counts, cost = self.shared.problem.pairs.counts, unreached.copy()
         reached = counts > 0
         cost[reached] = self.instance.cost[(self.instance.start[:-1] + np.minimum(counts - 1, rank))[reached]]
         return cost
 
     def _likely_stations(self) -> float:
-        problem, instance = self.board.problem, self.instance
+        problem, instance = self.shared.problem, self.instance
         if instance.picks >= 0:
             return max(instance.picks + float(problem.forced.sum()), 1.0)
         affordable = problem.budget / max(2 * float(np.median(problem.least_cost[problem.usable])), 1e-9)
@@ -76,30 +76,30 @@ class Bounder:
 
     def cutoff(self) -> float:
         """A node with this bound holds no plan worth having: none at all, or none better by the run's gap."""
-        run = self.board.run
+        run = self.shared.run
         if run.plan is None:
             return self._worst
         target = run.objective * (1 - max(run.gap, PROOF_TOLERANCE) * (1 - 1e-6))
         # With whole objectives, a bound just over the whole number below the target is enough.
         return min(target, math.ceil(target) - 1 + 1e-4 + 1e-8 * target) if run.problem.whole_objective else target
 
-    def guide(self) -> Guide:
-        """The advice of the latest ascent."""
+    def primal(self) -> AveragedPrimal:
+        """The averaged primal solution of the latest ascent."""
         state = self.relax.state[0]
-        return Guide(self.ascent.share.copy(), float(max(state["money"], state["least_money"])))
+        return AveragedPrimal(self.ascent.x.copy(), float(max(state["budget_multiplier"], state["least_multiplier"])))
 
     def climb_root(self, passes: float = math.inf) -> Floats:
         """Raise the bound of the whole problem until it stalls. Returns the multipliers."""
-        board, domain, state = self.board, self.whole_domain(), self.ascent.state
+        shared, domain, state = self.shared, self.whole_domain(), self.ascent.state
         self.ascent.best[:] = self._first_multipliers(domain)
         state["passes"], state["step"], state["blend"] = 0, 1.0, 0.1
         history: list[float] = []  # The bound after each round. As it levels off, the average grows longer.
-        while state["passes"][0] < passes and not board.halted:
+        while state["passes"][0] < passes and not shared.halted:
             cutoff = self.cutoff()
             ascend(self.instance, self.relax, domain, self.ascent, _ROUND_PASSES, cutoff)
             bound = float(state["bound"][0])
-            board.guide = self.guide()
-            board.prove(math.inf if board.run.plan is None and bound >= cutoff else bound)
+            shared.primal = self.primal()
+            shared.prove(math.inf if shared.run.plan is None and bound >= cutoff else bound)
             history.append(bound)
             if len(history) % 4 == 0 and history[-1] - history[-4] < 0.005 * abs(bound):
                 state["blend"] = np.maximum(state["blend"] * 0.6, 0.005)
@@ -108,37 +108,37 @@ class Bounder:
         return self.ascent.best.copy()
 
     def _first_multipliers(self, domain: Domain) -> Floats:
-        """Scarce capacity or money lifts all rewards together, which the ascent would be slow to find."""
+        """Scarce capacity or money lifts all multipliers together, which the ascent would be slow to find."""
         best, best_bound, points = self.ascent.best, -math.inf, len(self._guess)
         for lift in (0.0, *(2.0**power for power in range(-1, 30))):
             trial = np.zeros_like(best)
             trial[:points] = self._guess + lift * self._usual
             trial = np.minimum(trial, self.ascent.ceiling)
             bound = evaluate(self.instance, self.relax, domain, trial)
-            if bound <= best_bound or self.board.halted:
+            if bound <= best_bound or self.shared.halted:
                 break
             best, best_bound = trial, bound
         return best
 
-    def dive(self, multipliers: Floats, rng: np.random.Generator) -> Guide | None:
-        """Fix the surest mixes, a few at a time, and let the rest adjust, until the advice is nearly whole."""
-        board, domain, guide = self.board, self.whole_domain(), self.board.guide
-        while guide is not None and not board.halted:
-            doubtful = np.flatnonzero((guide.share > 0.1) & (guide.share < 0.9))
+    def dive(self, multipliers: Floats, rng: np.random.Generator) -> AveragedPrimal | None:
+        """Fix the surest mixes, a few at a time, and let the rest adjust, until the average is nearly integral."""
+        shared, domain, primal = self.shared, self.whole_domain(), self.shared.primal
+        while primal is not None and not shared.halted:
+            doubtful = np.flatnonzero((primal.x > 0.1) & (primal.x < 0.9))
             if not len(doubtful):
                 break
-            surest = doubtful[np.argsort(-guide.share[doubtful] * rng.lognormal(0, 0.1, len(doubtful)))]
+            surest = doubtful[np.argsort(-primal.x[doubtful] * rng.lognormal(0, 0.1, len(doubtful)))]
             fixed = 0
-            for mix in [*np.flatnonzero(guide.share >= 0.9), *surest[: math.ceil(len(surest) * 0.1)]]:
-                site = board.mix_site[mix]
+            for mix in [*np.flatnonzero(primal.x >= 0.9), *surest[: math.ceil(len(surest) * 0.1)]]:
+                site = shared.mix_site[mix]
                 if domain.first[site] <= mix <= domain.last[site]:
                     fixed += domain.may_close[site] or domain.first[site] < domain.last[site]
                     domain.first[site], domain.last[site], domain.may_close[site] = mix, mix, False
-                    domain.last[board.problem.conflicts.of(site)] = -1
+                    domain.last[shared.problem.conflicts.of(site)] = -1
             if not fixed or self.climb_node(domain, multipliers, _DIVE_PASSES, math.inf) > self._worst:
                 break
-            guide, multipliers = self.guide(), self.ascent.best.copy()
-        return guide
+            primal, multipliers = self.primal(), self.ascent.best.copy()
+        return primal
 
     def climb_node(self, domain: Domain, multipliers: Floats, passes: int, cutoff: float) -> float:
         """Raise a node's bound from its parent's multipliers."""

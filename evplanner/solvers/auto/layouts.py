@@ -6,28 +6,28 @@ import math
 import numpy as np
 
 from evplanner.model.arrays import Bools, Floats, Ints
-from evplanner.solvers.auto.board import Board
 from evplanner.solvers.auto.kernels.instance import Instance
+from evplanner.solvers.auto.shared import SharedState
 from evplanner.solvers.formulation import site_columns
 from evplanner.solvers.linear import ModelBuilder
 from evplanner.solvers.mip import Watch, solve_mip
 
 
-def rounded_layout(board: Board, share: Floats, rng: np.random.Generator, noise: float) -> Ints | None:
+def rounded_layout(shared: SharedState, x: Floats, rng: np.random.Generator, noise: float) -> Ints | None:
     """Open the sites that the relaxation opens most, with the capacity that it gives them."""
-    openness = board.openness(share)
+    openness = shared.openness(x)
     liking = openness * rng.lognormal(0, noise, len(openness)) + 1e-6 * rng.random(len(openness))
-    opened = choose_sites(board, liking, math.ceil(openness[board.instance.free].sum() - 0.3))
+    opened = choose_sites(shared, liking, math.ceil(openness[shared.instance.free].sum() - 0.3))
     if opened is None:
         return None
-    capacity = board.openness(share * board.instance.mix_capacity)
+    capacity = shared.openness(x * shared.instance.mix_capacity)
     usual = capacity.sum() / max(openness.sum(), 1e-9)
-    return equip(board, opened, (capacity + 1e-3 * usual) / (openness + 1e-3))
+    return equip(shared, opened, (capacity + 1e-3 * usual) / (openness + 1e-3))
 
 
-def choose_sites(board: Board, liking: Floats, count_if_any: int) -> Bools | None:
+def choose_sites(shared: SharedState, liking: Floats, count_if_any: int) -> Bools | None:
     """The forced sites and the best liked free ones. None if no choice was found that keeps the spacing."""
-    problem, instance = board.problem, board.instance
+    problem, instance = shared.problem, shared.instance
     wanted = count_if_any if instance.picks < 0 else instance.picks
     opened, available = problem.forced.copy(), instance.free.copy()
     for site in np.argsort(-liking).tolist():
@@ -39,19 +39,19 @@ def choose_sites(board: Board, liking: Floats, count_if_any: int) -> Bools | Non
 
     builder = ModelBuilder()
     site_columns(builder, problem, problem.forced, problem.usable, -liking)
-    watch = Watch(board.run.remaining, lambda: board.halted, highs_options={"mip_rel_gap": 0.2})
-    outcome = solve_mip(builder.build(), board.run, watch)
+    watch = Watch(shared.run.remaining, lambda: shared.halted, highs_options={"mip_rel_gap": 0.2})
+    outcome = solve_mip(builder.build(), shared.run, watch)
     if outcome.bound == math.inf:
-        board.prove(math.inf)
+        shared.prove(math.inf)
     return None if outcome.x is None else outcome.x > 0.5
 
 
-def equip(board: Board, opened: Bools, wanted: Floats) -> Ints:
+def equip(shared: SharedState, opened: Bools, wanted: Floats) -> Ints:
     """Give the open sites about the capacity `wanted`. While a first plan is lacking, enough in all comes first."""
-    instance = board.instance
+    instance = shared.instance
     layout = _spend(instance, opened, wanted, thrifty=False)
     short = instance.must_serve and instance.mix_capacity[layout[opened]].sum() < instance.vehicles.sum()
-    return _spend(instance, opened, wanted, thrifty=True) if short and board.run.plan is None else layout
+    return _spend(instance, opened, wanted, thrifty=True) if short and shared.run.plan is None else layout
 
 
 def _spend(instance: Instance, opened: Bools, wanted: Floats, thrifty: bool) -> Ints:

@@ -9,15 +9,15 @@ import numpy as np
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.plan import Plan
 from evplanner.solvers.auto import small, warm
-from evplanner.solvers.auto.sketch import sketch
+from evplanner.solvers.auto.construction import construct
 from evplanner.solvers.completion import nearest
 from evplanner.solvers.parameters import Parameters, VnsParameters
 from evplanner.solvers.run import Run
 
 _TINY_PAIRS = 1_500
 _SMALL_PAIRS = 12_000
-_MOST_SKETCHED_PAIRS = 1_000_000
-_SKETCHES = 6
+_MOST_CONSTRUCTED_PAIRS = 1_000_000
+_CONSTRUCTIONS = 6
 _PATIENCE_SECONDS = 0.5
 _ROUGH_SECONDS = 2.0
 _COMPILING_SECONDS = 20.0
@@ -40,10 +40,10 @@ def solve(problem: Problem, run: Run, _parameters: Parameters) -> None:
         small.solve_relaxed(problem, run, time_to_search)
     if pairs <= _TINY_PAIRS and not time_to_search():
         small.solve_exactly(problem, run, time_to_search)
-    if pairs <= _MOST_SKETCHED_PAIRS and not warm.is_loaded():
-        for _ in range(_SKETCHES):
+    if pairs <= _MOST_CONSTRUCTED_PAIRS and not warm.is_loaded():
+        for _ in range(_CONSTRUCTIONS):
             if run.plan is None and not run.should_stop():
-                run.offer(sketch(problem, run.rng))
+                run.offer(construct(problem, run.rng))
     if not run.should_stop() and not warm.is_cached():
         _while_compiling(problem, run, time_to_search)
     if not run.should_stop() and warm.is_cached():

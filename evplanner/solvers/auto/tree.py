@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from evplanner.model.arrays import Floats
-from evplanner.solvers.auto.board import Board
 from evplanner.solvers.auto.bounding import Bounder
 from evplanner.solvers.auto.kernels.balance import assign
 from evplanner.solvers.auto.kernels.flow import new_flow
 from evplanner.solvers.auto.kernels.instance import restricted
 from evplanner.solvers.auto.kernels.relaxation import Domain
+from evplanner.solvers.auto.shared import SharedState
 from evplanner.solvers.completion import complete
 
 _PASSES = 40
@@ -36,18 +36,18 @@ class _Node(NamedTuple):
 class Tree:
     """The open nodes. The least of their bounds holds for the whole problem."""
 
-    def __init__(self, board: Board, bounder: Bounder, multipliers: Floats) -> None:
-        self.board, self.bounder = board, bounder
+    def __init__(self, shared: SharedState, bounder: Bounder, multipliers: Floats) -> None:
+        self.shared, self.bounder = shared, bounder
         self._root = multipliers
         self._ages = itertools.count(0, -1)
-        self._waiting = [_Node(board.run.bound, next(self._ages), bounder.whole_domain(), multipliers)]
+        self._waiting = [_Node(shared.run.bound, next(self._ages), bounder.whole_domain(), multipliers)]
         self._unsettled = math.inf
         """The least bound of the leaves that could not be settled."""
         self._narrowed_for = math.inf
         self._possible = bounder.whole_domain()
-        self._flow = new_flow(board.instance)
-        self._room = _MOST_BYTES / (multipliers.nbytes + 9 * board.problem.n_sites + 1000)
-        board.run.nodes = 0
+        self._flow = new_flow(shared.instance)
+        self._room = _MOST_BYTES / (multipliers.nbytes + 9 * shared.problem.n_sites + 1000)
+        shared.run.nodes = 0
 
     @property
     def can_grow(self) -> bool:
@@ -56,12 +56,12 @@ class Tree:
 
     def grow(self, seconds: float) -> None:
         """Visit nodes for a while."""
-        board, run = self.board, self.board.run
+        shared, run = self.shared, self.shared.run
         until = run.seconds + seconds
         while self.can_grow and run.seconds < until:
             self._narrow_root()
             self._visit(heapq.heappop(self._waiting))
-            if board.halted:
+            if shared.halted:
                 return
             run.nodes = (run.nodes or 0) + 1
             bound = min(self._waiting[0].bound if self._waiting else math.inf, self._unsettled)
@@ -71,7 +71,7 @@ class Tree:
                 bound = math.inf if run.plan is None or run.gap == 0 else cutoff
                 self._waiting.clear()
             if bound > run.bound + 1e-5 * abs(run.bound) or not self._waiting:
-                board.prove(bound)
+                shared.prove(bound)
 
     def _narrow_root(self) -> None:
         """After a better plan, drop the pairs of the sites that the root now rules out."""
@@ -92,34 +92,34 @@ class Tree:
         bound = max(bounder.climb_node(domain, node.multipliers, _PASSES, bounder.cutoff()), node.bound)
         if bound >= bounder.cutoff():
             return
-        guide = self.board.node_guide = bounder.guide()
+        primal = self.shared.node_primal = bounder.primal()
         multipliers = bounder.ascent.best.copy()
         domain = self._spaced(bounder.narrowed(domain, multipliers))
         if (~domain.may_close & (domain.first > domain.last)).any():
             return
-        for child in self._children(domain, guide.share, bound):
+        for child in self._children(domain, primal.x, bound):
             heapq.heappush(self._waiting, _Node(bound, next(self._ages), child, multipliers))
 
     def _spaced(self, domain: Domain) -> Domain:
         """Close the sites that are too close to one that must open."""
-        domain.last[self.board.problem.conflicts.blocked_by(~domain.may_close)] = -1
+        domain.last[self.shared.problem.conflicts.blocked_by(~domain.may_close)] = -1
         return domain
 
-    def _children(self, domain: Domain, share: Floats, bound: float) -> list[Domain]:
-        board = self.board
+    def _children(self, domain: Domain, x: Floats, bound: float) -> list[Domain]:
+        shared = self.shared
         undecided = domain.may_close & (domain.first <= domain.last)
         if not undecided.any() and self._settle(domain, bound):
             return []
-        openness = board.openness(share)
-        if domain.fewest < domain.most and undecided.any() and self.bounder.relax.state["money"][0] > 0:
-            count = min(max(math.floor(openness[board.instance.free].sum()), domain.fewest), domain.most - 1)
+        openness = shared.openness(x)
+        if domain.fewest < domain.most and undecided.any() and self.bounder.relax.state["budget_multiplier"][0] > 0:
+            count = min(max(math.floor(openness[shared.instance.free].sum()), domain.fewest), domain.most - 1)
             return [domain._replace(most=count), domain._replace(fewest=count + 1)]
         doubt = np.where(undecided, np.minimum(openness, 1 - openness) + 1e-3 * openness + 1e-6, -1.0)
 
         # How far each site is open with this mix or a smaller one.
-        mixes, site_of = np.arange(len(share)), board.mix_site
-        below = np.cumsum(share)
-        below -= (below - share)[board.instance.mix_start[site_of]]
+        mixes, site_of = np.arange(len(x)), shared.mix_site
+        below = np.cumsum(x)
+        below -= (below - x)[shared.instance.mix_start[site_of]]
         divides = ~domain.may_close[site_of] & (mixes >= domain.first[site_of]) & (mixes < domain.last[site_of])
         mix_doubt = np.where(divides, 0.5 * np.minimum(below, 1 - below), -1.0)
 
@@ -135,7 +135,7 @@ class Tree:
 
     def _settle(self, domain: Domain, bound: float) -> bool:
         """Deal with a node whose sites are all decided. False if its mixes must be branched on."""
-        board, problem, instance, flow = self.board, self.board.problem, self.board.instance, self._flow
+        shared, problem, instance, flow = self.shared, self.shared.problem, self.shared.instance, self._flow
         opened = ~domain.may_close
         layout = np.where(opened, domain.last, -1).astype(np.int64)
         if not domain.fewest <= (opened & instance.free).sum() <= domain.most:
@@ -143,17 +143,17 @@ class Tree:
         if not assign(instance, flow, layout):
             self._unsettled = min(self._unsettled, bound)
             return True
-        solution = board.solution(layout, flow.trips[: flow.total["trips"][0]])
+        solution = shared.solution(layout, flow.trips[: flow.total["trips"][0]])
         value = problem.objective(solution)
         if (problem.must_serve and flow.stations["load"][-1] > 0) or value >= self.bounder.cutoff():
             return True
         if not problem.split:
             if instance.slot[1:][opened].sum() - instance.slot[:-1][opened].sum() <= _MOST_LEAF_PAIRS:
-                value = max(value, complete(problem, board.run, opened))
-            if not board.run.closes(value) or board.run.interrupted():
+                value = max(value, complete(problem, shared.run, opened))
+            if not shared.run.closes(value) or shared.run.interrupted():
                 self._unsettled = min(self._unsettled, max(value, bound))
             return True
         if problem.fits(solution):
-            board.post(layout, solution, value)
+            shared.post(layout, solution, value)
             return True
         return bool((domain.first == domain.last)[opened].all())

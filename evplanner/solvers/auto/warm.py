@@ -55,13 +55,13 @@ def fill_cache() -> None:
 
     from filelock import FileLock
 
-    from evplanner.solvers.auto import rehearsal
+    from evplanner.solvers.auto import kernel_calls
 
     with FileLock(kernel_folder() / "lock"):
         if not is_cached():
-            other = get_context("spawn").Process(target=rehearsal.rehearse_annealing)
+            other = get_context("spawn").Process(target=kernel_calls.call_annealing)
             other.start()
-            rehearsal.rehearse_bounding_and_packing()
+            kernel_calls.call_bounding_and_packing()
             other.join()
             load()
             (kernel_folder() / "ready").touch()
@@ -71,10 +71,10 @@ def load() -> None:
     """Bring every kernel into this process."""
     with _loading:
         if not _loaded.is_set():
-            from evplanner.solvers.auto import rehearsal
+            from evplanner.solvers.auto import kernel_calls
 
-            rehearsal.rehearse_bounding_and_packing()
-            rehearsal.rehearse_annealing()
+            kernel_calls.call_bounding_and_packing()
+            kernel_calls.call_annealing()
             _loaded.set()
 
 

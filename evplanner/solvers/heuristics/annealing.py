@@ -8,8 +8,8 @@ import numpy as np
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.heuristics.construct import starting_point
-from evplanner.solvers.heuristics.landscape import Layout
 from evplanner.solvers.heuristics.search import Search
+from evplanner.solvers.heuristics.swaps import Layout
 from evplanner.solvers.parameters import AnnealingParameters
 from evplanner.solvers.run import Run
 
@@ -29,7 +29,7 @@ def solve(problem: Problem, run: Run, parameters: AnnealingParameters) -> None:
     """Cool in rounds, each from where the last one ended."""
     search = Search(problem, run)
     layout = starting_point(search)
-    possible = int(np.isfinite(search.landscape.moves(layout, search.penalty).value).sum())
+    possible = int(np.isfinite(search.swaps.moves(layout, search.penalty).value).sum())
     done = idle = 0
     for number in count():
         before = run.objective
@@ -52,7 +52,7 @@ def _cool(search: Search, layout: Layout, schedule: Schedule, done: int, length:
     """Most moves are refused, so a batch is drawn at once and only those that their bound allows are judged."""
     rng, iteration, reported = search.rng, 0, -length
     while iteration < length and not search.over():
-        moves, current = search.landscape.moves(layout, search.penalty), layout.value(search.penalty)
+        moves, current = search.swaps.moves(layout, search.penalty), layout.value(search.penalty)
         possible, origin = np.flatnonzero(moves.value < np.inf), layout
         if len(possible) == 0:
             break

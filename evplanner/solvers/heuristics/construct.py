@@ -4,20 +4,20 @@ import numpy as np
 
 from evplanner.model.arrays import Bools
 from evplanner.model.compiled.problem import Problem
-from evplanner.solvers.heuristics.landscape import Layout
 from evplanner.solvers.heuristics.loads import random_capacity
 from evplanner.solvers.heuristics.search import Search
+from evplanner.solvers.heuristics.swaps import Layout
 from evplanner.solvers.parameters import InitPopulationParameters, Parameters, RandomParameters
 from evplanner.solvers.run import Run
 
-_MENDING_STEPS = 60
+_REPAIR_STEPS = 60
 _STARTING_DRAWS = 5
 
 
 def myopic(problem: Problem, run: Run, _: Parameters) -> None:
     """`myopic`."""
     search = Search(problem, run)
-    search.mend(greedy(search), 10 * _MENDING_STEPS)
+    search.repair(greedy(search), 10 * _REPAIR_STEPS)
     search.finish()
 
 
@@ -26,10 +26,10 @@ def randomized(problem: Problem, run: Run, parameters: RandomParameters) -> None
     search = Search(problem, run)
     for _ in range(parameters.draws):
         opened = spaced_sites(search)
-        if search.landscape.measure(opened).feasible:
+        if search.swaps.measure(opened).feasible:
             run.offer(search.assign(opened, random_capacity(problem, np.flatnonzero(opened), run.rng)))
         if run.plan is None:
-            search.mend(search.judge(opened), _MENDING_STEPS // 10)
+            search.repair(search.judge(opened), _REPAIR_STEPS // 10)
         if run.plan is not None or search.over():
             return
     search.finish()
@@ -47,11 +47,11 @@ def greedy(search: Search) -> Layout:
     problem = search.problem
     layout = search.judge(problem.forced)
     while (layout.missing or problem.stations is None) and not search.over():
-        moves = search.landscape.moves(layout, search.penalty)
+        moves = search.swaps.moves(layout, search.penalty)
         adding = moves.value[-1, :-1]
         spaced = np.where(problem.conflicts.blocked_by(layout.opened), np.inf, adding)
         if layout.missing:
-            # Where no site keeps its spacing, the least harmful one opens and mending follows.
+            # Where no site keeps its spacing, the least harmful one opens and repair follows.
             site = (spaced if np.isfinite(spaced).any() else adding).argmin()
             layout = search.judge(_with(layout.opened, site))
             continue
@@ -68,7 +68,7 @@ def greedy(search: Search) -> Layout:
 def spaced_sites(search: Search) -> Bools:
     """Draw sites one by one, each from those that keep their spacing for as long as any does."""
     problem, rng = search.problem, search.rng
-    order = rng.permutation(np.flatnonzero(search.landscape.free))
+    order = rng.permutation(np.flatnonzero(search.swaps.free))
     if problem.picks is None:
         left = problem.budget - problem.least_cost[problem.forced].sum()
         affordable = int(np.count_nonzero(np.cumsum(problem.least_cost[order]) <= left))
@@ -86,10 +86,10 @@ def spaced_sites(search: Search) -> Bools:
 
 
 def individual(search: Search, draws: int) -> Layout:
-    """The first draw that is feasible once mended, or else the least penalised."""
+    """The first draw that is feasible once repaired, or else the least penalised."""
     best = None
     for _ in range(draws):
-        layout = search.mend(search.judge(spaced_sites(search)), _MENDING_STEPS)
+        layout = search.repair(search.judge(spaced_sites(search)), _REPAIR_STEPS)
         if best is None or (layout.violation, layout.travel) < (best.violation, best.travel):
             best = layout
         if best.feasible or search.over():
@@ -99,8 +99,8 @@ def individual(search: Search, draws: int) -> Layout:
 
 
 def starting_point(search: Search) -> Layout:
-    """Where a search begins: at the myopic sites or, if they cannot be mended, at random ones."""
-    layout = search.mend(greedy(search), _MENDING_STEPS)
+    """Where a search begins: at the myopic sites or, if they cannot be repaired, at random ones."""
+    layout = search.repair(greedy(search), _REPAIR_STEPS)
     if not layout.feasible and not search.over():
         layout = min(layout, individual(search, _STARTING_DRAWS), key=lambda other: other.violation)
     search.calibrate(layout)

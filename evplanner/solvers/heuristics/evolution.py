@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from evplanner.model.arrays import Floats
 from evplanner.solvers.heuristics.construct import individual, starting_point
-from evplanner.solvers.heuristics.landscape import Layout
 from evplanner.solvers.heuristics.search import Search
+from evplanner.solvers.heuristics.swaps import Layout
 from evplanner.solvers.parameters import EvolutionParameters
 
 Genes = NDArray[Any]

@@ -1,7 +1,7 @@
 """`ga`: the thesis's GAFacilityOpt, whose chromosome is the whole plan.
 
     x   chargers bought at each site: all the Level 2 counts, then all the Level 3 counts
-    y   parties on each pair in reach; other pairs could only ever be 0, and have no gene
+    y   units of demand on each pair in reach; other pairs could only ever be 0, and have no gene
     z   1 for each open site
 
 Fitness is minus travel minus a penalty for each broken rule.
@@ -13,12 +13,12 @@ from evplanner.model.arrays import Floats, Ints
 from evplanner.model.compiled.mixes import SLACK, allowance
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.heuristics.evolution import Genes, evolve, founders
-from evplanner.solvers.heuristics.landscape import Layout
 from evplanner.solvers.heuristics.search import Search
+from evplanner.solvers.heuristics.swaps import Layout
 from evplanner.solvers.parameters import GaParameters
 from evplanner.solvers.run import Run
 
-_MENDING_STEPS = 10
+_REPAIR_STEPS = 10
 
 
 def solve(problem: Problem, run: Run, parameters: GaParameters) -> None:
@@ -35,7 +35,7 @@ def solve(problem: Problem, run: Run, parameters: GaParameters) -> None:
             genes = search.rng.choice(len(child), count, replace=False, shuffle=False)
             child[genes] = search.rng.integers(code.lowest[genes], code.highest[genes] + 1)
             if parameters.repair:
-                child[:] = code.encode(search.mend(search.resize(child[code.z] > 0), _MENDING_STEPS))
+                child[:] = code.encode(search.repair(search.resize(child[code.z] > 0), _REPAIR_STEPS))
         return children
 
     evolve(search, parameters, population, code.value, parameters.crossover, mutate)
@@ -50,9 +50,9 @@ class Chromosome:
         self._search, self._problem, self._room = search, problem, allowance(problem.study)
         self.y, self.z = slice(2 * sites, 2 * sites + len(problem.pairs)), slice(2 * sites + len(problem.pairs), None)
         chargers = np.tile(problem.usable * problem.study.settings.max_per_level, 2)
-        self.highest: Ints = np.concatenate((chargers, problem.parties[problem.pairs.demand], problem.usable))
+        self.highest: Ints = np.concatenate((chargers, problem.units[problem.pairs.demand], problem.usable))
         self.lowest: Ints = np.concatenate((np.zeros(self.y.stop, dtype=np.int64), problem.forced))
-        self._size = problem.party_size[problem.pairs.demand]
+        self._size = problem.sourcing_size[problem.pairs.demand]
 
     def encode(self, layout: Layout) -> Genes:
         """The genes of a set of sites, with its assignment and the cheapest mixes."""
@@ -76,9 +76,9 @@ class Chromosome:
             return np.bincount(row * width + index, carried, len(batch) * width).reshape(-1, width).astype(np.float64)
 
         left = problem.vehicles - summed(pairs.demand[pair].astype(np.int64), problem.n_points)
-        travel = vehicles @ problem.pair_cost + search.landscape.miss_km * (np.maximum(left, 0) @ problem.unit_weight)
+        travel = vehicles @ problem.pair_cost + search.swaps.miss_km * (np.maximum(left, 0) @ problem.unit_weight)
         misplaced = (np.abs(left) if problem.must_serve else np.maximum(-left, 0)).sum(axis=1)
-        broken = misplaced / search.landscape.point_size
+        broken = misplaced / search.swaps.point_size
         broken += self._broken_at_sites(batch, summed(pairs.site[pair].astype(np.int64), problem.n_sites))
         broken += (opened[:, problem.conflicts.site] & opened[:, problem.conflicts.other]).sum(axis=1) / 2
         if problem.stations is not None:
@@ -101,6 +101,6 @@ class Chromosome:
             | (two * slow.kw + three * fast.kw > room.kw + SLACK)
             | (two + three < opened * problem.new)
         )
-        overload = np.maximum(loads - capacity - SLACK, 0).sum(axis=1) / self._search.landscape.point_size
+        overload = np.maximum(loads - capacity - SLACK, 0).sum(axis=1) / self._search.swaps.point_size
         cost = opened @ room.site_cost + (two * slow.cost + three * fast.cost).sum(axis=1)
         return misfits.sum(axis=1) + overload + np.maximum(cost - problem.budget - SLACK, 0) / max(slow.cost, 1.0)

@@ -11,7 +11,7 @@ from evplanner.solvers.heuristics.search import Search
 from evplanner.solvers.parameters import GaSitesParameters
 from evplanner.solvers.run import Run
 
-_MENDING_STEPS = 5
+_REPAIR_STEPS = 5
 
 
 def solve(problem: Problem, run: Run, parameters: GaSitesParameters) -> None:
@@ -26,19 +26,19 @@ def solve(problem: Problem, run: Run, parameters: GaSitesParameters) -> None:
         mother, father = parents[rng.integers(len(parents), size=(2, shape[0]))]
         return np.where(along < line[:, None], mother, father)
 
-    def repair(opened: Bools) -> Bools:
+    def improve(opened: Bools) -> Bools:
         layout = search.resize(opened)
         if parameters.local_search:
             layout = search.descend(layout)
             search.adapt(layout, 1.05)
-        return search.mend(layout, _MENDING_STEPS).opened
+        return search.repair(layout, _REPAIR_STEPS).opened
 
     def mutate(children: Genes) -> Genes:
-        return np.array([repair(search.shake(child > 0, parameters.mutations)) for child in children], dtype=np.int8)
+        return np.array([improve(search.shake(child > 0, parameters.mutations)) for child in children], dtype=np.int8)
 
     def value(batch: Genes) -> Floats:
         return np.array([search.judge(genes > 0).value(search.scale) for genes in batch])
 
-    population = np.array([repair(layout.opened) for layout in founders(search, parameters.population)], dtype=np.int8)
+    population = np.array([improve(layout.opened) for layout in founders(search, parameters.population)], dtype=np.int8)
     evolve(search, parameters, population, value, cross, mutate)
     search.finish()

@@ -1,4 +1,4 @@
-"""What every heuristic does with a set of sites: judge it in full, shake it, improve it and mend it."""
+"""What every heuristic does with a set of sites: judge it in full, shake it, improve it and repair it."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,8 +11,8 @@ from evplanner.model.compiled.mixes import SLACK
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.completion import complete, nearest
 from evplanner.solvers.events import Sample
-from evplanner.solvers.heuristics.landscape import Landscape, Layout, Moves
 from evplanner.solvers.heuristics.loads import affordable_capacity, reassign
+from evplanner.solvers.heuristics.swaps import Layout, Moves, SwapEvaluation
 from evplanner.solvers.run import Run
 
 _TRIES = 8
@@ -30,9 +30,9 @@ class Search:
 
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run, self.rng = problem, run, run.rng
-        self.landscape = Landscape(problem)
+        self.swaps = SwapEvaluation(problem)
         weight = problem.unit_weight * problem.vehicles
-        self.scale = self.landscape.miss_km * float(weight.sum()) / max(int(np.count_nonzero(weight)), 1) or 1.0
+        self.scale = self.swaps.miss_km * float(weight.sum()) / max(int(np.count_nonzero(weight)), 1) or 1.0
         """What counts as a large change in travel: at first one point's longest trip, later a station's share."""
         self.penalty = self.scale
         self._least_capacity = np.append(problem.mixes.capacity, 0)[problem.mixes.start[:-1]]
@@ -50,7 +50,7 @@ class Search:
 
     def judge(self, opened: Bools) -> Layout:
         """Measure a set, with vehicles reassigned where their nearest station is full."""
-        layout = self.landscape.measure(opened)
+        layout = self.swaps.measure(opened)
         if layout.missing:
             return layout
         key = np.packbits(opened).tobytes()
@@ -66,9 +66,9 @@ class Search:
             self.problem.pairs.demand[solution.pair], solution.vehicles, self.problem.n_points
         )
         travel = float(self.problem.pair_cost[solution.pair] @ solution.vehicles)
-        travel += self.landscape.miss_km * float(self.problem.unit_weight @ left)
-        stranded = left[self.landscape.site[layout.first] < len(opened)].sum() if self.problem.must_serve else 0
-        violation = layout.violation + (stranded > 0) / 2 + stranded / self.landscape.point_size
+        travel += self.swaps.miss_km * float(self.problem.unit_weight @ left)
+        stranded = left[self.swaps.site[layout.first] < len(opened)].sum() if self.problem.must_serve else 0
+        violation = layout.violation + (stranded > 0) / 2 + stranded / self.swaps.point_size
         layout = replace(layout, travel=travel, violation=float(violation))
         if len(self._crowded) >= _REMEMBERED:
             self._crowded.clear()
@@ -90,12 +90,12 @@ class Search:
             capacities = affordable_capacity(problem, sites, problem.loads(solution)[sites])
         capacity = np.zeros(problem.n_sites, dtype=np.int64)
         capacity[sites] = capacities
-        return reassign(problem, solution, capacity, self.landscape.miss_km)
+        return reassign(problem, solution, capacity, self.swaps.miss_km)
 
     def _carries(self, layout: Layout) -> bool:
         """Whether the stations can carry the nearest assignment, at no more than the budget or the least cost."""
         problem, mixes, sites = self.problem, self.problem.mixes, np.flatnonzero(layout.opened)
-        loads = np.bincount(self.landscape.site[layout.first], problem.vehicles, problem.n_sites + 1)[sites]
+        loads = np.bincount(self.swaps.site[layout.first], problem.vehicles, problem.n_sites + 1)[sites]
         if (loads <= self._least_capacity[sites]).all():
             return True
         rows = mixes.cheapest(sites, loads.astype(np.int64))
@@ -113,7 +113,7 @@ class Search:
 
     def shake(self, opened: Bools, count: int) -> Bools:
         """Move `count` stations to closed sites at random. With any number allowed, one may also open or close."""
-        free, opened = self.landscape.free, opened.copy()
+        free, opened = self.swaps.free, opened.copy()
         leaving = self.rng.permutation(np.flatnonzero(opened & free))
         entering = self.rng.permutation(np.flatnonzero(~opened & free))
         if self.problem.stations is None:
@@ -125,31 +125,31 @@ class Search:
 
     def resize(self, opened: Bools) -> Layout:
         """Open or close the best site, one at a time, until the number of stations is right."""
-        layout = self.landscape.measure(opened)
+        layout = self.swaps.measure(opened)
         while layout.missing and not self.over():
-            moves = self.landscape.moves(layout, self.penalty)
-            layout = self.landscape.measure(moves.apply(int(moves.value.argmin())))
+            moves = self.swaps.moves(layout, self.penalty)
+            layout = self.swaps.measure(moves.apply(int(moves.value.argmin())))
         return self.judge(layout.opened)
 
     def descend(self, layout: Layout) -> Layout:
         """Take the most promising move that lowers the value, until none does."""
         while not self.over():
             goal = layout.value(self.penalty) * (1 - 1e-10)
-            neighbours = self.promising(self.landscape.moves(layout, self.penalty), goal)
+            neighbours = self.promising(self.swaps.moves(layout, self.penalty), goal)
             better = next((other for other in neighbours if other.value(self.penalty) < goal), None)
             if better is None:
                 break
             layout = better
         return layout
 
-    def mend(self, layout: Layout, steps: int) -> Layout:
+    def repair(self, layout: Layout, steps: int) -> Layout:
         """A tabu search for a set that breaks no rule. It returns the nearest that it came to one."""
         best, penalty = layout, self.scale * 1000
         barred_until = np.zeros(self.problem.n_sites + 1, dtype=np.int64)
-        for step in range(min(steps, int(self.landscape.free.sum()) ** 2 // 5 + 2)):
+        for step in range(min(steps, int(self.swaps.free.sum()) ** 2 // 5 + 2)):
             if best.violation == 0 or self.over():
                 break
-            moves = self.landscape.moves(layout, penalty)
+            moves = self.swaps.moves(layout, penalty)
             moves.value[:] += self.scale * self.rng.random(moves.value.shape)
             moves.value[:, barred_until > step] += 2 * penalty
             moves.value[barred_until[moves.leaving] > step] += 2 * penalty

@@ -14,8 +14,8 @@ def published_model(problem: Problem) -> LinearModel:
     settings, room, pairs, builder = problem.study.settings, allowance(problem.study), problem.pairs, ModelBuilder()
     sites, most = problem.n_sites, settings.max_per_level
     z = builder.columns(sites, lower=problem.forced, upper=problem.usable)
-    size, parties = problem.party_size[pairs.demand], problem.parties[pairs.demand]
-    y = builder.columns(len(pairs), problem.pair_cost * size, upper=parties)
+    size, units = problem.sourcing_size[pairs.demand], problem.units[pairs.demand]
+    y = builder.columns(len(pairs), problem.pair_cost * size, upper=units)
 
     if problem.stations is not None:
         builder.put(builder.rows(1, problem.stations, problem.stations), z[problem.new])
@@ -41,12 +41,12 @@ def published_model(problem: Problem) -> LinearModel:
     builder.put(apart, problem.conflicts.site[once])
     builder.put(apart, problem.conflicts.other[once])
 
-    served = builder.rows(problem.n_points, problem.parties, problem.parties)
+    served = builder.rows(problem.n_points, problem.units, problem.units)
     builder.put(served[pairs.demand], y)
     if not problem.must_serve:
-        penalty = problem.unserved_km * problem.unit_weight * problem.party_size
-        builder.put(served, builder.columns(problem.n_points, penalty, upper=problem.parties))
+        penalty = problem.unserved_km * problem.unit_weight * problem.sourcing_size
+        builder.put(served, builder.columns(problem.n_points, penalty, upper=problem.units))
     only_if_open = builder.rows(len(pairs), upper=0.0)
     builder.put(only_if_open, y)
-    builder.put(only_if_open, z[pairs.site], -parties)
+    builder.put(only_if_open, z[pairs.site], -units)
     return builder.build()

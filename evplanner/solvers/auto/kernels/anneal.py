@@ -1,6 +1,6 @@
 """Simulated annealing over layouts, each judged by its best assignment.
 
-The budget is soft: money has a price in kilometres, which rises while the layout is over the
+The budget is soft: its multiplier, in kilometres for a unit of money, rises while the layout is over the
 budget and falls while it is within. Only layouts that keep every rule are recorded.
 """
 
@@ -24,8 +24,8 @@ from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records, kernel, part, pick, records, wide
 
 _NEAR_DEPTH = 4
-_MONEY_STEP = 1.002
-_MONEY_KINK = 1.3
+_BUDGET_STEP = 1.002
+_BUDGET_KINK = 1.3
 
 
 class Walk(NamedTuple):
@@ -42,7 +42,7 @@ class Walk(NamedTuple):
 def new_walk(instance: Instance, flow: Flow) -> Walk:
     """A walk that has met nothing yet."""
     sites = len(instance.free)
-    state = records(1, "best money least_money detour", "trips")
+    state = records(1, "best budget_multiplier least_multiplier detour", "trips")
     return Walk(state, np.ones(sites), np.full(sites, -1), np.zeros(sites), np.zeros(len(flow.trips), flow.trips.dtype))
 
 
@@ -129,7 +129,7 @@ def _relocate(instance: Instance, flow: Flow, walk: Walk, old: int, new: int) ->
             mix = instance.mix_start[new]
             while mix + 1 < instance.mix_start[new + 1] and instance.mix_capacity[mix] < capacity:
                 mix += 1
-        open_site(instance, flow, new, mix, walk.state[0].money)
+        open_site(instance, flow, new, mix, walk.state[0].budget_multiplier)
         if old < 0:
             return True
         if aside < 0 or aside == new:
@@ -174,7 +174,7 @@ def _propose(instance: Instance, flow: Flow, walk: Walk) -> bool:
         new = _closed_site(instance, flow, walk, anywhere)
         if new < 0 or _rival(instance, flow, new) >= 0:
             return False
-        open_site(instance, flow, new, anywhere, walk.state[0].money)
+        open_site(instance, flow, new, anywhere, walk.state[0].budget_multiplier)
         return True
     if draw < 0.2:
         return _relocate(instance, flow, walk, old, _closed_site(instance, flow, walk, anywhere))
@@ -201,7 +201,7 @@ def _refit(instance: Instance, flow: Flow, walk: Walk) -> None:
         best, least = wide(station.mix), np.inf
         for mix in range(instance.mix_start[site], instance.mix_start[site + 1]):
             turned_away = max(station.load - instance.mix_capacity[mix], 0)
-            value = state.money * instance.mix_cost[mix] + (flow.price[site] + detour) * turned_away
+            value = state.budget_multiplier * instance.mix_cost[mix] + (flow.price[site] + detour) * turned_away
             if value < least:
                 best, least = mix, value
         if best > station.mix or flow.total[0].spend > instance.budget:
@@ -209,13 +209,13 @@ def _refit(instance: Instance, flow: Flow, walk: Walk) -> None:
 
 
 @part
-def _money_km(instance: Instance, flow: Flow, money: float) -> float:
+def _budget_term(instance: Instance, flow: Flow, budget_multiplier: float) -> float:
     if instance.budget == np.inf:
         return 0.0
     over = flow.total[0].spend - instance.budget
     if over <= 0:
-        return over * money / _MONEY_KINK
-    return over * money * (_MONEY_KINK + 10 * over / flow.total[0].spend)
+        return over * budget_multiplier / _BUDGET_KINK
+    return over * budget_multiplier * (_BUDGET_KINK + 10 * over / flow.total[0].spend)
 
 
 @part
@@ -243,15 +243,21 @@ def anneal(instance: Instance, flow: Flow, walk: Walk, steps: int, temperature: 
     for _ in range(steps):
         if instance.halt[0]:
             return
-        state.money *= _MONEY_STEP if total.spend > instance.budget else 1 / _MONEY_STEP
-        state.money = min(max(state.money, state.least_money), 1e15 * state.least_money)
+        state.budget_multiplier *= _BUDGET_STEP if total.spend > instance.budget else 1 / _BUDGET_STEP
+        state.budget_multiplier = min(
+            max(state.budget_multiplier, state.least_multiplier), 1e15 * state.least_multiplier
+        )
         travel, capacity = total.travel, total.capacity
-        limit = travel + _money_km(instance, flow, state.money) - temperature * math.log(1 - np.random.random())
+        limit = (
+            travel
+            + _budget_term(instance, flow, state.budget_multiplier)
+            - temperature * math.log(1 - np.random.random())
+        )
         if _propose(instance, flow, walk):
             if instance.budget < np.inf and np.random.random() < 0.6:
                 _refit(instance, flow, walk)
             enough = not instance.must_serve or total.capacity >= min(capacity, demand)
-            if enough and balance(instance, flow, limit - _money_km(instance, flow, state.money)):
+            if enough and balance(instance, flow, limit - _budget_term(instance, flow, state.budget_multiplier)):
                 commit(flow)
                 _record(instance, flow, walk)
                 continue

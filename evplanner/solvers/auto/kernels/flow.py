@@ -245,10 +245,10 @@ def close_site(instance: Instance, flow: Flow, site: int) -> None:
 
 
 @part
-def open_site(instance: Instance, flow: Flow, site: int, mix: int, money: float) -> None:
+def open_site(instance: Instance, flow: Flow, site: int, mix: int, budget_multiplier: float) -> None:
     """Open a station and fill it with those who gain most.
 
-    With `mix` -1, it gets the mix whose gain most exceeds its cost at the rate `money`.
+    With `mix` -1, it gets the mix whose gain most exceeds its cost times `budget_multiplier`.
     """
     items, trips = flow.items, flow.trips
     count = wide(0)
@@ -270,7 +270,7 @@ def open_site(instance: Instance, flow: Flow, site: int, mix: int, money: float)
                 gained += trips[items[at].id].amount * items[at].key
                 at += 1
             part = (instance.mix_capacity[option] - filled) * items[at].key if at < count else 0.0
-            value = money * instance.mix_cost[option] - gained - part
+            value = budget_multiplier * instance.mix_cost[option] - gained - part
             if value < best:
                 best, mix = value, option
     set_mix(instance, flow, site, mix)

@@ -1,7 +1,7 @@
-"""Simulated annealing for studies without splits, where each point goes whole to one station.
+"""Simulated annealing under single sourcing, where each point goes whole to one station.
 
 A point moves to another station, perhaps pushing one of its points on, or a station moves with
-all its points. A station may be overloaded at a fine: its price when splits are allowed, and more
+all its points. A station may be overloaded at a penalty for each vehicle: its price when splits are allowed, and more
 for as long as it stays overloaded.
 """
 
@@ -35,7 +35,7 @@ def new_packing(instance: Instance) -> Packing:
     return Packing(
         state=records(1, "travel spend best", "overload"),
         points=records(points, "cost", "pair site place"),
-        stations=records(sites + 1, "fine price", "load capacity count mix"),
+        stations=records(sites + 1, "penalty price", "load capacity count mix"),
         is_open=np.zeros(sites, dtype=np.int32),
         members=np.zeros(len(instance.site) + points, dtype=np.int32),
         found=np.zeros(points, dtype=np.int64),
@@ -84,7 +84,7 @@ def place_all(instance: Instance, packing: Packing, layout: Ints, prices: Floats
     state.travel, state.spend, state.overload, state.best = 0.0, 0.0, 0, np.inf
     for site in range(len(layout) + 1):
         station = packing.stations[site]
-        station.load, station.count, station.fine, station.capacity = 0, 0, 0.0, 2**62
+        station.load, station.count, station.penalty, station.capacity = 0, 0, 0.0, 2**62
         if site < len(layout):
             station.mix, packing.is_open[site] = layout[site], layout[site] >= 0
             if layout[site] >= 0:
@@ -108,7 +108,7 @@ def _other_pair(instance: Instance, packing: Packing, point: int) -> int:
 
 @part
 def _best_refuge(instance: Instance, packing: Packing, point: int, allowed: float) -> int:
-    """The point's cheapest other place, fines included, if it costs less than `allowed`; or else -2."""
+    """The point's cheapest other place, penalties included, if it costs less than `allowed`; or else -2."""
     size, own, best = instance.vehicles[point], packing.points[point], -2
     if not instance.must_serve and own.pair >= 0 and size * instance.penalty[point] < allowed:
         best, allowed = -1, size * instance.penalty[point]
@@ -117,7 +117,7 @@ def _best_refuge(instance: Instance, packing: Packing, point: int, allowed: floa
         if cost >= allowed:
             break
         if packing.is_open[site] and site != own.site:
-            cost += packing.stations[site].fine * _extra(packing.stations[site], size)
+            cost += packing.stations[site].penalty * _extra(packing.stations[site], size)
             if cost < allowed:
                 best, allowed = pair, cost
     return best
@@ -127,7 +127,7 @@ def _best_refuge(instance: Instance, packing: Packing, point: int, allowed: floa
 def _try_point(instance: Instance, packing: Packing, point: int, allowed: float) -> None:
     stations, own, size = packing.stations, packing.points[point], instance.vehicles[point]
     home = stations[own.site]
-    allowed += own.cost - home.fine * _extra(home, -size)
+    allowed += own.cost - home.penalty * _extra(home, -size)
     if home.load > home.capacity and np.random.random() < 0.2:
         pair = _best_refuge(instance, packing, point, allowed)
         if pair > -2:
@@ -139,14 +139,14 @@ def _try_point(instance: Instance, packing: Packing, point: int, allowed: float)
     site = instance.site[pair] if pair >= 0 else len(instance.free)
     target = stations[site]
     allowed -= size * (instance.cost[pair] if pair >= 0 else instance.penalty[point])
-    if target.fine * _extra(target, size) < allowed:
+    if target.penalty * _extra(target, size) < allowed:
         _send(instance, packing, point, pair)
         return
     if target.count == 0:
         return
     pushed = wide(packing.members[instance.slot[site] + pick(target.count)])
     bulk = instance.vehicles[pushed]
-    allowed += packing.points[pushed].cost - target.fine * _extra(target, size - bulk)
+    allowed += packing.points[pushed].cost - target.penalty * _extra(target, size - bulk)
     home.load -= size
     onward = _best_refuge(instance, packing, pushed, allowed)
     home.load += size
@@ -177,7 +177,7 @@ def _try_station(instance: Instance, packing: Packing, point: int, allowed: floa
                 break
     if mix < 0:
         return
-    allowed -= home.fine * (max(home.load - instance.mix_capacity[mix], 0) - max(home.load - home.capacity, 0))
+    allowed -= home.penalty * (max(home.load - instance.mix_capacity[mix], 0) - max(home.load - home.capacity, 0))
     for at in range(home.count):
         allowed += packing.points[packing.members[instance.slot[old] + at]].cost
     for at in range(home.count):
@@ -191,7 +191,12 @@ def _try_station(instance: Instance, packing: Packing, point: int, allowed: floa
         if allowed < 0:
             return
         packing.found[member] = pair
-    target.mix, target.capacity, target.fine, target.price = mix, instance.mix_capacity[mix], home.fine, home.price
+    target.mix, target.capacity, target.penalty, target.price = (
+        mix,
+        instance.mix_capacity[mix],
+        home.penalty,
+        home.price,
+    )
     while home.count:
         member = packing.members[instance.slot[old]]
         _send(instance, packing, wide(member), packing.found[member])
@@ -212,8 +217,8 @@ def _record(instance: Instance, packing: Packing) -> None:
 
 
 @part
-def _review(instance: Instance, packing: Packing, site: int, least_fine: float) -> None:
-    """Buy an overloaded station more chargers if there is money, and bring its fine up to date."""
+def _review(instance: Instance, packing: Packing, site: int, least_penalty: float) -> None:
+    """Buy an overloaded station more chargers if there is money, and bring its penalty up to date."""
     station, state = packing.stations[site], packing.state[0]
     if station.load > station.capacity and station.mix + 1 < instance.mix_start[site + 1]:
         spend = state.spend + instance.mix_cost[station.mix + 1] - instance.mix_cost[station.mix]
@@ -221,12 +226,14 @@ def _review(instance: Instance, packing: Packing, site: int, least_fine: float) 
             state.overload += _extra(station, station.capacity - instance.mix_capacity[station.mix + 1])
             station.mix += 1
             state.spend, station.capacity, station.price = spend, instance.mix_capacity[station.mix], 0.0
-    extra = (station.fine - station.price) * (1.02 if station.load > station.capacity else 0.995)
-    station.fine = station.price + min(max(extra, least_fine), 1000 * least_fine)
+    extra = (station.penalty - station.price) * (1.02 if station.load > station.capacity else 0.995)
+    station.penalty = station.price + min(max(extra, least_penalty), 1000 * least_penalty)
 
 
 @kernel
-def shake(instance: Instance, packing: Packing, sweeps: int, temperature: float, least_fine: float, seed: int) -> None:
+def shake(
+    instance: Instance, packing: Packing, sweeps: int, temperature: float, least_penalty: float, seed: int
+) -> None:
     """Try a move for each point, `sweeps` times."""
     np.random.seed(seed)
     state = packing.state[0]
@@ -235,7 +242,7 @@ def shake(instance: Instance, packing: Packing, sweeps: int, temperature: float,
             return
         for site in range(len(instance.free)):
             if packing.is_open[site]:
-                _review(instance, packing, site, least_fine)
+                _review(instance, packing, site, least_penalty)
         for _ in range(len(packing.points)):
             point = pick(len(packing.points))
             if instance.vehicles[point] > 0:

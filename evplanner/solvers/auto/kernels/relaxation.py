@@ -1,9 +1,12 @@
-"""The Lagrangian relaxation, at given multipliers.
+"""The Lagrangian dual function, at given multipliers. docs/auto.md derives it.
 
-"Every vehicle is served" is priced by a reward for each point, and the spacing by a toll on each
-clique. Each site then fills each of its mixes with the most rewarding vehicles in reach, and the
-best sites open. The price of money is not left to the outer search: it is set here, each time,
-so that the budget is just met.
+With multipliers lambda[i] on the assignment rows, pi[c] on the spacing cliques and mu on the budget,
+
+    L = sum_i lambda[i] v[i] - sum_c pi[c] - mu B + min_x sum_jk x[jk] (pi(j) + mu f[jk] - g[jk])
+
+where pi(j) sums the cliques of site j, and g[jk] is the knapsack that fills the capacity of mix k at
+site j with the vehicles of largest lambda[i] - c[ij]. The minimum opens the best sites, by a greedy
+choice. mu is not left to the volume algorithm: a line search sets it here, so that the budget is just met.
 """
 
 from typing import NamedTuple
@@ -33,32 +36,32 @@ class Relaxation(NamedTuple):
 
     clique_start: Ints
     clique_site: Ints
-    whole_points: bool
+    single_sourcing: bool
     """Whether a site takes all of a point's vehicles or none."""
     state: Records
     sites: Records
     gain: Floats
-    """What each mix earns."""
+    """The value of each mix's knapsack."""
     items: Records
     spare: Records
     buckets: Indices
     taken: Bools
     best_taken: Bools
     order: Indices
-    slack: Floats
-    """The subgradient: for each point and then each clique, how far its rule is broken."""
-    share: Floats
+    subgradient: Floats
+    """For each point and then each clique, how far its rule is broken."""
+    x: Floats
     """How far each mix is open."""
 
 
-def new_relaxation(instance: Instance, cliques: tuple[Ints, Ints], whole_points: bool) -> Relaxation:
+def new_relaxation(instance: Instance, cliques: tuple[Ints, Ints], single_sourcing: bool) -> Relaxation:
     """Make room for the relaxation of an instance."""
     points, sites, mixes = len(instance.vehicles), len(instance.free), len(instance.mix_cost)
     return Relaxation(
         *cliques,
-        whole_points=whole_points,
-        state=records(1, "money least_money spend worst_in best_out"),
-        sites=records(sites, "toll value", "count", "mix chosen rich poor"),
+        single_sourcing=single_sourcing,
+        state=records(1, "budget_multiplier least_multiplier spend worst_in best_out"),
+        sites=records(sites, "clique_multiplier value", "count", "mix chosen rich poor"),
         gain=np.zeros(mixes),
         items=np.zeros(len(instance.site), ITEM),
         spare=np.zeros(points + 1, ITEM),
@@ -66,8 +69,8 @@ def new_relaxation(instance: Instance, cliques: tuple[Ints, Ints], whole_points:
         taken=np.zeros(points + 1, dtype=bool),
         best_taken=np.zeros(points + 1, dtype=bool),
         order=np.zeros(sites, dtype=np.int32),
-        slack=np.zeros(points + len(cliques[0]) - 1),
-        share=np.zeros(mixes),
+        subgradient=np.zeros(points + len(cliques[0]) - 1),
+        x=np.zeros(mixes),
     )
 
 
@@ -108,13 +111,13 @@ def _pack_whole(instance: Instance, relax: Relaxation, site: int, room: int) -> 
 
 
 @part
-def _fill_sites(instance: Instance, relax: Relaxation, domain: Domain, reward: Floats) -> None:
+def _fill_sites(instance: Instance, relax: Relaxation, domain: Domain, multipliers: Floats) -> None:
     sites, items = relax.sites, relax.items
     for site in range(len(sites)):
         sites[site].count = 0
     for point in range(len(instance.vehicles)):
         for pair in range(instance.start[point], instance.start[point + 1]):
-            profit = reward[point] - instance.cost[pair]
+            profit = multipliers[point] - instance.cost[pair]
             if profit <= 1e-300:
                 break
             site = instance.site[pair]
@@ -138,7 +141,7 @@ def _fill_sites(instance: Instance, relax: Relaxation, domain: Domain, reward: F
                 gained += instance.vehicles[items[at].id] * items[at].key
                 at += 1
             relax.gain[mix] = gained + ((room - filled) * items[at].key if at < end else 0.0)
-            if relax.whole_points and at < end:
+            if relax.single_sourcing and at < end:
                 whole = _pack_whole(instance, relax, site, room)
                 if whole >= 0:
                     relax.gain[mix] = whole
@@ -165,15 +168,15 @@ def _partition(relax: Relaxation, count: int, wanted: int) -> None:
 
 
 @part
-def _choose(instance: Instance, relax: Relaxation, domain: Domain, money: float) -> float:
-    """Open the best sites at this price of money. The value returned leaves the money out."""
+def _choose(instance: Instance, relax: Relaxation, domain: Domain, budget_multiplier: float) -> float:
+    """Open the best sites at this budget multiplier. The value returned leaves its term out."""
     sites, state = relax.sites, relax.state[0]
     fewest, most, count, gainful = domain.fewest, domain.most, wide(0), 0
     for site in range(len(sites)):
         own = sites[site]
         own.value, own.chosen = np.inf, -1
         for mix in range(domain.first[site], domain.last[site] + 1):
-            value = own.toll - relax.gain[mix] + money * instance.mix_cost[mix]
+            value = own.clique_multiplier - relax.gain[mix] + budget_multiplier * instance.mix_cost[mix]
             if value < own.value:
                 own.value, own.mix = value, mix
         if not domain.may_close[site]:
@@ -199,22 +202,22 @@ def _choose(instance: Instance, relax: Relaxation, domain: Domain, money: float)
     total = state.spend = 0.0
     for site in range(len(sites)):
         if sites[site].chosen >= 0:
-            total += sites[site].toll - relax.gain[sites[site].chosen]
+            total += sites[site].clique_multiplier - relax.gain[sites[site].chosen]
             state.spend += instance.mix_cost[sites[site].chosen]
     return total
 
 
 @part
 def _meet_budget(instance: Instance, relax: Relaxation, domain: Domain) -> tuple[float, float]:
-    """Search for the best price of money, between a `rich` choice over budget and a `poor` one within.
+    """Search for the best budget multiplier, between a `rich` choice over budget and a `poor` one within.
 
-    Returns the value at that price, and the weight of the rich choice in a blend that meets the budget.
+    Returns the value at that multiplier, and the weight of the rich choice in a blend that meets the budget.
     """
     sites, state = relax.sites, relax.state[0]
-    money, stride, refinements = state.money, 1.02, 0
+    budget_multiplier, stride, refinements = state.budget_multiplier, 1.02, 0
     rich_value = poor_value = rich_spend = poor_spend = np.nan
     while True:
-        value = _choose(instance, relax, domain, money)
+        value = _choose(instance, relax, domain, budget_multiplier)
         if value == np.inf:
             return value, 0.0
         rich = state.spend > instance.budget
@@ -227,23 +230,23 @@ def _meet_budget(instance: Instance, relax: Relaxation, domain: Domain) -> tuple
             rich_value, rich_spend = value, state.spend
         else:
             poor_value, poor_spend = value, state.spend
-        state.money = money
-        if money > 0:
-            value += money * (state.spend - instance.budget)
+        state.budget_multiplier = budget_multiplier
+        if budget_multiplier > 0:
+            value += budget_multiplier * (state.spend - instance.budget)
         if np.isnan(poor_value):
-            if money > 1e15 * state.least_money:
+            if budget_multiplier > 1e15 * state.least_multiplier:
                 return value, 1.0
-            money = max(money * stride, state.least_money)
+            budget_multiplier = max(budget_multiplier * stride, state.least_multiplier)
         elif np.isnan(rich_value):
-            if money == 0:
+            if budget_multiplier == 0:
                 return value, 0.0
-            money = money / stride if money > state.least_money else 0.0
+            budget_multiplier = budget_multiplier / stride if budget_multiplier > state.least_multiplier else 0.0
         else:
             crossing = max((poor_value - rich_value) / (rich_spend - poor_spend), 0.0)
             refinements += 1
-            if refinements > 5 or abs(crossing - money) <= 1e-4 * money:
+            if refinements > 5 or abs(crossing - budget_multiplier) <= 1e-4 * budget_multiplier:
                 return value, (instance.budget - poor_spend) / (rich_spend - poor_spend)
-            money = crossing
+            budget_multiplier = crossing
         stride = min(stride**3, 1000.0)
 
 
@@ -251,10 +254,10 @@ def _meet_budget(instance: Instance, relax: Relaxation, domain: Domain) -> tuple
 def _serve(instance: Instance, relax: Relaxation, site: int, mix: int, weight: float) -> None:
     if mix < 0 or weight <= 0:
         return
-    relax.share[mix] += weight
+    relax.x[mix] += weight
     room, first = instance.mix_capacity[mix], instance.slot[site]
     wanting = 0
-    if relax.whole_points:
+    if relax.single_sourcing:
         for at in range(relax.sites[site].count):
             wanting += instance.vehicles[relax.items[first + at].id]
     whole = wanting > room and _pack_whole(instance, relax, site, room) >= 0
@@ -262,7 +265,7 @@ def _serve(instance: Instance, relax: Relaxation, site: int, mix: int, weight: f
         point = relax.items[first + at].id
         if not whole or relax.best_taken[at]:
             amount = min(room, instance.vehicles[point])
-            relax.slack[point] -= weight * amount / instance.vehicles[point]
+            relax.subgradient[point] -= weight * amount / instance.vehicles[point]
             room -= amount
             if room == 0:
                 break
@@ -270,25 +273,25 @@ def _serve(instance: Instance, relax: Relaxation, site: int, mix: int, weight: f
 
 @kernel
 def evaluate(instance: Instance, relax: Relaxation, domain: Domain, multipliers: Floats) -> float:
-    """A lower bound for the domain. `multipliers` holds the points' rewards, then the cliques' tolls."""
+    """A lower bound for the domain. `multipliers` holds those of the points, then those of the cliques."""
     sites, points, bound = relax.sites, len(instance.vehicles), 0.0
     for point in range(points):
         bound += multipliers[point] * instance.vehicles[point]
-        relax.slack[point] = min(instance.vehicles[point], 1)
+        relax.subgradient[point] = min(instance.vehicles[point], 1)
     for site in range(len(sites)):
-        sites[site].toll = 0.0
+        sites[site].clique_multiplier = 0.0
     for clique in range(len(relax.clique_start) - 1):
-        toll = multipliers[points + clique]
-        bound -= toll
-        if toll > 0:
+        clique_multiplier = multipliers[points + clique]
+        bound -= clique_multiplier
+        if clique_multiplier > 0:
             for at in range(relax.clique_start[clique], relax.clique_start[clique + 1]):
-                sites[relax.clique_site[at]].toll += toll
+                sites[relax.clique_site[at]].clique_multiplier += clique_multiplier
     _fill_sites(instance, relax, domain, multipliers)
     value, weight = _meet_budget(instance, relax, domain)
     if value == np.inf:
         return value
-    for mix in range(len(relax.share)):
-        relax.share[mix] = 0.0
+    for mix in range(len(relax.x)):
+        relax.x[mix] = 0.0
     for site in range(len(sites)):
         rich, poor = wide(sites[site].rich), wide(sites[site].poor)
         _serve(instance, relax, site, poor, 1.0 if rich == poor else 1 - weight)
@@ -298,7 +301,7 @@ def evaluate(instance: Instance, relax: Relaxation, domain: Domain, multipliers:
         for at in range(relax.clique_start[clique], relax.clique_start[clique + 1]):
             own = sites[relax.clique_site[at]]
             opened += weight * (own.rich >= 0) + (1 - weight) * (own.poor >= 0)
-        relax.slack[points + clique] = opened - 1
+        relax.subgradient[points + clique] = opened - 1
     return bound + value
 
 
@@ -313,9 +316,15 @@ def narrow(instance: Instance, relax: Relaxation, domain: Domain, room: float) -
         displaced = own.value if own.chosen >= 0 else state.worst_in
         for _ in range(domain.last[site] - domain.first[site] + 1):
             low, high = domain.first[site], domain.last[site]
-            if own.toll - relax.gain[low] + state.money * instance.mix_cost[low] - displaced >= room:
+            if (
+                own.clique_multiplier - relax.gain[low] + state.budget_multiplier * instance.mix_cost[low] - displaced
+                >= room
+            ):
                 domain.first[site] += 1
-            elif own.toll - relax.gain[high] + state.money * instance.mix_cost[high] - displaced >= room:
+            elif (
+                own.clique_multiplier - relax.gain[high] + state.budget_multiplier * instance.mix_cost[high] - displaced
+                >= room
+            ):
                 domain.last[site] -= 1
         if own.chosen >= 0 and state.best_out - own.value >= room:
             domain.may_close[site] = False

@@ -1,6 +1,8 @@
-"""The volume algorithm: subgradient ascent along an average of past solutions.
+"""The volume algorithm: subgradient ascent along an average of past subgradients.
 
-The average also estimates the relaxation's own optimum, which says which sites are likely to open.
+The same average of the subproblem's solutions estimates the primal optimum of the relaxation, which
+says which sites are likely to open. See F. Barahona and R. Anbil, "The volume algorithm: producing
+primal solutions with a subgradient method", Mathematical Programming 87 (2000), 385-399.
 """
 
 from typing import NamedTuple
@@ -14,7 +16,7 @@ from evplanner.solvers.auto.kernels.relaxation import Domain, Relaxation, evalua
 
 
 class Ascent(NamedTuple):
-    """The state of one ascent. The arrays but `share` run over the points and then the cliques."""
+    """The state of one ascent. The arrays but `x` run over the points and then the cliques."""
 
     state: Records
     best: Floats
@@ -25,14 +27,14 @@ class Ascent(NamedTuple):
     scale: Floats
     """How far each multiplier moves, in units of the bound."""
     direction: Floats
-    share: Floats
+    x: Floats
 
 
 def new_ascent(relax: Relaxation, ceiling: Floats, size: Floats, scale: Floats) -> Ascent:
     """Make room for an ascent. Set `best`, and `step` and `blend` in its state, before it begins."""
     state = records(1, "bound step blend reach", "passes misses")
-    best, trial, direction = (np.zeros_like(relax.slack) for _ in range(3))
-    return Ascent(state, best, trial, ceiling, size, scale, direction, np.zeros_like(relax.share))
+    best, trial, direction = (np.zeros_like(relax.subgradient) for _ in range(3))
+    return Ascent(state, best, trial, ceiling, size, scale, direction, np.zeros_like(relax.x))
 
 
 @part
@@ -43,43 +45,43 @@ def _is_stuck(ascent: Ascent, row: int, slope: float) -> bool:
 @kernel
 def ascend(instance: Instance, relax: Relaxation, domain: Domain, ascent: Ascent, passes: int, cutoff: float) -> None:
     """Raise the bound for some passes, or until it reaches `cutoff`."""
-    state, direction, slack = ascent.state[0], ascent.direction, relax.slack
+    state, direction, subgradient = ascent.state[0], ascent.direction, relax.subgradient
     if state.passes == 0:
         state.bound, state.misses = evaluate(instance, relax, domain, ascent.best), 0
-        for row in range(len(slack)):
-            direction[row] = slack[row]
-        for mix in range(len(relax.share)):
-            ascent.share[mix] = relax.share[mix]
+        for row in range(len(subgradient)):
+            direction[row] = subgradient[row]
+        for mix in range(len(relax.x)):
+            ascent.x[mix] = relax.x[mix]
     for _ in range(passes):
         state.passes += 1
         norm = 0.0
-        for row in range(len(slack)):
+        for row in range(len(subgradient)):
             if not _is_stuck(ascent, row, direction[row]):
                 norm += ascent.scale[row] * direction[row] ** 2
         if state.bound >= cutoff or norm < 1e-18 or instance.halt[0]:
             return
         step = state.step * max(state.reach, 0.02 * state.bound) / norm
-        for row in range(len(slack)):
+        for row in range(len(subgradient)):
             moved = ascent.best[row] + step * ascent.scale[row] * direction[row] / ascent.size[row]
             ascent.trial[row] = min(max(moved, 0.0), ascent.ceiling[row])
         bound = evaluate(instance, relax, domain, ascent.trial)
 
         agreement = apart = 0.0
-        for row in range(len(slack)):
+        for row in range(len(subgradient)):
             if not _is_stuck(ascent, row, direction[row]):
-                agreement += ascent.scale[row] * direction[row] * slack[row]
-                apart += ascent.scale[row] * (direction[row] - slack[row]) ** 2
+                agreement += ascent.scale[row] * direction[row] * subgradient[row]
+                apart += ascent.scale[row] * (direction[row] - subgradient[row]) ** 2
         shortest = (norm - agreement) / apart if apart > 0 else 1.0
         # Early on, the blend is a plain mean, so that the first solution does not outweigh the rest.
         blend = max(min(max(shortest, state.blend / 10), state.blend), 1 / (state.passes + 1))
-        for row in range(len(slack)):
-            direction[row] += blend * (slack[row] - direction[row])
-        for mix in range(len(relax.share)):
-            ascent.share[mix] += blend * (relax.share[mix] - ascent.share[mix])
+        for row in range(len(subgradient)):
+            direction[row] += blend * (subgradient[row] - direction[row])
+        for mix in range(len(relax.x)):
+            ascent.x[mix] += blend * (relax.x[mix] - ascent.x[mix])
 
         if bound > state.bound:
             state.bound, state.misses = bound, 0
-            for row in range(len(slack)):
+            for row in range(len(subgradient)):
                 ascent.best[row] = ascent.trial[row]
             state.step = min(state.step * (1.2 if agreement >= 0 else 1.02), 20.0)
         else:

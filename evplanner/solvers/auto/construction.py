@@ -1,4 +1,4 @@
-"""A rough plan in a few milliseconds, for the moment in which the kernels are still loading."""
+"""A construction heuristic: a rough plan in a few milliseconds, while the kernels are still loading."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from evplanner.solvers.heuristics.loads import affordable_capacity, reassign
 _CHOICES = 4
 
 
-def sketch(problem: Problem, rng: np.random.Generator) -> Solution:
+def construct(problem: Problem, rng: np.random.Generator) -> Solution:
     """Open stations beside points drawn for being far from one, and share the load out. It may break rules."""
     study, pairs = problem.study, problem.pairs
     opened, available = problem.forced.copy(), problem.free

@@ -14,30 +14,30 @@ from evplanner.solvers.run import Run
 
 
 @dataclass(frozen=True, eq=False)
-class Guide:
-    """The relaxation's advice: how far each mix is open, and what a unit of money is worth."""
+class AveragedPrimal:
+    """The volume algorithm's averaged primal solution: how far each mix is open. With it, the budget's multiplier."""
 
-    share: Floats
-    money: float
+    x: Floats
+    budget_multiplier: float
 
 
-class Board:
-    """The run, its instance, the latest advice and the best layout. Attributes are replaced whole."""
+class SharedState:
+    """The run, its instance, the latest averaged primal and the best layout. Attributes are replaced whole."""
 
     def __init__(self, run: Run) -> None:
         self.run, self.problem = run, run.problem
         self.instance = instance = instance_of(run.problem)
         self.mix_site = np.repeat(np.arange(run.problem.n_sites), np.diff(instance.mix_start))
-        self.guide: Guide | None = None
-        self.node_guide: Guide | None = None
-        """The advice of the tree's latest node."""
+        self.primal: AveragedPrimal | None = None
+        self.node_primal: AveragedPrimal | None = None
+        """The averaged primal solution of the tree's latest node."""
         self.root_done = threading.Event()
         self.layout: Ints | None = None
         self.layout_value = math.inf
         self._lock = threading.Lock()
         most = run.problem.most_capacity[run.problem.usable]
-        self.lumpy = not run.problem.split and instance.vehicles.max() > np.median(most) / 12
-        """Whether points are so large that keeping them whole is a puzzle of its own."""
+        self.needs_packing = not run.problem.split and instance.vehicles.max() > np.median(most) / 12
+        """Whether points are so large against stations that single sourcing is a bin-packing problem."""
 
     @property
     def halted(self) -> bool:
@@ -48,9 +48,9 @@ class Board:
         """End the search."""
         self.instance.halt[0] = 1
 
-    def openness(self, share: Floats) -> Floats:
+    def openness(self, x: Floats) -> Floats:
         """How far each site is open."""
-        return np.bincount(self.mix_site, share, self.problem.n_sites).astype(np.float64)
+        return np.bincount(self.mix_site, x, self.problem.n_sites).astype(np.float64)
 
     def solution(self, layout: Ints, trips: Records) -> Solution:
         """The solution that a flow's trips describe."""

@@ -1,4 +1,4 @@
-"""From a plan that splits points to one that does not."""
+"""From a plan that splits points to one that sends each to a single station."""
 
 import math
 
@@ -14,10 +14,10 @@ from evplanner.solvers.auto.kernels.packing import new_packing, place_all, shake
 _REPAIRS = 80
 
 
-def keep_whole(
+def single_source(
     instance: Instance, walk: Walk, heats: Floats, sweeps: int, depth: int, rng: np.random.Generator
 ) -> tuple[Ints, Solution, float] | None:
-    """Send each point where most of its vehicles went, anneal at each heat, and raise the fines until all fits.
+    """Send each point where most of its vehicles went, anneal at each heat, and raise the penalties until all fits.
 
     A heat is a share of the average point's travel. Each point keeps the sites as far as about its
     `depth` nearest stations, so that the data stays in the processor's cache. Returns the best
@@ -39,13 +39,13 @@ def keep_whole(
     packing = new_packing(core)
     place_all(core, packing, layout, walk.price, np.where(pairs >= 0, pairs - first + start[:-1], -1))
     travel = travel_of(trips)
-    point_cost, fine = travel / len(pairs), 0.5 * travel / max(instance.vehicles.sum(), 1)
+    point_cost, penalty = travel / len(pairs), 0.5 * travel / max(instance.vehicles.sum(), 1)
     for heat in heats:
-        shake(core, packing, sweeps, heat * point_cost, fine, int(rng.integers(2**31)))
+        shake(core, packing, sweeps, heat * point_cost, penalty, int(rng.integers(2**31)))
     for _ in range(_REPAIRS):
         if packing.state["overload"][0] > 0:
-            fine *= 1.15
-            shake(core, packing, 8 + sweeps // 5, 0.003 * point_cost, fine, int(rng.integers(2**31)))
+            penalty *= 1.15
+            shake(core, packing, 8 + sweeps // 5, 0.003 * point_cost, penalty, int(rng.integers(2**31)))
     value = float(packing.state["best"][0])
     if math.isinf(value):
         return None

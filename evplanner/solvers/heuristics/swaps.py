@@ -1,4 +1,4 @@
-"""The value of a set of open sites, and of every set one move away, with each point at its nearest station.
+"""Swap evaluation: the value of a set of open sites, and of every set one move away, at nearest assignment.
 
 A set may break rules. Its `violation` counts pairs of stations too close together, points out of
 reach, and how far it is short of money and of capacity. Searches weigh that with a penalty.
@@ -31,7 +31,7 @@ class Layout:
     """The same two figures as they would be if no station were ever full."""
     first: Ints
     second: Ints
-    """Each point's nearest two choices, as rows of the landscape."""
+    """Each point's nearest two choices, as rows of the evaluation."""
 
     @property
     def feasible(self) -> bool:
@@ -62,7 +62,7 @@ class Moves:
         return opened[:-1]
 
 
-class Landscape:
+class SwapEvaluation:
     """Each point's choices, nearest first. All end with two rows for "nowhere", a site that is always open."""
 
     def __init__(self, problem: Problem) -> None:
@@ -107,7 +107,7 @@ class Landscape:
         return Layout(opened, missing, *figures, *figures, first, rows[at + 1])
 
     def moves(self, layout: Layout, penalty: float) -> Moves:
-        """Value every move at once. While the number of stations is wrong, only moves that mend it are allowed."""
+        """Value every move at once. While the number of stations is wrong, only moves that repair it are allowed."""
         opened, width = layout.opened, len(self._price)
         leaving = np.append(np.flatnonzero(opened & self.free), width - 1)
         height = len(leaving)

@@ -1,4 +1,4 @@
-"""Calls on the smallest of studies, which make Numba compile or load every kernel.
+"""The warm-up: calls on the smallest of studies, which make Numba compile or load every kernel.
 
 They come in two halves that take about equally long, so that two processes can share the compiling.
 """
@@ -8,37 +8,37 @@ import numpy as np
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.settings import Settings
 from evplanner.model.study import Demand, Sites, Study
-from evplanner.solvers.auto.board import Board
 from evplanner.solvers.auto.bounding import Bounder
 from evplanner.solvers.auto.kernels.anneal import anneal, new_walk
 from evplanner.solvers.auto.kernels.balance import assign
 from evplanner.solvers.auto.kernels.flow import new_flow
 from evplanner.solvers.auto.kernels.packing import new_packing, place_all, shake
+from evplanner.solvers.auto.shared import SharedState
 from evplanner.solvers.run import Run
 
 _LAYOUT = np.array([0, -1])
 
 
-def rehearse_bounding_and_packing() -> None:
+def call_bounding_and_packing() -> None:
     """The first half."""
-    board = _board()
-    bounder, packing = Bounder(board), new_packing(board.instance)
+    shared = _shared()
+    bounder, packing = Bounder(shared), new_packing(shared.instance)
     bounder.narrowed(bounder.whole_domain(), bounder.climb_root(passes=1))
-    place_all(board.instance, packing, _LAYOUT, np.zeros(2), np.full(2, -1))
-    shake(board.instance, packing, 0, 0.0, 1.0, 0)
+    place_all(shared.instance, packing, _LAYOUT, np.zeros(2), np.full(2, -1))
+    shake(shared.instance, packing, 0, 0.0, 1.0, 0)
 
 
-def rehearse_annealing() -> None:
+def call_annealing() -> None:
     """The second half."""
-    instance = _board().instance
+    instance = _shared().instance
     flow = new_flow(instance)
     assign(instance, flow, _LAYOUT)
     anneal(instance, flow, new_walk(instance, flow), 0, 0.0, 0)
 
 
-def _board() -> Board:
+def _shared() -> SharedState:
     places = ("a", "b"), ("", ""), np.array([[0.0, 0.0], [1.0, 0.0]])
     blank, none = np.full(2, np.nan), np.zeros(2, dtype=np.int64)
     sites = Sites(*places, blank, blank, blank, ("candidate",) * 2, none, none)
     study = Study("", Demand(*places, none + 2, blank), sites, Settings(stations=1), geographic=False)
-    return Board(Run(compile_problem(study)))
+    return SharedState(Run(compile_problem(study)))
