@@ -13,6 +13,10 @@ import pytest
 import evplanner
 from evplanner.files.study.study_tables import parse_places
 from evplanner.files.tabular.tables import table_of
+from evplanner.model.compiled.obstacles import plainly_infeasible
+from evplanner.model.compiled.problem import compile_problem
+from evplanner.solvers.auto import warm_up
+from evplanner.solvers.run import Run
 
 ROOT = Path(__file__).resolve().parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -145,6 +149,19 @@ def _stations_for(study, site, trips):
         faults = ((mix, evplanner.check(study, evplanner.Plan((mix,), own)).violations) for mix in mixes)
         _mixes[key] = [mix for mix, found in faults if not any(f.startswith("Station ") for f in found)][:1]
     return _mixes[key] + ([] if own else [None])
+
+
+def search_alone(study, gap=0.0, events=None, start=None):
+    """The compiled search, which `auto` itself spares small studies."""
+    warm_up()
+    from evplanner.solvers.auto.search import search
+
+    run = Run(compile_problem(study), 120, gap, start=start, on_event=None if events is None else events.append)
+    if plainly_infeasible(run.problem):
+        run.raise_bound(math.inf)
+    else:
+        search(run)
+    return run.result("auto", None)
 
 
 def run_cli(*arguments, **options):

@@ -9,12 +9,13 @@ import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.compiled.bottleneck import bottleneck
-from evplanner.model.compiled.mixes import SLACK, allowance, compile_mixes
+from evplanner.model.compiled.mixes import allowance, compile_mixes
 from evplanner.model.compiled.pairs import compile_pairs
 from evplanner.model.compiled.spacing import compile_conflicts
 from evplanner.model.geometry import TOLERANCE_KM
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
+from evplanner.model.tolerances import SLACK
 from evplanner.model.wording import counted, money, number
 
 WITHIN_KM = (1, 2, 5)

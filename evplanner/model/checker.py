@@ -15,8 +15,7 @@ from evplanner.model.limits import LARGEST_NUMBER
 from evplanner.model.plan import CheckedPlan, Plan, Station
 from evplanner.model.settings import Settings
 from evplanner.model.study import Study
-
-_SLACK = 1e-6
+from evplanner.model.tolerances import SLACK, money_tolerance
 
 
 @dataclass(frozen=True)
@@ -142,7 +141,7 @@ def _measure(study: Study, plan: Plan, rooms: list[_Room]) -> CheckedPlan:
         cost=float(cost.sum()),
         station_site=opened,
         station_load=totals(target, vehicles, len(sites))[opened],
-        station_capacity=np.floor(np.minimum(capacity, 1e18) + _SLACK).astype(np.int64),
+        station_capacity=np.floor(np.minimum(capacity, 1e18) + SLACK).astype(np.int64),
         station_cost=cost,
         trip_demand=origin,
         trip_site=target,
@@ -163,7 +162,7 @@ def _openings(study: Study, plan: CheckedPlan) -> Iterator[str]:
     new = sum(sites.status[row] != "existing" for row in opened)
     if settings.stations not in ("any", new):
         yield f"The plan opens {new} new stations, and the study asks for {settings.stations}."
-    if plan.cost > settings.budget + _SLACK:
+    if plan.cost > settings.budget + money_tolerance(settings.budget):
         yield f"The plan costs {plan.cost:,.2f}, over the budget of {settings.budget:,.2f}."
 
 
@@ -199,9 +198,9 @@ def _misfit(settings: Settings, room: _Room, two: int, three: int) -> str:
         return "is new and has no charger"
     if max(two, three) > settings.max_per_level:
         return f"buys {max(two, three)} chargers of one level, and the most allowed is {settings.max_per_level}"
-    if two + three > room.places + _SLACK:
+    if two + three > room.places + SLACK:
         return f"buys {two + three} chargers and has places for {room.places:g}"
-    if _kw(settings, two, three) > room.kw + _SLACK:
+    if _kw(settings, two, three) > room.kw + SLACK:
         return f"needs {_kw(settings, two, three):g} kW of power for its new chargers and has {room.kw:g} kW"
     return ""
 
@@ -209,7 +208,7 @@ def _misfit(settings: Settings, room: _Room, two: int, three: int) -> str:
 def _waste(settings: Settings, room: _Room, station: Station, load: int) -> str:
     price, two, three = _cheapest(settings, room, load)
     wasted = _price(settings, station.level2, station.level3) - price
-    if wasted > _SLACK:
+    if wasted > money_tolerance(price):
         return f"wastes {wasted:,.2f}: {two} Level 2 and {three} Level 3 is a cheaper mix that carries its load"
     return ""
 
@@ -218,8 +217,8 @@ def _waste(settings: Settings, room: _Room, station: Station, load: int) -> str:
 def _cheapest(settings: Settings, room: _Room, load: int) -> tuple[float, int, int]:
     best = (math.inf, 0, 0)
     enough = load / settings.level3.vehicles_per_day + 1
-    for three in range(int(min(settings.max_per_level, room.places + _SLACK, enough)) + 1):
-        short = load - _SLACK - room.vehicles - _vehicles(settings, 0, three)
+    for three in range(int(min(settings.max_per_level, room.places + SLACK, enough)) + 1):
+        short = load - SLACK - room.vehicles - _vehicles(settings, 0, three)
         two = max(math.ceil(short / settings.level2.vehicles_per_day), int(room.new and three == 0))
         if not _misfit(settings, room, two, three):
             best = min(best, (_price(settings, two, three), two, three))

@@ -39,8 +39,10 @@ def complete(problem: Problem, run: Run, opened: Bools, limits: Mapping[str, Any
         run.offer(model.solution(x))
 
     # On models this small, HiGHS's feasibility jump takes longer than the whole solve.
-    options = {"mip_heuristic_run_feasibility_jump": False, "objective_bound": to_beat, **(limits or {})}
-    outcome = solve_mip(model.linear, run, Watch(run.remaining, run.interrupted, offer, highs_options=options))
+    options = {"mip_heuristic_run_feasibility_jump": False, **(limits or {})}
+    outcome = solve_mip(
+        model.linear, run, Watch(run.remaining, run.interrupted, offer, highs_options=options, cutoff=to_beat)
+    )
     if outcome.x is not None:
         offer(outcome.x)
-    return min(outcome.bound, to_beat)
+    return outcome.bound

@@ -19,7 +19,7 @@ class Incumbent:
 
 @dataclass(frozen=True)
 class Bound:
-    """A higher lower bound on the whole problem."""
+    """A new lower bound on the whole problem. It is higher than the last, unless that one is retracted."""
 
     seconds: float
     value: float

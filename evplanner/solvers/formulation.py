@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evplanner.model.arrays import Bools, Floats, Ints
-from evplanner.model.compiled.mixes import SLACK
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.linear import LinearModel, ModelBuilder
 
@@ -56,7 +55,7 @@ def assignment_model(problem: Problem, opened: Bools | None = None) -> Assignmen
     builder.put(in_order, step[later])
     builder.put(in_order, step[later - 1], -1.0)
     if math.isfinite(problem.budget):
-        builder.put(builder.rows(1, upper=problem.budget + SLACK), step, price)
+        builder.put(builder.rows(1, upper=problem.spending_limit), step, price)
 
     pair = np.flatnonzero(allowed[pairs.site])
     point, site = pairs.demand[pair], pairs.site[pair].astype(np.int64)
@@ -89,7 +88,7 @@ def compact_model(problem: Problem) -> LinearModel:
     z = site_columns(builder, problem, problem.forced, problem.usable)
     if math.isfinite(problem.budget):
         spend = np.where(problem.usable, problem.least_cost, 0.0)
-        builder.put(builder.rows(1, upper=problem.budget + SLACK), z, spend)
+        builder.put(builder.rows(1, upper=problem.spending_limit), z, spend)
     if problem.must_serve:
         builder.put(builder.rows(1, lower=float(problem.vehicles.sum())), z, problem.most_capacity)
 

@@ -1,12 +1,19 @@
 """Linear models as plain arrays, which either backend can load."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from evplanner.model.arrays import Bools, Floats, Indices, Ints, offsets
+
+_USUAL_SIZES = 1.0, 2.0**22
+"""Solvers' tolerances are near 1e-7 and absolute, so they suit numbers in this range, which are left as they are."""
+_SCALED_SIZE = 2.0**8
+_LARGEST_COST = 1e14
+_SOLVER_ERROR = 1e-5
+"""How far a solver's bound may be too high, in the units that it was given."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +33,41 @@ class LinearModel:
     index: Indices
     value: Floats
     offset: float = 0.0
+    unit: float = 1.0
+    """What one unit of this objective is worth in the problem's own."""
+
+    def scaled(self, typical: float | None = None) -> "LinearModel":
+        """The model with numbers that suit a solver's absolute tolerances. Powers of two lose no digit.
+
+        `typical` is the size of the objective that matters; by default that of the median cost. Capping
+        a cost far above it gives a relaxation, so bounds still hold.
+        """
+        if typical is None:
+            typical = float(np.median(np.abs(self.cost[self.cost != 0]))) if self.cost.any() else 1.0
+        unit = float(_unit_for(np.array(typical)))
+        counts = np.diff(self.start)
+        largest = np.ones(len(counts))
+        if len(self.value):
+            largest[counts > 0] = np.maximum.reduceat(np.abs(self.value), self.start[:-1][counts > 0])
+        row_unit = _unit_for(largest)
+        return replace(
+            self,
+            cost=np.minimum(self.cost / unit, _LARGEST_COST),
+            offset=self.offset / unit,
+            unit=self.unit * unit,
+            value=self.value / np.repeat(row_unit, counts),
+            row_lower=self.row_lower / row_unit,
+            row_upper=self.row_upper / row_unit,
+        )
+
+    def bound_from(self, reported: float) -> float:
+        """A solver's bound in the problem's units. One near the solver's tolerances is lowered by them."""
+        return self.unit * (reported if reported >= _USUAL_SIZES[0] else reported - _SOLVER_ERROR)
+
+
+def _unit_for(sizes: Floats) -> Floats:
+    usual = (sizes >= _USUAL_SIZES[0]) & (sizes <= _USUAL_SIZES[1])
+    return np.where(usual, 1.0, np.exp2(np.round(np.log2(sizes / _SCALED_SIZE))))
 
 
 class ModelBuilder:

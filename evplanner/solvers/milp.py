@@ -20,7 +20,7 @@ import pyomo.core as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.compiled.mixes import SLACK, allowance
+from evplanner.model.compiled.mixes import allowance
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.linear import LinearModel
 from evplanner.solvers.mip import Watch, solve_mip
@@ -31,7 +31,7 @@ from evplanner.solvers.run import Run
 def solve(problem: Problem, run: Run, _: Parameters) -> None:
     """Build the model and hand it to the backend, reporting plans and bounds as they come."""
     if not problem.usable.any():
-        run.offer(Solution(problem.usable, np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)))
+        run.offer(Solution(problem.usable, np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)), tentative=True)
         run.raise_bound(math.inf)
         return
     model = _variables(problem)
@@ -104,7 +104,7 @@ def _rules(model: Any, problem: Problem) -> Iterator[Any]:
     # 4. Sites and chargers stay within the budget.
     if math.isfinite(problem.budget):
         chargers = total(level[k].cost * x[j, k] for j in z for k in level)
-        yield pyo.inequality(None, total(float(room.site_cost[j]) * z[j] for j in z) + chargers, problem.budget + SLACK)
+        yield pyo.inequality(None, total(float(room.site_cost[j]) * z[j] for j in z) + chargers, problem.spending_limit)
 
     # 6. No two stations are within the spacing.
     for j, other in zip(problem.conflicts.site.tolist(), problem.conflicts.other.tolist(), strict=True):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import highspy
@@ -20,6 +20,8 @@ class Outcome:
     x: Floats | None
     bound: float
     nodes: int = 0
+    failure: str = ""
+    """What went wrong in the solver, if anything did. There is then no bound."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Watch:
     on_bound: Callable[[float], object] | None = None
     start: Floats | None = None
     highs_options: Mapping[str, Any] = field(default_factory=dict)
+    cutoff: float = math.inf
+    """Only points below this are wanted, and no bound above it is reported."""
 
 
 def solve_mip(model: LinearModel, run: Run, watch: Watch) -> Outcome:
@@ -39,8 +43,42 @@ def solve_mip(model: LinearModel, run: Run, watch: Watch) -> Outcome:
     if len(model.cost) == 0:
         feasible = (model.row_lower <= 1e-9).all() and (model.row_upper >= -1e-9).all()
         return Outcome(np.empty(0), model.offset) if feasible else Outcome(None, math.inf)
+    began, before, scaled = run.seconds, run.bound, model.scaled()
+    if 0 < watch.cutoff < scaled.unit:
+        scaled = model.scaled(watch.cutoff)
+    outcome = _solve_scaled(scaled, run, watch)
+    found = math.inf if outcome.x is None else float(model.cost @ outcome.x) + model.offset
+    if 0 < found < scaled.unit and not watch.stop():
+        # The optimum is far smaller than the usual cost, and was lost in the solver's tolerances.
+        left = watch.seconds - (run.seconds - began)
+        again = _solve_scaled(model.scaled(found), run, replace(watch, seconds=left, start=outcome.x))
+        outcome = replace(again, x=outcome.x if again.x is None else again.x, bound=max(again.bound, outcome.bound))
+    if outcome.failure:
+        run.retract_bound(before)
+        run.fault("the MILP solver failed, so its bound is not used", outcome.failure)
+        return replace(outcome, bound=-math.inf)
+    return outcome
+
+
+def _solve_scaled(model: LinearModel, run: Run, watch: Watch) -> Outcome:
+    def own(bound: float) -> float:
+        return min(model.bound_from(bound), watch.cutoff)
+
+    report = watch.on_bound
+    inner = replace(watch, cutoff=watch.cutoff / model.unit, on_bound=report and (lambda bound: report(own(bound))))
     gurobi = load_gurobi(model, run) if run.backend == "gurobi" else None
-    return _on_highs(model, watch) if gurobi is None else _on_gurobi(gurobi, model, watch)
+    outcome = _on_highs(model, inner) if gurobi is None else _on_gurobi(gurobi, model, inner)
+    return replace(outcome, bound=own(outcome.bound))
+
+
+def run_highs(highs: Any) -> Any:
+    """Solve, and give the model's status; `kSolveError` if the call itself failed."""
+    status = highs.run()
+    if status == highspy.HighsStatus.kError and highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
+        # HiGHS fixes its number of threads at its first use, which may have been the caller's own. 0 accepts any.
+        highs.setOptionValue("threads", 0)
+        status = highs.run()
+    return highspy.HighsModelStatus.kSolveError if status == highspy.HighsStatus.kError else highs.getModelStatus()
 
 
 def load_highs(model: LinearModel, relax: bool = False) -> Any:
@@ -94,7 +132,7 @@ def _fall_back(run: Run, cause: str) -> None:
 def _on_highs(model: LinearModel, watch: Watch) -> Outcome:
     highs = load_highs(model)
     options = {"time_limit": max(watch.seconds, 1e-3), "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **watch.highs_options}
-    for name, value in options.items():
+    for name, value in {**options, "objective_bound": watch.cutoff}.items():
         highs.setOptionValue(name, value)
     if watch.start is not None:
         highs.setSolution(len(watch.start), np.arange(len(watch.start), dtype=np.int32), watch.start)
@@ -111,18 +149,18 @@ def _on_highs(model: LinearModel, watch: Watch) -> Outcome:
 
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.cbMipInterrupt.subscribe(poll)
-    highs.run()
-    status, info, kinds = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
+    status, info, kinds = run_highs(highs), highs.getInfo(), highspy.HighsModelStatus
     nodes = max(int(info.mip_node_count), 0)
     # Every variable of our models is bounded, so "unbounded or infeasible" means infeasible.
     if status in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible):
         return Outcome(None, math.inf, nodes)
+    if status not in (kinds.kOptimal, kinds.kTimeLimit, kinds.kInterrupt, kinds.kSolutionLimit, kinds.kObjectiveBound):
+        return Outcome(None, -math.inf, nodes, f"HiGHS ended with '{highs.modelStatusToString(status)}'.")
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     x = np.array(highs.getSolution().col_value) if found else None
     if not model.whole.any():
         return Outcome(x, info.objective_function_value if status == kinds.kOptimal else -math.inf)
-    sound = status in (kinds.kOptimal, kinds.kTimeLimit, kinds.kInterrupt, kinds.kSolutionLimit)
-    return Outcome(x, info.mip_dual_bound if sound and math.isfinite(info.mip_dual_bound) else -math.inf, nodes)
+    return Outcome(x, info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf, nodes)
 
 
 def _on_gurobi(gurobi: Any, model: LinearModel, watch: Watch) -> Outcome:
@@ -147,6 +185,8 @@ def _on_gurobi(gurobi: Any, model: LinearModel, watch: Watch) -> Outcome:
     gurobi.optimize(callback)
     if gurobi.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
         return Outcome(None, math.inf, int(gurobi.NodeCount))
+    if gurobi.Status not in (GRB.OPTIMAL, GRB.TIME_LIMIT, GRB.INTERRUPTED):
+        return Outcome(None, -math.inf, failure=f"Gurobi ended with status {gurobi.Status}.")
     x = np.array(gurobi.getAttr("X", variables)) if gurobi.SolCount else None
     if not model.whole.any():
         return Outcome(x, gurobi.ObjVal if gurobi.Status == GRB.OPTIMAL else -math.inf)

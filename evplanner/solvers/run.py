@@ -1,5 +1,6 @@
 """A solver's link to the outside: its clock, its stop signal, and the best plan and bound so far."""
 
+import logging
 import math
 import threading
 import time
@@ -47,6 +48,7 @@ class Run:
     def __post_init__(self) -> None:
         self.rng = np.random.default_rng(self.seed)
         self._lock = threading.RLock()
+        self._faults: set[str] = set()
         self._objectives: list[tuple[float, float]] = []
         self._bounds: list[tuple[float, float]] = []
 
@@ -70,23 +72,34 @@ class Run:
 
     def closes(self, bound: float, gap: float = 0.0) -> bool:
         """Whether `bound` leaves no room for a plan better than ours by more than the share `gap`."""
-        if self.plan is None:
-            return bound == math.inf
-        return self.rounded(bound) >= self.objective * (1 - max(gap, PROOF_TOLERANCE)) - 1e-9
+        return self.rounded(bound) >= self.sufficient_bound(self.objective, gap)
+
+    def sufficient_bound(self, objective: float, gap: float) -> float:
+        """The least bound that proves a plan of this objective to be within the share `gap` of the best."""
+        return objective * (1 - max(gap, PROOF_TOLERANCE)) if objective < math.inf else math.inf
 
     def rounded(self, bound: float) -> float:
-        """`bound`, rounded up where every plan has a whole objective."""
+        """`bound`, rounded up where every plan has a whole objective. No objective is negative."""
         if math.isfinite(bound) and self.problem.whole_objective:
-            return float(max(math.ceil(bound - 1e-5 - 1e-9 * abs(bound)), math.floor(bound)))
-        return bound
+            bound = float(max(math.ceil(bound - 1e-5 - 1e-9 * abs(bound)), math.floor(bound)))
+        return max(bound, 0.0) if bound > -math.inf else bound
 
-    def offer(self, solution: Solution) -> bool:
-        """Keep a solution if it is better than the best so far and the checker passes it."""
+    def offer(self, solution: Solution, tentative: bool = False) -> bool:
+        """Keep a solution if it is better than the best so far and the checker passes it.
+
+        A `tentative` one may break rules, as a random draw may. Any other that does shows a fault of ours.
+        """
         if self.problem.objective(solution) >= self.objective * (1 - 1e-12):
             return False
-        plan = check(self.problem.study, self.problem.plan(solution)).plan
+        if tentative and not self.problem.admits(solution):
+            return False
+        verdict = check(self.problem.study, self.problem.plan(solution))
+        plan = verdict.plan
+        if plan is None:
+            self.fault("the checker rejected a plan of the solver", verdict.violations[0])
+            return False
         with self._lock:
-            if plan is None or plan.objective >= self.objective:
+            if plan.objective >= self.objective:
                 return False
             self.best, self.plan, self.objective = solution, plan, plan.objective
             self._objectives.append((self.seconds, plan.objective))
@@ -99,12 +112,19 @@ class Run:
         A complete search proves the best plan optimal or, if there is none, the study infeasible.
         """
         with self._lock:
-            bound = min(max(self.rounded(bound), 0.0), self.objective) if bound > -math.inf else bound
+            bound = min(self.rounded(bound), self.objective)
             if bound > self.bound:
                 self.bound = bound
                 if math.isfinite(bound):
                     self._bounds.append((self.seconds, bound))
                     self.emit(Bound(self.seconds, bound))
+
+    def retract_bound(self, bound: float) -> None:
+        """Go back to an earlier bound, because those raised since came from a solve that then failed."""
+        with self._lock:
+            if bound < self.bound:
+                self.bound, self._bounds = bound, [point for point in self._bounds if point[1] <= bound]
+                self.emit(Bound(self.seconds, max(bound, 0.0)))
 
     def start_sites(self) -> Bools | None:
         """The usable sites that the earlier plan opened."""
@@ -118,6 +138,13 @@ class Run:
         if text not in self.notes:
             self.notes.append(text)
             self.emit(Note(self.seconds, text))
+
+    def fault(self, what: str, detail: str) -> None:
+        """Report a fault of ours, once for each kind. The run goes on."""
+        if what not in self._faults:
+            self._faults.add(what)
+            logging.getLogger(__name__).error("%s: %s", what, detail)
+            self.note(f"A fault in evplanner, not in the study: {what}. {detail}")
 
     def emit(self, event: Event) -> None:
         """Pass an event on to whoever is watching."""

@@ -5,27 +5,13 @@ import numpy as np
 import pytest
 
 import evplanner
-from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.solvers.auto import warm, warm_up
 from evplanner.solvers.auto.construction import construct
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Incumbent
 from evplanner.solvers.run import Run
-from tests.support import assert_as_expected, case_study, expected_cases, make_study, tight_study
-
-
-def search_alone(study, gap=0.0, events=None, start=None):
-    """The compiled search, which `auto` itself spares small studies."""
-    warm_up()
-    from evplanner.solvers.auto.search import search
-
-    run = Run(compile_problem(study), 120, gap, start=start, on_event=None if events is None else events.append)
-    if plainly_infeasible(run.problem):
-        run.raise_bound(math.inf)
-    else:
-        search(run)
-    return run.result("auto", None)
+from tests.support import assert_as_expected, case_study, expected_cases, make_study, search_alone, tight_study
 
 
 def town(seed=0, points=400, sites=60, **settings):

@@ -10,8 +10,7 @@ from evplanner.model import limits
 from evplanner.model.arrays import Floats, Ints, offsets
 from evplanner.model.settings import Level
 from evplanner.model.study import Study
-
-SLACK = 1e-6
+from evplanner.model.tolerances import SLACK
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,3 +101,14 @@ def _undominated(
         if not kept or -negated > kept[-1][1]:
             kept.append((price, -negated, two, three))
     return tuple(kept)
+
+
+def price_step(prices: Floats) -> float:
+    """The largest amount of which every price is a multiple; 0 if there is none of up to 11 digits, or no price."""
+    top = float(np.abs(prices).max(initial=0.0))
+    if top > 0:
+        for power in range(math.floor(math.log10(top)), math.floor(math.log10(top)) - 11, -1):
+            multiples = prices / 10.0**power
+            if np.abs(multiples - np.rint(multiples)).max() <= 1e-14 * top / 10.0**power:
+                return float(f"{np.gcd.reduce(np.rint(multiples).astype(np.int64))}e{power}")
+    return 0.0

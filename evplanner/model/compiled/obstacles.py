@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from evplanner.model.arrays import Bools
-from evplanner.model.compiled.mixes import SLACK
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.wording import counted, money, named, number
 
@@ -83,7 +82,7 @@ def _totals(problem: Problem, extra: int | None) -> Iterator[Reason]:
     budget = f"the budget is {money(problem.budget, currency)}"
     most = int(problem.most_capacity[forced].sum() + np.sort(problem.most_capacity[free])[::-1][:extra].sum())
     opening = problem.least_cost[forced].sum() + np.sort(problem.least_cost[free])[: extra or 0].sum()
-    if opening > problem.budget + SLACK:
+    if opening > problem.spending_limit:
         required = forced & problem.new
         what = _asked(problem) if extra else counted(int(required.sum()), "required site")
         text = f"Opening {what}, with one charger each, costs at least {money(opening, currency)}, and {budget}."
@@ -93,7 +92,7 @@ def _totals(problem: Problem, extra: int | None) -> Iterator[Reason]:
         who = "all the sites together" if extra is None else _asked(problem) + existing
         text = f"Demand is {counted(demand, 'vehicle')} a day, and {who} can serve at most {most:,}."
         yield Reason(text, ("stations", "spacing_km", "unserved_km"))
-    elif problem.must_serve and (cost := _carrying_cost(problem, extra)) > max(problem.budget + SLACK, opening + 1):
+    elif problem.must_serve and (cost := _carrying_cost(problem, extra)) > max(problem.spending_limit, opening + 1):
         text = (
             f"Stations and chargers for {counted(demand, 'vehicle')} a day cost at least "
             f"{money(math.floor(cost) if math.floor(cost) > problem.budget else cost, currency)}, and {budget}."

@@ -8,11 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from evplanner.model.arrays import Bools, Floats, Ints, totals
-from evplanner.model.compiled.mixes import SLACK, Mixes, compile_mixes
+from evplanner.model.compiled.mixes import Mixes, compile_mixes
 from evplanner.model.compiled.pairs import Pairs, compile_pairs
 from evplanner.model.compiled.spacing import Conflicts, compile_conflicts
 from evplanner.model.plan import Assignment, Plan, Station
 from evplanner.model.study import Study
+from evplanner.model.tolerances import money_tolerance
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +70,11 @@ class Problem:
         return None if self.stations is None else self.stations - int((self.forced & self.new).sum())
 
     @property
+    def spending_limit(self) -> float:
+        """The budget with its tolerance: the most that a plan may cost."""
+        return self.budget + money_tolerance(self.budget)
+
+    @property
     def must_serve(self) -> bool:
         """Whether every vehicle has to be served."""
         return math.isinf(self.unserved_km)
@@ -119,14 +125,17 @@ class Problem:
         """The vehicles a day at each site."""
         return totals(self.pairs.site[solution.pair], solution.vehicles, self.n_sites)
 
+    def unserved(self, solution: Solution) -> Ints:
+        """The vehicles a day left unserved at each point."""
+        return self.vehicles - totals(self.pairs.demand_of(solution.pair), solution.vehicles, self.n_points)
+
     def objective(self, solution: Solution) -> float:
         """Weighted travel, plus the penalty for unserved vehicles where they are allowed."""
         weight = self.unit_weight[self.pairs.demand_of(solution.pair)] * solution.vehicles
         travel = float(np.sum(weight * self.pairs.km[solution.pair]))
         if self.must_serve:
             return travel
-        served = totals(self.pairs.demand_of(solution.pair), solution.vehicles, self.n_points)
-        return travel + self.unserved_km * float(np.sum(self.unit_weight * (self.vehicles - served)))
+        return travel + self.unserved_km * float(np.sum(self.unit_weight * self.unserved(solution)))
 
     def fits(self, solution: Solution) -> bool:
         """Whether the open sites can carry their loads within the budget."""
@@ -134,7 +143,22 @@ class Problem:
         loads = self.loads(solution)[sites]
         if not self.usable[sites].all() or (loads > self.most_capacity[sites]).any():
             return False
-        return bool(self.mixes.cost[self.mixes.cheapest(sites, loads)].sum() <= self.budget + SLACK)
+        return bool(self.mixes.cost[self.mixes.cheapest(sites, loads)].sum() <= self.spending_limit)
+
+    def admits(self, solution: Solution) -> bool:
+        """Whether a solution keeps every rule, as the solvers see them. Only the checker can pass a plan."""
+        opened, used = solution.open, solution.pair[solution.vehicles > 0]
+        points, left = self.pairs.demand_of(used), self.unserved(solution)
+        return bool(
+            opened[self.forced].all()
+            and self.stations in (None, int((opened & self.new).sum()))
+            and not (self.conflicts.blocked_by(opened) & opened).any()
+            and opened[self.pairs.site[used]].all()
+            and (left >= 0).all()
+            and not (self.must_serve and left.any())
+            and (self.split or (not left[points].any() and len(np.unique(used)) == len(np.unique(points))))
+            and self.fits(solution)
+        )
 
     def plan(self, solution: Solution) -> Plan:
         """Give each station its cheapest mix, and drop idle stations that no rule asks for."""
@@ -167,7 +191,7 @@ class Problem:
 
 
 def _whole(values: Floats) -> bool:
-    return bool(np.all(np.abs(values - np.round(values)) <= 1e-12))
+    return bool(np.all(np.abs(values - np.round(values)) <= 1e-12 * np.minimum(values, 1.0)))
 
 
 def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None) -> Problem:

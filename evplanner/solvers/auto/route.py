@@ -27,9 +27,9 @@ def solve(problem: Problem, run: Run, _parameters: Parameters) -> None:
     """Try the matrix models on a small study, and then, or at once, the compiled search."""
     run.raise_bound(problem.nearest_bound)
     if run.start is not None:
-        run.offer(_carried_over(problem, run.start))
+        run.offer(_carried_over(problem, run.start), tentative=True)
     if not problem.usable.any():
-        run.offer(nearest(problem, problem.usable))
+        run.offer(nearest(problem, problem.usable), tentative=True)
         run.raise_bound(math.inf)
 
     def time_to_search() -> bool:
@@ -43,7 +43,7 @@ def solve(problem: Problem, run: Run, _parameters: Parameters) -> None:
     if pairs <= _MOST_CONSTRUCTED_PAIRS and not warm.is_loaded():
         for _ in range(_CONSTRUCTIONS):
             if run.plan is None and not run.should_stop():
-                run.offer(construct(problem, run.rng))
+                run.offer(construct(problem, run.rng), tentative=True)
     if not run.should_stop() and not warm.is_cached():
         _while_compiling(problem, run, time_to_search)
     if not run.should_stop() and warm.is_cached():

@@ -11,7 +11,7 @@ from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.completion import complete, nearest
 from evplanner.solvers.formulation import assignment_model, compact_model
 from evplanner.solvers.linear import LinearModel
-from evplanner.solvers.mip import Watch, load_highs, solve_mip
+from evplanner.solvers.mip import Watch, load_highs, run_highs, solve_mip
 from evplanner.solvers.run import Run
 
 # On models this small, these parts of HiGHS take longer than they save.
@@ -43,7 +43,7 @@ def solve_relaxed(problem: Problem, run: Run, stop: Callable[[], bool]) -> None:
         if problem.fits(solution):
             run.offer(solution)
 
-    start = _dive(model, problem.n_sites, run, stop) if run.backend == "highs" else None
+    start = _dive(model.scaled(), problem.n_sites, run, stop) if run.backend == "highs" else None
     if start is not None:
         offer(start)
     if stop():
@@ -60,11 +60,10 @@ def _dive(model: LinearModel, sites: int, run: Run, stop: Callable[[], bool]) ->
     highs.setOptionValue("presolve", "off")
     highs.setOptionValue("time_limit", max(run.remaining, 1e-3))
     for depth in range(sites + 1):
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if run_highs(highs) != highspy.HighsModelStatus.kOptimal:
             break
         if depth == 0:
-            run.raise_bound(highs.getObjectiveValue())
+            run.raise_bound(model.bound_from(highs.getObjectiveValue()))
         x = np.array(highs.getSolution().col_value)
         doubtful = np.flatnonzero(np.abs(x[:sites] - 0.5) < 0.5 - 1e-6)
         if not len(doubtful):
@@ -82,8 +81,9 @@ def solve_exactly(problem: Problem, run: Run, stop: Callable[[], bool]) -> None:
     def offer(x: Floats) -> None:
         run.offer(model.solution(x))
 
-    options = {**_LEAN, "objective_bound": run.objective}
-    outcome = solve_mip(model.linear, run, Watch(run.remaining, stop, offer, run.raise_bound, highs_options=options))
+    outcome = solve_mip(
+        model.linear, run, Watch(run.remaining, stop, offer, run.raise_bound, highs_options=_LEAN, cutoff=run.objective)
+    )
     if outcome.x is not None:
         offer(outcome.x)
     run.raise_bound(outcome.bound)

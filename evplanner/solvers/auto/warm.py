@@ -7,10 +7,11 @@ import threading
 from functools import cache
 from pathlib import Path
 
-from evplanner.solvers.auto.kernels.folder import kernel_folder
+from evplanner.solvers.auto.kernels.folder import clear, is_sealed, kernel_folder, seal
 
 _loading = threading.Lock()
 _loaded = threading.Event()
+_verified = threading.Event()
 
 
 def is_loaded() -> bool:
@@ -20,7 +21,9 @@ def is_loaded() -> bool:
 
 def is_cached() -> bool:
     """Whether the kernels can be loaded without compiling."""
-    return is_loaded() or (kernel_folder() / "ready").exists()
+    if not _verified.is_set() and is_sealed():
+        _verified.set()
+    return _verified.is_set() or is_loaded()
 
 
 def request() -> bool:
@@ -59,12 +62,13 @@ def fill_cache() -> None:
 
     with FileLock(kernel_folder() / "lock"):
         if not is_cached():
+            clear()
             other = get_context("spawn").Process(target=kernel_calls.call_annealing)
             other.start()
             kernel_calls.call_bounding_and_packing()
             other.join()
             load()
-            (kernel_folder() / "ready").touch()
+            seal()
 
 
 def load() -> None:

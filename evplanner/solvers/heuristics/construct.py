@@ -27,7 +27,7 @@ def randomized(problem: Problem, run: Run, parameters: RandomParameters) -> None
     for _ in range(parameters.draws):
         opened = spaced_sites(search)
         if search.swaps.measure(opened).feasible:
-            run.offer(search.assign(opened, random_capacity(problem, np.flatnonzero(opened), run.rng)))
+            run.offer(search.assign(opened, random_capacity(problem, np.flatnonzero(opened), run.rng)), tentative=True)
         if run.plan is None:
             search.repair(search.judge(opened), _REPAIR_STEPS // 10)
         if run.plan is not None or search.over():

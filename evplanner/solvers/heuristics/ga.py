@@ -10,8 +10,9 @@ Fitness is minus travel minus a penalty for each broken rule.
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.compiled.mixes import SLACK, allowance
+from evplanner.model.compiled.mixes import allowance
 from evplanner.model.compiled.problem import Problem, Solution
+from evplanner.model.tolerances import SLACK
 from evplanner.solvers.heuristics.evolution import Genes, evolve, founders
 from evplanner.solvers.heuristics.search import Search
 from evplanner.solvers.heuristics.swaps import Layout
@@ -103,4 +104,4 @@ class Chromosome:
         )
         overload = np.maximum(loads - capacity - SLACK, 0).sum(axis=1) / self._search.swaps.point_size
         cost = opened @ room.site_cost + (two * slow.cost + three * fast.cost).sum(axis=1)
-        return misfits.sum(axis=1) + overload + np.maximum(cost - problem.budget - SLACK, 0) / max(slow.cost, 1.0)
+        return misfits.sum(axis=1) + overload + np.maximum(cost - problem.spending_limit, 0) / max(slow.cost, 1.0)

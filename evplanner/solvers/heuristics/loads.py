@@ -3,15 +3,15 @@
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints, spans
-from evplanner.model.compiled.mixes import SLACK
 from evplanner.model.compiled.problem import Problem, Solution
+from evplanner.model.tolerances import money_tolerance
 
 
 def affordable_capacity(problem: Problem, sites: Ints, loads: Ints) -> Ints:
     """Capacities for `sites` within the budget, bought where they carry most of `loads` for the money."""
     mixes = problem.mixes
     chosen, last = mixes.start[sites], mixes.start[sites + 1] - 1
-    if mixes.cost[last].sum() <= problem.budget + SLACK:
+    if mixes.cost[last].sum() <= problem.spending_limit:
         return mixes.capacity[last]
     rows = spans(chosen, last - chosen + 1)
     owner = np.repeat(np.arange(len(sites)), last - chosen + 1)
@@ -22,10 +22,10 @@ def affordable_capacity(problem: Problem, sites: Ints, loads: Ints) -> Ints:
         price, added = cost - cost[now][owner], capacity - capacity[now][owner]
         lacking = max(int(loads.sum() - capacity[now].sum()), 0)
         gain = useful - useful[now][owner] + 3 * np.minimum(added, lacking) + 0.01 * added
-        possible = (added > 0) & (price <= problem.budget + SLACK - cost[now].sum())
+        possible = (added > 0) & (price <= problem.spending_limit - cost[now].sum())
         if not possible.any():
             return capacity[now]
-        best = np.argmax(np.where(possible, gain / np.maximum(price, SLACK), -1.0))
+        best = np.argmax(np.where(possible, gain / np.maximum(price, money_tolerance(problem.budget) or 1.0), -1.0))
         now[owner[best]] = best
 
 
@@ -33,7 +33,7 @@ def random_capacity(problem: Problem, sites: Ints, rng: np.random.Generator) -> 
     """The capacities of mixes drawn at random, of those that the budget still allows."""
     mixes = problem.mixes
     chosen = mixes.start[sites]
-    left = problem.budget + SLACK - mixes.cost[chosen].sum()
+    left = problem.spending_limit - mixes.cost[chosen].sum()
     for place in rng.permutation(len(sites)):
         prices = mixes.cost[chosen[place] : mixes.start[sites[place] + 1]] - mixes.cost[chosen[place]]
         step = rng.integers(int(np.count_nonzero(prices <= left)) or 1)

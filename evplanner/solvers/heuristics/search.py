@@ -7,7 +7,6 @@ from itertools import islice
 import numpy as np
 
 from evplanner.model.arrays import Bools, Ints
-from evplanner.model.compiled.mixes import SLACK
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.completion import complete, nearest
 from evplanner.solvers.events import Sample
@@ -99,7 +98,7 @@ class Search:
         if (loads <= self._least_capacity[sites]).all():
             return True
         rows = mixes.cheapest(sites, loads.astype(np.int64))
-        return bool((loads <= mixes.capacity[rows]).all() and mixes.cost[rows].sum() <= problem.budget + SLACK)
+        return bool((loads <= mixes.capacity[rows]).all() and mixes.cost[rows].sum() <= problem.spending_limit)
 
     def calibrate(self, layout: Layout) -> None:
         """Take the scale of the study from a first set of sites."""

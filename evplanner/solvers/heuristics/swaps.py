@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from evplanner.model.arrays import Bools, Floats, Ints, offsets, spans
-from evplanner.model.compiled.mixes import SLACK
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.limits import refuse_above
 
@@ -89,7 +88,7 @@ class SwapEvaluation:
         self._cheapest, self._largest = float(prices.min()) if len(prices) else 0.0, float(capacities.max(initial=0))
         self._usual_price = max(float(prices.mean()) if len(prices) else 0.0, 1.0)
         self._limits_bind = self._can_bind(np.sort(prices), np.sort(capacities))
-        affordable = np.count_nonzero(np.cumsum(np.sort(prices)) <= problem.budget + SLACK)
+        affordable = np.count_nonzero(np.cumsum(np.sort(prices)) <= problem.spending_limit)
         most = affordable if problem.stations is None else problem.stations
         refuse_above(_MOST_MOVES, int(most) * nowhere, "ways to move a station", "Use the algorithm 'auto'.")
 
@@ -163,8 +162,8 @@ class SwapEvaluation:
 
     def _shortage(self, price: Any, capacity: Any, missing: int) -> Any:
         """Stations yet to open count as the cheapest and the largest that there are."""
-        over = price + max(missing, 0) * self._cheapest - self.problem.budget
-        shortage = np.where(over > SLACK, 0.5 + over / self._usual_price, 0.0)
+        over = price + max(missing, 0) * self._cheapest - self.problem.spending_limit
+        shortage = np.where(over > 0, 0.5 + over / self._usual_price, 0.0)
         if not self.problem.must_serve:
             return shortage
         return shortage + np.maximum(self.demand - capacity - max(missing, 0) * self._largest, 0) / self.point_size

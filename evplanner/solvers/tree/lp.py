@@ -9,7 +9,7 @@ import numpy as np
 
 from evplanner.model.arrays import Bools, Floats
 from evplanner.solvers.linear import LinearModel
-from evplanner.solvers.mip import load_gurobi, load_highs
+from evplanner.solvers.mip import load_gurobi, load_highs, run_highs
 from evplanner.solvers.run import Run
 
 
@@ -39,13 +39,14 @@ class Lp(Protocol):
 
 def open_lp(model: LinearModel, run: Run) -> Lp:
     """The model's relaxation on the run's backend, or on HiGHS with a note where Gurobi cannot."""
+    model = model.scaled()
     gurobi = load_gurobi(model, run, relax=True) if run.backend == "gurobi" else None
-    return _Highs(model, run) if gurobi is None else _Gurobi(gurobi, run)
+    return _Highs(model, run) if gurobi is None else _Gurobi(gurobi, model, run)
 
 
 class _Highs:
     def __init__(self, model: LinearModel, run: Run) -> None:
-        self._run = run
+        self._model, self._run = model, run
         self._highs = load_highs(model, relax=True)
         self._highs.setOptionValue("presolve", "off")
         # Devex pricing, whose weights cost nothing to set up again after a jump to another basis.
@@ -56,10 +57,11 @@ class _Highs:
         highs, kinds, sites = self._highs, highspy.HighsModelStatus, len(lower)
         highs.changeColsBounds(sites, np.arange(sites, dtype=np.int32), lower.astype(float), upper.astype(float))
         for _ in ("from the basis", "afresh"):
-            highs.run()
-            status = highs.getModelStatus()
+            status = run_highs(highs)
             if status == kinds.kOptimal:
-                return Relaxed(highs.getObjectiveValue(), np.array(highs.getSolution().col_value[:sites]))
+                return Relaxed(
+                    self._model.bound_from(highs.getObjectiveValue()), np.array(highs.getSolution().col_value[:sites])
+                )
             if status in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible):
                 return INFEASIBLE
             if self._run.interrupted():
@@ -75,8 +77,8 @@ class _Highs:
 
 
 class _Gurobi:
-    def __init__(self, gurobi: Any, run: Run) -> None:
-        self._gurobi, self._run = gurobi, run
+    def __init__(self, gurobi: Any, model: LinearModel, run: Run) -> None:
+        self._gurobi, self._model, self._run = gurobi, model, run
         self._columns, self._rows = gurobi.getVars(), gurobi.getConstrs()
         gurobi.Params.Method = 1
 
@@ -88,7 +90,7 @@ class _Gurobi:
         gurobi.setAttr("UB", sites, upper.astype(float).tolist())
         gurobi.optimize(lambda model, _: self._run.interrupted() and model.terminate())
         if gurobi.Status == GRB.OPTIMAL:
-            return Relaxed(gurobi.ObjVal, np.array(gurobi.getAttr("X", sites)))
+            return Relaxed(self._model.bound_from(gurobi.ObjVal), np.array(gurobi.getAttr("X", sites)))
         return INFEASIBLE if gurobi.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD) else None
 
     def basis(self) -> Any:

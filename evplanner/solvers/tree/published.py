@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from evplanner.model.compiled.mixes import SLACK, allowance
+from evplanner.model.compiled.mixes import allowance
 from evplanner.model.compiled.problem import Problem
+from evplanner.model.tolerances import SLACK
 from evplanner.solvers.linear import LinearModel, ModelBuilder
 
 
@@ -21,7 +22,7 @@ def published_model(problem: Problem) -> LinearModel:
         builder.put(builder.rows(1, problem.stations, problem.stations), z[problem.new])
     has_charger, places = builder.rows(sites, lower=0.0), builder.rows(sites, upper=0.0)
     power, carried = builder.rows(sites, upper=room.kw + SLACK), builder.rows(sites, upper=room.installed_capacity)
-    budget = builder.rows(1, upper=problem.budget + SLACK) if math.isfinite(problem.budget) else None
+    budget = builder.rows(1, upper=problem.spending_limit) if math.isfinite(problem.budget) else None
     builder.put(has_charger, z, -1.0 * problem.new)
     builder.put(places, z, -np.minimum(room.places, 2 * most))
     builder.put(carried[pairs.site], y, size)

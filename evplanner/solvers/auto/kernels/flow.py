@@ -257,7 +257,7 @@ def open_site(instance: Instance, flow: Flow, site: int, mix: int, budget_multip
         at = flow.first_trip[near.id]
         while at >= 0:
             gain = trips[at].cost + flow.price[trips[at].site] - near.key
-            if gain > 1e-12:
+            if gain > 1e-12 * near.key:
                 items[count].key, items[count].id, items[count].pair = gain, at, near.pair
                 count += 1
             at = trips[at].sibling

@@ -29,3 +29,34 @@ def kernel_folder() -> Path:
         (scratch / name).mkdir(parents=True)
         return scratch / name
     return cache_folder() / name
+
+
+def seal() -> None:
+    """Record the digest of every compiled file, which marks the folder as ready."""
+    draft = kernel_folder() / "sealing"
+    draft.write_text(_digest())
+    draft.replace(kernel_folder() / "ready")
+
+
+def is_sealed() -> bool:
+    """Whether the compiled files are just those that were sealed. Loading a damaged one would crash the process."""
+    try:
+        return (kernel_folder() / "ready").read_bytes() == _digest().encode()
+    except OSError:
+        return False
+
+
+def clear() -> None:
+    """Remove whatever was compiled, since Numba would trust it."""
+    for path in (kernel_folder() / "ready", *_compiled_files()):
+        path.unlink(missing_ok=True)
+
+
+def _compiled_files() -> list[Path]:
+    return sorted(kernel_folder().rglob("*.nb[ic]"))
+
+
+def _digest() -> str:
+    return hashlib.sha256(
+        b"".join(hashlib.sha256(path.read_bytes()).digest() for path in _compiled_files())
+    ).hexdigest()

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evplanner.model.arrays import Bools, Floats, Indices, Ints, offsets
-from evplanner.model.compiled.mixes import SLACK
+from evplanner.model.compiled.mixes import price_step
 from evplanner.model.compiled.problem import Problem
+from evplanner.model.tolerances import money_tolerance
 
 
 class Instance(NamedTuple):
@@ -84,12 +85,12 @@ def spendable(problem: Problem, picks: int) -> float:
     each = problem.least_cost[free].min() if picks >= 0 and free.any() else 0.0
     floor = np.where(problem.forced, problem.least_cost, each)
     counts = np.diff(mixes.start)
-    cents = 100 * (mixes.cost - np.repeat(floor, counts))[np.repeat(problem.usable, counts)]
-    step = int(np.gcd.reduce(np.rint(cents).astype(np.int64), initial=0)) / 100
-    if step == 0 or np.abs(cents - np.rint(cents)).max() > 1e-9:
-        return problem.budget + SLACK
+    step = price_step((mixes.cost - np.repeat(floor, counts))[np.repeat(problem.usable, counts)])
+    if step == 0:
+        return problem.spending_limit
     base = floor[problem.forced].sum() + each * max(picks, 0)
-    return float(base + math.floor((problem.budget - base + SLACK) / step) * step + SLACK)
+    reachable = base + math.floor((problem.spending_limit - base) / step + 1e-9) * step
+    return float(min(reachable + money_tolerance(problem.budget), problem.spending_limit))
 
 
 def restricted(instance: Instance, sites: Bools) -> Instance:

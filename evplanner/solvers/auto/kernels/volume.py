@@ -58,7 +58,7 @@ def ascend(instance: Instance, relax: Relaxation, domain: Domain, ascent: Ascent
         for row in range(len(subgradient)):
             if not _is_stuck(ascent, row, direction[row]):
                 norm += ascent.scale[row] * direction[row] ** 2
-        if state.bound >= cutoff or norm < 1e-18 or instance.halt[0]:
+        if state.bound >= cutoff or norm < 1e-18 * state.reach or instance.halt[0]:
             return
         step = state.step * max(state.reach, 0.02 * state.bound) / norm
         for row in range(len(subgradient)):
