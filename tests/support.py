@@ -5,6 +5,8 @@ import itertools
 import math
 import subprocess
 import sys
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +17,8 @@ from evplanner.files.study.study_tables import parse_places
 from evplanner.files.tabular.tables import table_of
 from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import compile_problem
-from evplanner.solvers.auto import warm_up
+from evplanner.solvers.auto import route, warm_up
+from evplanner.solvers.goals.pursuit import pursue
 from evplanner.solvers.run import Run
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -102,6 +105,28 @@ def tight_study(seed, points=12, sites=8, most_vehicles=20):
     )
 
 
+def questioning_study(seed, **sizes):
+    """A tight study with districts, and a random choice of the further settings."""
+    study, rng = tight_study(seed, **sizes), np.random.default_rng([seed, 1])
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    districts = ("north", *(pick("north", "south", "south", "") for _ in range(len(study.demand) - 1)))
+    return replace(study, demand=replace(study.demand, extra={"district": districts})).with_settings(
+        {
+            "goal": ("travel", "coverage", "cost", "longest")[seed % 4],
+            "serve_share": pick(0.3, 0.6, 0.8, 1),
+            "district_share": pick(0, 0, 0.3, 0.6),
+            "busy_limit": pick(1, 1, 0.3, 0.6),
+            "peak_share": pick(0.03, 0.06),
+            "levels": pick("both", "both", "level2", "level3"),
+            "growth": pick(1, 1, 0.7, 1.2),
+            "budget": round(study.settings.budget * pick(0.35, 0.6, 1)),
+        }
+    )
+
+
 def brute_force(study):
     """The optimum of a tiny study, or None, by trying every plan on the checker alone."""
     demand, sites = study.demand, study.sites
@@ -160,7 +185,7 @@ def search_alone(study, gap=0.0, events=None, start=None):
     if plainly_infeasible(run.problem):
         run.raise_bound(math.inf)
     else:
-        search(run)
+        pursue(run.problem, run, partial(route.with_floors, lambda _, own: search(own)))
     return run.result("auto", None)
 
 

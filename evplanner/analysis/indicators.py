@@ -138,7 +138,9 @@ def gain(study: Study, plan: CheckedPlan) -> list[Figure]:
     everyone = int(vehicles.sum())
     if not existing.any() or not everyone:
         return []
-    capacity = np.floor(np.minimum(allowance(study).installed_capacity, everyone) + SLACK).astype(np.int64)
+    capacity = np.floor(np.minimum(allowance(study).installed_capacity(study.settings), everyone) + SLACK).astype(
+        np.int64
+    )
     pairs = compile_pairs(study, existing & (capacity > 0))
     served = everyone - bottleneck(pairs, vehicles, capacity).short
     both = pairs.counts[plan.trip_demand] > 0

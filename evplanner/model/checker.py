@@ -1,20 +1,22 @@
 """The judge of every plan. It reads the study alone, and shares no rule with any solver."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from numbers import Integral
 
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints, totals
+from evplanner.model.erlang import blocking, offered_load
 from evplanner.model.geometry import TOLERANCE_KM, near_blocks, straight_km
 from evplanner.model.limits import LARGEST_NUMBER
 from evplanner.model.plan import CheckedPlan, Plan, Station
 from evplanner.model.settings import Settings
-from evplanner.model.study import Study
+from evplanner.model.study import Study, share_of
 from evplanner.model.tolerances import SLACK, money_tolerance
 
 
@@ -36,11 +38,11 @@ class Verdict:
 
 @dataclass(frozen=True)
 class _Room:
-    """What a site offers to new chargers, after those it already has."""
+    """What a site offers to new chargers, after those it already has, and how many of each level it has."""
 
     places: float
     kw: float
-    vehicles: float
+    installed: tuple[int, int]
     fixed_cost: float
     new: bool
 
@@ -58,6 +60,7 @@ def check(study: Study, plan: Plan) -> Verdict:
         *_chargers(study.settings, measured, rooms),
         *_trips(study, measured),
         *_service(study, measured),
+        *_shares(study, measured),
     )
     return Verdict(violations, None if violations else measured)
 
@@ -92,7 +95,7 @@ def _room(study: Study, row: int) -> _Room:
         return _Room(
             places=settings.default_places if math.isnan(places) else places,
             kw=settings.default_power_kw if math.isnan(kw) else kw,
-            vehicles=0.0,
+            installed=(0, 0),
             fixed_cost=settings.site_cost if math.isnan(cost) else cost,
             new=True,
         )
@@ -101,7 +104,7 @@ def _room(study: Study, row: int) -> _Room:
     return _Room(
         places=0 if blank else max(places - two - three, 0),
         kw=0 if blank else max(kw - _kw(settings, two, three), 0),
-        vehicles=_vehicles(settings, two, three),
+        installed=(two, three),
         fixed_cost=0.0,
         new=False,
     )
@@ -111,8 +114,42 @@ def _kw(settings: Settings, two: int, three: int) -> float:
     return two * settings.level2.kw + three * settings.level3.kw
 
 
-def _vehicles(settings: Settings, two: int, three: int) -> float:
-    return two * settings.level2.vehicles_per_day + three * settings.level3.vehicles_per_day
+def _serving(settings: Settings, room: _Room, two: int, three: int) -> list[tuple[int, float]]:
+    """For each level that serves vehicles here: its chargers, installed ones included, and a charger's daily rate."""
+    slow = (two + room.installed[0]) * settings.uses("level2"), settings.level2.vehicles_per_day
+    fast = (three + room.installed[1]) * settings.uses("level3"), settings.level3.vehicles_per_day
+    return [level for level in (slow, fast) if level[0]]
+
+
+def _carried(levels: list[tuple[int, float]], busy_limit: float, peak_share: float) -> float:
+    return sum(rate * min(count, offered_load(count, busy_limit) / (24 * peak_share)) for count, rate in levels)
+
+
+def _capacity(settings: Settings, room: _Room, two: int, three: int) -> int:
+    carried = _carried(_serving(settings, room, two, three), settings.busy_limit, settings.peak_share)
+    return math.floor(min(carried, 1e18) + SLACK)
+
+
+def busy_chances(study: Study, plan: CheckedPlan) -> Floats:
+    """Each station's busy chance: the least `busy_limit` at which its chargers carry its load."""
+    stations = zip(plan.stations, plan.station_site.tolist(), plan.station_load.tolist(), strict=True)
+    return np.array(
+        [_busy_chance(study.settings, _room(study, row), *station[1:], load) for station, row, load in stations]
+    )
+
+
+@lru_cache(maxsize=8192)
+def _busy_chance(settings: Settings, room: _Room, two: int, three: int, load: int) -> float:
+    levels = _serving(settings, room, two, three)
+    if load == 0:
+        return 0.0
+    if len(levels) == 1:
+        return blocking(levels[0][0], load * 24 * settings.peak_share / levels[0][1])
+    low, high = 0.0, 1.0
+    for _ in range(36):
+        middle = (low + high) / 2
+        low, high = (low, middle) if _carried(levels, middle, settings.peak_share) >= load - 1e-9 else (middle, high)
+    return high
 
 
 def _price(settings: Settings, two: int, three: int) -> float:
@@ -128,27 +165,36 @@ def _measure(study: Study, plan: Plan, rooms: list[_Room]) -> CheckedPlan:
     vehicles: Ints = np.array([trip.vehicles for trip in assignments], dtype=np.int64)
     km = study.travel_km(origin, target)
     unserved = demand.vehicles - totals(origin, vehicles, len(demand))
-    objective = float(np.sum(demand.unit_weight[origin] * vehicles * np.where(np.isfinite(km), km, 0)))
-    if math.isfinite(settings.unserved_km):
-        objective += settings.unserved_km * float(np.sum(demand.unit_weight * unserved))
     built = list(zip(plan.stations, rooms, strict=True))
     cost: Floats = np.array([room.fixed_cost + _price(settings, s.level2, s.level3) for s, room in built])
-    capacity = np.array([room.vehicles + _vehicles(settings, s.level2, s.level3) for s, room in built])
+    capacity = np.array([_capacity(settings, room, s.level2, s.level3) for s, room in built], dtype=np.int64)
     return CheckedPlan(
         stations=plan.stations,
         assignments=assignments,
-        objective=objective,
+        objective=_objective(study, trips=(origin, vehicles, km), unserved=unserved, cost=float(cost.sum())),
         cost=float(cost.sum()),
         station_site=opened,
         station_load=totals(target, vehicles, len(sites))[opened],
-        station_capacity=np.floor(np.minimum(capacity, 1e18) + SLACK).astype(np.int64),
+        station_capacity=capacity,
         station_cost=cost,
         trip_demand=origin,
         trip_site=target,
         trip_vehicles=vehicles,
         trip_km=km,
         unserved=unserved,
+        goal=settings.goal,
+        total_weight=float(np.sum(demand.unit_weight * demand.vehicles)),
     )
+
+
+def _objective(study: Study, trips: tuple[Ints, Ints, Floats], unserved: Ints, cost: float) -> float:
+    settings, weight, (origin, vehicles, km) = study.settings, study.demand.unit_weight, trips
+    km = np.where(np.isfinite(km), km, 0)
+    left_out = float(np.sum(weight * unserved))
+    if settings.goal != "travel":
+        return {"coverage": left_out, "cost": cost, "longest": float(km.max(initial=0.0))}[settings.goal]
+    travel = float(np.sum(weight[origin] * vehicles * km))
+    return travel + settings.unserved_km * left_out if math.isfinite(settings.unserved_km) else travel
 
 
 def _openings(study: Study, plan: CheckedPlan) -> Iterator[str]:
@@ -188,6 +234,7 @@ def _chargers(settings: Settings, plan: CheckedPlan, rooms: list[_Room]) -> Iter
         fault = _misfit(settings, room, station.level2, station.level3)
         if not fault and load > capacity:
             fault = f"serves {load} vehicles a day, and its chargers can serve {capacity}"
+            fault += " within the busy limit" * (settings.busy_limit < 1)
         fault = fault or _waste(settings, room, station, load)
         if fault:
             yield f"Station '{station.id}' {fault}."
@@ -196,6 +243,8 @@ def _chargers(settings: Settings, plan: CheckedPlan, rooms: list[_Room]) -> Iter
 def _misfit(settings: Settings, room: _Room, two: int, three: int) -> str:
     if room.new and two + three == 0:
         return "is new and has no charger"
+    if (two and not settings.uses("level2")) or (three and not settings.uses("level3")):
+        return f"buys a charger of a level that is not planned, as levels is '{settings.levels}'"
     if max(two, three) > settings.max_per_level:
         return f"buys {max(two, three)} chargers of one level, and the most allowed is {settings.max_per_level}"
     if two + three > room.places + SLACK:
@@ -215,13 +264,16 @@ def _waste(settings: Settings, room: _Room, station: Station, load: int) -> str:
 
 @lru_cache(maxsize=8192)
 def _cheapest(settings: Settings, room: _Room, load: int) -> tuple[float, int, int]:
-    best = (math.inf, 0, 0)
-    enough = load / settings.level3.vehicles_per_day + 1
-    for three in range(int(min(settings.max_per_level, room.places + SLACK, enough)) + 1):
-        short = load - SLACK - room.vehicles - _vehicles(settings, 0, three)
-        two = max(math.ceil(short / settings.level2.vehicles_per_day), int(room.new and three == 0))
-        if not _misfit(settings, room, two, three):
-            best = min(best, (_price(settings, two, three), two, three))
+    best, most = (math.inf, 0, 0), int(min(settings.max_per_level, room.places + SLACK))
+    for three in range(most * settings.uses("level3") + 1):
+        counts = range(int(room.new and three == 0), most + 1)
+        fewest = bisect_left(counts, load, key=partial(_capacity, settings, room, three=three))
+        if fewest < len(counts) and not _misfit(settings, room, counts[fewest], three):
+            best = min(best, (_price(settings, counts[fewest], three), counts[fewest], three))
+            if counts[fewest] == 0:
+                break
+        if _kw(settings, 0, three) > room.kw + SLACK:
+            break
     return best
 
 
@@ -243,7 +295,8 @@ def _trips(study: Study, plan: CheckedPlan) -> Iterator[str]:
 
 def _service(study: Study, plan: CheckedPlan) -> Iterator[str]:
     demand = study.demand
-    wrong = plan.unserved < 0 if math.isfinite(study.settings.unserved_km) else plan.unserved != 0
+    serves_all = study.settings.goal == "travel" and math.isinf(study.settings.unserved_km)
+    wrong = plan.unserved != 0 if serves_all else plan.unserved < 0
     for row in np.flatnonzero(wrong):
         served = demand.vehicles[row] - plan.unserved[row]
         yield f"'{demand.ids[row]}' has {demand.vehicles[row]} vehicles a day, and the plan serves {served}."
@@ -254,3 +307,15 @@ def _service(study: Study, plan: CheckedPlan) -> Iterator[str]:
             yield f"'{demand.ids[row]}' uses {used[row]} stations, and split is off."
         for row in np.flatnonzero(~wrong & (plan.unserved > 0) & (plan.unserved < demand.vehicles)):
             yield f"'{demand.ids[row]}' is served only in part, and split is off."
+
+
+def _shares(study: Study, plan: CheckedPlan) -> Iterator[str]:
+    settings, vehicles = study.settings, study.demand.vehicles
+    served, everyone = vehicles - plan.unserved, int(vehicles.sum())
+    if settings.goal in ("cost", "longest") and served.sum() < (asked := share_of(settings.serve_share, everyone)):
+        yield f"The plan serves {served.sum():,} of {everyone:,} vehicles a day, and serve_share asks for {asked:,}."
+    if settings.district_share > 0:
+        districts = study.districts
+        for name, has, got in zip(districts.names, districts.totals(vehicles), districts.totals(served), strict=True):
+            if got < (asked := share_of(settings.district_share, has)):
+                yield f"In '{name}' the plan serves {got:,} of {has:,} vehicles a day, and its floor is {asked:,}."

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from evplanner.model.arrays import Floats, Ints
+from evplanner.model.goals import GoalName
 
 
 class Station(NamedTuple):
@@ -58,6 +59,9 @@ class CheckedPlan(Plan):
     trip_km: Floats
     unserved: Ints
     """Vehicles left unserved at each demand point."""
+    goal: GoalName = "travel"
+    total_weight: float = 0.0
+    """The weight of all vehicles: under the goal `coverage`, the objective of serving nobody."""
 
     def __repr__(self) -> str:
         two, three = self.chargers
@@ -71,3 +75,11 @@ class CheckedPlan(Plan):
     def average_km(self) -> float:
         """The average trip of the vehicles that are served."""
         return float(self.trip_km @ self.trip_vehicles) / max(int(self.trip_vehicles.sum()), 1)
+
+    def gap(self, bound: float | None) -> float | None:
+        """How far the plan may be from the best possible: as a share of its objective or, under the goal
+        `coverage`, of the most that could be served."""
+        if bound is None:
+            return None
+        whole = self.total_weight - bound if self.goal == "coverage" else self.objective
+        return min(max(self.objective - bound, 0.0) / whole, 1.0) if whole > 0 else 0.0

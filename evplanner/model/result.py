@@ -45,7 +45,7 @@ class Result:
 
     @property
     def objective(self) -> float | None:
-        """The plan's weighted vehicle-km."""
+        """What the study's goal minimises; under `travel`, the plan's weighted vehicle-km."""
         return self.plan.objective if self.plan else None
 
     @property
@@ -55,8 +55,8 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """(objective - bound) / objective."""
-        return relative_gap(self.objective, self.bound)
+        """(objective - bound) / objective or, under the goal `coverage`, / (total weight - bound)."""
+        return self.plan.gap(self.bound) if self.plan else None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `evplanner solve --json` prints."""

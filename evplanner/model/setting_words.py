@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, cast
 
-from evplanner.model.settings import MONEY, Level, Settings
+from evplanner.model.goals import MONEY
+from evplanner.model.settings import SHARE, Level, Settings
 from evplanner.model.study import Study
 from evplanner.model.wording import money, number
 
@@ -21,7 +22,7 @@ class Description:
 
     def heading(self, currency: str) -> str:
         """The label with its unit, for a box or an axis: `Radius (km)`."""
-        unit = currency if self.unit == MONEY else self.unit
+        unit = {MONEY: currency, SHARE: "%"}.get(self.unit, self.unit)
         return f"{self.label} ({unit})" if unit else self.label
 
     def text(self, value: Any, currency: str) -> str:
@@ -32,6 +33,8 @@ class Description:
             return self.words.get(value, value)
         if self.unit == MONEY:
             return money(value, currency)
+        if self.unit == SHARE:
+            return f"{number(100 * value)}%"
         return number(value) if value == float("inf") else f"{number(value)} {self.unit}".strip()
 
 

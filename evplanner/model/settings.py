@@ -5,16 +5,20 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
+from evplanner.model.goals import GOALS, MONEY, GoalName
 from evplanner.model.limits import LARGEST_NUMBER
 from evplanner.model.options import Options
 
 FORMAT = 1
-MONEY = "money"
-"""The unit of a setting that is in the study's currency."""
 
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER)]
 Limit = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+LevelName = Literal["level2", "level3"]
+LEVELS: tuple[LevelName, ...] = ("level2", "level3")
+SHARE = "share"
+"""The unit of a fraction that people read as a percentage."""
 
 
 def _setting(default: Any, label: str, tip: str, unit: str = "", words: dict[Any, str] | None = None) -> Any:
@@ -75,6 +79,37 @@ class Settings(Options):
     )
     default_power_kw: Amount = _setting(150.0, "Assumed power", "For new sites whose power is blank.", "kW")
     currency: Annotated[str, Field(max_length=8)] = _setting("€", "Currency sign", "Nothing is converted.")
+    growth: Annotated[float, Field(ge=0, le=1000)] = _setting(
+        1.0, "Growth of demand", "Multiplies the vehicles. 2 doubles them.", "times"
+    )
+    levels: Literal["both", "level2", "level3"] = _setting(
+        "both",
+        "Chargers to plan",
+        "With both, any charger serves any vehicle. With one level, only that is bought and only that serves.",
+        words={"both": "Both levels", "level2": "Level 2 only", "level3": "Level 3 only"},
+    )
+    busy_limit: Annotated[Share, Field(gt=0)] = _setting(
+        1.0,
+        "Busy limit",
+        "The largest share of drivers who may find every charger taken in the peak hour.",
+        SHARE,
+        {1: "no rule"},
+    )
+    peak_share: Annotated[Share, Field(gt=0)] = _setting(
+        0.09, "Arrivals in the peak hour", "The share of a day's arrivals that come in its busiest hour.", SHARE
+    )
+    goal: GoalName = _setting(
+        "travel", "Goal", "What makes one plan better than another.", words={k: g.question for k, g in GOALS.items()}
+    )
+    serve_share: Share = _setting(1.0, "Share to serve", "The least share of all vehicles to serve.", SHARE)
+    district_share: Share = _setting(
+        0.0, "Floor for each district", "The least share to serve in every district.", SHARE, {0: "no floor"}
+    )
+    district_column: str = _setting("district", "District column", "The column of the demand that names districts.")
+
+    def uses(self, level: LevelName) -> bool:
+        """Whether chargers of this level may be bought, and serve vehicles."""
+        return self.levels in ("both", level)
 
     @field_validator("format")
     @classmethod
@@ -102,3 +137,7 @@ class Settings(Options):
         if LARGEST_NUMBER < km < math.inf:
             raise ValueError(f"it must be at most {LARGEST_NUMBER:.0e}, or inf")
         return km
+
+
+ADDED_LATER = tuple(Settings.model_fields)[tuple(Settings.model_fields).index("growth") :]
+"""The settings that the first release lacks. At their defaults they change nothing."""

@@ -1,5 +1,6 @@
 """A study: demand points, sites and settings. Studies are never changed in place."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from evplanner.model.arrays import Bools, Floats, Ints
+from evplanner.model.arrays import Bools, Floats, Ints, totals
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.geometry import TOLERANCE_KM, manhattan_km, straight_km
@@ -49,6 +50,25 @@ class Demand(Places):
 
     vehicles: Ints
     weight: Floats
+    grown_from: "tuple[Demand, float] | None" = field(default=None, kw_only=True)
+    """The demand as its table states it, and the growth that made this of it."""
+
+    @property
+    def stated(self) -> "Demand":
+        """The demand before any growth."""
+        return self if self.grown_from is None else self.grown_from[0]
+
+    def grown(self, growth: float) -> "Demand":
+        """The stated demand times `growth`. The running total is rounded, so vehicles stay whole and none is lost."""
+        stated = self.stated
+        if growth == 1:
+            return stated
+        if self.grown_from is not None and self.grown_from[1] == growth:
+            return self
+        running = np.floor(np.cumsum(stated.vehicles) * growth + 0.5 + 1e-9)
+        vehicles = np.diff(running, prepend=0.0).astype(np.int64)
+        weight = np.where(np.isnan(stated.weight), np.nan, stated.unit_weight * vehicles)
+        return replace(stated, vehicles=vehicles, weight=weight, grown_from=(stated, growth))
 
     @cached_property
     def unit_weight(self) -> Floats:
@@ -73,6 +93,23 @@ class Sites(Places):
         return np.array([status in statuses for status in self.status], dtype=bool)
 
 
+@dataclass(frozen=True, eq=False)
+class Districts:
+    """The names of the districts, and the place among them of each demand point's own; -1 if it is in none."""
+
+    names: tuple[str, ...]
+    of_point: Ints
+
+    def totals(self, values: Ints) -> Ints:
+        """Sum a figure of the demand points by district."""
+        return totals(self.of_point + 1, values, len(self.names) + 1)[1:]
+
+
+def share_of(share: float, vehicles: int) -> int:
+    """How many vehicles a share asks for."""
+    return max(math.ceil(share * vehicles - 1e-9), 0)
+
+
 @dataclass(frozen=True)
 class Grid:
     """What a grid file holds beyond the model, kept so that it can be written again."""
@@ -93,7 +130,10 @@ class About:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """One planning question. Positions are (lon, lat) if `geographic`, else (x, y) in km."""
+    """One planning question. Positions are (lon, lat) if `geographic`, else (x, y) in km.
+
+    `demand` is the demand after the settings' `growth`.
+    """
 
     name: str
     demand: Demand
@@ -110,6 +150,13 @@ class Study:
     def __post_init__(self) -> None:
         if not isinstance(self.settings, Settings):
             raise InputError("A study is made by `load`, `from_frames` or `import_study`, and changed by its methods.")
+        object.__setattr__(self, "demand", self.demand.grown(self.settings.growth))
+        if self.settings.district_share > 0 and not self.districts.names:
+            column, others = self.settings.district_column, ", ".join(self.demand.extra) or "none"
+            raise InputError(
+                f"district_share needs districts, and the demand names none in a column '{column}'. "
+                f"Add that column, or give another as district_column. Its further columns are: {others}."
+            )
         if self.settings.distance == "table" and self.distances is None:
             raise InputError('distance = "table" needs a distances.csv, and this study has none.')
         if self.settings.distance == "roads" and (self.roads is None or not self.geographic):
@@ -147,6 +194,16 @@ class Study:
         statuses = list(self.sites.status)
         statuses[self.sites.index[site_id]] = status
         return replace(self, sites=replace(self.sites, status=tuple(statuses)))
+
+    @cached_property
+    def districts(self) -> Districts:
+        """The districts that the settings' `district_column` names."""
+        wanted, columns = self.settings.district_column, self.demand.extra
+        alike = (cells for header, cells in columns.items() if header.casefold() == wanted.casefold())
+        cells = columns.get(wanted) or next(alike, ("",) * len(self.demand))
+        names = tuple(sorted(set(cells) - {""}))
+        number = {name: at for at, name in enumerate(names)}
+        return Districts(names, np.array([number.get(cell, -1) for cell in cells], dtype=np.int64))
 
     def straight_km(self, demand: Ints, site: Ints) -> Floats:
         """Straight-line distances between rows of the two tables. The arguments broadcast."""

@@ -65,6 +65,8 @@ def solve_study(
     """Run one algorithm. The clock covers compiling the study and importing the solver."""
     began = time.perf_counter()
     algorithm = registry.find(request.algorithm)
+    if refusal := algorithm.refusal(study.settings):
+        raise InputError(refusal)
 
     def checkpoint() -> None:
         if time.perf_counter() - began >= request.time_limit or (stop is not None and stop()):

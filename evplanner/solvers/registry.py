@@ -8,6 +8,7 @@ from typing import Any
 from evplanner.model import limits
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.errors import InputError, unknown
+from evplanner.model.settings import Settings
 from evplanner.solvers import parameters as sets
 from evplanner.solvers.parameters import Parameters
 from evplanner.solvers.run import Run
@@ -29,8 +30,16 @@ class Algorithm:
     """Whether it proves optimality and infeasibility, given time."""
     uses_backend: bool = False
     has_tree: bool = False
+    takes_goals: bool = False
+    """Whether it takes goals other than travel, and floors for districts."""
     max_pairs: int = limits.PAIRS
     """The most pairs in reach that it can cope with."""
+
+    def refusal(self, settings: Settings) -> str:
+        """Why it cannot take these settings; nothing if it can."""
+        asked = {f"goal = {settings.goal!r}": settings.goal != "travel", "district_share": settings.district_share > 0}
+        beyond = [setting for setting, used in asked.items() if used and not self.takes_goals]
+        return f"'{self.name}' does not take {' or '.join(beyond)}. Use the algorithm 'auto'." if beyond else ""
 
     def load(self) -> Solver:
         """Import the solver."""
@@ -57,6 +66,7 @@ ALGORITHMS = {
             "auto",
             "A plan at once, then better plans and proof of how good they are. For studies of any size.",
             "auto:solve",
+            takes_goals=True,
             exact=True,
             uses_backend=True,
         ),
@@ -64,6 +74,7 @@ ALGORITHMS = {
             "milp",
             "The textbook model, handed whole to a mixed-integer solver.",
             "milp:solve",
+            takes_goals=True,
             exact=True,
             uses_backend=True,
             max_pairs=300_000,

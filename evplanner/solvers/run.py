@@ -12,6 +12,7 @@ import numpy as np
 from evplanner.model.arrays import Bools
 from evplanner.model.checker import check
 from evplanner.model.compiled.problem import Problem, Solution
+from evplanner.model.compiled.ties import outranks, rank, topped_up
 from evplanner.model.plan import CheckedPlan, Plan
 from evplanner.model.result import PROOF_TOLERANCE, History, Result, Status
 from evplanner.solvers.events import Bound, Event, Incumbent, Note
@@ -48,6 +49,8 @@ class Run:
     def __post_init__(self) -> None:
         self.rng = np.random.default_rng(self.seed)
         self._lock = threading.RLock()
+        self._rank: tuple[float, ...] = (math.inf,)
+        self._total_weight = float(self.problem.unit_weight @ self.problem.vehicles)
         self._faults: set[str] = set()
         self._objectives: list[tuple[float, float]] = []
         self._bounds: list[tuple[float, float]] = []
@@ -70,13 +73,22 @@ class Run:
         """Whether the run is interrupted, or has proved all that was asked of it."""
         return self.closes(self.bound, self.gap) or self.interrupted()
 
+    def suffices(self, objective: float) -> bool:
+        """Whether a plan of this objective would end the run."""
+        return self.bound >= self.sufficient_bound(objective, self.gap)
+
     def closes(self, bound: float, gap: float = 0.0) -> bool:
         """Whether `bound` leaves no room for a plan better than ours by more than the share `gap`."""
         return self.rounded(bound) >= self.sufficient_bound(self.objective, gap)
 
     def sufficient_bound(self, objective: float, gap: float) -> float:
         """The least bound that proves a plan of this objective to be within the share `gap` of the best."""
-        return objective * (1 - max(gap, PROOF_TOLERANCE)) if objective < math.inf else math.inf
+        if objective == math.inf:
+            return math.inf
+        if self.problem.goal != "coverage":
+            return objective * (1 - max(gap, PROOF_TOLERANCE))
+        within = (objective - gap * self._total_weight) / (1 - gap) if gap < 1 else 0.0
+        return max(min(within, objective * (1 - PROOF_TOLERANCE)), 0.0)
 
     def rounded(self, bound: float) -> float:
         """`bound`, rounded up where every plan has a whole objective. No objective is negative."""
@@ -89,19 +101,24 @@ class Run:
 
         A `tentative` one may break rules, as a random draw may. Any other that does shows a fault of ours.
         """
-        if self.problem.objective(solution) >= self.objective * (1 - 1e-12):
+        problem = self.problem
+        if problem.objective(solution) > self.objective * (1 + 1e-12):
             return False
-        if tentative and not self.problem.admits(solution):
+        if tentative and not problem.admits(solution):
             return False
-        verdict = check(self.problem.study, self.problem.plan(solution))
+        solution = solution if problem.goal == "travel" else topped_up(problem, solution)
+        merit = rank(problem, solution)
+        if not outranks(merit, self._rank):
+            return False
+        verdict = check(problem.study, problem.plan(solution))
         plan = verdict.plan
         if plan is None:
             self.fault("the checker rejected a plan of the solver", verdict.violations[0])
             return False
         with self._lock:
-            if plan.objective >= self.objective:
+            if not outranks(merit, self._rank):
                 return False
-            self.best, self.plan, self.objective = solution, plan, plan.objective
+            self.best, self.plan, self.objective, self._rank = solution, plan, plan.objective, merit
             self._objectives.append((self.seconds, plan.objective))
             self.emit(Incumbent(self.seconds, plan))
         return True
@@ -131,7 +148,9 @@ class Run:
         if self.start is None:
             return None
         opened = {station.id for station in self.start.stations}
-        return np.array([id_ in opened for id_ in self.problem.study.sites.ids], dtype=bool) & self.problem.usable
+        sites = np.zeros(self.problem.n_sites, dtype=bool)
+        sites[[row for row, id_ in enumerate(self.problem.study.sites.ids) if id_ in opened]] = True
+        return sites & self.problem.usable
 
     def note(self, text: str) -> None:
         """Tell the user something, once."""

@@ -143,8 +143,8 @@ def position_columns(xy: Floats, geographic: bool) -> Columns:
 
 
 def demand_columns(study: Study) -> Columns:
-    """The columns of demand.csv."""
-    return place_columns(study.demand, study.geographic)
+    """The columns of demand.csv, which holds the demand before any growth."""
+    return place_columns(study.demand.stated, study.geographic)
 
 
 def site_columns(study: Study) -> Columns:

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, partial
 
 import numpy as np
 
 from evplanner.model import limits
 from evplanner.model.arrays import Floats, Ints, offsets
-from evplanner.model.settings import Level
+from evplanner.model.erlang import offered_load
+from evplanner.model.settings import LevelName, Settings
 from evplanner.model.study import Study
 from evplanner.model.tolerances import SLACK
 
@@ -19,8 +20,13 @@ class Allowance:
 
     places: Floats
     kw: Floats
-    installed_capacity: Floats
+    installed_level2: Ints
+    installed_level3: Ints
     site_cost: Floats
+
+    def installed_capacity(self, settings: Settings) -> Floats:
+        """What each site carries with no charger bought."""
+        return capacities(settings, self.installed_level2, self.installed_level3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +51,27 @@ class Mixes:
         return row
 
 
+def carried(settings: Settings, level: LevelName, chargers: int) -> float:
+    """The vehicles a day that a station's chargers of one level carry, installed ones included.
+
+    Under a busy limit that grows faster than their number, since more chargers share out the peak.
+    """
+    if not settings.uses(level):
+        return 0.0
+    in_use = min(chargers, offered_load(chargers, settings.busy_limit) / (24 * settings.peak_share))
+    return float(in_use * getattr(settings, level).vehicles_per_day)
+
+
+def capacities(settings: Settings, level2: Ints, level3: Ints) -> Floats:
+    """What stations with these chargers carry, installed ones included, before it is rounded down."""
+
+    def of_level(level: LevelName, chargers: Ints) -> Floats:
+        counts, which = np.unique(chargers, return_inverse=True)
+        return np.array([carried(settings, level, count) for count in counts.tolist()])[which].reshape(chargers.shape)
+
+    return of_level("level2", level2) + of_level("level3", level3)
+
+
 def allowance(study: Study) -> Allowance:
     """Apply the defaults for blanks, and take off what existing stations already use."""
     sites, settings = study.sites, study.settings
@@ -57,7 +84,8 @@ def allowance(study: Study) -> Allowance:
     return Allowance(
         places=np.where(frozen, 0.0, np.maximum(places, 0.0)),
         kw=np.where(frozen, 0.0, np.maximum(kw, 0.0)),
-        installed_capacity=two * settings.level2.vehicles_per_day + three * settings.level3.vehicles_per_day,
+        installed_level2=two,
+        installed_level3=three,
         site_cost=np.where(existing, 0.0, np.nan_to_num(sites.site_cost, nan=settings.site_cost)),
     )
 
@@ -66,36 +94,40 @@ def compile_mixes(study: Study) -> Mixes:
     """List every site's undominated mixes."""
     settings, room = study.settings, allowance(study)
     demand = int(study.demand.vehicles.sum())
-    levels = (settings.level2, settings.level3, settings.max_per_level)
-    lists = [
-        _undominated(*levels, places, kw, installed, status != "existing", demand)
-        for places, kw, installed, status in zip(
-            room.places.tolist(), room.kw.tolist(), room.installed_capacity.tolist(), study.sites.status, strict=True
-        )
-    ]
+    installed = zip(room.installed_level2.tolist(), room.installed_level3.tolist(), strict=True)
+    sites = zip(room.places.tolist(), room.kw.tolist(), installed, study.sites.status, strict=True)
+    undominated = cache(partial(_undominated, settings, demand))
+    lists = [undominated(places, kw, had, status != "existing") for places, kw, had, status in sites]
     counts = np.array([len(mixes) for mixes in lists], dtype=np.int64)
     rows = np.array([mix for mixes in lists for mix in mixes], dtype=np.float64).reshape(-1, 4)
     capacity, level2, level3 = (rows[:, column].astype(np.int64) for column in (1, 2, 3))
     return Mixes(offsets(counts), rows[:, 0] + np.repeat(room.site_cost, counts), capacity, level2, level3)
 
 
-@lru_cache(maxsize=4096)
 def _undominated(
-    slow: Level, fast: Level, most: int, places: float, kw: float, installed: float, new: bool, demand: int
+    settings: Settings, demand: int, places: float, kw: float, installed: tuple[int, int], new: bool
 ) -> tuple[tuple[float, int, int, int], ...]:
-    most_slow, most_fast = (
-        math.floor(min(most, places + SLACK, (kw + SLACK) / level.kw, demand / level.vehicles_per_day + 1))
-        for level in (slow, fast)
-    )
-    what, advice = "chargers of one level that a site could use", "Lower max_per_level."
-    limits.refuse_above(limits.CHARGERS_PER_LEVEL, max(most_slow, most_fast), what, advice)
+    slow, fast = settings.level2, settings.level3
+
+    def ladder(level: LevelName, had: int, each_kw: float) -> list[float]:
+        """What the level carries with 0, 1, 2... chargers bought, as far as they fit and can be of use."""
+        most = math.floor(min(settings.max_per_level, places + SLACK, (kw + SLACK) / each_kw)) * settings.uses(level)
+        steps = [carried(settings, level, had)]
+        while len(steps) <= most and (len(steps) == 1 or steps[-1] < demand):
+            if len(steps) > limits.CHARGERS_PER_LEVEL:
+                what, advice = "chargers of one level that a site could use", "Lower max_per_level."
+                useful = math.ceil(len(steps) * demand / max(steps[-1], SLACK))
+                limits.refuse_above(limits.CHARGERS_PER_LEVEL, min(most, useful), what, advice)
+            steps.append(carried(settings, level, had + len(steps)))
+        return steps
+
+    by_slow, by_fast = ladder("level2", installed[0], slow.kw), ladder("level3", installed[1], fast.kw)
     fitting = []
-    for three in range(most_fast + 1):
-        twos = min(most_slow, places + SLACK - three, (kw + SLACK - three * fast.kw) / slow.kw)
+    for three, fast_part in enumerate(by_fast):
+        twos = min(len(by_slow) - 1, places + SLACK - three, (kw + SLACK - three * fast.kw) / slow.kw)
         for two in range(int(new and three == 0), math.floor(twos) + 1):
-            capacity = installed + two * slow.vehicles_per_day + three * fast.vehicles_per_day
-            price = two * slow.cost + three * fast.cost
-            fitting.append((price, -min(math.floor(capacity + SLACK), demand), two + three, two, three))
+            capacity = min(math.floor(by_slow[two] + fast_part + SLACK), demand)
+            fitting.append((two * slow.cost + three * fast.cost, -capacity, two + three, two, three))
     kept: list[tuple[float, int, int, int]] = []
     for price, negated, _, two, three in sorted(fitting):
         if not kept or -negated > kept[-1][1]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +11,9 @@ from evplanner.model.arrays import Bools, Floats, Ints, totals
 from evplanner.model.compiled.mixes import Mixes, compile_mixes
 from evplanner.model.compiled.pairs import Pairs, compile_pairs
 from evplanner.model.compiled.spacing import Conflicts, compile_conflicts
+from evplanner.model.goals import GoalName
 from evplanner.model.plan import Assignment, Plan, Station
-from evplanner.model.study import Study
+from evplanner.model.study import Study, share_of
 from evplanner.model.tolerances import money_tolerance
 
 
@@ -26,8 +27,24 @@ class Solution:
 
 
 @dataclass(frozen=True, eq=False)
+class Floors:
+    """Each point's group, and how many vehicles each group may leave unserved. The last is that of no district."""
+
+    group: Ints
+    most_unserved: Ints
+
+    def kept_by(self, unserved: Ints) -> bool:
+        """Whether so many may be left unserved at each point."""
+        return bool((totals(self.group, unserved, len(self.most_unserved)) <= self.most_unserved).all())
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
-    """Choose open sites, one mix for each, and the vehicles on each pair."""
+    """Choose open sites, one mix for each, and the vehicles on each pair.
+
+    Under any goal but `travel`, `pairs.km` is 0 and `unserved_km` is 1, so that travel with its penalty
+    counts the unserved. That is the objective of `coverage`, and the one that the other goals search over.
+    """
 
     study: Study
     vehicles: Ints
@@ -48,6 +65,12 @@ class Problem:
     split: bool
     """If false, a point's vehicles all go to one station, or are all left unserved."""
     unserved_km: float
+    goal: GoalName
+    trip_km: Floats
+    """The true length of each pair."""
+    most_unserved: int
+    """How many vehicles `serve_share` allows to go unserved; all, where it does not apply."""
+    floors: Floors | None
 
     @property
     def n_points(self) -> int:
@@ -116,6 +139,8 @@ class Problem:
     @cached_property
     def whole_objective(self) -> bool:
         """Whether every plan's objective is a whole number, so that bounds may be rounded up."""
+        if self.goal in ("cost", "longest"):
+            return False
         scale = self.unit_weight * self.sourcing_size
         if not self.must_serve and not _whole(scale * self.unserved_km):
             return False
@@ -130,12 +155,27 @@ class Problem:
         return self.vehicles - totals(self.pairs.demand_of(solution.pair), solution.vehicles, self.n_points)
 
     def objective(self, solution: Solution) -> float:
-        """Weighted travel, plus the penalty for unserved vehicles where they are allowed."""
+        """What the goal minimises: as a rule weighted travel, plus the penalty for any unserved vehicles."""
+        if self.goal == "cost":
+            return self.cost(solution)
+        if self.goal == "longest":
+            return float(self.trip_km[solution.pair[solution.vehicles > 0]].max(initial=0.0))
         weight = self.unit_weight[self.pairs.demand_of(solution.pair)] * solution.vehicles
         travel = float(np.sum(weight * self.pairs.km[solution.pair]))
         if self.must_serve:
             return travel
         return travel + self.unserved_km * float(np.sum(self.unit_weight * self.unserved(solution)))
+
+    def equipped(self, solution: Solution) -> tuple[Ints, Ints]:
+        """The stations, less idle ones that no rule asks for, and the cheapest mix of each."""
+        loads = self.loads(solution)
+        wanted = self.forced | (loads > 0) | (self.stations is not None)
+        sites = np.flatnonzero(solution.open & wanted & self.usable)
+        return sites, self.mixes.cheapest(sites, loads[sites])
+
+    def cost(self, solution: Solution) -> float:
+        """What the stations cost with their cheapest mixes."""
+        return float(self.mixes.cost[self.equipped(solution)[1]].sum())
 
     def fits(self, solution: Solution) -> bool:
         """Whether the open sites can carry their loads within the budget."""
@@ -155,17 +195,15 @@ class Problem:
             and not (self.conflicts.blocked_by(opened) & opened).any()
             and opened[self.pairs.site[used]].all()
             and (left >= 0).all()
-            and not (self.must_serve and left.any())
+            and left.sum() <= (0 if self.must_serve else self.most_unserved)
+            and (self.floors is None or self.floors.kept_by(left))
             and (self.split or (not left[points].any() and len(np.unique(used)) == len(np.unique(points))))
             and self.fits(solution)
         )
 
     def plan(self, solution: Solution) -> Plan:
-        """Give each station its cheapest mix, and drop idle stations that no rule asks for."""
-        loads = self.loads(solution)
-        wanted = self.forced | (loads > 0) | (self.stations is not None)
-        sites = np.flatnonzero(solution.open & wanted & self.usable)
-        mix = self.mixes.cheapest(sites, loads[sites])
+        """The solution by the study's ids, with the cheapest mix at each station."""
+        sites, mix = self.equipped(solution)
         site_ids, point_ids = self.study.sites.ids, self.study.demand.ids
         used = np.flatnonzero(solution.vehicles)
         used = used[np.argsort(solution.pair[used], kind="stable")]
@@ -202,7 +240,8 @@ def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None)
     usable = ~sites.having("excluded") & (np.diff(mixes.start) > 0)
     conflicts = compile_conflicts(study, usable)
     usable &= ~conflicts.blocked_by(forced)
-    return Problem(
+    pairs, everyone = compile_pairs(study, usable, checkpoint), int(study.demand.vehicles.sum())
+    problem = Problem(
         study=study,
         vehicles=study.demand.vehicles,
         unit_weight=study.demand.unit_weight,
@@ -210,10 +249,32 @@ def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None)
         forced=forced,
         new=~sites.having("existing"),
         mixes=mixes,
-        pairs=compile_pairs(study, usable, checkpoint),
+        pairs=pairs,
         conflicts=conflicts.among(usable),
         stations=None if settings.stations == "any" else settings.stations,
         budget=settings.budget,
         split=settings.split or bool((study.demand.vehicles <= 1).all()),
         unserved_km=settings.unserved_km,
+        goal=settings.goal,
+        trip_km=pairs.km,
+        most_unserved=everyone,
+        floors=_floors(study),
     )
+    if settings.goal == "travel":
+        return replace(problem, floors=None) if problem.must_serve else problem
+    problem = replace(problem, pairs=replace(pairs, km=np.zeros(len(pairs))), unserved_km=1.0)
+    if settings.goal == "coverage":
+        return problem
+    spare = everyone - share_of(settings.serve_share, everyone)
+    problem = replace(problem, unit_weight=np.ones(problem.n_points), most_unserved=spare)
+    return problem if spare else replace(problem, unserved_km=math.inf, floors=None)
+
+
+def _floors(study: Study) -> Floors | None:
+    share, vehicles = study.settings.district_share, study.demand.vehicles
+    if share == 0:
+        return None
+    districts = study.districts
+    spare = [count - share_of(share, count) for count in districts.totals(vehicles).tolist()]
+    group = np.where(districts.of_point < 0, len(spare), districts.of_point)
+    return Floors(group, np.array([*spare, vehicles.sum()], dtype=np.int64))

@@ -6,7 +6,6 @@ from functools import cache, partial
 import numpy as np
 
 from evplanner.model.arrays import Floats
-from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.solvers.auto.kernels.instance import Instance, spendable
 from evplanner.solvers.auto.kernels.relaxation import Domain, evaluate, narrow, new_relaxation
 from evplanner.solvers.auto.kernels.volume import ascend, new_ascent
@@ -77,11 +76,16 @@ class Bounder:
     def cutoff(self) -> float:
         """A node with this bound holds no plan worth having: none at all, or none better by the run's gap."""
         run = self.shared.run
-        if run.plan is None:
+        if math.isinf(run.objective):
             return self._worst
-        target = run.objective * (1 - max(run.gap, PROOF_TOLERANCE) * (1 - 1e-6))
+        target = run.sufficient_bound(run.objective, run.gap)
+        target += 1e-6 * (run.objective - target)
         # With whole objectives, a bound just over the whole number below the target is enough.
         return min(target, math.ceil(target) - 1 + 1e-4 + 1e-8 * target) if run.problem.whole_objective else target
+
+    def proven(self, bound: float) -> float:
+        """What a bound proves: beyond the worst conceivable plan, that there is none."""
+        return math.inf if bound >= self._worst else bound
 
     def primal(self) -> AveragedPrimal:
         """The averaged primal solution of the latest ascent."""
@@ -99,7 +103,7 @@ class Bounder:
             ascend(self.instance, self.relax, domain, self.ascent, _ROUND_PASSES, cutoff)
             bound = float(state["bound"][0])
             shared.primal = self.primal()
-            shared.prove(math.inf if shared.run.plan is None and bound >= cutoff else bound)
+            shared.prove(self.proven(bound))
             history.append(bound)
             if len(history) % 4 == 0 and history[-1] - history[-4] < 0.005 * abs(bound):
                 state["blend"] = np.maximum(state["blend"] * 0.6, 0.005)

@@ -81,14 +81,16 @@ class Improver:
             state["budget_multiplier"] = shared.primal.budget_multiplier
             self.walk.favour[:] = np.minimum(0.1 + 5 * shared.openness(shared.primal.x), 1.0)
         steps = math.ceil(effort * (stations + 10))
-        if shared.problem.split and shared.run.plan is None:
+        if shared.problem.split and shared.lacks_plan:
             anneal(self.instance, flow, self.walk, 0, 0.0, 0)
             self._post_walk()
         for temperature in self._cooling(heat * travel / stations):
             anneal(self.instance, flow, self.walk, steps, temperature, self._seed())
-            if shared.problem.split and (shared.run.seconds >= self._next_post or self._is_enough(state["best"][0])):
+            if shared.problem.split and (
+                shared.run.seconds >= self._next_post or shared.run.suffices(state["best"][0])
+            ):
                 self._post_walk()
-            if shared.halted or (not shared.problem.split and shared.run.plan is None and state["best"][0] < math.inf):
+            if shared.halted or (not shared.problem.split and shared.lacks_plan and state["best"][0] < math.inf):
                 break
         if shared.problem.split:
             self._post_walk()
@@ -100,9 +102,6 @@ class Improver:
 
     def _seed(self) -> int:
         return int(self.rng.integers(2**31))
-
-    def _is_enough(self, value: float) -> bool:
-        return value * (1 - self.shared.run.gap) <= self.shared.run.rounded(self.shared.run.bound)
 
     def _post_walk(self) -> None:
         walk = self.walk
@@ -120,7 +119,7 @@ class Improver:
         """Restore single sourcing. Until there is a plan this is hurried, and after a failure it reaches further."""
         shared = self.shared
         sweeps = effort * (30 if shared.needs_packing else 3)
-        if shared.run.plan is None:
+        if shared.lacks_plan:
             self._hurried += 1
             sweeps *= min(self._hurried**2 / 30, 1)
         elif not shared.root_done.is_set():

@@ -51,7 +51,7 @@ def equip(shared: SharedState, opened: Bools, wanted: Floats) -> Ints:
     instance = shared.instance
     layout = _spend(instance, opened, wanted, thrifty=False)
     short = instance.must_serve and instance.mix_capacity[layout[opened]].sum() < instance.vehicles.sum()
-    return _spend(instance, opened, wanted, thrifty=True) if short and shared.run.plan is None else layout
+    return _spend(instance, opened, wanted, thrifty=True) if short and shared.lacks_plan else layout
 
 
 def _spend(instance: Instance, opened: Bools, wanted: Floats, thrifty: bool) -> Ints:

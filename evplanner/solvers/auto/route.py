@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,9 +11,13 @@ from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.plan import Plan
 from evplanner.solvers.auto import small, warm
 from evplanner.solvers.auto.construction import construct
+from evplanner.solvers.auto.waivers import with_waivers
 from evplanner.solvers.completion import nearest
+from evplanner.solvers.goals.derived import Solver
+from evplanner.solvers.goals.pursuit import pursue
 from evplanner.solvers.parameters import Parameters, VnsParameters
 from evplanner.solvers.run import Run
+from evplanner.solvers.subruns import Restatement
 
 _TINY_PAIRS = 1_500
 _SMALL_PAIRS = 12_000
@@ -24,10 +29,27 @@ _COMPILING_SECONDS = 20.0
 
 
 def solve(problem: Problem, run: Run, _parameters: Parameters) -> None:
-    """Try the matrix models on a small study, and then, or at once, the compiled search."""
+    """`auto`."""
+    if run.start is not None and problem.goal in ("cost", "longest"):
+        run.offer(_carried_over(problem, run.start), tentative=True)
+    pursue(problem, run, partial(with_floors, _solve))
+
+
+def with_floors(solver: Solver, problem: Problem, run: Run) -> None:
+    """Begin from any earlier plan, and give `solver` the problem with its floors restated as capacities."""
     run.raise_bound(problem.nearest_bound)
     if run.start is not None:
         run.offer(_carried_over(problem, run.start), tentative=True)
+    if problem.floors is None:
+        solver(problem, run)
+        return
+    restated = Restatement(run, *with_waivers(problem))
+    solver(restated.problem, restated)
+    run.nodes = restated.nodes
+
+
+def _solve(problem: Problem, run: Run) -> None:
+    """Try the matrix models on a small study, and then, or at once, the compiled search."""
     if not problem.usable.any():
         run.offer(nearest(problem, problem.usable), tentative=True)
         run.raise_bound(math.inf)
@@ -40,9 +62,9 @@ def solve(problem: Problem, run: Run, _parameters: Parameters) -> None:
         small.solve_relaxed(problem, run, time_to_search)
     if pairs <= _TINY_PAIRS and not time_to_search():
         small.solve_exactly(problem, run, time_to_search)
-    if pairs <= _MOST_CONSTRUCTED_PAIRS and not warm.is_loaded():
+    if pairs <= _MOST_CONSTRUCTED_PAIRS and not warm.is_loaded() and problem.n_sites == len(problem.study.sites):
         for _ in range(_CONSTRUCTIONS):
-            if run.plan is None and not run.should_stop():
+            if run.best is None and not run.should_stop():
                 run.offer(construct(problem, run.rng), tentative=True)
     if not run.should_stop() and not warm.is_cached():
         _while_compiling(problem, run, time_to_search)
@@ -66,7 +88,7 @@ def _while_compiling(problem: Problem, run: Run, time_to_search: Callable[[], bo
 
     def should_yield() -> bool:
         """With a plan in hand and time to spare, the compiler makes better use of the processor."""
-        can_wait = run.plan is not None and run.seconds > _ROUGH_SECONDS and run.remaining > _COMPILING_SECONDS
+        can_wait = run.best is not None and run.seconds > _ROUGH_SECONDS and run.remaining > _COMPILING_SECONDS
         return can_wait or (run.seconds > _PATIENCE_SECONDS and warm.request()) or (stop is not None and stop())
 
     run.stop = should_yield

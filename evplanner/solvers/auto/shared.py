@@ -44,6 +44,11 @@ class SharedState:
         """Whether the search is over."""
         return bool(self.instance.halt[0])
 
+    @property
+    def lacks_plan(self) -> bool:
+        """Whether any plan at all would do, as there is none to beat."""
+        return math.isinf(self.run.objective)
+
     def halt(self) -> None:
         """End the search."""
         self.instance.halt[0] = 1

@@ -68,7 +68,7 @@ class Tree:
             cutoff = self.bounder.cutoff()
             if bound >= cutoff:
                 # The cutoff only ever falls, so whatever was cut is at least as dear as it is now.
-                bound = math.inf if run.plan is None or run.gap == 0 else cutoff
+                bound = self.bounder.proven(cutoff)
                 self._waiting.clear()
             if bound > run.bound + 1e-5 * abs(run.bound) or not self._waiting:
                 shared.prove(bound)

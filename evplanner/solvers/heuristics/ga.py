@@ -10,7 +10,7 @@ Fitness is minus travel minus a penalty for each broken rule.
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.compiled.mixes import allowance
+from evplanner.model.compiled.mixes import allowance, capacities
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.tolerances import SLACK
 from evplanner.solvers.heuristics.evolution import Genes, evolve, founders
@@ -50,7 +50,10 @@ class Chromosome:
         problem, sites = search.problem, search.problem.n_sites
         self._search, self._problem, self._room = search, problem, allowance(problem.study)
         self.y, self.z = slice(2 * sites, 2 * sites + len(problem.pairs)), slice(2 * sites + len(problem.pairs), None)
-        chargers = np.tile(problem.usable * problem.study.settings.max_per_level, 2)
+        settings = problem.study.settings
+        chargers = np.outer(
+            (settings.uses("level2"), settings.uses("level3")), problem.usable * settings.max_per_level
+        ).ravel()
         self.highest: Ints = np.concatenate((chargers, problem.units[problem.pairs.demand], problem.usable))
         self.lowest: Ints = np.concatenate((np.zeros(self.y.stop, dtype=np.int64), problem.forced))
         self._size = problem.sourcing_size[problem.pairs.demand]
@@ -96,7 +99,9 @@ class Chromosome:
         slow, fast = problem.study.settings.level2, problem.study.settings.level3
         two, three = np.split(batch[:, : self.y.start], 2, axis=1)
         opened = batch[:, self.z]
-        capacity = opened * (room.installed_capacity + two * slow.vehicles_per_day + three * fast.vehicles_per_day)
+        capacity = opened * capacities(
+            problem.study.settings, two + room.installed_level2, three + room.installed_level3
+        )
         misfits = (
             (two + three > opened * room.places + SLACK)
             | (two * slow.kw + three * fast.kw > room.kw + SLACK)

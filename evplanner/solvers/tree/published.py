@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from evplanner.model.compiled.mixes import allowance
+from evplanner.model.compiled.mixes import allowance, carried
 from evplanner.model.compiled.problem import Problem
+from evplanner.model.settings import LEVELS
 from evplanner.model.tolerances import SLACK
 from evplanner.solvers.linear import LinearModel, ModelBuilder
 
@@ -21,19 +22,24 @@ def published_model(problem: Problem) -> LinearModel:
     if problem.stations is not None:
         builder.put(builder.rows(1, problem.stations, problem.stations), z[problem.new])
     has_charger, places = builder.rows(sites, lower=0.0), builder.rows(sites, upper=0.0)
-    power, carried = builder.rows(sites, upper=room.kw + SLACK), builder.rows(sites, upper=room.installed_capacity)
+    # The thesis's capacity is linear in the chargers. Leaving the busy limit out keeps that, and is a relaxation.
+    all_day = settings.changed({"busy_limit": 1})
+    power, loads = (
+        builder.rows(sites, upper=room.kw + SLACK),
+        builder.rows(sites, upper=room.installed_capacity(all_day)),
+    )
     budget = builder.rows(1, upper=problem.spending_limit) if math.isfinite(problem.budget) else None
     builder.put(has_charger, z, -1.0 * problem.new)
     builder.put(places, z, -np.minimum(room.places, 2 * most))
-    builder.put(carried[pairs.site], y, size)
+    builder.put(loads[pairs.site], y, size)
     if budget is not None:
         builder.put(budget, z, room.site_cost)
-    for level in (settings.level2, settings.level3):
-        x = builder.columns(sites, upper=most)
+    for name in LEVELS:
+        level, x = getattr(settings, name), builder.columns(sites, upper=most * settings.uses(name))
         builder.put(has_charger, x)
         builder.put(places, x)
         builder.put(power, x, level.kw)
-        builder.put(carried, x, -min(level.vehicles_per_day, int(problem.vehicles.sum()) + 1))
+        builder.put(loads, x, -min(carried(all_day, name, 1), int(problem.vehicles.sum()) + 1))
         if budget is not None:
             builder.put(budget, x, level.cost)
 
