@@ -42,6 +42,12 @@ class Node:
     opened: bool | None
     detail: str = ""
     """What the edge decides, in words, where that is not to open or close `site`."""
+    short: str = ""
+    """The same in a few signs, such as `≤2` or `L3≥1`."""
+    sites: tuple[str, ...] = ()
+    """The ids of the sites that `detail` speaks of; none where that is the whole study."""
+    remark: str = ""
+    """A sentence on a fate that needs one, as that of a root which settles the study alone."""
 
 
 @dataclass(frozen=True)
