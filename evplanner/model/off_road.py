@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
+from evplanner.model.geometry import embed
 from evplanner.model.study import Places, Study
 from evplanner.model.wording import counted, listed, named
 
 FAR_KM = 0.3
+_FINE_CELLS_A_RADIUS = 2.5
 
 
 class OffRoad(NamedTuple):
@@ -31,9 +33,9 @@ class OffRoad(NamedTuple):
 
 def off_road(study: Study) -> list[OffRoad]:
     """The points that are far from a road or cut off from the network. None without road distances."""
-    if study.settings.distance != "roads" or study.roads is None:
+    if study.network is None:
         return []
-    routed = study.roads.routed(study.demand.xy, study.sites.xy, 0.0)
+    routed = study.network.routed(study.demand.xy, study.sites.xy, 0.0)
     groups, count = [], len(study.demand)
     for noun, places, rows, paired in (
         ("demand point", study.demand, slice(None, count), routed.table.demand),
@@ -50,7 +52,37 @@ def off_road(study: Study) -> list[OffRoad]:
     return [group for group in groups if len(group.rows)]
 
 
-def road_summary(study: Study) -> str:
+def road_notes(study: Study) -> list[str]:
+    """What a run should say of the distances that it rests on."""
+    notes = [_far_points(study)]
+    if study.settings.distance == "walking" and study.roads is not None:
+        if study.roads.footways is None:
+            notes.append(
+                "This study was stored without footpaths, so walks follow its streets, in both directions and not "
+                "along motorways. Import it again to walk on paths too."
+            )
+        notes.append(_coarse_demand(study))
+    return [note for note in notes if note]
+
+
+def _coarse_demand(study: Study) -> str:
+    """A point is in reach or not as a whole, which flatters a plan where points stand for areas as wide as a walk."""
+    from scipy.spatial import KDTree
+
+    points, radius = embed(np.unique(study.demand.xy, axis=0), True), study.settings.radius_km
+    if len(points) < 20:
+        return ""
+    apart = float(np.median(KDTree(points).query(points, k=3)[0][:, 2]))
+    if apart * _FINE_CELLS_A_RADIUS <= radius:
+        return ""
+    return (
+        f"Demand points lie about {apart * 1000:,.0f} m apart, which is coarse for a walk of {radius * 1000:,.0f} m: "
+        "each is wholly in reach or wholly out of it, so the share served is rough. Import finer demand, "
+        f"such as cells of {max(radius * 250, 50):,.0f} m."
+    )
+
+
+def _far_points(study: Study) -> str:
     """All of `off_road` in one line, or nothing."""
     groups = off_road(study)
     if not groups:

@@ -61,11 +61,17 @@ class Settings(Options):
     )
     level2: Level = _setting(Level(kw=22, cost=2000, vehicles_per_day=12), "Level 2", "A slow charger.")
     level3: Level = _setting(Level(kw=100, cost=6000, vehicles_per_day=48), "Level 3", "A fast charger.")
-    distance: Literal["straight", "manhattan", "table", "roads"] = _setting(
+    distance: Literal["straight", "manhattan", "table", "roads", "walking"] = _setting(
         "straight",
         "Trips are measured",
         "How far a vehicle travels to a site.",
-        words={"straight": "Straight line", "manhattan": "Along a grid", "table": "From the table", "roads": "By road"},
+        words={
+            "straight": "Straight line",
+            "manhattan": "Along a grid",
+            "table": "From the table",
+            "roads": "By road",
+            "walking": "On foot",
+        },
     )
     detour: Annotated[float, Field(gt=0, le=100)] = _setting(
         1.0, "Detour factor", "A trip is this many times the straight line."
@@ -106,6 +112,11 @@ class Settings(Options):
         0.0, "Floor for each district", "The least share to serve in every district.", SHARE, {0: "no floor"}
     )
     district_column: str = _setting("district", "District column", "The column of the demand that names districts.")
+
+    @property
+    def routed(self) -> bool:
+        """Whether trips follow the study's roads, by car or on foot."""
+        return self.distance in ("roads", "walking")
 
     def uses(self, level: LevelName) -> bool:
         """Whether chargers of this level may be bought, and serve vehicles."""

@@ -159,9 +159,9 @@ class Study:
             )
         if self.settings.distance == "table" and self.distances is None:
             raise InputError('distance = "table" needs a distances.csv, and this study has none.')
-        if self.settings.distance == "roads" and (self.roads is None or not self.geographic):
+        if self.settings.routed and (self.roads is None or not self.geographic):
             raise InputError(
-                'distance = "roads" needs a road network and positions in lat and lon. '
+                f'distance = "{self.settings.distance}" needs a road network and positions in lat and lon. '
                 "Import the study with an OpenStreetMap file."
             )
 
@@ -220,11 +220,18 @@ class Study:
             return manhattan_km(self.demand.xy[demand], self.sites.xy[site], self.geographic)
         return self.straight_km(demand, site) * self.settings.detour
 
+    @property
+    def network(self) -> RoadNetwork | None:
+        """The roads or the footways that trips follow, if they follow any."""
+        if self.roads is None or not self.settings.routed:
+            return None
+        return self.roads.on_foot if self.settings.distance == "walking" else self.roads
+
     @cached_property
     def travel_table(self) -> DistanceTable | None:
         """The distances in force, where positions alone do not give them."""
         settings = self.settings
-        if settings.distance == "roads" and self.roads is not None:
+        if self.network is not None:
             within = settings.radius_km + TOLERANCE_KM if settings.radius_on == "travel" else np.inf
-            return self.roads.travel(self.demand.xy, self.sites.xy, within)
+            return self.network.travel(self.demand.xy, self.sites.xy, within)
         return self.distances if settings.distance == "table" else None

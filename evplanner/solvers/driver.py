@@ -9,7 +9,7 @@ from typing import Any
 from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.errors import InputError, unknown
-from evplanner.model.off_road import road_summary
+from evplanner.model.off_road import road_notes
 from evplanner.model.plan import Plan
 from evplanner.model.result import Result
 from evplanner.model.study import Study
@@ -82,8 +82,8 @@ def solve_study(
             f"'{algorithm.name}' can cope with {algorithm.max_pairs:,}. Use the algorithm 'auto'."
         )
     run = Run(problem, request.time_limit, request.gap, request.seed, request.backend, start, on_event, stop, began)
-    if far_points := road_summary(study):
-        run.note(far_points)
+    for note in road_notes(study):
+        run.note(note)
     if not plainly_infeasible(problem):
         algorithm.load()(problem, run, request.all_parameters())
     elif algorithm.exact:

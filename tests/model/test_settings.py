@@ -21,7 +21,7 @@ def test_values_may_be_given_as_text():
         ("budget", True, "cannot be true or false"),
         ("stations", 2.5, 'a whole number, 0 or more, or "any"'),
         ("level2.kw", 0, "'level2.kw' cannot be 0"),
-        ("distance", "crow", "'straight', 'manhattan', 'table' or 'roads'"),
+        ("distance", "crow", "'straight', 'manhattan', 'table', 'roads' or 'walking'"),
         ("format", 2, "needs a newer evplanner"),
     ],
 )

@@ -3,13 +3,15 @@
 import numpy as np
 
 from evplanner.files.importing.findings import Findings, some
-from evplanner.files.importing.guess import COUNTS
+from evplanner.files.importing.guess import COUNTS, guess_columns
 from evplanner.files.importing.options import Assumptions
 from evplanner.files.importing.rows import Rows
 from evplanner.files.tabular.column_names import rank
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.errors import Advice
 from evplanner.model.study import Demand
+
+_PEOPLE = ("population", "households")
 
 
 def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
@@ -40,7 +42,9 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
     weight, kept = rows.optional("weight"), rows.kept
     extra = rows.extra(kept)
     if counted not in (None, "vehicles"):
-        extra[str(counted)] = tuple(f"{count:.15g}" for count in counts[kept].tolist())
+        extra[str(counted)] = _cells(counts[kept])
+    if counted not in _PEOPLE:
+        extra |= _people(rows, kept)
     return Demand(
         rows.ids(kept, "D"),
         rows.cells("name", kept),
@@ -49,6 +53,21 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
         weight=weight[kept],
         extra=extra,
     )
+
+
+def _people(rows: Rows, kept: Ints) -> dict[str, tuple[str, ...]]:
+    """The people or households of a table whose demand is counted in vehicles."""
+    sheet, others = rows.sheet, {meaning: "" for meaning in (*COUNTS, "weight") if meaning not in _PEOPLE}
+    columns = guess_columns("demand", sheet.table, {**sheet.options.columns, **sheet.columns, **others})
+    for meaning in _PEOPLE:
+        if meaning in columns:
+            rows.findings.notes.append(f"{rows.file}: '{columns[meaning]}' is kept as each point's {meaning}.")
+            return {meaning: _cells(sheet.table.values(columns[meaning], counted=True, meaning=meaning)[kept])}
+    return {}
+
+
+def _cells(counts: Floats) -> tuple[str, ...]:
+    return tuple(f"{count:.15g}" if count >= 0 else "" for count in counts.tolist())
 
 
 def vehicles_a_day(counts: Floats, counted: str, assumptions: Assumptions, findings: Findings) -> Ints:

@@ -1,4 +1,4 @@
-"""A drivable road network, and trips on it.
+"""A road network, and trips on it by car or on foot.
 
 A trip runs in a straight line to the nearest spot of the connected network, along the shortest
 path, and in a straight line from the road to its end.
@@ -15,9 +15,11 @@ import numpy as np
 from evplanner.model import limits
 from evplanner.model.arrays import Bools, Floats
 from evplanner.model.distances import DistanceTable
+from evplanner.model.errors import InputError
 from evplanner.model.roads import cache
 from evplanner.model.roads.cache import Routed, Store
 from evplanner.model.roads.routing import NearestRoad, Segments
+from evplanner.model.roads.walking import Footways, streets_alone
 
 _ALL_PAIRS = 5_000_000
 """Up to this many pairs are all routed at once, so that no radius needs more."""
@@ -34,10 +36,23 @@ class RoadNetwork(Segments):
     """Segments that cannot be joined from the side, such as motorways and tunnels."""
     store: Store | None = None
     """Where distances are kept between runs."""
+    footways: Footways | None = None
+    """Where one may walk, if that is known."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Send a worker the roads, and none of the indexes built on them."""
         return RoadNetwork, tuple(getattr(self, field.name) for field in fields(self))
+
+    @cached_property
+    def on_foot(self) -> "RoadNetwork":
+        """The network of a walker: the paths, and the streets in both directions."""
+        through = np.zeros_like(self.oneway) if self.through is None else self.through
+        foot = self.footways or streets_alone(self, through)
+        tail, head = np.append(self.tail[foot.on_road], foot.tail), np.append(self.head[foot.on_road], foot.head)
+        through = np.append(through[foot.on_road], foot.through)
+        if not len(tail):
+            raise InputError('distance = "walking" needs streets or paths, and no road of this study may be walked.')
+        return RoadNetwork(np.vstack((self.xy, foot.xy)), tail, head, np.zeros_like(through), through, self.store)
 
     def lines(self) -> list[Floats]:
         """Every road as a polyline of (lon, lat), for drawing."""

@@ -27,7 +27,7 @@ def reach_layer(study: Study, xy: Floats, colors: Palette) -> Layer:
         centre + (np.degrees(ring / EARTH_RADIUS_KM) / [np.cos(np.radians(centre[1])), 1] if study.geographic else ring)
         for centre in (xy if np.isfinite(km) else [])
     ]
-    roughly = ", as the crow flies" if by_travel and settings.distance in ("table", "roads") else ""
+    roughly = ", as the crow flies" if by_travel and (settings.routed or settings.distance == "table") else ""
     return paths("reach", shapes, colors.blue, width=1.3, alpha=150, label=f"Radius {settings.radius_km:g} km{roughly}")
 
 
@@ -36,8 +36,8 @@ def catchment_layers(study: Study, plan: CheckedPlan, site: int, colors: Palette
     """The demand that a station serves and the way there, along the roads where trips follow them."""
     points = plan.trip_demand[plan.trip_site == site]
     origins, station = study.demand.xy[points], study.sites.xy[site]
-    if study.roads is not None and study.settings.distance == "roads":
-        ways = paths("routes", study.roads.routes(origins, station), colors.purple, width=2.5, label="Route")
+    if study.network is not None:
+        ways = paths("routes", study.network.routes(origins, station), colors.purple, width=2.5, label="Route")
     else:
         ways = segments("ways", origins, np.broadcast_to(station, origins.shape), colors.purple, width=2)
     radius = demand_radii(study.demand)[points] + 1

@@ -14,14 +14,13 @@ import numpy as np
 from evplanner.files.disk import read_bytes
 from evplanner.files.importing.osm import tags as osm_tags
 from evplanner.files.importing.osm.area import KM_A_DEGREE, Area
-from evplanner.files.road_distances import DiskStore
+from evplanner.files.importing.osm.ways import Ways
 from evplanner.model import limits
 from evplanner.model.arrays import Floats
 from evplanner.model.errors import InputError
 from evplanner.model.roads.network import RoadNetwork
 
 CREDIT = "© OpenStreetMap contributors (ODbL), openstreetmap.org/copyright"
-_MOST_SEGMENTS = 5_000_000
 
 
 class Spot(NamedTuple):
@@ -116,21 +115,20 @@ class _Reader:
     """Gathers roads, spots and homes, in flat arrays, from the objects of a file."""
 
     def __init__(self, area: Area | None) -> None:
-        self.area, self.road_area = area, area.for_roads() if area else None
-        self.box = self.road_area.shape.bounds if self.road_area else (-180, -90, 180, 90)
-        self.ends, self.ends_xy, self.flags, self.homes = array("q"), array("d"), array("b"), array("d")
+        self.area, around = area, area.for_roads() if area else None
+        self.box = around.shape.bounds if around else (-180, -90, 180, 90)
+        self.ways, self.homes = Ways(around), array("d")
         self.spots: dict[str, Spot] = {}
-        self.ways = self.incomplete = 0
 
     def take(self, item: Any) -> None:
-        tags = item.tags
+        tags = dict(item.tags)
         if item.is_relation() and tags.get("amenity") in osm_tags.AMENITIES and self.area is None:
             # It stays without a position unless its outline can be put together.
-            self.spots.setdefault(f"relation/{item.id}", Spot(f"relation/{item.id}", np.nan, np.nan, dict(tags)))
+            self.spots.setdefault(f"relation/{item.id}", Spot(f"relation/{item.id}", np.nan, np.nan, tags))
         if item.is_relation() or (item.is_area() and item.from_way()):
             return
-        if item.is_way() and osm_tags.is_drivable(tags):
-            self._road(item)
+        if item.is_way() and "highway" in tags:
+            self.ways.take(item, tags)
         amenity, floors = tags.get("amenity") in osm_tags.AMENITIES, osm_tags.home_floors(tags)
         if not amenity and not (floors and not item.is_node()):
             return
@@ -142,7 +140,7 @@ class _Reader:
             rings, id_ = [_ring([item])], f"node/{item.id}"
         lon, lat, square_m = max(rings, key=lambda ring: ring[2], default=(np.nan, np.nan, 0.0))
         if amenity and (self.area is None or self._in_box(lon, lat)):
-            self.spots[id_] = Spot(id_, round(lon, 7), round(lat, 7), dict(tags))
+            self.spots[id_] = Spot(id_, round(lon, 7), round(lat, 7), tags)
         elif not amenity and self._in_box(lon, lat):
             self.homes.extend((lon, lat, min(square_m, 3000.0) * floors))  # Anything larger is mostly not a home.
 
@@ -150,26 +148,8 @@ class _Reader:
         west, south, east, north = self.box
         return bool(west <= lon <= east and south <= lat <= north)
 
-    def _road(self, way: Any) -> None:
-        """A way that refers to missing nodes is broken there, never bridged."""
-        direction, through = osm_tags.direction(way.tags), osm_tags.is_through(way.tags)
-        nodes = [(node.ref, node.lon, node.lat) if node.location.valid() else None for node in way.nodes]
-        if direction < 0:
-            nodes.reverse()
-        before = len(self.flags)
-        for tail, head in pairwise(nodes):
-            if tail and head and tail[0] != head[0] and (self._in_box(*tail[1:]) or self._in_box(*head[1:])):
-                self.ends.extend((tail[0], head[0]))
-                self.ends_xy.extend((*tail[1:], *head[1:]))
-                self.flags.append(bool(direction) + 2 * through)
-        if len(self.flags) > before:
-            self.ways += 1
-            self.incomplete += None in nodes
-        advice = "Clip the file to a box or a boundary."
-        limits.refuse_above(_MOST_SEGMENTS, len(self.flags), "stretches of road", advice)
-
     def extract(self, file: str) -> Extract:
-        roads, homes = self._network(), np.array(self.homes).reshape(-1, 3)
+        roads, homes = self.ways.network(), np.array(self.homes).reshape(-1, 3)
         spots = list(self.spots.values())
         spot_xy = np.array([spot[1:3] for spot in spots]).reshape(-1, 2)
         everything = np.vstack((homes[:, :2], spot_xy, roads.xy if roads else np.empty((0, 2))))
@@ -179,22 +159,10 @@ class _Reader:
         note = f"{file} has no drivable roads."
         if roads is not None:
             note = f"{file}: {roads.km.sum():,.0f} km of drivable road, {roads.km[roads.oneway].sum():,.0f} km one-way."
-        if self.incomplete:
-            note += f" {self.incomplete:,} of {self.ways:,} ways end where the file lacks their nodes."
+        if self.ways.incomplete:
+            note += f" {self.ways.incomplete:,} of {self.ways.drivable:,} ways end where the file lacks their nodes."
         whole = Extract(file, roads, spots, homes, np.nanmedian(everything, axis=0), (note,))
         return whole.within(self.area) if self.area else whole
-
-    def _network(self) -> RoadNetwork | None:
-        ends, xy = np.array(self.ends).reshape(-1, 2), np.array(self.ends_xy).reshape(-1, 2, 2)
-        flags = np.array(self.flags)
-        if self.road_area is not None:
-            inside = self.road_area.holds(xy[:, 0]) | self.road_area.holds(xy[:, 1])
-            ends, xy, flags = ends[inside], xy[inside], flags[inside]
-        if not len(ends):
-            return None
-        _, first, nodes = np.unique(ends.ravel(), return_index=True, return_inverse=True)
-        tail, head = nodes.reshape(-1, 2).T.copy()
-        return RoadNetwork(xy.reshape(-1, 2)[first], tail, head, flags % 2 == 1, flags >= 2, DiskStore())
 
 
 def _ring(nodes: Any) -> tuple[float, float, float]:

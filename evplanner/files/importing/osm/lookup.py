@@ -86,13 +86,14 @@ def _place(found: dict[str, Any]) -> Place | None:
 
 
 def download(area: Area, buildings: bool, say: Callable[[str], Any]) -> Extract:
-    """Fetch an area's roads, car parks, fuel and charging stations and, if wanted, buildings, in one query."""
+    """Fetch an area's roads, paths, car parks, fuel and charging stations and, if wanted, buildings, in one query."""
     around = area.for_roads().shape.envelope
     advice = "Choose a town or a district, or import an .osm.pbf file."
     limits.refuse_above(_MOST_SQUARE_KM, round(Area(around).square_km()), "square kilometres to download", advice)
     west, south, east, north = around.bounds
     box = f"({south:.5f},{west:.5f},{north:.5f},{east:.5f})"
-    wanted = [f'way["highway"~"^({"|".join(tags.DRIVABLE)})$"]', f'nwr["amenity"~"^({"|".join(tags.AMENITIES)})$"]']
+    ways = "|".join((*tags.DRIVABLE, *tags.PATHS))
+    wanted = [f'way["highway"~"^({ways})$"]', f'nwr["amenity"~"^({"|".join(tags.AMENITIES)})$"]']
     wanted += ['way["building"]', 'relation["building"]'] if buildings else []
     query = f"[out:xml][timeout:{_QUERY_SECONDS}];({''.join(f'{part}{box};' for part in wanted)});(._;>;);out body;"
     return read_extract(OVERPASS.ask("POST", "", {"data": query}, _check_whole, say), area, "OpenStreetMap")

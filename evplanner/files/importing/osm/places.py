@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from evplanner.files.importing.demand import vehicles_a_day
+from evplanner.files.importing.demand import rounded, vehicles_a_day
 from evplanner.files.importing.findings import Findings, LeftOut
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm import tags as osm_tags
@@ -100,12 +100,12 @@ def estimated_demand(extract: Extract, options: ImportOptions, findings: Finding
         )
     people = cell_floor * population / floor.sum()
     vehicles = vehicles_a_day(people, "population", options.assumptions, findings)
-    kept = np.flatnonzero(vehicles) if vehicles.any() else np.arange(len(vehicles))
-    numbers = range(1, len(kept) + 1)
+    numbers = range(1, len(people) + 1)
     return Demand(
         tuple(f"C{number}" for number in numbers),
         tuple(f"Cell {number} (estimate)" for number in numbers),
-        centres[kept],
-        vehicles=vehicles[kept],
-        weight=np.full(len(kept), np.nan),
+        centres,
+        vehicles=vehicles,
+        weight=np.full(len(people), np.nan),
+        extra={"population": tuple(map(str, rounded(people).tolist()))},
     )

@@ -11,6 +11,7 @@ DRIVABLE = (
     *("motorway", "trunk", "primary", "secondary", "tertiary", "unclassified", "residential", "living_street"),
     *("motorway_link", "trunk_link", "primary_link", "secondary_link", "tertiary_link", "service", "road"),
 )
+PATHS = ("footway", "path", "pedestrian", "steps", "track", "cycleway", "bridleway", "corridor", "platform")
 AMENITIES = ("parking", "fuel", "charging_station")
 
 _BARRED = ("no", "private", "agricultural", "forestry", "emergency", "military", "delivery", "bus", "psv")
@@ -32,6 +33,16 @@ def is_drivable(tags: Tags) -> bool:
     """Whether anyone may drive a car along a way."""
     special = tags.get("area") == "yes" or tags.get("service") == "emergency_access"
     return tags.get("highway") in DRIVABLE and not special and _car_access(tags) not in _BARRED
+
+
+def is_walkable(tags: Tags) -> bool:
+    """Whether anyone may walk along a way. With `use_sidepath` the pavement is a way of its own."""
+    kind = tags.get("highway", "")
+    if kind not in (*DRIVABLE, *PATHS) or kind.startswith("motorway"):
+        return False
+    if "foot" in tags:
+        return tags["foot"] not in (*_BARRED, "use_sidepath")
+    return tags.get("motorroad") != "yes" and tags.get("access") not in _BARRED
 
 
 def direction(tags: Tags) -> int:

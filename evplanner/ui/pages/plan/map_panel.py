@@ -46,7 +46,7 @@ def show_map(
     """The plan, which belongs to the solved study, among the sites of the study as it is now. `marks` go on top."""
     study, colors = solve.study, palette()
     on_station = plan is not None and any(station.id == work.selected for station in plan.stations)
-    trips = st.session_state.get("show-trips", True) and not (on_station and study.settings.distance == "roads")
+    trips = st.session_state.get("show-trips", True) and not (on_station and study.settings.routed)
     layers = plan_layers(study, plan, colors, trips=trips, edited=work.study)
     below: list[Layer] = []
     if plan is not None and st.session_state.get("show-radius"):
