@@ -15,6 +15,7 @@ from evplanner.files.importing.options import Assumptions, ImportOptions
 from evplanner.files.study.folder import write_folder, write_zip
 from evplanner.files.study.grid import write_grid
 from evplanner.model.errors import InputError
+from evplanner.model.prices.lists import prices_named
 from evplanner.model.settings import Settings
 from evplanner.model.study import Study
 from evplanner.model.wording import counted
@@ -72,6 +73,7 @@ def import_study(
     boundary: PathLike | None = None,
     population: float | None = None,
     assume: Mapping[str, float] | None = None,
+    prices: str = "thesis",
     include_private: bool = False,
     include_closed: bool = False,
     crs: str | int | None = None,
@@ -114,6 +116,7 @@ def import_study(
             arguments.as_flag("include_private", include_private),
             arguments.as_flag("include_closed", include_closed),
             text("distance_unit", distance_unit),
+            prices=prices_named(arguments.as_text("prices", prices)),
         ),
         osm=path("osm", osm),
         place=text("place", place),

@@ -13,6 +13,7 @@ from evplanner.commands.common import answer, say
 from evplanner.files.importing.options import Assumptions, ImportOptions
 from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
+from evplanner.model.prices.lists import prices_named
 
 if TYPE_CHECKING:
     from evplanner.files.importing.assemble import Imported
@@ -44,6 +45,9 @@ def import_(
     assume: Annotated[
         list[str] | None, _option("KEY=VALUE", f"One of {', '.join(Assumptions().flat())}.", "Assumptions")
     ] = None,
+    prices: Annotated[
+        str, _option("thesis|typical", "With typical: real prices, the peak hour and a budget to match.", "Assumptions")
+    ] = "thesis",
     private: Annotated[bool, _flag("--include-private", "Keep private chargers and car parks.", "Assumptions")] = False,
     closed: Annotated[bool, _flag("--include-closed", "Keep chargers that are out of service.", "Assumptions")] = False,
     crs: Annotated[str, _option("CODE", "The system of x and y, such as EPSG:3414, or 'plane'.", "Corrections")] = "",
@@ -64,7 +68,9 @@ def import_(
     assumptions = Assumptions().changed(parse_assignments(assume or ()))
     order = Order(
         tables={kind: path for kind, path in given.items() if path is not None},
-        options=ImportOptions(out.resolve().name, assumptions, population, private, closed, distance_unit),
+        options=ImportOptions(
+            out.resolve().name, assumptions, population, private, closed, distance_unit, prices=prices_named(prices)
+        ),
         osm=osm,
         place=place,
         box=box,

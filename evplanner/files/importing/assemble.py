@@ -21,6 +21,7 @@ from evplanner.files.importing.sites import joined, read_sites
 from evplanner.model.errors import InputError
 from evplanner.model.geometry import embed, straight_km
 from evplanner.model.off_road import off_road
+from evplanner.model.prices.lists import PRICE_LISTS
 from evplanner.model.settings import Settings
 from evplanner.model.study import About, Demand, Places, Sites, Study
 
@@ -51,7 +52,7 @@ def assemble(
     sheets: Mapping[str, Sheet], extract: Extract | None, area: Area | None, options: ImportOptions
 ) -> Imported:
     """Make a study of the tables, by their kinds. OpenStreetMap gives the roads, and whatever has no table."""
-    findings = Findings()
+    findings, settings = Findings(), PRICE_LISTS[options.prices].settings
     for sheet in sheets.values():
         findings.notes += sheet.table.notes
     rows = _located(sheets, extract, area, findings)
@@ -73,16 +74,16 @@ def assemble(
     if sheets:
         findings.credits.append(f"Imported from {', '.join(sheet.table.file for sheet in sheets.values())}.")
     if sites is not None:
-        _note_blanks(sites, findings)
+        _note_blanks(sites, settings, findings)
     if demand is None or sites is None:
         if "distances" in sheets:
             findings.warnings.append("The distances are not used until there are both demand and sites.")
         return Imported(demand, sites, geographic, None, findings)
     if candidates is None:
         findings.warnings.append("There are no candidate sites, so a plan can only use the existing stations.")
-    study = Study(options.name, demand, sites, Settings(), geographic, outlines=area.outlines() if area else ())
-    study, sentence = with_first_settings(_with_travel(study, sheets.get("distances"), extract, options, findings))
-    findings.notes.append(sentence)
+    study = Study(options.name, demand, sites, settings, geographic, outlines=area.outlines() if area else ())
+    study = _with_travel(study, sheets.get("distances"), extract, options, findings)
+    study = with_first_settings(study, options.prices, findings)
     findings.warnings += [group.sentence for group in off_road(study)]
     description = "" if "demand" in sheets else "Its demand is an estimate from buildings."
     about = About(description, tuple(findings.assumptions), tuple(findings.credits))
@@ -124,8 +125,8 @@ def _review(made: Mapping[Rows, Places], findings: Findings) -> None:
             findings.warnings.append(f"The points of {rows.file} lie {km:,.0f} km from those of {first.file}. {advice}")
 
 
-def _note_blanks(sites: Sites, findings: Findings) -> None:
-    new, defaults = ~sites.having("existing"), Settings()
+def _note_blanks(sites: Sites, defaults: Settings, findings: Findings) -> None:
+    new = ~sites.having("existing")
     for what, values, default in (
         ("number of places", sites.places, f"room for {defaults.default_places} chargers"),
         ("power", sites.power_kw, f"{defaults.default_power_kw:g} kW"),

@@ -1,12 +1,17 @@
 """Settings with which a fresh import has a sensible plan."""
 
 import math
-from dataclasses import replace
+from contextlib import suppress
 
 import numpy as np
 
-from evplanner.model.compiled.mixes import compile_mixes
+from evplanner.files.importing.findings import Findings
+from evplanner.model.compiled.mixes import Mixes, compile_mixes
+from evplanner.model.errors import Advice, InputError
 from evplanner.model.geometry import embed
+from evplanner.model.prices.budget import UNSERVED_RADII, first_budget
+from evplanner.model.prices.lists import PricesName
+from evplanner.model.prices.placeholders import price_note
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money
 
@@ -16,12 +21,34 @@ _SPARE_CAPACITY = 1.3
 _FEWEST_STATIONS = 3
 
 
-def with_first_settings(study: Study) -> tuple[Study, str]:
-    """The study with enough stations and money for its demand, and a sentence that says so.
+def with_first_settings(study: Study, prices: PricesName, findings: Findings) -> Study:
+    """The study with enough stations and money for its demand, and a note that says so.
 
     A plan always exists: the budget pays for the stations, and vehicles may go unserved at a price.
     """
-    sites, mixes = study.sites, compile_mixes(study)
+    mixes, vehicles = compile_mixes(study), int(study.demand.vehicles.sum())
+    radius = _radius(study, np.flatnonzero((np.diff(mixes.start) > 0) & ~study.sites.having("excluded")).tolist())
+    study = study.with_settings({"radius_km": radius, "unserved_km": UNSERVED_RADII * radius})
+    count, budget = _count_and_budget(study, mixes)
+    if prices == "typical":
+        # A study with too many pairs in reach keeps the rough budget. Solving it will say how to make it smaller.
+        with suppress(InputError):
+            budget = first_budget(study).amount
+    study = study.with_settings({"stations": "any" if prices == "typical" else count, "budget": budget})
+    stations = "as many new stations as the money allows" if prices == "typical" else counted(count, "new station")
+    findings.notes.append(
+        f"First settings, sized to {vehicles:,} vehicles a day: {stations}, "
+        f"a budget of {money(budget, study.settings.currency)}, a radius of {radius} km, and an unserved vehicle "
+        f"counting as {UNSERVED_RADII * radius} km."
+    )
+    advice = "Prices are the thesis's, far below what is paid. Put in your own, or choose typical prices."
+    findings.notes.append(price_note(study) if prices == "typical" else Advice(advice, "--prices typical"))
+    return study
+
+
+def _count_and_budget(study: Study, mixes: Mixes) -> tuple[int, float]:
+    """How many stations of the usual largest size would carry the demand, and a round amount that pays for them."""
+    sites = study.sites
     usable, largest, least = np.diff(mixes.start) > 0, mixes.start[1:] - 1, mixes.start[:-1]
     free, required = (np.flatnonzero(usable & sites.having(status)) for status in ("candidate", "required"))
     present = mixes.capacity[least[usable & sites.having("existing")]].sum() + mixes.capacity[largest[required]].sum()
@@ -33,21 +60,7 @@ def with_first_settings(study: Study) -> tuple[Study, str]:
         count = min(max(math.ceil(needed), _FEWEST_STATIONS - len(required), 0), len(free))
         budget += float(np.sort(mixes.cost[largest[free]])[len(free) // 2 :][:count].mean()) * count if count else 0.0
     step = 10 ** max(len(str(int(budget))) - 2, 0)
-    radius = _radius(study, np.flatnonzero(usable & ~sites.having("excluded")).tolist())
-    settings = study.settings.changed(
-        {
-            "stations": count + len(required),
-            "budget": math.ceil(budget / step) * step,
-            "radius_km": radius,
-            "unserved_km": 3 * radius,
-        }
-    )
-    sentence = (
-        f"First settings, sized to {vehicles:,} vehicles a day: {counted(count + len(required), 'new station')}, "
-        f"a budget of {money(settings.budget, settings.currency)}, a radius of {radius} km, and an unserved vehicle "
-        f"counting as {3 * radius} km. Prices are the defaults; put in your own."
-    )
-    return replace(study, settings=settings), sentence
+    return count + len(required), math.ceil(budget / step) * step
 
 
 def _radius(study: Study, sites: list[int]) -> int:

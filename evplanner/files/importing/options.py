@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from evplanner.model.options import Options
+from evplanner.model.prices.lists import PricesName
 
 PLANE = "plane"
 """In place of a coordinate system: x and y are kilometres on a plane."""
@@ -52,3 +53,4 @@ class ImportOptions:
     include_private: bool = False
     include_closed: bool = False
     distance_unit: str = ""
+    prices: PricesName = field(default="thesis", kw_only=True)
