@@ -1,7 +1,7 @@
 """Numbers and names as they read in a sentence."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -20,6 +20,12 @@ def money(amount: float, currency: str) -> str:
         return "no limit"
     gap = " " if currency[-1:].isalpha() else ""
     return f"{'-' if amount < 0 else ''}{currency}{gap}{abs(amount):,.2f}".removesuffix(".00")
+
+
+def percent(share: float, rounding: Callable[[float], int] = round) -> str:
+    """`93.7%` or `40%`. Round a limit to the side on which it stays true. Only the whole rounds to 100%."""
+    tenths = rounding(round(share * 1000, 6))
+    return f"{(min(tenths, 999) if share < 1 and rounding is round else tenths) / 10:g}%"
 
 
 def within(gap: float) -> str:

@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from evplanner.analysis.explain import fixes, reasons
+from evplanner.analysis.explain import fixes, reasons, shares
 from evplanner.analysis.explain.levers import KEYS, Found
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.model.checker import check
-from evplanner.model.compiled.obstacles import Reason
+from evplanner.model.compiled.obstacles import SERVICE, Reason
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import Fix, Result
@@ -79,11 +79,13 @@ def explain(
                 best[key] = found
                 report()
         rounds += 1
-    if set(best) <= {"unserved_km"} and not oracle.ended():
+    if set(best) <= set(SERVICE) and not oracle.ended():
         oracle.longest = math.inf
         together = fixes.combination(oracle, problem, may_leave_unserved=not best)
         if together is not None and together.changes:
             best["together"] = together
+    if not proofs and "district_share" in best and not oracle.ended():
+        proofs += shares.out_of_reach_alone(oracle, problem, best["district_share"].plan)
     return _sum_up(study, proofs, best, final=True)
 
 

@@ -7,11 +7,22 @@ from dataclasses import replace
 from evplanner.analysis.explain.levers import KEYS, Found, lifted, tighten
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.model.compiled.mixes import allowance
+from evplanner.model.compiled.obstacles import SERVICE
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.study import Study
 
 _EFFORTS = (1, 2, 8, 32)
-_LEAST_WELCOME_FIRST = ("unserved_km", "split", "spacing_km", "radius_km", "stations", "budget")
+_LEAST_WELCOME_FIRST = (
+    "growth",
+    *SERVICE,
+    "levels",
+    "busy_limit",
+    "split",
+    "spacing_km",
+    "radius_km",
+    "stations",
+    "budget",
+)
 
 
 def single_change(oracle: Oracle, problem: Problem, key: str) -> Iterator[Found | None]:
@@ -31,7 +42,8 @@ def single_change(oracle: Oracle, problem: Problem, key: str) -> Iterator[Found 
 def combination(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> Found | None:
     """Lift every setting, put back those that need not change, and bring the rest back one by one.
 
-    Each step only narrows the choice of plans, so a value that was proven least stays so.
+    Each step only narrows the choice of plans, so a value that was proven least stays so. More growth need not
+    narrow it, so that is either put back whole or left out.
     """
     found = _everything_lifted(oracle, problem, may_leave_unserved)
     if found is None:
@@ -45,7 +57,7 @@ def combination(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> F
                 found = Found(others, answer.plan)
             elif answer.ruled_out:
                 needed.add(key)
-    changed = [key for key in _LEAST_WELCOME_FIRST if key in found.changes]
+    changed = [key for key in _LEAST_WELCOME_FIRST if key in found.changes and key != "growth"]
     for key in sorted(changed, key=lambda key: key != "stations"):
         until = oracle.spent + 3 * oracle.patience
         for better in tighten(oracle, problem, found, key, key in needed):
@@ -59,7 +71,7 @@ def combination(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> F
 def _everything_lifted(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> Found | None:
     loosest = {key: values[0] for key in KEYS if (values := lifted(problem.study, key))}
     loosest |= _room_at_required_sites(problem.study)
-    serving_all = {key: value for key, value in loosest.items() if key != "unserved_km"}
+    serving_all = {key: value for key, value in loosest.items() if key not in SERVICE}
     for changes in (serving_all, loosest) if may_leave_unserved else (serving_all,):
         plan = oracle.ask(changes, effort=4).plan
         if plan is not None:

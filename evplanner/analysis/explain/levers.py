@@ -9,15 +9,26 @@ import numpy as np
 
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.analysis.indicators import reach_km
-from evplanner.model.arrays import Floats
-from evplanner.model.compiled.mixes import compile_mixes
-from evplanner.model.compiled.obstacles import plainly_infeasible
+from evplanner.model.arrays import Floats, Ints, totals
+from evplanner.model.compiled.mixes import compile_mixes, price_step
+from evplanner.model.compiled.obstacles import SERVICE, plainly_infeasible
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.geometry import TOLERANCE_KM, embed, near_blocks, straight_km
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 
-KEYS = ("budget", "radius_km", "stations", "spacing_km", "split", "unserved_km")
+KEYS = ("budget", "radius_km", "stations", "spacing_km", "split", "busy_limit", "levels", "growth", *SERVICE)
+_LIFTED = {
+    "budget": math.inf,
+    "radius_km": math.inf,
+    "stations": "any",
+    "spacing_km": 0.0,
+    "split": True,
+    "busy_limit": 1.0,
+    "levels": "both",
+    "serve_share": 0.0,
+    "district_share": 0.0,
+}
 _ALL_PAIRS = 200_000
 _MOST_EFFORT = 64
 
@@ -41,12 +52,16 @@ def lifted(study: Study, key: str) -> list[Any]:
     settings = study.settings
     values: list[Any]
     if key == "unserved_km":
-        values = [_penalty(study)] if math.isinf(settings.unserved_km) else []
+        values = [_penalty(study)] if math.isinf(settings.unserved_km) and settings.goal == "travel" else []
+    elif key == "serve_share" and settings.goal not in ("cost", "longest"):
+        values = []
+    elif key == "growth":
+        values = [min(settings.growth, 1.0)]  # Less demand than there is today is no fix.
     elif key == "radius_km" and len(study.demand) * len(study.sites) > _ALL_PAIRS:
         start = max(settings.radius_km, _farthest_from_a_site(study), 0.1)
         values = [start * factor for factor in (1.5, 3, 6)]
     else:
-        values = [{"budget": math.inf, "radius_km": math.inf, "stations": "any", "spacing_km": 0.0, "split": True}[key]]
+        values = [_LIFTED[key]]
     return [value for value in values if value != getattr(settings, key)]
 
 
@@ -82,41 +97,59 @@ def gaps_km(study: Study, plan: CheckedPlan) -> Floats:
     return gaps
 
 
+def vehicles_of(plan: CheckedPlan) -> Ints:
+    """The vehicles at each demand point, under the growth that the plan was made for."""
+    return totals(plan.trip_demand, plan.trip_vehicles, len(plan.unserved)) + plan.unserved
+
+
 @dataclass(frozen=True)
 class _Scale:
-    """A setting in whole steps that grow as it is eased: cents of budget, metres of radius or spacing."""
+    """A setting in whole steps that grow as it is eased: cents of budget, metres of radius, thousandths of a share."""
 
     value: Callable[[int], float]
-    needed: Callable[[CheckedPlan], int]
-    """The first step that a plan keeps: its own figure, rounded to the safe side."""
+    needed: Callable[[CheckedPlan, float], int]
+    """The first step that a plan keeps, given the value that it was found at: its own figure, on the safe side."""
     present: int
     """The last step that is no easier than the study's own value."""
+    ordered: bool = True
+    """Whether a step that is ruled out also rules out all the harder ones."""
 
 
-def _scale(study: Study, key: str) -> _Scale:
+def _scale(study: Study, found: Found, key: str) -> _Scale:
     settings = study.settings
+    own = getattr(settings, key)
     if key == "budget":
         # Every plan costs a multiple of what divides all prices, so the budgets between need no trial.
-        cents = compile_mixes(study).cost * 100
-        whole = np.allclose(cents, np.rint(cents), rtol=0, atol=1e-6)
-        unit = max(int(np.gcd.reduce(np.rint(cents).astype(np.int64))), 1) if whole else 1
+        cents = 100 * price_step(compile_mixes(study.with_settings(found.changes)).cost)
+        unit = max(round(cents), 1) if abs(cents - round(cents)) < 1e-6 else 1
         return _Scale(
             lambda step: step * unit / 100,
-            lambda plan: math.ceil((plan.cost - 5e-7) * 100 / unit),
-            math.floor(settings.budget * 100 / unit + 1e-9),
+            lambda plan, _: math.ceil((plan.cost - 5e-7) * 100 / unit),
+            math.floor(own * 100 / unit + 1e-9),
         )
     if key == "radius_km":
         return _Scale(
             lambda step: step / 1000,
-            lambda plan: math.ceil((reach_km(study, plan).max(initial=0.0) - TOLERANCE_KM / 2) * 1000),
-            math.floor(settings.radius_km * 1000 + 1e-9),
+            lambda plan, _: math.ceil((reach_km(study, plan).max(initial=0.0) - TOLERANCE_KM / 2) * 1000),
+            math.floor(own * 1000 + 1e-9),
         )
+    if key in ("busy_limit", "growth"):
+        # A plan holds at its own value only. Growth is rounded point by point, so more of it may spare a point.
+        steps = 100 if key == "busy_limit" else -100
+        present = math.floor(own * steps + 1e-9)
+        return _Scale(lambda step: step / steps, lambda _, at: round(at * steps), present, ordered=key != "growth")
 
-    def spacing_needed(plan: CheckedPlan) -> int:
-        closest = min(gaps_km(study, plan).min(initial=np.inf), settings.spacing_km + 1)
+    def spacing_needed(plan: CheckedPlan, _: float) -> int:
+        closest = min(gaps_km(study, plan).min(initial=np.inf), own + 1)
         return -max(math.floor((closest - 2 * TOLERANCE_KM) * 1000), 0)
 
-    return _Scale(lambda step: -step / 1000, spacing_needed, math.floor(-settings.spacing_km * 1000 + 1e-9))
+    def share_needed(plan: CheckedPlan, _: float) -> int:
+        summed = study.districts.totals if key == "district_share" else lambda values: values.sum(keepdims=True)
+        groups = zip(summed(vehicles_of(plan)).tolist(), summed(plan.unserved).tolist(), strict=True)
+        return -int(min((1000 * (has - left) // has for has, left in groups if has), default=1000))
+
+    needed = spacing_needed if key == "spacing_km" else share_needed
+    return _Scale(lambda step: -step / 1000, needed, math.floor(-own * 1000 + 1e-9))
 
 
 def tighten(oracle: Oracle, problem: Problem, found: Found, key: str, needed: bool) -> Iterator[Found]:
@@ -126,28 +159,28 @@ def tighten(oracle: Oracle, problem: Problem, found: Found, key: str, needed: bo
     """
     if key == "stations":
         yield from _nearest_count(oracle, problem, found, needed)
-    elif key in ("split", "unserved_km"):
+    elif key in ("split", "levels", "unserved_km"):
         yield found
     else:
         yield from _bisect(oracle, found, key, needed)
 
 
 def _bisect(oracle: Oracle, found: Found, key: str, needed: bool) -> Iterator[Found]:
-    scale = _scale(oracle.study, key)
-    plan, effort = found.plan, 1
+    scale = _scale(oracle.study, found, key)
+    plan, kept, effort = found.plan, scale.needed(found.plan, found.changes[key]), 1
     ruled_out = failed = scale.present
     while True:
-        works = max(scale.needed(plan), scale.present + 1)
+        works = max(kept, scale.present + 1)
         done = works <= ruled_out + 1
-        yield found.at(key, scale.value(works), plan, done and (needed or ruled_out > scale.present))
+        yield found.at(key, scale.value(works), plan, done and scale.ordered and (needed or ruled_out > scale.present))
         if done or effort > _MOST_EFFORT:
             return
         step = (failed + works) // 2
         if works <= failed + 1:
             step, failed, effort = works - 1, ruled_out, effort * 2
         answer = oracle.ask({**found.changes, key: scale.value(step)}, effort)
-        if answer.plan is not None and scale.needed(answer.plan) < works:
-            plan = answer.plan
+        if answer.plan is not None and (lower := scale.needed(answer.plan, scale.value(step))) < works:
+            plan, kept = answer.plan, lower
         else:
             failed, ruled_out = step, step if answer.ruled_out else ruled_out
 

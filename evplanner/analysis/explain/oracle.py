@@ -3,9 +3,12 @@
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from evplanner.model.arrays import Bools
 from evplanner.model.errors import InputError
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
@@ -52,3 +55,13 @@ class Oracle:
             return Answer()
         self.spent += min(time.perf_counter() - began, seconds)
         return Answer(result.plan, result.status == "infeasible")
+
+    def most_served(self, points: Bools) -> int:
+        """A number of these points' vehicles that no plan exceeds, even if nobody else is served."""
+        study = self.study
+        vehicles = study.demand.vehicles * points
+        demand = replace(study.demand, vehicles=vehicles, weight=np.full(len(vehicles), np.nan), grown_from=None)
+        settings = study.settings.changed({"goal": "coverage", "district_share": 0, "growth": 1})
+        request = Request(time_limit=max(min(self.patience, self.deadline - time.perf_counter()), 1e-3))
+        left_out = solve_study(replace(study, demand=demand, settings=settings), request, stop=self.stop).bound
+        return int(vehicles.sum()) - math.ceil((left_out or 0.0) - 1e-6)

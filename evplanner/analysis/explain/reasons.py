@@ -1,30 +1,44 @@
 """Reasons beyond plain counting, and the wording of fixes."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from evplanner.analysis.explain import shares
 from evplanner.analysis.explain.levers import KEYS, Found, gaps_km
 from evplanner.analysis.indicators import reach_km
 from evplanner.model.compiled.bottleneck import bottleneck
-from evplanner.model.compiled.obstacles import Reason, obstacles, rows_of, within_reach
+from evplanner.model.compiled.obstacles import CAPACITY, REACH, SERVICE, Reason, obstacles, rows_of, terms, within_reach
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.geometry import TOLERANCE_KM
+from evplanner.model.setting_words import describe
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, listed, money, named, number
 
 _MOST_FLOW_PAIRS = 5_000_000
+_EXTREMES = {
+    "budget": "least",
+    "radius_km": "least",
+    "stations": "nearest number",
+    "spacing_km": "largest",
+    "busy_limit": "least whole percentage",
+    "growth": "most",
+    "serve_share": "most",
+    "district_share": "most",
+}
+"""What the mildest value that works is called, for the settings that have degrees."""
 
 
 def proofs(problem: Problem) -> list[Reason]:
     """The reasons that need no search. Each alone rules every plan out."""
-    local = [*_short_of_capacity(problem), *_far_apart(problem)] if problem.must_serve else []
-    return [*obstacles(problem), *local]
+    found = list(obstacles(problem))
+    if len(problem.pairs) <= _MOST_FLOW_PAIRS and problem.most_capacity.any():
+        found += _short_of_capacity(problem) if problem.must_serve else shares.short_of_room(problem)
+    return shares.worst_districts(found) + list(_far_apart(problem) if problem.must_serve else ())
 
 
 def _short_of_capacity(problem: Problem) -> Iterator[Reason]:
-    if len(problem.pairs) > _MOST_FLOW_PAIRS:
-        return
     vehicles = problem.vehicles * (problem.pairs.counts > 0)
     neck = bottleneck(problem.pairs, vehicles, problem.most_capacity)
     demand, points, sites = int(vehicles[neck.points].sum()), rows_of(neck.points), rows_of(neck.sites)
@@ -32,9 +46,9 @@ def _short_of_capacity(problem: Problem) -> Iterator[Reason]:
         text = (
             f"{counted(demand, 'vehicle')} a day from {counted(len(points), 'demand point')} "
             f"({named(problem.study.demand, points)}) can use only {counted(len(sites), 'site')} "
-            f"{within_reach(problem)}, with room for {demand - neck.short:,}."
+            f"{within_reach(problem)}, with room for {demand - neck.short:,}{terms(problem)}."
         )
-        yield Reason(text, ("radius_km", "spacing_km", "unserved_km"), points, sites)
+        yield Reason(text, (*REACH, *CAPACITY, *SERVICE), points, sites)
 
 
 def _far_apart(problem: Problem) -> Iterator[Reason]:
@@ -55,7 +69,7 @@ def _far_apart(problem: Problem) -> Iterator[Reason]:
             f"{within_reach(problem)}, so each needs a new station of its own{besides}. "
             f"The study asks for {problem.stations:,}."
         )
-        yield Reason(text, ("radius_km", "stations", "spacing_km", "unserved_km"), tuple(points))
+        yield Reason(text, (*REACH, "stations", *SERVICE), tuple(points))
 
 
 def lesson(study: Study, found: Found, key: str) -> Reason:
@@ -82,10 +96,31 @@ def lesson(study: Study, found: Found, key: str) -> Reason:
     elif key == "split":
         points = np.flatnonzero(np.bincount(plan.trip_demand) > 1)
         text = f"{rest}, the plan found has to split {counted(len(points), 'demand point')}, and splits are off."
+    elif key == "district_share":
+        districts, short = shares.below_floor(study, plan)
+        points = np.flatnonzero(short)
+        highest = "the highest floor" if proven else "the highest floor found"
+        text = f"{rest}, {highest} that all districts reach together is {_share(value)}, and the floor is "
+        text += f"{_share(settings.district_share)}." + f" That plan leaves {districts}." * bool(districts)
+    elif key == "serve_share":
+        points = np.flatnonzero(plan.unserved)
+        most = "the most that a plan serves is" if proven else "the best plan found serves"
+        text = f"{rest}, {most} {_share(value)}, and the share to serve is {_share(settings.serve_share)}."
+    elif key == "busy_limit":
+        need = "the stations need" if proven else "the plan found needs"
+        text = f"{rest}, {need} a busy limit of {_share(value)}, and it is {_share(settings.busy_limit)}."
+    elif key == "levels":
+        text = f"{rest}, a plan was found with both levels, and none with {describe(key).words[settings.levels]}."
+    elif key == "growth":
+        text = f"{rest}, a plan was found for {number(value)} times the demand, and none for {number(settings.growth)}."
     else:
         everyone = counted(int(study.demand.vehicles.sum()), "vehicle")
         text = f"No choice of stations serves all {everyone} a day within the limits."
     return Reason(text, KEYS, tuple(np.unique(points).tolist()), tuple(sites.tolist()))
+
+
+def _share(share: float) -> str:
+    return f"{number(100 * share)}%"
 
 
 def advice(study: Study, found: Found) -> str:
@@ -95,15 +130,16 @@ def advice(study: Study, found: Found) -> str:
     sentence = f"{actions[0].upper()}{actions[1:]}."
     if len(keys) > 1:
         return f"{sentence} Together these changes are enough."
-    if keys[0] not in ("budget", "radius_km", "stations", "spacing_km"):
+    if keys[0] not in _EXTREMES:
         return sentence
-    extreme = {"stations": "nearest number", "spacing_km": "largest"}.get(keys[0], "least")
     if found.proven:
-        return f"{sentence} That is the {extreme} that works."
+        return f"{sentence} That is the {_EXTREMES[keys[0]]} that works."
     return f"{sentence} That is enough; a smaller change may also work."
 
 
-def _action(study: Study, key: str, value: float) -> str:
+def _action(study: Study, key: str, value: Any) -> str:
+    if key == "levels":
+        return "plan both levels of charger"
     if key == "budget":
         return f"raise the budget to {money(value, study.settings.currency)}"
     if key == "stations":
@@ -113,6 +149,10 @@ def _action(study: Study, key: str, value: float) -> str:
         "spacing_km": f"reduce the spacing to {number(value)} km" if value else "turn the spacing off",
         "split": "let a point's vehicles use several stations",
         "unserved_km": f"allow unserved demand, counting each such vehicle as {number(value)} km",
+        "busy_limit": f"raise the busy limit to {_share(value)}" if value < 1 else "turn the busy limit off",
+        "growth": f"plan for {number(value)} times the demand" if value != 1 else "plan for today's demand",
+        "serve_share": f"lower the share to serve to {_share(value)}",
+        "district_share": f"lower the floor to {_share(value)}" if value else "drop the floor",
         "max_per_level": "allow one charger of each level at a station",
         "default_places": "assume one place where the data gives none",
         "level2.kw": f"buy Level 2 chargers of {number(value)} kW",

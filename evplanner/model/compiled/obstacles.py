@@ -8,7 +8,15 @@ import numpy as np
 
 from evplanner.model.arrays import Bools
 from evplanner.model.compiled.problem import Problem
-from evplanner.model.wording import counted, money, named, number
+from evplanner.model.setting_words import describe
+from evplanner.model.wording import counted, listed, money, named, number, percent
+
+REACH = ("radius_km", "spacing_km", "levels")
+"""The settings that decide which sites a demand point can use."""
+CAPACITY = ("busy_limit", "levels", "growth")
+"""Those that decide whether a site has room for its demand."""
+SERVICE = ("unserved_km", "serve_share", "district_share")
+"""Those that decide who must be served."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,57 @@ class Reason:
     """Which of the limits that a fix may change could remove this reason. Any other is no use alone."""
     points: tuple[int, ...] = ()
     sites: tuple[int, ...] = ()
+    share: float | None = None
+    """Where a district misses its floor, the most that it can reach."""
+
+
+@dataclass(frozen=True, eq=False)
+class Quota:
+    """Demand points of whose vehicles some number must be served: a district, or all under `serve_share`."""
+
+    setting: str
+    points: Bools
+    vehicles: int
+    asked: int
+    whose: str
+    rule: str
+
+    def missed(
+        self, text: str, most: int, eased_by: tuple[str, ...], points: Bools, sites: Bools | None = None
+    ) -> Reason:
+        """The reason that `text` gives why no more than `most` can be served."""
+        share = most / self.vehicles if self.setting == "district_share" else None
+        marked = () if sites is None else rows_of(sites)
+        return Reason(f"{text}, and {self.rule}.", (*eased_by, self.setting), rows_of(points), marked, share)
+
+    def part(self, count: int) -> str:
+        """`40% of the vehicles in 'East' (4 of 10 a day)`."""
+        return f"{percent(count / self.vehicles, math.floor)} of {self.whose} ({count:,} of {self.vehicles:,} a day)"
+
+
+def quotas(problem: Problem) -> Iterator[Quota]:
+    """The shares that must be served, where that is not simply everybody."""
+    settings, everyone = problem.study.settings, int(problem.vehicles.sum())
+    if not problem.must_serve and problem.most_unserved < everyone:
+        rule = f"the share to serve is {number(100 * settings.serve_share)}%"
+        points = np.ones(problem.n_points, dtype=bool)
+        yield Quota("serve_share", points, everyone, everyone - problem.most_unserved, "all vehicles", rule)
+    if (floors := problem.floors) is not None:
+        districts, rule = problem.study.districts, f"the floor is {number(100 * settings.district_share)}%"
+        for at, (name, count) in enumerate(zip(districts.names, districts.totals(problem.vehicles), strict=True)):
+            if asked := int(count - floors.most_unserved[at]):
+                yield Quota("district_share", floors.group == at, int(count), asked, f"the vehicles in '{name}'", rule)
+
+
+def terms(problem: Problem) -> str:
+    """The settings in force that strain capacity, in brackets after a space; nothing if there are none."""
+    settings = problem.study.settings
+    strains = {
+        describe("levels").words[settings.levels]: settings.levels != "both",
+        f"a busy limit of {number(100 * settings.busy_limit)}%": settings.busy_limit < 1,
+        f"demand grown {number(settings.growth)} times": settings.growth > 1,
+    }
+    return f" (with {listed(said)})" if (said := list(filter(strains.get, strains))) else ""
 
 
 def rows_of(marked: Bools) -> tuple[int, ...]:
@@ -45,11 +104,13 @@ def obstacles(problem: Problem) -> Iterator[Reason]:
         text = (
             f"The study asks for {_asked(problem)}, and only {counted(int((free | required).sum()), 'site')} can open."
         )
-        yield Reason(text, ("stations", "spacing_km"), sites=rows_of(problem.new & ~free & ~required))
+        yield Reason(text, ("stations", "spacing_km", "levels"), sites=rows_of(problem.new & ~free & ~required))
     elif problem.usable[problem.forced].all():
         yield from _totals(problem, extra)
     if problem.must_serve:
         yield from _stranded(problem)
+    else:
+        yield from _out_of_reach(problem)
 
 
 def plainly_infeasible(problem: Problem) -> bool:
@@ -61,15 +122,28 @@ def _asked(problem: Problem) -> str:
     return counted(problem.stations or 0, "new station")
 
 
+def _charger(problem: Problem) -> str:
+    levels = problem.study.settings.levels
+    return "charger" if levels == "both" else f"{describe(levels).label} charger"
+
+
+def _least_served(problem: Problem) -> int:
+    everyone = int(problem.vehicles.sum())
+    if problem.must_serve:
+        return everyone
+    by_floors = sum(quota.asked for quota in quotas(problem) if quota.setting == "district_share")
+    return max(everyone - problem.most_unserved, by_floors)
+
+
 def _forced_sites(problem: Problem) -> Iterator[Reason]:
     sites, stuck = problem.study.sites, problem.forced & ~problem.usable
     bare = np.diff(problem.mixes.start) == 0
     if rows := rows_of(stuck & bare):
         text = (
-            f"No charger fits at {counted(len(rows), 'required site')}: {named(sites, rows)}. "
+            f"No {_charger(problem)} fits at {counted(len(rows), 'required site')}: {named(sites, rows)}. "
             "Give more places or power, or lift the requirement."
         )
-        yield Reason(text, (), sites=rows)
+        yield Reason(text, ("levels",), sites=rows)
     if rows := rows_of(stuck & ~bare):
         spacing = number(problem.study.settings.spacing_km)
         text = f"{len(rows):,} sites that must be open are within the spacing of {spacing} km of another"
@@ -77,7 +151,7 @@ def _forced_sites(problem: Problem) -> Iterator[Reason]:
 
 
 def _totals(problem: Problem, extra: int | None) -> Iterator[Reason]:
-    forced, free, demand = problem.forced, problem.free, int(problem.vehicles.sum())
+    forced, free, demand = problem.forced, problem.free, _least_served(problem)
     currency = problem.study.settings.currency
     budget = f"the budget is {money(problem.budget, currency)}"
     most = int(problem.most_capacity[forced].sum() + np.sort(problem.most_capacity[free])[::-1][:extra].sum())
@@ -86,27 +160,33 @@ def _totals(problem: Problem, extra: int | None) -> Iterator[Reason]:
         required = forced & problem.new
         what = _asked(problem) if extra else counted(int(required.sum()), "required site")
         text = f"Opening {what}, with one charger each, costs at least {money(opening, currency)}, and {budget}."
-        yield Reason(text, ("budget", "stations", "spacing_km"), sites=rows_of(required))
-    if problem.must_serve and most < demand:
+        yield Reason(text, ("budget", "stations", "spacing_km", "levels"), sites=rows_of(required))
+    if demand and problem.usable.any() and not problem.most_capacity.any():
+        text = f"No charger that fits can carry one vehicle a day{terms(problem)}, nor can all that fit at one site."
+        yield Reason(text, ("spacing_km", "busy_limit", "levels", *SERVICE))
+    elif demand and problem.study.settings.levels != "both" and not len(problem.mixes.cost):
+        yield Reason(f"No {_charger(problem)} fits at any site.", ("levels", *SERVICE))
+    elif most < demand:
         existing = " with the existing ones" if not problem.new.all() else ""
         who = "all the sites together" if extra is None else _asked(problem) + existing
-        text = f"Demand is {counted(demand, 'vehicle')} a day, and {who} can serve at most {most:,}."
-        yield Reason(text, ("stations", "spacing_km", "unserved_km"))
-    elif problem.must_serve and (cost := _carrying_cost(problem, extra)) > max(problem.spending_limit, opening + 1):
+        need = "Demand is" if problem.must_serve else "The shares to serve come to"
+        text = f"{need} {counted(demand, 'vehicle')} a day, and {who} can serve at most {most:,}{terms(problem)}."
+        yield Reason(text, ("stations", "spacing_km", *CAPACITY, *SERVICE))
+    elif demand and (cost := _carrying_cost(problem, extra, demand)) > max(problem.spending_limit, opening + 1):
         text = (
-            f"Stations and chargers for {counted(demand, 'vehicle')} a day cost at least "
+            f"Stations and chargers for {counted(demand, 'vehicle')} a day{terms(problem)} cost at least "
             f"{money(math.floor(cost) if math.floor(cost) > problem.budget else cost, currency)}, and {budget}."
         )
-        yield Reason(text, ("budget", "stations", "spacing_km", "unserved_km"))
+        yield Reason(text, ("budget", "stations", "spacing_km", *CAPACITY, *SERVICE))
 
 
-def _carrying_cost(problem: Problem, extra: int | None) -> float:
+def _carrying_cost(problem: Problem, extra: int | None, demand: int) -> float:
     """A lower bound on the cost of enough capacity, wherever it stands; 0 if that is within the budget.
 
     Put a price on a vehicle. No plan costs less than the demand at that price, plus the cost of
     each open site less its capacity at that price. Bisection finds the price that says most.
     """
-    mixes, demand, sites = problem.mixes, float(problem.vehicles.sum()), np.flatnonzero(problem.usable)
+    mixes, sites = problem.mixes, np.flatnonzero(problem.usable)
     if math.isinf(problem.budget) or not len(sites):
         return 0.0
     first, last = mixes.start[sites, None], mixes.start[sites + 1, None] - 1
@@ -127,9 +207,18 @@ def _carrying_cost(problem: Problem, extra: int | None) -> float:
     return best if best > problem.budget * (1 + 1e-9) else 0.0
 
 
+def _out_of_reach(problem: Problem) -> Iterator[Reason]:
+    stranded = (problem.pairs.counts == 0) & (problem.vehicles > 0)
+    for quota in quotas(problem) if stranded.any() else ():
+        points = quota.points & stranded
+        if (reached := quota.vehicles - int(problem.vehicles[points].sum())) < quota.asked:
+            text = f"Only {quota.part(reached)} have a usable site {within_reach(problem)}"
+            yield quota.missed(text, reached, REACH, points)
+
+
 def _stranded(problem: Problem) -> Iterator[Reason]:
     pairs, demand, reach = problem.pairs, problem.study.demand, within_reach(problem)
-    eased_by = ("radius_km", "spacing_km", "unserved_km")
+    eased_by = (*REACH, *SERVICE)
     if rows := rows_of((pairs.counts == 0) & (problem.vehicles > 0)):
         vehicles = counted(int(problem.vehicles[list(rows)].sum()), "vehicle")
         text = f"{counted(len(rows), 'demand point')} {'has' if len(rows) == 1 else 'have'} no usable site {reach}"
@@ -141,6 +230,6 @@ def _stranded(problem: Problem) -> Iterator[Reason]:
             text = (
                 f"Splits are off, and at {counted(len(rows), 'demand point')} the vehicles are too many for any one "
                 f"site {reach}: '{demand.label(rows[0])}' has {problem.vehicles[rows[0]]:,} a day, and its largest "
-                f"site can serve {largest[rows[0]]:,}."
+                f"site can serve {largest[rows[0]]:,}{terms(problem)}."
             )
-            yield Reason(text, (*eased_by, "split"), points=rows)
+            yield Reason(text, (*eased_by, *CAPACITY, "split"), points=rows)

@@ -1,0 +1,67 @@
+"""Why a district's floor, or the share to serve, is out of reach: how many can be served at most."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from evplanner.analysis.explain.levers import KEYS, vehicles_of
+from evplanner.analysis.explain.oracle import Oracle
+from evplanner.model.arrays import Bools, offsets, spans
+from evplanner.model.compiled.bottleneck import bottleneck
+from evplanner.model.compiled.obstacles import CAPACITY, REACH, Reason, quotas, terms, within_reach
+from evplanner.model.compiled.pairs import Pairs
+from evplanner.model.compiled.problem import Problem
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.study import Study, share_of
+from evplanner.model.wording import listed, percent
+
+_MOST_NAMED = 3
+
+
+def short_of_room(problem: Problem) -> Iterator[Reason]:
+    """Shares that have sites in reach, but too little room there even if every site is built in full."""
+    pairs = problem.pairs
+    for quota in quotas(problem):
+        points = np.flatnonzero(quota.points & (pairs.counts > 0))
+        vehicles, rows = problem.vehicles[points], spans(pairs.start[points], pairs.counts[points])
+        if vehicles.sum() < quota.asked:
+            continue  # Counting has already said so.
+        own = Pairs(offsets(pairs.counts[points]), pairs.site[rows], pairs.km[rows])
+        neck = bottleneck(own, vehicles, problem.most_capacity)
+        if (most := int(vehicles.sum()) - neck.short) < quota.asked:
+            text = f"All the sites {within_reach(problem)} have room for at most {quota.part(most)}{terms(problem)}"
+            crowded = np.isin(np.arange(problem.n_points), points[neck.points])
+            yield quota.missed(text, most, (*REACH, *CAPACITY), crowded, neck.sites)
+
+
+def worst_districts(reasons: list[Reason]) -> list[Reason]:
+    """The reasons, with all but the worst few districts summed up in one."""
+    districts = sorted((reason for reason in reasons if reason.share is not None), key=lambda one: one.share or 0.0)
+    if len(rest := districts[_MOST_NAMED:]) > 1:
+        eased_by = tuple(key for key in KEYS if all(key in reason.eased_by for reason in rest))
+        points = tuple(point for reason in rest for point in reason.points)
+        districts[_MOST_NAMED:] = [Reason(f"{len(rest):,} more districts cannot reach the floor.", eased_by, points)]
+    return [reason for reason in reasons if reason.share is None] + districts
+
+
+def out_of_reach_alone(oracle: Oracle, problem: Problem, eased: CheckedPlan) -> Iterator[Reason]:
+    """Districts that miss their floor even if the whole plan is made for them. Those that `eased` fails are tried."""
+    served = vehicles_of(eased) - eased.unserved
+    districts = [quota for quota in quotas(problem) if quota.setting == "district_share"]
+    short = [quota for quota in districts if served[quota.points].sum() < quota.asked]
+    for quota in sorted(short, key=lambda quota: served[quota.points].sum() / quota.vehicles)[:_MOST_NAMED]:
+        if (most := oracle.most_served(quota.points)) < quota.asked:
+            text = f"Even a plan made for one district alone serves at most {quota.part(most)}"
+            yield quota.missed(text, most, KEYS, quota.points)
+
+
+def below_floor(study: Study, plan: CheckedPlan) -> tuple[str, Bools]:
+    """The districts that a plan leaves below the study's floor, in words with their shares; and their points."""
+    districts, vehicles = study.districts, vehicles_of(plan)
+    has, got = districts.totals(vehicles).tolist(), districts.totals(vehicles - plan.unserved).tolist()
+    short = [at for at, count in enumerate(has) if got[at] < share_of(study.settings.district_share, count)]
+    short.sort(key=lambda at: got[at] / has[at])
+    names = [f"'{districts.names[at]}' at {percent(got[at] / has[at], math.floor)}" for at in short[:_MOST_NAMED]]
+    more = [f"{len(short) - _MOST_NAMED:,} more below the floor"] * (len(short) > _MOST_NAMED)
+    return listed(names + more), np.isin(districts.of_point, short)
