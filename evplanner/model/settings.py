@@ -112,6 +112,15 @@ class Settings(Options):
         0.0, "Floor for each district", "The least share to serve in every district.", SHARE, {0: "no floor"}
     )
     district_column: str = _setting("district", "District column", "The column of the demand that names districts.")
+    session_kwh: Annotated[float, Field(gt=0, le=10_000)] = _setting(
+        20.0, "Energy a session", "What a vehicle takes in one visit. 20 kWh drive a car about 110 km.", "kWh"
+    )
+    margin_per_kwh: Amount = _setting(
+        0.0, "Margin a kWh", "What drivers pay for a kWh, less tax and the electricity's cost.", MONEY, {0: "not set"}
+    )
+    upkeep_share: Share = _setting(
+        0.0, "Upkeep a year", "Maintenance, fees and rent, as a share of the chargers' price.", SHARE, {0: "not set"}
+    )
 
     @property
     def routed(self) -> bool:
@@ -152,3 +161,5 @@ class Settings(Options):
 
 ADDED_LATER = tuple(Settings.model_fields)[tuple(Settings.model_fields).index("growth") :]
 """The settings that the first release lacks. At their defaults they change nothing."""
+RUNNING = ("session_kwh", "margin_per_kwh", "upkeep_share")
+"""The settings behind the running figures. No plan depends on them."""

@@ -126,6 +126,8 @@ class About:
     description: str = ""
     assumptions: tuple[str, ...] = ()
     credits: tuple[str, ...] = ()
+    electric_cars: int = 0
+    """The electric cars behind the demand as its table states it; 0 if that is not known."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,9 @@ from evplanner.files.locations import app_folder
 from evplanner.files.study.sources import open_path
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.study import Study
-from evplanner.samples.montreal import montreal
+from evplanner.samples.montreal import montreal, montreal_typical
+
+_BUILT = {"montreal": montreal, "montreal-typical": montreal_typical}
 
 
 def _shipped() -> dict[str, Path]:
@@ -16,14 +18,14 @@ def _shipped() -> dict[str, Path]:
 
 def sample_names() -> list[str]:
     """The samples, Montreal first."""
-    return ["montreal", *_shipped()]
+    return [*_BUILT, *_shipped()]
 
 
 def open_sample(name: str) -> Study:
     """A sample by its name. No name leads to any other file."""
     if name not in sample_names():
         raise InputError(unknown("sample", name, sample_names()))
-    return montreal() if name == "montreal" else replace(open_study(_shipped()[name]), name=name)
+    return _BUILT[name]() if name in _BUILT else replace(open_study(_shipped()[name]), name=name)
 
 
 def open_study(source: str | Path) -> Study:

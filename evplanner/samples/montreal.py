@@ -1,6 +1,7 @@
 """The Montreal sample, built from the car-share data that ships inside plotly."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,12 +9,14 @@ from evplanner.files.study.study_tables import parse_places
 from evplanner.files.tabular.tables import table_of
 from evplanner.model.arrays import Floats
 from evplanner.model.geometry import straight_km
+from evplanner.model.prices.lists import priced
 from evplanner.model.settings import Settings
 from evplanner.model.study import About, Study
 
 _CAR_HOURS_A_VEHICLE = 400
 _SITES = 60
 _SETTINGS = Settings(stations=12, budget=96_000, radius_km=6, detour=1.3, spacing_km=0.8, site_cost=500, currency="$")
+_TYPICAL = priced(Settings(budget=5_000_000, radius_km=5, detour=1.3, currency="$"), "typical")
 _ABOUT = About(
     description="Real car-share demand in 249 zones of Montreal. The candidate sites are illustrative.",
     assumptions=(
@@ -55,6 +58,14 @@ def montreal() -> Study:
     points, candidates, _ = parse_places(table_of("demand", demand), table_of("sites", sites))
     outlines = tuple(shapely.get_coordinates(part.exterior) for part in shapely.get_parts(shapes))
     return Study("Montreal", points, candidates, _SETTINGS, geographic=True, about=_ABOUT, outlines=outlines)
+
+
+def montreal_typical() -> Study:
+    """The same places at typical prices, with the peak-hour rule and a budget that decides the number of stations."""
+    study = montreal()
+    # Chargers carry fewer vehicles under the rule, and the outlying sites would be too small for their zones.
+    sites = replace(study.sites, places=study.sites.places + 2, power_kw=study.sites.power_kw + 50)
+    return replace(study, name="Montreal at typical prices", sites=sites, settings=_TYPICAL)
 
 
 def _district_name(label: str) -> str:

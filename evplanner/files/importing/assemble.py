@@ -86,7 +86,7 @@ def assemble(
     study = with_first_settings(study, options.prices, findings)
     findings.warnings += [group.sentence for group in off_road(study)]
     description = "" if "demand" in sheets else "Its demand is an estimate from buildings."
-    about = About(description, tuple(findings.assumptions), tuple(findings.credits))
+    about = About(description, tuple(findings.assumptions), tuple(findings.credits), findings.electric_cars)
     return Imported(demand, sites, geographic, replace(study, about=about), findings)
 
 

@@ -1,5 +1,7 @@
 """Demand from a table of vehicles, cars, people or households."""
 
+import math
+
 import numpy as np
 
 from evplanner.files.importing.findings import Findings, some
@@ -84,6 +86,7 @@ def vehicles_a_day(counts: Floats, counted: str, assumptions: Assumptions, findi
     )[len(COUNTS) - 1 - COUNTS.index(counted) :]
     vehicles = rounded(counts * np.prod([factor for factor, _ in steps]))
     if steps:
+        findings.electric_cars = round(counts.sum() * math.prod(factor for factor, _ in steps[:-1]))
         noun = "people" if counted == "population" else counted.replace("_", " ")
         findings.assumptions.append(
             f"{counts.sum():,.0f} {noun} become {vehicles.sum():,} vehicles a day, assuming "

@@ -27,6 +27,8 @@ class Findings:
     """What the study rests on. These stay with it."""
     credits: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
+    electric_cars: int = 0
+    """Those from which the demand was worked out; 0 if it was given in vehicles a day."""
 
 
 def some(items: Iterable[object]) -> str:

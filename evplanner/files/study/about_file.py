@@ -34,7 +34,8 @@ def read_about(data: bytes, file: str = "about.toml") -> AboutFile:
 def write_about(study: Study) -> bytes:
     """The about.toml of a study."""
     grid = {"grid": asdict(study.grid)} if study.grid else {}
-    return tomli_w.dumps({"name": study.name, "about": asdict(study.about), **grid}).encode()
+    about = {key: value for key, value in asdict(study.about).items() if value != 0}
+    return tomli_w.dumps({"name": study.name, "about": about, **grid}).encode()
 
 
 def read_outlines(data: bytes, file: str = "outlines.geojson") -> tuple[Floats, ...]:

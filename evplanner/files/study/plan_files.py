@@ -9,7 +9,10 @@ from evplanner.files.study.ids import respelled
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.headers import with_known_headers
 from evplanner.files.tabular.tables import Table, read_csv, write_csv
+from evplanner.model import usage
+from evplanner.model.checker import busy_chances
 from evplanner.model.plan import Assignment, CheckedPlan, Plan, Station
+from evplanner.model.prices.placeholders import placeholders
 from evplanner.model.study import Places, Study
 
 
@@ -17,8 +20,7 @@ def station_columns(study: Study, plan: CheckedPlan) -> Columns:
     """One row a station. `level2` and `level3` are chargers to buy; `kw` counts installed ones too."""
     sites, settings, rows = study.sites, study.settings, plan.station_site
     existing = sites.having("existing")[rows]
-    two, three = np.array([station[1:] for station in plan.stations], dtype=np.int64).reshape(-1, 2).T
-    had_two, had_three = sites.installed_level2[rows] * existing, sites.installed_level3[rows] * existing
+    (two, three), (had_two, had_three) = usage.bought(plan).T, usage.installed(study, plan).T
     return {
         "id": [station.id for station in plan.stations],
         "name": [sites.names[row] for row in rows.tolist()],
@@ -34,6 +36,9 @@ def station_columns(study: Study, plan: CheckedPlan) -> Columns:
         "capacity": plan.station_capacity.tolist(),
         "utilisation": (plan.station_load / np.maximum(plan.station_capacity, 1)).round(4).tolist(),
         "assumed": [assumed_at(study, row) for row in rows.tolist()],
+        "busy_chance": busy_chances(study, plan).round(6).tolist(),
+        "time_in_use": usage.time_in_use(study, plan).round(4).tolist(),
+        "placeholder_prices": [", ".join(placeholders(study))] * len(rows),
     }
 
 

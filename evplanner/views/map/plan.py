@@ -9,9 +9,11 @@ from evplanner.files.study.plan_files import assumed_at, station_columns
 from evplanner.model.arrays import Bools, Floats
 from evplanner.model.geometry import straight_km
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.prices.placeholders import marked
 from evplanner.model.study import Demand, Study
 from evplanner.model.wording import counted, money
 from evplanner.views.colors import LIGHT, Palette, rgba
+from evplanner.views.map.busy import busy_layers
 from evplanner.views.map.camera import extent
 from evplanner.views.map.layers import Key, Layer, dots, labels, rows_at, segments
 
@@ -19,21 +21,30 @@ _CROWDED_STATIONS = 45
 
 
 def plan_layers(
-    study: Study, plan: CheckedPlan | None, colors: Palette, *, trips: bool = True, edited: Study | None = None
+    study: Study,
+    plan: CheckedPlan | None,
+    colors: Palette,
+    *,
+    trips: bool = True,
+    edited: Study | None = None,
+    busy: bool = False,
 ) -> list[Layer]:
     """Demand and sites and, with a plan of this study, its trips and stations. Clicked sites give their `site` id.
 
     Where the study has been `edited` since the plan was made, the sites are shown as they are now.
+    With `busy`, stations show their busy chance in place of their chargers.
     """
     edited = edited or study
     if plan is None:
         return [demand_layer(study.demand, colors), *site_layers(edited, None, colors)]
+    *badges, targets = station_layers(study, plan, colors)
     return [
         *([_trips(study, plan, colors)] if trips else []),
         demand_layer(study.demand, colors),
         _unserved(study, plan, colors),
         *site_layers(edited, plan, colors),
-        *station_layers(study, plan, colors),
+        *(busy_layers(study, plan, colors, _badge_size(study, plan)) if busy else badges),
+        targets,
         *_status_marks(edited, plan, colors),
     ]
 
@@ -123,11 +134,12 @@ def station_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[La
     table, rows = station_columns(study, plan), plan.station_site
     xy, size = study.sites.xy[rows], _badge_size(study, plan)
     two, three = (np.add(table[level], table[f"installed_{level}"]).tolist() for level in ("level2", "level3"))  # type: ignore[arg-type]
+    cost_label = marked("Cost", study)
     tips = [
         f"{'Existing' if status == 'existing' else 'New'} station {study.sites.label(row)}\n"
         f"{slow} Level 2 and {fast} Level 3 chargers\n{load:,} of {capacity:,} vehicles a day\n"
-        f"Cost {money(cost, study.settings.currency)}"
-        for row, status, slow, fast, load, capacity, cost in zip(
+        f"Busy chance at the peak {busy:.0%}\n{cost_label} {money(cost, study.settings.currency)}"
+        for row, status, slow, fast, load, capacity, cost, busy in zip(
             rows.tolist(),
             table["status"],
             two,
@@ -135,6 +147,7 @@ def station_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[La
             plan.station_load,
             plan.station_capacity,
             plan.station_cost,
+            table["busy_chance"],
             strict=True,
         )
     ]

@@ -28,6 +28,8 @@ def show_tools(work: Workspace) -> None:
             persist_state="session",
         )
         st.toggle("Radius", key="show-radius", help="How far each station reaches.", persist_state="session")
+        tip = "Colour the stations by the share of drivers who find every charger taken in the peak hour."
+        st.toggle("Busy chance", key="show-busy", help=tip, persist_state="session")
         if work.study.geographic:
             tip = "Street tiles come from CARTO, over the internet. The plan draws without them."
             bound(
@@ -47,7 +49,9 @@ def show_map(
     study, colors = solve.study, palette()
     on_station = plan is not None and any(station.id == work.selected for station in plan.stations)
     trips = st.session_state.get("show-trips", True) and not (on_station and study.settings.routed)
-    layers = plan_layers(study, plan, colors, trips=trips, edited=work.study)
+    layers = plan_layers(
+        study, plan, colors, trips=trips, edited=work.study, busy=st.session_state.get("show-busy", False)
+    )
     below: list[Layer] = []
     if plan is not None and st.session_state.get("show-radius"):
         below.append(reach_layer(study, study.sites.xy[plan.station_site], colors))

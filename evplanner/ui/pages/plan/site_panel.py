@@ -2,7 +2,9 @@
 
 import streamlit as st
 
+from evplanner.files.study.plan_files import station_columns
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.prices.placeholders import marked
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money
 from evplanner.ui.pages.plan.why_not import show_why_not
@@ -51,9 +53,12 @@ def _facts(study: Study, plan: CheckedPlan, number: int) -> list[tuple[str, str]
     if study.sites.status[row] == "existing":
         sites = study.sites
         facts.append(("Installed:", f"{sites.installed_level2[row]} Level 2 and {sites.installed_level3[row]} Level 3"))
+    kw, busy, in_use = (station_columns(study, plan)[name][number] for name in ("kw", "busy_chance", "time_in_use"))
     facts += [
-        ("Cost:", money(float(plan.station_cost[number]), study.settings.currency)),
-        ("Load:", f"{load:,} of {counted(capacity, 'vehicle')} a day ({load / max(capacity, 1):.0%})"),
+        ("Cost:", marked(money(float(plan.station_cost[number]), study.settings.currency), study)),
+        ("Grid:", f"{kw:,g} kW with every charger at full power"),
+        ("Load:", f"{load:,} of {counted(capacity, 'vehicle')} a day; in use {in_use:.0%} of the time"),
+        ("Busy chance:", f"{busy:.0%} of drivers find every charger taken at the peak"),
         ("Catchment:", counted(int(own.sum()), "demand point")),
     ]
     if load:

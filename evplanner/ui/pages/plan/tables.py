@@ -8,7 +8,9 @@ import streamlit as st
 from evplanner.files.study.plan_files import assignment_columns, station_columns
 from evplanner.files.tabular.tables import write_csv
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.prices.placeholders import price_note
 from evplanner.model.study import Study
+from evplanner.ui.widgets.text import plain
 
 _STATION_HEADERS = {
     "id": "Site",
@@ -18,7 +20,7 @@ _STATION_HEADERS = {
     "level3": "Level 3 to buy",
     "installed_level2": "Level 2 installed",
     "installed_level3": "Level 3 installed",
-    "kw": "Power (kW)",
+    "kw": "Grid power (kW)",
     "load": "Vehicles a day",
     "capacity": "Capacity a day",
     "assumed": "Assumed",
@@ -34,13 +36,19 @@ _TRIP_HEADERS = {
 
 def show_stations(study: Study, plan: CheckedPlan) -> None:
     """One row a station."""
-    table = pd.DataFrame(station_columns(study, plan)).drop(columns=["lat", "lon", "x", "y"], errors="ignore")
+    hidden = ["lat", "lon", "x", "y", "utilisation", "placeholder_prices"]
+    table = pd.DataFrame(station_columns(study, plan)).drop(columns=hidden, errors="ignore")
+    table[["busy_chance", "time_in_use"]] *= 100
+    bar = partial(st.column_config.ProgressColumn, min_value=0, max_value=100, format="%.0f%%")
     figures = {
         "cost": st.column_config.NumberColumn(f"Cost ({study.settings.currency})", format="localized"),
-        "utilisation": st.column_config.ProgressColumn("Utilisation", min_value=0, max_value=1, format="percent"),
+        "busy_chance": bar("Busy chance", help="The share of drivers who find every charger taken in the peak hour."),
+        "time_in_use": bar("In use", help="The share of the 24 hours for which a charger is taken."),
     }
     optional = ("name", "installed_level2", "installed_level3", "assumed")
     st.dataframe(_without_blank(table, optional), hide_index=True, column_config=_STATION_HEADERS | figures)
+    if note := price_note(study):
+        st.caption(plain(note))
 
 
 def show_assignments(study: Study, plan: CheckedPlan) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from evplanner.model.prices.lists import PRICE_LISTS
 from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.typed_numbers import Quantity
@@ -65,4 +66,13 @@ def show_assumptions(draft: Draft) -> None:
             key="import-closed",
             help="Those that are planned, broken or removed.",
         )
-    draft.options = replace(options, include_private=private, include_closed=closed)
+    prices = st.radio(
+        "Prices",
+        list(PRICE_LISTS),
+        list(PRICE_LISTS).index(options.prices),
+        format_func=lambda name: PRICE_LISTS[name].label,
+        key="import-prices",
+        horizontal=True,
+        help="Typical prices are near what is paid, and leave room for the peak hour. The thesis's are far lower.",
+    )
+    draft.options = replace(options, include_private=private, include_closed=closed, prices=prices)

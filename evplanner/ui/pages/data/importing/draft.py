@@ -30,7 +30,7 @@ class Draft:
 
     files: dict[str, Upload] = field(default_factory=dict)
     tables: dict[str, TableOptions] = field(default_factory=dict)
-    options: ImportOptions = field(default_factory=lambda: ImportOptions(name=""))
+    options: ImportOptions = field(default_factory=lambda: ImportOptions(name="", prices="typical"))
     box: str = ""
     matches: list[Place] = field(default_factory=list)
     """The answers to a name, until one is downloaded."""

@@ -1,0 +1,31 @@
+"""The chargers of a plan's stations, and how much of the day they are taken."""
+
+import numpy as np
+
+from evplanner.model.arrays import Floats, Ints
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.settings import LEVELS
+from evplanner.model.study import Study
+
+
+def bought(plan: CheckedPlan) -> Ints:
+    """The chargers to buy: a row a station, a column a level."""
+    return np.array([station[1:] for station in plan.stations], dtype=np.int64).reshape(-1, 2)
+
+
+def installed(study: Study, plan: CheckedPlan) -> Ints:
+    """The chargers that are there today, laid out as `bought`."""
+    sites = study.sites
+    both = np.column_stack((sites.installed_level2, sites.installed_level3)) * sites.having("existing")[:, None]
+    return both[plan.station_site]
+
+
+def serving(study: Study, plan: CheckedPlan) -> Ints:
+    """The chargers, bought or installed, of the levels that serve vehicles."""
+    return (bought(plan) + installed(study, plan)) * np.array([study.settings.uses(level) for level in LEVELS])
+
+
+def time_in_use(study: Study, plan: CheckedPlan) -> Floats:
+    """For each station, the share of the 24 hours for which a charger is taken, if all are used alike."""
+    rates = np.array([getattr(study.settings, level).vehicles_per_day for level in LEVELS])
+    return np.minimum(plan.station_load / np.maximum(serving(study, plan) @ rates, 1e-12), 1.0)
