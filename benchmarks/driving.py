@@ -105,12 +105,15 @@ def choose(page: Page, label: str, option: str) -> None:
     settle(page)
 
 
+def choose_source(page: Page, name: str) -> None:
+    """On the Data page, choose where a study is to come from."""
+    page.locator("[class*='st-key-data-source']").get_by_text(name, exact=True).click()
+    settle(page)
+
+
 def upload(page: Page, file: Path) -> None:
     """On the Data page, upload a study."""
-    tab = page.get_by_role("tab", name="Upload")
-    tab.wait_for()
-    settle(page)
-    tab.click()
+    choose_source(page, "Upload")
     page.locator(".st-key-study-upload input[type=file]").set_input_files(file)
 
 

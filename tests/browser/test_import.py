@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from benchmarks.driving import SOLVED, button, choose, figure, fill, press, settle, status, unfold
+from benchmarks.driving import SOLVED, button, choose, choose_source, figure, fill, press, settle, status, unfold
 from tests.osm_town import stand_in
 
 PARKS = "Name;X;Y;Bays;Ladeplätze\n**Süd** <b>;311200;4463400;90;2\nNord;312000;4464400;50;3\nLost;;;5;1\n"
@@ -12,7 +12,7 @@ def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, tmp_p
     with stand_in() as services:
         server = own_server(**services.environment, EVPLANNER_CACHE_DIR=str(tmp_path / "cache"))
         page = open_page(f"{server.url}/data")
-        page.get_by_role("tab", name="Import").click()
+        choose_source(page, "Import")
         page.get_by_role("textbox", name="Town or district").fill("Kozani")
         press(page, "Find")
         expect(page.get_by_text("Κοζάνη, Greece (city")).to_be_visible()
@@ -36,7 +36,6 @@ def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, tmp_p
     choose(page, "Places", "Ladeplätze")
 
     page.reload()
-    page.get_by_role("tab", name="Import").click()
     expect(preview).to_contain_text("3 rows gave 2 sites")
     settle(page)
     unfold(page, "Correct the columns")

@@ -13,6 +13,7 @@ from benchmarks.driving import (
     SOLVED,
     button,
     canvas,
+    choose_source,
     download,
     figure,
     fill,
@@ -87,7 +88,7 @@ def test_data_page_opened_first_refuses_bad_input_and_generates(own_server, open
     expect(page.get_by_test_id("stAlert")).to_contain_text("cut.txt")
     expect(page.get_by_text("Current study: Montreal")).to_be_visible()
 
-    page.get_by_role("tab", name="Generate a grid").click()
+    choose_source(page, "Generate a grid")
     press(page, "Generate")
     expect(page.get_by_text("Current study: 25_10_5")).to_be_visible()
     for label in ("Study (zip)", "Grid file"):

@@ -1,5 +1,6 @@
 """The Data page: get a study, look at it, edit it, download it."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
@@ -13,12 +14,21 @@ from evplanner.ui.pages.data.importing.page import show_import
 from evplanner.ui.pages.data.sources import show_generator, show_samples, show_upload
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.controls import field_widget
 from evplanner.ui.widgets.downloads import file_stem
 from evplanner.ui.widgets.history import show_undo
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.text import plain, show_about, summary
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.plan import plan_layers
+
+_SOURCES = {"Samples": show_samples, "Generate a grid": show_generator, "Upload": show_upload}
+_IMPORT = "Import"
+
+
+@dataclass
+class _Page:
+    source: str = next(iter(_SOURCES))
 
 
 def show() -> None:
@@ -27,18 +37,14 @@ def show() -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("Get a study", anchor=False)
-        names = ["Samples", "Generate a grid", "Upload", "Import"]
-        samples, generate, upload, importing = st.tabs(names, key="data-tab", on_change="rerun")
-        with samples:
-            show_samples(work)
-        with generate:
-            show_generator(work)
-        with upload:
-            show_upload(work)
-        if importing.open:
-            with importing:
-                show_import(work, right)
+        # Not tabs, which jump to wherever a late answer of the server says that they were.
+        page, names = work.state(_Page), [*_SOURCES, _IMPORT]
+        look = {"selection_mode": "single", "required": True, "label_visibility": "collapsed"}
+        field_widget(st.segmented_control, "Source", "data", page, "source", options=names, **look)
+        if page.source == _IMPORT:
+            show_import(work, right)
             return
+        _SOURCES[page.source](work)
     with right:
         _current(work)
     st.subheader("Edit sites and demand", anchor=False)

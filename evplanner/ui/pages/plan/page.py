@@ -57,7 +57,14 @@ def _sidebar(work: Workspace) -> None:
     algorithm_controls(work)
     refused = any_refused()
     with st.container(key="actions", horizontal=True, gap="xsmall", wrap=False):
-        pressed = st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch", disabled=refused)
+        pressed = st.button(
+            "Solve",
+            type="primary",
+            icon=":material/play_arrow:",
+            width="stretch",
+            disabled=refused,
+            help=CORRECT_FIRST if refused else None,
+        )
         if (pressed and not refused) or work.latest is None:
             work.solve()
         solve = work.latest
@@ -71,8 +78,6 @@ def _sidebar(work: Workspace) -> None:
             on_click=work.stop,
             help="Stop, and keep the best plan so far.",
         )
-    if refused:
-        st.caption(CORRECT_FIRST)
 
 
 def _overview(work: Workspace, solve: Solve) -> None:

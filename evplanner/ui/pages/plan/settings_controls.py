@@ -124,11 +124,12 @@ def charger_controls(work: Workspace) -> None:
 
 
 def _level_controls(work: Workspace) -> None:
+    for column, level in zip(st.columns(2, gap="xsmall"), _LEVELS, strict=True):
+        with column:
+            _number(work, f"{level}.cost")
+            _number(work, f"{level}.kw", write=partial(_write_power, work, level))
+            _number(work, f"{level}.vehicles_per_day")
     for level in _LEVELS:
-        for column, name in zip(st.columns(2, gap="xsmall"), ("cost", "kw"), strict=True):
-            with column:
-                _number(work, f"{level}.{name}", write=partial(_write_power, work, level) if name == "kw" else None)
-        _number(work, f"{level}.vehicles_per_day")
         _offer_matching_vehicles(work, level)
     _number(work, "max_per_level")
 

@@ -1,1 +1,1 @@
-"""The Import tab of the Data page."""
+"""Importing, on the Data page."""
