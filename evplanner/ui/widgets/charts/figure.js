@@ -6,14 +6,24 @@ const CONFIG = {
   modeBarButtons: [["zoom2d", "pan2d", "autoScale2d", "toImage"]],
 };
 
-// The library is large, so it waits until the figures and the map have had their turn. Its address names its
-// version, so the browser's copy is good for ever, although the server sends no date of expiry.
-async function load(address) {
-  await new Promise((go) => (window.requestIdleCallback ?? setTimeout)(go, { timeout: 1500 }));
-  const response = await fetch(address, { cache: "force-cache", priority: "low" });
+// The address names the library's version, so a copy is good for ever, although the server sends no date of expiry.
+// Only pages on localhost or https have a store of their own; others rely on the browser's cache.
+async function fetchOnce(address) {
+  const store = await window.caches?.open("evplanner").catch(() => null);
+  const stored = await store?.match(address);
+  if (stored) return stored;
+  const response = await fetch(address, { cache: "force-cache" });
   if (!response.ok) throw new Error(`The chart library did not load (${response.status}).`);
+  store?.put(address, response.clone()).catch(() => null);
+  return response;
+}
+
+// The library is large, so it is run only after the figures and the map have had their turn.
+async function load(address) {
+  const idle = new Promise((go) => (window.requestIdleCallback ?? setTimeout)(go, { timeout: 300 }));
   const script = document.createElement("script");
-  script.src = URL.createObjectURL(await response.blob());
+  script.src = URL.createObjectURL(await (await fetchOnce(address)).blob());
+  await idle;
   await new Promise((onload, onerror) => document.head.append(Object.assign(script, { onload, onerror })));
   URL.revokeObjectURL(script.src);
   return window.Plotly;
