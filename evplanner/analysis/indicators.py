@@ -7,20 +7,36 @@ from typing import Literal
 
 import numpy as np
 
+from evplanner.analysis.floors import against_floor
+from evplanner.analysis.people import counted_as, nearby
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.compiled.bottleneck import bottleneck
 from evplanner.model.compiled.mixes import allowance, compile_mixes
 from evplanner.model.compiled.pairs import compile_pairs
 from evplanner.model.compiled.spacing import compile_conflicts
 from evplanner.model.geometry import TOLERANCE_KM
+from evplanner.model.goals import GoalName
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 from evplanner.model.tolerances import SLACK
-from evplanner.model.wording import counted, money, number
+from evplanner.model.wording import counted, listed, money, number
 
 WITHIN_KM = (1, 2, 5)
 _GROUP_COLUMN = re.compile(r"\b(district|group|borough|ward|neighbou?rhood)\b", re.IGNORECASE)
 _NEAR_LIMIT = 0.98
+Unit = Literal["km", "share", "money", "count", "vehicle-km", "unserved"]
+_OBJECTIVE_UNITS: dict[GoalName, Unit] = {
+    "travel": "vehicle-km",
+    "coverage": "unserved",
+    "cost": "money",
+    "longest": "km",
+}
+_HEADLINES: dict[GoalName, tuple[str, ...]] = {
+    "travel": ("average_km", "longest_km", "share_served", "cost", "new_stations"),
+    "coverage": ("share_served", "people", "cost", "new_stations", "average_km", "longest_km"),
+    "cost": ("cost", "share_served", "people", "new_stations", "average_km", "longest_km"),
+    "longest": ("longest_km", "share_served", "average_km", "cost", "new_stations"),
+}
 
 
 @dataclass(frozen=True)
@@ -29,7 +45,7 @@ class Figure:
 
     label: str
     value: float | None
-    unit: Literal["km", "share", "money", "count", "vehicle-km"]
+    unit: Unit
     key: str = ""
     """What code knows it by, if any code picks it out. A label may be reworded."""
 
@@ -39,6 +55,8 @@ class Figure:
             return "–"
         if self.unit == "money":
             return money(self.value, currency)
+        if self.unit == "unserved":
+            return f"{number(round(self.value, 1))} unserved"
         if self.unit == "share":
             # A share short of everyone must not read as 100%.
             return f"{min(self.value, 0.999) if self.value < 1 else self.value:.1%}"
@@ -93,11 +111,18 @@ def _trips(km: Floats, vehicles: Ints, everyone: int) -> Trips:
     return Trips(everyone, served, float(km @ vehicles) / served, float(km[ninetieth]), float(km.max()), within)
 
 
+def group_columns(study: Study) -> list[str]:
+    """The columns of the demand that name districts or other groups."""
+    own = study.settings.district_column.casefold()
+    filled = (column for column, cells in study.demand.extra.items() if any(cells))
+    return [column for column in filled if column.casefold() == own or _GROUP_COLUMN.search(column.replace("_", " "))]
+
+
 def by_group(study: Study, plan: CheckedPlan) -> dict[str, dict[str, Trips]]:
     """For each district or group column of the demand, the trips of each of its values."""
     tables = {}
     for column, cells in study.demand.extra.items():
-        if _GROUP_COLUMN.search(column.replace("_", " ")) and any(cells):
+        if column in group_columns(study):
             names, group = np.unique([cell or "(blank)" for cell in cells], return_inverse=True)
             everyone = np.bincount(group, weights=study.demand.vehicles)
             of_trip = group[plan.trip_demand]
@@ -156,10 +181,28 @@ def gain(study: Study, plan: CheckedPlan) -> list[Figure]:
     ]
 
 
+def people(study: Study, plan: CheckedPlan) -> list[Figure]:
+    """Who lives within the radius of a station, before and after. Empty unless the demand counts them."""
+    near = nearby(study, plan)
+    if near is None:
+        return []
+    return [
+        Figure(f"{near.noun} in the study", near.total, "count"),
+        Figure(f"{near.noun} within {near.reach} today", near.before, "share"),
+        Figure(f"{near.noun} within {near.reach}", near.after, "share", "people"),
+    ]
+
+
+def headline_keys(study: Study) -> list[str]:
+    """The keys of the five figures that suit the goal, the one that it is judged by first."""
+    return [key for key in _HEADLINES[study.settings.goal] if key != "people" or counted_as(study)][:5]
+
+
 def figures(study: Study, plan: CheckedPlan) -> dict[str, list[Figure]]:
     """Every indicator of the whole plan, under headings."""
     sections = {
-        "Trips": [*trips(study, plan).figures(), Figure("Objective", plan.objective, "vehicle-km")],
+        "Trips": [*trips(study, plan).figures(), Figure("Objective", plan.objective, _OBJECTIVE_UNITS[plan.goal])],
+        "Near a station": people(study, plan),
         "Network and spend": network(study, plan),
         "Gain over the existing network": gain(study, plan),
     }
@@ -190,10 +233,14 @@ def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
     if settings.stations == "any" or not steps:
         steps += mixes.cost[mixes.start[:-1][free]].tolist()
     left = max(settings.budget - plan.cost, 0.0)
-    if steps and left + SLACK < min(steps):
+    if steps and plan.goal != "cost" and left + SLACK < min(steps):
         limits.append(f"Budget: {money(left, settings.currency)} is left, too little for another station or charger.")
     if settings.stations != "any" and free.any():
         limits.append(f"Number of stations: it is fixed at {settings.stations:,}, and more sites could open.")
+
+    if held := [f"'{one.name}'" for one in against_floor(study, plan) if one.served == one.asked < one.vehicles]:
+        names = listed(held[:3] + [f"{len(held) - 3:,} more"] * (len(held) > 3))
+        limits.append(f"Floor: no more than it asks is served in {names}.")
 
     reach = reach_km(study, plan)
     if math.isfinite(settings.radius_km) and len(reach) and reach.max() >= _NEAR_LIMIT * settings.radius_km:

@@ -7,20 +7,24 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from evplanner.analysis.indicators import trips
+from evplanner.analysis.objectives import merit
 from evplanner.files.study.plan_files import plan_files
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.tables import Cell, cell_text, write_csv
 from evplanner.model import limits
 from evplanner.model.bounds import can_be_bound
 from evplanner.model.checker import check
+from evplanner.model.compiled.ties import outranks
 from evplanner.model.errors import InputError
 from evplanner.model.plan import CheckedPlan, Plan
-from evplanner.model.result import PROOF_TOLERANCE, Result, relative_gap
+from evplanner.model.result import PROOF_TOLERANCE, Result
 from evplanner.model.study import Study
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.workers.batch import run_tasks
 
 MOST_VALUES = 200
+_LIMITS = ("budget", "radius_km", "stations", "spacing_km", "serve_share", "district_share", "busy_limit")
+"""Settings that only decide which plans are allowed. A plan has the same objective at each of their values."""
 Task = tuple[Study, Request, Plan | None]
 
 
@@ -68,8 +72,8 @@ class Sweep:
         result = result or Result("unknown", None, None, 0.0, self.request.algorithm, None)
         own = point = Point(value, self.studies[value], result, error=error)
         for other in self._ended.values():
-            point = _better(point, other)
-        self._ended = {other.value: _better(other, own) for other in self._ended.values()} | {value: point}
+            point = _better(point, other, self.key)
+        self._ended = {other.value: _better(other, own, self.key) for other in self._ended.values()} | {value: point}
 
     def chosen(self) -> dict[int, int]:
         """For each candidate site that some plan opens, by its row, in how many plans; the most chosen first."""
@@ -88,16 +92,16 @@ class Sweep:
         return [point.result.plan for point in self.points if point.result.plan]
 
 
-def _better(point: Point, source: Point) -> Point:
+def _better(point: Point, source: Point, key: str) -> Point:
     own, offered = point.result.plan, source.result.plan
-    if offered is None or (own is not None and offered.objective >= own.objective):
+    if offered is None or (own is not None and key in _LIMITS and offered.objective > own.objective):
         return point
     plan = check(point.study, offered).plan
-    if plan is None or (own is not None and plan.objective >= own.objective):
+    if plan is None or (own is not None and not outranks(merit(point.study, plan), merit(point.study, own))):
         return point
     bound = point.result.bound
     bound = min(bound, plan.objective) if bound is not None and can_be_bound(bound, plan.objective) else None
-    gap = relative_gap(plan.objective, bound)
+    gap = plan.gap(bound)
     result = replace(point.result, plan=plan, bound=bound)
     result = replace(result, status="optimal" if gap is not None and gap <= PROOF_TOLERANCE else "feasible")
     return replace(

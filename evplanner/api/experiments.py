@@ -67,7 +67,7 @@ def compare(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> "pd.DataFrame":
-    """Run each algorithm, by default all, on each study. A row a run, with the columns of runs.csv.
+    """Run each algorithm, by default all that take the goal, on each study. A row a run, with the columns of runs.csv.
 
     A study may also be a folder of studies, or a class such as `64_25_10`, of which `count` are drawn.
     The keys of a dict name its studies. The other options are those of `sweep`.
@@ -75,7 +75,7 @@ def compare(
     import pandas as pd
 
     from evplanner.analysis.compare.log import RunLog
-    from evplanner.analysis.compare.runs import Comparison, Trial, requests_for
+    from evplanner.analysis.compare.runs import Comparison, Trial, able_to_solve, requests_for
 
     shared = arguments.as_request(None, backend, time_limit, gap, seed, None, preset)
     names = arguments.as_list("algorithms", list(registry.ALGORITHMS) if algorithms is None else algorithms)
@@ -84,6 +84,9 @@ def compare(
     instances = _instances(studies, arguments.as_whole("count", count), shared.seed)
     if not instances or not requests:
         raise InputError("A comparison needs at least one study and one algorithm.")
+    if algorithms is None:
+        able = able_to_solve([instance.study for instance in instances])
+        requests = [request for request in requests if request.algorithm in able]
     with tempfile.TemporaryDirectory() as folder:
         trials = [Trial(instance, request) for instance in instances for request in requests]
         comparison = Comparison(trials, RunLog(Path(folder) / "runs.csv"))

@@ -1,8 +1,9 @@
 """Maps and charts for notebooks."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
+from evplanner.analysis.objectives import Measure
 from evplanner.api import arguments
 from evplanner.api.arguments import PlanLike, StudyLike
 from evplanner.model.result import Result
@@ -31,7 +32,16 @@ def plot_convergence(result: Result | Mapping[str, Result]) -> "go.Figure":
     from evplanner.views.charts.convergence import convergence, race
 
     if isinstance(result, Result):
-        return convergence(result.history.objectives, result.history.bounds, lasted=result.seconds)
+        history = result.history
+        return convergence(history.objectives, history.bounds, measure=_measure([result]), lasted=result.seconds)
     if not isinstance(result, Mapping) or not all(isinstance(run, Result) for run in result.values()):
         raise arguments.wrong("result", "what `solve` returns, or a dict of such results", result)
-    return race({str(name): (run.history.objectives, run.history.bounds, run.seconds) for name, run in result.items()})
+    runs = {str(name): (run.history.objectives, run.history.bounds, run.seconds) for name, run in result.items()}
+    return race(runs, measure=_measure(result.values()))
+
+
+def _measure(results: Iterable[Result]) -> Measure:
+    """Objectives that cannot be read in one way, or whose goal no plan tells, stay bare numbers."""
+    plans = [result.plan for result in results if result.plan]
+    measures = {Measure(plan.goal, plan.total_weight * (plan.goal == "coverage")) for plan in plans}
+    return measures.pop() if len(measures) == 1 else Measure(None)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from evplanner import api
+from evplanner.analysis.objectives import Measure
 from evplanner.commands import common
 from evplanner.commands.progress import working
 from evplanner.model.options import parse_assignments
@@ -32,7 +33,7 @@ def check(
         common.answer(json.dumps({"valid": verdict.ok, **figures, "violations": violations}))
     elif plan is not None:
         cost = money(plan.cost, study.settings.currency)
-        common.answer(f"The plan keeps every rule. Objective {plan.objective:,.3f} vehicle-km, cost {cost}.")
+        common.answer(f"The plan keeps every rule. Objective {Measure.of(study).text(plan.objective)}, cost {cost}.")
     else:
         more = [f"... and {len(violations) - _SHOWN:,} more."] if len(violations) > _SHOWN else []
         common.answer("\n- ".join(["The plan breaks the rules:", *violations[:_SHOWN], *more]))

@@ -9,7 +9,7 @@ import typer
 
 from evplanner.analysis.compare.instances import find_instances
 from evplanner.analysis.compare.log import Record, RunLog
-from evplanner.analysis.compare.runs import Comparison, Trial, requests_for
+from evplanner.analysis.compare.runs import Comparison, Trial, able_to_solve, requests_for
 from evplanner.analysis.compare.summary import Summary
 from evplanner.commands import common, options
 from evplanner.commands.progress import working
@@ -17,7 +17,7 @@ from evplanner.commands.signals import interruptible
 from evplanner.files.disk import write_files
 from evplanner.files.faults import is_fault
 from evplanner.model.options import parse_assignments
-from evplanner.model.wording import counted
+from evplanner.model.wording import counted, listed
 from evplanner.solvers import registry
 
 
@@ -28,7 +28,7 @@ def compare(
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Write runs.csv and the summaries here, or resume there.")],
     algorithms: Annotated[
-        list[str] | None, typer.Option("--algorithm", metavar="NAME", help="One to compare; by default all of them.")
+        list[str] | None, typer.Option("--algorithm", metavar="NAME", help="One to compare; by default all that can.")
     ] = None,
     count: Annotated[int, typer.Option(metavar="N", help="Feasible instances to draw of each class.")] = 10,
     *,
@@ -44,6 +44,9 @@ def compare(
         instances = [instance for source in sources for instance in find_instances(source, count, solving.seed)]
         if changes := solving.changes:
             instances = [replace(instance, study=instance.study.with_settings(changes)) for instance in instances]
+        if not algorithms and len(able := able_to_solve([instance.study for instance in instances])) < len(requests):
+            common.say(f"Only {listed(able)} take this goal or floor, so the other algorithms are left out.")
+            requests = [request for request in requests if request.algorithm in able]
         trials = [Trial(instance, request) for instance in instances for request in requests]
         comparison = Comparison(trials, RunLog(out / "runs.csv"))
     total = len(comparison.trials)

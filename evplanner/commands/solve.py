@@ -11,6 +11,8 @@ import typer
 
 from evplanner import api
 from evplanner.analysis.explain.explanation import explained
+from evplanner.analysis.floors import against_floor
+from evplanner.analysis.objectives import Measure
 from evplanner.analysis.sweep import value_text
 from evplanner.commands import common, options
 from evplanner.commands.progress import working
@@ -19,7 +21,7 @@ from evplanner.files.disk import require_writable, write_files
 from evplanner.files.study.plan_files import plan_files
 from evplanner.model.result import Result
 from evplanner.model.study import Study
-from evplanner.model.wording import closeness, counted, money
+from evplanner.model.wording import closeness, counted, money, percent
 from evplanner.report.plan_folder import HANDOVER, handover_files
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request, solve_study
@@ -110,12 +112,18 @@ def _summary(study: Study, result: Result) -> str:
         proof = f", {closeness(result.gap)}" if result.gap else ""
         served = f"{plan.trip_vehicles.sum():,} of {study.demand.vehicles.sum():,} vehicles a day served"
         level2, level3 = plan.chargers
+        measure = Measure.of(study)
         lines += [
-            f"Objective {plan.objective:,.3f} vehicle-km{proof}",
+            f"Objective {measure.text(plan.objective)}{proof}",
+            *[measure.standing(plan, result.bound)] * (plan.goal != "travel"),
             f"Average trip {plan.average_km:.3f} km; {served}",
             f"{counted(len(plan.stations), 'station')}; {level2} Level 2 and {level3} Level 3 chargers to buy",
             f"Cost {money(plan.cost, study.settings.currency)}",
         ]
+        if districts := against_floor(study, plan):
+            lines.append(f"The worst served district is '{districts[0].name}', at {percent(districts[0].share)}")
+        if plan.goal == "cost" and study.settings.stations != "any":
+            lines.append("The number of stations is fixed. With --set stations=any the target may cost less.")
     elif result.status == "unknown":
         lines.append("No plan was found, and none is ruled out. Try a longer time limit or an exact algorithm.")
     lines += [f"Why: {reason}" for reason in result.reasons]

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from evplanner import api
+from evplanner.analysis.objectives import Measure
 from evplanner.analysis.sweep import Point, Sweep, run_sweep, sweep_files, value_text
 from evplanner.commands import common, options
 from evplanner.commands.progress import working
@@ -14,7 +15,7 @@ from evplanner.files.disk import require_writable, write_files, written_to
 from evplanner.files.faults import is_fault
 from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
-from evplanner.model.wording import counted, money, named
+from evplanner.model.wording import counted, money, named, percent
 from evplanner.report.plan_folder import HANDOVER
 from evplanner.solvers import registry
 
@@ -38,6 +39,8 @@ def sweep(
         study = api.load(source, solving.changes)
     runs = Sweep(study, key, [value for value in values.split(",") if value.strip()], request)
     require_writable(out)
+    if key == "budget" and study.settings.stations != "any":
+        common.say("The number of stations is fixed, so more money buys only chargers. Add --set stations=any.")
     with interruptible() as stop, working(f"Solving for {counted(len(runs.studies), 'value')} of {key}") as update:
         try:
             for point in run_sweep(runs, sharing.workers, sharing.scheduler, stop):
@@ -71,7 +74,10 @@ def _write(runs: Sweep, out: Path) -> None:
 def _line(key: str, point: Point) -> str:
     parts: list[str] = [point.result.status]
     if (plan := point.result.plan) is not None:
-        parts += [f"{plan.objective:,.3f} vehicle-km", f"average trip {plan.average_km:.3f} km"]
+        everyone = int(point.study.demand.vehicles.sum())
+        parts += [Measure.of(point.study).text(plan.objective)] * (plan.goal != "cost")
+        parts += [f"serves {percent(plan.trip_vehicles.sum() / everyone if everyone else 1.0)}"]
+        parts += [f"average trip {plan.average_km:.3f} km"]
         parts += [counted(len(plan.stations), "station"), f"cost {money(plan.cost, point.study.settings.currency)}"]
     if point.carried_from is not None:
         parts.append(f"plan carried from {key}={value_text(point.carried_from)}")

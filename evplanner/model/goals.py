@@ -18,8 +18,8 @@ class Goal:
 
 
 GOALS: dict[GoalName, Goal] = {
-    "travel": Goal("Shortest trips", "Total travel", "vehicle-km"),
-    "coverage": Goal("Serve the most", "Left unserved", "vehicles"),
-    "cost": Goal("Spend the least", "Cost", MONEY),
-    "longest": Goal("Shortest worst trip", "Longest trip", "km"),
+    "travel": Goal("How short can trips be?", "Total travel", "vehicle-km"),
+    "coverage": Goal("How many can the budget serve?", "Left unserved", "vehicles"),
+    "cost": Goal("What would a target cost?", "Cost", MONEY),
+    "longest": Goal("How short can the worst trip be?", "Longest trip", "km"),
 }

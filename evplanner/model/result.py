@@ -76,10 +76,3 @@ class Result:
             "nodes": self.nodes,
             "notes": list(self.notes),
         }
-
-
-def relative_gap(objective: float | None, bound: float | None) -> float | None:
-    """How far a plan may be from the best possible, as a share of its objective."""
-    if objective is None or bound is None:
-        return None
-    return max(objective - bound, 0.0) / objective if objective > 0 else 0.0

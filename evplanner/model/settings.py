@@ -127,6 +127,13 @@ class Settings(Options):
         """Whether trips follow the study's roads, by car or on foot."""
         return self.distance in ("roads", "walking")
 
+    @property
+    def serves_all(self) -> bool:
+        """Whether every vehicle has to be served, so that a floor adds nothing."""
+        return (
+            math.isinf(self.unserved_km) if self.goal == "travel" else self.goal != "coverage" and self.serve_share == 1
+        )
+
     def uses(self, level: LevelName) -> bool:
         """Whether chargers of this level may be bought, and serve vehicles."""
         return self.levels in ("both", level)

@@ -5,16 +5,18 @@ from functools import partial
 from importlib.resources import files
 
 from evplanner.analysis import indicators
+from evplanner.analysis.floors import against_floor
+from evplanner.analysis.objectives import Measure
 from evplanner.analysis.trip_bands import trip_bands
 from evplanner.files.disk import in_memory
 from evplanner.files.study.plan_files import assignment_columns, assumed_at, station_columns
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.tables import Cell
+from evplanner.model.goals import GOALS
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.result import relative_gap
 from evplanner.model.setting_words import described_settings
 from evplanner.model.study import Study
-from evplanner.model.wording import counted, money, number, quality
+from evplanner.model.wording import counted, money, number, percent, quality
 from evplanner.report import exports, printed_map
 
 
@@ -64,23 +66,35 @@ def sheets(study: Study, plan: CheckedPlan, bound: float | None) -> dict[str, Co
     trip_headers = [figure.label + units.get(figure.unit, "") for figure in indicators.trips(study, plan).figures()]
     notes: list[tuple[Cell, ...]] = [
         ("Study", study.name),
-        ("Plan", quality(relative_gap(plan.objective, bound))),
+        ("Plan", quality(plan.gap(bound))),
+        *[("Question", _answer(study, plan, bound))] * (plan.goal != "travel"),
         *(("Limit that binds", text) for text in indicators.binding_limits(study, plan)),
         *(("Assumption", text) for text in assumptions(study, plan)),
         *(("Data credit", text) for text in study.about.credits),
     ]
+    floors: list[tuple[Cell, ...]] = [(*one, round(100 * one.share, 4)) for one in against_floor(study, plan)]
+    floor_headers = ["District", "Vehicles a day", "Served a day", "Floor (vehicles a day)", "Served (%)"]
     return {
         "Indicators": _columns(["Topic", "Indicator", "Value", "Unit"], summary),
         "Stations": station_columns(study, plan),
         "Assignments": assignment_columns(study, plan),
         "Demand": exports.demand_outcomes(study, plan) | position_columns(study.demand.xy, study.geographic),
         **({"Groups": _columns(["Column", "Group", *trip_headers], groups)} if groups else {}),
+        **({"Floor": _columns(floor_headers, floors)} if floors else {}),
         "Settings": {
             "Setting": list(settings),
             "Value": [str(value).lower() if isinstance(value, bool) else value for value in settings.values()],
         },
         "Notes": _columns(["Kind", "Note"], notes),
     }
+
+
+def _answer(study: Study, plan: CheckedPlan, bound: float | None) -> str:
+    """The question that was asked, and the plan's answer with what is proven of it."""
+    settings = study.settings
+    target = f" The target is to serve {number(100 * settings.serve_share)}% of the vehicles."
+    question = GOALS[plan.goal].question + target * (plan.goal in ("cost", "longest"))
+    return f"{question} {Measure.of(study).standing(plan, bound)}"
 
 
 def _cell(figure: indicators.Figure) -> Cell:
@@ -104,10 +118,13 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
         study=study,
         currency=study.settings.currency,
         money=money,
+        percent=percent,
         date=datetime.date.today(),
-        quality=quality(relative_gap(plan.objective, bound)),
+        quality=quality(plan.gap(bound)),
+        answer="" if plan.goal == "travel" else _answer(study, plan, bound),
+        districts=against_floor(study, plan),
         unserved=plan.unserved.any(),
-        headline=[by_key[key] for key in ("average_km", "longest_km", "share_served", "new_stations", "cost")],
+        headline=[by_key[key] for key in indicators.headline_keys(study)],
         map=printed_map.printed_map(study, plan),
         width=printed_map.WIDTH,
         sections=sections,

@@ -10,7 +10,6 @@ import pytest
 import evplanner
 from evplanner.files.disk import LEDGER, in_memory
 from evplanner.files.study.plan_files import plan_files
-from evplanner.model.result import relative_gap
 from evplanner.model.study import About
 from evplanner.model.wording import quality
 from evplanner.report import exports, plan_folder
@@ -72,7 +71,7 @@ def test_a_plan_that_builds_nothing_exports_too():
 
 
 def test_a_gap_is_never_rounded_down():
-    assert quality(relative_gap(100, 99.999)) == "within 0.01% of the best possible"
+    assert quality(0.00001) == "within 0.01% of the best possible"
 
 
 def test_solve_writes_every_file(tmp_path):

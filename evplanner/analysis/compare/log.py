@@ -33,6 +33,8 @@ class Record(NamedTuple):
     error: str
     run: str
     """Stands for the study's content and every option, so that only the very same run counts as done."""
+    total_weight: float | None = None
+    """Under the goal `coverage`, the weight of all vehicles, from which its gap is measured."""
 
     @property
     def proven(self) -> bool:
@@ -46,7 +48,7 @@ class Record(NamedTuple):
 
 
 _HEADERS = ("class", *Record._fields[1:])
-_NUMBERS = ("objective", "bound", "seconds", "nodes", "time_limit")
+_NUMBERS = ("objective", "bound", "seconds", "nodes", "time_limit", "total_weight")
 
 
 def log_bytes(records: Iterable[Record]) -> bytes:
@@ -99,7 +101,7 @@ def _parse(data: bytes) -> list[Record]:
     if data == log_bytes([]):
         return []
     table = read_csv(data, "the log")
-    table.require(*_HEADERS, "format")
+    table.require(*(name for name in _HEADERS if name not in Record._field_defaults), "format")
     if any(version != str(FORMAT) for version in table.texts("format")):
         raise InputError(f"This release reads format {FORMAT} only.")
     columns: dict[str, list[Any]] = {name: table.texts(name) for name in _HEADERS}

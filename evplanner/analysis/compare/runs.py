@@ -38,6 +38,12 @@ def requests_for(algorithms: Sequence[str], common: Request, parameters: Mapping
     ]
 
 
+def able_to_solve(studies: Sequence[Study]) -> list[str]:
+    """The algorithms that take the settings of one of these studies at least."""
+    algorithms = registry.ALGORITHMS.items()
+    return [name for name, algorithm in algorithms if not all(algorithm.refusal(one.settings) for one in studies)]
+
+
 class Comparison:
     """Some trials, and the log that says which of them are done. Other runs in the log are left alone."""
 
@@ -98,6 +104,7 @@ def _run_id(trial: Trial) -> str:
 
 def _record(run: str, trial: Trial, result: Result | None, error: str) -> Record:
     instance, request = trial
+    plan = result.plan if result else None
     return Record(
         group=instance.group,
         instance=instance.name,
@@ -113,4 +120,5 @@ def _record(run: str, trial: Trial, result: Result | None, error: str) -> Record
         parameters=_options(request),
         error=error,
         run=run,
+        total_weight=plan.total_weight if plan and plan.goal == "coverage" else None,
     )

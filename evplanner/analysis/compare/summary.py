@@ -69,10 +69,13 @@ class TextTable:
         )
 
 
-def gap_to(objective: float, best_possible: float) -> float:
-    """How far a plan is above the optimum or a bound, as a share of that. Above a bound of 0 it is 100%."""
-    excess = objective - best_possible
-    return 0.0 if excess <= _SAME * objective else excess / (best_possible or objective)
+def gap_to(objective: float, best_possible: float, total_weight: float | None = None) -> float:
+    """How far a plan is above the optimum or a bound, as a share of that. Above a bound of 0 it is 100%.
+
+    Coverage gives its `total_weight`, and its gap is a share of the most that could be served.
+    """
+    excess, whole = objective - best_possible, best_possible if total_weight is None else total_weight - best_possible
+    return 0.0 if excess <= _SAME * objective else excess / (whole or objective)
 
 
 class Summary:
@@ -89,7 +92,9 @@ class Summary:
 
     def gap(self, record: Record) -> float | None:
         """A run's gap to the best bound that any run has on its instance."""
-        return None if record.objective is None else gap_to(record.objective, self._bound[record[:2]])
+        if record.objective is None:
+            return None
+        return gap_to(record.objective, self._bound[record[:2]], record.total_weight)
 
     def figures(self, algorithm: str, group: str = ALL) -> Figures:
         """Sum up an algorithm's runs on a class."""
@@ -137,7 +142,9 @@ class Summary:
             ),
             self._table(
                 "Mean gap (%)",
-                "Above the proven optimum, or else the best bound of any run. Only runs with a plan have a gap.",
+                "Above the proven optimum, or else the best bound of any run. Only runs with a plan have a gap."
+                + " Under coverage it is a share of the most that could be served."
+                * any(record.total_weight is not None for record in self.records),
                 self.algorithms,
                 lambda name, group: _gap_text(self.figures(name, group)),
             ),

@@ -15,7 +15,7 @@ from evplanner.model.bounds import can_be_bound
 from evplanner.model.checker import check
 from evplanner.model.errors import InputError
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.result import PROOF_TOLERANCE, Result, relative_gap
+from evplanner.model.result import PROOF_TOLERANCE, Result
 from evplanner.model.study import Study
 
 FORMAT = 1
@@ -82,7 +82,7 @@ def read_scenario(data: bytes, file: str) -> Scenario:
         raise InputError.at(file, None, str(error)) from None
     objective = verdict.plan.objective
     bound = manifest.bound if manifest.sha256 == _digest(files) and can_be_bound(manifest.bound, objective) else None
-    gap = relative_gap(objective, bound)
+    gap = verdict.plan.gap(bound)
     status = manifest.status if gap is not None and gap <= PROOF_TOLERANCE else "feasible"
     result = Result(status, verdict.plan, bound, manifest.seconds, manifest.algorithm, manifest.backend)
     return Scenario(manifest.name, study, result)

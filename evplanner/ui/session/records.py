@@ -2,7 +2,8 @@
 
 from dataclasses import fields, replace
 
-from evplanner.model.result import PROOF_TOLERANCE, Result, relative_gap
+from evplanner.analysis.objectives import merit
+from evplanner.model.result import PROOF_TOLERANCE, Result
 from evplanner.model.study import Sites, Study
 from evplanner.ui.session.solving import Solve
 
@@ -12,7 +13,8 @@ _MOST_KEPT = 40
 def same_question(a: Study, b: Study) -> bool:
     """Whether two studies have the same tables and settings, so that a plan of one is a plan of the other."""
     priced = a.settings.model_copy(update={"currency": b.settings.currency})
-    return a.demand is b.demand and a.distances is b.distances and priced == b.settings and _same(a.sites, b.sites)
+    tables = a.demand.stated is b.demand.stated and a.distances is b.distances
+    return tables and priced == b.settings and _same(a.sites, b.sites)
 
 
 def _same(a: Sites, b: Sites) -> bool:
@@ -36,15 +38,15 @@ class Records:
 
     def best(self, study: Study) -> Solve | None:
         """The ended solve with the best plan of this study."""
-        objectives = {solve: solve.plan.objective for solve in self._ended(study) if solve.plan}
-        return min(objectives, key=objectives.__getitem__, default=None)
+        merits = {solve: merit(study, solve.plan) for solve in self._ended(study) if solve.plan}
+        return min(merits, key=merits.__getitem__, default=None)
 
     def better_than(self, solve: Solve) -> Solve | None:
         """The best solve of the same study, if this one has ended with a worse plan or with none."""
         best = None if solve.active else self.best(solve.study)
         if best is None or best.plan is None or solve.plan is None:
             return best
-        return best if (relative_gap(solve.plan.objective, best.plan.objective) or 0.0) > PROOF_TOLERANCE else None
+        return best if (solve.plan.gap(best.plan.objective) or 0.0) > PROOF_TOLERANCE else None
 
     def result(self, solve: Solve) -> Result | None:
         """A solve's result, with the best bound that any run has proven for its study."""
@@ -55,7 +57,7 @@ class Records:
         if max(bounds) == result.bound:
             return result
         bound = min(max(bounds), result.plan.objective)
-        proven = (relative_gap(result.plan.objective, bound) or 0.0) <= PROOF_TOLERANCE
+        proven = bound >= result.plan.objective * (1 - PROOF_TOLERANCE)
         return replace(result, bound=bound, status="optimal" if proven else "feasible")
 
     def _ended(self, study: Study) -> list[Solve]:

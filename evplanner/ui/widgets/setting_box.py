@@ -3,8 +3,13 @@
 from typing import Any, get_args
 
 from evplanner.model.setting_words import describe
-from evplanner.model.settings import MONEY, Settings
+from evplanner.model.settings import MONEY, SHARE, Settings
 from evplanner.ui.widgets.typed_numbers import Quantity
+
+
+def setting_scale(name: str) -> int:
+    """What the box shows for a value of 1. A share is typed in percent."""
+    return 100 if describe(name).unit == SHARE else 1
 
 
 def setting_quantity(name: str, currency: str) -> Quantity:
@@ -12,5 +17,7 @@ def setting_quantity(name: str, currency: str) -> Quantity:
     *groups, own = name.split(".")
     model: Any = Settings.model_fields[groups[0]].annotation if groups else Settings
     kind, unit = model.model_fields[own].annotation, describe(name).unit
+    if unit == SHARE:
+        return Quantity(most=100, unit="%")
     whole, money = int in (kind, *get_args(kind)), unit == MONEY
     return Quantity(whole=whole, money=money, unit=currency if money else unit)

@@ -2,18 +2,21 @@
 
 import plotly.graph_objects as go
 
+from evplanner.analysis.indicators import trips
+from evplanner.analysis.objectives import Measure
 from evplanner.analysis.sweep import Sweep
 from evplanner.model.setting_words import describe
-from evplanner.views.charts.base import TRAVEL_UNIT, axis, chart, line
+from evplanner.model.settings import SHARE
+from evplanner.views.charts.base import axis, chart, line
 from evplanner.views.colors import LIGHT, Palette
 
 
-def sweep_curve(
-    sweep: Sweep, colors: Palette = LIGHT, *, goal: str = "Total travel", unit: str = f"{TRAVEL_UNIT} a day"
-) -> go.Figure:
-    """The objective at each value. A red line marks a value with no plan."""
-    points = sweep.points
-    solved = [(point.value, point.result.plan.objective) for point in points if point.result.plan]
+def sweep_curve(sweep: Sweep, colors: Palette = LIGHT) -> go.Figure:
+    """What the goal is judged by at each value, and the share served, both from zero. A red line marks no plan."""
+    points, measure = sweep.points, Measure.of(sweep.study)
+    planned = [(point, point.result.plan) for point in points if point.result.plan]
+    solved = [(point.value, Measure.of(point.study).shown(plan.objective)) for point, plan in planned]
+    served = [(point.value, 100 * (trips(point.study, plan).share_served or 0.0)) for point, plan in planned]
     gaps = [
         {
             "type": "line",
@@ -31,11 +34,20 @@ def sweep_curve(
         for point in points
         if point.result.plan is None
     ]
-    series = line(goal, solved, colors.blue, mode="lines+markers", marker={"size": 13})
+    series = [line(measure.label, solved, colors.blue, mode="lines+markers", marker={"size": 13})]
     # All values are in range from the start, which holds the axis still while the curve fills in.
     low, high = min(sweep.studies), max(sweep.studies)
     room = (high - low) / 15
-    title = describe(sweep.key).heading(sweep.study.settings.currency)
-    x = axis(title, colors, autorangeoptions={"include": [low - room, high + room]})
-    y = axis(f"{goal} ({unit})", colors, hoverformat=",.7~r")
-    return chart([series], x, y, colors, shapes=gaps, showlegend=False, hovermode="closest")
+    setting = describe(sweep.key)
+    ticks = {"tickformat": ".1~%"} if setting.unit == SHARE else {}
+    room_for_all = {"include": [low - room, high + room]}
+    x = axis(setting.heading(sweep.study.settings.currency), colors, autorangeoptions=room_for_all, **ticks)
+    whole = {"range": [0, 104], "dtick": 20}
+    if measure.goal == "coverage" and not measure.weighted:
+        y = axis(measure.heading, colors, hoverformat=".1f", **whole)
+        return chart(series, x, y, colors, shapes=gaps, showlegend=False, hovermode="closest")
+    marker = {"size": 7, "symbol": "diamond"}
+    series.append(line("Served", served, colors.orange, dashed=True, mode="lines+markers", marker=marker, yaxis="y2"))
+    y = axis(measure.heading, colors, hoverformat=",.7~r", rangemode="tozero")
+    y2 = axis("Served (%)", colors, hoverformat=".1f", overlaying="y", side="right", showgrid=False, **whole)
+    return chart(series, x, y, colors, yaxis2=y2, shapes=gaps, hovermode="closest")

@@ -6,8 +6,11 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from evplanner.analysis.compare.runs import able_to_solve
 from evplanner.analysis.compare.summary import gap_to
+from evplanner.analysis.objectives import Measure
 from evplanner.model.study import Study
+from evplanner.model.wording import listed
 from evplanner.samples.catalog import sample_names
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request
@@ -57,6 +60,11 @@ def show_race(work: Workspace) -> None:
         study = work.study if racing.study == _OWN else sample(racing.study)
         st.caption(f"**{plain(study.name)}**: {summary(study)}")
         requests = choose_requests(racing.choices, "race", most=len(LIGHT.series))
+        able = able_to_solve([study])
+        if refusing := [request.algorithm for request in requests if request.algorithm not in able]:
+            st.warning(plain(f"This study's goal or floor is beyond {listed(refusing)}."))
+            st.button(f"Choose {listed(able)}", on_click=setattr, args=(racing.choices, "algorithms", able))
+            requests = [request for request in requests if request.algorithm in able]
         if start_or_stop("Race", jobs, bool(requests)):
             racing.race = {request.algorithm: _enter(work, study, request) for request in requests}
             st.rerun()
@@ -92,9 +100,9 @@ def _outcome(work: Workspace, race: Race) -> None:
                 st.caption(plain(f"{name}: {note}"))
     left, right = st.columns([5, 6])
     with left:
-        draw_race({name: solve.trace for name, solve in race.items()}, key="race-curves", height=260)
+        draw_race({name: solve.trace for name, solve in race.items()}, Measure.of(study), key="race-curves", height=260)
     with right:
-        _table(race)
+        _table(race, Measure.of(study))
         st.caption("Solid lines are plans; dashed ones are bounds, once near. The gap is to the best bound of any run.")
     names, sides = list(race), work.state(_Racing).sides
     for side, (column, label) in enumerate(zip(st.columns(2), ("On the left", "On the right"), strict=True)):
@@ -106,16 +114,16 @@ def _outcome(work: Workspace, race: Race) -> None:
             _show_run(race[sides[side]], side)
 
 
-def _table(race: Race) -> None:
+def _table(race: Race, measure: Measure) -> None:
     floor = max((solve.result.bound if solve.result else solve.trace.bound()) or 0.0 for solve in race.values())
-    rows = {}
+    rows, whole = {}, measure.total_weight if measure.goal == "coverage" else None
     for name, solve in race.items():
         result, plan, job = solve.result, solve.plan, solve.job
         assert job is not None
         rows[name] = {
             "Status": result.status if result and job.state == "done" else job.state,
-            "Vehicle-km": f"{plan.objective:,.2f}" if plan else "–",
-            "Gap": f"{gap_to(plan.objective, floor):.2%}" if plan else "–",
+            plain(measure.heading): f"{measure.shown(plan.objective):,.2f}" if plan else "–",
+            "Gap": f"{gap_to(plan.objective, floor, whole):.2%}" if plan else "–",
             "Time": f"{result.seconds if result else job.seconds:.2f} s",
             "Nodes visited": f"{result.nodes:,}" if result and result.nodes is not None else "–",
         }

@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 
 import streamlit as st
 
+from evplanner.analysis.compare.runs import able_to_solve
 from evplanner.solvers import registry
 from evplanner.solvers.run import BACKENDS
 from evplanner.ui.session.workspace import Workspace
@@ -25,16 +26,20 @@ def choose_algorithm(work: Workspace, name: str) -> None:
 
 def algorithm_controls(work: Workspace) -> None:
     """Step 4: how to solve."""
+    able = able_to_solve([work.study])
+    if work.request.algorithm not in able:
+        st.toast(f"{plain(work.request.algorithm)} does not take this question, so {registry.DEFAULT} will answer it.")
+        choose_algorithm(work, registry.DEFAULT)
     request = work.request
     algorithm = registry.find(request.algorithm)
 
     bound(
         st.selectbox,
         "**4 Algorithm**",
-        "algorithm",
+        f"algorithm-{len(able)}",
         request.algorithm,
         partial(choose_algorithm, work),
-        options=list(registry.ALGORITHMS),
+        options=able,
         help=plain(algorithm.summary),
     )
     left, right = st.columns(2, gap="xsmall")

@@ -4,46 +4,63 @@ import math
 
 import streamlit as st
 
-from evplanner.analysis.indicators import Figure, trips
+from evplanner.analysis.compare.summary import gap_to
+from evplanner.analysis.indicators import Figure, headline_keys, trips
+from evplanner.analysis.objectives import Measure
+from evplanner.analysis.people import counted_as, nearby
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.result import relative_gap
 from evplanner.model.study import Study
-from evplanner.model.wording import closeness, counted, money
+from evplanner.model.wording import closeness, counted, money, number, percent
 from evplanner.solvers import registry
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.live import queue_text
 from evplanner.ui.widgets.text import duration, plain
 
-_LABELS = ("Average trip", "Longest trip", "Served", "Cost", "New stations")
+_LABELS = {
+    "average_km": "Average trip",
+    "longest_km": "Longest trip",
+    "share_served": "Served",
+    "cost": "Cost",
+    "new_stations": "New stations",
+}
 _LOOSE_GAP = 0.25
 """A wider gap tells more of the bound than of the plan, and is left to the chart."""
 
 
 def show_figures(study: Study, plan: CheckedPlan | None, out_of_date: bool) -> None:
     """Five cards. They are greyed while the plan is out of date."""
-    cards = [("–", " ")] * len(_LABELS) if plan is None else _cards(study, plan)
+    cards = _cards(study, plan) if plan else {}
     with st.container(key="figures-old" if out_of_date else "figures", horizontal=True, gap="xsmall", wrap=False):
-        for label, (value, note) in zip(_LABELS, cards, strict=True):
+        for key in headline_keys(study):
+            label, (value, note) = _LABELS.get(key) or f"{counted_as(study)} in reach", cards.get(key, ("–", " "))
             st.metric(label, plain(value), delta_description=plain(note) or "&nbsp;", border=True)
 
 
-def _cards(study: Study, plan: CheckedPlan) -> list[tuple[str, str]]:
+def _cards(study: Study, plan: CheckedPlan) -> dict[str, tuple[str, str]]:
     settings, travel, (two, three) = study.settings, trips(study, plan), plan.chargers
     new = len(plan.stations) - int(study.sites.having("existing").sum())
     budget = (
         f"of {money(settings.budget, settings.currency)}" if math.isfinite(settings.budget) else "with no budget limit"
     )
-    return [
-        ("–" if travel.average_km is None else f"{travel.average_km:,.3f} km", "for each vehicle served"),
-        (Figure("", travel.longest_km, "km").text(), f"9 in 10 within {Figure('', travel.p90_km, 'km').text()}"),
-        (
-            Figure("", travel.share_served, "share").text().replace(".0%", "%"),
-            f"{counted(travel.served, 'vehicle')} a day",
+    served = f"{counted(travel.served, 'vehicle')} a day"
+    if plan.goal == "coverage":
+        served = f"{travel.vehicles - travel.served:,} of {travel.vehicles:,} a day left out"
+    elif plan.goal != "travel":
+        served = f"{travel.served:,} a day; target {number(100 * settings.serve_share)}%"
+    cards = {
+        "average_km": ("–" if travel.average_km is None else f"{travel.average_km:,.3f} km", "for each vehicle served"),
+        "longest_km": (
+            Figure("", travel.longest_km, "km").text(),
+            f"9 in 10 within {Figure('', travel.p90_km, 'km').text()}",
         ),
-        (money(plan.cost, settings.currency), budget),
-        (f"{new:,}", f"{two:,} Level 2, {three:,} Level 3"),
-    ]
+        "share_served": ("–" if travel.share_served is None else percent(travel.share_served), served),
+        "cost": (money(plan.cost, settings.currency), budget),
+        "new_stations": (f"{new:,}", f"{two:,} Level 2, {three:,} Level 3"),
+    }
+    if "people" in headline_keys(study) and (near := nearby(study, plan)):
+        cards["people"] = percent(near.after), f"{near.reach}; today {percent(near.before)}"
+    return cards
 
 
 def status_line(work: Workspace, solve: Solve) -> str:
@@ -58,12 +75,13 @@ def status_line(work: Workspace, solve: Solve) -> str:
     if (better := work.records.better_than(solve)) and better.plan is not None:
         if result.plan is None:
             return f":orange-badge[No plan from this run] An earlier run found one. {took}"
-        excess = result.plan.objective / better.plan.objective - 1 if better.plan.objective > 0 else 0.0
+        whole = better.plan.total_weight if better.plan.goal == "coverage" else None
+        excess = gap_to(result.plan.objective, better.plan.objective, whole) if whole or better.plan.objective else 0.0
         worse = f" This one is {excess:.1%} worse." if excess >= 0.0005 else ""
         return f":orange-badge[{'Stopped' if stopped else 'Plan found'}] A better plan is known.{worse} {took}"
+    words = plain(Measure.of(solve.study).standing(result.plan, result.bound)) if result.plan else ""
     if result.status == "optimal":
-        words = "No plan has less travel."
-        if result.plan is not None and result.plan.unserved.any():
+        if result.plan is not None and result.plan.goal == "travel" and result.plan.unserved.any():
             words = f"An unserved vehicle counts as {solve.study.settings.unserved_km:,g} km of travel."
         return f":green-badge[:material/verified: Best possible] {words} {took}"
     if result.status == "infeasible":
@@ -72,9 +90,9 @@ def status_line(work: Workspace, solve: Solve) -> str:
         cause = "It was stopped before finding one." if stopped else "None was found, and none is ruled out."
         return ":red-badge[Not solved]" if job and job.error else f":orange-badge[No plan yet] {cause} {took}"
     badge = ":orange-badge[Stopped]" if stopped or (job and job.error) else ":green-badge[:material/check: Plan found]"
-    if result.gap is None or result.gap > _LOOSE_GAP:
+    if solve.study.settings.goal == "travel" and (result.gap is None or result.gap > _LOOSE_GAP):
         return f"{badge} It meets every rule, but a better one may exist. {took}"
-    return f"{badge} Proven {closeness(result.gap)}. {took}"
+    return f"{badge} {words} {took}"
 
 
 def _progress(solve: Solve) -> str:
@@ -82,9 +100,11 @@ def _progress(solve: Solve) -> str:
     if waiting := queue_text(solve.job):
         return f":violet-badge[:material/hourglass_top: Queued] {waiting}"
     plan = solve.trace.plan()
-    gap = relative_gap(plan.objective if plan else None, solve.trace.bound())
+    gap = plan.gap(solve.trace.bound()) if plan else None
     words = "Looking for a first plan." if plan is None else "Improving the plan."
-    if gap is not None and gap <= _LOOSE_GAP:
+    if plan is not None and plan.goal != "travel":
+        words = plain(Measure.of(solve.study).standing(plan, solve.trace.bound()))
+    elif gap is not None and gap <= _LOOSE_GAP:
         words = f"So far {closeness(gap)}."
     doing = "Stopping" if solve.job.stopping.is_set() else "Solving"
     return f":blue-badge[:material/sync: {doing}] {words} :gray[{solve.job.seconds:.0f} s]"

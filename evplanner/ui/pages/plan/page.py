@@ -8,9 +8,11 @@ from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan
 from evplanner.ui.pages.plan import headline, infeasible, saving, tables, why_not
 from evplanner.ui.pages.plan.algorithm_controls import algorithm_controls
+from evplanner.ui.pages.plan.floor_panel import show_floor
 from evplanner.ui.pages.plan.indicators_panel import show_indicators
 from evplanner.ui.pages.plan.map_panel import show_map, show_tools
 from evplanner.ui.pages.plan.new_site import show_new_site
+from evplanner.ui.pages.plan.question_controls import question_controls
 from evplanner.ui.pages.plan.replay import TICK_SECONDS, Replay
 from evplanner.ui.pages.plan.search_panel import show_search
 from evplanner.ui.pages.plan.settings_controls import charger_controls, limit_controls, study_controls
@@ -51,6 +53,7 @@ def show() -> None:
 
 
 def _sidebar(work: Workspace) -> None:
+    question_controls(work)
     study_controls(work)
     limit_controls(work)
     charger_controls(work)
@@ -140,7 +143,7 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     study = solve.study
     tabs = {
         "Stations": lambda: tables.show_stations(study, plan),
-        "Indicators": lambda: show_indicators(study, plan),
+        "Indicators": lambda: _indicators(work, solve, plan),
         "Assignments": lambda: tables.show_assignments(study, plan),
         "Trip lengths": lambda: draw_trips(plan, key="trip-lengths", height=300),
         "Downloads": lambda: _downloads(work, solve, plan),
@@ -149,6 +152,12 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
         if tab.open:
             with tab:
                 draw()
+
+
+def _indicators(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
+    if result := work.records.result(solve):
+        show_floor(work, solve, result)
+    show_indicators(solve.study, plan)
 
 
 def _downloads(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from evplanner.analysis.objectives import Measure
 from evplanner.model.plan import CheckedPlan
 from evplanner.solvers import registry
 from evplanner.ui.pages.plan.algorithm_controls import choose_algorithm
@@ -46,10 +47,12 @@ def show_search(work: Workspace, solve: Solve, replay: Replay | None, until: flo
             _show_trips(trace.plan(until) or solve.plan, upper)
     with st.container(gap="xxsmall"):
         if trace.objectives or trace.bounds:
-            tip = "Total travel of the best plan so far, and a bound that no plan can beat."
+            tip = "The best plan so far, and a bound that no plan can beat."
             st.markdown("**Plan and bound over time**", help=tip)
             lasted = solve.result.seconds if solve.result else 0.0
-            draw_convergence(trace, key="plan-curve", height=room - upper, until=until, lasted=lasted)
+            draw_convergence(
+                trace, Measure.of(solve.study), key="plan-curve", height=room - upper, until=until, lasted=lasted
+            )
     with st.container():
         if replay is not None:
             replay.show_controls()
@@ -67,8 +70,9 @@ def _show_trips(plan: CheckedPlan | None, height: int) -> None:
 
 
 def _offer_tree(work: Workspace, solve: Solve) -> None:
-    """One click to a tree search: of this study, or of a sample where this one may be too large for it."""
-    fits = len(work.study.demand) * len(work.study.sites) <= registry.find(_TREE_ALGORITHM).max_pairs
+    """One click to a tree search: of this study, or of a sample where this one is beyond it."""
+    tree, study = registry.find(_TREE_ALGORITHM), work.study
+    fits = len(study.demand) * len(study.sites) <= tree.max_pairs and not tree.refusal(study.settings)
     label = "Watch a search tree grow" if fits else "Watch a search tree on a small sample"
     tip = f"{plain(solve.request.algorithm)} has no search tree to show. This solves with {_TREE_ALGORITHM}."
     if (

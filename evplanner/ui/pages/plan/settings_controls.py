@@ -8,6 +8,8 @@ from typing import Any
 
 import streamlit as st
 
+from evplanner.analysis.indicators import group_columns
+from evplanner.model.roads.walking import walk_km, walk_minutes
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import Level, Settings
 from evplanner.model.wording import counted, number
@@ -16,8 +18,9 @@ from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound, fold
 from evplanner.ui.widgets.number_box import number_box
-from evplanner.ui.widgets.setting_box import setting_quantity
+from evplanner.ui.widgets.setting_box import setting_quantity, setting_scale
 from evplanner.ui.widgets.text import plain, summary
+from evplanner.ui.widgets.typed_numbers import Quantity
 
 _LIMITS = {"budget": "Any budget", "radius_km": "Any radius", "stations": "Any count"}
 _LEVELS = ("level2", "level3")
@@ -55,19 +58,32 @@ def study_controls(work: Workspace) -> None:
 
 
 def limit_controls(work: Workspace) -> None:
-    """Step 2: budget, radius, stations, and the less usual rules."""
-    settings = work.study.settings
-    _number(work, "budget", "**2 {}**")
-    for column, name in zip(st.columns(2, gap="xsmall"), ("radius_km", "stations"), strict=True):
-        with column:
-            _number(work, name)
+    """Step 2: the budget or the target, radius, stations, and the less usual rules. Each shows where it applies."""
+    settings, limits = work.study.settings, dict(_LIMITS)
+    if settings.goal == "cost" and math.isinf(settings.budget):
+        del limits["budget"]
+    applies = {
+        "budget": "budget" in limits,
+        "serve_share": settings.goal in ("cost", "longest"),
+        "district_share": settings.district_share > 0 or (bool(work.study.districts.names) and not settings.serves_all),
+    }
+    for place, name in enumerate(filter(applies.get, applies)):
+        _number(work, name, "{}" if place else "**2 {}**")
+    left, right = st.columns(2, gap="xsmall")
+    with left:
+        if settings.distance == "walking" and settings.radius_on == "travel":
+            _walk_box(work)
+        else:
+            _number(work, "radius_km")
+    with right:
+        _number(work, "stations")
     bound(
         st.pills,
         "Leave open",
-        "left-open",
-        [name for name in _LIMITS if getattr(settings, name) == _OPEN[name]],
-        partial(_leave_open, work, _LIMITS),
-        options=list(_LIMITS),
+        f"left-open-{len(limits)}",
+        [name for name in limits if getattr(settings, name) == _OPEN[name]],
+        partial(_leave_open, work, limits),
+        options=list(limits),
         format_func=_LIMITS.get,
         selection_mode="multi",
         label_visibility="collapsed",
@@ -76,25 +92,48 @@ def limit_controls(work: Workspace) -> None:
     fold("Spacing, site cost and more", "fold-rules", partial(_rule_controls, work))
 
 
+def _walk_box(work: Workspace) -> None:
+    km = work.study.settings.radius_km
+    number_box(
+        "Walk (minutes)",
+        f"setting-{work.opened.index(work.current)}-walk",
+        round(walk_minutes(km), 6) if math.isfinite(km) else None,
+        lambda minutes: _writer(work, "radius_km")(math.inf if minutes is None else walk_km(minutes)),
+        Quantity(unit="min"),
+        blank="Any",
+        help=f"The radius. Nobody walks further from a station, at {walk_km(1) * 1000:g} m a minute.",
+    )
+
+
 def _rule_controls(work: Workspace) -> None:
-    settings = work.study.settings
     _number(work, "spacing_km")
     _number(work, "site_cost")
     _setting(work, st.text_input, "currency", max_chars=8)
-    bound(
-        st.toggle,
-        "Serve every vehicle",
-        "serve-all",
-        math.isinf(settings.unserved_km),
-        lambda on: _leave_open(work, ["unserved_km"], ["unserved_km"] * on),
-        help="Off: vehicles may go unserved, and each then counts as a long trip.",
-    )
-    if math.isfinite(settings.unserved_km):
-        _number(work, "unserved_km")
+    settings, columns = work.study.settings, group_columns(work.study)
+    if settings.goal == "travel":
+        _unserved_controls(work)
+    if not settings.serves_all and set(columns) - {settings.district_column}:
+        _setting(
+            work, st.selectbox, "district_column", options=list(dict.fromkeys((settings.district_column, *columns)))
+        )
     _setting(work, st.toggle, "split")
     _travel_controls(work)
     _number(work, "default_places")
     _number(work, "default_power_kw")
+
+
+def _unserved_controls(work: Workspace) -> None:
+    serves_all = work.study.settings.serves_all
+    bound(
+        st.toggle,
+        "Serve every vehicle",
+        "serve-all",
+        serves_all,
+        lambda on: _leave_open(work, ["unserved_km"], ["unserved_km"] * on),
+        help="Off: vehicles may go unserved, and each then counts as a long trip.",
+    )
+    if not serves_all:
+        _number(work, "unserved_km")
 
 
 def _leave_open(work: Workspace, names: Iterable[str], lifted: list[str]) -> None:
@@ -111,7 +150,7 @@ def _leave_open(work: Workspace, names: Iterable[str], lifted: list[str]) -> Non
 
 def _travel_controls(work: Workspace) -> None:
     study = work.study
-    missing = {"table": study.distances is None, "roads": study.roads is None}
+    missing = {"table": study.distances is None, "roads": study.roads is None, "walking": study.roads is None}
     _choice(work, "distance", without=[kind for kind, lacks in missing.items() if lacks])
     if study.settings.distance == "straight":
         _number(work, "detour")
@@ -176,12 +215,13 @@ def _choice(work: Workspace, name: str, without: Iterable[str] = ()) -> None:
 def _number(work: Workspace, name: str, look: str = "{}", write: Callable[[Any], None] | None = None) -> None:
     """The box of a setting, with its heading in the Markdown of `look`. That of a limit is blank while it is lifted."""
     settings, words, store = work.study.settings, describe(name), write or _writer(work, name)
-    value, limit = settings.flat()[name], name in _LIMITS
+    value, limit, scale = settings.flat()[name], name in _LIMITS, setting_scale(name)
+    value = value if scale == 1 else round(value * scale, 9)
     number_box(
         look.format(words.heading(plain(settings.currency))),
         f"setting-{work.opened.index(work.current)}-{name}",
         None if limit and value == _OPEN[name] else value,
-        lambda typed: store(_OPEN[name] if typed is None else typed),
+        lambda typed: store(_OPEN[name] if typed is None else typed if scale == 1 else round(typed / scale, 12)),
         setting_quantity(name, settings.currency),
         blank="Any" if limit else "",
         help=words.help,

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from evplanner.analysis.objectives import Measure
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import Result
 from evplanner.model.study import Study
@@ -64,16 +65,16 @@ def verdict(study: Study, before: CheckedPlan, result: Result) -> list[str]:
         if result.status == "infeasible":
             return ["No plan can have a station here and still meet the settings."]
         return ["No plan with a station here was found, but none is ruled out."]
-    change, spend = after.objective - before.objective, after.cost - before.cost
-    share = f" ({change / before.objective:+.2%})" if before.objective else ""
-    travel = f"{'adds' if change > 0 else 'saves'} {abs(change):,.1f} vehicle-km a day{share}"
+    spend = after.cost - before.cost
     sentences = [
-        f"A station here {travel if abs(change) > 1e-9 else 'leaves total travel as it is'}. "
+        f"A station here {Measure.of(study).change(before.objective, after.objective)}. "
         f"The average trip goes from {before.average_km:.3f} km to {after.average_km:.3f} km.",
         f"It costs {money(abs(spend), study.settings.currency)} {'more' if spend > 0 else 'less'}."
         if spend
         else "It costs the same.",
     ]
+    if after.goal == "cost":
+        sentences[-1] = f"The plan then costs {money(after.cost, study.settings.currency)}."
     if lost := int(after.unserved.sum() - before.unserved.sum()):
         sentences[-1] += f" It serves {counted(abs(lost), 'vehicle')} a day {'fewer' if lost > 0 else 'more'}."
     closed = sorted(set(before.station_site.tolist()) - set(after.station_site.tolist()))

@@ -10,12 +10,15 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from evplanner.analysis.objectives import Measure
 from evplanner.analysis.sweep import Sweep, curve_columns, site_columns, solve_task, sweep_files
 from evplanner.files.tabular.archive import make_zip
 from evplanner.model.errors import InputError
 from evplanner.model.setting_words import describe
+from evplanner.model.settings import SHARE
 from evplanner.model.wording import counted
 from evplanner.ui.frame import go_to
+from evplanner.ui.pages.scenarios.sweep_ranges import DECIMALS, usual_range, worth_varying
 from evplanner.ui.session.workspace import Opened, Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.controls import field_box, field_widget
@@ -23,7 +26,7 @@ from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.live import live, show_trouble
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.number_box import any_refused, number_box
-from evplanner.ui.widgets.setting_box import setting_quantity
+from evplanner.ui.widgets.setting_box import setting_quantity, setting_scale
 from evplanner.ui.widgets.text import input_errors, plain
 from evplanner.ui.widgets.typed_numbers import Quantity
 from evplanner.ui.widgets.window import palette, window
@@ -34,8 +37,6 @@ from evplanner.workers.job import Job
 from evplanner.workers.pool import shared_pool
 
 _JOB = "sweep"
-_DECIMALS = {"budget": 0, "radius_km": 3, "stations": 0}
-"""The settings that can be varied, and how finely."""
 
 
 @dataclass
@@ -45,7 +46,7 @@ class _Sweeping:
     """By study, setting, and From or To."""
     count: int = 8
     seconds: float = 5
-    any_count: bool = False
+    any_count: bool = True
     sweep: Sweep | None = None
 
 
@@ -72,30 +73,29 @@ def show_sweep(work: Workspace) -> None:
         st.info(f"Solve **{plain(work.study.name)}** at several values of one setting, and see what each step buys.")
 
 
-def _usual_range(work: Workspace, key: str) -> tuple[float, float]:
-    settings, plan = work.study.settings, work.latest.plan if work.latest else None
-    now = getattr(settings, key)
-    if now == "any" or math.isinf(now):
-        now = {"budget": 60_000, "radius_km": 5, "stations": 8}[key]
-        if plan is not None and plan.assignments:
-            now = {"budget": plan.cost, "radius_km": plan.trip_km.max(), "stations": len(plan.stations)}[key]
-    low, high = (0.8, 1.5) if key == "budget" else (0.6, 1.3)
-    return float(round(now * low, _DECIMALS[key])), float(round(now * high, _DECIMALS[key]))
-
-
 def _controls(work: Workspace) -> None:
     running = _JOB in work.jobs and work.jobs[_JOB].active
     state, currency = work.state(_Sweeping), work.study.settings.currency
+    study, keys = work.study, worth_varying(work.study)
+    key = state.key = state.key if state.key in keys else keys[0]
+    fixed = key != "stations" and study.settings.stations != "any"
     with st.container(horizontal=True, vertical_alignment="top", key="sweep-controls"):
-        tip, labels = "Every other setting stays as it is on the Plan page.", {k: describe(k).label for k in _DECIMALS}
+        tip, labels = "Every other setting stays as it is on the Plan page.", {k: describe(k).label for k in keys}
         field_widget(
-            st.selectbox, "Vary", "sweep", state, "key", options=list(labels), format_func=labels.get, help=tip
+            st.selectbox,
+            "Vary",
+            f"sweep-{'-'.join(keys)}",
+            state,
+            "key",
+            options=keys,
+            format_func=labels.get,
+            help=tip,
         )
-        key, ends = state.key, []
+        scale, ends, plan = setting_scale(key), [], work.latest.plan if work.latest else None
         quantity = setting_quantity(key, currency)
-        for end, usual in zip(("From", "To"), _usual_range(work, key), strict=True):
+        for end, usual in zip(("From", "To"), usual_range(work.study, plan, key), strict=True):
             place, label = (work.current, key, end), f"{end} ({plain(quantity.unit)})" if quantity.unit else end
-            ends.append(state.typed_ends.get(place, usual))
+            ends.append(state.typed_ends.get(place, round(usual * scale, 9)))
             number_box(label, f"sweep-{end}-{key}", ends[-1], partial(state.typed_ends.__setitem__, place), quantity)
         field_box("Values", "sweep", state, "count", Quantity(2, 40, whole=True), help="They are evenly spaced.")
         tip = "The time limit of each run."
@@ -104,16 +104,14 @@ def _controls(work: Workspace) -> None:
         start = st.button("Sweep", type="primary", icon=":material/play_arrow:", disabled=held)
         if st.button("Stop", icon=":material/stop:", disabled=not running):
             work.jobs[_JOB].stop()
-    study = work.study
-    if key == "budget" and study.settings.stations != "any":
-        label = f"Let the budget decide the number of stations, in place of {study.settings.stations:,}"
+    if fixed:
+        label = f"Let the budget decide the number of stations, in place of {work.study.settings.stations:,}"
         tip = "With a fixed number, more money buys only chargers."
         field_widget(st.checkbox, label, "sweep", state, "any_count", help=tip)
-        if state.any_count:
-            study = study.with_settings({"stations": "any"})
     if start and not held:
         with input_errors():
-            values = np.unique(np.linspace(ends[0], ends[1], state.count).round(_DECIMALS[key]))
+            study = study.with_settings({"stations": "any"}) if fixed and state.any_count else study
+            values = np.unique((np.linspace(ends[0], ends[1], state.count) / scale).round(DECIMALS[key]))
             sweep = Sweep(study, key, values.tolist(), replace(work.request, time_limit=state.seconds))
             job = Job(sweep_job, sweep, sink=lambda ending: sweep.record(*ending))
             work.jobs[_JOB], state.sweep = shared_pool().submit(job), sweep
@@ -135,7 +133,7 @@ def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
     left, right = st.columns(2)
     with left:
         _curve(sweep, height + 30)
-        if any(plan.unserved.any() for plan in sweep.plans):
+        if any(plan.goal == "travel" and plan.unserved.any() for plan in sweep.plans):
             st.caption(f"Total travel counts each unserved vehicle as {sweep.study.settings.unserved_km:,g} km.")
     with right:
         draw_map(sweep.study, _site_layers(sweep), key="sweep-map", height=height)
@@ -147,8 +145,8 @@ def _curve(sweep: Sweep, height: int) -> None:
     def clicked(value: float) -> None:
         st.session_state["sweep-clicked"] = value
 
-    figure = sweep_curve(sweep, palette())
-    draw_figure(figure, key="sweep-curve", height=height, alt="Total travel at each value", of=sweep, on_click=clicked)
+    figure, alt = sweep_curve(sweep, palette()), f"{Measure.of(sweep.study).label} at each value"
+    draw_figure(figure, key="sweep-curve", height=height, alt=alt, of=sweep, on_click=clicked)
 
 
 def _site_layers(sweep: Sweep) -> list[Layer]:
@@ -171,13 +169,16 @@ def _site_layers(sweep: Sweep) -> list[Layer]:
 
 def _tables(sweep: Sweep) -> None:
     number, currency = st.column_config.NumberColumn, sweep.study.settings.currency
+    setting = describe(sweep.key)
     runs: dict[str, Any] = {
-        sweep.key: number(describe(sweep.key).heading(currency), format="localized"),
+        sweep.key: number(setting.heading(currency), format="percent" if setting.unit == SHARE else "localized"),
         "status": "Status",
         "average_km": number("Average trip", format="%.3f km"),
+        **({"longest_km": number("Longest trip", format="%.3f km")} if sweep.study.settings.goal == "longest" else {}),
         "share_served": number("Served", format="percent"),
         "open_stations": "Stations",
         "cost": number(f"Cost ({currency})", format="localized"),
+        "gap": number("Gap", format="percent", help="How far the plan may be from the best possible."),
         "carried_from": st.column_config.TextColumn("Plan from", help="Another value's plan was better, and fits."),
         **({"error": "Trouble"} if any(point.error for point in sweep.points) else {}),
     }

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from evplanner.analysis.objectives import Measure
 from evplanner.model.plan import CheckedPlan
 from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.window import palette
@@ -12,18 +13,20 @@ from evplanner.views.charts.trips import trip_histogram
 from evplanner.views.trace import Trace
 
 
-def draw_convergence(trace: Trace, *, key: str, height: int, until: float, lasted: float) -> None:
+def draw_convergence(trace: Trace, measure: Measure, *, key: str, height: int, until: float, lasted: float) -> None:
     """The best plan and the bound up to the time `until`. A run may have `lasted` beyond its last event."""
     objectives, bounds = list(trace.objectives), list(trace.bounds)
-    figure = convergence(objectives, bounds, palette(), until=until, lasted=max(lasted, trace.seconds))
+    figure = convergence(objectives, bounds, palette(), measure=measure, until=until, lasted=max(lasted, trace.seconds))
     draw_figure(figure, key=key, height=height, alt="Best plan and bound over time", of=trace)
 
 
-def draw_race(traces: Mapping[str, Trace], *, key: str, height: int) -> None:
+def draw_race(traces: Mapping[str, Trace], measure: Measure, *, key: str, height: int) -> None:
     """The best plans and the bounds of several runs, by name."""
     runs = {name: (list(trace.objectives), list(trace.bounds), trace.seconds) for name, trace in traces.items()}
     first = next(iter(traces.values()))
-    draw_figure(race(runs, palette()), key=key, height=height, alt="Best plans and bounds over time", of=first)
+    draw_figure(
+        race(runs, palette(), measure=measure), key=key, height=height, alt="Best plans and bounds over time", of=first
+    )
 
 
 def draw_samples(trace: Trace, *, key: str, height: int, until: float = math.inf) -> None:

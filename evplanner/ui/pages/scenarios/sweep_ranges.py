@@ -1,0 +1,57 @@
+"""Which settings are worth a sweep under a study's goal, and over which values."""
+
+import math
+from contextlib import suppress
+from functools import lru_cache
+
+from evplanner.model.errors import InputError
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.prices.budget import first_budget
+from evplanner.model.study import Study
+
+DECIMALS = {
+    "budget": 0,
+    "serve_share": 3,
+    "radius_km": 3,
+    "stations": 0,
+    "growth": 2,
+    "district_share": 3,
+    "busy_limit": 3,
+}
+"""The settings that can be varied, and how finely."""
+_RANGES = {"serve_share": (0.3, 1.0), "district_share": (0.0, 0.7), "busy_limit": (0.05, 0.4), "growth": (1.0, 2.75)}
+"""Each has round steps at the usual eight values."""
+
+
+def worth_varying(study: Study) -> list[str]:
+    """The settings that can change the answer to this study's question, the most telling first."""
+    settings = study.settings
+    applies = {
+        "budget": settings.goal != "cost",
+        "serve_share": settings.goal in ("cost", "longest"),
+        "district_share": bool(study.districts.names) and not settings.serves_all,
+    }
+    return [key for key in DECIMALS if applies.get(key, True)]
+
+
+def usual_range(study: Study, plan: CheckedPlan | None, key: str) -> tuple[float, float]:
+    """Values around the study's own or, where it has no limit, around those of its plan."""
+    if key in _RANGES:
+        return _RANGES[key]
+    now = getattr(study.settings, key)
+    if now == "any" or math.isinf(now):
+        now = {"budget": 60_000, "radius_km": 5, "stations": 8}[key]
+        if plan is not None and plan.assignments:
+            now = {"budget": plan.cost, "radius_km": plan.trip_km.max(), "stations": len(plan.stations)}[key]
+    low, high = (0.4 * now, 1.8 * now) if key == "budget" else (0.6 * now, 1.3 * now)
+    if key == "budget" and study.settings.serves_all:
+        low = min(max(low, _enough_for_all(study)), now)
+    return float(round(low, DECIMALS[key])), float(round(high, DECIMALS[key]))
+
+
+@lru_cache(maxsize=4)
+def _enough_for_all(study: Study) -> float:
+    """Where everyone must be served, the budgets far below this have no plan to show."""
+    with suppress(InputError):
+        return first_budget(study, spare=0.0).amount
+    return 0.0
