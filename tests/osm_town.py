@@ -35,7 +35,9 @@ class OsmFile:
 
     def multipolygon(self, outer, **tags):
         member = f'<member type="way" ref="{outer}" role="outer"/>'
-        self.relations.append(f'<relation id="1">{member}{_tags({"type": "multipolygon", **tags})}</relation>')
+        self.relations.append(
+            f'<relation id="{len(self.relations) + 1}">{member}{_tags({"type": "multipolygon", **tags})}</relation>'
+        )
 
     def xml(self):
         body = "\n".join((*self.nodes, *self.ways, *self.relations))

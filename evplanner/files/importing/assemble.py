@@ -14,6 +14,7 @@ from evplanner.files.importing.first_settings import DETOUR, with_first_settings
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm import places as osm_places
 from evplanner.files.importing.osm.area import Area
+from evplanner.files.importing.osm.demand import estimated_demand
 from evplanner.files.importing.osm.extract import CREDIT, Extract
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sheets import Sheet
@@ -67,7 +68,7 @@ def assemble(
     if extract is not None:
         findings.credits.append(CREDIT)
         findings.notes += extract.notes
-        demand = demand or osm_places.estimated_demand(extract, options, findings)
+        demand = demand or estimated_demand(extract, options, findings)
         candidates = candidates or osm_places.candidates(extract, options, findings)
         existing = existing or osm_places.stations(extract, options, findings)
     sites = joined(candidates, existing) if candidates and existing else candidates or existing

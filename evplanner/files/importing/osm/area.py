@@ -66,6 +66,15 @@ def box_area(text: str) -> Area:
     return Area(shapely.box(west, south, east, north))
 
 
+def circle_area(centre: Floats, km: float) -> Area:
+    """The area within some kilometres of a position."""
+    import shapely
+
+    angles = np.linspace(0, 2 * np.pi, 64, endpoint=False)
+    east = np.cos(angles) / max(np.cos(np.radians(centre[1])), 0.1)
+    return Area(shapely.Polygon(centre + km / KM_A_DEGREE * np.column_stack((east, np.sin(angles)))))
+
+
 def polygons_area(shapes: Any) -> Area | None:
     """The area that the polygons among some shapes cover, if there are any."""
     import shapely

@@ -3,9 +3,9 @@
 import os
 import re
 import tempfile
-from array import array
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import compress, pairwise
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,14 +13,22 @@ import numpy as np
 
 from evplanner.files.disk import read_bytes
 from evplanner.files.importing.osm import tags as osm_tags
-from evplanner.files.importing.osm.area import KM_A_DEGREE, Area
-from evplanner.files.importing.osm.ways import Ways
+from evplanner.files.importing.osm.area import Area, box_area, polygons_area
+from evplanner.files.importing.osm.outlines import Outlines
+from evplanner.files.importing.osm.population import Counted, Homes, populate
+from evplanner.files.importing.osm.ways import Kerbs, Streets, Ways
 from evplanner.model import limits
 from evplanner.model.arrays import Floats
 from evplanner.model.errors import InputError
+from evplanner.model.progress import Progress, silent
 from evplanner.model.roads.network import RoadNetwork
 
 CREDIT = "© OpenStreetMap contributors (ODbL), openstreetmap.org/copyright"
+_AREA_KEYS = ("amenity", "building", "place", "boundary")
+_KEYS = ("highway", "route", *_AREA_KEYS)
+_LARGEST_HOME_M2 = 3000.0
+"""Any more ground than this is mostly not lived on."""
+_OBJECTS_A_REPORT = 5000
 
 
 class Spot(NamedTuple):
@@ -30,58 +38,85 @@ class Spot(NamedTuple):
     lon: float
     lat: float
     tags: dict[str, str]
+    radius_km: float = 0.0
+    """How far its outline reaches from its position."""
 
 
 @dataclass(frozen=True, eq=False)
 class Extract:
-    """What a plan needs from OpenStreetMap. A row of `homes` is a building's lon, lat and floor area in m²."""
+    """What a plan needs from OpenStreetMap."""
 
     file: str
     roads: RoadNetwork | None
+    kerbs: Kerbs | None
     spots: list[Spot]
-    homes: Floats
+    homes: Homes
     centre: Floats
     notes: tuple[str, ...]
 
     def within(self, area: Area) -> "Extract":
         """The same roads, with only the spots and homes of an area."""
         inside = area.holds(np.array([spot[1:3] for spot in self.spots]).reshape(-1, 2))
-        return replace(self, spots=list(compress(self.spots, inside)), homes=self.homes[area.holds(self.homes)])
+        homes = self.homes.only(area.holds(self.homes.xy))
+        return replace(self, spots=list(compress(self.spots, inside)), homes=homes)
 
 
-def read_upload(data: bytes, file: str, area: Area | None) -> Extract:
+def read_upload(data: bytes, file: str, area: Area | None, progress: Progress = silent) -> Extract:
     """Read the content of a file that was uploaded."""
     limits.refuse_above(limits.UPLOAD_BYTES, len(data), f"bytes in {file}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "upload")
         path.write_bytes(data)
-        return read_extract(path, area, file)
+        return read_extract(path, area, file, progress)
 
 
-def read_extract(path: Path, area: Area | None, file: str = "") -> Extract:
-    """Read a file, or the part of it that lies in an area. Messages call it `file`."""
+def read_extract(
+    path: Path, area: Area | None, file: str = "", progress: Progress = silent, covered: Area | None = None
+) -> Extract:
+    """Read a file, or the part of it that lies in an area. Messages call it `file`.
+
+    `covered` is the area of which the file holds everything, where the file does not state that itself.
+    """
     import osmium
 
     file, reader = file or path.name, _Reader(area)
     try:
         with path.open("rb") as stream:
-            start = stream.read(400)
+            start = stream.read(1000)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     if b"OSMHeader" not in start and not start.lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"<"):
         raise InputError.at(file, None, "this is not an .osm.pbf or .osm file. Unpack it first if it is packed.")
+    progress(f"Reading {file}", None)
     try:
         with tempfile.TemporaryDirectory(dir=_plain_scratch(), ignore_cleanup_errors=True) as folder:
             pbf = path.resolve() if b"OSMHeader" in start else _sorted_copy(path, Path(folder, "sorted.osm.pbf"))
             processor = osmium.FileProcessor(_source(pbf)).with_locations()
-            processor.with_areas(osmium.filter.KeyFilter("amenity", "building"))
-            for item in processor.with_filter(osmium.filter.KeyFilter("highway", "amenity", "building")):
+            covered = covered or _stated_bounds(processor.header.box(), start)
+            processor.with_areas(osmium.filter.KeyFilter(*_AREA_KEYS))
+            for number, item in enumerate(processor.with_filter(osmium.filter.KeyFilter(*_KEYS)), 1):
                 reader.take(item)
+                if number % _OBJECTS_A_REPORT == 0:
+                    progress(f"Reading {file}: {reader.ways.drivable:,} roads, {len(reader.floors):,} homes", None)
     except InputError:
         raise
     except (RuntimeError, OSError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError.at(file, None, f"this OpenStreetMap file is damaged or truncated ({error}).") from None
-    return reader.extract(file)
+    progress(f"Joining up the roads of {file}", None)
+    return reader.extract(file, covered)
+
+
+def _stated_bounds(box: Any, start: bytes) -> Area | None:
+    """The box in the header of a .pbf file, or at the `start` of an XML one."""
+    edges = [
+        re.search(rb"<bounds[^>]* %b=.([-.0-9]+)" % key, start) for key in (b"minlon", b"minlat", b"maxlon", b"maxlat")
+    ]
+    corners = [edge[1].decode() for edge in edges if edge]
+    if box.valid():
+        corners = [box.bottom_left.lon, box.bottom_left.lat, box.top_right.lon, box.top_right.lat]
+    with suppress(InputError):
+        return box_area(",".join(map(str, corners)))
+    return None
 
 
 def _source(pbf: Path) -> Any:
@@ -112,71 +147,77 @@ def _sorted_copy(xml: Path, pbf: Path) -> Path:
 
 
 class _Reader:
-    """Gathers roads, spots and homes, in flat arrays, from the objects of a file."""
+    """Gathers roads, spots, homes and populations from the objects of a file."""
 
     def __init__(self, area: Area | None) -> None:
-        self.area, around = area, area.for_roads() if area else None
-        self.box = around.shape.bounds if around else (-180, -90, 180, 90)
-        self.ways, self.homes = Ways(around), array("d")
-        self.spots: dict[str, Spot] = {}
+        self.area, self.ways = area, Ways(area.for_roads() if area else None)
+        self.homes, self.floors = Outlines(), list[float]()
+        self.spots, self.spot_tags = Outlines(), list[tuple[str, dict[str, str]]]()
+        self.places, self.place_tags = Outlines(), list[dict[str, str]]()
+        self.relations: dict[str, dict[str, str]] = {}
+        """The spots that are relations. They stay without a position unless their outline can be put together."""
 
     def take(self, item: Any) -> None:
-        tags = dict(item.tags)
-        if item.is_relation() and tags.get("amenity") in osm_tags.AMENITIES and self.area is None:
-            # It stays without a position unless its outline can be put together.
-            self.spots.setdefault(f"relation/{item.id}", Spot(f"relation/{item.id}", np.nan, np.nan, tags))
-        if item.is_relation() or (item.is_area() and item.from_way()):
+        kind = item.type_str()
+        if kind == "a" and item.from_way():
             return
-        if item.is_way() and "highway" in tags:
+        tags = {tag.k: tag.v for tag in item.tags}
+        amenity = tags.get("amenity") in osm_tags.AMENITIES
+        if kind == "r":
+            self.relations |= {f"relation/{item.id}": tags} if amenity else {}
+            return
+        if kind == "w" and ("highway" in tags or osm_tags.is_ferry(tags)):
             self.ways.take(item, tags)
-        amenity, floors = tags.get("amenity") in osm_tags.AMENITIES, osm_tags.home_floors(tags)
-        if not amenity and not (floors and not item.is_node()):
-            return
-        if item.is_area():
-            rings, id_ = [_ring(ring) for ring in item.outer_rings()], f"relation/{item.orig_id()}"
-        elif item.is_way():
-            rings, id_ = [_ring(item.nodes)], f"way/{item.id}"
-        else:
-            rings, id_ = [_ring([item])], f"node/{item.id}"
-        lon, lat, square_m = max(rings, key=lambda ring: ring[2], default=(np.nan, np.nan, 0.0))
-        if amenity and (self.area is None or self._in_box(lon, lat)):
-            self.spots[id_] = Spot(id_, round(lon, 7), round(lat, 7), tags)
-        elif not amenity and self._in_box(lon, lat):
-            self.homes.extend((lon, lat, min(square_m, 3000.0) * floors))  # Anything larger is mostly not a home.
+        if amenity:
+            id_ = f"relation/{item.orig_id()}" if kind == "a" else f"{'way' if kind == 'w' else 'node'}/{item.id}"
+            self.spots.add(item)
+            self.spot_tags.append((id_, tags))
+        elif kind != "n" and (floors := osm_tags.home_floors(tags)):
+            self.homes.add(item)
+            self.floors.append(floors)
+        elif osm_tags.counts_people(tags) and (kind != "w" or item.is_closed()):
+            self.places.add(item)
+            self.place_tags.append(tags)
 
-    def _in_box(self, lon: float, lat: float) -> bool:
-        west, south, east, north = self.box
-        return bool(west <= lon <= east and south <= lat <= north)
-
-    def extract(self, file: str) -> Extract:
-        roads, homes = self.ways.network(), np.array(self.homes).reshape(-1, 3)
-        spots = list(self.spots.values())
-        spot_xy = np.array([spot[1:3] for spot in spots]).reshape(-1, 2)
-        everything = np.vstack((homes[:, :2], spot_xy, roads.xy if roads else np.empty((0, 2))))
+    def extract(self, file: str, covered: Area | None) -> Extract:
+        streets, spots, homes = self.ways.streets(), self._spots(), self._homes(covered)
+        roads, kerbs = (streets.roads, streets.kerbs) if streets else (None, None)
+        whole = Extract(file, roads, kerbs, spots, homes, np.zeros(2), (self._note(file, streets),))
+        part = whole.within(self.area) if self.area else whole
+        spot_xy = np.array([spot[1:3] for spot in part.spots]).reshape(-1, 2)
+        everything = np.vstack((part.homes.xy, spot_xy, roads.xy if roads else np.empty((0, 2))))
         if np.isnan(everything).all():
             where = " in the area. Is the box in the order west, south, east, north?" if self.area else "."
             raise InputError.at(file, None, f"there are no roads, car parks or buildings{where}")
-        note = f"{file} has no drivable roads."
-        if roads is not None:
-            note = f"{file}: {roads.km.sum():,.0f} km of drivable road, {roads.km[roads.oneway].sum():,.0f} km one-way."
-        if self.ways.incomplete:
-            note += f" {self.ways.incomplete:,} of {self.ways.drivable:,} ways end where the file lacks their nodes."
-        whole = Extract(file, roads, spots, homes, np.nanmedian(everything, axis=0), (note,))
-        return whole.within(self.area) if self.area else whole
+        return replace(part, centre=np.nanmedian(everything, axis=0))
 
+    def _spots(self) -> list[Spot]:
+        xy, _, radius = self.spots.measured()
+        found = zip(self.spot_tags, xy.round(7).tolist(), radius.tolist(), strict=True)
+        spots = {id_: Spot(id_, lon, lat, tags, km) for (id_, tags), (lon, lat), km in found}
+        lost = [Spot(id_, np.nan, np.nan, tags) for id_, tags in self.relations.items() if id_ not in spots]
+        return [*spots.values(), *lost]
 
-def _ring(nodes: Any) -> tuple[float, float, float]:
-    """The centroid of a ring and its area in m²; the mean of the nodes where they enclose nothing."""
-    points = [(node.lon, node.lat) for node in nodes if node.location.valid()]
-    if not points:
-        return np.nan, np.nan, 0.0
-    lon, lat = points[0]
-    offsets = [(x - lon, y - lat) for x, y in points]
-    twice = east = north = 0.0
-    for (x0, y0), (x1, y1) in pairwise(offsets):
-        cross = x0 * y1 - x1 * y0
-        twice, east, north = twice + cross, east + (x0 + x1) * cross, north + (y0 + y1) * cross
-    if abs(twice) < 1e-12 or points[0] != points[-1]:
-        return lon + sum(x for x, _ in offsets) / len(points), lat + sum(y for _, y in offsets) / len(points), 0.0
-    square_m = abs(twice) / 2 * (1000 * KM_A_DEGREE) ** 2 * np.cos(np.radians(lat))
-    return lon + east / (3 * twice), lat + north / (3 * twice), square_m
+    def _homes(self, covered: Area | None) -> Homes:
+        """All the homes of the file, since the people of a town are shared among those outside the area too."""
+        xy, ground, _ = self.homes.measured()
+        floor = np.minimum(ground, _LARGEST_HOME_M2) * self.floors
+        counts = []
+        for tags, shape in zip(self.place_tags, self.places.shapes(), strict=True):
+            if shape is not None and shape.geom_type == "Point":
+                counts.append(Counted.of(tags, shape))
+            elif shape is not None and (border := polygons_area(shape)):
+                counts.append(Counted.of(tags, border.shape))
+        return populate(xy[floor > 0], floor[floor > 0], counts, covered)
+
+    def _note(self, file: str, streets: Streets | None) -> str:
+        if streets is None:
+            return f"{file} has no drivable roads."
+        roads, ways = streets.roads, self.ways
+        km, oneway = roads.km[~streets.ferry].sum(), roads.km[roads.oneway].sum()
+        note = f"{file}: {km:,.0f} km of drivable road, {oneway:,.0f} km one-way."
+        if streets.ferry.any():
+            note += f" Car ferries add {roads.km[streets.ferry].sum():,.1f} km, which count as road, with no wait."
+        if ways.incomplete:
+            note += f" {ways.incomplete:,} of {ways.drivable:,} ways end where the file lacks their nodes."
+        return note

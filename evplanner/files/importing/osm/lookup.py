@@ -23,6 +23,10 @@ OVERPASS = Service("Overpass", "EVPLANNER_OVERPASS_URL", "https://overpass-api.d
 
 _QUERY_SECONDS = 180
 _MOST_SQUARE_KM = 5_000
+_HOMES = (
+    *('way["building"]', 'relation["building"]', 'node["place"]["population"]'),
+    'relation["boundary"="administrative"]["admin_level"~"^(7|8|9|10)$"]',
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +98,11 @@ def download(area: Area, buildings: bool, say: Callable[[str], Any]) -> Extract:
     box = f"({south:.5f},{west:.5f},{north:.5f},{east:.5f})"
     ways = "|".join((*tags.DRIVABLE, *tags.PATHS))
     wanted = [f'way["highway"~"^({ways})$"]', f'nwr["amenity"~"^({"|".join(tags.AMENITIES)})$"]']
-    wanted += ['way["building"]', 'relation["building"]'] if buildings else []
+    wanted += ['way["route"="ferry"]', *(_HOMES if buildings else ())]
     query = f"[out:xml][timeout:{_QUERY_SECONDS}];({''.join(f'{part}{box};' for part in wanted)});(._;>;);out body;"
-    return read_extract(OVERPASS.ask("POST", "", {"data": query}, _check_whole, say), area, "OpenStreetMap")
+    return read_extract(
+        OVERPASS.ask("POST", "", {"data": query}, _check_whole, say), area, "OpenStreetMap", covered=Area(around)
+    )
 
 
 def _check_whole(reply: Path) -> None:

@@ -1,9 +1,7 @@
-"""What OpenStreetMap's tags say of a road, a car park, a charging station or a building."""
+"""What OpenStreetMap's tags say of a road, a car park, a place or a building."""
 
 import re
 from collections.abc import Mapping
-
-from evplanner.files.importing.chargers import is_level3
 
 Tags = Mapping[str, str]
 
@@ -12,7 +10,7 @@ DRIVABLE = (
     *("motorway_link", "trunk_link", "primary_link", "secondary_link", "tertiary_link", "service", "road"),
 )
 PATHS = ("footway", "path", "pedestrian", "steps", "track", "cycleway", "bridleway", "corridor", "platform")
-AMENITIES = ("parking", "fuel", "charging_station")
+AMENITIES = ("parking", "parking_entrance", "fuel", "charging_station")
 
 _BARRED = ("no", "private", "agricultural", "forestry", "emergency", "military", "delivery", "bus", "psv")
 _NOT_PUBLIC = (*_BARRED, "permit", "residents", "employees", "staff")
@@ -21,7 +19,11 @@ _HOMES = (
     *("dormitory", "farm"),
 )
 _OTHER_USES = ("amenity", "shop", "office", "industrial", "tourism", "leisure", "man_made", "power", "aeroway")
-_FAST_SOCKETS = ("combo", "chademo", "supercharger", "nacs")
+_LOCK_UPS = ("garage_boxes", "garages", "garage", "carports", "sheds")
+_KERB_STREETS = ("secondary", "tertiary", "unclassified", "residential", "living_street")
+_NO_PARKING = ("no", "no_parking", "no_stopping", "fire_lane")
+_KERB_RULE = re.compile(r"parking:(lane:|condition:)?(both|left|right)")
+_FASTEST_KERB_KMH = 60
 
 
 def _car_access(tags: Tags) -> str:
@@ -29,8 +31,16 @@ def _car_access(tags: Tags) -> str:
     return next((tags[key] for key in ("motorcar", "motor_vehicle", "vehicle", "access") if key in tags), "yes")
 
 
+def is_ferry(tags: Tags) -> bool:
+    """Whether a way is the course of a ferry."""
+    return tags.get("route") == "ferry"
+
+
 def is_drivable(tags: Tags) -> bool:
-    """Whether anyone may drive a car along a way."""
+    """Whether anyone may drive a car along a way. A ferry must be tagged for cars, since many carry none."""
+    if is_ferry(tags):
+        stated = next((tags[key] for key in ("motorcar", "motor_vehicle", "vehicle") if key in tags), None)
+        return tags.get("ferry") in DRIVABLE if stated is None else stated not in _BARRED
     special = tags.get("area") == "yes" or tags.get("service") == "emergency_access"
     return tags.get("highway") in DRIVABLE and not special and _car_access(tags) not in _BARRED
 
@@ -56,13 +66,35 @@ def direction(tags: Tags) -> int:
 def is_through(tags: Tags) -> bool:
     """Whether a road cannot be joined from the side."""
     apart = tags.get("tunnel") == "yes" or tags.get("bridge", "no") != "no" or tags.get("motorroad") == "yes"
-    return apart or tags.get("highway") in ("motorway", "motorway_link", "trunk_link")
+    return apart or is_ferry(tags) or tags.get("highway") in ("motorway", "motorway_link", "trunk_link")
+
+
+def has_kerb(tags: Tags) -> bool:
+    """Whether cars could stand and charge along a road: a town street, where parking is not ruled out on both sides."""
+    if tags.get("highway") not in _KERB_STREETS or "junction" in tags or "tunnel" in tags or is_through(tags):
+        return False
+    number, _, unit = tags.get("maxspeed", "").partition(" ")
+    if (count(number) or 0) * (1.609 if unit == "mph" else 1) > _FASTEST_KERB_KMH or number.endswith("rural"):
+        return False
+    barred = {key.split(":")[-1] for key, value in tags.items() if value in _NO_PARKING and _KERB_RULE.fullmatch(key)}
+    return "both" not in barred and barred != {"left", "right"}
 
 
 def why_not_public(tags: Tags) -> str:
     """Why the public cannot take a car to a car park or a station; blank if it can."""
-    access = tags["access"] if tags.get("access") in _NOT_PUBLIC else _car_access(tags)
-    return f"it is private (access = {access})" if access in _NOT_PUBLIC else ""
+    stated = tags["access"] if tags.get("access") in _NOT_PUBLIC else _car_access(tags)
+    if stated in _NOT_PUBLIC:
+        return f"it is private (access = {stated})"
+    if tags.get("parking") in _LOCK_UPS and "access" not in tags:
+        return f"it is private (parking = {tags['parking']})"
+    return ""
+
+
+def access(tags: Tags) -> str:
+    """Who may use a car park or a station: `public`, `customers` or `private`."""
+    if why_not_public(tags):
+        return "private"
+    return "customers" if {tags.get("access"), _car_access(tags)} & {"customers", "customer"} else "public"
 
 
 def is_closed(tags: Tags) -> bool:
@@ -76,31 +108,15 @@ def count(text: str) -> int | None:
     return int(text) if re.fullmatch(r"[0-9]{1,6}", text.strip()) else None
 
 
-def _kw(text: str) -> float:
-    found = re.findall(r"([0-9]+(?:[.,][0-9]+)?)\s*([km]?)[wv]", text.lower())
-    scale = {"": 0.001, "k": 1, "m": 1000}
-    return max((float(number.replace(",", ".")) * scale[prefix] for number, prefix in found), default=0.0)
+def population(text: str) -> int | None:
+    """The number in a `population` tag, which may have marks between its thousands."""
+    found = re.fullmatch(r"[0-9]{1,10}|[0-9]{1,3}([\s,.'][0-9]{3}){1,3}", text.strip())
+    return int(re.sub(r"\D", "", found[0])) if found else None
 
 
-def chargers(tags: Tags, level2_max_kw: float) -> tuple[int, int, bool]:
-    """A station's Level 2 and Level 3 chargers, and whether its tags leave their number or power to be assumed."""
-    overall, capacity = _kw(tags.get("charging_station:output", "")), count(tags.get("capacity", ""))
-    slow = fast = 0
-    for key, value in tags.items():
-        if re.fullmatch(r"socket:\w+", key) and value not in ("no", "0"):
-            kw, number = _kw(tags.get(f"{key}:output", "")), count(value) or 1
-            if is_level3(kw, level2_max_kw) if kw else any(name in key for name in _FAST_SOCKETS):
-                fast = max(fast, number)  # The fast plugs of one charger cannot be used together.
-            else:
-                slow = max(slow, number)
-    if not slow + fast:
-        number = capacity or 1
-        slow, fast = (0, number) if is_level3(overall, level2_max_kw) else (number, 0)
-        return slow, fast, not (capacity and overall)
-    if capacity:
-        fast = min(fast, capacity) if slow else capacity
-        slow = capacity - fast
-    return slow, fast, False
+def counts_people(tags: Tags) -> bool:
+    """Whether an object is a place or a boundary, to which a population may belong."""
+    return "place" in tags or tags.get("boundary") in ("administrative", "census", "statistical")
 
 
 def home_floors(tags: Tags) -> float:

@@ -2,7 +2,7 @@
 
 from array import array
 from enum import IntFlag, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,25 @@ class Use(IntFlag):
     WALK = auto()
     ONEWAY = auto()
     THROUGH = auto()
+    FERRY = auto()
+    KERB = auto()
+
+
+class Kerbs(NamedTuple):
+    """The segments of the roads along which cars could stand, each with the place of its street among the `names`."""
+
+    segments: Ints
+    street: Ints
+    names: tuple[str, ...]
+
+
+class Streets(NamedTuple):
+    """What the ways of a file come to."""
+
+    roads: RoadNetwork
+    kerbs: Kerbs
+    ferry: Bools
+    """Which segments of the roads are crossings by ferry."""
 
 
 class Ways:
@@ -38,6 +57,7 @@ class Ways:
         self._box = [edge * _A_DEGREE for edge in area.shape.bounds] if area else None
         self._ids, self._x, self._y = array("q"), array("i"), array("i")
         self._lengths, self._uses = array("q"), array("B")
+        self._names: list[str] = []
         self.drivable = self.incomplete = 0
 
     def take(self, way: Any, tags: osm_tags.Tags) -> None:
@@ -55,14 +75,15 @@ class Ways:
         self._x.extend(x)
         self._y.extend(y)
         self._lengths.append(len(ids))
-        uses = Use.DRIVE * drive + Use.WALK * walk + Use.ONEWAY * bool(direction)
-        self._uses.append(uses + Use.THROUGH * osm_tags.is_through(tags))
+        uses = Use.DRIVE * drive + Use.WALK * walk + Use.ONEWAY * bool(direction) + Use.KERB * osm_tags.has_kerb(tags)
+        self._uses.append(uses + Use.THROUGH * osm_tags.is_through(tags) + Use.FERRY * osm_tags.is_ferry(tags))
+        self._names.append(tags.get("name", ""))
         self.drivable += drive
         self.incomplete += drive and _MISSING in x
         advice = "Clip the file to a box or a boundary."
         limits.refuse_above(_MOST_SEGMENTS, len(self._ids) - len(self._uses), "stretches of road and path", advice)
 
-    def network(self) -> RoadNetwork | None:
+    def streets(self) -> Streets | None:
         """The roads, if there are any. A way that refers to missing nodes is broken there, never bridged."""
         ids, xy = np.array(self._ids), np.column_stack((self._x, self._y)) / _A_DEGREE
         way = np.repeat(np.arange(len(self._lengths)), self._lengths)
@@ -71,7 +92,7 @@ class Ways:
         if self._area is not None:
             inside = self._area.holds(xy)
             wanted &= inside[:-1] | inside[1:]
-        rows = np.flatnonzero(wanted)
+        rows = np.flatnonzero(wanted & ~self._stray_ferries(ids, way, wanted))
         ends, uses = np.column_stack((rows, rows + 1)), np.array(self._uses)[way[rows]]
 
         def having(use: Use) -> Bools:
@@ -83,8 +104,25 @@ class Ways:
         first, nodes, on_roads = _numbered(ids, ends, road)
         tail, head = nodes.T
         paths = Footways(having(Use.WALK)[road], xy[first[on_roads:]], tail[~road], head[~road], through[~road])
-        oneway = having(Use.ONEWAY)[road]
-        return RoadNetwork(xy[first[:on_roads]], tail[road], head[road], oneway, through[road], DiskStore(), paths)
+        oneway, kerb = having(Use.ONEWAY)[road], np.flatnonzero(having(Use.KERB)[road])
+        roads = RoadNetwork(xy[first[:on_roads]], tail[road], head[road], oneway, through[road], DiskStore(), paths)
+        return Streets(roads, Kerbs(kerb, way[rows[road][kerb]], tuple(self._names)), having(Use.FERRY)[road])
+
+    def _stray_ferries(self, ids: Ints, way: Ints, wanted: Bools) -> Bools:
+        """The steps of the ferries that do not join two roads of the map, as one to another country does not."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        uses, stray = np.array(self._uses)[way[:-1]], np.zeros_like(wanted)
+        ferry = (uses & Use.FERRY.value) > 0
+        if len(rows := np.flatnonzero(wanted & ferry)):
+            land = np.flatnonzero(wanted & ~ferry & ((uses & Use.DRIVE.value) > 0))
+            nodes, ends = np.unique(np.concatenate((ids[rows], ids[rows + 1])), return_inverse=True)
+            graph = coo_array((np.ones(len(rows)), tuple(ends.reshape(2, -1))), shape=(len(nodes), len(nodes)))
+            line = connected_components(graph, directed=False)[1]
+            landings = np.bincount(line, np.isin(nodes, ids[land]) | np.isin(nodes, ids[land + 1]))
+            stray[rows] = landings[line[ends[: len(rows)]]] < 2
+        return stray
 
 
 def _numbered(ids: Ints, ends: Ints, road: Bools) -> tuple[Ints, Ints, int]:

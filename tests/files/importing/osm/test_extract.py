@@ -72,6 +72,28 @@ def test_which_way_a_car_may_drive(way, arcs):
     assert (set(zip(*roads.matrix().nonzero(), strict=True)) if roads else set()) == arcs
 
 
+@pytest.mark.parametrize(
+    ("ferry", "shore", "sails"),
+    [
+        ({"motor_vehicle": "yes"}, (5, 0), True),
+        ({"ferry": "secondary"}, (5, 0), True),
+        ({"ferry": "secondary", "motorcar": "no"}, (5, 0), False),
+        ({"foot": "yes"}, (5, 0), False),
+        ({"motorcar": "yes"}, (900, 0), False),
+    ],
+)
+def test_a_car_ferry_joins_two_shores(ferry, shore, sails):
+    osm = OsmFile()
+    osm.way([(0, 0), (1, 0)], highway="primary")
+    osm.way([(5, 0), (6, 0)], highway="primary")
+    osm.way([(1, 0), (3, 0)], route="ferry", **ferry)
+    osm.way([(3, 0), shore], route="ferry", **ferry)
+    extract, ends = read(osm), np.array([position(0, 0), position(6, 0)])
+    assert extract.roads.travel(ends[:1], ends[1:], math.inf).km == pytest.approx([2.035] * sails, abs=0.001)
+    assert ("Car ferries add 1.4 km" in extract.notes[0]) == sails
+    assert not len(extract.roads.on_foot.travel(ends[:1], ends[1:], math.inf).km)
+
+
 def test_a_way_is_broken_where_a_node_is_missing():
     osm = OsmFile()
     osm.way([(0, 0), (1, 0), None, (3, 0), (4, 0)], highway="primary")
@@ -86,20 +108,6 @@ def test_a_file_saved_by_an_editor_with_new_objects_in_any_order():
     osm.nodes, osm.ways = osm.ways, osm.nodes[::-1]
     data = osm.xml().replace(b'id="2"', b'id="-2"').replace(b'ref="2"', b'ref="-2"')
     assert len(read_upload(data, "town.osm", None).roads.tail) == 2
-
-
-@pytest.mark.parametrize(
-    ("given", "expected"),
-    [
-        ({}, (1, 0, True)),
-        ({"capacity": "4", "charging_station:output": "150 kW"}, (0, 4, False)),
-        ({"socket:type2": "2", "socket:schuko": "2"}, (2, 0, False)),
-        ({"socket:chademo": "1", "socket:type2_combo": "1"}, (0, 1, False)),
-        ({"socket:type2": "2", "socket:type2:output": "43 kW"}, (0, 2, False)),
-    ],
-)
-def test_chargers_from_tags(given, expected):
-    assert tags.chargers(given, 22) == expected
 
 
 def test_a_box_or_a_boundary_clips_the_map_and_the_tables():

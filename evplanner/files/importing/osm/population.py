@@ -1,0 +1,156 @@
+"""How many people live in each building, by the `population` of the map's boundaries and places.
+
+Boundaries go first, from the smallest to the largest. Each scales the homes within it to its own count, so
+a count that contains another replaces it and is never added to it. Places that are mere points share out
+the homes that no boundary holds. What is left is guessed from its floor area.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evplanner.files.importing.osm import tags as osm_tags
+from evplanner.files.importing.osm.area import Area, circle_area
+from evplanner.model.arrays import Bools, Floats, Ints
+from evplanner.model.geometry import embed, straight_km
+
+FLOOR_M2_A_HEAD = 50
+GUESSED = -1
+_SETTLEMENTS = ("city", "town", "village", "hamlet", "isolated_dwelling")
+_PARTS = ("borough", "suburb", "quarter", "neighbourhood")
+"""Their people are among those of the town around them. Each is a part of those before it, too."""
+_HEADS_A_KM2 = 1500
+_LEAST_KM = 0.5
+
+
+class Counted(NamedTuple):
+    """A place or a boundary. Its shape is a point or polygons, and `people` is 0 if the map gives none."""
+
+    name: str
+    kind: str
+    people: int
+    shape: Any
+
+    @classmethod
+    def of(cls, tags: osm_tags.Tags, shape: Any) -> "Counted":
+        """What these tags say."""
+        name = " ".join(tags.get("name", "").split())[:80]
+        return cls(name, tags.get("place", ""), osm_tags.population(tags.get("population", "")) or 0, shape)
+
+    @property
+    def xy(self) -> Floats:
+        """Its middle."""
+        return np.array(self.shape.centroid.coords[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Homes:
+    """Buildings that are lived in, with their floor area in m²."""
+
+    xy: Floats
+    floor: Floats
+    people: Floats
+    source: Ints
+    """The one of `sources` that counts each home's people, or `GUESSED`."""
+    sources: tuple[Counted, ...]
+
+    def only(self, rows: Bools) -> "Homes":
+        """Some of the homes."""
+        return replace(
+            self, xy=self.xy[rows], floor=self.floor[rows], people=self.people[rows], source=self.source[rows]
+        )
+
+
+def settlement_km(people: float) -> float:
+    """The radius of a town of so many people, roughly."""
+    return max(math.sqrt(people / _HEADS_A_KM2 / math.pi), _LEAST_KM)
+
+
+def populate(xy: Floats, floor: Floats, counts: Sequence[Counted], covered: Area | None) -> Homes:
+    """The homes with their people. `covered` is the area of which the file has every building, if it says so."""
+    people, source = floor / FLOOR_M2_A_HEAD, np.full(len(xy), GUESSED)
+    if not len(xy):
+        return Homes(xy, floor, people, source, ())
+    points = [count for count in counts if count.people and not count.shape.area]
+    borders = (_with_people(count, points) for count in counts if count.shape.area)
+    used = [border for border in borders if border.people and _is_whole(border.shape, xy, covered)]
+    used.sort(key=lambda border: border.shape.area)
+    for number, border in enumerate(used):
+        inside = Area(border.shape).holds(xy)
+        _fill_in(people, floor, inside & (source != GUESSED), inside & (source == GUESSED))
+        if inside.any():
+            people[inside] *= border.people / people[inside].sum()
+            source[inside] = number
+    loose = np.flatnonzero(source == GUESSED)
+    towns = _towns([point for point in points if not any(b.shape.contains(point.shape) for b in used)], covered)
+    nearest = _nearest_town(xy[loose], towns)
+    rows, town = loose[nearest >= 0], nearest[nearest >= 0]
+    people[rows] = (
+        np.array([place.people for place in towns])[town] * floor[rows] / np.bincount(town, floor[rows])[town]
+    )
+    source[rows] = len(used) + town
+    return Homes(xy, floor, people, source, (*used, *towns))
+
+
+def _with_people(border: Counted, points: Sequence[Counted]) -> Counted:
+    """A boundary's population is often on the point that bears its name."""
+    if border.people or not border.name:
+        return border
+    alike = (point.people for point in points if point.name == border.name and border.shape.contains(point.shape))
+    return border._replace(people=max(alike, default=0))
+
+
+def _is_whole(shape: Any, homes: Floats, covered: Area | None) -> bool:
+    """A file may have the outline of a whole province, and the homes of one corner of it."""
+    import shapely
+
+    known, least = (covered.shape, 0.9) if covered else (shapely.box(*homes.min(axis=0), *homes.max(axis=0)), 0.25)
+    return bool(known.intersection(shape).area >= least * shape.area)
+
+
+def _fill_in(people: Floats, floor: Floats, counted: Bools, others: Bools) -> None:
+    """Give the `others` as many people for their floor area as the `counted` homes have."""
+    if counted.any():
+        people[others] = floor[others] * people[counted].sum() / floor[counted].sum()
+
+
+def _towns(points: Sequence[Counted], covered: Area | None) -> list[Counted]:
+    """The places that count different people, and that the file has most of."""
+    kinds, towns = (*_SETTLEMENTS, *_PARTS), list[Counted]()
+    xy, km = np.empty((len(points), 2)), np.empty(len(points))
+    for place in sorted((point for point in points if point.kind in kinds), key=lambda point: kinds.index(point.kind)):
+        at, reach = place.xy, settlement_km(place.people)
+        near = np.flatnonzero(straight_km(xy[: len(towns)], at, True) <= km[: len(towns)])
+        if any(_includes(towns[row], place) for row in near.tolist()):
+            continue
+        if covered is not None:
+            core = circle_area(at, reach / 2).shape
+            if covered.shape.intersection(core).area < 0.6 * core.area:
+                continue
+        xy[len(towns)], km[len(towns)] = at, reach
+        towns.append(place)
+    return towns
+
+
+def _includes(town: Counted, near: Counted) -> bool:
+    is_part = near.kind in _PARTS and near.kind != town.kind and near.people < town.people
+    return is_part or (bool(near.name) and near.name == town.name)
+
+
+def _nearest_town(xy: Floats, towns: Sequence[Counted]) -> Ints:
+    """For each home the town that is nearest for its size, or -1 if all are over twice their radius away."""
+    from scipy.spatial import KDTree
+
+    nearest, least = np.full(len(xy), -1), np.full(len(xy), np.inf)
+    if towns and len(xy):
+        tree = KDTree(embed(xy, True))
+        for number, town in enumerate(towns):
+            at, km = town.xy, settlement_km(town.people)
+            rows = np.array(tree.query_ball_point(embed(at[None], True)[0], 2 * km), dtype=np.int64)
+            radii = straight_km(xy[rows], at, True) / km
+            nearer = radii < least[rows]
+            nearest[rows[nearer]], least[rows[nearer]] = number, radii[nearer]
+    return nearest
