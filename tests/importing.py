@@ -5,8 +5,9 @@ import io
 import xlsxwriter
 
 from evplanner.files.importing.assemble import assemble
+from evplanner.files.importing.formats.opening import open_source
 from evplanner.files.importing.options import ImportOptions, TableOptions
-from evplanner.files.importing.sheets import open_source, sheet_of
+from evplanner.files.importing.sheets import sheet_of
 
 
 def imported(options=None, corrections=None, extract=None, area=None, **tables):

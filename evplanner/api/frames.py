@@ -49,7 +49,7 @@ def from_frames(
     `distances` has the columns `demand`, `site` and `km`, or is a matrix with a row a demand point and a
     column a site. They are used unless `settings` choose another `distance`.
     """
-    from evplanner.files.importing.frames import frame_distances, place_table
+    from evplanner.files.importing.formats.frames import frame_distances, place_table
 
     tables = (
         place_table("demand", demand, study_tables.DEMAND_COLUMNS),

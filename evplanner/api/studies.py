@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from evplanner.files.importing.findings import Findings
-    from evplanner.files.importing.sheets import Source
+    from evplanner.files.importing.formats.source import Source
 
 
 def load(source: StudyLike, settings: Mapping[str, Any] | Settings | None = None) -> Study:
@@ -148,7 +148,7 @@ def import_study(
 def _table(kind: str, table: object) -> "Path | Source":
     if isinstance(table, str | os.PathLike):
         return arguments.as_path(kind, table)
-    from evplanner.files.importing.frames import frame_source
+    from evplanner.files.importing.formats.frames import frame_source
 
     return frame_source(kind, table)
 

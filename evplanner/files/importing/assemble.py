@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evplanner.files.importing import positions
-from evplanner.files.importing.chargers import read_chargers
 from evplanner.files.importing.demand import read_demand
 from evplanner.files.importing.distances import read_distances
 from evplanner.files.importing.findings import Findings
@@ -16,6 +15,7 @@ from evplanner.files.importing.osm import places as osm_places
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.osm.demand import estimated_demand
 from evplanner.files.importing.osm.extract import CREDIT, Extract
+from evplanner.files.importing.registers.chargers import read_chargers
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sheets import Sheet
 from evplanner.files.importing.sites import joined, read_sites

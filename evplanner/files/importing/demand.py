@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from evplanner.files.importing.columns.guess import COUNTS, guess_columns
 from evplanner.files.importing.findings import Findings, some
-from evplanner.files.importing.guess import COUNTS, guess_columns
 from evplanner.files.importing.options import Assumptions
 from evplanner.files.importing.rows import Rows
 from evplanner.files.tabular.column_names import rank

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from evplanner.files.disk import read_bytes, require_writable
 from evplanner.files.importing.assemble import Imported, assemble
+from evplanner.files.importing.formats.opening import open_source
+from evplanner.files.importing.formats.source import Source
 from evplanner.files.importing.options import ImportOptions, TableOptions
 from evplanner.files.importing.osm.area import box_area, read_boundary
 from evplanner.files.importing.osm.extract import read_extract
 from evplanner.files.importing.osm.lookup import Place, download, find_places
-from evplanner.files.importing.sheets import Sheet, Source, open_source, sheet_of
+from evplanner.files.importing.sheets import Sheet, sheet_of
 from evplanner.files.study.folder import FILES
 from evplanner.model.errors import InputError, unknown
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from evplanner.files.importing.columns.guess import cells_under
 from evplanner.files.importing.findings import Findings, LeftOut, rows_named
-from evplanner.files.importing.guess import cells_under
 from evplanner.files.importing.positions import far_from_the_rest, read_positions
 from evplanner.files.importing.sheets import Sheet
 from evplanner.files.tabular.column_names import has_word, squashed

@@ -5,10 +5,12 @@ from functools import partial
 
 import streamlit as st
 
+from evplanner.files.importing.columns.guess import COUNTS, MEANINGS
 from evplanner.files.importing.distances import KM_IN
-from evplanner.files.importing.guess import COUNTS, MEANINGS
+from evplanner.files.importing.formats.opening import open_source
+from evplanner.files.importing.formats.source import Source
 from evplanner.files.importing.options import PLANE, TableOptions
-from evplanner.files.importing.sheets import Sheet, Source, open_source, sheet_of
+from evplanner.files.importing.sheets import Sheet, sheet_of
 from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
 from evplanner.ui.widgets.controls import bound
 

@@ -10,8 +10,8 @@ import pandas as pd
 import shapely
 
 from evplanner.files.importing import coordinates
-from evplanner.files.importing.geodata import GEOMETRY, shape_of
-from evplanner.files.importing.sheets import Source
+from evplanner.files.importing.formats.geodata import GEOMETRY, shape_of
+from evplanner.files.importing.formats.source import Source
 from evplanner.files.study.study_tables import parse_distances
 from evplanner.files.tabular.column_names import whole_rank
 from evplanner.files.tabular.headers import with_known_headers

@@ -1,0 +1,1 @@
+"""The kinds of file that planners have, each read into a table."""

@@ -1,0 +1,1 @@
+"""Registers of existing chargers."""
