@@ -8,6 +8,7 @@ import numpy as np
 from evplanner.analysis import indicators
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.arrays import Floats, Ints, totals
+from evplanner.model.prices.placeholders import price_mark
 from evplanner.model.setting_words import described_settings
 from evplanner.model.study import Places
 from evplanner.model.wording import proof
@@ -27,6 +28,7 @@ def side_by_side(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
                 for section in indicators.figures(scenario.study, scenario.plan).values()
                 for figure in section
             },
+            "Costs rest on": price_mark(scenario.study) or "your own prices",
             "Best possible": proof(scenario.result.gap),
         }
         for scenario in scenarios

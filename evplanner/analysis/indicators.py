@@ -3,11 +3,13 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
+from evplanner.analysis.figure import Figure, Unit
 from evplanner.analysis.floors import against_floor
+from evplanner.analysis.operation.peak import peak_figures
+from evplanner.analysis.operation.running import running_figures
 from evplanner.analysis.people import counted_as, nearby
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.compiled.bottleneck import bottleneck
@@ -24,7 +26,6 @@ from evplanner.model.wording import counted, listed, money, number
 WITHIN_KM = (1, 2, 5)
 _GROUP_COLUMN = re.compile(r"\b(district|group|borough|ward|neighbou?rhood)\b", re.IGNORECASE)
 _NEAR_LIMIT = 0.98
-Unit = Literal["km", "share", "money", "count", "vehicle-km", "unserved"]
 _OBJECTIVE_UNITS: dict[GoalName, Unit] = {
     "travel": "vehicle-km",
     "coverage": "unserved",
@@ -37,32 +38,6 @@ _HEADLINES: dict[GoalName, tuple[str, ...]] = {
     "cost": ("cost", "share_served", "people", "new_stations", "average_km", "longest_km"),
     "longest": ("longest_km", "share_served", "average_km", "cost", "new_stations"),
 }
-
-
-@dataclass(frozen=True)
-class Figure:
-    """One number with its name and unit. The value is None where there is nothing to measure."""
-
-    label: str
-    value: float | None
-    unit: Unit
-    key: str = ""
-    """What code knows it by, if any code picks it out. A label may be reworded."""
-
-    def text(self, currency: str = "") -> str:
-        """The value as it is shown."""
-        if self.value is None:
-            return "–"
-        if self.unit == "money":
-            return money(self.value, currency)
-        if self.unit == "unserved":
-            return f"{number(round(self.value, 1))} unserved"
-        if self.unit == "share":
-            # A share short of everyone must not read as 100%.
-            return f"{min(self.value, 0.999) if self.value < 1 else self.value:.1%}"
-        return {"km": "{:,.2f} km", "count": "{:,.0f}", "vehicle-km": "{:,.1f} vehicle-km"}[self.unit].format(
-            self.value
-        )
 
 
 @dataclass(frozen=True)
@@ -140,6 +115,7 @@ def network(study: Study, plan: CheckedPlan) -> list[Figure]:
     existing = int(study.sites.having("existing").sum())
     installed = allowance(study)
     capacity = int(plan.station_capacity.sum())
+    used = "Load, of the most within the busy limit" if settings.busy_limit < 1 else "Utilisation"
     return [
         Figure("New stations", len(plan.stations) - existing, "count", "new_stations"),
         Figure("Existing stations", existing, "count"),
@@ -149,7 +125,7 @@ def network(study: Study, plan: CheckedPlan) -> list[Figure]:
         Figure("Spend on Level 2", two * settings.level2.cost, "money"),
         Figure("Spend on Level 3", three * settings.level3.cost, "money"),
         Figure("Total cost", plan.cost, "money", "cost"),
-        Figure("Utilisation", int(plan.station_load.sum()) / capacity if capacity else None, "share"),
+        Figure(used, int(plan.station_load.sum()) / capacity if capacity else None, "share"),
     ]
 
 
@@ -205,6 +181,8 @@ def figures(study: Study, plan: CheckedPlan) -> dict[str, list[Figure]]:
         "Near a station": people(study, plan),
         "Network and spend": network(study, plan),
         "Gain over the existing network": gain(study, plan),
+        "How busy the chargers are": peak_figures(study, plan),
+        "Running the network": running_figures(study, plan),
     }
     return {heading: section for heading, section in sections.items() if section}
 
@@ -254,5 +232,6 @@ def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
         largest = mixes.cost[mixes.start[plan.station_site + 1] - 1]
         stuck = int((full & (plan.station_cost >= largest - SLACK)).sum())
         note = f"; {stuck:,} with no places, power or allowance left to grow" if stuck else ""
-        limits.append(f"Capacity: {counted(int(full.sum()), 'station')} at full load{note}.")
+        limit = "the busy limit" if settings.busy_limit < 1 else "full load"
+        limits.append(f"Capacity: {counted(int(full.sum()), 'station')} at {limit}{note}.")
     return limits

@@ -11,6 +11,7 @@ from evplanner.analysis.objectives import Measure
 from evplanner.commands import common
 from evplanner.commands.progress import working
 from evplanner.model.options import parse_assignments
+from evplanner.model.prices.placeholders import marked
 from evplanner.model.wording import money
 
 _SHOWN = 50
@@ -32,7 +33,7 @@ def check(
         figures = {"objective": plan and plan.objective, "cost": plan and plan.cost}
         common.answer(json.dumps({"valid": verdict.ok, **figures, "violations": violations}))
     elif plan is not None:
-        cost = money(plan.cost, study.settings.currency)
+        cost = marked(money(plan.cost, study.settings.currency), study)
         common.answer(f"The plan keeps every rule. Objective {Measure.of(study).text(plan.objective)}, cost {cost}.")
     else:
         more = [f"... and {len(violations) - _SHOWN:,} more."] if len(violations) > _SHOWN else []

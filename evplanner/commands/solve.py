@@ -13,12 +13,15 @@ from evplanner import api
 from evplanner.analysis.explain.explanation import explained
 from evplanner.analysis.floors import against_floor
 from evplanner.analysis.objectives import Measure
+from evplanner.analysis.operation.peak import swamped
 from evplanner.analysis.sweep import value_text
 from evplanner.commands import common, options
 from evplanner.commands.progress import working
 from evplanner.commands.signals import interruptible
 from evplanner.files.disk import require_writable, write_files
 from evplanner.files.study.plan_files import plan_files
+from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
+from evplanner.model.prices.placeholders import marked
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money, percent
@@ -118,8 +121,10 @@ def _summary(study: Study, result: Result) -> str:
             *[measure.standing(plan, result.bound)] * (plan.goal != "travel"),
             f"Average trip {plan.average_km:.3f} km; {served}",
             f"{counted(len(plan.stations), 'station')}; {level2} Level 2 and {level3} Level 3 chargers to buy",
-            f"Cost {money(plan.cost, study.settings.currency)}",
+            marked(f"Cost {money(plan.cost, study.settings.currency)}", study),
         ]
+        if warning := swamped(study, plan):
+            lines.append(f"{warning} To plan for the peak: --set busy_limit={TYPICAL_BUSY_LIMIT}")
         if districts := against_floor(study, plan):
             lines.append(f"The worst served district is '{districts[0].name}', at {percent(districts[0].share)}")
         if plan.goal == "cost" and study.settings.stations != "any":

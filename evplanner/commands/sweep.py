@@ -15,6 +15,7 @@ from evplanner.files.disk import require_writable, write_files, written_to
 from evplanner.files.faults import is_fault
 from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
+from evplanner.model.prices.placeholders import marked
 from evplanner.model.wording import counted, money, named, percent
 from evplanner.report.plan_folder import HANDOVER
 from evplanner.solvers import registry
@@ -78,7 +79,8 @@ def _line(key: str, point: Point) -> str:
         parts += [Measure.of(point.study).text(plan.objective)] * (plan.goal != "cost")
         parts += [f"serves {percent(plan.trip_vehicles.sum() / everyone if everyone else 1.0)}"]
         parts += [f"average trip {plan.average_km:.3f} km"]
-        parts += [counted(len(plan.stations), "station"), f"cost {money(plan.cost, point.study.settings.currency)}"]
+        cost = marked(money(plan.cost, point.study.settings.currency), point.study)
+        parts += [counted(len(plan.stations), "station"), f"cost {cost}"]
     if point.carried_from is not None:
         parts.append(f"plan carried from {key}={value_text(point.carried_from)}")
     return f"{key}={value_text(point.value)}: {', '.join(parts)}{f' ({point.error})' if point.error else ''}"

@@ -1,12 +1,15 @@
 """The settings in a planner's words, as their fields give them: for controls, reports and comparisons."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, cast
 
+import numpy as np
+
 from evplanner.model.goals import MONEY
-from evplanner.model.settings import SHARE, Level, Settings
+from evplanner.model.settings import LEVELS, RUNNING, SHARE, Level, Settings
 from evplanner.model.study import Study
 from evplanner.model.wording import money, number
 
@@ -48,11 +51,36 @@ def describe(name: str) -> Description:
     return Description(label, field.description or "", extra.get("unit", ""), extra.get("words", {}))
 
 
-def described_settings(study: Study) -> dict[str, str]:
-    """Every setting by its label, and how many sites are required and excluded."""
-    values, currency = study.settings.flat(), study.settings.currency
-    del values["format"]
+def described_settings(study: Study, unset: Collection[str] = ()) -> dict[str, str]:
+    """Every setting that bears on a plan, by its label, and how many sites are required and excluded.
+
+    Those that are `unset` are marked as placeholders.
+    """
+    currency, idle = study.settings.currency, _idle(study)
     return {
-        **{describe(name).label: describe(name).text(value, currency) for name, value in values.items()},
+        **{
+            describe(name).label: describe(name).text(value, currency) + " (placeholder)" * (name in unset)
+            for name, value in study.settings.flat().items()
+            if name.partition(".")[0] not in idle
+        },
         **{f"{status.title()} sites": f"{study.sites.status.count(status):,}" for status in ("required", "excluded")},
     }
+
+
+def _idle(study: Study) -> set[str]:
+    """The settings that make no difference to this study's plan. Those of the running figures stand beside them."""
+    settings, sites = study.settings, study.sites
+    new = sites.having("candidate", "required")
+    applies: dict[str, object] = {
+        **{level: settings.uses(level) for level in LEVELS},
+        "radius_on": math.isfinite(settings.radius_km),
+        "detour": settings.distance == "straight",
+        "unserved_km": settings.goal == "travel",
+        "serve_share": settings.goal in ("cost", "longest"),
+        "district_share": settings.district_share > 0,
+        "district_column": settings.district_share > 0,
+        "site_cost": np.isnan(sites.site_cost[new]).any(),
+        "default_places": np.isnan(sites.places[new]).any(),
+        "default_power_kw": np.isnan(sites.power_kw[new]).any(),
+    }
+    return {"format", "currency", *RUNNING, *(name for name, counts in applies.items() if not counts)}

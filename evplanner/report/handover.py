@@ -5,8 +5,11 @@ from functools import partial
 from importlib.resources import files
 
 from evplanner.analysis import indicators
+from evplanner.analysis.figure import Figure
 from evplanner.analysis.floors import against_floor
 from evplanner.analysis.objectives import Measure
+from evplanner.analysis.operation.peak import peak_assumptions, swamped
+from evplanner.analysis.operation.running import running_assumptions
 from evplanner.analysis.trip_bands import trip_bands
 from evplanner.files.disk import in_memory
 from evplanner.files.study.plan_files import assignment_columns, assumed_at, station_columns
@@ -14,6 +17,7 @@ from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.tables import Cell
 from evplanner.model.goals import GOALS
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.prices.placeholders import marked, placeholders, price_note
 from evplanner.model.setting_words import described_settings
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money, number, percent, quality
@@ -34,8 +38,10 @@ def assumptions(study: Study, plan: CheckedPlan) -> list[str]:
             for column, text in defaults.items()
             if (count := sum(column in blank for blank in blanks))
         ),
-        "Drivers go to the station that the plan gives them, and demand is spread evenly over the day.",
-        "Costs are those of sites and chargers. Energy, upkeep and revenue are not counted.",
+        *[f"The plan is for {number(settings.growth)} times that demand."] * (settings.growth != 1),
+        "Drivers go to the station that the plan gives them.",
+        *peak_assumptions(settings),
+        *running_assumptions(study),
     ]
 
 
@@ -52,11 +58,12 @@ def sheets(study: Study, plan: CheckedPlan, bound: float | None) -> dict[str, Co
             heading,
             figure.label,
             _cell(figure),
-            {"share": "%", "money": currency, "count": ""}.get(figure.unit, figure.unit),
+            {"share": "%", "money": currency, "money a kWh": currency, "count": ""}.get(figure.unit, figure.unit),
         )
         for heading, section in indicators.figures(study, plan).items()
         for figure in section
     ]
+    summary += [("Prices", note, None, "")] if (note := price_note(study)) else []
     groups: list[tuple[Cell, ...]] = [
         (column, name, *map(_cell, trips.figures()))
         for column, table in indicators.by_group(study, plan).items()
@@ -64,10 +71,12 @@ def sheets(study: Study, plan: CheckedPlan, bound: float | None) -> dict[str, Co
     ]
     units = {"share": " (%)", "km": " (km)"}
     trip_headers = [figure.label + units.get(figure.unit, "") for figure in indicators.trips(study, plan).figures()]
+    warning = swamped(study, plan)
     notes: list[tuple[Cell, ...]] = [
         ("Study", study.name),
         ("Plan", quality(plan.gap(bound))),
         *[("Question", _answer(study, plan, bound))] * (plan.goal != "travel"),
+        *[("Warning", warning)] * bool(warning),
         *(("Limit that binds", text) for text in indicators.binding_limits(study, plan)),
         *(("Assumption", text) for text in assumptions(study, plan)),
         *(("Data credit", text) for text in study.about.credits),
@@ -97,7 +106,7 @@ def _answer(study: Study, plan: CheckedPlan, bound: float | None) -> str:
     return f"{question} {Measure.of(study).standing(plan, bound)}"
 
 
-def _cell(figure: indicators.Figure) -> Cell:
+def _cell(figure: Figure) -> Cell:
     return None if figure.value is None else round(figure.value * (100 if figure.unit == "share" else 1), 4)
 
 
@@ -118,6 +127,9 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
         study=study,
         currency=study.settings.currency,
         money=money,
+        marked=partial(marked, study=study),
+        price_note=price_note(study),
+        swamped=swamped(study, plan),
         percent=percent,
         date=datetime.date.today(),
         quality=quality(plan.gap(bound)),
@@ -132,7 +144,7 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
         limits=indicators.binding_limits(study, plan),
         groups=indicators.by_group(study, plan),
         stations=[dict(zip(stations, row, strict=True)) for row in zip(*stations.values(), strict=True)],
-        settings=described_settings(study),
+        settings=described_settings(study, placeholders(study)),
         assumptions=assumptions(study, plan),
     )
     return page.encode(errors="replace")

@@ -3,7 +3,7 @@ import pytest
 
 import evplanner
 from evplanner.analysis import indicators
-from evplanner.analysis.indicators import Figure
+from evplanner.analysis.figure import Figure
 from evplanner.model.compiled.bottleneck import bottleneck
 from evplanner.model.compiled.problem import compile_problem
 from tests.support import make_study

@@ -17,7 +17,8 @@ def script():
 
     from evplanner.ui.pages.data.editors import show_editors
     from evplanner.ui.pages.plan.algorithm_controls import algorithm_controls
-    from evplanner.ui.pages.plan.settings_controls import charger_controls, limit_controls
+    from evplanner.ui.pages.plan.charger_controls import charger_controls
+    from evplanner.ui.pages.plan.settings_controls import limit_controls
 
     for fold in ("rules", "chargers", "parameters"):
         st.session_state[f"fold-{fold}"] = True

@@ -57,7 +57,7 @@ def test_why_not_here_gives_the_travel_and_money_that_it_costs():
 
     assert answer("s1") == (
         "A station here adds 4.0 vehicle-km a day (+200.00%). The average trip goes from 1.000 km to 3.000 km. "
-        "It costs €500 more. It drops 's0'."
+        "It costs €500 more (placeholder prices). It drops 's0'."
     )
     assert answer("s2").startswith("No plan can have a station here")
 

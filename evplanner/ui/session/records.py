@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 
 from evplanner.analysis.objectives import merit
 from evplanner.model.result import PROOF_TOLERANCE, Result
+from evplanner.model.settings import RUNNING
 from evplanner.model.study import Sites, Study
 from evplanner.ui.session.solving import Solve
 
@@ -12,7 +13,7 @@ _MOST_KEPT = 40
 
 def same_question(a: Study, b: Study) -> bool:
     """Whether two studies have the same tables and settings, so that a plan of one is a plan of the other."""
-    priced = a.settings.model_copy(update={"currency": b.settings.currency})
+    priced = a.settings.model_copy(update={name: getattr(b.settings, name) for name in ("currency", *RUNNING)})
     tables = a.demand.stated is b.demand.stated and a.distances is b.distances
     return tables and priced == b.settings and _same(a.sites, b.sites)
 

@@ -78,6 +78,11 @@ class Workspace:
         """Whether the study has changed since the last solve."""
         return self.latest is not None and not same_question(self.latest.study, self.study)
 
+    @property
+    def planned(self) -> Study:
+        """The study of the plan on show, with any later changes on which no plan depends."""
+        return self.latest.study if self.latest is not None and self.out_of_date else self.study
+
     def open(self, study: Study, result: Result | None = None) -> None:
         """Turn to another study. It is solved when the Plan page is next shown, unless its `result` is given."""
         self.current.study, self.current.latest = self.study, self.latest

@@ -20,4 +20,5 @@ def setting_quantity(name: str, currency: str) -> Quantity:
     if unit == SHARE:
         return Quantity(most=100, unit="%")
     whole, money = int in (kind, *get_args(kind)), unit == MONEY
-    return Quantity(whole=whole, money=money, unit=currency if money else unit)
+    # A price a kWh may well have three decimals, which in other money are thousands.
+    return Quantity(whole=whole, money=money and name != "margin_per_kwh", unit=currency if money else unit)

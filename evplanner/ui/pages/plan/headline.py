@@ -5,10 +5,12 @@ import math
 import streamlit as st
 
 from evplanner.analysis.compare.summary import gap_to
-from evplanner.analysis.indicators import Figure, headline_keys, trips
+from evplanner.analysis.figure import Figure
+from evplanner.analysis.indicators import headline_keys, trips
 from evplanner.analysis.objectives import Measure
 from evplanner.analysis.people import counted_as, nearby
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money, number, percent
 from evplanner.solvers import registry
@@ -34,7 +36,8 @@ def show_figures(study: Study, plan: CheckedPlan | None, out_of_date: bool) -> N
     with st.container(key="figures-old" if out_of_date else "figures", horizontal=True, gap="xsmall", wrap=False):
         for key in headline_keys(study):
             label, (value, note) = _LABELS.get(key) or f"{counted_as(study)} in reach", cards.get(key, ("–", " "))
-            st.metric(label, plain(value), delta_description=plain(note) or "&nbsp;", border=True)
+            label, tip = (marked(label, study), plain(price_note(study))) if key == "cost" else (label, "")
+            st.metric(label, plain(value), delta_description=plain(note) or "&nbsp;", border=True, help=tip or None)
 
 
 def _cards(study: Study, plan: CheckedPlan) -> dict[str, tuple[str, str]]:

@@ -1,16 +1,24 @@
 """The indicators of the plan on the map."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import pandas as pd
 import streamlit as st
 
 from evplanner.analysis import indicators
-from evplanner.analysis.indicators import Figure, Trips
+from evplanner.analysis.figure import Figure
+from evplanner.analysis.indicators import Trips
+from evplanner.analysis.operation.peak import peak_assumptions
+from evplanner.analysis.operation.running import running_assumptions
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.prices.placeholders import price_note
 from evplanner.model.study import Study
+from evplanner.ui.pages.plan.running_controls import running_controls
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.controls import fold
 from evplanner.ui.widgets.text import plain
 
+_ACROSS = 3
 _FORMATS = {"km": "%.2f km", "share": "percent", "count": "localized"}
 
 
@@ -19,17 +27,24 @@ def _measured(study: Study, plan: CheckedPlan) -> tuple[dict[str, list[Figure]],
     return indicators.figures(study, plan), indicators.binding_limits(study, plan)
 
 
-def show_indicators(study: Study, plan: CheckedPlan) -> None:
-    """The figures by topic, the limits that bind, and the trips by district or group."""
+def show_indicators(work: Workspace, plan: CheckedPlan) -> None:
+    """The figures by topic with what they rest on, the limits that bind, and the trips by district or group."""
+    study = work.planned
     sections, limits = _measured(study, plan)
-    *columns, last = st.columns(len(sections) + 1)
-    for column, (heading, figures) in zip(columns, sections.items(), strict=True):
+    cells = [cell for _ in range(len(sections) // _ACROSS + 1) for cell in st.columns(_ACROSS)]
+    for cell, (heading, figures) in zip(cells, sections.items(), strict=False):
         rows = (f"| {figure.label} | {plain(figure.text(study.settings.currency))} |" for figure in figures)
-        column.markdown("\n".join([f"| {heading} | |", "|---|--:|", *rows]))
-    with last:
+        cell.markdown("\n".join([f"| {heading} | |", "|---|--:|", *rows]))
+    with cells[len(sections)]:
         st.markdown("**Limits that bind**", help="Easing one of these may give a better plan.")
         st.markdown("\n".join(f"- {plain(limit)}" for limit in limits) or "None: the plan has room on every side.")
-    st.caption("Averages and shares are weighted by vehicles. Shares count unserved vehicles too.")
+    fold("Energy a session, margin, upkeep and electric cars", "fold-running", partial(running_controls, work))
+    for sentences in (
+        ["Averages and shares are weighted by vehicles. Shares count unserved vehicles too.", price_note(study)],
+        peak_assumptions(study.settings),
+        running_assumptions(study),
+    ):
+        st.caption(plain(" ".join(sentences)))
     for name, groups in indicators.by_group(study, plan).items():
         st.markdown(f"**By {plain(name)}**")
         _show_groups(groups)

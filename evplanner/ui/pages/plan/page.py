@@ -8,14 +8,17 @@ from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan
 from evplanner.ui.pages.plan import headline, infeasible, saving, tables, why_not
 from evplanner.ui.pages.plan.algorithm_controls import algorithm_controls
+from evplanner.ui.pages.plan.charger_controls import charger_controls
 from evplanner.ui.pages.plan.floor_panel import show_floor
+from evplanner.ui.pages.plan.growth_panel import show_growth
 from evplanner.ui.pages.plan.indicators_panel import show_indicators
 from evplanner.ui.pages.plan.map_panel import show_map, show_tools
 from evplanner.ui.pages.plan.new_site import show_new_site
+from evplanner.ui.pages.plan.price_offers import show_swamped
 from evplanner.ui.pages.plan.question_controls import question_controls
 from evplanner.ui.pages.plan.replay import TICK_SECONDS, Replay
 from evplanner.ui.pages.plan.search_panel import show_search
-from evplanner.ui.pages.plan.settings_controls import charger_controls, limit_controls, study_controls
+from evplanner.ui.pages.plan.settings_controls import limit_controls, study_controls
 from evplanner.ui.pages.plan.site_panel import show_site
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import workspace
@@ -31,6 +34,7 @@ _QUICK_SECONDS = 0.6
 """A run that ends this soon is shown once, finished."""
 _MAP_SHARE = 0.64
 _CREDIT_PIXELS = 20
+_WARNING_PIXELS = 34
 _LARGE_STUDY = 3000
 
 
@@ -100,7 +104,8 @@ def _overview(work: Workspace, solve: Solve) -> None:
     with st.container(key="notices"):
         if solve.job is not None and solve.job.error:
             show_error(solve.job.error + (" The best plan so far is kept." if solve.plan else ""))
-    width, height = max(window().width - 360, 500), max(window().height - 260, 380)
+        warned = show_swamped(work)
+    width, height = max(window().width - 360, 500), max(window().height - 260 - _WARNING_PIXELS * warned, 380)
     explaining = infeasible.explaining(work, solve)
     marks = infeasible.culprits(solve.study, explaining)
     left, right = st.columns([_MAP_SHARE, 1 - _MAP_SHARE])
@@ -146,6 +151,7 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
         "Indicators": lambda: _indicators(work, solve, plan),
         "Assignments": lambda: tables.show_assignments(study, plan),
         "Trip lengths": lambda: draw_trips(plan, key="trip-lengths", height=300),
+        "If demand grows": lambda: show_growth(work, study, plan),
         "Downloads": lambda: _downloads(work, solve, plan),
     }
     for tab, draw in zip(st.tabs(list(tabs), key="details", on_change="rerun"), tabs.values(), strict=True):
@@ -157,7 +163,7 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
 def _indicators(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     if result := work.records.result(solve):
         show_floor(work, solve, result)
-    show_indicators(solve.study, plan)
+    show_indicators(work, plan)
 
 
 def _downloads(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
@@ -165,5 +171,5 @@ def _downloads(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
         st.warning("These files hold the plan on the map, which was made before your latest changes.")
     with st.container(horizontal=True):
         if result := work.records.result(solve):
-            show_handover(Scenario(solve.study.name, solve.study, result), "plan")
+            show_handover(Scenario(solve.study.name, work.planned, result), "plan")
         tables.show_csv_downloads(solve.study, plan)

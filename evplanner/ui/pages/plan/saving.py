@@ -22,7 +22,7 @@ def show_save(work: Workspace, solve: Solve) -> None:
     result, tip = work.records.result(solve), "Keep this plan, with its study and settings, as a scenario."
     ready = result is not None and result.plan is not None
     if st.button("Save", icon=":material/bookmark_add:", type="tertiary", disabled=not ready, help=tip) and result:
-        work.state(_Saving).asked = Scenario(solve.study.name, solve.study, result)
+        work.state(_Saving).asked = Scenario(solve.study.name, work.planned, result)
         st.rerun()
 
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from evplanner.analysis.objectives import Measure
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.prices.placeholders import marked
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money, named
@@ -69,12 +70,12 @@ def verdict(study: Study, before: CheckedPlan, result: Result) -> list[str]:
     sentences = [
         f"A station here {Measure.of(study).change(before.objective, after.objective)}. "
         f"The average trip goes from {before.average_km:.3f} km to {after.average_km:.3f} km.",
-        f"It costs {money(abs(spend), study.settings.currency)} {'more' if spend > 0 else 'less'}."
+        marked(f"It costs {money(abs(spend), study.settings.currency)} {'more' if spend > 0 else 'less'}", study) + "."
         if spend
         else "It costs the same.",
     ]
     if after.goal == "cost":
-        sentences[-1] = f"The plan then costs {money(after.cost, study.settings.currency)}."
+        sentences[-1] = f"The plan then costs {marked(money(after.cost, study.settings.currency), study)}."
     if lost := int(after.unserved.sum() - before.unserved.sum()):
         sentences[-1] += f" It serves {counted(abs(lost), 'vehicle')} a day {'fewer' if lost > 0 else 'more'}."
     closed = sorted(set(before.station_site.tolist()) - set(after.station_site.tolist()))

@@ -14,6 +14,7 @@ from evplanner.analysis.objectives import Measure
 from evplanner.analysis.sweep import Sweep, curve_columns, site_columns, solve_task, sweep_files
 from evplanner.files.tabular.archive import make_zip
 from evplanner.model.errors import InputError
+from evplanner.model.prices.placeholders import marked
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import SHARE
 from evplanner.model.wording import counted
@@ -177,7 +178,7 @@ def _tables(sweep: Sweep) -> None:
         **({"longest_km": number("Longest trip", format="%.3f km")} if sweep.study.settings.goal == "longest" else {}),
         "share_served": number("Served", format="percent"),
         "open_stations": "Stations",
-        "cost": number(f"Cost ({currency})", format="localized"),
+        "cost": number(marked(f"Cost in {currency}", sweep.study), format="localized"),
         "gap": number("Gap", format="percent", help="How far the plan may be from the best possible."),
         "carried_from": st.column_config.TextColumn("Plan from", help="Another value's plan was better, and fits."),
         **({"error": "Trouble"} if any(point.error for point in sweep.points) else {}),

@@ -1,0 +1,73 @@
+"""How busy a plan's stations are, at the peak hour and over the day."""
+
+from evplanner.analysis.figure import Figure
+from evplanner.model import usage
+from evplanner.model.checker import busy_chances
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.settings import LEVELS, Settings
+from evplanner.model.study import Study
+from evplanner.model.wording import listed, number
+
+SWAMPED = 0.4
+"""A station with a higher busy chance is swamped. That is twice the typical limit."""
+
+
+def peak_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
+    """The busy chance of the average driver and of the worst station, and the use of the average charger."""
+    busy, served = busy_chances(study, plan), int(plan.station_load.sum())
+    if not served:
+        return []
+    chargers = usage.serving(study, plan).sum(axis=1)
+    return [
+        Figure("Busy chance, all drivers", float(busy @ plan.station_load) / served, "share", "busy_chance"),
+        Figure("Busy chance, worst station", float(busy.max()), "share"),
+        Figure(
+            "Time in use, average charger", float(usage.time_in_use(study, plan) @ chargers / chargers.sum()), "share"
+        ),
+    ]
+
+
+def swamped(study: Study, plan: CheckedPlan) -> str:
+    """A warning for a plan that was made without the peak-hour rule and needs it. Empty for any other."""
+    busy = busy_chances(study, plan)
+    if study.settings.busy_limit < 1 or not (count := int((busy > SWAMPED).sum())):
+        return ""
+    return (
+        f"At the peak, {count:,} of {len(busy):,} stations would be swamped: "
+        f"up to {busy.max():.0%} of drivers find every charger taken."
+    )
+
+
+def rule_in_words(busy_limit: float) -> str:
+    """`At the peak, at most 1 driver in 5 finds every charger taken`."""
+    one_in = round(1 / busy_limit)
+    whole = one_in > 1 and abs(one_in * busy_limit - 1) < 1e-3
+    who = f"1 driver in {one_in:,} finds" if whole else f"{number(100 * busy_limit)}% of drivers find"
+    return f"At the peak, at most {who} every charger taken"
+
+
+def stay_in_words(vehicles_per_day: float) -> str:
+    """`6 hours` or `30 minutes`."""
+    hours = 24 / vehicles_per_day
+    return f"{number(round(hours, 1))} hours" if hours >= 2 else f"{number(round(60 * hours))} minutes"
+
+
+def peak_assumptions(settings: Settings) -> list[str]:
+    """What a busy chance is, and what it rests on."""
+    stays = [
+        f"{stay_in_words(getattr(settings, level).vehicles_per_day)} at Level {level[-1]}"
+        for level in LEVELS
+        if settings.uses(level)
+    ]
+    rule = (
+        f"{rule_in_words(settings.busy_limit)}, and a station's capacity is what it serves within that limit."
+        if settings.busy_limit < 1
+        else "The plan leaves no room for the peak: a station's capacity is what it serves if it is never idle."
+    )
+    return [
+        "The busy chance is the share of drivers who find every charger of their station taken in the peak hour, by "
+        f"Erlang's B formula. It assumes that {number(100 * settings.peak_share)}% of a day's drivers arrive in that "
+        f"hour, at random, and stay {listed(stays)}. Those drivers count as served, as if they came back later.",
+        rule,
+        *(["Any charger serves any vehicle, whether it is slow or fast."] * (settings.levels == "both")),
+    ]

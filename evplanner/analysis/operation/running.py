@@ -1,0 +1,85 @@
+"""Energy, power and money in a year of running. Each figure comes with the assumptions behind it."""
+
+import numpy as np
+
+from evplanner.analysis.figure import Figure
+from evplanner.model import usage
+from evplanner.model.arrays import Floats
+from evplanner.model.compiled.mixes import capacities
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.settings import LEVELS
+from evplanner.model.study import Study
+
+AFIR_KW = 1.3
+"""The public power for each battery car that article 3 of Regulation (EU) 2023/1804 asks of member states."""
+_DAYS = 365
+
+
+def running_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
+    """Energy and power; the power for each car if the cars are known; the balance if a margin is set."""
+    settings, cars = study.settings, round(study.about.electric_cars * study.settings.growth)
+    kw = np.array([getattr(settings, level).kw for level in LEVELS])
+    added, had = usage.bought(plan) @ kw, usage.installed(study, plan) @ kw
+    # However much a session is said to take, a charger gives no more than its power for as long as it is in use.
+    most = 24 * usage.time_in_use(study, plan) * (usage.serving(study, plan) @ kw)
+    kwh = _DAYS * np.minimum(plan.station_load * settings.session_kwh, most)
+    figures = [
+        Figure("Energy a session (assumed)", settings.session_kwh, "kWh"),
+        Figure("Energy a year", _rough(kwh.sum() / 1000), "MWh"),
+        Figure("New grid power, all stations", float(added.sum()), "kW"),
+        Figure("New grid power, largest station", float(added.max(initial=0)), "kW"),
+    ]
+    if cars:
+        figures += [
+            Figure("Electric cars (assumed)", cars, "count"),
+            Figure(f"Public power for each (AFIR asks {AFIR_KW} kW)", float((added + had).sum()) / cars, "kW"),
+        ]
+    if settings.margin_per_kwh:
+        figures += _balance(study, plan, float(kwh @ _bought_share(study, plan)))
+    return figures
+
+
+def _bought_share(study: Study, plan: CheckedPlan) -> Floats:
+    """The part of each station's capacity that the plan pays for. What stands today earns for its present owner."""
+    had = usage.installed(study, plan)
+    before, after = (capacities(study.settings, *chargers.T) for chargers in (had, had + usage.bought(plan)))
+    return 1 - before / np.maximum(after, 1e-12)
+
+
+def _balance(study: Study, plan: CheckedPlan, kwh: float) -> list[Figure]:
+    settings, (two, three) = study.settings, plan.chargers
+    margin = _rough(kwh * settings.margin_per_kwh)
+    upkeep = _rough(settings.upkeep_share * (two * settings.level2.cost + three * settings.level3.cost))
+    return [
+        Figure("Margin a kWh (assumed)", settings.margin_per_kwh, "money a kWh"),
+        Figure("Upkeep, of the chargers' price (assumed)", settings.upkeep_share, "share"),
+        Figure("Margin a year", margin, "money"),
+        Figure("Upkeep a year", upkeep, "money"),
+        Figure("Balance a year", margin - upkeep, "money"),
+        Figure("Payback, without interest", plan.cost / (margin - upkeep) if margin > upkeep else None, "years"),
+    ]
+
+
+def _rough(value: float) -> float:
+    """Three digits, which is more than the assumptions can bear."""
+    return float(f"{value:.3g}")
+
+
+def running_assumptions(study: Study) -> list[str]:
+    """What the running figures count, and what they leave out."""
+    sentences = [
+        f"Energy is that of the vehicles served, on {_DAYS} like days. Grid power is that of all new chargers at once, "
+        "with no load management."
+    ]
+    if study.about.electric_cars:
+        sentences.append(
+            f"The EU's AFIR (Regulation 2023/1804) asks {AFIR_KW} kW of public charging for each battery car of a "
+            "country, not of a city. The plan's figure counts existing chargers too, at the power of their level."
+        )
+    if study.settings.margin_per_kwh:
+        return [
+            *sentences,
+            "The balance is that of the chargers bought, with the planned demand from the first day. It leaves out "
+            "interest, tax on profit, grants and renewal. There is no payback unless the balance is positive.",
+        ]
+    return [*sentences, "Costs are paid once, for sites and chargers. Upkeep and revenue are not counted."]

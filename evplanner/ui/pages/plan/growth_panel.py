@@ -1,0 +1,103 @@
+"""The plan on the map, unchanged, if demand grows: who goes unserved, and which stations fill first."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from evplanner.analysis.operation.growth import Strain, under_growth
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.study import Study
+from evplanner.model.wording import counted, number
+from evplanner.ui.pages.plan.price_offers import solve_with
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.controls import field_box
+from evplanner.ui.widgets.map.draw import draw_map
+from evplanner.ui.widgets.text import input_errors
+from evplanner.ui.widgets.typed_numbers import Quantity
+from evplanner.ui.widgets.window import palette
+from evplanner.views.map.strain import strain_layers
+
+_HEIGHT = 400
+_judged = lru_cache(maxsize=4)(under_growth)
+
+
+@dataclass
+class _Asked:
+    times: float = 2.0
+
+
+def show_growth(work: Workspace, study: Study, plan: CheckedPlan) -> None:
+    """A box for the growth, the outcome in a sentence, a map and two tables."""
+    asked = work.state(_Asked)
+    box, outcome, action = st.columns([1, 4, 1], vertical_alignment="bottom")
+    with box:
+        tip = "Times the demand for which the plan was made. 2 doubles it."
+        field_box("Demand grows (times)", "growth", asked, "times", Quantity(0, 100), help=tip)
+    with input_errors():
+        strain = _judged(study, plan, asked.times)
+        outcome.markdown(_sentence(strain, plan, asked.times))
+        action.button(
+            "Plan for it",
+            help="Solve for this demand. If every vehicle must be served, the budget grows to match.",
+            on_click=solve_with,
+            args=(work, {"growth": strain.study.settings.growth}, "plan for growth"),
+        )
+        left, right = st.columns(2)
+        with left:
+            draw_map(study, strain_layers(strain, plan, palette()), key="growth-map", height=_HEIGHT)
+        with right:
+            stations, points = st.tabs(["Stations that fill first", "Who goes unserved"])
+            with stations:
+                _show_stations(strain, plan)
+            with points:
+                _show_unserved(strain)
+
+
+def _sentence(strain: Strain, plan: CheckedPlan, times: float) -> str:
+    vehicles, unserved = int(strain.study.demand.vehicles.sum()), int(strain.unserved.sum())
+    over = int((strain.arrivals > plan.station_capacity).sum())
+    limit = " within the busy limit" * (strain.study.settings.busy_limit < 1)
+    return (
+        f"At {number(times)} times the demand, these chargers have no room{limit} for **{unserved:,} of "
+        f"{counted(vehicles, 'vehicle')} a day**, even if drivers use any station in reach. "
+        f"If they keep to their own, **{over:,} of {counted(len(plan.stations), 'station')}** overflow."
+        + (f" The plan already leaves out {before:,} a day." if (before := int(plan.unserved.sum())) else "")
+    )
+
+
+def _show_stations(strain: Strain, plan: CheckedPlan) -> None:
+    table = pd.DataFrame(
+        {
+            "Station": [strain.study.sites.label(row) for row in plan.station_site.tolist()],
+            "Full at": np.where(np.isfinite(strain.full_at), strain.full_at, np.nan),
+            "Arrivals a day": strain.arrivals,
+            "Capacity a day": plan.station_capacity,
+            "Busy chance": 100 * strain.busy,
+        }
+    )
+    formats = {
+        "Full at": st.column_config.NumberColumn(format="%.2f times", help="Times its planned load."),
+        "Busy chance": st.column_config.NumberColumn(format="%.0f%%", help="At the peak, with these arrivals."),
+    }
+    st.dataframe(table.iloc[strain.order], hide_index=True, column_config=formats, height=_HEIGHT - 30, placeholder="–")
+
+
+def _show_unserved(strain: Strain) -> None:
+    demand, districts = strain.study.demand, strain.study.districts
+    if districts.names:
+        names = [*districts.names, "(in no district)"]
+        vehicles, unserved = (
+            np.append(districts.totals(counts), counts[districts.of_point < 0].sum())
+            for counts in (demand.vehicles, strain.unserved)
+        )
+    else:
+        names, vehicles, unserved = [demand.label(row) for row in range(len(demand))], demand.vehicles, strain.unserved
+    table = pd.DataFrame({"Where": names, "Vehicles a day": vehicles, "Unserved": unserved})
+    table = table[unserved > 0].sort_values("Unserved", ascending=False, kind="stable")
+    if table.empty:
+        st.markdown("Nobody.")
+    else:
+        st.dataframe(table, hide_index=True, height=_HEIGHT - 30)
