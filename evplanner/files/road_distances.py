@@ -6,14 +6,17 @@ import zipfile
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from evplanner.files.locations import cache_folder
 from evplanner.model.distances import DistanceTable
 from evplanner.model.roads.cache import Routed
+from evplanner.model.roads.joins import Joins
 
 _MOST_FILES = 12
+_ENDS = ("origins", "destinations")
 
 
 @dataclass(frozen=True)
@@ -28,12 +31,16 @@ class DiskStore:
         with suppress(*damage), (self.folder / key).open("rb") as file:
             saved = np.load(file, allow_pickle=False)
             table = DistanceTable(saved["demand"].astype(np.int64), saved["site"].astype(np.int64), saved["km"])
-            return Routed(float(saved["within_km"]), table, saved["to_road_km"], saved["cut_off"])
+            origins, destinations = (Joins._make(saved[f"{end}_{name}"] for name in Joins._fields) for end in _ENDS)
+            return Routed(float(saved["within_km"]), table, origins, destinations, saved["xy"])
         return None
 
     def write(self, key: str, routed: Routed) -> None:
         """Keep distances, and delete the oldest. A folder that cannot be written only costs time later."""
         draft, table = self.folder / f"{key}.{os.getpid()}.{threading.get_ident()}.part", routed.table
+        joins: dict[str, Any] = {
+            f"{end}_{name}": column for end in _ENDS for name, column in getattr(routed, end)._asdict().items()
+        }
         with suppress(OSError):
             self.folder.mkdir(parents=True, exist_ok=True)
             try:
@@ -44,8 +51,8 @@ class DiskStore:
                         demand=table.demand.astype(np.int32),
                         site=table.site.astype(np.int32),
                         km=table.km,
-                        to_road_km=routed.to_road_km,
-                        cut_off=routed.cut_off,
+                        xy=routed.xy,
+                        **joins,
                     )
                 draft.replace(self.folder / key)
             finally:

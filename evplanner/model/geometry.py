@@ -38,10 +38,12 @@ def embed(xy: Floats, geographic: bool) -> Floats:
     return EARTH_RADIUS_KM * np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
 
 
-def near_blocks(a: Floats, b: Floats, geographic: bool, km: float) -> Iterator[tuple[Ints, Ints]]:
+def near_blocks(
+    a: Floats, b: Floats, geographic: bool, km: float, cells: int = _BLOCK_CELLS
+) -> Iterator[tuple[Ints, Ints]]:
     """Cut `a` into compact groups, each with the members of `b` that may lie within `km` of it.
 
-    Every block is small enough to treat as a dense matrix, so memory never follows a x b.
+    No block is larger as a dense matrix than `cells`, so memory never follows a x b.
     """
     a, b = embed(a, geographic), embed(b, geographic)
     reach = km * (1 + 1e-9) + 1e-6
@@ -51,7 +53,7 @@ def near_blocks(a: Floats, b: Floats, geographic: bool, km: float) -> Iterator[t
         low, high = a[rows].min(axis=0), a[rows].max(axis=0)
         outside = b[columns] - np.clip(b[columns], low, high)
         columns = columns[np.sqrt((outside**2).sum(axis=1)) <= reach]
-        if len(rows) * len(columns) <= _BLOCK_CELLS or len(rows) == 1:
+        if len(rows) * len(columns) <= cells or len(rows) == 1:
             yield rows, columns
         else:
             order = rows[np.argsort(a[rows, np.argmax(high - low)], kind="stable")]

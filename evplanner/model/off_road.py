@@ -10,6 +10,7 @@ from evplanner.model.study import Places, Study
 from evplanner.model.wording import counted, listed, named
 
 FAR_KM = 0.3
+_ALONE = "cut off, with no route for any trip"
 _FINE_CELLS_A_RADIUS = 2.5
 
 
@@ -25,26 +26,31 @@ class OffRoad(NamedTuple):
     @property
     def sentence(self) -> str:
         """The fault, what follows from it, and the first few rows."""
-        return (
-            f"{counted(len(self.rows), self.noun)} {self.fault}: {named(self.places, self.rows)}. "
-            f"The way to the road network, up to {self.km.max():.1f} km, counts as a straight line."
-        )
+        outcome = f"The way to the road network, up to {_length(self.km.max())}, counts as a straight line."
+        if self.fault == _ALONE:
+            outcome = "The map may lack a bridge or a car ferry, or the area may be clipped too closely."
+        return f"{counted(len(self.rows), self.noun)} {self.fault}: {named(self.places, self.rows)}. {outcome}"
+
+
+def _length(km: float) -> str:
+    return f"{km:,.1f} km" if km >= 1 else f"{km * 1000:.0f} m"
 
 
 def off_road(study: Study) -> list[OffRoad]:
     """The points that are far from a road or cut off from the network. None without road distances."""
-    if study.network is None:
+    routed = study.route()
+    if routed is None:
         return []
-    routed = study.network.routed(study.demand.xy, study.sites.xy, 0.0)
-    groups, count = [], len(study.demand)
-    for noun, places, rows, paired in (
-        ("demand point", study.demand, slice(None, count), routed.table.demand),
-        ("site", study.sites, slice(count, None), routed.table.site),
+    groups = []
+    for noun, places, joins, others, paired in (
+        ("demand point", study.demand, routed.origins, routed.destinations, routed.table.demand),
+        ("site", study.sites, routed.destinations, routed.origins, routed.table.site),
     ):
-        km, cut_off = routed.to_road_km[rows], routed.cut_off[rows]
-        alone = (np.bincount(paired, minlength=len(places)) == 0) & np.isinf(routed.within_km)
+        km, cut_off = joins.km, joins.cut_off
+        apart = np.isinf(routed.within_km) | ~np.isin(joins.part, others.part)
+        alone = (np.bincount(paired, minlength=len(places)) == 0) & apart
         faults = {
-            "cut off, with no route for any trip": alone,
+            _ALONE: alone,
             "beside a road that is cut off from the network": cut_off & ~alone,
             f"more than {FAR_KM * 1000:.0f} m from a road": (km > FAR_KM) & ~cut_off & ~alone,
         }
@@ -89,8 +95,12 @@ def _far_points(study: Study) -> str:
         return ""
     nouns = dict.fromkeys(group.noun for group in groups)
     counts = [counted(sum(len(group.rows) for group in groups if group.noun == noun), noun) for noun in nouns]
-    worst = max(groups, key=lambda group: group.km.max())
-    return (
-        f"Far from the roads, or cut off: {listed(counts)}. The furthest, "
-        f"{named(worst.places, worst.rows[[worst.km.argmax()]])}, joins them by a straight {worst.km.max():.1f} km."
-    )
+    line = f"Far from the roads, or cut off: {listed(counts)}."
+    if worst := max(
+        (group for group in groups if group.fault != _ALONE), key=lambda group: group.km.max(), default=None
+    ):
+        furthest = named(worst.places, worst.rows[[worst.km.argmax()]])
+        line += f" The furthest, {furthest}, joins them by a straight {_length(worst.km.max())}."
+    if alone := [named(group.places, group.rows) for group in groups if group.fault == _ALONE]:
+        line += f" No route leads to or from {'; '.join(alone)}."
+    return line

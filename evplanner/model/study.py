@@ -13,6 +13,8 @@ from evplanner.model.arrays import Bools, Floats, Ints, totals
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.geometry import TOLERANCE_KM, manhattan_km, straight_km
+from evplanner.model.progress import Progress, silent
+from evplanner.model.roads.cache import Routed
 from evplanner.model.roads.network import RoadNetwork
 from evplanner.model.settings import Settings
 
@@ -232,8 +234,13 @@ class Study:
     @cached_property
     def travel_table(self) -> DistanceTable | None:
         """The distances in force, where positions alone do not give them."""
-        settings = self.settings
-        if self.network is not None:
-            within = settings.radius_km + TOLERANCE_KM if settings.radius_on == "travel" else np.inf
-            return self.network.travel(self.demand.xy, self.sites.xy, within)
-        return self.distances if settings.distance == "table" else None
+        if routed := self.route():
+            return routed.table
+        return self.distances if self.settings.distance == "table" else None
+
+    def route(self, progress: Progress = silent) -> Routed | None:
+        """The distances along the network, if trips follow one. `progress` hears only of those not found before."""
+        if self.network is None:
+            return None
+        within = self.settings.radius_km + TOLERANCE_KM if self.settings.radius_on == "travel" else np.inf
+        return self.network.routed(self.demand.xy, self.sites.xy, within, progress)

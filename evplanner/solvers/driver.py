@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from evplanner.model.compiled.obstacles import plainly_infeasible
@@ -11,14 +11,16 @@ from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.off_road import road_notes
 from evplanner.model.plan import Plan
+from evplanner.model.progress import StoppedError
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.solvers import registry
-from evplanner.solvers.events import Event
+from evplanner.solvers.events import Event, Routing
 from evplanner.solvers.parameters import Parameters
 from evplanner.solvers.run import BACKENDS, Run
 
 DEFAULT_TIME_LIMIT = 60.0
+STOPPED_ROUTING = "Stopped while finding the routes, before the search began."
 PRESETS = ("default", "published")
 
 
@@ -62,11 +64,37 @@ def solve_study(
     on_event: Callable[[Event], None] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """Run one algorithm. The clock covers compiling the study and importing the solver."""
+    """Find the road distances that are missing, and run one algorithm. The time limit is the algorithm's alone."""
     began = time.perf_counter()
     algorithm = registry.find(request.algorithm)
     if refusal := algorithm.refusal(study.settings):
         raise InputError(refusal)
+
+    def routing(_: str, share: float | None) -> None:
+        if stop is not None and stop():
+            raise StoppedError
+        if on_event is not None:
+            on_event(Routing(share or 0.0))
+
+    try:
+        study.route(routing)
+    except StoppedError:
+        seconds = time.perf_counter() - began
+        return Result("unknown", None, None, seconds, algorithm.name, None, notes=(STOPPED_ROUTING,))
+    seconds = time.perf_counter() - began
+    result = _search(study, request, start, on_event, stop)
+    return replace(result, seconds=result.seconds + seconds)
+
+
+def _search(
+    study: Study,
+    request: Request,
+    start: Plan | None,
+    on_event: Callable[[Event], None] | None,
+    stop: Callable[[], bool] | None,
+) -> Result:
+    """The clock covers compiling the study and importing the solver."""
+    began, algorithm = time.perf_counter(), registry.find(request.algorithm)
 
     def checkpoint() -> None:
         if time.perf_counter() - began >= request.time_limit or (stop is not None and stop()):

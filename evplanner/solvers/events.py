@@ -67,4 +67,12 @@ class Note:
     text: str
 
 
-Event = Incumbent | Bound | Node | Sample | Note
+@dataclass(frozen=True)
+class Routing:
+    """Road distances are being found. That comes before the search, whose clock has not started."""
+
+    share: float
+    seconds: float = 0.0
+
+
+Event = Incumbent | Bound | Node | Sample | Note | Routing

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from evplanner.model.plan import CheckedPlan
-from evplanner.solvers.events import Bound, Event, Incumbent, Node, Note, Sample
+from evplanner.solvers.events import Bound, Event, Incumbent, Node, Note, Routing, Sample
 from evplanner.views.search_tree import SearchTree
 
 T = TypeVar("T")
@@ -41,6 +41,8 @@ class Trace:
         self.tree = SearchTree()
         self.tree_is_whole = True
         self.seconds = 0.0
+        self.routed = 1.0
+        """The share of the road distances that has been found."""
         self._samples_seen, self._sample_stride = 0, 1
         for event in events:
             self.add(event)
@@ -57,6 +59,8 @@ class Trace:
                 self.bounds = _appended(self.bounds, (seconds, value), _MOST_POINTS)
             case Sample():
                 self._add_sample(event)
+            case Routing(share):
+                self.routed = share
             case Note(_, text):
                 self.notes.append(text)
             case Node() if len(self.tree) < _MOST_NODES or event.id in self.tree.branches:

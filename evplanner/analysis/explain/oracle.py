@@ -48,7 +48,7 @@ class Oracle:
         began, seconds = time.perf_counter(), min(self.patience * effort, self.longest)
         request = Request(gap=1.0, time_limit=max(min(seconds, self.deadline - began), 1e-3))
         try:
-            result = solve_study(self.study.with_settings(changes), request, stop=self.stop)
+            result = solve_study(self.study.with_settings(changes), request, stop=self.ended)
         except InputError:
             # The eased study is past a limit on size.
             self.spent += seconds

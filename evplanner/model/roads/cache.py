@@ -4,21 +4,47 @@ import threading
 from dataclasses import dataclass
 from typing import Protocol
 
-from evplanner.model.arrays import Bools, Floats
+import numpy as np
+
+from evplanner.model.arrays import Floats, Ints, offsets, spans
 from evplanner.model.distances import DistanceTable
+from evplanner.model.roads.joins import Joins
 
 _IN_MEMORY = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Routed:
-    """All pairs within `within_km`. The last two fields list the origins and then the destinations."""
+    """All pairs within `within_km`, in the order of the destinations, and where the points join the roads."""
 
     within_km: float
     table: DistanceTable
-    to_road_km: Floats
-    cut_off: Bools
-    """The nearest road is not part of the connected network, which is joined further away."""
+    origins: Joins
+    destinations: Joins
+    xy: Floats
+    """The positions of the destinations."""
+
+    def rows_of(self, xy: Floats) -> Ints:
+        """The destination at each position, or -1."""
+        known = {position: row for row, position in enumerate(map(tuple, self.xy.tolist()))}
+        return np.array([known.get(position, -1) for position in map(tuple, xy.tolist())], dtype=np.int64)
+
+    def at(self, rows: Ints) -> "Routed":
+        """The distances to some of the destinations."""
+        if np.array_equal(self.xy[rows], self.xy):
+            return self
+        counts = np.bincount(self.table.site, minlength=len(self.xy))
+        pairs, site = spans(offsets(counts)[rows], counts[rows]), np.repeat(np.arange(len(rows)), counts[rows])
+        table = DistanceTable(self.table.demand[pairs], site, self.table.km[pairs])
+        return Routed(self.within_km, table, self.origins, self.destinations.at(rows), self.xy[rows])
+
+    def then(self, more: "Routed") -> "Routed":
+        """With the distances from the same origins to some more destinations."""
+        old, new = self.table, more.table
+        site = np.append(old.site, new.site + len(self.xy))
+        table = DistanceTable(np.append(old.demand, new.demand), site, np.append(old.km, new.km))
+        joins = self.destinations.then(more.destinations)
+        return Routed(self.within_km, table, self.origins, joins, np.vstack((self.xy, more.xy)))
 
 
 class Store(Protocol):

@@ -1,4 +1,4 @@
-"""The graph work behind road distances: joining points to roads, and shortest paths between them."""
+"""The graph work behind road distances: connected parts, and shortest paths."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from evplanner.model.arrays import Bools, Floats, Ints
-from evplanner.model.geometry import straight_km
+from evplanner.model.arrays import Bools, Floats, Indices, Ints
+from evplanner.model.geometry import EARTH_RADIUS_KM, near_blocks, straight_km
 
 _SAME_SPOT_KM = 0.0005
+_BLOCK_CELLS = 30_000_000
 _BATCH_CELLS = 2_000_000
-_LEAST_SHARE = 0.1
-"""A part of the network counts as connected if it is this share of the longest part, or longer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +41,29 @@ class Segments:
         """The lengths between neighbouring nodes, as SciPy's graph routines take them."""
         return _matrix(self.tail, self.head, self.oneway, self.km, len(self.xy))
 
-    def connected(self) -> Bools:
-        """The segments of the large parts within which one can drive from anywhere to anywhere."""
+    def parts(self) -> Ints:
+        """For each segment the part in which it lies, within which all can be reached from all; -1 between parts."""
+        from scipy.sparse import csr_array
         from scipy.sparse.csgraph import connected_components
 
-        count, part = connected_components(self.matrix(), connection="strong")
-        inside = part[self.tail] == part[self.head]
-        length = np.bincount(part[self.tail[inside]], weights=self.km[inside], minlength=count)
-        return inside & (length[part[self.tail]] >= _LEAST_SHARE * length.max())
+        ends = _arcs(self.tail, self.head, self.oneway)
+        graph = csr_array((np.ones(len(ends[0])), ends), shape=(len(self.xy), len(self.xy)))
+        part = connected_components(graph, connection="strong")[1].astype(np.int64)
+        return np.where(part[self.tail] == part[self.head], part[self.tail], -1)
+
+    def near(self, xy: Floats, km: float) -> Bools:
+        """The segments that may come within `km` of the box around some positions."""
+        if not len(xy):
+            return np.zeros_like(self.oneway)
+        north = np.degrees(km / EARTH_RADIUS_KM)
+        margin = np.array([north / np.cos(np.radians(min(np.abs(xy[:, 1]).max() + north, 89.99))), north])
+        low, high = xy.min(axis=0) - margin, xy.max(axis=0) + margin
+        if low[0] < -180 or high[0] > 180:
+            return np.ones_like(self.oneway)
+        lon, lat = self.xy.T
+        sides = (lon < low[0], lon > high[0], lat < low[1], lat > high[1])
+        beyond = np.bitwise_or.reduce([side.view(np.uint8) << bit for bit, side in enumerate(sides)])
+        return np.asarray(beyond[self.tail] & beyond[self.head] == 0)
 
     def cut_at(self, segment: Ints, share: Floats) -> tuple["Segments", Ints]:
         """The same roads with a node at a `share` of the way along each `segment`, and those nodes."""
@@ -71,55 +85,51 @@ class Segments:
         start = self.xy[self.tail[segment]]
         return start + share[:, None] * (self.xy[self.head[segment]] - start)
 
-    def distances(self, origins: Ints, targets: Ints, limit: float) -> Iterator[tuple[Ints, Ints, Floats]]:
-        """Blocks of (origin, target, km) for all pairs of these nodes within `limit`, in bounded memory."""
+    def distances(self, origins: Ints, targets: Ints, limit: float) -> Iterator[tuple[Ints, Ints, Floats, float]]:
+        """Blocks of (origin, target, km) for all pairs of these nodes within `limit`, each with the share done so far.
+
+        Searches start from the smaller side, and see only the roads within `limit` of their neighbourhood, since
+        SciPy spends time on every node of a graph, reached or not.
+        """
         from scipy.sparse.csgraph import dijkstra
 
-        starts = self.run_starts(np.concatenate((origins, targets)))
-        ends = np.append(starts[1:], len(self.tail)) - 1
-        kept, runs = np.unique(np.concatenate((self.tail[starts], self.head[ends])), return_inverse=True)
-        tail, head = runs.reshape(2, -1)
         backwards = len(targets) < len(origins)
         if backwards:
-            tail, head, origins, targets = head, tail, targets, origins
-        graph = _matrix(tail, head, self.oneway[starts], np.add.reduceat(self.km, starts), len(kept))
-        sources, sinks = np.searchsorted(kept, origins), np.searchsorted(kept, targets)
-        step = max(_BATCH_CELLS // max(len(kept), len(sinks)), 1)
-        for first in range(0, len(sources), step):
-            km = dijkstra(graph, indices=sources[first : first + step], limit=limit)[:, sinks]
-            row, column = np.nonzero(np.isfinite(km))
-            yield (column, row + first, km[row, column]) if backwards else (row + first, column, km[row, column])
+            origins, targets = targets, origins
+        near, stops = self.near(self.xy[origins], limit), np.concatenate((origins, targets))
+        roads = Segments(self.xy, self.tail[near], self.head[near], self.oneway[near])
+        starts = roads.run_starts(stops)
+        ends = np.concatenate((roads.tail[starts], roads.head[np.append(starts[1:], len(roads.tail)) - 1]))
+        kept = np.bincount(np.concatenate((ends, stops)), minlength=len(self.xy)) > 0
+        number = np.cumsum(kept) - 1
+        tail, head = number[ends].reshape(2, -1)[:: -1 if backwards else 1]
+        graph = _matrix(tail, head, roads.oneway[starts], np.add.reduceat(roads.km, starts), int(kept.sum()))
+        done = 0
+        for rows, nodes in near_blocks(self.xy[origins], self.xy[kept], True, limit, _BLOCK_CELLS):
+            local, columns = graph[nodes][:, nodes], np.flatnonzero(np.isin(number[targets], nodes, kind="table"))
+            sinks = np.searchsorted(nodes, number[targets[columns]])
+            for batch in np.array_split(
+                rows, min(len(rows) * max(len(nodes), len(sinks)) // _BATCH_CELLS + 1, len(rows))
+            ):
+                km = dijkstra(local, indices=np.searchsorted(nodes, number[origins[batch]]), limit=limit)[:, sinks]
+                row, column = np.nonzero(np.isfinite(km))
+                origin, target = (columns[column], batch[row]) if backwards else (batch[row], columns[column])
+                done += len(batch)
+                yield origin, target, km[row, column], done / len(origins)
+
+
+def _arcs(tail: Ints, head: Ints, oneway: Bools) -> tuple[Indices, Indices]:
+    start, end = np.concatenate((tail, head[~oneway])), np.concatenate((head, tail[~oneway]))
+    return start.astype(np.int32), end.astype(np.int32)
 
 
 def _matrix(tail: Ints, head: Ints, oneway: Bools, km: Floats, size: int) -> Any:
     """Of parallel edges only the shortest is kept, since a sparse matrix would add them up."""
     from scipy.sparse import csr_array
 
-    start, end = np.concatenate((tail, head[~oneway])), np.concatenate((head, tail[~oneway]))
-    length = np.maximum(np.concatenate((km, km[~oneway])), 1e-15)
-    order = np.argsort(length, kind="stable")
-    keep = order[np.unique((start * size + end)[order], return_index=True)[1]]
-    return csr_array((length[keep], (start[keep].astype(np.int32), end[keep].astype(np.int32))), shape=(size, size))
-
-
-class NearestRoad:
-    """Finds the nearest spot on some of the segments."""
-
-    def __init__(self, roads: Segments, usable: Bools) -> None:
-        import shapely
-
-        self._roads, self._rows = roads, np.flatnonzero(usable)
-        self._scale = np.array([np.cos(np.radians(np.median(roads.xy[:, 1]))), 1.0])
-        self._ends = roads.xy[np.column_stack((roads.tail[usable], roads.head[usable]))] * self._scale
-        self._tree = shapely.STRtree(shapely.linestrings(self._ends))
-
-    def to(self, xy: Floats) -> tuple[Ints, Floats, Floats]:
-        """For each position: the segment, the share of the way along it, and the km to that spot."""
-        import shapely
-
-        flat = xy * self._scale
-        found = self._tree.query_nearest(shapely.points(flat), all_matches=False)[1]
-        start, along = self._ends[found, 0], self._ends[found, 1] - self._ends[found, 0]
-        share = np.clip(((flat - start) * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-30), 0, 1)
-        segment = self._rows[found]
-        return segment, share, straight_km(xy, self._roads.position(segment, share), True)
+    start, end = _arcs(tail, head, oneway)
+    arc = start.astype(np.int64) * size + end
+    order = np.argsort(arc, kind="stable")
+    first = np.flatnonzero(np.diff(arc[order], prepend=-1))
+    length = np.maximum(np.minimum.reduceat(np.concatenate((km, km[~oneway]))[order], first), 1e-15)
+    return csr_array((length, (start[order[first]], end[order[first]])), shape=(size, size))

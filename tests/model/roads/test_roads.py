@@ -1,10 +1,12 @@
 import math
 import pickle
+import time
 from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 import pytest
+import shapely
 
 import evplanner
 from evplanner.files.road_distances import DiskStore
@@ -14,7 +16,11 @@ from evplanner.model.geometry import straight_km
 from evplanner.model.off_road import off_road
 from evplanner.model.roads import cache as road_cache
 from evplanner.model.roads import network as roads
+from evplanner.model.roads import routing
+from evplanner.model.roads.joins import nearest_spots
 from evplanner.model.roads.network import RoadNetwork
+from evplanner.solvers.driver import STOPPED_ROUTING, Request, solve_study
+from evplanner.solvers.events import Routing
 from tests.support import make_study
 
 UNIT = 0.01
@@ -31,7 +37,7 @@ def nothing_remembered(monkeypatch):
 @pytest.fixture
 def routings(monkeypatch):
     calls, route = [], RoadNetwork._route
-    monkeypatch.setattr(RoadNetwork, "_route", lambda *arguments: calls.append(1) or route(*arguments))
+    monkeypatch.setattr(RoadNetwork, "_route", lambda *arguments: calls.append(len(arguments[3])) or route(*arguments))
     return calls
 
 
@@ -110,6 +116,7 @@ def test_two_islands_keep_their_own_roads_and_a_point_without_a_route_is_reporte
     assert units(net, (3, 0), (4, 1)) == pytest.approx(2, rel=1e-4)
     (alone,) = off_road(road_study(net, [(0, 0), (3, 0)], [(1, 1)]))
     assert (alone.rows.tolist(), alone.fault) == ([1], "cut off, with no route for any trip")
+    assert "bridge or a car ferry" in alone.sentence and "straight" not in alone.sentence
 
 
 def test_a_site_added_far_from_the_roads_is_reported():
@@ -136,6 +143,46 @@ def test_another_run_reads_distances_from_disk_unless_they_are_damaged(tmp_path,
         road_cache._recent.clear()
         assert units(net, (1, 0), (0, 0)) == pytest.approx(3, rel=1e-4)
         assert len(routings) == expected
+
+
+@pytest.mark.parametrize("most_steps", [300, 10**9])
+def test_only_a_new_site_is_routed_and_the_table_is_that_of_a_fresh_start(most_steps, tmp_path, routings, monkeypatch):
+    monkeypatch.setattr(roads, "_ALL_STEPS", most_steps)
+    monkeypatch.setattr(routing, "_BLOCK_CELLS", 100)
+    net, rng = random_town(3), np.random.default_rng(0)
+    origins, sites = rng.uniform(0, 6 * UNIT, (30, 2)), rng.uniform(0, 6 * UNIT, (12, 2))
+    stored = replace(net, store=DiskStore(tmp_path))
+    changes = [[*range(10)], [10, *range(10)], [3, 3, 1], [*range(10)], [1, 11, 2], [2, 1]]
+    tables = []
+    for rows in changes:
+        road_cache._recent.clear()
+        tables.append(stored.travel(origins, sites[rows], 3))
+    assert routings == [10, 1, 1]
+    whole = net.travel(origins, sites, math.inf).lookup(np.arange(30)[:, None], np.arange(12))
+    for rows, table in zip(changes, tables, strict=True):
+        found, near = table.lookup(np.arange(30)[:, None], np.arange(len(rows))), whole[:, rows] <= 3
+        assert near.any() and found[near] == pytest.approx(whole[:, rows][near], abs=1e-9)
+
+
+def test_points_join_the_nearest_road_however_far_it_is():
+    net, points = random_town(4), np.random.default_rng(0).uniform(-9 * UNIT, 15 * UNIT, (60, 2))
+    lines = shapely.multilinestrings(shapely.linestrings(net.xy[np.column_stack((net.tail, net.head))]))
+    expected = shapely.distance(shapely.points(points), lines) / UNIT * UNIT_KM
+    assert [nearest_spots(net, net.joinable, point[None])[2][0] for point in points] == pytest.approx(expected, 1e-4)
+
+
+def test_routing_reports_can_be_stopped_and_leaves_the_solver_its_time(monkeypatch):
+    study, events = road_study(random_town(0), [(0, 0), (6, 6)], [(3, 3), (1, 5)], radius_km=20), []
+    stopped = solve_study(study, Request("milp"), on_event=events.append, stop=lambda: bool(events))
+    assert (stopped.status, stopped.notes, events) == ("unknown", (STOPPED_ROUTING,), [Routing(0)])
+    clock = time.perf_counter
+
+    def an_hour_passes(event):
+        if event == Routing(1):
+            monkeypatch.setattr(time, "perf_counter", lambda: clock() + 3600)
+
+    result = solve_study(study, Request("milp", time_limit=600), on_event=an_hour_passes)
+    assert result.status == "optimal" and result.seconds > 3600
 
 
 def test_a_large_study_is_routed_as_far_as_its_radius_needs(monkeypatch):
