@@ -1,6 +1,7 @@
 """A goal's objective as people read it: on an axis, in a sentence, and beside its bound."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from evplanner.model.goals import GOALS, MONEY, GoalName
@@ -68,8 +69,8 @@ class Measure:
         gap = plan.gap(bound)
         proven = gap is not None and gap <= PROOF_TOLERANCE
         if self.goal == "coverage":
-            own = f"Serves {percent(self._served(plan.objective))}{self._by_weight}"
-            most = percent(self._served(bound or 0.0), math.ceil)
+            own = f"Serves {_tenths(self._served(plan.objective))}{self._by_weight}"
+            most = _tenths(self._served(bound or 0.0), math.ceil)
             others = "no plan serves more" + f" than {most}" * (not proven)
         elif self.goal == "cost":
             own = f"The target costs {self.text(plan.objective)}"
@@ -96,6 +97,12 @@ class Measure:
             return f"{'lengthens' if step > 0 else 'shortens'} the worst trip from {before:,.3f} km to {after:,.3f} km"
         amount = self.text(abs(step)) if self.goal == "cost" else f"{abs(step):,.1f} vehicle-km a day"
         return f"{'adds' if step > 0 else 'saves'} {amount}" + (f" ({step / before:+.2%})" if before else "")
+
+
+def _tenths(share: float, rounding: Callable[[float], int] = round) -> str:
+    """Two shares in one sentence have the same number of digits."""
+    text = percent(share, rounding)
+    return text if "." in text or text == "100%" else text.replace("%", ".0%")
 
 
 _NOUNS = {"travel": "total travel", "coverage": "the share served", "cost": "the cost", "longest": "the worst trip"}

@@ -12,6 +12,7 @@ from evplanner.model.compiled.bottleneck import bottleneck
 from evplanner.model.compiled.obstacles import CAPACITY, REACH, SERVICE, Reason, obstacles, rows_of, terms, within_reach
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.geometry import TOLERANCE_KM
+from evplanner.model.roads.walking import walk_minutes
 from evplanner.model.setting_words import describe
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, listed, money, named, number
@@ -32,8 +33,9 @@ _EXTREMES = {
 
 def proofs(problem: Problem) -> list[Reason]:
     """The reasons that need no search. Each alone rules every plan out."""
-    found = list(obstacles(problem))
-    if len(problem.pairs) <= _MOST_FLOW_PAIRS and problem.most_capacity.any():
+    by_flow = len(problem.pairs) <= _MOST_FLOW_PAIRS and bool(problem.most_capacity.any())
+    found = list(obstacles(problem, shares=not by_flow))
+    if by_flow:
         found += _short_of_capacity(problem) if problem.must_serve else shares.short_of_room(problem)
     return shares.worst_districts(found) + list(_far_apart(problem) if problem.must_serve else ())
 
@@ -140,6 +142,8 @@ def advice(study: Study, found: Found) -> str:
 def _action(study: Study, key: str, value: Any) -> str:
     if key == "levels":
         return "plan both levels of charger"
+    if key == "radius_km" and study.settings.distance == "walking":
+        return f"widen the radius to {number(value)} km, a walk of about {walk_minutes(value):.1f} minutes"
     if key == "budget":
         return f"raise the budget to {money(value, study.settings.currency)}"
     if key == "stations":

@@ -9,7 +9,7 @@ from evplanner.analysis.explain.levers import KEYS, vehicles_of
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.model.arrays import Bools, offsets, spans
 from evplanner.model.compiled.bottleneck import bottleneck
-from evplanner.model.compiled.obstacles import CAPACITY, REACH, Reason, quotas, terms, within_reach
+from evplanner.model.compiled.obstacles import CAPACITY, REACH, Reason, only_in_reach, quotas, terms, within_reach
 from evplanner.model.compiled.pairs import Pairs
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.plan import CheckedPlan
@@ -20,16 +20,20 @@ _MOST_NAMED = 3
 
 
 def short_of_room(problem: Problem) -> Iterator[Reason]:
-    """Shares that have sites in reach, but too little room there even if every site is built in full."""
+    """Shares that have too few sites in reach, or too little room there even if every site is built in full."""
     pairs = problem.pairs
     for quota in quotas(problem):
         points = np.flatnonzero(quota.points & (pairs.counts > 0))
         vehicles, rows = problem.vehicles[points], spans(pairs.start[points], pairs.counts[points])
-        if vehicles.sum() < quota.asked:
-            continue  # Counting has already said so.
         own = Pairs(offsets(pairs.counts[points]), pairs.site[rows], pairs.km[rows])
         neck = bottleneck(own, vehicles, problem.most_capacity)
-        if (most := int(vehicles.sum()) - neck.short) < quota.asked:
+        reached = int(vehicles.sum())
+        most = reached - neck.short
+        if reached < quota.asked:
+            room = f", with room for at most {percent(most / quota.vehicles, math.floor)}{terms(problem)}"
+            stranded = quota.points & (pairs.counts == 0) & (problem.vehicles > 0)
+            yield quota.missed(only_in_reach(problem, quota, reached) + room * (most < reached), most, REACH, stranded)
+        elif most < quota.asked:
             text = f"All the sites {within_reach(problem)} have room for at most {quota.part(most)}{terms(problem)}"
             crowded = np.isin(np.arange(problem.n_points), points[neck.points])
             yield quota.missed(text, most, (*REACH, *CAPACITY), crowded, neck.sites)

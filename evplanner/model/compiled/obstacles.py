@@ -92,8 +92,8 @@ def within_reach(problem: Problem) -> str:
     return f"within {number(radius)} km" if math.isfinite(radius) else "in reach"
 
 
-def obstacles(problem: Problem) -> Iterator[Reason]:
-    """Each of these alone proves the study infeasible."""
+def obstacles(problem: Problem, shares: bool = True) -> Iterator[Reason]:
+    """Each of these alone proves the study infeasible. Without `shares`, their reach is left to the caller."""
     yield from _forced_sites(problem)
     required, free = problem.forced & problem.new, problem.free
     extra = problem.picks
@@ -109,7 +109,7 @@ def obstacles(problem: Problem) -> Iterator[Reason]:
         yield from _totals(problem, extra)
     if problem.must_serve:
         yield from _stranded(problem)
-    else:
+    elif shares:
         yield from _out_of_reach(problem)
 
 
@@ -207,13 +207,17 @@ def _carrying_cost(problem: Problem, extra: int | None, demand: int) -> float:
     return best if best > problem.budget * (1 + 1e-9) else 0.0
 
 
+def only_in_reach(problem: Problem, quota: Quota, reached: int) -> str:
+    """The clause that says how few of a quota's vehicles have a site."""
+    return f"Only {quota.part(reached)} have a usable site {within_reach(problem)}"
+
+
 def _out_of_reach(problem: Problem) -> Iterator[Reason]:
     stranded = (problem.pairs.counts == 0) & (problem.vehicles > 0)
     for quota in quotas(problem) if stranded.any() else ():
         points = quota.points & stranded
         if (reached := quota.vehicles - int(problem.vehicles[points].sum())) < quota.asked:
-            text = f"Only {quota.part(reached)} have a usable site {within_reach(problem)}"
-            yield quota.missed(text, reached, REACH, points)
+            yield quota.missed(only_in_reach(problem, quota, reached), reached, REACH, points)
 
 
 def _stranded(problem: Problem) -> Iterator[Reason]:

@@ -15,6 +15,7 @@ from evplanner.model.wording import counted, money
 from evplanner.views.colors import LIGHT, Palette, rgba
 from evplanner.views.map.busy import busy_layers
 from evplanner.views.map.camera import extent
+from evplanner.views.map.coverage import coverage_layers
 from evplanner.views.map.layers import Key, Layer, dots, labels, rows_at, segments
 
 _CROWDED_STATIONS = 45
@@ -38,10 +39,13 @@ def plan_layers(
     if plan is None:
         return [demand_layer(study.demand, colors), *site_layers(edited, None, colors)]
     *badges, targets = station_layers(study, plan, colors)
+    if plan.goal == "coverage":
+        demand = coverage_layers(study, plan, colors)
+    else:
+        demand = demand_layer(study.demand, colors), _unserved(study, plan, colors)
     return [
         *([_trips(study, plan, colors)] if trips else []),
-        demand_layer(study.demand, colors),
-        _unserved(study, plan, colors),
+        *demand,
         *site_layers(edited, plan, colors),
         *(busy_layers(study, plan, colors, _badge_size(study, plan)) if busy else badges),
         targets,
@@ -130,7 +134,10 @@ def _badge_size(study: Study, plan: CheckedPlan) -> int:
 
 @lru_cache(maxsize=8)
 def station_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[Layer, ...]:
-    """A badge for each station: its Level 2 chargers on blue, and its Level 3 chargers on orange."""
+    """A badge for each station: its Level 2 chargers on blue, and its Level 3 chargers on orange.
+
+    Where only one level is planned, the badge has only that half.
+    """
     table, rows = station_columns(study, plan), plan.station_site
     xy, size = study.sites.xy[rows], _badge_size(study, plan)
     two, three = (np.add(table[level], table[f"installed_{level}"]).tolist() for level in ("level2", "level3"))  # type: ignore[arg-type]
@@ -161,17 +168,18 @@ def station_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[La
             ink,
             key=Key("box", fill, f"Level {level} chargers"),
             get_size=size,
-            get_text_anchor="'end'" if side < 0 else "'start'",
+            get_text_anchor=("'end'", "'middle'", "'start'")[side + 1],
             get_pixel_offset=[side * pad, 0],
             background=True,
             get_background_color=rgba(fill),
             background_padding=[pad, pad - 1],
-            background_border_radius=[0, 0, 4, 4] if side < 0 else [4, 4, 0, 0],
+            background_border_radius=([0, 0, 4, 4], [4, 4, 4, 4], [4, 4, 0, 0])[side + 1],
         )
 
+    settings, both = study.settings, int(study.settings.levels == "both")
     return (
-        half(3, three, LIGHT.orange, LIGHT.ink, 1),
-        half(2, two, LIGHT.blue, LIGHT.paper, -1),
+        *([half(3, three, LIGHT.orange, LIGHT.ink, both)] if settings.uses("level3") else []),
+        *([half(2, two, LIGHT.blue, LIGHT.paper, -both)] if settings.uses("level2") else []),
         _targets("station-targets", study, rows.tolist(), tips, size + 2),
     )
 

@@ -69,7 +69,7 @@ def floor_price(study: Study, floored: Result, free: Result) -> list[str]:
     if loose is None or loose.objective >= kept.objective:
         if free.status == "optimal":
             return ["The floor costs nothing: no plan without it is better."]
-        return ["No better plan was found without the floor, though one may exist."]
+        return [f"No better plan was found without the floor: this one is {quality(kept.gap(free.bound))} even then."]
     sentences = [f"The floor {Measure.of(study).change(loose.objective, kept.objective)}.", _without(study, loose)]
     if floored.status != "optimal" or free.status != "optimal":
         sentences.append(
