@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from evplanner.model.arrays import Bools, Floats, Ints, totals
+from evplanner.model.basemap import Basemap
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.geometry import TOLERANCE_KM, manhattan_km, straight_km
@@ -44,6 +45,10 @@ class Places:
     def label(self, row: int) -> str:
         """What to call a row in a sentence."""
         return self.names[row] or self.ids[row]
+
+    def cell(self, column: str, row: int) -> str:
+        """A row's text in a further column, whatever the case of its header; blank if there is no such column."""
+        return next((cells[row] for header, cells in self.extra.items() if header.casefold() == column), "")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -150,6 +155,7 @@ class Study:
     about: About = About()
     outlines: tuple[Floats, ...] = ()
     """Lines drawn behind the plan, such as district borders."""
+    basemap: Basemap | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.settings, Settings):

@@ -13,6 +13,7 @@ from evplanner.files.importing.first_settings import DETOUR, with_first_settings
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm import places as osm_places
 from evplanner.files.importing.osm.area import Area
+from evplanner.files.importing.osm.basemap.addresses import with_addresses
 from evplanner.files.importing.osm.demand import estimated_demand
 from evplanner.files.importing.osm.extract import CREDIT, Extract
 from evplanner.files.importing.registers.chargers import read_chargers
@@ -72,6 +73,8 @@ def assemble(
         candidates = candidates or osm_places.candidates(extract, options, findings)
         existing = existing or osm_places.stations(extract, options, findings)
     sites = joined(candidates, existing) if candidates and existing else candidates or existing
+    if extract is not None:
+        demand, sites = with_addresses(demand, sites, extract.surroundings, findings)
     if sheets:
         findings.credits.append(f"Imported from {', '.join(sheet.table.file for sheet in sheets.values())}.")
     if sites is not None:
@@ -143,7 +146,8 @@ def _with_travel(
     study: Study, sheet: Sheet | None, extract: Extract | None, options: ImportOptions, findings: Findings
 ) -> Study:
     """Distances from the table if there is one, else on the roads, else in straight lines."""
-    study = replace(study, roads=extract.roads if extract else None)
+    if extract is not None:
+        study = replace(study, roads=extract.roads, basemap=extract.surroundings.basemap)
     if sheet is not None:
         table = read_distances(sheet, study.demand, study.sites, study.geographic, options.distance_unit, findings)
         return replace(study, distances=table).with_settings({"distance": "table"})

@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 
 from evplanner.files.disk import read_bytes, write_files
 from evplanner.files.study import about_file, study_tables
+from evplanner.files.study.basemap_file import read_basemap, write_basemap
 from evplanner.files.study.roads_file import read_roads, write_roads
 from evplanner.files.study.settings_file import read_settings, read_toml, write_settings
 from evplanner.files.tabular.archive import make_zip, unzip
@@ -16,7 +17,7 @@ from evplanner.model import limits
 from evplanner.model.errors import InputError
 from evplanner.model.study import Study
 
-_OPTIONAL = ("distances.csv", "roads.npz", "outlines.geojson")
+_OPTIONAL = ("distances.csv", "roads.npz", "outlines.geojson", "basemap.geojson")
 FILES = ("demand.csv", "sites.csv", "settings.toml", "about.toml", *_OPTIONAL)
 
 
@@ -47,6 +48,7 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
         grid=about.grid,
         about=replace(about.about, assumptions=(*about.about.assumptions, *notes)),
         outlines=about_file.read_outlines(files["outlines.geojson"]) if "outlines.geojson" in files else (),
+        basemap=read_basemap(files["basemap.geojson"]) if "basemap.geojson" in files else None,
     )
 
 
@@ -64,6 +66,8 @@ def study_files(study: Study) -> dict[str, bytes]:
         files["roads.npz"] = write_roads(study.roads)
     if study.outlines:
         files["outlines.geojson"] = about_file.write_outlines(study.outlines)
+    if study.basemap is not None:
+        files["basemap.geojson"] = write_basemap(study.basemap)
     return files
 
 

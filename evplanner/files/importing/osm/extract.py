@@ -14,6 +14,7 @@ import numpy as np
 from evplanner.files.disk import read_bytes
 from evplanner.files.importing.osm import tags as osm_tags
 from evplanner.files.importing.osm.area import Area, box_area, polygons_area
+from evplanner.files.importing.osm.basemap.reader import KEYS, BasemapReader, Surroundings
 from evplanner.files.importing.osm.outlines import Outlines
 from evplanner.files.importing.osm.population import Counted, Homes, populate
 from evplanner.files.importing.osm.ways import Kerbs, Streets, Ways
@@ -24,7 +25,7 @@ from evplanner.model.progress import Progress, silent
 from evplanner.model.roads.network import RoadNetwork
 
 CREDIT = "© OpenStreetMap contributors (ODbL), openstreetmap.org/copyright"
-_AREA_KEYS = ("amenity", "building", "place", "boundary")
+_AREA_KEYS = ("amenity", "building", "place", "boundary", *KEYS)
 _KEYS = ("highway", "route", *_AREA_KEYS)
 _LARGEST_HOME_M2 = 3000.0
 """Any more ground than this is mostly not lived on."""
@@ -53,6 +54,7 @@ class Extract:
     homes: Homes
     centre: Floats
     notes: tuple[str, ...]
+    surroundings: Surroundings
 
     def within(self, area: Area) -> "Extract":
         """The same roads, with only the spots and homes of an area."""
@@ -154,6 +156,7 @@ class _Reader:
         self.homes, self.floors = Outlines(), list[float]()
         self.spots, self.spot_tags = Outlines(), list[tuple[str, dict[str, str]]]()
         self.places, self.place_tags = Outlines(), list[dict[str, str]]()
+        self.basemap = BasemapReader()
         self.relations: dict[str, dict[str, str]] = {}
         """The spots that are relations. They stay without a position unless their outline can be put together."""
 
@@ -166,6 +169,7 @@ class _Reader:
         if kind == "r":
             self.relations |= {f"relation/{item.id}": tags} if amenity else {}
             return
+        self.basemap.take(item, tags)
         if kind == "w" and ("highway" in tags or osm_tags.is_ferry(tags)):
             self.ways.take(item, tags)
         if amenity:
@@ -182,7 +186,8 @@ class _Reader:
     def extract(self, file: str, covered: Area | None) -> Extract:
         streets, spots, homes = self.ways.streets(), self._spots(), self._homes(covered)
         roads, kerbs = (streets.roads, streets.kerbs) if streets else (None, None)
-        whole = Extract(file, roads, kerbs, spots, homes, np.zeros(2), (self._note(file, streets),))
+        around = self.basemap.surroundings(self.area, covered)
+        whole = Extract(file, roads, kerbs, spots, homes, np.zeros(2), (self._note(file, streets),), around)
         part = whole.within(self.area) if self.area else whole
         spot_xy = np.array([spot[1:3] for spot in part.spots]).reshape(-1, 2)
         everything = np.vstack((part.homes.xy, spot_xy, roads.xy if roads else np.empty((0, 2))))

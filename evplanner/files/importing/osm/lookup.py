@@ -13,6 +13,7 @@ import numpy as np
 from evplanner.files.importing.geodata import shape_of
 from evplanner.files.importing.osm import tags
 from evplanner.files.importing.osm.area import Area, box_area, polygons_area
+from evplanner.files.importing.osm.basemap.reader import QUERY
 from evplanner.files.importing.osm.extract import Extract, read_extract
 from evplanner.files.importing.osm.services import Service
 from evplanner.model import limits
@@ -23,10 +24,7 @@ OVERPASS = Service("Overpass", "EVPLANNER_OVERPASS_URL", "https://overpass-api.d
 
 _QUERY_SECONDS = 180
 _MOST_SQUARE_KM = 5_000
-_HOMES = (
-    *('way["building"]', 'relation["building"]', 'node["place"]["population"]'),
-    'relation["boundary"="administrative"]["admin_level"~"^(7|8|9|10)$"]',
-)
+_HOMES = ('way["building"]', 'relation["building"]', 'node["place"]["population"]')
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +88,7 @@ def _place(found: dict[str, Any]) -> Place | None:
 
 
 def download(area: Area, buildings: bool, say: Callable[[str], Any]) -> Extract:
-    """Fetch an area's roads, paths, car parks, fuel and charging stations and, if wanted, buildings, in one query."""
+    """Fetch an area's roads, paths, water, names, car parks and stations and, if wanted, buildings, in one query."""
     around = area.for_roads().shape.envelope
     advice = "Choose a town or a district, or import an .osm.pbf file."
     limits.refuse_above(_MOST_SQUARE_KM, round(Area(around).square_km()), "square kilometres to download", advice)
@@ -98,7 +96,7 @@ def download(area: Area, buildings: bool, say: Callable[[str], Any]) -> Extract:
     box = f"({south:.5f},{west:.5f},{north:.5f},{east:.5f})"
     ways = "|".join((*tags.DRIVABLE, *tags.PATHS))
     wanted = [f'way["highway"~"^({ways})$"]', f'nwr["amenity"~"^({"|".join(tags.AMENITIES)})$"]']
-    wanted += ['way["route"="ferry"]', *(_HOMES if buildings else ())]
+    wanted += ['way["route"="ferry"]', *QUERY, *(_HOMES if buildings else ())]
     query = f"[out:xml][timeout:{_QUERY_SECONDS}];({''.join(f'{part}{box};' for part in wanted)});(._;>;);out body;"
     return read_extract(
         OVERPASS.ask("POST", "", {"data": query}, _check_whole, say), area, "OpenStreetMap", covered=Area(around)

@@ -115,9 +115,11 @@ def _common(spots: list[Spot]) -> tuple[list[str], list[str], Floats, dict[str, 
     kinds = tuple(_KINDS[spot.tags["amenity"]] for spot in spots)
     access = tuple(osm_tags.access(spot.tags) for spot in spots)
     names = []
-    for number, (spot, kind, open_to) in enumerate(zip(spots, kinds, access, strict=True), 1):
+    for spot, kind, open_to in zip(spots, kinds, access, strict=True):
         given = spot.tags.get("name") or spot.tags.get("brand") or spot.tags.get("operator")
-        name = " ".join(tidy(given).split()) if given else f"{kind.capitalize()} {number}"
+        name = " ".join(tidy(given).split()) if given else kind.capitalize()
         names.append(f"{name} (customers)" if open_to == "customers" else name)
     xy = np.array([(spot.lon, spot.lat) for spot in spots])
-    return [spot.id for spot in spots], names, xy, {"kind": kinds, "access": access}
+    streets = tuple(" ".join(tidy(spot.tags.get("addr:street", "")).split()) for spot in spots)
+    columns = {"kind": kinds, "access": access, **({"street": streets} if any(streets) else {})}
+    return [spot.id for spot in spots], names, xy, columns

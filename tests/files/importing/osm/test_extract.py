@@ -26,7 +26,7 @@ def read(osm, area=None):
 def test_a_town_becomes_a_study_with_a_plan_on_its_roads():
     result = imported(ImportOptions(population=14_000), extract=read(town()))
     study, sites = result.study, result.sites
-    assert sorted(sites.names) == ["Car park 3", "Charging station 1", "Fuel & Go", "Market", "Πλατεία Νίκης"]
+    assert sorted(sites.names) == ["Car park", "Charging station", "Fuel & Go", "Market", "Πλατεία Νίκης"]
     assert sites.xy[sites.index["relation/1"]] == pytest.approx(position(1.2, 3.2))
     assert sites.places[sites.names.index("Πλατεία Νίκης")] == 40
     assert (sites.status[-1], sites.installed_level2[-1], sites.installed_level3[-1]) == ("existing", 2, 1)

@@ -68,7 +68,7 @@ def test_garages_are_found_once_by_their_entrances_and_lock_ups_are_private():
     result = imported(extract=read_upload(osm.xml(), "a.osm", None))
     sites = result.sites
     assert list(zip(sites.names, sites.extra["kind"], sites.extra["access"], strict=True)) == [
-        ("Garage 1", "garage", "public"),
+        ("Garage", "garage", "public"),
         ("Mall (customers)", "garage", "customers"),
         ("Square", "car park", "public"),
     ]
