@@ -16,7 +16,7 @@ from evplanner.model.study import About, Study
 _CAR_HOURS_A_VEHICLE = 400
 _SITES = 60
 _SETTINGS = Settings(stations=12, budget=96_000, radius_km=6, detour=1.3, spacing_km=0.8, site_cost=500, currency="$")
-_TYPICAL = priced(Settings(budget=5_000_000, radius_km=5, detour=1.3, currency="$"), "typical")
+_TYPICAL = priced(Settings(budget=3_900_000, radius_km=5, spacing_km=1.5, unserved_km=15, detour=1.3, currency="$"), "typical")
 _ABOUT = About(
     description="Real car-share demand in 249 zones of Montreal. The candidate sites are illustrative.",
     assumptions=(

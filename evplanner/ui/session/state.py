@@ -25,7 +25,7 @@ _HANG_UP_SECONDS = 1.0
 """After a reload, word that the old page has gone may come later than the new page."""
 _FORGOTTEN_SECONDS = 4 * 3600.0
 _MOST_UNATTENDED = 20
-_FIRST_SAMPLE = "montreal"
+_FIRST_SAMPLE = "montreal-typical"
 
 
 @dataclass
