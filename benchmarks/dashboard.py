@@ -75,7 +75,7 @@ def _launch(browser: Browser, folder: Path) -> tuple[float, float]:
 
 def _solves(page: Page, repeats: int) -> Iterator[tuple[float, float]]:
     """For a rising budget, the seconds from the click to a plan for it, and to the end of the run."""
-    budget = evplanner.load("montreal").settings.budget
+    budget = evplanner.load("montreal-typical").settings.budget
     _shown(page, ".st-key-status", driving.SOLVED.pattern)
     for step in range(1, repeats + 1):
         driving.fill(page, "Budget", round(budget * (1 + 0.05 * step)))

@@ -115,7 +115,7 @@ def network(study: Study, plan: CheckedPlan) -> list[Figure]:
     existing = int(study.sites.having("existing").sum())
     installed = allowance(study)
     capacity = int(plan.station_capacity.sum())
-    used = "Load, of the most within the busy limit" if settings.busy_limit < 1 else "Utilisation"
+    used = "Capacity used, within the busy limit" if settings.busy_limit < 1 else "Utilisation"
     return [
         Figure("New stations", len(plan.stations) - existing, "count", "new_stations"),
         Figure("Existing stations", existing, "count"),
@@ -213,6 +213,8 @@ def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
     left = max(settings.budget - plan.cost, 0.0)
     if steps and plan.goal != "cost" and left + SLACK < min(steps):
         limits.append(f"Budget: {money(left, settings.currency)} is left, too little for another station or charger.")
+    elif steps and plan.goal != "cost" and plan.cost >= _NEAR_LIMIT * settings.budget:
+        limits.append(f"Budget: all but {money(left, settings.currency)} is spent.")
     if settings.stations != "any" and free.any():
         limits.append(f"Number of stations: it is fixed at {settings.stations:,}, and more sites could open.")
 

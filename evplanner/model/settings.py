@@ -86,7 +86,7 @@ class Settings(Options):
     default_power_kw: Amount = _setting(150.0, "Assumed power", "For new sites whose power is blank.", "kW")
     currency: Annotated[str, Field(max_length=8)] = _setting("€", "Currency sign", "Nothing is converted.")
     growth: Annotated[float, Field(ge=0, le=1000)] = _setting(
-        1.0, "Growth of demand", "Multiplies the vehicles. 2 doubles them.", "times"
+        1.0, "Growth of demand", "Multiplies the vehicles. 2 doubles them.", "times", {1: "none"}
     )
     levels: Literal["both", "level2", "level3"] = _setting(
         "both",

@@ -21,7 +21,7 @@ from evplanner.model.prices.placeholders import marked, placeholders, price_note
 from evplanner.model.setting_words import described_settings
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money, number, percent, quality
-from evplanner.report import exports, printed_map
+from evplanner.report import exports, printed_map, spending
 
 
 def assumptions(study: Study, plan: CheckedPlan) -> list[str]:
@@ -129,6 +129,8 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
         money=money,
         marked=partial(marked, study=study),
         price_note=price_note(study),
+        purchase=spending.purchase(study, plan),
+        station_notes=spending.station_notes(study, plan),
         swamped=swamped(study, plan),
         percent=percent,
         date=datetime.date.today(),

@@ -16,7 +16,9 @@ from evplanner.model.study import About, Study
 _CAR_HOURS_A_VEHICLE = 400
 _SITES = 60
 _SETTINGS = Settings(stations=12, budget=96_000, radius_km=6, detour=1.3, spacing_km=0.8, site_cost=500, currency="$")
-_TYPICAL = priced(Settings(budget=3_900_000, radius_km=5, spacing_km=1.5, unserved_km=15, detour=1.3, currency="$"), "typical")
+_TYPICAL = priced(
+    Settings(budget=3_900_000, radius_km=5, spacing_km=1.5, unserved_km=15, detour=1.3, currency="$"), "typical"
+)
 _ABOUT = About(
     description="Real car-share demand in 249 zones of Montreal. The candidate sites are illustrative.",
     assumptions=(
@@ -65,7 +67,8 @@ def montreal_typical() -> Study:
     study = montreal()
     # Chargers carry fewer vehicles under the rule, and the outlying sites would be too small for their zones.
     sites = replace(study.sites, places=study.sites.places + 2, power_kw=study.sites.power_kw + 50)
-    return replace(study, name="Montreal at typical prices", sites=sites, settings=_TYPICAL)
+    about = replace(_ABOUT, description="Real car-share demand and illustrative sites. It opens at typical prices.")
+    return replace(study, sites=sites, settings=_TYPICAL, about=about)
 
 
 def _district_name(label: str) -> str:

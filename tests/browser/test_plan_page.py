@@ -40,32 +40,54 @@ def test_change_the_scenario_solve_and_download(page, tmp_path):
     for part in (canvas(page, "plan-map"), canvas(page, "plan-curve"), button(page, "Solve")):
         expect(part).to_be_in_viewport(ratio=1)
     before = figure(page, "Average trip").inner_text()
-    settings = evplanner.load("montreal").settings
-    changes = {"budget": settings.budget * 3, "radius_km": settings.radius_km + 2, "stations": 30}
+    settings = evplanner.load("montreal-typical").settings
+    changes = {"budget": settings.budget * 2, "radius_km": settings.radius_km + 2, "stations": 36}
 
     for label, value in zip(("Budget", "Radius", "Stations"), changes.values(), strict=True):
-        fill(page, label, f"{value:g}")
+        fill(page, label, f"{value:.0f}")
     expect(status(page)).to_contain_text("Out of date")
     press(page, "Solve")
 
     expect(status(page)).to_contain_text(SOLVED)
-    expect(figure(page, "New stations")).to_have_text("30")
+    expect(figure(page, "New stations")).to_have_text("36")
     page.get_by_role("tab", name="Stations").wait_for()
     page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 440)")
     wait_for_stations(page, foot=0.4)  # The map's head now lies under the page's header.
-    assert len(download_plan(page, tmp_path)) == 30
-    plan = evplanner.check(evplanner.load("montreal", changes), tmp_path).plan
+    assert len(download_plan(page, tmp_path)) == 36
+    plan = evplanner.check(evplanner.load("montreal-typical", changes), tmp_path).plan
     expect(figure(page, "Average trip")).to_have_text(f"{plan.average_km:.3f} km")
     assert plan.average_km < float(before.split()[0])
 
     page.get_by_role("link", name="Data").click()
     press(page, "Plan this study")
-    expect(page.get_by_role("textbox", name="Stations")).to_have_value("30")
+    expect(page.get_by_role("textbox", name="Stations")).to_have_value("36")
     unfold(page, "3 Chargers")
     fill(page, "Level 2 power", f"{settings.level2.kw * 2:g}")
     matching = f"{settings.level2.vehicles_per_day * 2:g}"
     press(page, f"use {matching} vehicles a day")
     expect(page.get_by_role("textbox", name="Level 2 vehicles")).to_have_value(matching)
+
+
+def test_from_thesis_prices_to_the_peak_hour_and_growth(page):
+    expect(status(page)).to_contain_text(SOLVED)
+    expect(page.get_by_text("Cost (placeholder prices)")).to_be_visible()
+    page.get_by_role("tab", name="If demand grows").click()
+    expect(page.get_by_text("of 1,370 vehicles a day")).to_be_visible()
+    fill(page, "Stop within", 20)
+    unfold(page, "3 Chargers")
+    page.get_by_text("Thesis", exact=True).click()
+    page.locator(".st-key-match-budget button").locator("visible=true").click()
+    expect(page.get_by_role("textbox", name="Budget")).to_have_value("110000")
+    press(page, "Solve")
+    expect(page.get_by_text("would be swamped")).to_be_visible()
+    press(page, "Show")
+    page.locator(".st-key-show-busy").click()
+    expect(page.locator(".map-legend").first).to_contain_text(re.compile("over 40%", re.IGNORECASE))
+    page.keyboard.press("Escape")
+    press(page, "Plan for the peak")
+    expect(page.get_by_text("at most 1 driver in 5 finds every charger taken")).to_be_visible()
+    expect(page.get_by_text("would be swamped")).to_have_count(0)
+    expect(page.locator(".st-key-match-budget")).to_be_visible()
 
 
 @needs_data

@@ -65,6 +65,15 @@ def test_with_too_few_sites_vehicles_may_go_unserved():
     assert first_budget(town([0], 1)).amount == 0
 
 
+def test_the_first_sample_has_both_levels_and_a_budget_that_matters():
+    study = evplanner.load("montreal-typical")
+    assert (list_in_use(study.settings), study.settings.radius_km) == ("typical", 5)
+    result = evplanner.solve(study, gap=0.005, time_limit=600)
+    assert all(result.plan.chargers) and not result.plan.unserved.any()
+    richer = evplanner.solve(study.with_settings({"budget": 2 * study.settings.budget}), gap=0.005, time_limit=600)
+    assert richer.objective < result.bound
+
+
 def test_an_import_at_typical_prices_lets_the_budget_decide():
     demand = pd.DataFrame({"lat": [47.1, 47.11, 47.12], "lon": 9.5, "population": 2_000})
     sites = pd.DataFrame({"lat": [47.1, 47.105, 47.11, 47.115, 47.12], "lon": 9.501})
@@ -72,6 +81,7 @@ def test_an_import_at_typical_prices_lets_the_budget_decide():
     thesis = evplanner.import_study(demand=demand, sites=sites, progress=said.append)
     assert list_in_use(thesis.settings) == "thesis" and "--prices typical" in " ".join(said)
     study = evplanner.import_study(demand=demand, sites=sites, prices="typical")
+    assert study.about.electric_cars == thesis.about.electric_cars == 300
     assert study.settings.stations == "any" and "room for 6 chargers" in " ".join(study.about.assumptions)
     plan = evplanner.solve(study, algorithm="milp").plan
     assert not plan.unserved.any() and len(plan.stations) < len(sites)

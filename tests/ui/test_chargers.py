@@ -43,7 +43,10 @@ def test_typical_prices_come_in_one_step_with_a_budget_on_offer(app, work):
     app.segmented_control[0].set_value("typical").run()
     assert (list_in_use(work.study.settings), work.study.settings.budget) == ("typical", 96_000)
     assert any("at most 1 driver in 5 finds every charger taken" in caption.value for caption in app.caption)
-    labelled(app.button, "Use a budget").click().run()
+    work.undo()
+    assert not labelled(app.run().button, "Use a budget")
+    work.redo()
+    labelled(app.run().button, "Use a budget").click().run()
     assert work.study.settings.budget > 3_000_000 and work.study.settings.stations == "any"
     assert not labelled(app.button, "Use a budget")
 

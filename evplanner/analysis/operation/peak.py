@@ -4,12 +4,17 @@ from evplanner.analysis.figure import Figure
 from evplanner.model import usage
 from evplanner.model.checker import busy_chances
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.prices.lists import PRICE_LISTS
 from evplanner.model.settings import LEVELS, Settings
 from evplanner.model.study import Study
 from evplanner.model.wording import listed, number
 
 SWAMPED = 0.4
 """A station with a higher busy chance is swamped. That is twice the typical limit."""
+_FROM_LOGS = (
+    "Those are typical values, not local ones. In public logs from Boulder, Dundee and EPFL, 6.7 to 11.6% came in "
+    "the peak hour, and mean stays, parking included, were 2.8 to 7.8 hours at Level 2 and 25 to 32 minutes at Level 3."
+)
 
 
 def peak_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
@@ -68,6 +73,12 @@ def peak_assumptions(settings: Settings) -> list[str]:
         "The busy chance is the share of drivers who find every charger of their station taken in the peak hour, by "
         f"Erlang's B formula. It assumes that {number(100 * settings.peak_share)}% of a day's drivers arrive in that "
         f"hour, at random, and stay {listed(stays)}. Those drivers count as served, as if they came back later.",
+        *([_FROM_LOGS] * _is_typical(settings)),
         rule,
         *(["Any charger serves any vehicle, whether it is slow or fast."] * (settings.levels == "both")),
     ]
+
+
+def _is_typical(settings: Settings) -> bool:
+    names = ("peak_share", *(f"{level}.vehicles_per_day" for level in LEVELS if settings.uses(level)))
+    return all(settings.flat()[name] == PRICE_LISTS["typical"].changes[name] for name in names)

@@ -7,17 +7,23 @@ from evplanner.model import usage
 from evplanner.model.arrays import Floats
 from evplanner.model.compiled.mixes import capacities
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.settings import LEVELS
+from evplanner.model.settings import LEVELS, Settings
 from evplanner.model.study import Study
+from evplanner.model.wording import number
 
 AFIR_KW = 1.3
 """The public power for each battery car that article 3 of Regulation (EU) 2023/1804 asks of member states."""
 _DAYS = 365
 
 
+def electric_cars(study: Study) -> int:
+    """The electric cars behind the demand after growth; 0 if that is not known."""
+    return round(study.about.electric_cars * study.settings.growth)
+
+
 def running_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
     """Energy and power; the power for each car if the cars are known; the balance if a margin is set."""
-    settings, cars = study.settings, round(study.about.electric_cars * study.settings.growth)
+    settings, cars = study.settings, electric_cars(study)
     kw = np.array([getattr(settings, level).kw for level in LEVELS])
     added, had = usage.bought(plan) @ kw, usage.installed(study, plan) @ kw
     # However much a session is said to take, a charger gives no more than its power for as long as it is in use.
@@ -67,9 +73,12 @@ def _rough(value: float) -> float:
 
 def running_assumptions(study: Study) -> list[str]:
     """What the running figures count, and what they leave out."""
+    kwh = study.settings.session_kwh
+    guess = ", a guess that is enough for about 110 km" * (kwh == Settings().session_kwh)
     sentences = [
-        f"Energy is that of the vehicles served, on {_DAYS} like days. Grid power is that of all new chargers at once, "
-        "with no load management."
+        f"Each vehicle served takes {number(kwh)} kWh{guess}, on {_DAYS} like days. Grid power is that of all new "
+        "chargers at once, with no load management.",
+        "Costs are paid once, for sites and chargers. Nothing is added for tax, land or reinforcing the grid.",
     ]
     if study.about.electric_cars:
         sentences.append(
@@ -82,4 +91,4 @@ def running_assumptions(study: Study) -> list[str]:
             "The balance is that of the chargers bought, with the planned demand from the first day. It leaves out "
             "interest, tax on profit, grants and renewal. There is no payback unless the balance is positive.",
         ]
-    return [*sentences, "Costs are paid once, for sites and chargers. Upkeep and revenue are not counted."]
+    return [*sentences, "Upkeep and revenue are not counted."]

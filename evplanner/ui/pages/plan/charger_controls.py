@@ -31,6 +31,9 @@ class _Chargers:
 
 def charger_controls(work: Workspace) -> None:
     """Step 3: the two kinds of charger."""
+    # The container keeps the fold in its place in the page as the offer comes and goes.
+    with st.container(key="budget-offer"):
+        show_budget_offer(work)
     fold("**3 Chargers**", "fold-chargers", partial(_controls, work))
 
 
@@ -48,7 +51,6 @@ def _controls(work: Workspace) -> None:
         width="stretch",
         help="Sets prices, stays, the peak-hour rule and the size of a site. Typical prices are near what is paid.",
     )
-    show_budget_offer(work)
     setting_choice(work, "levels")
     levels, unset = [level for level in LEVELS if settings.uses(level)], placeholders(work.study)
     for column, level in zip(st.columns(len(levels), gap="xsmall"), levels, strict=True):
@@ -71,8 +73,8 @@ def _controls(work: Workspace) -> None:
 
 def _switch_prices(work: Workspace, name: PricesName | None) -> None:
     if name is not None:
-        work.edit(work.study.with_settings(priced(work.study.settings, name)), f"switch to {name} prices")
         offer_budget(work)
+        work.edit(work.study.with_settings(priced(work.study.settings, name)), f"switch to {name} prices")
 
 
 def _stay(work: Workspace, level: LevelName) -> None:
@@ -89,8 +91,8 @@ def _stay(work: Workspace, level: LevelName) -> None:
 
 def _peak_controls(work: Workspace) -> None:
     def switch(on: bool) -> None:
-        setting_writer(work, "busy_limit")(TYPICAL_BUSY_LIMIT if on else 1)
         offer_budget(work)
+        setting_writer(work, "busy_limit")(TYPICAL_BUSY_LIMIT if on else 1)
 
     limit = work.study.settings.busy_limit
     tip = "Off: a charger counts as in use day and night, and many drivers would find none free."

@@ -41,7 +41,7 @@ def show_growth(work: Workspace, study: Study, plan: CheckedPlan) -> None:
         outcome.markdown(_sentence(strain, plan, asked.times))
         action.button(
             "Plan for it",
-            help="Solve for this demand. If every vehicle must be served, the budget grows to match.",
+            help="Solve for this demand. The budget grows to match if the study needs that, and is otherwise offered.",
             on_click=solve_with,
             args=(work, {"growth": strain.study.settings.growth}, "plan for growth"),
         )
@@ -63,7 +63,8 @@ def _sentence(strain: Strain, plan: CheckedPlan, times: float) -> str:
     return (
         f"At {number(times)} times the demand, these chargers have no room{limit} for **{unserved:,} of "
         f"{counted(vehicles, 'vehicle')} a day**, even if drivers use any station in reach. "
-        f"If they keep to their own, **{over:,} of {counted(len(plan.stations), 'station')}** overflow."
+        f"If they keep to their own, **{over:,} of {counted(len(plan.stations), 'station')}** overflow, "
+        f"and the busy chance over all drivers is {strain.busy @ strain.arrivals / max(strain.arrivals.sum(), 1):.0%}."
         + (f" The plan already leaves out {before:,} a day." if (before := int(plan.unserved.sum())) else "")
     )
 

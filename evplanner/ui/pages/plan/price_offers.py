@@ -10,6 +10,7 @@ import streamlit as st
 from evplanner.analysis.operation.peak import rule_in_words, swamped
 from evplanner.model.prices.budget import matching_limits
 from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
+from evplanner.model.settings import Settings
 from evplanner.model.study import Study
 from evplanner.model.wording import money
 from evplanner.ui.session.workspace import Opened, Workspace
@@ -18,23 +19,30 @@ from evplanner.ui.widgets.text import input_errors, plain
 
 @dataclass
 class _Offer:
-    """The study that a budget is on offer for, with the budget that it had. Any other budget ends the offer."""
+    """The study that a budget is on offer for, and its settings before the change. Any other budget ends the offer."""
 
-    to: tuple[Opened, float] | None = None
+    to: Opened | None = None
+    before: Settings = field(default_factory=Settings)
     sized: Study | None = None
     limits: dict[str, Any] = field(default_factory=dict)
 
 
 def offer_budget(work: Workspace) -> None:
-    """From now on, offer a budget to match the settings."""
-    if math.isfinite(work.study.settings.budget):
-        work.state(_Offer).to = work.current, work.study.settings.budget
+    """Offer a budget to match the change that is about to be made."""
+    offer = work.state(_Offer)
+    if math.isfinite(work.study.settings.budget) and not _stands(offer, work):
+        offer.to, offer.before = work.current, work.study.settings
+
+
+def _stands(offer: _Offer, work: Workspace) -> bool:
+    settings = work.study.settings
+    return offer.to is work.current and settings.budget == offer.before.budget and settings != offer.before
 
 
 def show_budget_offer(work: Workspace) -> None:
     """The button that takes the offer, while there is one."""
     offer, study = work.state(_Offer), work.study
-    if offer.to != (work.current, study.settings.budget):
+    if not _stands(offer, work):
         return
     with input_errors():
         if offer.sized is not study:
@@ -62,12 +70,14 @@ def solve_with(work: Workspace, changes: Mapping[str, Any], change: str) -> None
         if settings.serves_all or settings.district_share or settings.goal in ("cost", "longest"):
             limits = matching_limits(study)
             study = study.with_settings(limits | {"budget": max(limits["budget"], settings.budget)})
-        work.edit(study, change)
         if study.settings == settings:
             offer_budget(work)
+            if math.isfinite(settings.budget):
+                st.toast("The budget is as it was, so fewer may be served. The sidebar offers one to match.")
         else:
             budget = money(study.settings.budget, settings.currency)
             st.toast(plain(f"To match, any number of stations may open. Budget: {budget}. Undo takes this back."))
+        work.edit(study, change)
         work.solve()
 
 

@@ -58,7 +58,7 @@ def limit_controls(work: Workspace) -> None:
     applies = {
         "budget": "budget" in limits,
         "serve_share": settings.goal in ("cost", "longest"),
-        "district_share": settings.district_share > 0 or (bool(work.study.districts.names) and not settings.serves_all),
+        "district_share": _floor_applies(work) and settings.goal != "travel",
     }
     for place, name in enumerate(filter(applies.get, applies)):
         setting_number(work, name, "{}" if place else "**2 {}**")
@@ -85,6 +85,11 @@ def limit_controls(work: Workspace) -> None:
     fold("Spacing, site cost and more", "fold-rules", partial(_rule_controls, work))
 
 
+def _floor_applies(work: Workspace) -> bool:
+    settings = work.study.settings
+    return settings.district_share > 0 or (bool(work.study.districts.names) and not settings.serves_all)
+
+
 def _walk_box(work: Workspace) -> None:
     km = work.study.settings.radius_km
     number_box(
@@ -106,6 +111,8 @@ def _rule_controls(work: Workspace) -> None:
     settings, columns = work.study.settings, group_columns(work.study)
     if settings.goal == "travel":
         _unserved_controls(work)
+        if _floor_applies(work):
+            setting_number(work, "district_share")
     if not settings.serves_all and set(columns) - {settings.district_column}:
         setting_widget(
             work, st.selectbox, "district_column", options=list(dict.fromkeys((settings.district_column, *columns)))
