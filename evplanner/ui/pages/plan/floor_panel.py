@@ -10,6 +10,7 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money, number, percent, quality
+from evplanner.solvers.driver import Request
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
@@ -49,7 +50,8 @@ def _price(work: Workspace, solve: Solve, result: Result) -> None:
         if st.button("What does the floor cost?", icon=":material/balance:", help="Solve again without it."):
             if _JOB in work.jobs:
                 work.jobs[_JOB].stop()
-            trial = Solve.begin(solve.study.with_settings({"district_share": 0}), work.request, result.plan)
+            request = Request(time_limit=work.request.time_limit, gap=work.request.gap)
+            trial = Solve.begin(solve.study.with_settings({"district_share": 0}), request, result.plan)
             assert trial.job is not None
             asked.about, asked.trial, work.jobs[_JOB] = solve, trial, trial.job
             st.rerun()

@@ -41,7 +41,9 @@ def show_why_not(work: Workspace, solve: Solve, plan: CheckedPlan, site: str) ->
         ):
             if JOB in work.jobs:
                 work.jobs[JOB].stop()
-            trial = Solve.begin(work.study.with_status(site, "required"), solve.request, plan)
+            # A saved plan has no run of its own to follow, and the sidebar's algorithm always takes the goal.
+            request = solve.request if solve.job else work.request
+            trial = Solve.begin(work.study.with_status(site, "required"), request, plan)
             assert trial.job is not None
             asked.question, asked.trial, work.jobs[JOB] = (solve, site), trial, trial.job
             trial.job.wait(0.5)
