@@ -41,26 +41,27 @@ def test_change_the_scenario_solve_and_download(page, tmp_path):
         expect(part).to_be_in_viewport(ratio=1)
     before = figure(page, "Average trip").inner_text()
     settings = evplanner.load("montreal-typical").settings
-    changes = {"budget": settings.budget * 2, "radius_km": settings.radius_km + 2, "stations": 36}
+    changes = {"budget": settings.budget * 2, "radius_km": settings.radius_km + 2, "stations": 40, "spacing_km": 0}
 
-    for label, value in zip(("Budget", "Radius", "Stations"), changes.values(), strict=True):
+    unfold(page, "Spacing, site cost and more")
+    for label, value in zip(("Budget", "Radius", "Stations", "Spacing"), changes.values(), strict=True):
         fill(page, label, f"{value:.0f}")
     expect(status(page)).to_contain_text("Out of date")
     press(page, "Solve")
 
     expect(status(page)).to_contain_text(SOLVED)
-    expect(figure(page, "New stations")).to_have_text("36")
+    expect(figure(page, "New stations")).to_have_text("40")
     page.get_by_role("tab", name="Stations").wait_for()
     page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 440)")
     wait_for_stations(page, foot=0.4)  # The map's head now lies under the page's header.
-    assert len(download_plan(page, tmp_path)) == 36
+    assert len(download_plan(page, tmp_path)) == 40
     plan = evplanner.check(evplanner.load("montreal-typical", changes), tmp_path).plan
     expect(figure(page, "Average trip")).to_have_text(f"{plan.average_km:.3f} km")
     assert plan.average_km < float(before.split()[0])
 
     page.get_by_role("link", name="Data").click()
     press(page, "Plan this study")
-    expect(page.get_by_role("textbox", name="Stations")).to_have_value("36")
+    expect(page.get_by_role("textbox", name="Stations")).to_have_value("40")
     unfold(page, "3 Chargers")
     fill(page, "Level 2 power", f"{settings.level2.kw * 2:g}")
     matching = f"{settings.level2.vehicles_per_day * 2:g}"
