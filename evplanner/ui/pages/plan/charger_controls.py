@@ -100,7 +100,7 @@ def _peak_controls(work: Workspace) -> None:
     if limit < 1:
         st.caption(f"{rule_in_words(limit)}.")
         setting_number(work, "busy_limit")
-        setting_number(work, "peak_share")
+    setting_number(work, "peak_share")
 
 
 def _write_power(work: Workspace, level: LevelName, kw: float) -> None:
