@@ -34,7 +34,8 @@ def show_saved(work: Workspace, store: ScenarioStore) -> None:
     """The scenarios, the latest first."""
     entries, deleted = store.entries(), store.entries(deleted=True)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("Everyone who uses this dashboard sees the same list.", width="stretch")
+        note = "Everyone who uses this dashboard sees the same list. Costs may rest on placeholder prices."
+        st.caption(note, width="stretch")
         if len(entries) > _LISTED:
             search = st.text_input("Find", placeholder="Find by name", label_visibility="collapsed", width=240)
             entries = [entry for entry in entries if search.casefold() in entry.name.casefold()]
