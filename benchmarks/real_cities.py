@@ -24,7 +24,7 @@ CITIES = {
 }
 
 
-def _run(arguments: list[str], folder: Path) -> tuple[str, float, float]:
+def run_command(arguments: list[str], folder: Path) -> tuple[str, float, float]:
     """A command's output, its seconds from launch to exit, and its peak memory in MB."""
     command, began = [sys.executable, "-m", "evplanner", *arguments], time.perf_counter()
     with tempfile.TemporaryFile("w+") as output:
@@ -49,8 +49,8 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as scratch:
             folder, stop = f"{scratch}/study", ["--gap", str(GAP), "--time-limit", str(options.time_limit)]
             shutil.rmtree(DiskStore().folder, ignore_errors=True)
-            _, reading, reading_mb = _run(["import", *flags.split(), "--out", folder], options.data / "osm")
-            output, solving, solving_mb = _run(["solve", folder, *stop, "--json"], options.data)
+            _, reading, reading_mb = run_command(["import", *flags.split(), "--out", folder], options.data / "osm")
+            output, solving, solving_mb = run_command(["solve", folder, *stop, "--json"], options.data)
             study, result = evplanner.load(folder), json.loads(output)
         served = sum(trip["vehicles"] for trip in result["assignments"]) / study.demand.vehicles.sum()
         print(

@@ -71,15 +71,15 @@ def town():
     return osm
 
 
-def _match(name, west, south, east, north, **more):
+def match(name, west, south, east, north, **more):
     ring = [[west, south], [east, south], [east, north], [west, north], [west, south]]
     box = [str(edge) for edge in (south, north, west, east)]
     return {"display_name": name, "boundingbox": box, "geojson": {"type": "Polygon", "coordinates": [ring]}, **more}
 
 
 MATCHES = [
-    _match("Κοζάνη, Greece", *position(-1, -1), *position(5, 5), addresstype="city", extratags={"population": "42000"}),
-    _match("Kozani Regional Unit, Greece", 21.0, 39.8, 22.3, 40.7, addresstype="county", extratags=None),
+    match("Κοζάνη, Greece", *position(-1, -1), *position(5, 5), addresstype="city", extratags={"population": "42000"}),
+    match("Kozani Regional Unit, Greece", 21.0, 39.8, 22.3, 40.7, addresstype="county", extratags=None),
 ]
 
 

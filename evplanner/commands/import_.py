@@ -17,7 +17,7 @@ from evplanner.model.prices.lists import prices_named
 
 if TYPE_CHECKING:
     from evplanner.files.importing.assemble import Imported
-    from evplanner.files.importing.osm.lookup import Place
+    from evplanner.files.importing.osm.nominatim import Place
 
 _LISTED_ROWS = 20
 

@@ -22,13 +22,15 @@ from evplanner.files.disk import require_writable, write_files
 from evplanner.files.study.plan_files import plan_files
 from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
 from evplanner.model.prices.placeholders import marked
+from evplanner.model.progress import progress_words
 from evplanner.model.result import Result
+from evplanner.model.roads.network import ROUTING
 from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money, percent
 from evplanner.report.plan_folder import HANDOVER, handover_files
 from evplanner.solvers import registry
-from evplanner.solvers.driver import Request, solve_study
-from evplanner.solvers.events import Bound, Event, Incumbent, Note
+from evplanner.solvers.driver import STOPPED_ROUTING, Request, solve_study
+from evplanner.solvers.events import Bound, Event, Incumbent, Note, Routing
 
 
 @options.grouped
@@ -49,7 +51,7 @@ def solve(
     if out is not None:
         require_writable(out)
     with interruptible() as stop, working("Solving") as update:
-        result = _solve_aside(study, request, stop)
+        result = _solve_aside(study, request, stop, update)
         if result.status == "infeasible":
             common.say("No plan exists. Looking for the reasons, and for changes that would work.")
             update("Looking for reasons and fixes")
@@ -62,10 +64,10 @@ def solve(
     raise typer.Exit(common.EXIT_CODES[result.status])
 
 
-def _solve_aside(study: Study, request: Request, stop: Callable[[], bool]) -> Result:
+def _solve_aside(study: Study, request: Request, stop: Callable[[], bool], update: Callable[[str], None]) -> Result:
     """Only the main thread hears Ctrl-C, and it would be deaf for as long as HiGHS is in a large LP."""
     with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(solve_study, study, request, on_event=_Progress(), stop=stop)
+        running = pool.submit(solve_study, study, request, on_event=_Progress(update), stop=stop)
         while not running.done() and not stop():
             wait([running], timeout=0.1)
         if wait([running], timeout=1).not_done:
@@ -90,13 +92,16 @@ def _export(study: Study, result: Result, out: Path) -> None:
 class _Progress:
     """Prints notes and the first plan at once, and later plans and bounds twice a second at most."""
 
-    def __init__(self) -> None:
+    def __init__(self, update: Callable[[str], None]) -> None:
+        self._update = update
         self._figures: dict[str, float] = {}
         self._printed = -math.inf
 
     def __call__(self, event: Event) -> None:
         if isinstance(event, Note):
             common.say(event.text)
+        elif isinstance(event, Routing):
+            self._update(progress_words(ROUTING, event.share) if event.share < 1 else "Solving")
         elif isinstance(event, Incumbent | Bound):
             name, value = ("plan", event.plan.objective) if isinstance(event, Incumbent) else ("bound", event.value)
             first = name not in self._figures
@@ -129,6 +134,8 @@ def _summary(study: Study, result: Result) -> str:
             lines.append(f"The worst served district is '{districts[0].name}', at {percent(districts[0].share)}")
         if plan.goal == "cost" and study.settings.stations != "any":
             lines.append("The number of stations is fixed. With --set stations=any the target may cost less.")
+    elif STOPPED_ROUTING in result.notes:
+        lines.append(STOPPED_ROUTING)
     elif result.status == "unknown":
         lines.append("No plan was found, and none is ruled out. Try a longer time limit or an exact algorithm.")
     lines += [f"Why: {reason}" for reason in result.reasons]

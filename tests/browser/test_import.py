@@ -17,10 +17,19 @@ def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, tmp_p
         press(page, "Find")
         expect(page.get_by_text("Κοζάνη, Greece (city")).to_be_visible()
         assert len(services.requests) == 1
-        press(page, "Download this area")
         preview = page.locator(".st-key-import-preview")
+        services.replies.append((429, b"", {"Retry-After": "100"}))
+        press(page, "Download this area")
+        expect(preview).to_contain_text("Overpass is busy")
+        press(page, "Stop")
+        expect(preview).to_contain_text("The import was stopped")
+        press(page, "Try again")
         expect(preview).to_contain_text("42,000 people become 180 vehicles a day")
 
+    press(page, "Add kerbside sites, 300 m apart")
+    expect(preview).to_contain_text("kerbside sites, at least 300 m apart")
+    fill(page, "Kerbside sites, so far apart (m)", "")
+    expect(button(page, "Add kerbside sites, 300 m apart")).to_be_visible()
     fill(page, "Electric (%)", 5)
     expect(preview).to_contain_text("become 90 vehicles a day")
     file = {"name": "**parks**.csv", "mimeType": "text/csv", "buffer": PARKS.encode("cp1252")}

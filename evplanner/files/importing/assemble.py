@@ -16,6 +16,7 @@ from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.osm.basemap.addresses import with_addresses
 from evplanner.files.importing.osm.demand import estimated_demand
 from evplanner.files.importing.osm.extract import CREDIT, Extract
+from evplanner.files.importing.osm.kerbside import kerbside_sites, offer_kerbside
 from evplanner.files.importing.registers.chargers import read_chargers
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sheets import Sheet
@@ -24,6 +25,7 @@ from evplanner.model.errors import InputError
 from evplanner.model.geometry import embed, straight_km
 from evplanner.model.off_road import off_road
 from evplanner.model.prices.lists import PRICE_LISTS
+from evplanner.model.progress import Progress, silent
 from evplanner.model.settings import Settings
 from evplanner.model.study import About, Demand, Places, Sites, Study
 
@@ -51,7 +53,11 @@ class Imported:
 
 
 def assemble(
-    sheets: Mapping[str, Sheet], extract: Extract | None, area: Area | None, options: ImportOptions
+    sheets: Mapping[str, Sheet],
+    extract: Extract | None,
+    area: Area | None,
+    options: ImportOptions,
+    progress: Progress = silent,
 ) -> Imported:
     """Make a study of the tables, by their kinds. OpenStreetMap gives the roads, and whatever has no table."""
     findings, settings = Findings(), PRICE_LISTS[options.prices].settings
@@ -72,6 +78,12 @@ def assemble(
         demand = demand or estimated_demand(extract, options, findings)
         candidates = candidates or osm_places.candidates(extract, options, findings)
         existing = existing or osm_places.stations(extract, options, findings)
+    # A table of distances has no row for a site that the import makes.
+    streets = None if "distances" in sheets else extract
+    if demand is not None and (
+        kerbs := kerbside_sites(streets, demand, area, options.assumptions.kerbside_m, findings)
+    ):
+        candidates = joined(candidates, kerbs) if candidates else kerbs
     sites = joined(candidates, existing) if candidates and existing else candidates or existing
     if extract is not None:
         demand, sites = with_addresses(demand, sites, extract.surroundings, findings)
@@ -79,6 +91,8 @@ def assemble(
         findings.credits.append(f"Imported from {', '.join(sheet.table.file for sheet in sheets.values())}.")
     if sites is not None:
         _note_blanks(sites, settings, findings)
+    if streets is not None and demand is not None and not options.assumptions.kerbside_m:
+        offer_kerbside(streets, demand, sites, settings, findings)
     if demand is None or sites is None:
         if "distances" in sheets:
             findings.warnings.append("The distances are not used until there are both demand and sites.")
@@ -87,7 +101,7 @@ def assemble(
         findings.warnings.append("There are no candidate sites, so a plan can only use the existing stations.")
     study = Study(options.name, demand, sites, settings, geographic, outlines=area.outlines() if area else ())
     study = _with_travel(study, sheets.get("distances"), extract, options, findings)
-    study = with_first_settings(study, options.prices, findings)
+    study = with_first_settings(study, options.prices, findings, progress)
     findings.warnings += [group.sentence for group in off_road(study)]
     description = "" if "demand" in sheets else "Its demand is an estimate from buildings."
     about = About(description, tuple(findings.assumptions), tuple(findings.credits), findings.electric_cars)

@@ -12,6 +12,7 @@ from evplanner.model.geometry import embed
 from evplanner.model.prices.budget import UNSERVED_RADII, first_budget
 from evplanner.model.prices.lists import PricesName
 from evplanner.model.prices.placeholders import price_note
+from evplanner.model.progress import Progress
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money
 
@@ -21,7 +22,7 @@ _SPARE_CAPACITY = 1.3
 _FEWEST_STATIONS = 3
 
 
-def with_first_settings(study: Study, prices: PricesName, findings: Findings) -> Study:
+def with_first_settings(study: Study, prices: PricesName, findings: Findings, progress: Progress) -> Study:
     """The study with enough stations and money for its demand, and a note that says so.
 
     A plan always exists: the budget pays for the stations, and vehicles may go unserved at a price.
@@ -29,6 +30,7 @@ def with_first_settings(study: Study, prices: PricesName, findings: Findings) ->
     mixes, vehicles = compile_mixes(study), int(study.demand.vehicles.sum())
     radius = _radius(study, np.flatnonzero((np.diff(mixes.start) > 0) & ~study.sites.having("excluded")).tolist())
     study = study.with_settings({"radius_km": radius, "unserved_km": UNSERVED_RADII * radius})
+    study.route(progress)
     count, budget = _count_and_budget(study, mixes)
     if prices == "typical":
         # A study with too many pairs in reach keeps the rough budget. Solving it will say how to make it smaller.

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, ClassVar
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from evplanner.model.options import Options
 from evplanner.model.prices.lists import PricesName
 
 PLANE = "plane"
 """In place of a coordinate system: x and y are kilometres on a plane."""
+LEAST_KERBSIDE_M = 50
 
 Share = Annotated[float, Field(gt=0, le=1)]
 
@@ -27,6 +28,15 @@ class Assumptions(Options):
     household_size: Annotated[float, Field(gt=0, le=20)] = 2.3
     level2_max_kw: Annotated[float, Field(gt=0, le=1000)] = 22.0
     cell_m: Annotated[float, Field(ge=50, le=10_000)] = 300.0
+    kerbside_m: Annotated[float, Field(ge=0, le=10_000)] = 0.0
+    """The spacing of candidate sites to be made along the streets; 0 for none."""
+
+    @field_validator("kerbside_m")
+    @classmethod
+    def _none_or_a_spacing(cls, metres: float) -> float:
+        if 0 < metres < LEAST_KERBSIDE_M:
+            raise ValueError(f"it must be 0 for none, or at least {LEAST_KERBSIDE_M} metres")
+        return metres
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,12 @@ from evplanner.files.importing.formats.source import Source
 from evplanner.files.importing.options import ImportOptions, TableOptions
 from evplanner.files.importing.osm.area import box_area, read_boundary
 from evplanner.files.importing.osm.extract import read_extract
-from evplanner.files.importing.osm.lookup import Place, download, find_places
+from evplanner.files.importing.osm.nominatim import Place, find_places
+from evplanner.files.importing.osm.overpass import download
 from evplanner.files.importing.sheets import Sheet, sheet_of
 from evplanner.files.study.folder import FILES
 from evplanner.model.errors import InputError, unknown
+from evplanner.model.progress import now_and_then
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +78,8 @@ class Order:
         """Add the map data to the tables. `choose` picks among the places that match the name."""
         area = read_boundary(read_bytes(self.boundary), self.boundary.name, self.crs) if self.boundary else None
         area, options = box_area(self.box) if self.box else area, self.options
-        extract = read_extract(self.osm, area) if self.osm else None
+        progress = now_and_then(say)
+        extract = read_extract(self.osm, area, progress=progress) if self.osm else None
         if options.population and ("demand" in sheets or not (self.osm or self.place)):
             say("--population is not used: it scales only demand that is estimated from buildings.")
         if self.place:
@@ -86,11 +89,13 @@ class Order:
             for number, place in enumerate(places, 1):
                 say(f"{number}. {place.summary}")
             found = choose(places)
-            population = options.population or (None if area else found.population)
+            population = options.population or (None if area else found.area_population)
+            if area is None and found.radius_km is not None:
+                say(f"{found.short_name} has no boundary. If the circle is wrong, give --box or --boundary.")
             area, options = area or found.area, replace(options, name=found.short_name, population=population)
             say("Downloading from Overpass. This may take a few minutes.")
-            extract = download(area, "demand" not in sheets, say)
-        return assemble(sheets, extract, area, options)
+            extract = download(area, "demand" not in sheets, say, progress)
+        return assemble(sheets, extract, area, options, progress)
 
 
 def picked(places: Sequence[Place], pick: int) -> Place:

@@ -32,6 +32,14 @@ class Area:
         """The area with a margin, since the way between two of its points may leave it."""
         return Area(self.shape.simplify(0.001).buffer(_ROAD_MARGIN_KM / KM_A_DEGREE / self._shrink()))
 
+    def boxes(self) -> "Area":
+        """Boxes around its parts, so that an exclave does not bring all the land that lies between."""
+        import shapely
+
+        boxes = shapely.get_parts(shapely.union_all(shapely.envelope(shapely.get_parts(self.shape))))
+        covered = Area(shapely.multipolygons(shapely.envelope(boxes)))
+        return covered if len(boxes) == shapely.get_num_geometries(self.shape) else covered.boxes()
+
     def centre(self) -> Floats:
         """Its centroid."""
         return np.array(self.shape.centroid.coords[0])

@@ -3,10 +3,9 @@
 import hashlib
 import os
 import re
-import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from time import sleep, time
@@ -15,6 +14,7 @@ from typing import Any
 from evplanner.files.locations import cache_folder
 from evplanner.model import limits
 from evplanner.model.errors import InputError
+from evplanner.model.progress import Progress, silent
 
 _FRESH_SECONDS = 30 * 24 * 3600
 _BUSY = (429, 503, 504)
@@ -34,36 +34,45 @@ class Service:
     """The least seconds between two requests."""
     back_off: float
     """The seconds to wait after being turned away, unless the reply names a time."""
-    _turn: threading.Lock = field(default_factory=threading.Lock)
 
     def ask(
-        self, method: str, path: str, fields: Mapping[str, str], check: Callable[[Path], Any], say: Callable[[str], Any]
+        self,
+        method: str,
+        path: str,
+        fields: Mapping[str, str],
+        check: Callable[[Path], Any],
+        say: Callable[[str], Any],
+        progress: Progress = silent,
     ) -> Path:
         """The file that holds the reply. `check` raises for a reply that must not be used or kept."""
+        from filelock import FileLock
+
         url = (os.environ.get(self.variable) or self.default).rstrip("/") + path
         folder = cache_folder() / "openstreetmap"
         saved = folder / hashlib.sha256(repr((url, sorted(fields.items()))).encode()).hexdigest()
         draft = saved.with_suffix(f".{os.getpid()}.part")
-        # One request at a time, for all the users of a dashboard together.
-        with self._turn:
-            try:
-                folder.mkdir(parents=True, exist_ok=True)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            # One request at a time, for all the workers of a dashboard and all commands together.
+            with FileLock(folder.with_name(f"{self.name}.lock")):
                 for old in folder.iterdir():
                     with suppress(FileNotFoundError):
                         if time() - old.stat().st_mtime > _FRESH_SECONDS:
                             old.unlink()
                 if not saved.exists():
                     try:
-                        self._download(method, url, fields, draft, say)
+                        self._download(method, url, fields, draft, say, progress)
                         check(draft)
                         draft.replace(saved)
                     finally:
                         draft.unlink(missing_ok=True)
-            except OSError as error:
-                raise InputError(f"Cannot keep the reply of {self.name} in {folder}: {error.strerror}.") from None
+        except OSError as error:
+            raise InputError(f"Cannot keep the reply of {self.name} in {folder}: {error.strerror}.") from None
         return saved
 
-    def _download(self, method: str, url: str, fields: Mapping[str, str], to: Path, say: Callable[[str], Any]) -> None:
+    def _download(
+        self, method: str, url: str, fields: Mapping[str, str], to: Path, say: Callable[[str], Any], progress: Progress
+    ) -> None:
         import requests
 
         contact = os.environ.get("EVPLANNER_CONTACT", "").encode("ascii", "ignore").decode()
@@ -71,10 +80,11 @@ class Service:
         sent: dict[str, Any] = {"params" if method == "GET" else "data": fields, "headers": {"User-Agent": agent}}
         for tries_left in reversed(range(_TRIES)):
             self._wait_for_turn(to.parent / f"last-{self.name}")
+            progress(f"Waiting for {self.name}, which may take a few minutes", None)
             try:
                 with requests.request(method, url, stream=True, timeout=(15, self.timeout), **sent) as reply:
                     if reply.status_code == 200:
-                        return _save(reply, to, self.name)
+                        return _save(reply, to, self.name, progress)
                     stated = reply.headers.get("Retry-After", "")
                     wait = int(stated) if stated.isdecimal() else self.back_off
                     if reply.status_code not in _BUSY or not tries_left or wait > _LONGEST_WAIT:
@@ -108,8 +118,9 @@ class Service:
         )
 
 
-def _save(reply: Any, to: Path, name: str) -> None:
+def _save(reply: Any, to: Path, name: str, progress: Progress) -> None:
     with to.open("wb") as file:
         for chunk in reply.iter_content(2**20):
             file.write(chunk)
+            progress(f"Downloading from {name}: {file.tell() / 1e6:,.0f} MB", None)
             limits.refuse_above(limits.UNZIPPED_BYTES, file.tell(), f"bytes from {name}", "Choose a smaller area.")

@@ -22,7 +22,7 @@ _OTHER_USES = ("amenity", "shop", "office", "industrial", "tourism", "leisure", 
 _LOCK_UPS = ("garage_boxes", "garages", "garage", "carports", "sheds")
 _KERB_STREETS = ("secondary", "tertiary", "unclassified", "residential", "living_street")
 _NO_PARKING = ("no", "no_parking", "no_stopping", "fire_lane")
-_KERB_RULE = re.compile(r"parking:(lane:|condition:)?(both|left|right)")
+_KERB_RULE = re.compile(r"parking:(?:lane:|condition:)?(both|left|right)(?::restriction)?")
 _FASTEST_KERB_KMH = 60
 
 
@@ -76,7 +76,7 @@ def has_kerb(tags: Tags) -> bool:
     number, _, unit = tags.get("maxspeed", "").partition(" ")
     if (count(number) or 0) * (1.609 if unit == "mph" else 1) > _FASTEST_KERB_KMH or number.endswith("rural"):
         return False
-    barred = {key.split(":")[-1] for key, value in tags.items() if value in _NO_PARKING and _KERB_RULE.fullmatch(key)}
+    barred = {rule[1] for key, value in tags.items() if value in _NO_PARKING and (rule := _KERB_RULE.fullmatch(key))}
     return "both" not in barred and barred != {"left", "right"}
 
 

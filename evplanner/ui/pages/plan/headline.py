@@ -11,6 +11,8 @@ from evplanner.analysis.objectives import Measure
 from evplanner.analysis.people import counted_as, nearby
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked, price_note
+from evplanner.model.progress import progress_words
+from evplanner.model.roads.network import ROUTING
 from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money, number, percent
 from evplanner.solvers import registry
@@ -105,6 +107,8 @@ def _progress(solve: Solve) -> str:
     plan = solve.trace.plan()
     gap = plan.gap(solve.trace.bound()) if plan else None
     words = "Looking for a first plan." if plan is None else "Improving the plan."
+    if solve.trace.routed < 1:
+        words = f"{progress_words(ROUTING, solve.trace.routed)}. The time limit starts after that."
     if plan is not None and plan.goal != "travel":
         words = plain(Measure.of(solve.study).standing(plan, solve.trace.bound()))
     elif gap is not None and gap <= _LOOSE_GAP:

@@ -5,6 +5,10 @@ from functools import partial
 
 import streamlit as st
 
+from evplanner.files.importing.findings import Findings
+from evplanner.files.importing.options import LEAST_KERBSIDE_M
+from evplanner.files.importing.osm.kerbside import OFFER, USUAL_SPACING_M
+from evplanner.model.errors import Advice
 from evplanner.model.prices.lists import PRICE_LISTS
 from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.widgets.number_box import number_box
@@ -31,12 +35,25 @@ _CONTROLS = {
 }
 
 
+def _assume(draft: Draft, name: str, scale: int, typed: float | None) -> None:
+    assumptions = draft.options.assumptions.changed({name: round((typed or 0) / scale, 8)})
+    draft.options = replace(draft.options, assumptions=assumptions)
+
+
+def offer_kerbside(draft: Draft, findings: Findings) -> None:
+    """A button that does what the import suggests."""
+    if any(isinstance(text, Advice) and text.flag == OFFER for text in (*findings.warnings, *findings.notes)):
+        st.button(
+            f"Add kerbside sites, {USUAL_SPACING_M} m apart",
+            key="import-add-kerbside",
+            icon=":material/add_road:",
+            on_click=_assume,
+            args=(draft, "kerbside_m", 1, USUAL_SPACING_M),
+        )
+
+
 def show_assumptions(draft: Draft) -> None:
     """The controls, which write to the draft's options."""
-
-    def assume(name: str, scale: int, typed: float) -> None:
-        assumptions = draft.options.assumptions.changed({name: round(typed / scale, 8)})
-        draft.options = replace(draft.options, assumptions=assumptions)
 
     def populate(people: int | None) -> None:
         draft.options = replace(draft.options, population=people)
@@ -46,12 +63,22 @@ def show_assumptions(draft: Draft) -> None:
         scale = 100 if quantity is _PERCENT else 1
         shown = round(getattr(options.assumptions, name) * scale, 6)
         with cell:
-            number_box(label, f"import-{name}", shown, partial(assume, name, scale), quantity, help=tip)
+            number_box(label, f"import-{name}", shown, partial(_assume, draft, name, scale), quantity, help=tip)
     with cells[-1]:
         tip = "Where there is no demand table, this many people are spread over the buildings."
         people = Quantity(least=1, whole=True)
         number_box(
             "Population", "import-population", options.population, populate, people, blank="Not stated", help=tip
+        )
+    if draft.confirmed is not None or "osm" in draft.files:
+        number_box(
+            "Kerbside sites, so far apart (m)",
+            "import-kerbside",
+            options.assumptions.kerbside_m or None,
+            partial(_assume, draft, "kerbside_m", 1),
+            Quantity(LEAST_KERBSIDE_M, 10_000, unit="m"),
+            blank="None",
+            help="Candidate sites along town streets, beside the car parks.",
         )
     with st.container(horizontal=True):
         private = st.checkbox(

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from evplanner.files.importing.options import ImportOptions, TableOptions
-from evplanner.files.importing.osm.extract import Extract
-from evplanner.files.importing.osm.lookup import Place
+from evplanner.files.importing.osm.area import Area
+from evplanner.files.importing.osm.nominatim import Place
 from evplanner.model.errors import InputError
 from evplanner.ui.widgets.text import plain
 
@@ -34,7 +34,10 @@ class Draft:
     box: str = ""
     matches: list[Place] = field(default_factory=list)
     """The answers to a name, until one is downloaded."""
-    downloaded: tuple[Place, Extract] | None = None
+    reach: dict[int, float] = field(default_factory=dict)
+    """The radius in km that was typed for a match without a boundary."""
+    confirmed: tuple[Place, Area] | None = None
+    """The place that was chosen, and the area to download for it."""
     _last: dict[str, tuple[Any, Any]] = field(default_factory=dict)
 
     def once(self, step: str, work: Callable[..., T], *arguments: Any) -> T:
@@ -53,7 +56,11 @@ class Draft:
         """Forget a file, and what was read from it."""
         self.files.pop(slot, None)
         self.tables.pop(slot, None)
-        self._last.pop(slot, None)
+        self.forget(slot)
+
+    def forget(self, step: str) -> None:
+        """Have a step worked out again when it is next asked for."""
+        self._last.pop(step, None)
 
 
 def file_slot(draft: Draft, slot: str, label: str, help_: str) -> Upload | None:

@@ -1,17 +1,24 @@
 """Step 1: OpenStreetMap data, by the name of a place or from a file, and the area to keep."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import streamlit as st
 
 from evplanner.files.importing.osm.area import Area, box_area, read_boundary
 from evplanner.files.importing.osm.extract import CREDIT, Extract, read_upload
-from evplanner.files.importing.osm.lookup import Place, download, find_places
+from evplanner.files.importing.osm.nominatim import Place, find_places
+from evplanner.files.importing.osm.overpass import download
 from evplanner.model.errors import InputError
 from evplanner.model.geometry import straight_km
+from evplanner.model.progress import Progress
 from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
+from evplanner.ui.pages.data.importing.steps import in_worker
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.typed_numbers import Quantity
 
 _WIDE_BOX_KM = 300
 
@@ -19,9 +26,9 @@ _WIDE_BOX_KM = 300
 def show_map_data(draft: Draft) -> Place | None:
     """The controls. Returns the place that waits to be confirmed, if one does."""
     waiting = None
-    if draft.downloaded is not None:
+    if draft.confirmed is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"Downloaded: **{plain(draft.downloaded[0].summary)}**", width="stretch")
+            st.markdown(f"From OpenStreetMap: **{plain(draft.confirmed[0].summary)}**", width="stretch")
             st.button("Remove", key="import-remove-place", type="tertiary", on_click=_forget, args=(draft,))
     else:
         if "osm" not in draft.files:
@@ -53,7 +60,8 @@ def _question_box(box: str) -> None:
 
 
 def _forget(draft: Draft) -> None:
-    draft.downloaded = None
+    draft.confirmed = None
+    draft.forget("download")
 
 
 def _search(draft: Draft) -> Place | None:
@@ -63,7 +71,7 @@ def _search(draft: Draft) -> Place | None:
         name = st.text_input("Town or district", placeholder="Kozani, Greece", help=help_)
         asked = st.form_submit_button("Find", icon=":material/search:")
     if asked:
-        draft.matches = []
+        draft.matches, draft.reach = [], {}
         with input_errors(), st.spinner("Looking the name up"):
             draft.matches = find_places(name, st.toast)
     if not draft.matches:
@@ -71,15 +79,31 @@ def _search(draft: Draft) -> Place | None:
     matches = draft.matches
     number = st.radio("Which area?", range(len(matches)), format_func=lambda at: plain(matches[at].summary))
     place = matches[number]
+    if place.radius_km is not None:
+        tip = "OpenStreetMap has this place as a point. Choose how far around it to plan, or keep only an area below."
+        write, quantity = partial(_reach, draft, number), Quantity(0.2, 35, unit="km")
+        number_box(
+            "Radius around its centre (km)",
+            "import-reach",
+            draft.reach.get(number, place.radius_km),
+            write,
+            quantity,
+            help=tip,
+        )
+        place = place.reaching(draft.reach.get(number, place.radius_km))
     st.caption(f"Check it on the map. {plain(CREDIT)}")
     with st.container(horizontal=True):
         confirmed = st.button("Download this area", type="primary", icon=":material/download:")
         st.button("Cancel", on_click=matches.clear)
     if confirmed:
-        with input_errors(), st.spinner("Downloading. This may take a few minutes.", show_time=True):
-            draft.downloaded, draft.matches = (place, download(_clip(draft) or place.area, True, st.toast)), []
+        with input_errors():
+            draft.confirmed, draft.matches = (place, _clip(draft) or place.area), []
             st.rerun()
     return place
+
+
+def _reach(draft: Draft, match: int, km: float) -> None:
+    draft.reach[match] = km
 
 
 def _clip(draft: Draft) -> Area | None:
@@ -93,14 +117,20 @@ def _boundary(file: Upload, crs: str) -> Area:
     return read_boundary(file.data, file.name, crs)
 
 
-def _extract(file: Upload, area: Area | None) -> Extract:
-    return read_upload(file.data, file.name, area)
+def _extract(file: Upload, area: Area | None, progress: Progress) -> Extract:
+    return read_upload(file.data, file.name, area, progress)
 
 
-def map_data(draft: Draft) -> tuple[Extract | None, Area | None]:
-    """The OpenStreetMap data and the area, as far as they are given."""
+def _download(area: Area, progress: Progress) -> Extract:
+    return download(area, True, lambda words: progress(words, None), progress)
+
+
+def map_data(work: Workspace) -> tuple[Extract | None, Area | None]:
+    """The OpenStreetMap data and the area, as far as they are given. Raises `UnfinishedError` until they are read."""
+    draft = work.state(Draft)
     area = _clip(draft)
-    if draft.downloaded is not None:
-        place, extract = draft.downloaded
+    if draft.confirmed is not None:
+        place, asked = draft.confirmed
+        extract = in_worker(work, "download", _download, asked, retry=True)
         return draft.once("place", Extract.within, extract, area) if area else extract, area or place.area
-    return draft.once("osm", _extract, draft.files["osm"], area) if "osm" in draft.files else None, area
+    return in_worker(work, "osm", _extract, draft.files["osm"], area) if "osm" in draft.files else None, area

@@ -11,9 +11,10 @@ from evplanner.files.importing.sheets import Sheet
 from evplanner.model.errors import InputError
 from evplanner.ui.frame import go_to
 from evplanner.ui.pages.data.importing import preview
-from evplanner.ui.pages.data.importing.assumptions import show_assumptions
+from evplanner.ui.pages.data.importing.assumptions import offer_kerbside, show_assumptions
 from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.pages.data.importing.map_data import map_data, show_map_data
+from evplanner.ui.pages.data.importing.steps import UnfinishedError, in_worker, show_unfinished, stop_steps
 from evplanner.ui.pages.data.importing.tables import TITLES, show_table
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused
@@ -41,28 +42,34 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> None:
         faults.append(InputError(CORRECT_FIRST))
     with beside, st.container(key="import-preview"):
         st.subheader("Preview", anchor=False)
-        if waiting is not None:
-            preview.show_area(waiting.area)
-            return
+        imported = unfinished = None
         try:
-            imported = None if faults else _imported(draft, sheets)
+            imported = None if faults or waiting else _imported(work, sheets)
         except InputError as error:
             faults.append(error)
-        for fault in faults:
-            show_error(fault)
-        if not faults:
+        except UnfinishedError as error:
+            unfinished = error
+        stop_steps(work, but=unfinished.step if unfinished else "")
+        if waiting is not None:
+            preview.show_area(waiting.area)
+        elif unfinished is not None:
+            show_unfinished(draft, unfinished)
+        elif faults:
+            for fault in faults:
+                show_error(fault)
+        else:
             _show_result(work, draft, imported)
 
 
-def _imported(draft: Draft, sheets: dict[str, Sheet]) -> Imported | None:
-    with st.spinner("Reading the files and finding the routes", show_time=True):
-        extract, area = map_data(draft)
-        if extract is None and not sheets:
-            return None
-        options = draft.options
-        if draft.downloaded is not None and area is draft.downloaded[0].area:
-            options = replace(options, population=options.population or draft.downloaded[0].population)
-        return draft.once("study", assemble, sheets, extract, area, options)
+def _imported(work: Workspace, sheets: dict[str, Sheet]) -> Imported | None:
+    draft, (extract, area) = work.state(Draft), map_data(work)
+    options = draft.options
+    if extract is None:
+        with st.spinner("Reading the tables", show_time=True):
+            return draft.once("tables", assemble, sheets, None, area, options) if sheets else None
+    if draft.confirmed is not None and area is draft.confirmed[0].area:
+        options = replace(options, population=options.population or draft.confirmed[0].area_population)
+    return in_worker(work, "study", assemble, sheets, extract, area, options)
 
 
 def _show_result(work: Workspace, draft: Draft, imported: Imported | None) -> None:
@@ -80,11 +87,12 @@ def _show_result(work: Workspace, draft: Draft, imported: Imported | None) -> No
             if st.button("Plan this study", key="import-plan", type="primary", icon=":material/map:"):
                 work.open(replace(imported.study, name=name.strip() or suggested))
                 go_to("plan")
+    offer_kerbside(draft, imported.findings)
     preview.show_findings(imported)
 
 
 def _suggested_name(draft: Draft) -> str:
-    if draft.downloaded is not None:
-        return draft.downloaded[0].short_name
+    if draft.confirmed is not None:
+        return draft.confirmed[0].short_name
     file = next(draft.files[slot] for slot in ("osm", *TITLES) if slot in draft.files)
     return PurePath(file.name).name.partition(".")[0].replace("_", " ").title()

@@ -1,13 +1,14 @@
 """Nominatim and Overpass, played by a stand-in on loopback."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
 
-from evplanner.files.importing.osm import lookup, services
+from evplanner.files.importing.osm import nominatim, overpass, services
 from evplanner.model.errors import InputError
-from tests.osm_town import stand_in, town
+from tests.osm_town import MATCHES, match, stand_in, town
 
 
 @pytest.fixture(autouse=True)
@@ -21,11 +22,11 @@ def server(monkeypatch):
 
 
 def find(name="Kozani, Greece"):
-    return lookup.find_places(name, print)
+    return nominatim.find_places(name, print)
 
 
 def download():
-    return lookup.download(find()[0].area, True, print)
+    return overpass.download(find()[0].area, True, print)
 
 
 def test_a_place_is_found_and_downloaded_once_under_our_own_name(server, monkeypatch):
@@ -46,14 +47,14 @@ def test_a_place_is_found_and_downloaded_once_under_our_own_name(server, monkeyp
 
 
 def test_a_name_never_reaches_the_overpass_query(server):
-    lookup.download(find('x"];node(1);&format=xml')[0].area, False, print)
+    overpass.download(find('x"];node(1);&format=xml')[0].area, False, print)
     assert server.requests[0]["q"] == 'x"];node(1);&format=xml'
     assert not any(word in server.requests[1]["data"] for word in ("node(1)", "building"))
 
 
 def test_requests_keep_their_distance(server, monkeypatch):
-    assert lookup.NOMINATIM.pause >= 1
-    monkeypatch.setattr(lookup, "NOMINATIM", replace(lookup.NOMINATIM, pause=1000))
+    assert nominatim.NOMINATIM.pause >= 1
+    monkeypatch.setattr(nominatim, "NOMINATIM", replace(nominatim.NOMINATIM, pause=1000))
     find("Kozani"), find("Veria")
     assert server.waits == [pytest.approx(1000, abs=200)]
 
@@ -106,23 +107,61 @@ def test_a_failed_search_is_explained_and_not_repeated(server, reply, message):
 
 
 def test_a_silent_server_times_out(server, monkeypatch):
-    monkeypatch.setattr(lookup, "NOMINATIM", replace(lookup.NOMINATIM, timeout=0.1))
+    monkeypatch.setattr(nominatim, "NOMINATIM", replace(nominatim.NOMINATIM, timeout=0.1))
     server.replies.append((None, b"", {}))
     with pytest.raises(InputError, match="did not answer in time"):
         find()
 
 
-def test_a_place_without_a_border_has_its_box(server):
-    point = {
-        "display_name": "A",
-        "boundingbox": ["1", "2", "3", "4"],
-        "geojson": {"type": "Point", "coordinates": [3, 1]},
-    }
-    server.replies.append((200, json.dumps([point]).encode(), {}))
-    assert find()[0].area.shape.bounds == (3, 1, 4, 2)
+def reply(server, *answers):
+    server.replies += [(200, json.dumps(answer).encode(), {}) for answer in answers]
+
+
+CITY_NODE = {
+    "display_name": "Kozani, Greece",
+    "category": "place",
+    "addresstype": "city",
+    "boundingbox": ["40.14", "40.46", "21.62", "21.94"],
+    "geojson": {"type": "Point", "coordinates": [21.78, 40.3]},
+    "extratags": {"population": "42,000"},
+}
+
+
+@pytest.mark.parametrize("around", [CITY_NODE, {"error": "Unable to geocode"}])
+def test_a_town_that_is_a_point_says_so_and_gets_a_circle_for_its_size(server, around):
+    reply(server, [CITY_NODE], around)
+    (place,) = find()
+    assert "no boundary, so 3.9 km around its centre" in place.summary
+    assert (place.population, place.area_population) == (42_000, None)
+    assert (place.area.square_km(), place.reaching(1).area.square_km()) == pytest.approx((47.7, 3.14), rel=0.01)
+    assert place.reaching(1).area.centre() == pytest.approx([21.78, 40.3])
+
+
+@pytest.mark.parametrize(("name", "radii"), [("Municipality of Kozani", [None, 3.9]), ("Elimeia", [3.9, None])])
+def test_the_boundary_around_a_point_is_offered_and_comes_first_if_it_is_its_own(server, name, radii):
+    reply(server, [CITY_NODE], match(name, 21.6, 40.2, 21.9, 40.4, category="boundary", addresstype="municipality"))
+    assert [place.radius_km for place in find()] == radii
+    assert [server.requests[1][key] for key in ("path", "lat", "lon")] == ["/reverse", "40.30000", "21.78000"]
+
+
+def test_stations_shops_and_streets_are_not_places(server):
+    others = [CITY_NODE | {"category": kind} for kind in ("railway", "shop", "highway")]
+    others.append(CITY_NODE | {"type": "house", "place_rank": 30})
+    reply(server, [*others, MATCHES[0]], others)
+    assert [place.short_name for place in find()] == ["Κοζάνη"] and server.requests[0]["layer"] == "address"
+    with pytest.raises(InputError, match="not a street or a building"):
+        find("Kozani station")
+
+
+def test_an_exclave_is_downloaded_without_the_land_between(server):
+    parts = [MATCHES[0]["geojson"]["coordinates"], match("", 20.5, 41, 20.52, 41.01)["geojson"]["coordinates"]]
+    reply(server, [MATCHES[0] | {"geojson": {"type": "MultiPolygon", "coordinates": parts}}])
+    assert download().roads is not None
+    boxes = set(re.findall(r"\]\(([\d.]+),[\d.]+,([\d.]+),", server.requests[1]["data"]))
+    assert [float(north) - float(south) < 0.06 for south, north in boxes] == [True, True]
 
 
 def test_a_whole_region_is_not_asked_of_a_public_server(server):
     with pytest.raises(InputError, match="Too many square kilometres"):
-        lookup.download(find()[1].area, True, print)
+        overpass.download(find()[1].area, True, print)
     assert len(server.requests) == 1
