@@ -26,7 +26,7 @@ from evplanner.model.roads.walking import Footways, streets_alone
 
 ROUTING = "Finding the routes"
 _ALL_PAIRS = 5_000_000
-_ALL_STEPS = 50_000_000
+_ALL_STEPS = 200_000_000
 """Up to so many pairs, and so many stretches of road searched, a study is routed past its radius, which may grow."""
 _DETOUR = 1.2
 """For estimates of size: how much longer than the straight line a trip is."""

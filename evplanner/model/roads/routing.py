@@ -13,6 +13,8 @@ from evplanner.model.geometry import EARTH_RADIUS_KM, near_blocks, straight_km
 _SAME_SPOT_KM = 0.0005
 _BLOCK_CELLS = 30_000_000
 _BATCH_CELLS = 2_000_000
+_WORTH_COMPILING = 15_000_000
+"""Sources times nodes, beyond which SciPy would take longer than compiling a search of our own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +91,8 @@ class Segments:
         """Blocks of (origin, target, km) for all pairs of these nodes within `limit`, each with the share done so far.
 
         Searches start from the smaller side, and see only the roads within `limit` of their neighbourhood, since
-        SciPy spends time on every node of a graph, reached or not.
+        each spends some time on every node of its graph, reached or not.
         """
-        from scipy.sparse.csgraph import dijkstra
-
         backwards = len(targets) < len(origins)
         if backwards:
             origins, targets = targets, origins
@@ -104,18 +104,26 @@ class Segments:
         number = np.cumsum(kept) - 1
         tail, head = number[ends].reshape(2, -1)[:: -1 if backwards else 1]
         graph = _matrix(tail, head, roads.oneway[starts], np.add.reduceat(roads.km, starts), int(kept.sum()))
-        done = 0
+        search, done = _heap_search, 0
+        if len(origins) * graph.shape[0] > _WORTH_COMPILING:
+            from evplanner.model.roads.bucket_search import bucket_search as search
         for rows, nodes in near_blocks(self.xy[origins], self.xy[kept], True, limit, _BLOCK_CELLS):
             local, columns = graph[nodes][:, nodes], np.flatnonzero(np.isin(number[targets], nodes, kind="table"))
             sinks = np.searchsorted(nodes, number[targets[columns]])
             for batch in np.array_split(
                 rows, min(len(rows) * max(len(nodes), len(sinks)) // _BATCH_CELLS + 1, len(rows))
             ):
-                km = dijkstra(local, indices=np.searchsorted(nodes, number[origins[batch]]), limit=limit)[:, sinks]
+                km = search(local, np.searchsorted(nodes, number[origins[batch]]), sinks, limit)
                 row, column = np.nonzero(np.isfinite(km))
                 origin, target = (columns[column], batch[row]) if backwards else (batch[row], columns[column])
                 done += len(batch)
                 yield origin, target, km[row, column], done / len(origins)
+
+
+def _heap_search(graph: Any, sources: Ints, sinks: Ints, limit: float) -> Floats:
+    from scipy.sparse.csgraph import dijkstra
+
+    return np.asarray(dijkstra(graph, indices=sources, limit=limit)[:, sinks])
 
 
 def _arcs(tail: Ints, head: Ints, oneway: Bools) -> tuple[Indices, Indices]:

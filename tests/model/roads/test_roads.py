@@ -7,6 +7,8 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 import evplanner
 from evplanner.files.road_distances import DiskStore
@@ -17,6 +19,7 @@ from evplanner.model.off_road import off_road
 from evplanner.model.roads import cache as road_cache
 from evplanner.model.roads import network as roads
 from evplanner.model.roads import routing
+from evplanner.model.roads.bucket_search import bucket_search
 from evplanner.model.roads.joins import nearest_spots
 from evplanner.model.roads.network import RoadNetwork
 from evplanner.solvers.driver import STOPPED_ROUTING, Request, solve_study
@@ -72,7 +75,9 @@ def random_town(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("counts", [(20, 5), (5, 20)])
-def test_distances_agree_with_networkx(seed, counts):
+@pytest.mark.parametrize("worth_compiling", [0, math.inf])
+def test_distances_agree_with_networkx(seed, counts, worth_compiling, monkeypatch):
+    monkeypatch.setattr(routing, "_WORTH_COMPILING", worth_compiling)
     net, graph = random_town(seed), nx.MultiDiGraph()
     for tail, head, oneway, km in zip(net.tail, net.head, net.oneway, net.km, strict=True):
         graph.add_weighted_edges_from([(tail, head, km)] + ([] if oneway else [(head, tail, km)]))
@@ -80,6 +85,13 @@ def test_distances_agree_with_networkx(seed, counts):
     table = net.travel(net.xy[origins], net.xy[targets], math.inf)
     expected = [[nx.dijkstra_path_length(graph, a, b) for b in targets] for a in origins]
     assert table.lookup(np.arange(counts[0])[:, None], np.arange(counts[1])) == pytest.approx(np.array(expected))
+
+
+@pytest.mark.parametrize("limit", [0.5, math.inf])
+def test_the_bucket_search_is_exact_on_lengths_of_every_size(limit):
+    rng, nodes = np.random.default_rng(0), np.arange(300)
+    graph = csr_array((10 ** rng.uniform(-9, 3, 900), rng.integers(0, 300, (2, 900))), shape=(300, 300))
+    assert bucket_search(graph, nodes, nodes, limit) == pytest.approx(dijkstra(graph, limit=limit), rel=1e-12)
 
 
 def test_a_one_way_street_is_driven_one_way_and_the_way_to_it_counts():

@@ -56,12 +56,16 @@ class Place:
         return self.population if self.radius_km is None else None
 
     @property
-    def summary(self) -> str:
-        """What a planner needs to confirm it."""
+    def label(self) -> str:
+        """What a planner needs to tell it from the other matches."""
+        size = "no boundary" if self.radius_km else f"{self.area.square_km():,.0f} km²"
         people = f", {self.population:,} people" if self.population else ""
-        if self.radius_km is not None:
-            return f"{self.name} ({self.kind}{people}; it has no boundary, so {self.radius_km:g} km around its centre)"
-        return f"{self.name} ({self.kind}, {self.area.square_km():,.0f} km²{people})"
+        return f"{self.name} ({self.kind}, {size}{people})"
+
+    @property
+    def summary(self) -> str:
+        """Its label, and the extent that stands in for a missing boundary."""
+        return f"{self.label}: {self.radius_km:g} km around its centre" if self.radius_km else self.label
 
     def reaching(self, km: float) -> "Place":
         """The place with a circle of this radius for its area."""

@@ -131,7 +131,7 @@ CITY_NODE = {
 def test_a_town_that_is_a_point_says_so_and_gets_a_circle_for_its_size(server, around):
     reply(server, [CITY_NODE], around)
     (place,) = find()
-    assert "no boundary, so 3.9 km around its centre" in place.summary
+    assert place.summary == "Kozani, Greece (city, no boundary, 42,000 people): 3.9 km around its centre"
     assert (place.population, place.area_population) == (42_000, None)
     assert (place.area.square_km(), place.reaching(1).area.square_km()) == pytest.approx((47.7, 3.14), rel=0.01)
     assert place.reaching(1).area.centre() == pytest.approx([21.78, 40.3])

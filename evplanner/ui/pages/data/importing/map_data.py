@@ -77,7 +77,8 @@ def _search(draft: Draft) -> Place | None:
     if not draft.matches:
         return None
     matches = draft.matches
-    number = st.radio("Which area?", range(len(matches)), format_func=lambda at: plain(matches[at].summary))
+    # The radius of a circle is left to the box below, so that typing one does not change these labels.
+    number = st.radio("Which area?", range(len(matches)), format_func=lambda at: plain(matches[at].label))
     place = matches[number]
     if place.radius_km is not None:
         tip = "OpenStreetMap has this place as a point. Choose how far around it to plan, or keep only an area below."

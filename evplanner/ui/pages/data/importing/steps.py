@@ -75,7 +75,7 @@ def show_unfinished(draft: Draft, unfinished: UnfinishedError) -> None:
     def draw() -> None:
         doing, share = job.events[-1] if job.events else ("Starting", None)
         words = "Stopping" if job.stopping.is_set() else queue_text(job) or progress_words(doing, share)
-        st.progress(share or 0.0, f"{plain(words)} :gray[{job.seconds:.0f} s]")
+        st.progress(share or 0.0, f"{plain(words)} :gray[({job.seconds:.0f} s so far)]")
         st.button("Stop", key="import-stop", icon=":material/stop:", on_click=job.stop)
 
     if job.active:
