@@ -9,7 +9,7 @@ from evplanner.files.importing.findings import Findings
 from evplanner.model.compiled.mixes import Mixes, compile_mixes
 from evplanner.model.errors import Advice, InputError
 from evplanner.model.geometry import embed
-from evplanner.model.prices.budget import UNSERVED_RADII, first_budget
+from evplanner.model.prices.budget import SPARE, UNSERVED_RADII, first_budget
 from evplanner.model.prices.lists import PricesName
 from evplanner.model.prices.placeholders import price_note
 from evplanner.model.progress import Progress
@@ -36,6 +36,10 @@ def with_first_settings(study: Study, prices: PricesName, findings: Findings, pr
         # A study with too many pairs in reach keeps the rough budget. Solving it will say how to make it smaller.
         with suppress(InputError):
             budget = first_budget(study).amount
+            findings.assumptions.append(
+                f"The first budget, {money(budget, study.settings.currency)}, is only an estimate: "
+                f"the cost of a quick plan for all whom the sites can serve, plus {SPARE:.0%}, rounded up."
+            )
     study = study.with_settings({"stations": "any" if prices == "typical" else count, "budget": budget})
     stations = "as many new stations as the money allows" if prices == "typical" else counted(count, "new station")
     findings.notes.append(
