@@ -64,6 +64,7 @@ def import_study(
     *,
     sites: "PathLike | pd.DataFrame | None" = None,
     demand: "PathLike | pd.DataFrame | None" = None,
+    shapes: "PathLike | pd.DataFrame | None" = None,
     existing: "PathLike | pd.DataFrame | None" = None,
     distances: "PathLike | pd.DataFrame | None" = None,
     osm: PathLike | None = None,
@@ -78,11 +79,14 @@ def import_study(
     include_closed: bool = False,
     crs: str | int | None = None,
     column: Mapping[str, str] | None = None,
+    means: Mapping[str, str | float] | None = None,
+    shared_area: bool = False,
     swap: str | Iterable[str] | None = None,
     sheet: Mapping[str, str] | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     distance_unit: str | None = None,
+    speed: float | None = None,
     name: str | None = None,
     out: PathLike | None = None,
     progress: Callable[[str], object] | None = None,
@@ -105,7 +109,7 @@ def import_study(
         return {key: text(argument, value) for key, value in arguments.as_mapping(argument, values).items()}
 
     say, pick = arguments.as_function("progress", progress) or (lambda _: None), arguments.as_whole("pick", pick)
-    tables = {"demand": demand, "sites": sites, "existing": existing, "distances": distances}
+    tables = {"demand": demand, "shapes": shapes, "sites": sites, "existing": existing, "distances": distances}
     folder = path("out", out)
     order = Order(
         tables={kind: _table(kind, table) for kind, table in tables.items() if table is not None},
@@ -116,6 +120,8 @@ def import_study(
             arguments.as_flag("include_private", include_private),
             arguments.as_flag("include_closed", include_closed),
             text("distance_unit", distance_unit),
+            speed_kmh=None if speed is None else arguments.as_number("speed", speed),
+            shared_area=arguments.as_flag("shared_area", shared_area),
             prices=prices_named(arguments.as_text("prices", prices)),
         ),
         osm=path("osm", osm),
@@ -124,6 +130,7 @@ def import_study(
         boundary=path("boundary", boundary),
         crs="" if crs is None else str(crs),
         columns=texts("column", column),
+        values={key: str(sense) for key, sense in arguments.as_mapping("means", means).items()},
         swapped=[text("swap", kind) for kind in arguments.as_list("swap", swap)],
         parts=texts("sheet", sheet),
         encoding=text("encoding", encoding),
@@ -138,7 +145,7 @@ def import_study(
         say(line)
     if folder is not None:
         outputs.write_import(imported, sheets, folder)
-    for doubt in _doubts(imported.findings):
+    for doubt in (*imported.findings.beyond, *_doubts(imported.findings)):
         warnings.warn(doubt, stacklevel=2)
     if imported.study is None:
         raise InputError(imported.missing)

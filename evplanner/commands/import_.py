@@ -34,6 +34,7 @@ def import_(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Write the study folder here.")],
     sites: Annotated[Path | None, _option("F", "Car parks or other candidate sites.", "Tables")] = None,
     demand: Annotated[Path | None, _option("F", "People, cars or vehicles a day, by place.", "Tables")] = None,
+    shapes: Annotated[Path | None, _option("F", "The areas of a --demand that has no positions.", "Tables")] = None,
     existing: Annotated[Path | None, _option("F", "A register of chargers.", "Tables")] = None,
     distances: Annotated[Path | None, _option("F", "Travel distances, as a list or a matrix.", "Tables")] = None,
     osm: Annotated[Path | None, _option("F", "An .osm.pbf or .osm file.", "OpenStreetMap")] = None,
@@ -54,22 +55,38 @@ def import_(
     column: Annotated[
         list[str] | None, _option("TABLE.MEANING=HEADER", "Such as sites.places=Bays; blank for none.", "Corrections")
     ] = None,
+    means: Annotated[
+        list[str] | None,
+        _option("TABLE.MEANING:VALUE=SENSE", "Such as existing.status:Paused=closed.", "Corrections"),
+    ] = None,
+    shared_area: Annotated[
+        bool, _flag("--shared-area", "Leave out rows beyond the map or the other tables.", "Corrections")
+    ] = False,
     swap: Annotated[list[str] | None, _option("TABLE", "Swap its latitude and longitude.", "Corrections")] = None,
     sheet: Annotated[list[str] | None, _option("TABLE=NAME", "The sheet or layer to read.", "Corrections")] = None,
     encoding: Annotated[str, _option("NAME", "The tables' encoding, such as cp1253.", "Corrections")] = "",
     decimal: Annotated[str, _option(".|,", "The tables' decimal mark.", "Corrections")] = "",
-    distance_unit: Annotated[str, _option("km|m|mi", "The unit of --distances.", "Corrections")] = "",
+    distance_unit: Annotated[str, _option("UNIT", "Of --distances: km, m, mi, ft, min, s or h.", "Corrections")] = "",
+    speed: Annotated[float | None, _option("KMH", "Turns travel times into distances.", "Corrections")] = None,
 ) -> None:
-    """Make a study from CSV, XLSX, GeoJSON, GeoPackage or zipped shapefile tables, and from OpenStreetMap."""
+    """Make a study from tables, map files and population rasters, and from OpenStreetMap."""
     from evplanner.files.importing import outputs
     from evplanner.files.importing.order import Order
 
-    given = {"demand": demand, "sites": sites, "existing": existing, "distances": distances}
+    given = {"demand": demand, "shapes": shapes, "sites": sites, "existing": existing, "distances": distances}
     assumptions = Assumptions().changed(parse_assignments(assume or ()))
     order = Order(
         tables={kind: path for kind, path in given.items() if path is not None},
         options=ImportOptions(
-            out.resolve().name, assumptions, population, private, closed, distance_unit, prices=prices_named(prices)
+            out.resolve().name,
+            assumptions,
+            population,
+            private,
+            closed,
+            distance_unit,
+            prices=prices_named(prices),
+            speed_kmh=speed,
+            shared_area=shared_area,
         ),
         osm=osm,
         place=place,
@@ -77,6 +94,7 @@ def import_(
         boundary=boundary,
         crs=crs,
         columns=parse_assignments(column or ()),
+        values=dict(map(_meant, means or ())),
         swapped=swap or (),
         parts=parse_assignments(sheet or ()),
         encoding=encoding,
@@ -88,6 +106,14 @@ def import_(
         answer(line)
     imported = order.carry_out(sheets, lambda places: _confirmed(places, pick), say)
     _report(imported, outputs.write_import(imported, sheets, out), out)
+
+
+def _meant(text: str) -> tuple[str, str]:
+    """The value may itself hold an equals sign, as `<=5` does."""
+    key, equals, sense = text.rpartition("=")
+    if not equals:
+        raise InputError(f"'{text}' must have the form TABLE.MEANING:VALUE=SENSE.")
+    return key.strip(), sense.strip()
 
 
 def _confirmed(places: "Sequence[Place]", pick: int | None) -> "Place":

@@ -7,9 +7,10 @@ import numpy as np
 
 from evplanner.files.importing import positions
 from evplanner.files.importing.demand import read_demand
-from evplanner.files.importing.distances import read_distances
+from evplanner.files.importing.distances.reading import read_distances
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.first_settings import DETOUR, with_first_settings
+from evplanner.files.importing.joining import with_shapes
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm import places as osm_places
 from evplanner.files.importing.osm.area import Area
@@ -17,6 +18,7 @@ from evplanner.files.importing.osm.basemap.addresses import with_addresses
 from evplanner.files.importing.osm.demand import estimated_demand
 from evplanner.files.importing.osm.extract import CREDIT, Extract
 from evplanner.files.importing.osm.kerbside import kerbside_sites, offer_kerbside
+from evplanner.files.importing.overlap import review_overlap
 from evplanner.files.importing.registers.chargers import read_chargers
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sheets import Sheet
@@ -61,12 +63,15 @@ def assemble(
 ) -> Imported:
     """Make a study of the tables, by their kinds. OpenStreetMap gives the roads, and whatever has no table."""
     findings, settings = Findings(), PRICE_LISTS[options.prices].settings
+    sheets = {kind: _finer(sheet, extract, area) for kind, sheet in sheets.items()}
     for sheet in sheets.values():
         findings.notes += sheet.table.notes
-    rows = _located(sheets, extract, area, findings)
+        findings.warnings += sheet.source.warnings
+    rows = _located(with_shapes(sheets, findings), extract, area, findings)
     geographic = all(table.geographic for table in rows.values())
     if not geographic and (extract is not None or any(table.geographic for table in rows.values())):
         raise InputError("Kilometres on a plane cannot be mixed with latitudes and longitudes, nor with roads.")
+    review_overlap(rows, extract.roads.xy if extract and extract.roads else None, options.shared_area, findings)
     demand = read_demand(rows["demand"], options.assumptions) if "demand" in rows else None
     candidates = read_sites(rows["sites"]) if "sites" in rows else None
     existing = read_chargers(rows["existing"], options) if "existing" in rows else None
@@ -87,6 +92,7 @@ def assemble(
     sites = joined(candidates, existing) if candidates and existing else candidates or existing
     if extract is not None:
         demand, sites = with_addresses(demand, sites, extract.surroundings, findings)
+    findings.totals = _totals(demand, sites)
     if sheets:
         findings.credits.append(f"Imported from {', '.join(sheet.table.file for sheet in sheets.values())}.")
     if sites is not None:
@@ -106,6 +112,34 @@ def assemble(
     description = "" if "demand" in sheets else "Its demand is an estimate from buildings."
     about = About(description, tuple(findings.assumptions), tuple(findings.credits), findings.electric_cars)
     return Imported(demand, sites, geographic, replace(study, about=about), findings)
+
+
+def _finer(sheet: Sheet, extract: Extract | None, area: Area | None) -> Sheet:
+    """A raster of a whole country, read again for the area or the map alone."""
+    if sheet.source.within is not None and area is not None:
+        return replace(sheet, source=sheet.source.within(area.shape.bounds))
+    if sheet.source.within is not None and extract is not None and extract.roads is not None:
+        (west, south), (east, north) = extract.roads.xy.min(axis=0), extract.roads.xy.max(axis=0)
+        return replace(sheet, source=sheet.source.within((west, south, east, north)))
+    return sheet
+
+
+def _totals(demand: Demand | None, sites: Sites | None) -> dict[str, int]:
+    totals = {}
+    if sites is not None:
+        existing = int(sites.having("existing").sum())
+        if existing:
+            totals["Existing stations"] = existing
+            totals["Level 2 chargers"] = int(sites.installed_level2.sum())
+            totals["Level 3 chargers"] = int(sites.installed_level3.sum())
+        if existing < len(sites):
+            totals["Candidate sites"] = len(sites) - existing
+    if demand is not None:
+        for column, label in (("population", "People"), ("households", "Households")):
+            if column in demand.extra:
+                totals[label] = round(sum(float(cell) for cell in demand.extra[column] if cell))
+        totals["Vehicles a day"] = int(demand.vehicles.sum())
+    return totals
 
 
 def _located(
@@ -163,7 +197,7 @@ def _with_travel(
     if extract is not None:
         study = replace(study, roads=extract.roads, basemap=extract.surroundings.basemap)
     if sheet is not None:
-        table = read_distances(sheet, study.demand, study.sites, study.geographic, options.distance_unit, findings)
+        table = read_distances(sheet, study.demand, study.sites, study.geographic, options, findings)
         return replace(study, distances=table).with_settings({"distance": "table"})
     if study.roads is not None:
         return study.with_settings({"distance": "roads"})

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evplanner.files.importing.grid_cells import cell_centre
 from evplanner.files.tabular import numbers
 from evplanner.model.arrays import Bools, Floats
 from evplanner.model.errors import InputError
@@ -17,6 +18,8 @@ _ANGLE = re.compile(
     re.IGNORECASE,
 )
 _SHAPE = re.compile(r"(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|POLYGON|LINESTRING)\b.*)", re.IGNORECASE | re.DOTALL)
+_WKB = re.compile(r"0[01]0[0-7]0000[0-9A-F]{34,}", re.IGNORECASE)
+_NAMED = re.compile(r"\b(lat|lon|lng)[a-z]*[\"']?\s*[:=]\s*[\"']?(-?\d+\.\d+)", re.IGNORECASE)
 _BETWEEN = (r"\s*[;/|]\s*", r",\s+", r"\s*,", r"(?<=[NSEW])\s+(?=\d)", r"\s+(?=[NSEW])", r"\s+")
 
 
@@ -43,11 +46,20 @@ def read_angle(text: str) -> float:
 
 @np.errstate(all="ignore")
 def read_cell(text: str) -> Pair | None:
-    """The position in one cell: two numbers, WKT or a GeoJSON geometry. A shape stands for its centroid."""
+    """The position in one cell: two numbers, a shape in WKT, WKB or GeoJSON, or a grid's cell, by its centre."""
     if shape := _SHAPE.fullmatch(text):
         import shapely
 
         return _centre(shapely.from_wkt(shape[2], on_invalid="ignore"), shape[1] or "")
+    if cell := cell_centre(text):
+        return Pair(cell[0], cell[1], True, cell[2])
+    if _WKB.fullmatch(text):
+        import shapely
+
+        stored = shapely.from_wkb(text, on_invalid="ignore")
+        return _centre(stored, str(srid) if (srid := shapely.get_srid(stored)) > 0 else "")
+    if len(named := {name[:3].lower() == "lat": float(value) for name, value in _NAMED.findall(text[:400])}) == 2:
+        return Pair(named[False], named[True], True)
     if text.startswith("{"):
         import shapely
 

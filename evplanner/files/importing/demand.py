@@ -1,10 +1,15 @@
 """Demand from a table of vehicles, cars, people or households."""
 
 import math
+import re
 
 import numpy as np
 
-from evplanner.files.importing.columns.guess import COUNTS, guess_columns
+from evplanner.files.importing.columns import concepts
+from evplanner.files.importing.columns.cells import Unclaimed
+from evplanner.files.importing.columns.census import could_count, names_people
+from evplanner.files.importing.columns.guess import guess_columns
+from evplanner.files.importing.columns.meanings import COUNTS
 from evplanner.files.importing.findings import Findings, some
 from evplanner.files.importing.options import Assumptions
 from evplanner.files.importing.rows import Rows
@@ -14,6 +19,8 @@ from evplanner.model.errors import Advice
 from evplanner.model.study import Demand
 
 _PEOPLE = ("population", "households")
+_WITHHELD = re.compile(r"[A-WYZ]|[*.:–—-]{1,3}|[<≤]=? ?\d+|-1|-9+\d?|-6+|suppressed|confidential|geheim")
+"""How censuses mark a count that is too small to publish."""
 
 
 def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
@@ -23,24 +30,18 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
     rows.drop_repeats()
     if counted is None:
         counts = np.ones(len(rows.keep))
+        numeric = could_count(Unclaimed(sheet.table, dict(sheet.columns)))
         findings.warnings.append(
             Advice(
-                f"{rows.file}: no column counts vehicles or people, so each row is one vehicle a day. "
-                "Name the column if there is one.",
+                f"{rows.file}: found no column that counts vehicles or people, so each row is one vehicle a day. "
+                + (f"These hold numbers: {some(numeric)}. " if numeric else "")
+                + "Name the column if there is one.",
                 "--column demand.population=NAME",
             )
         )
         findings.assumptions.append("Each demand point sends one vehicle a day.")
     else:
-        counts, header, texts = rows.values(counted, counted=True), sheet.columns[counted], sheet.texts(counted)
-        for index in np.flatnonzero(np.isnan(counts)).tolist():
-            fault = f"is '{texts[index][:40]}', not a number of 0 or more" if texts[index] else "is blank"
-            rows.drop([index], f"'{header}' {fault}")
-        rivals = [other for other in sheet.table.columns if other != header and rank(other, counted) is not None]
-        if rivals and counted not in sheet.options.columns:
-            findings.warnings.append(f"{rows.file}: demand is counted from '{header}', and not from {some(rivals)}.")
-        if counted == "vehicles":
-            findings.notes.append(f"{rows.file}: '{header}' is read as the vehicles that charge each day.")
+        counts = _counts(rows, counted)
     weight, kept = rows.optional("weight"), rows.kept
     extra = rows.extra(kept)
     if counted not in (None, "vehicles"):
@@ -57,12 +58,60 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
     )
 
 
+def _counts(rows: Rows, counted: str) -> Floats:
+    """Each row's count. A row without one is left out, unless the publisher has withheld it."""
+    sheet, findings = rows.sheet, rows.findings
+    counts, header, texts = rows.values(counted, counted=True), sheet.columns[counted], sheet.texts(counted)
+    unread = [index for index in np.flatnonzero(np.isnan(counts)).tolist() if texts[index]]
+    withheld = [index for index in unread if counted != "vehicles" and _WITHHELD.fullmatch(texts[index])]
+    rows.ask(counted, withheld, "the count looks withheld, and is taken as 0", "0")
+    counts[withheld] = 0
+    rows.ask(counted, [index for index in unread if np.isnan(counts[index])], "left out for want of a count", "")
+    for index in np.flatnonzero(np.isnan(counts)).tolist():
+        fault = f"is '{texts[index][:40]}', not a number of 0 or more" if texts[index] else "is blank"
+        rows.drop([index], f"'{header}' {fault}")
+    _review_totals(rows, counts)
+    if counted == "vehicles":
+        findings.notes.append(f"{rows.file}: '{header}' is read as the vehicles that charge each day.")
+    if counted in sheet.options.columns:
+        return counts
+    is_rival = names_people if counted == "population" else lambda other: rank(other, counted) is not None
+    if counted == "population" and not names_people(header):
+        doubt = (
+            f"{rows.file}: '{header}' is taken to count people, by its values. Choose another column if it does not."
+        )
+        findings.warnings.append(Advice(doubt, "--column demand.population=NAME"))
+    elif rivals := [other for other in sheet.table.columns if other != header and is_rival(other)]:
+        findings.warnings.append(f"{rows.file}: demand is counted from '{header}', and not from {some(rivals)}.")
+    return counts
+
+
+def _review_totals(rows: Rows, counts: Floats) -> None:
+    """A census may hold its own total, or a row for each year or group, and adding those counts people twice."""
+    kept = rows.kept
+    largest = int(kept[counts[kept].argmax()])
+    if np.count_nonzero(counts[kept]) > 5 and counts[largest] > 100 and 2 * counts[largest] == counts[kept].sum():
+        rows.drop([largest], "its count is the sum of all the other rows")
+    kept = rows.kept
+    _, which, sizes = np.unique(rows.xy[kept], axis=0, return_inverse=True, return_counts=True)
+    if len(repeated := kept[sizes[which] > 1].tolist()) > len(kept) / 2:
+        labels = [
+            header
+            for header, cells in rows.unused().items()
+            if 1 < len(set(cells)) <= 4 * sizes.max()
+            and (concepts.NO_AMOUNT(header) or any(map(concepts.WHOLE, cells)))
+        ]
+        apart = f" They differ in {some(labels)}." if labels else ""
+        advice = "If they are years, or totals beside their parts, keep one row for each place."
+        rows.warn(repeated, f"several rows share a position, and all are counted.{apart} {advice}")
+
+
 def _people(rows: Rows, kept: Ints) -> dict[str, tuple[str, ...]]:
     """The people or households of a table whose demand is counted in vehicles."""
     sheet, others = rows.sheet, {meaning: "" for meaning in (*COUNTS, "weight") if meaning not in _PEOPLE}
     columns = guess_columns("demand", sheet.table, {**sheet.options.columns, **sheet.columns, **others})
     for meaning in _PEOPLE:
-        if meaning in columns:
+        if meaning in columns and (meaning != "population" or names_people(columns[meaning])):
             rows.findings.notes.append(f"{rows.file}: '{columns[meaning]}' is kept as each point's {meaning}.")
             return {meaning: _cells(sheet.table.values(columns[meaning], counted=True, meaning=meaning)[kept])}
     return {}

@@ -15,6 +15,17 @@ class LeftOut(NamedTuple):
     reason: str
 
 
+class Unclear(NamedTuple):
+    """A value that was not understood, how many rows have it, and what it was `taken` to mean."""
+
+    kind: str
+    meaning: str
+    header: str
+    value: str
+    rows: int
+    taken: str
+
+
 @dataclass
 class Findings:
     """Sentences gathered during one import."""
@@ -27,8 +38,18 @@ class Findings:
     """What the study rests on. These stay with it."""
     credits: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
+    unclear: list[Unclear] = field(default_factory=list)
+    beyond: list[str] = field(default_factory=list)
+    """The tables that reach far beyond the map or each other. This is said before all else."""
+    totals: dict[str, int] = field(default_factory=dict)
+    """What a planner can check against the publisher's own figures, by its label."""
     electric_cars: int = 0
     """Those from which the demand was worked out; 0 if it was given in vehicles a day."""
+
+    @property
+    def figures(self) -> dict[str, int]:
+        """The totals, and how many rows are in none of them."""
+        return self.totals | {"Rows left out": len(self.left_out)}
 
 
 def some(items: Iterable[object]) -> str:

@@ -50,6 +50,8 @@ class TableOptions:
     encoding: str = ""
     decimal: str = ""
     sheet: str = ""
+    values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """For a meaning such as `status`, what some of its column's values mean."""
 
 
 @dataclass(frozen=True)
@@ -63,4 +65,8 @@ class ImportOptions:
     include_private: bool = False
     include_closed: bool = False
     distance_unit: str = ""
+    speed_kmh: float | None = field(default=None, kw_only=True)
+    """What turns a table of travel times into distances."""
+    shared_area: bool = field(default=False, kw_only=True)
+    """Whether to leave out the rows that lie beyond the map or the other tables."""
     prices: PricesName = field(default="thesis", kw_only=True)

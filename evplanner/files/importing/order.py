@@ -1,6 +1,7 @@
 """An import as the command line and Python ask for it: from paths to a study."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -25,7 +26,7 @@ class Order:
     """What to import, and the planner's corrections. It is checked when it is made."""
 
     tables: Mapping[str, Path | Source]
-    """By their kinds: `demand`, `sites`, `existing` and `distances`."""
+    """By their kinds: `demand`, its `shapes`, `sites`, `existing` and `distances`."""
     options: ImportOptions
     osm: Path | None
     place: str
@@ -34,6 +35,8 @@ class Order:
     crs: str
     columns: Mapping[str, str]
     """The header for each `KIND.MEANING`."""
+    values: Mapping[str, str]
+    """What is meant by each `KIND.MEANING:VALUE`."""
     swapped: Collection[str]
     parts: Mapping[str, str]
     """The sheet or layer to read, by kind."""
@@ -51,15 +54,27 @@ class Order:
             raise InputError("Give --box or --boundary, not both.")
         if (population := self.options.population) is not None and not 0 < population < math.inf:
             raise InputError(f"The population must be more than 0, not {population:g}.")
+        if (speed := self.options.speed_kmh) is not None and not 0 < speed <= 200:
+            raise InputError(f"The speed must be more than 0 and at most 200 km/h, not {speed:g}.")
+        for key in (key for key in self.values if not re.match(r"\w+\.\w+:", key)):
+            raise InputError(f"'{key[:60]}' must name a table, a meaning and a value, as in existing.status:Paused.")
         for path in (*self.tables.values(), self.boundary):
             if isinstance(path, Path) and self._would_replace(path):
                 raise InputError(f"The study would be written over {path}. Give --out another folder.")
-        for kind in (*(key.partition(".")[0] for key in self.columns), *self.parts, *self.swapped):
+        for kind in (*(key.partition(".")[0] for key in (*self.columns, *self.values)), *self.parts, *self.swapped):
             if kind not in self.tables:
                 raise InputError(f"Among the tables given: {unknown('table', kind, self.tables)}")
 
     def _would_replace(self, path: Path) -> bool:
         return self.out is not None and path.name.lower() in FILES and path.resolve().parent == self.out.resolve()
+
+    def _said(self, kind: str) -> dict[str, dict[str, str]]:
+        said: dict[str, dict[str, str]] = {}
+        for key, sense in self.values.items():
+            column, _, value = key.partition(":")
+            if column.partition(".")[0] == kind:
+                said.setdefault(column.partition(".")[2], {})[value.strip()] = sense
+        return said
 
     def open_sheets(self) -> dict[str, Sheet]:
         """Read each table, and guess its columns."""
@@ -67,7 +82,9 @@ class Order:
         for kind, table in self.tables.items():
             own = {key.partition(".")[2]: name for key, name in self.columns.items() if key.partition(".")[0] == kind}
             part = self.parts.get(kind, "")
-            options = TableOptions(own, self.crs, kind in self.swapped, self.encoding, self.decimal, part)
+            options = TableOptions(
+                own, self.crs, kind in self.swapped, self.encoding, self.decimal, part, self._said(kind)
+            )
             source = open_source(read_bytes(table), table.name, kind, options) if isinstance(table, Path) else table
             sheets[kind] = sheet_of(kind, source, options)
         return sheets

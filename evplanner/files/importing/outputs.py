@@ -37,14 +37,16 @@ def guess_lines(sheets: Mapping[str, Sheet]) -> list[str]:
     """Which column was taken for what, in the form that `--column` takes."""
     lines = []
     for kind, sheet in sheets.items():
-        lines.append(f"Columns of {sheet.table.file}:")
+        lines += [f"Columns of {sheet.table.file}:"] * bool(sheet.columns)
         lines += [f"  {kind}.{meaning} = {header}" for meaning, header in sheet.columns.items()]
     return lines
 
 
 def finding_lines(findings: Findings) -> list[str]:
-    """The notes, assumptions and warnings of an import, one a line."""
+    """What an import found, one sentence a line, led by what matters most and what a planner can check."""
     return [
+        *(f"Warning: {text}" for text in findings.beyond),
+        ". ".join(f"{label}: {total:,}" for label, total in findings.figures.items()) + ".",
         *findings.notes,
         *(f"Assumed: {text}" for text in findings.assumptions),
         *(f"Warning: {text}" for text in findings.warnings),

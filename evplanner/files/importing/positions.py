@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from evplanner.files.importing import coordinates
+from evplanner.files.importing.columns.position import is_named_axis
 from evplanner.files.importing.coordinates import on_earth
 from evplanner.files.importing.findings import Findings, rows_named, some
 from evplanner.files.importing.options import PLANE
@@ -54,15 +55,20 @@ def _written(sheet: Sheet, findings: Findings) -> tuple[Floats, str, bool]:
     for pair in (("lon", "lat"), ("x", "y")):
         if all(meaning in columns for meaning in pair):
             xy = _axes(sheet, [columns[meaning] for meaning in pair])
-            return xy, named[1] if named else _one_system(sheet, codes), True
+            labelled = any(axis in sheet.options.columns or is_named_axis(columns[axis], axis) for axis in pair)
+            if not labelled:
+                doubt = f"'{columns['lat']}' is taken for the latitude and '{columns['lon']}' for the longitude"
+                findings.warnings.append(f"{table.file}: {doubt}, by their values alone. Check the map.")
+            return xy, named[1] if named else _one_system(sheet, codes), labelled
     if "position" not in columns:
+        is_census = sheet.kind == "demand"
         raise InputError.at(
             table.file,
             table.header_row,
             Advice(
                 f"no positions were found among the columns {some(table.columns)}. Addresses alone are not enough. "
-                "Choose the columns that hold positions.",
-                f"--column {sheet.kind}.lat=NAME --column {sheet.kind}.lon=NAME",
+                f"Choose the columns that hold positions{', or add the shapes of its areas' * is_census}.",
+                f"--column {sheet.kind}.lat=NAME --column {sheet.kind}.lon=NAME{', or --shapes FILE' * is_census}",
             ),
         )
     texts, header = sheet.texts("position"), columns["position"]
@@ -77,6 +83,8 @@ def _written(sheet: Sheet, findings: Findings) -> tuple[Floats, str, bool]:
         x_first = bool(first > 90 or (second <= 90 and (hinted or bracketed)) or second > 180)
         order = "x before y" if max(first, second) > 180 else "longitude first" if x_first else "latitude first"
         findings.notes.append(f"{table.file}: '{header}' is read as {order}.")
+    if re.match(r"\d+k?m_?N", texts[0], re.IGNORECASE) and pairs[0].srid:
+        findings.notes.append(f"{table.file}: '{header}' is read as cells of the European grid.")
     turn = np.array([not (x_first if pair.x_first is None else pair.x_first) for pair in pairs])
     xy[turn] = xy[turn, ::-1]
     stated = sheet.source.crs if header == "geometry" else ""

@@ -1,18 +1,23 @@
 """The rows of a table on their way into a study, and the reason for each that does not get there."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from evplanner.files.importing.columns.guess import cells_under
-from evplanner.files.importing.findings import Findings, LeftOut, rows_named
+from evplanner.files.importing.columns.cells import Unclaimed, cells_under, without_noun
+from evplanner.files.importing.columns.meanings import senses_of
+from evplanner.files.importing.columns.states import is_blank
+from evplanner.files.importing.findings import Findings, LeftOut, Unclear, rows_named, some
 from evplanner.files.importing.positions import far_from_the_rest, read_positions
 from evplanner.files.importing.sheets import Sheet
 from evplanner.files.tabular.column_names import has_word, squashed
 from evplanner.model import limits
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.errors import InputError
+from evplanner.model.errors import Advice, InputError
+from evplanner.model.wording import counted
 
+_MOST_ASKED = 20
 _TOTALS = "total, totals, sum, summe, gesamt, insgesamt, σύνολο"
 
 
@@ -23,6 +28,8 @@ class Rows:
         self.sheet, self.findings, self.file = sheet, findings, sheet.table.file
         self.xy, self.geographic = read_positions(sheet, findings, near)
         self.keep = np.ones(len(sheet.table), dtype=bool)
+        self.also_used: set[str] = set()
+        """The columns that are read although no meaning names them."""
         cells = [sheet.texts(meaning) for meaning in ("lat", "lon", "x", "y", "position") if meaning in sheet.columns]
         for index in np.flatnonzero(np.isnan(self.xy[:, 0])).tolist():
             written = ", ".join(column[index][:40] for column in cells)
@@ -55,21 +62,50 @@ class Rows:
         if kept:
             self.findings.warnings.append(f"{self.file}, {rows_named(self.sheet.table.rows, kept)}: {text}")
 
-    def values(self, meaning: str, counted: bool = False) -> Floats:
+    def ask(self, meaning: str, indexes: Iterable[int], what: str, taken: str, header: str = "") -> None:
+        """Name the values of some rows that were not understood, and were `taken` to mean something."""
+        header, kind = header or self.sheet.columns.get(meaning, ""), self.sheet.kind
+        texts, kept = cells_under(self.sheet.table, header), [index for index in indexes if self.keep[index]]
+        if not kept:
+            return
+        counts = Counter(texts[index] for index in kept).most_common()
+        self.findings.unclear += [Unclear(kind, meaning, header, *count, taken) for count in counts[:_MOST_ASKED]]
+        values = some(f"'{text[:24]}' ({counted(count, 'row')})" for text, count in counts)
+        sentence = f"{self.file}, {rows_named(self.sheet.table.rows, kept)}: {what}: '{header}' is {values}."
+        flag = f'--means "{kind}.{meaning}:VALUE={"|".join(senses_of(kind, meaning)) or "NUMBER"}"'
+        self.findings.warnings.append(Advice(f"{sentence} Say what that means.", flag))
+
+    def unused(self) -> dict[str, list[str]]:
+        """A sample of each column that was not read."""
+        free = Unclaimed(self.sheet.table, dict(self.sheet.columns))
+        return {header: cells for header, cells in free().items() if header not in self.also_used}
+
+    def name_unused(self, header: str, meaning: str, why: str, indexes: Sequence[int] = ()) -> None:
+        """Warn of a column that looks as if it matters, unless the planner has settled that meaning."""
+        if meaning not in self.sheet.options.columns:
+            place = f"{self.file}, {rows_named(self.sheet.table.rows, indexes)}" if indexes else self.file
+            sentence = f"{place}: the column '{header}' is not used, but {why}. Choose it if so."
+            self.findings.warnings.append(Advice(sentence, f'--column "{self.sheet.kind}.{meaning}={header}"'))
+
+    def values(self, meaning: str, counted: bool = False, header: str = "") -> Floats:
         """The numbers, 0 or more, that have a meaning; NaN for any other cell."""
-        values = self.sheet.table.values(self.sheet.columns.get(meaning, ""), counted=counted, meaning=meaning)
+        header = header or self.sheet.columns.get(meaning, "")
+        values = self.sheet.table.values(header, counted=counted, meaning=meaning)
         return np.where((values >= 0) & (values <= limits.LARGEST_NUMBER), values, np.nan)
 
-    def optional(self, meaning: str, whole: bool = False) -> Floats:
-        """As `values`, with a warning of the cells that are not blank and still cannot be used."""
-        values, texts = self.values(meaning, whole), self.sheet.texts(meaning)
+    def optional(self, meaning: str, whole: bool = False, header: str = "") -> Floats:
+        """As `values`, with a question about the cells that say something and still cannot be used."""
+        header = header or self.sheet.columns.get(meaning, "")
+        values, texts = self.values(meaning, whole, header), self.sheet.table.texts(header)
         if whole:
             values[values % 1 > 0] = np.nan
-        bad = [index for index in np.flatnonzero(np.isnan(values) & self.keep).tolist() if texts[index]]
-        if bad:
-            kind = "whole number" if whole else "number"
-            header, example = self.sheet.columns[meaning], texts[bad[0]][:40]
-            self.warn(bad, f"'{header}' is not a {kind} of 0 or more (such as '{example}'), and is taken as blank.")
+        bad = [index for index in np.flatnonzero(np.isnan(values)).tolist() if texts[index]]
+        for index in bad if whole else ():
+            if (number := without_noun(texts[index])) != texts[index]:
+                values[index] = int(number[:12])
+        bad = [index for index in bad if np.isnan(values[index]) and not is_blank(texts[index])]
+        kind = "whole number" if whole else "number"
+        self.ask(meaning, bad, f"'{header}' is not a {kind} of 0 or more, and is taken as blank", "", header)
         return values
 
     def kw_factor(self, header: str, values: Floats, typical_limit: float) -> float:
@@ -85,13 +121,23 @@ class Rows:
         self.findings.warnings.append(f"{self.file}: '{header}' is read as {unit}.")
         return factor
 
-    def drop_repeats(self) -> None:
-        """Leave out rows that have an id and repeat an earlier row cell for cell."""
-        if "id" in self.sheet.columns:
-            first: dict[tuple[str, ...], int] = {}
-            for index, cells in enumerate(zip(*self.sheet.table.columns.values(), strict=True)):
-                if first.setdefault(cells, index) != index:
-                    self.drop([index], f"it repeats row {self.sheet.table.rows[first[cells]]}")
+    def drop_repeats(self, may_be_plugs: bool = False) -> None:
+        """Leave out rows that have an id and repeat an earlier row cell for cell.
+
+        Where rows `may_be_plugs` and repeats are the rule, the id is the station's, and each row counts.
+        """
+        if not {"id", "point"} & self.sheet.columns.keys():
+            return
+        first: dict[tuple[str, ...], int] = {}
+        rows = enumerate(zip(*self.sheet.table.columns.values(), strict=True))
+        repeats = {index: earlier for index, cells in rows if (earlier := first.setdefault(cells, index)) != index}
+        if may_be_plugs and "point" not in self.sheet.columns and len(repeats) > max(len(self.keep) / 5, 2):
+            self.warn(
+                repeats, "the same as an earlier row, as is usual in this table, and counted as a further charger."
+            )
+            return
+        for index, earlier in repeats.items():
+            self.drop([index], f"it repeats row {self.sheet.table.rows[earlier]}")
 
     def ids(self, indexes: Ints, prefix: str, preferred: str = "") -> tuple[str, ...]:
         """An id for each of these rows: its own where it has one that no earlier row has."""

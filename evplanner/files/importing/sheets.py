@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from evplanner.files.importing.columns.guess import cells_under, guess_columns
-from evplanner.files.importing.formats.opening import open_source as open_source
+from evplanner.files.importing.columns.cells import cells_under, parts_of
+from evplanner.files.importing.columns.guess import guess_columns
+from evplanner.files.importing.columns.meanings import MEANINGS, senses_of, takes_a_number
 from evplanner.files.importing.formats.source import Source
 from evplanner.files.importing.options import TableOptions
+from evplanner.files.tabular import numbers
 from evplanner.files.tabular.tables import Table
-from evplanner.model.errors import InputError
+from evplanner.model.errors import InputError, unknown
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,4 +39,33 @@ def sheet_of(kind: str, source: Source, options: TableOptions) -> Sheet:
     source = replace(source, table=replace(source.table, decimal=options.decimal))
     if not len(source.table):
         raise InputError.at(source.table.file, None, "the table has no rows.")
-    return Sheet(kind, source, guess_columns(kind, source.table, options.columns), options)
+    columns = guess_columns(kind, source.table, options.columns)
+    for meaning, said in options.values.items():
+        check_senses(kind, meaning, said)
+        if kind != "distances":
+            source = replace(source, table=_as_said(source.table, meaning, columns.get(meaning, ""), said))
+    return Sheet(kind, source, columns, options)
+
+
+def check_senses(kind: str, meaning: str, said: Mapping[str, str]) -> None:
+    """Refuse what the values of a column cannot mean."""
+    senses = senses_of(kind, meaning)
+    if meaning not in MEANINGS[kind] or not (senses or takes_a_number(meaning)):
+        known = [name for name in MEANINGS[kind] if senses_of(kind, name) or takes_a_number(name)]
+        raise InputError(f"For the values of {kind}: {unknown('meaning', meaning, known)}")
+    for value, sense in said.items():
+        if sense not in senses and not (takes_a_number(meaning) and numbers.value(sense) >= 0):
+            choices = ", ".join((*senses, *["a number"] * takes_a_number(meaning)))
+            raise InputError(f"In {kind}.{meaning}, '{value[:40]}' cannot mean '{sense[:40]}'. Choose from: {choices}.")
+
+
+def _as_said(table: Table, meaning: str, joined: str, said: Mapping[str, str]) -> Table:
+    """The table with what the planner said in the place of each value, whatever its case."""
+    senses = {value.casefold(): numbers.Exact(sense) for value, sense in said.items()}
+    columns = {header: table.columns[header] for header in parts_of(table, joined)}
+    held = {cell.casefold() for cells in columns.values() for cell in set(cells)}
+    for value in (value for value in said if value.casefold() not in held):
+        where = f"under '{joined}'" if joined else f"for {meaning}, which has no column"
+        raise InputError.at(table.file, None, f"no row has the value '{value[:40]}' {where}.")
+    changed = {header: [senses.get(cell.casefold(), cell) for cell in cells] for header, cells in columns.items()}
+    return replace(table, columns=table.columns | changed)

@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from evplanner.files.importing.findings import some
+from evplanner.files.importing.columns import concepts, states
+from evplanner.files.importing.columns.cells import amounts, are_counts, is_serial
+from evplanner.files.importing.columns.register import access_merit
 from evplanner.files.importing.rows import Rows, distinct
 from evplanner.files.study.study_tables import status_of
 from evplanner.model.arrays import Floats, Ints
@@ -23,6 +25,11 @@ def read_sites(rows: Rows) -> Sites:
     level2, level3 = (np.nan_to_num(rows.optional(f"installed_level{level}", whole=True)) for level in "23")
     rows.warn(np.flatnonzero((places == 0) | (power == 0)).tolist(), "no places or no power, so no charger fits.")
     kept = rows.kept
+    rows.warn(
+        [index for index in kept.tolist() if status[index] == "existing" and not level2[index] + level3[index]],
+        "existing, but no installed chargers are given. A register of chargers can give them.",
+    )
+    _name_unused(rows)
     return Sites(
         rows.ids(kept, "S"),
         rows.cells("name", kept),
@@ -38,17 +45,35 @@ def read_sites(rows: Rows) -> Sites:
 
 
 def _statuses(rows: Rows) -> list[str]:
-    given = [text and status_of(text) for text in rows.sheet.texts("status")]
-    if any(given) and not set(given) & set(STATUSES):
-        rows.findings.warnings.append(
-            f"{rows.file}: '{rows.sheet.columns['status']}' holds {some(dict.fromkeys(filter(None, given)))}, and "
-            f"none of {', '.join(STATUSES)}. It is not used: every row is a candidate."
-        )
-        given = [""] * len(given)
-    for index, text in enumerate(given):
-        if text and text not in STATUSES:
-            rows.drop([index], unknown("status", text[:40], STATUSES).removesuffix("."))
-    return [text or "candidate" for text in given]
+    header, texts = rows.sheet.columns.get("status", ""), rows.sheet.texts("status")
+    said = {
+        text: "candidate" if states.is_blank(text) else states.site_status_under(header, text) for text in set(texts)
+    }
+    unclear = [index for index, text in enumerate(texts) if not said[text]]
+    # Among our own words for a status, another one is a slip, and may have been meant to exclude the site.
+    if any(text and status_of(text) in STATUSES for text in said) and "status" not in rows.sheet.options.values:
+        rows.ask("status", unclear, "left out, since the status is not understood", "")
+        for index in unclear:
+            rows.drop([index], unknown("status", texts[index][:40], STATUSES).removesuffix("."))
+    else:
+        rows.ask("status", unclear, "kept as a candidate, though the status is not understood", "candidate")
+    if others := {text: sense for text, sense in said.items() if sense not in ("", "candidate", text.lower())}:
+        told = ", ".join(f"'{text[:40]}' as {sense}" for text, sense in sorted(others.items())[:8])
+        rows.findings.notes.append(f"{rows.file}: '{header}' gives the status, with {told}.")
+    return [said[text] or "candidate" for text in texts]
+
+
+def _name_unused(rows: Rows) -> None:
+    for header, cells in rows.unused().items():
+        values, texts = amounts(cells), rows.sheet.table.columns[header]
+        other = concepts.ID(header) or concepts.NO_AMOUNT(header) or concepts.DISTRICT(header)
+        sizeable = are_counts(values, 5_000) and not is_serial(values) and np.median(values) >= 5 and np.ptp(values)
+        if "places" not in rows.sheet.columns and sizeable and not other:
+            rows.name_unused(header, "places", "may count the places")
+        elif access_merit(header, cells):
+            private = {text for text in set(texts) if text and states.access_under(header, text) == "private"}
+            found = [index for index, text in enumerate(texts) if text in private]
+            rows.warn(found, f"'{header}' says that the site is private. It is a candidate all the same.")
 
 
 def plain_sites(

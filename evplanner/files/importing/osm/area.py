@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from evplanner.files.importing import coordinates
+from evplanner.files.importing.formats.opening import open_source
 from evplanner.files.importing.options import PLANE, TableOptions
-from evplanner.files.importing.sheets import open_source
 from evplanner.model.arrays import Bools, Floats
 from evplanner.model.errors import Advice, InputError
 
@@ -99,7 +99,9 @@ def read_boundary(data: bytes, file: str, crs: str = "") -> Area:
     source = open_source(data, file, "boundary", TableOptions())
     area = None if source.shapes is None else polygons_area(source.shapes)
     if area is None:
-        raise InputError.at(file, None, "a boundary needs polygons, in GeoJSON, a GeoPackage or a zipped shapefile.")
+        raise InputError.at(
+            file, None, "a boundary needs polygons, in GeoJSON, KML, a GeoPackage or a zipped shapefile."
+        )
     in_degrees = coordinates.on_earth(shapely.get_coordinates(area.shape)).all()
     if stated := source.crs or ("" if in_degrees or crs.lower() == PLANE else crs):
         system = coordinates.find_crs(stated)

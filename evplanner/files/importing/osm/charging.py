@@ -2,8 +2,8 @@
 
 import re
 
-from evplanner.files.importing.chargers import is_level3
 from evplanner.files.importing.osm.tags import Tags, count
+from evplanner.files.importing.registers.counting import is_level3
 
 _DIRECT_CURRENT = re.compile(r"combo|ccs|chademo|chaoji|supercharger|nacs|mcs|(^|_)dc($|_)")
 _FOR_CARS = re.compile(rf"type[123]|tesla|gb|j1772|{_DIRECT_CURRENT.pattern}")

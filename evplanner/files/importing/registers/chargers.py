@@ -1,57 +1,47 @@
-"""Existing stations from a register, whose rows may be stations, cabinets or single charge points."""
+"""Existing stations from a register, whose rows may be stations, cabinets, charge points or plugs."""
 
-import re
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
-from evplanner.files.importing.findings import some
+from evplanner.files.importing.columns import concepts
+from evplanner.files.importing.columns.outlets import Outlet
+from evplanner.files.importing.columns.states import is_blank
 from evplanner.files.importing.options import ImportOptions
+from evplanner.files.importing.registers import counting
+from evplanner.files.importing.registers.counting import Count
+from evplanner.files.importing.registers.listing import Listing, list_outlets
+from evplanner.files.importing.registers.sifting import name_unused, sift
+from evplanner.files.importing.registers.stations import names_evses, numbers_of, point_ids, stations_of
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sites import plain_sites
-from evplanner.files.tabular.column_names import has_word, rank, squashed, words
-from evplanner.model.arrays import Floats, Ints
-from evplanner.model.geometry import straight_km
+from evplanner.model.arrays import Ints
 from evplanner.model.study import Sites
 
-_SAME_STATION_KM = 0.3
-_MOST_CHARGER_KW = 1_500
-
-_NO = "no, n, false, 0, nein, non, όχι"
-_YES = "yes, y, true, 1, ja, j, oui, sí, ναι"
-_PRIVATE = """private, restricted, not public, non public, staff, employees, residents, fleet, privat, nicht öffentlich,
-    privé, privée, réservé, privado, privada, restringido, ιδιωτικός, ιδιωτική, ιδιωτικό"""
-_PUBLIC = """public, open, free, customers, öffentlich, halböffentlich, libre, publique, público, pública, δημόσιος,
-    δημόσια, δημόσιο"""
-_CLOSED = """out of service, out of order, not operational, not in service, non operational, inoperative, unavailable,
-    inactive, closed, planned, removed, decommissioned, construction, maintenance, faulted, broken, offline,
-    inaktiv, gesperrt, inactif, deactivated, disabled, disused, abandoned, future,
-    außer betrieb, nicht in betrieb, geplant, planung, wartung, defekt, stillgelegt, bau, hors service, supprimé,
-    fermé, indisponible, projet, prévu, mise en service, travaux, fuera de servicio, no operativo, inactivo, cerrado,
-    averiado, previsto, mantenimiento, εκτός λειτουργίας, ανενεργός, ανενεργό, υπό κατασκευή"""
-_CLOSED_CODES = ("p", "t")
-"""Planned and temporarily unavailable, in the register of the US Department of Energy."""
-_WORKING = """e, existing, available, operational, active, open, in service, in use, occupied, charging, betrieb, aktiv,
-    verfügbar, actif, en service, disponible, occupé, operativo, activo, en servicio, λειτουργία, ενεργός, ενεργό"""
-_FAST = "dc, ccs, chademo, fast, rapid, level 3, l 3, 3, schnellladeeinrichtung, schnell, rapide, rápida, ταχεία"
-_SHARED_POWER = "total, totale, gesamt, gesamtleistung, ladeeinrichtung, anschlussleistung, συνολική"
+_LEAST_LEVEL2_KW = 2.0
 
 
 def read_chargers(rows: Rows, options: ImportOptions) -> Sites:
     """One existing site for each station, with its Level 2 and Level 3 chargers."""
-    rows.drop_repeats()
-    for index, fuel in enumerate(rows.sheet.texts("fuel")):
-        if fuel and not squashed(fuel).startswith(("elec", "elek", "ev", "strom")):
-            rows.drop([index], f"its fuel is '{fuel[:40]}'")
-    if not options.include_private:
-        private_column = has_word(rows.sheet.columns.get("access", ""), "private, privat")
-        no, yes = (_YES, _NO) if private_column else (_NO, _YES)
-        _sift(rows, "access", (_PRIVATE, no), (_PUBLIC, yes), "it is private")
-    if not options.include_closed:
-        _sift(rows, "status", (_CLOSED, ",".join((_NO, *_CLOSED_CODES))), (_WORKING, _YES), "it is not in service")
-    station = _stations(rows)
-    counts = _counts(rows, station, options.assumptions.level2_max_kw)
+    level2_max_kw = options.assumptions.level2_max_kw
+    rows.drop_repeats(may_be_plugs="chargers" not in rows.sheet.columns)
+    # A station's total includes the charge points that are about to be left out.
+    numbers = numbers_of(rows, stations_of(rows))
+    sift(rows, options)
+    station = stations_of(rows)
+    listings = list_outlets(rows, numbers, level2_max_kw)
+    _keep_usable(rows, listings, numbers, options)
+    counts = _counts(rows, station, listings, numbers, level2_max_kw)
     kept = rows.kept
+    unrated = _say_assumptions(rows, listings, level2_max_kw)
+    uncounted = [index for index in kept.tolist() if numbers[index] is None and _is_bare(listings[index])]
+    if uncounted:
+        rows.findings.assumptions.append(
+            f"A row of the register that gives no count ({len(uncounted):,}) is one charger."
+        )
+    name_unused(rows, options, len(uncounted) > len(kept) / 2, unrated)
     _, first, which = np.unique(station[kept], return_index=True, return_inverse=True)
     installed = np.zeros((len(first), 2), dtype=np.int64)
     np.add.at(installed, which, counts[kept])
@@ -62,122 +52,112 @@ def read_chargers(rows: Rows, options: ImportOptions) -> Sites:
     return plain_sites(ids, names, rows.xy[heads], rows.extra(heads), installed=installed)
 
 
-def is_level3(kw: float, level2_max_kw: float) -> bool:
-    """Whether a power is that of a fast charger. 22.08 kW, three phases at 32 A, is 22."""
-    return kw >= level2_max_kw + 0.5
+def _is_bare(listing: Listing) -> bool:
+    return listing.source == "cells" and len(listing.outlets) < 2 and not any(one.number for one in listing.outlets)
 
 
-def _sift(rows: Rows, meaning: str, bad: tuple[str, str], good: tuple[str, str], reason: str) -> None:
-    """Leave out rows whose cell has one of some words or is one of some codes, and warn of cells not understood."""
+def _keep_usable(rows: Rows, listings: list[Listing], numbers: list[int | None], options: ImportOptions) -> None:
+    """Take out the outlets of Level 1 and those out of service, and the rows that have no others."""
 
-    def says(text: str, phrases: str, codes: str) -> bool:
-        return has_word(text, phrases) or (len(words(text)) == 1 and has_word(text, codes))
+    def is_level1(outlet: Outlet) -> bool:
+        return outlet.speed == "trickle" and outlet.kw < _LEAST_LEVEL2_KW
 
-    if meaning not in rows.sheet.columns:
-        rows.findings.notes.append(f"{rows.file} has no column for {meaning}, so no row is left out because {reason}.")
-    texts = rows.sheet.texts(meaning)
-    refused = {text for text in set(texts) if says(text, *bad)}
-    unclear = {text for text in set(texts) - refused if text and not says(text, *good)}
-    for index, text in enumerate(texts):
-        if text in refused:
-            rows.drop([index], f"{reason} ('{rows.sheet.columns[meaning]}' is '{text[:40]}')")
-    doubtful = [index for index, text in enumerate(texts) if text in unclear]
-    rows.warn(doubtful, f"kept, though the {meaning} is not understood: {some(sorted(unclear))}.")
-
-
-def _stations(rows: Rows) -> Ints:
-    """For each row, the first row of its station: the same position, or the same id close by."""
-    station = np.arange(len(rows.keep))
-    ids = rows.sheet.texts("station" if "station" in rows.sheet.columns else "id")
-    spots = list(map(tuple, rows.xy.round(6).tolist()))
-    by_spot: dict[tuple[float, ...], int] = {}
-    by_id: dict[str, int] = {}
+    partly = []
     for index in rows.kept.tolist():
-        earlier = by_id.setdefault(ids[index], index) if ids[index] else index
-        close = earlier != index and (
-            spots[earlier] == spots[index]
-            or straight_km(rows.xy[earlier], rows.xy[index], rows.geographic) <= _SAME_STATION_KM
-        )
-        station[index] = by_spot.setdefault(spots[index], station[earlier] if close else index)
-    return station
+        outlets, source = listings[index]
+        working = [outlet for outlet in outlets if options.include_closed or not outlet.closed]
+        usable = tuple(outlet for outlet in working if not is_level1(outlet))
+        if outlets and not usable:
+            rows.drop(
+                [index], "it has only Level 1 chargers" if working else "it is not in service (none of its plugs is)"
+            )
+        elif (numbers[index] == 0 and _is_bare(listings[index])) or (source == "tallies" and not usable):
+            rows.drop([index], "it has no Level 2 or Level 3 charger")
+        elif len(usable) < len(outlets):
+            partly += [index] * (len(working) < len(outlets))
+            gone = sum(outlet.number or 1 for outlet in outlets) - sum(outlet.number or 1 for outlet in usable)
+            listings[index], numbers[index] = Listing(usable, source), max((numbers[index] or 0) - gone, 0) or None
+    rows.warn(partly, "some of the plugs are not in service, and are not counted.")
 
 
-def _counts(rows: Rows, station: Ints, level2_max_kw: float) -> Ints:
-    """The Level 2 and Level 3 chargers of each row, from the most detailed columns that it fills."""
-    by_level = np.column_stack([rows.optional(f"installed_level{level}", whole=True) for level in "23"])
-    stated = np.asarray(~np.isnan(by_level).all(axis=1))
-    rows.drop(np.flatnonzero(~stated & (rows.values("level1", True) > 0)).tolist(), "it has only Level 1 chargers")
-    plugs = np.array([_powers(rows, header) for header in _plug_columns(rows)]).reshape(-1, len(station)).T
-    number = _points(rows, station)
-    header = rows.sheet.columns.get("power_kw", "")
-    power = _powers(rows, header) / (np.fmax(number, 1) if has_word(header, _SHARED_POWER) else 1)
-    fast_kinds = {text for text in set(rows.sheet.texts("current")) if has_word(text, _FAST)}
-    counts, assumed = np.nan_to_num(by_level).astype(np.int64), []
-    for index, current in enumerate(rows.sheet.texts("current")):
-        if stated[index] or not rows.keep[index]:
-            continue
-        each = plugs[index][~np.isnan(plugs[index])].tolist()
-        for kw in each:
-            counts[index, int(is_level3(kw, level2_max_kw))] += 1
-        if not each:
-            fast = current in fast_kinds if np.isnan(power[index]) else is_level3(power[index], level2_max_kw)
-            counts[index, int(fast)] = 1 if np.isnan(number[index]) else number[index]
-            if np.isnan(power[index]) and not current:
-                assumed.append(index)
-    rows.drop(np.flatnonzero(counts.sum(axis=1) == 0).tolist(), "it has no Level 2 or Level 3 charger")
-    rows.warn(assumed, "no power is given, so Level 2 is assumed.")
-    if assumed:
-        rows.findings.assumptions.append(f"Existing chargers of unknown power ({len(assumed):,} rows) are Level 2.")
-    if not stated[rows.keep].all():
-        rows.findings.assumptions.append(f"Existing chargers above {level2_max_kw:g} kW count as Level 3.")
+def _counts(
+    rows: Rows, station: Ints, listings: Sequence[Listing], numbers: Sequence[int | None], level2_max_kw: float
+) -> Ints:
+    """The Level 2 and Level 3 chargers of each row. Rows that share chargers have them all on their first."""
+    header, evses = rows.sheet.columns.get("chargers", ""), names_evses(rows)
+    of_plugs = concepts.PLUG.nearly(header) and not concepts.POINT(header)
+    of_units = concepts.UNIT(header) and not of_plugs and not concepts.POINT(header)
+
+    @cache
+    def count(listing: Listing, number: int | None) -> Count:
+        outlets = listing.outlets or (Outlet(),)
+        if listing.source == "tallies" or (of_units and any(outlet.number for outlet in outlets)):
+            number = None
+        return counting.count_row(outlets, number or None, of_plugs, listing.source == "numbered", level2_max_kw)
+
+    counts = np.zeros((len(station), 2), dtype=np.int64)
+    doubts: dict[str, list[int]] = defaultdict(list)
+    for (_, point), members in _sharing(rows, station, listings, numbers).items():
+        if len(members) == 1 and not (point and evses and _names_plugs_only(listings[members[0]], numbers[members[0]])):
+            found = count(listings[members[0]], numbers[members[0]])
+        else:
+            outlets = [
+                outlet._replace(number=outlet.number or numbers[index] or 1)
+                for index in members
+                for outlet in listings[index].outlets or (Outlet(),)
+            ]
+            if point and evses:
+                fast = any(counting.is_fast(outlet, level2_max_kw) for outlet in outlets)
+                found = Count(int(not fast), int(fast), "shared" if len(members) > 1 else "")
+            else:
+                found = counting.on_units(outlets, level2_max_kw, one_unit=bool(point))
+        counts[members[0]] = found[:2]
+        doubts[found.doubt] += members
+    for doubt, text in counting.DOUBTS.items():
+        rows.warn(sorted(doubts[doubt]), text)
     return counts
 
 
-def _points(rows: Rows, station: Ints) -> Floats:
-    """How many charge points each row stands for. A register with a row a point repeats its station's total."""
-    number, kept = rows.optional("chargers", whole=True), rows.kept
-    listed = np.bincount(station[kept], minlength=len(station))[station]
-    shared = kept[listed[kept] > 1]
-    points = [text for text in rows.sheet.texts("point") if text]
-    one_each = len(set(points)) > len(points) / 2 and not any(re.search(r"[,;|]", text) for text in points)
-    if one_each or (len(shared) > 2 and (number[shared] == listed[shared]).mean() > 0.8):
-        rows.findings.notes.append(f"{rows.file}: each row is one charge point.")
-        short = np.unique(station[kept][number[kept] > listed[kept]]).tolist()
-        header = rows.sheet.columns.get("chargers")
-        rows.warn(short, f"'{header}' says more charge points than the station has rows. Only the rows are counted.")
-        return np.ones(len(station))
-    if np.isnan(number[kept]).any() and not {"installed_level2", "installed_level3"} & rows.sheet.columns.keys():
-        rows.findings.assumptions.append("A row of the charger register that gives no count is one charger.")
-    return number
+def _names_plugs_only(listing: Listing, number: int | None) -> bool:
+    return number is None and listing.source == "cells" and not any(outlet.number for outlet in listing.outlets)
 
 
-def _plug_columns(rows: Rows) -> list[str]:
-    """Numbered columns with the power of each charge point, such as `Power 1` and `Power 2`."""
-    if "power_kw" in rows.sheet.options.columns:
-        return []
-    numbered = {
-        header: re.sub(r"\d+", "#", header)
-        for header in rows.sheet.table.columns
-        if re.search(r"\d", header) and rank(header, "power_kw") is not None
-    }
-    for pattern, count in Counter(numbered.values()).most_common(1):
-        if count > 1:
-            headers = [header for header in numbered if numbered[header] == pattern]
-            rows.findings.notes.append(f"{rows.file}: each charge point's power is read from {some(headers)}.")
-            return headers
-    return []
+def _sharing(
+    rows: Rows, station: Ints, listings: Sequence[Listing], numbers: Sequence[int | None]
+) -> dict[tuple[int, str], list[int]]:
+    """The rows whose plugs may share chargers: those of one charge point, or a station's in a register of plugs."""
+    kept, ids, header = rows.kept.tolist(), point_ids(rows), rows.sheet.columns.get("chargers", "")
+    row_a_plug = not (concepts.POINT(header) or concepts.UNIT(header)) and all(
+        listings[index].source == "cells" and len(listings[index].outlets) < 2 for index in kept
+    )
+    groups = defaultdict(list)
+    for index in kept:
+        outlets, source = listings[index]
+        if ids[index] and source == "cells" and numbers[index] in (None, 1):
+            groups[int(station[index]), ids[index]].append(index)
+        elif row_a_plug and not ids[index] and outlets and outlets[0].plug and not outlets[0].is_point:
+            groups[int(station[index]), ""].append(index)
+        else:
+            groups[-1 - index, ""].append(index)
+    return groups
 
 
-def _powers(rows: Rows, header: str) -> Floats:
-    """The kW in each cell. Of several, as for the plugs of one charge point, the highest counts."""
-    table = rows.sheet.table
-    kw, texts = table.values(header, high=999, meaning="power_kw"), table.texts(header)
-    for index in np.flatnonzero(np.isnan(kw)).tolist():
-        found = re.findall(r"\d+(?:[.,]\d+)?(?=\s*(?:kw|[;,/|+]|$))", texts[index], re.IGNORECASE)
-        kw[index] = max((float(number.replace(",", ".")) for number in found), default=np.nan)
-    kw[~((kw > 0) & np.isfinite(kw))] = np.nan
-    kw *= rows.kw_factor(header, kw, _MOST_CHARGER_KW)
-    # Registers that gather many operators' rows mix watts with kilowatts.
-    watts = kw > 2 * _MOST_CHARGER_KW
-    rows.warn(np.flatnonzero(watts).tolist(), f"'{header}' is too high for kW, and is read as watts.")
-    return np.where(watts, kw / 1000, kw)
+def _say_assumptions(rows: Rows, listings: Sequence[Listing], level2_max_kw: float) -> bool:
+    """Name the values that left a charger's level unknown. Returns whether there are such chargers."""
+    kept = rows.kept.tolist()
+    if any(outlet.kw for index in kept for outlet in listings[index].outlets):
+        rows.findings.assumptions.append(f"Existing chargers above {level2_max_kw:g} kW count as Level 3.")
+    unknown = [index for index in kept if not all(o.kw or o.level for o in listings[index].outlets or (Outlet(),))]
+    if unknown:
+        rows.findings.assumptions.append(f"Existing chargers of unknown power ({len(unknown):,} rows) are Level 2.")
+    left = unknown
+    for meaning in ("current", "power_kw", "plugs"):
+        if rows.sheet.columns.get(meaning) in rows.sheet.table.columns:
+            texts = rows.sheet.texts(meaning)
+            silent = {text for text in set(texts) if is_blank(text) or text == "0" or text.startswith(("[", "{"))}
+            asked = [index for index in left if texts[index] not in silent]
+            rows.ask(meaning, asked, "Level 2 is assumed, since the level is not understood", "level2")
+            left = [index for index in left if texts[index] in silent]
+    has_column = {"current", "power_kw", "plugs", "installed_level2", "installed_level3"} & rows.sheet.columns.keys()
+    rows.warn(left, f"no power {'is given' if has_column else 'or level was found'}, so Level 2 is assumed.")
+    return bool(unknown)

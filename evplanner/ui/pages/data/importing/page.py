@@ -15,7 +15,7 @@ from evplanner.ui.pages.data.importing.assumptions import offer_kerbside, show_a
 from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.pages.data.importing.map_data import map_data, show_map_data
 from evplanner.ui.pages.data.importing.steps import UnfinishedError, in_worker, show_unfinished, stop_steps
-from evplanner.ui.pages.data.importing.tables import TITLES, show_table
+from evplanner.ui.pages.data.importing.tables import TITLES, is_offered, show_table
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused
 from evplanner.ui.widgets.text import plain, show_error
@@ -30,6 +30,8 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> None:
     sheets: dict[str, Sheet] = {}
     faults: list[InputError] = []
     for kind in TITLES:
+        if not is_offered(draft, kind, sheets):
+            continue
         with st.container(border=True, key=f"import-{kind}"):
             try:
                 if sheet := show_table(draft, kind):
@@ -76,6 +78,7 @@ def _show_result(work: Workspace, draft: Draft, imported: Imported | None) -> No
     if imported is None:
         st.info("Find a town, or add a file. What is read appears here, before anything replaces the current study.")
         return
+    preview.show_lead(draft, imported.findings)
     if imported.demand or imported.sites:
         preview.show_points(imported)
     if imported.study is None:
@@ -88,7 +91,7 @@ def _show_result(work: Workspace, draft: Draft, imported: Imported | None) -> No
                 work.open(replace(imported.study, name=name.strip() or suggested))
                 go_to("plan")
     offer_kerbside(draft, imported.findings)
-    preview.show_findings(imported)
+    preview.show_findings(draft, imported)
 
 
 def _suggested_name(draft: Draft) -> str:

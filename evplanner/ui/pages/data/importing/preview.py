@@ -1,14 +1,19 @@
 """What an import would make: on a map, in sentences, and the rows that it leaves out."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
 from evplanner.files.importing.assemble import Imported
+from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.outputs import LEFT_OUT, left_out_csv, off_road_columns
 from evplanner.model.wording import counted
+from evplanner.ui.pages.data.importing.draft import Draft
+from evplanner.ui.pages.data.importing.questions import show_questions
+from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.map.draw import draw_layers
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette, window
@@ -28,6 +33,21 @@ def show_area(area: Area) -> None:
     outlines = area.outlines()
     layer = paths("area", outlines, palette().blue, width=3, label="Area to download")
     draw_layers([layer], np.vstack(outlines), True, key="import-area", height=_height())
+
+
+def show_lead(draft: Draft, findings: Findings) -> None:
+    """Tables that reach too far, before all else; then the totals that a planner can check."""
+
+    def keep_shared(keep: bool) -> None:
+        draft.options = replace(draft.options, shared_area=keep)
+
+    if findings.beyond:
+        st.warning(_bullets(findings.beyond), icon=":material/crop:")
+    if findings.beyond or draft.options.shared_area:
+        bound(st.checkbox, "Keep only the shared area", "import-shared", draft.options.shared_area, keep_shared)
+    with st.container(horizontal=True, gap="medium", key="import-totals"):
+        for label, total in findings.figures.items():
+            st.metric(label, f"{total:,}", width="content")
 
 
 def show_points(imported: Imported) -> None:
@@ -52,9 +72,10 @@ def show_points(imported: Imported) -> None:
     draw_layers(layers, around, imported.geographic, key="import-map", height=_height(), credit=credit)
 
 
-def show_findings(imported: Imported) -> None:
-    """Warnings first, then assumptions, notes and the rows left out."""
+def show_findings(draft: Draft, imported: Imported) -> None:
+    """Questions and warnings first, then assumptions, notes and the rows left out."""
     findings = imported.findings
+    show_questions(draft, findings.unclear)
     if findings.warnings:
         st.warning(_bullets(findings.warnings), icon=":material/warning:")
     for heading, sentences in (("What was read", findings.notes), ("What is assumed", findings.assumptions)):

@@ -1,26 +1,32 @@
 """Step 2: a table, the guess of its columns, and the controls that correct it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 
 import streamlit as st
 
-from evplanner.files.importing.columns.guess import COUNTS, MEANINGS
-from evplanner.files.importing.distances import KM_IN
-from evplanner.files.importing.formats.opening import open_source
+from evplanner.files.importing.columns.meanings import COUNTS, MEANINGS
+from evplanner.files.importing.columns.position import WHERE
+from evplanner.files.importing.distances.units import UNITS
+from evplanner.files.importing.formats.opening import FORMATS, open_source
 from evplanner.files.importing.formats.source import Source
 from evplanner.files.importing.options import PLANE, TableOptions
 from evplanner.files.importing.sheets import Sheet, sheet_of
 from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
+from evplanner.ui.pages.data.importing.questions import show_answers
 from evplanner.ui.widgets.controls import bound
+from evplanner.ui.widgets.number_box import number_box
+from evplanner.ui.widgets.typed_numbers import Quantity
 
 TITLES = {
     "demand": ("Demand", "People, households, cars or vehicles a day, with their positions: a census table, say."),
+    "shapes": ("Shapes for the demand", "The census areas, with the same codes or names as the table."),
     "sites": ("Candidate sites", "Car parks or plots, with their positions."),
     "existing": ("Existing chargers", "A register with a row for each station or charge point."),
     "distances": ("Distances", "Your own travel distances: a row for each pair, or a matrix."),
 }
-_FORMATS = "CSV, TSV, XLSX, GeoJSON, GeoPackage or a zipped shapefile."
 _LABELS = {
     "lat": "Latitude",
     "lon": "Longitude",
@@ -35,19 +41,45 @@ _LABELS = {
     "chargers": "Charge points",
     "station": "Station id",
     "point": "Charge point id",
-    "current": "AC or DC",
+    "plugs": "Plugs",
+    "current": "Level, or AC or DC",
+    "vehicle": "Kind of vehicle",
+    "key": "Key for the join",
     "demand": "Demand point",
     "km": "Distance",
 }
 _WAYS = (("lat", "lon"), ("x", "y"), ("position",))
-_ENCODINGS = {"": "Detect", "utf-8": "UTF-8", "cp1252": "Western", "cp1253": "Greek", "cp1250": "Central European"}
+_ENCODINGS = {
+    "": "Detect",
+    "utf-8": "UTF-8",
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1257": "Baltic",
+    "cp1253": "Greek",
+    "cp1251": "Cyrillic",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp874": "Thai",
+    "gb18030": "Chinese, simplified",
+    "cp950": "Chinese, traditional",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
+_SPEED = Quantity(1, 200, unit="km/h")
 _MARKS = {"": "Detect", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+
+
+def is_offered(draft: Draft, kind: str, sheets: Mapping[str, Sheet]) -> bool:
+    """Shapes are asked for only once there is a table of demand without positions."""
+    unplaced = "demand" in sheets and not sheets["demand"].columns.keys() & set(WHERE)
+    return kind != "shapes" or unplaced or kind in draft.files
 
 
 def show_table(draft: Draft, kind: str) -> Sheet | None:
     """The controls of one table, and the table as they leave it. A file that cannot be read raises its error."""
     title, help_ = TITLES[kind]
-    file = file_slot(draft, kind, title, f"{help_} {_FORMATS}")
+    file = file_slot(draft, kind, title, f"{help_} {FORMATS}.")
     if file is None:
         return None
     guess, corrections, source = st.container(), st.expander("Correct the columns and the reading"), None
@@ -60,6 +92,8 @@ def show_table(draft: Draft, kind: str) -> Sheet | None:
         with corrections:
             _choose_columns(draft, sheet, file.id)
     finally:
+        with guess:
+            show_answers(draft, kind)
         with corrections:
             _choose_reading(draft, kind, file.id, source.parts if source else ())
     return sheet
@@ -75,7 +109,7 @@ def _label(meaning: str) -> str:
 
 def _change(draft: Draft, kind: str, name: str, key: str) -> None:
     options = replace(draft.tables[kind], **{name: st.session_state[key]})
-    draft.tables[kind] = replace(options, columns={}) if name in ("sheet", "encoding") else options
+    draft.tables[kind] = replace(options, columns={}, values={}) if name in ("sheet", "encoding") else options
 
 
 def _show_guess(draft: Draft, sheet: Sheet, file: str) -> None:
@@ -84,23 +118,14 @@ def _show_guess(draft: Draft, sheet: Sheet, file: str) -> None:
         {
             "Read as": _label(meaning),
             "Column": header,
-            "First rows": "  ·  ".join(c[:40] for c in sheet.texts(meaning)[:3]),
+            "First rows": "  ·  ".join(c[:40] for c in islice(filter(None, sheet.texts(meaning)), 3)),
         }
         for meaning, header in sheet.columns.items()
     ]
     if rows:
         st.dataframe(rows, hide_index=True, row_height=26, height="content")
     if sheet.kind == "distances":
-        units = ["", *KM_IN]
-        unit = st.selectbox(
-            "Unit",
-            units,
-            units.index(draft.options.distance_unit),
-            lambda unit: unit or "Detect",
-            key="import-unit",
-            help="Unless a header names it, it is found by comparing the distances with straight lines.",
-        )
-        draft.options = replace(draft.options, distance_unit=unit)
+        _choose_unit(draft)
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         key = f"import-crs-{file}"
@@ -124,6 +149,25 @@ def _show_guess(draft: Draft, sheet: Sheet, file: str) -> None:
         )
 
 
+def _choose_unit(draft: Draft) -> None:
+    def drive(speed_kmh: float | None) -> None:
+        draft.options = replace(draft.options, speed_kmh=speed_kmh)
+
+    units, (left, right) = ["", *UNITS], st.columns(2)
+    unit = left.selectbox(
+        "Unit",
+        units,
+        units.index(draft.options.distance_unit),
+        lambda unit: unit or "Detect",
+        key="import-unit",
+        help="Unless a header names it, it is found by comparing the distances with straight lines.",
+    )
+    draft.options = replace(draft.options, distance_unit=unit)
+    with right:
+        tip = "Only for a table of travel times, which become distances at this average speed."
+        number_box("Speed (km/h)", "import-speed", draft.options.speed_kmh, drive, _SPEED, blank="None", help=tip)
+
+
 def _choose_columns(draft: Draft, sheet: Sheet, file: str) -> None:
     def choose(meaning: str, header: str) -> None:
         """There is one way of giving positions and one count, so choosing one gives up the others."""
@@ -132,10 +176,12 @@ def _choose_columns(draft: Draft, sheet: Sheet, file: str) -> None:
             if header and any(meaning in way for way in rivals):
                 gone = {name for way in rivals if meaning not in way for name in way}
                 chosen = {name: column for name, column in chosen.items() if name not in gone}
-        draft.tables[sheet.kind] = replace(sheet.options, columns=chosen | {meaning: header})
+        values = {name: said for name, said in sheet.options.values.items() if name != meaning and name not in COUNTS}
+        draft.tables[sheet.kind] = replace(sheet.options, columns=chosen | {meaning: header}, values=values)
 
     table, cells = sheet.table, st.columns(3)
-    for number, meaning in enumerate(MEANINGS[sheet.kind]):
+    meanings = [meaning for meaning in MEANINGS[sheet.kind] if meaning != "key" or "shapes" in draft.files]
+    for number, meaning in enumerate(meanings):
         header, key = sheet.columns.get(meaning, ""), f"import-column-{meaning}-{file}"
         bound(
             cells[number % 3].selectbox,
@@ -144,7 +190,7 @@ def _choose_columns(draft: Draft, sheet: Sheet, file: str) -> None:
             header,
             partial(choose, meaning),
             options=list(dict.fromkeys(("", *table.columns, header))),
-            format_func=lambda header: header or "(none)",
+            format_func=lambda header: header or ("Detect" if sheet.kind in ("distances", "shapes") else "(none)"),
         )
     st.caption(f"The first of {len(table):,} rows, as they were read:")
     st.dataframe({header: column[:5] for header, column in list(table.columns.items())[:100]}, hide_index=True)

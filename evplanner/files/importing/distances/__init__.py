@@ -1,0 +1,1 @@
+"""A planner's own travel distances, as routing tools write them."""

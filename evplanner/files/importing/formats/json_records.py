@@ -1,0 +1,172 @@
+"""A table from JSON: GeoJSON, ArcGIS's features, or any list of records, such as OCPI's and Open Charge Map's."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from evplanner.files.importing.columns import concepts
+from evplanner.files.importing.formats.geodata import GEOMETRY, shape_of, source_of
+from evplanner.files.importing.formats.source import Source
+from evplanner.files.tabular.column_names import rank
+from evplanner.files.tabular.text import decode_noting
+from evplanner.model import limits
+from evplanner.model.errors import InputError
+
+Record = dict[str, Any]
+_SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
+_DEEPEST = 5
+
+
+def read_json(data: bytes, file: str, encoding: str = "") -> Source:
+    """Rows are the records, counted from 1. A record inside one gives columns, and a list stays in its cell."""
+    limits.refuse_above(limits.ROWS, data.count(b'"Feature"'), f"rows in {file}")
+    text, notes = decode_noting(data, file, encoding)
+    try:
+        source = _source(_parsed(text), file)
+    except InputError:
+        raise
+    except json.JSONDecodeError as error:
+        raise InputError.at(file, error.lineno, f"this is not valid JSON ({error.msg}).") from None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError.at(file, None, "this is not GeoJSON, and no list of records was found in it.") from None
+    return replace(source, table=replace(source.table, notes=notes))
+
+
+def _parsed(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+    return json.loads("[" + ",\n".join(line for line in text.split("\n") if line.strip()) + "]")
+
+
+def _source(top: Any, file: str) -> Source:
+    about = top if isinstance(top, dict) else {}
+    if about.get("type") in _SHAPES:
+        records = [{"type": "Feature", "geometry": top}]
+    elif about.get("type") in ("Feature", "FeatureCollection"):
+        records = about.get("features", [top])
+    else:
+        records = _records(top)
+    limits.refuse_above(limits.ROWS, len(records), f"rows in {file}")
+    if about.get("type") == "FeatureCollection" or all(record.get("type") == "Feature" for record in records):
+        rows = [({"id": one["id"]} if "id" in one else {}) | (one.get("properties") or {}) for one in records]
+        stated = (about.get("crs") or {}).get("properties") or {}
+        shapes, crs = [shape_of(one.get("geometry")) for one in records], stated.get("name") or stated.get("code") or ""
+        source = source_of(file, columns_of(rows, file), np.array(shapes, dtype=object), str(crs))
+    elif "features" in about and all("attributes" in record for record in records):
+        source = _of_arcgis(about, file)
+    else:
+        source = source_of(file, columns_of(records, file), None)
+    return replace(source, warnings=_cut_short(about, len(records), file))
+
+
+def _cut_short(about: Record, count: int, file: str) -> tuple[str, ...]:
+    """Services send their records a page at a time, and a saved reply may be only the first page."""
+    inner = [value for value in about.values() if isinstance(value, dict)]
+    names = ("total", "total_count", "totalCount", "nhits", "numberMatched", "totalFeatures")
+    totals = [part[name] for part in (about, *inner) for name in names if isinstance(part.get(name), int)]
+    if any(part.get("exceededTransferLimit") for part in (about, *inner)) or max(totals, default=0) > count:
+        return (f"{file} says that there are more records than the {count:,} that it holds. Download them all.",)
+    return ()
+
+
+def _records(top: Any) -> list[Record]:
+    """The outermost records that have positions; else the most numerous."""
+    lists: dict[tuple[str, ...], list[Record]] = defaultdict(list)
+    for path, records in _lists(top, ()):
+        lists[path] += records
+    placed = [path for path, records in lists.items() if any(map(_has_position, records[:20]))]
+    if placed:
+        return lists[min(placed, key=lambda path: (len(path), -len(lists[path])))]
+    return max(lists.values(), key=len)
+
+
+def _lists(value: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], list[Record]]]:
+    if len(path) > _DEEPEST:
+        return
+    if isinstance(value, list) and (records := [item for item in value if isinstance(item, dict)]):
+        yield path, records
+        if not any(map(_has_position, records[:20])):
+            for record in records:
+                yield from _lists(record, (*path, "*"))
+    elif isinstance(value, dict):
+        if table := _with_named_fields(value):
+            yield path, table
+        elif len(value) > 1 and all(isinstance(item, dict) and _has_position(item) for item in value.values()):
+            yield path, [{"id": key} | item for key, item in value.items()]
+        else:
+            for key, item in value.items():
+                yield from _lists(item, (*path, key))
+
+
+def _with_named_fields(value: Record) -> list[Record]:
+    """CKAN and Socrata name the fields once, and give each row as a plain list."""
+    rows, meta = value.get("records") or value.get("data"), value.get("meta")
+    if not (isinstance(rows, list) and rows and isinstance(rows[0], list)):
+        return []
+    fields = value.get("fields") or value.get("columns") or (meta or {}).get("view", {}).get("columns") or ()
+    names = [(field.get("name") or field["id"]) if isinstance(field, dict) else field for field in fields]
+    return [dict(zip(names, row, strict=True)) for row in rows] if names else []
+
+
+def _has_position(record: Record) -> bool:
+    cells = dict(_cells(record, "", 0))
+    names = [name for name, cell in cells.items() if not str(cell).startswith("[{")]
+    return any(concepts.LATITUDE(name) or name == "y" or rank(name, "position") is not None for name in names) or any(
+        name.startswith(GEOMETRY) for name in names
+    )
+
+
+def _cells(record: Record, prefix: str, depth: int) -> Iterator[tuple[str, Any]]:
+    for name, cell in record.items():
+        if isinstance(cell, dict) and cell.get("type") not in _SHAPES and depth < _DEEPEST:
+            yield from _cells(cell, f"{prefix}{name}.", depth + 1)
+        elif isinstance(cell, dict | list):
+            yield f"{prefix}{name}", json.dumps(cell, ensure_ascii=False, default=str) if cell else None
+        else:
+            yield f"{prefix}{name}", cell
+
+
+def columns_of(records: list[Record], file: str) -> dict[str, list[Any]]:
+    """The columns of some records. A field of an inner record is named after it, as in `AddressInfo.Town`."""
+    rows = [dict(_cells(record, "", 0)) for record in records]
+    names = dict.fromkeys(name for row in rows for name in row)
+    limits.refuse_above(limits.COLUMNS, len(names), f"columns in {file}")
+    limits.refuse_above(limits.CELLS, len(names) * len(rows), f"cells in {file}")
+    # These only wrap a record's own fields.
+    short = {name: name.partition(".")[2] for name in names if name.startswith(("fields.", "tags.", "properties."))}
+    headers = {name: short[name] if name in short and short[name] not in names else name for name in names}
+    return {header: [row.get(name) for row in rows] for name, header in headers.items()}
+
+
+def _of_arcgis(top: Record, file: str) -> Source:
+    features, system = top["features"], top.get("spatialReference") or {}
+    columns = columns_of([feature["attributes"] for feature in features], file)
+    for field in top.get("fields") or ():
+        codes = {entry["code"]: entry["name"] for entry in (field.get("domain") or {}).get("codedValues") or ()}
+        if codes and field["name"] in columns:
+            columns[field["name"]] = [codes.get(cell, cell) for cell in columns[field["name"]]]
+    shapes = np.array([_arcgis_shape(feature.get("geometry") or {}) for feature in features], dtype=object)
+    code = system.get("latestWkid") or system.get("wkid")
+    crs = f"{'ESRI' if code > 32767 else 'EPSG'}:{code}" if code else str(system.get("wkt") or "")
+    return source_of(file, columns, shapes if any(shape is not None for shape in shapes) else None, crs)
+
+
+def _arcgis_shape(geometry: Record) -> Any:
+    import shapely
+
+    if isinstance(geometry.get("x"), int | float):
+        return shapely.Point(geometry["x"], geometry["y"])
+    if geometry.get("rings"):
+        # Outer rings run clockwise, and holes the other way.
+        rings = [shapely.LinearRing([point[:2] for point in ring]) for ring in geometry["rings"] if len(ring) > 3]
+        return shapely.MultiPolygon([shapely.Polygon(ring) for ring in [r for r in rings if not r.is_ccw] or rings])
+    if geometry.get("paths"):
+        return shape_of({"type": "MultiLineString", "coordinates": geometry["paths"]})
+    return shape_of(geometry.get("points") and {"type": "MultiPoint", "coordinates": geometry["points"]})

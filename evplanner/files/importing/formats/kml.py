@@ -1,0 +1,78 @@
+"""Placemarks from KML, as Google Earth, My Maps, ArcGIS and QGIS write it."""
+
+import html
+import re
+from collections.abc import Iterator
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from evplanner.files.importing.formats.geodata import source_of
+from evplanner.files.importing.formats.json_records import columns_of
+from evplanner.files.importing.formats.source import Source
+from evplanner.files.tabular.text import decode_noting
+from evplanner.model import limits
+from evplanner.model.errors import InputError, unknown
+
+_TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]{1,80})</t[dh]>\s*<td[^<>]*>([^<>]*)</td>", re.IGNORECASE)
+_LABELLED = re.compile(r"^ *([^\W\d][^:\n]{0,40}): +(.+)$", re.MULTILINE)
+
+
+def read_kml(data: bytes, file: str, layer: str = "", encoding: str = "") -> Source:
+    """The placemarks of all folders, or of one. Links to other files are not followed."""
+    declared = re.match(rb"<\?xml[^>]{0,60}encoding=[\"'](?!utf)([\w-]{1,20})", data, re.IGNORECASE)
+    text, _ = decode_noting(data, file, encoding or (declared[1].decode() if declared else ""))
+    if "<!ENTITY" in text:
+        raise InputError.at(file, None, "this KML defines entities of its own, which are not read.")
+    limits.refuse_above(limits.ROWS, text.count("Placemark>") // 2, f"rows in {file}")
+    try:
+        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+    except ElementTree.ParseError as error:
+        raise InputError.at(file, error.position[0], "this is not valid KML.") from None
+    folders = {
+        mark: (folder.findtext("{*}name") or "").strip()
+        for folder in root.iterfind(".//{*}Folder")
+        for mark in folder.iterfind("{*}Placemark")
+    }
+    names = tuple(dict.fromkeys(filter(None, folders.values())))
+    if layer and layer not in names:
+        raise InputError.at(file, None, unknown("folder", layer, names))
+    marks = [mark for mark in root.iterfind(".//{*}Placemark") if not layer or folders.get(mark) == layer]
+    if not marks:
+        linked = root.find(".//{*}NetworkLink") is not None
+        cause = "it only links to a map on the web. Export the map's data instead" if linked else "it has no placemarks"
+        raise InputError.at(file, None, f"{cause}.")
+    rows = [dict(_fields(mark)) | ({"folder": folders.get(mark)} if len(names) > 1 else {}) for mark in marks]
+    return source_of(file, columns_of(rows, file), np.array([_shape(mark) for mark in marks], dtype=object), "", names)
+
+
+def _fields(mark: ElementTree.Element) -> Iterator[tuple[str, str]]:
+    """A description often holds the attributes, as a table or as lines of `name: value`."""
+    yield "name", mark.findtext("{*}name") or ""
+    yield "address", mark.findtext("{*}address") or ""
+    description = mark.findtext("{*}description") or ""
+    plain = html.unescape(re.sub(r"<[^<>]*>", "", re.sub(r"<(?:br|/p|/div|/li)[^<>]*>", "\n", description)))
+    pairs = _TABLE_ROW.findall(description) or _LABELLED.findall(plain)
+    yield from ((html.unescape(name).strip(), html.unescape(value)) for name, value in pairs)
+    if len(pairs) < 2:
+        yield "description", plain
+    for field in mark.iterfind(".//{*}Data"):
+        yield field.findtext("{*}displayName") or field.get("name", ""), field.findtext("{*}value") or ""
+    for field in mark.iterfind(".//{*}SimpleData"):
+        yield field.get("name", ""), field.text or ""
+
+
+def _shape(mark: ElementTree.Element) -> Any:
+    import shapely
+
+    def corners(path: str) -> list[np.ndarray]:
+        texts = (re.sub(r"\s*,\s*", ",", found.text or "") for found in mark.iterfind(path))
+        return [np.array([corner.split(",")[:2] for corner in text.split()], dtype=np.float64) for text in texts]
+
+    try:
+        if rings := corners(".//{*}outerBoundaryIs//{*}coordinates"):
+            return shapely.MultiPolygon([shapely.Polygon(ring) for ring in rings])
+        return shapely.MultiPoint(np.vstack(corners(".//{*}coordinates")))
+    except (ValueError, shapely.errors.ShapelyError):
+        return None

@@ -1,0 +1,186 @@
+"""The outlets of each row of a register, gathered from whichever of its columns describe them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from evplanner.files.importing.columns import states
+from evplanner.files.importing.columns.cells import parts_of, sample
+from evplanner.files.importing.columns.nested import outlets_under
+from evplanner.files.importing.columns.outlets import MOST_CHARGER_KW, Outlet
+from evplanner.files.importing.columns.register import level_in, numbered_groups, outlet_named
+from evplanner.files.importing.findings import some
+from evplanner.files.importing.registers.counting import is_level3
+from evplanner.files.importing.rows import Rows
+from evplanner.files.tabular.column_names import has_word
+
+Outlets = tuple[Outlet, ...]
+_SHARED_POWER = """total, totale, totaal, gesamt, gesamtleistung, ladeeinrichtung, anschlussleistung, installed,
+    instalada, συνολική"""
+
+
+class Listing(NamedTuple):
+    """What a row says of its outlets, and where: in `tallies` of each sort, in `numbered` columns, or in `cells`."""
+
+    outlets: Outlets
+    source: str
+
+
+def list_outlets(rows: Rows, numbers: Sequence[int | None], level2_max_kw: float) -> list[Listing]:
+    """Each row's outlets, from the most detailed columns that it fills. `numbers` are the rows' counts of chargers."""
+    columns = rows.sheet.columns
+    tallies, numbered = _tallies(rows, numbers), _numbered(rows, level2_max_kw)
+    shared = has_word(columns.get("power_kw", ""), _SHARED_POWER)
+    described = _described(rows, columns, level2_max_kw, numbers if shared else ())
+    listings = []
+    for counted, each, outlets in zip(tallies, numbered, described, strict=True):
+        if counted is not None:
+            listings.append(Listing(counted, "tallies"))
+        elif any(outlet.kw for outlet in each) or (each and not any(outlet.kw for outlet in outlets)):
+            listings.append(Listing(each, "numbered"))
+        else:
+            listings.append(Listing(_with_power(each, outlets, level2_max_kw), "numbered" if each else "cells"))
+    return listings
+
+
+def _tallies(rows: Rows, numbers: Sequence[int | None]) -> list[Outlets | None]:
+    """The outlets that columns such as `Level 2 ports` count; None for a row that fills none of them."""
+    sheet = rows.sheet
+    found: list[Outlets | None] = [None] * len(rows.keep)
+    sorts = {
+        "level1": Outlet(speed="trickle"),
+        "installed_level2": Outlet(current="ac"),
+        "installed_level3": Outlet(current="dc"),
+    }
+    for meaning, sort in sorts.items():
+        for header in parts_of(sheet.table, sheet.columns.get(meaning, "")):
+            named = None if meaning in sheet.options.columns else outlet_named(header)
+            outlet = sort if named is None else sort._replace(kw=named.kw, plug=named.plug)
+            for index, count in enumerate(rows.optional(meaning, whole=True, header=header).tolist()):
+                if count > 0 or (count == 0 and meaning != "level1"):
+                    found[index] = (found[index] or ()) + ((outlet._replace(number=int(count)),) if count else ())
+    missing = [sort for meaning, sort in sorts.items() if meaning != "level1" and meaning not in sheet.columns]
+    short = []
+    for index, (outlets, number) in enumerate(zip(found, numbers, strict=True)):
+        rest = 0 if outlets is None or number is None else number - sum(outlet.number for outlet in outlets)
+        if rest > 0 and outlets is not None and len(missing) == 1:
+            found[index] = (*outlets, missing[0]._replace(number=rest))
+        elif rest > 0 and not outlets:
+            found[index] = None
+        elif rest > 0:
+            short.append(index)
+    rows.warn(short, f"'{sheet.columns.get('chargers')}' says more chargers than the columns by level, which are used.")
+    return found
+
+
+def _numbered(rows: Rows, level2_max_kw: float) -> list[Outlets]:
+    """The outlets in columns such as `Power 1` and `Power 2`."""
+    table = rows.sheet.table
+    groups = [] if {"power_kw", "plugs"} & rows.sheet.options.columns.keys() else numbered_groups(table)
+    found: list[Outlets] = [()] * len(table)
+    if groups:
+        rows.findings.notes.append(f"{rows.file}: the plugs are read from {some(groups[0].values())}, and so on.")
+        rows.also_used |= {header for group in groups for header in group.values()}
+    for group in groups:
+        counts, status = table.values(group.get("chargers", ""), high=999).tolist(), group.get("status", "")
+        kinds = table.texts(group.get("plugs", ""))
+        for index, outlets in enumerate(_described(rows, group, level2_max_kw, ())):
+            if outlets:
+                # Several plugs under one number are those of one charge point.
+                best = max(outlets, key=lambda outlet: (outlet.kw, outlet.level))
+                closed = bool(status) and states.status_in(table.columns[status][index]) == "closed"
+                number = int(counts[index]) if 0 < counts[index] < 1000 else best.number
+                # A kind of plug that is not known by name still differs from the others on its unit.
+                plug = best.plug or (kinds[index] if best.kw else "")
+                found[index] += (best._replace(plug=plug, number=number, closed=closed),)
+    return found
+
+
+def _described(
+    rows: Rows, headers: Mapping[str, str], level2_max_kw: float, shared_by: Sequence[int | None]
+) -> list[Outlets]:
+    """The outlets that a power, some plugs and a level describe between them."""
+    table, level = rows.sheet.table, headers.get("current", "")
+    powers, plugs = _powers(rows, headers.get("power_kw", "")), _plugs(rows, headers.get("plugs", ""))
+    for index, number in enumerate(shared_by):
+        if number and len(powers[index]) == 1 and not powers[index][0].number:
+            powers[index] = (powers[index][0]._replace(kw=powers[index][0].kw / number),)
+    levels = {text: level_in(level, text) for text in set(table.texts(level))}
+    if any(outlet.speed == "rapid" for outlets in levels.values() for outlet in outlets):
+        # In Britain a fast charger is one of 7 to 22 kW, and the next class is called rapid.
+        levels = {
+            text: tuple(outlet._replace(speed="slow") if outlet.speed == "fast" else outlet for outlet in outlets)
+            for text, outlets in levels.items()
+        }
+
+    @cache
+    def combined(power: Outlets, plug: Outlets, text: str) -> Outlets:
+        return _with_power(_with_level(plug, levels[text]), power, level2_max_kw)
+
+    return [combined(*row) for row in zip(powers, plugs, table.texts(level), strict=True)]
+
+
+def _with_level(plugs: Outlets, levels: Outlets) -> Outlets:
+    if len(levels) == len(plugs) == 1 or (len(levels) == 1 and not any(plug.kw or plug.level for plug in plugs)):
+        return tuple(plug.filled_from(levels[0]) for plug in plugs) or levels
+    return plugs if any(plug.kw or plug.level for plug in plugs) else levels or plugs
+
+
+def _with_power(outlets: Outlets, powers: Outlets, level2_max_kw: float) -> Outlets:
+    """Give outlets their powers: one each if there are as many, or else the highest to those that could have it."""
+    if not outlets or not powers or all(outlet.kw for outlet in outlets):
+        return outlets or powers
+    if len(powers) == len(outlets) and len(powers) > 1:
+        by_level = sorted(outlets, key=lambda outlet: outlet.level)
+        by_power = sorted(powers, key=lambda outlet: outlet.kw)
+        return tuple(outlet.filled_from(power) for outlet, power in zip(by_level, by_power, strict=True))
+    if len(powers) > 1 and (len(outlets) == 1 or any(power.number for power in powers)):
+        return powers
+    top = max(powers, key=lambda outlet: outlet.kw)
+    if len(outlets) == 1:
+        return (outlets[0].filled_from(top),)
+    only_dc = is_level3(top.kw, level2_max_kw) and any(outlet.level == 3 for outlet in outlets)
+    return tuple(
+        outlet if only_dc and outlet.level in (1, 2) else outlet.filled_from(top._replace(number=0))
+        for outlet in outlets
+    )
+
+
+def _plugs(rows: Rows, joined: str) -> list[Outlets]:
+    """The outlets in a column of plugs, or in columns such as `Has CCS` that each say yes or no."""
+    table = rows.sheet.table
+    found: list[Outlets] = [()] * len(table)
+    for header in parts_of(table, joined):
+        named, texts = outlet_named(header), table.columns[header]
+        read = {
+            text: outlets_under(header, text) if named is None or answer is None else (named,) * answer
+            for text in set(texts)
+            for answer in [states.yes_or_no(text)]
+        }
+        found = [outlets + read[text] for outlets, text in zip(found, texts, strict=True)]
+    return found
+
+
+def _powers(rows: Rows, header: str) -> list[Outlets]:
+    """The powers in each cell, as outlets."""
+    table = rows.sheet.table
+    if not sample(texts := table.texts(header)):
+        return [()] * len(table)
+    kw = table.values(header, high=999, meaning="power_kw")
+    plain = ~np.isnan(kw)
+    kw[~((kw > 0) & np.isfinite(kw))] = np.nan
+    # Among powers in watts, 22.000 is twenty-two thousand, and has been read as its kW already.
+    small = kw < 500
+    factor = rows.kw_factor(header, kw, MOST_CHARGER_KW)
+    kw = np.where(small & (factor < 1), kw, kw * factor)
+    # Registers that gather many operators' rows mix watts with kilowatts.
+    watts = kw > 2 * MOST_CHARGER_KW
+    rows.warn(np.flatnonzero(watts).tolist(), f"'{header}' is too high for kW, and is read as watts.")
+    kw = np.where(watts, kw / 1000, kw)
+    return [
+        (() if math.isnan(value) else (Outlet(value),)) if is_plain else outlets_under(header, text, True)
+        for value, is_plain, text in zip(kw.tolist(), plain.tolist(), texts, strict=True)
+    ]

@@ -1,0 +1,158 @@
+import io
+import json
+import sys
+
+import h3
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pyogrio
+import pyproj
+import pytest
+import rasterio
+import shapely
+
+from evplanner.files.importing.formats import raster
+from evplanner.files.importing.osm.area import box_area
+from evplanner.files.tabular.archive import make_zip
+from evplanner.model.errors import InputError
+from tests.importing import imported, old_workbook, warnings_of
+
+HERE, UTM = [9.0, 48.0], (500_000, 5_316_300.2)
+KML = """<kml xmlns="http://www.opengis.net/kml/2.2"><Document><Folder><name>Posts</name><Placemark><name>A</name>
+<description><![CDATA[<table><tr><td>Power</td><td>50 kW</td></tr>
+<tr><td>Note</td><td>-</td></tr></table>]]></description>
+<ExtendedData><Data name="n"><displayName>Charge points</displayName><value>2</value></Data></ExtendedData>
+<Polygon><outerBoundaryIs><LinearRing><coordinates>8,47,0 10,47,0 10,49,0 8,49,0 8,47,0</coordinates></LinearRing>
+</outerBoundaryIs></Polygon></Placemark></Folder></Document></kml>"""
+PLUGS = [{"standard": "IEC_62196_T2_COMBO", "max_electric_power": 50_000}, {"standard": "CHADEMO"}]
+EVSES = [
+    {"uid": uid, "status": status, "connectors": PLUGS}
+    for uid, status in enumerate(("CHARGING", "AVAILABLE", "REMOVED"))
+]
+OPEN_CHARGE_MAP = [
+    {
+        "ID": number,
+        "UsageTypeID": usage,
+        "StatusTypeID": 50,
+        "AddressInfo": {"ID": 9, "Title": "A", "Latitude": 48 + number, "Longitude": 9},
+        "Connections": [{"ConnectionTypeID": plug, "LevelID": 3, "Quantity": 2} for plug in (2, 33)],
+    }
+    for number, usage in enumerate((4, 2))
+]
+ARCGIS = {
+    "spatialReference": {"wkid": 25832},
+    "fields": [{"name": "T", "domain": {"codedValues": [{"code": 7, "name": "DC"}]}}],
+    "features": [{"attributes": {"T": 7, "PORTS": 2}, "geometry": {"x": UTM[0], "y": UTM[1]}}],
+}
+RECORD = {"lat": 48.0, "lon": 9.0, "ports": 2, "kW": 50}
+
+
+def geoparquet():
+    geo = {"primary_column": "shape", "columns": {"shape": {"crs": pyproj.CRS(25832).to_json_dict()}}}
+    table = pa.table({"shape": [shapely.Point(UTM).wkb], "evses": [EVSES]}, metadata={"geo": json.dumps(geo)})
+    pq.write_table(table, out := io.BytesIO())
+    return out.getvalue()
+
+
+FILES = {
+    "kml": KML,
+    "kmz": make_zip({"doc.kml": KML.encode(), "files/icon.png": b""}),
+    "ocpi": json.dumps([{"id": "L", "coordinates": {"latitude": "48.0", "longitude": "9.0"}, "evses": EVSES}]),
+    "open-charge-map": json.dumps(OPEN_CHARGE_MAP),
+    "arcgis": json.dumps(ARCGIS),
+    "wrapped": json.dumps({"links": [{}, {}], "result": {"operators": [{"name": "X", "stations": [RECORD]}]}}),
+    "keyed": json.dumps({"a": RECORD | {"ports": 1}, "b": RECORD | {"ports": 1}}),
+    "lines": "\n".join([json.dumps(RECORD | {"ports": 1})] * 2),
+    "ckan": json.dumps({"fields": [{"id": name} for name in RECORD], "records": [list(RECORD.values())]}),
+    "geoparquet": geoparquet(),
+    "xls": old_workbook([list(RECORD), list(RECORD.values())]),
+}
+
+
+@pytest.mark.parametrize("name", [*FILES, "ods"])
+def test_one_station_with_two_fast_chargers_in_each_format(name, tmp_path):
+    if name == "ods":
+        pyogrio.raw.write(tmp_path / "a.ods", None, [np.array([cell]) for cell in RECORD.values()], list(RECORD))
+    sites = imported(existing=FILES.get(name) or (tmp_path / "a.ods").read_bytes()).sites
+    assert sites.xy == pytest.approx(np.array([HERE]), abs=1e-5)
+    assert (sites.installed_level2.tolist(), sites.installed_level3.tolist()) == ([0], [2])
+
+
+def test_one_page_of_a_longer_reply_is_warned_of():
+    assert "there are more records" in warnings_of(
+        imported(existing=json.dumps(ARCGIS | {"exceededTransferLimit": True}))
+    )
+
+
+SPRAWL = b'<table:table a><table:table-row table:number-rows-repeated="999999999"><c office:value-type="float"/>'
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ("<kml><Document><NetworkLink/></Document></kml>", "only links to a map"),
+        ('<?xml version="1.0"?><!DOCTYPE k [<!ENTITY a "b">]><kml>&a;</kml>', "defines entities"),
+        ("<kml><Placemark>", "not valid KML"),
+        ("<!DOCTYPE html><html></html>", "a web page"),
+        ("[[1, 2], [3, 4]]", "no list of records"),
+        (b"PAR1\0\0", "Parquet file cannot be read"),
+        (b"II*\0\0\0", "GeoTIFF cannot be read"),
+        (make_zip({"content.xml": SPRAWL}), "Too many cells"),
+    ],
+    ids=range(8),
+)
+def test_files_that_cannot_be_read_say_why(data, message):
+    with pytest.raises(InputError, match=message):
+        imported(demand=data)
+
+
+@pytest.mark.parametrize("cell", ["CRS3035RES100mN2765100E4246300", "100mN27651E42463", h3.latlng_to_cell(48, 9, 10)])
+def test_the_id_of_a_grids_cell_is_its_position(cell):
+    demand = imported(demand=f"cell;x_mp;y_mp;Einwohner\n{cell};4246350;2765150;700").demand
+    assert (demand.ids, demand.xy[0].tolist()) == ((cell,), pytest.approx(HERE, abs=0.005))
+
+
+def geotiff(people):
+    where = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.01, 0, 9, 0, -0.01, 48), "nodata": -200}
+    with rasterio.MemoryFile() as memory:
+        with memory.open("GTiff", *people.shape[::-1], count=1, dtype="float32", **where) as out:
+            out.write(people, 1)
+        return memory.read()
+
+
+def test_a_population_raster(monkeypatch):
+    data = geotiff(np.array([[700.5, 0, -200, 10], [np.nan, 1399.5, 10, 10]]))
+    result = imported(demand=data)
+    assert (len(result.demand), result.findings.totals["People"]) == (5, 2130)
+    assert result.demand.xy[0].tolist() == pytest.approx([9.005, 47.995])
+    monkeypatch.setattr(raster, "_MOST_POINTS", 2)
+    assert imported(demand=data).demand.extra["population"] == ("2100", "30")
+    assert imported(demand=data, area=box_area("9,47.98,9.019,48")).demand.extra["population"] == ("700.5", "1399.5")
+    monkeypatch.setitem(sys.modules, "rasterio", None)
+    with pytest.raises(InputError, match=r"evplanner\[raster\]"):
+        imported(demand=data)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "position"),
+    [
+        ("北京西站停车场", "gbk", "39.89,116.32"),
+        ("北京", "gbk", "39.89,116.32"),
+        ("서울역 공영주차장", "cp949", "37.55,126.97"),
+        ("東京駅ちゅうしゃ場", "cp932", "35.68,139.76"),
+        ("臺北車站停車場", "cp950", "25.04,121.51"),
+        ("Kadıköy İskele Otoparkı", "cp1254", "40.99,29.02"),
+        ("Šiaulių aikštė", "cp1257", "55.93,23.31"),
+        ("חניון העירייה", "cp1255", "32.08,34.78"),
+        ("Plzeň Střed", "cp1250", "49.74,13.37"),
+        ("Görlitz Süd", "cp1252", "51.15,14.98"),
+    ],
+)
+def test_the_position_settles_the_code_page(name, encoding, position):
+    assert imported(sites=f"name,lat,lon\n{name},{position}".encode(encoding)).sites.names == (name,)
+
+
+def test_a_code_page_that_no_position_settles_is_asked_about():
+    result = imported(sites="name,x,y\n서울역 공영주차장,1,2".encode("cp949"), corrections={"crs": "plane"})
+    assert (result.sites.names, "--encoding" in warnings_of(result)) == (("서울역 공영주차장",), True)

@@ -1,0 +1,99 @@
+import pytest
+
+from evplanner.files.importing.findings import Unclear
+from evplanner.model.errors import InputError
+from tests.importing import imported, placed, reasons, warnings_of
+
+
+def installed(result):
+    return list(zip(result.sites.installed_level2.tolist(), result.sites.installed_level3.tolist(), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        ("aantal_laadpunten,vermogen\n2,11\n4,150", [(2, 0), (0, 4)]),
+        ("Nº_de_cone,zzz\n3,22\n1,50\n2,7.4", [(3, 0), (0, 1), (2, 0)]),
+        ("qqq,zzz\n2,AC\n4,AC\n2,DC\n1,DC\n2,AC", [(2, 0), (4, 0), (0, 2), (0, 1), (2, 0)]),
+        ("완속충전기대수,급속충전기대수\n3,1\n0,2", [(3, 1), (0, 2)]),
+        ("Slow,Fast,Rapid\n1,2,\n,4,3", [(3, 0), (4, 3)]),
+        ("nb_7kW,nb_22kW,nb_50kW\n1,2,0\n0,0,3", [(3, 0), (0, 3)]),
+        ("Type 2,CCS,CHAdeMO\n4,2,2\n2,0,0", [(4, 2), (2, 0)]),
+        ("ports,DC ports\n6,2\n3,0", [(4, 2), (3, 0)]),
+        ("ports,is_fast_dc\n6,True\n3,False", [(0, 6), (3, 0)]),
+        ("speed\nFast\nRapid\nSlow", [(1, 0), (0, 1), (1, 0)]),
+        ("speed\nFast\nSlow", [(0, 1), (1, 0)]),
+        ("Level\n1\n2\n3", [(1, 0), (0, 1)]),
+        ("plugs,rating\n8,2x350kW & 6x175kW\n2,22 kW", [(0, 8), (2, 0)]),
+        ("connectors,types\n3,CCS + CHAdeMO + Type 2\n4,CCS / CHAdeMO\n2,Type 2", [(0, 1), (0, 2), (2, 0)]),
+        ("charge points,types\n2,CCS + Type 2\n1,CCS + Type 2", [(1, 1), (0, 1)]),
+        ("sockets,kW\n2,44\n2,50", [(2, 0), (0, 2)]),
+        ("plug1,kw1,plug2,kw2\nType 2,7,Type 2,7\nType 2,7,3-pin,3\nCCS,50,Type 2,22", [(2, 0), (1, 0), (0, 1)]),
+        ("plug1,kw1,plug2,kw2\nGB/T,60,CCS,60\nType 2,7,Type 2,7", [(0, 1), (2, 0)]),
+        ("name,operator,kW\nRapid City Mall,Tesla,\nDC Plaza,Fastned,", [(1, 0), (1, 0)]),
+        ("owner,kW\nPrivate,11\nPublic,11", [(1, 0), (1, 0)]),
+        ("aaa,bbb\nPubblico,Attivo\nPrivato,Attivo\nPubblico,Non attivo", [(1, 0)]),
+        ("vehicle type,kW\nmoto,3\ncotxe i moto,7", [(1, 0)]),
+    ],
+)
+def test_registers_by_their_values_and_the_ideas_in_their_headers(table, expected):
+    assert installed(imported(existing=placed(table))) == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "expected"),
+    [
+        ("evse_id,plug", ["1,E1,CCS", "1,E1,CHAdeMO", "1,E2,Type 2"], [(1, 1)]),
+        ("evse_id,plug", ["1,E1,CCS", "1,E2,CHAdeMO"], [(0, 2)]),
+        ("plug,kW", ["1,CCS,50", "1,CHAdeMO,50", "2,Type 2,22", "2,Type 2,22"], [(0, 1), (2, 0)]),
+        ("connector no,kW", ["1,1,22", "1,2,22", "2,1,22", "2,2,22"], [(2, 0), (2, 0)]),
+        ("sockets", ["1,2", "1,2", "2,2", "2,2", "3,2", "4,2"], [(4, 0), (4, 0), (2, 0), (2, 0)]),
+        ("chargers", ["1,4", "1,4", "2,6", "2,6", "3,3", "3,3", "4,2", "4,2"], [(4, 0), (6, 0), (3, 0), (2, 0)]),
+        ("chargers,status", ["1,3,active", "1,3,active", "1,3,broken"], [(2, 0)]),
+    ],
+)
+def test_several_rows_at_a_station(header, rows, expected):
+    assert installed(imported(existing=f"lon,lat,{header}\n" + "\n".join(f"9,48.{row}" for row in rows))) == expected
+
+
+UNKNOWN = placed("charger type,status\nAC,Active\nTurbo,Active\nTurbo,Paused\nDC,Paused")
+
+
+def test_values_that_are_not_understood_are_named_with_their_rows_and_can_be_explained():
+    result = imported(existing=UNKNOWN)
+    assert result.findings.unclear == [
+        Unclear("existing", "status", "status", "Paused", 2, "working"),
+        Unclear("existing", "current", "charger type", "Turbo", 2, "level2"),
+    ]
+    assert "rows 3, 4: Level 2 is assumed, since the level is not understood" in warnings_of(result)
+    said = imported(
+        existing=UNKNOWN, corrections={"values": {"current": {"turbo": "level3"}, "status": {"Paused": "closed"}}}
+    )
+    assert (installed(said), list(reasons(said)), said.findings.unclear) == ([(1, 0), (0, 1)], [4, 5], [])
+    assert said.findings.figures == {
+        "Existing stations": 2,
+        "Level 2 chargers": 1,
+        "Level 3 chargers": 1,
+        "Rows left out": 2,
+    }
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"current": {"Turbo": "quick"}}, "cannot mean 'quick'. Choose from: level1, level2, level3"),
+        ({"current": {"Trubo": "level3"}}, "no row has the value 'Trubo' under 'charger type'"),
+        ({"name": {"A": "B"}}, "unknown meaning 'name'"),
+    ],
+)
+def test_explanations_that_do_not_fit(values, message):
+    with pytest.raises(InputError, match=message):
+        imported(existing=UNKNOWN, corrections={"values": values})
+
+
+def test_unused_columns_that_may_matter_are_named():
+    told = warnings_of(
+        imported(existing=placed("xq,status,works status\n3,active,done\n7,active,planned\n5,active,done"))
+    )
+    assert "the column 'xq' is not used, but may count the chargers" in told
+    assert "row 3: the column 'works status' is not used, but says 'planned'" in told
