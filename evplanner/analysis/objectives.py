@@ -73,7 +73,7 @@ class Measure:
             most = _tenths(self._served(bound or 0.0), math.ceil)
             others = "no plan serves more" + f" than {most}" * (not proven)
         elif self.goal == "cost":
-            own = f"The target costs {self.text(plan.objective)}"
+            own = f"The target costs {'' if proven else 'at most '}{self.text(plan.objective)}"
             others = "no plan meets it for less" + f" than {self.text(math.floor(bound or 0.0))}" * (not proven)
         elif self.goal == "longest":
             own = f"The worst trip is {plan.objective:,.2f} km"

@@ -48,6 +48,10 @@ def fast_hubs(study: Study) -> Study:
     radius = study.settings.radius_km
     radius = max(radius, _HUB_KM) if math.isfinite(radius) else _HUB_KM
     study = _afresh(study, goal="travel", levels="level3", distance="roads", radius_km=radius)
+    # A hub gets a grid connection of its own, so where the data gives no power, the places are what limits it.
+    settings = study.settings
+    power = min(settings.default_places, settings.max_per_level) * settings.level3.kw
+    study = study.with_settings({"default_power_kw": max(power, settings.default_power_kw)})
     return study.with_settings(matching_limits(study))
 
 
@@ -69,5 +73,5 @@ class StartingPoint:
 
 STARTING_POINTS = (
     StartingPoint("Neighbourhood charging", "Level 2, a five-minute walk, the most served.", neighbourhood_charging),
-    StartingPoint("Fast hubs", "Level 3, by road, the least travel.", fast_hubs),
+    StartingPoint("Fast hubs", "Level 3, by road, the least travel. Unknown power is assumed enough.", fast_hubs),
 )

@@ -46,12 +46,14 @@ class Sweep:
     A plan stays valid as the budget or the radius grows, so neither ever shows a worse objective.
     """
 
-    def __init__(self, study: Study, key: str, values: Sequence[Any], request: Request) -> None:
+    def __init__(
+        self, study: Study, key: str, values: Sequence[Any], request: Request, start: Plan | None = None
+    ) -> None:
         if not values:
             raise InputError(f"Give the values of '{key}' to try, such as {key}=1,2,3.")
         limits.refuse_above(MOST_VALUES, len(values), "values in a sweep")
         studies = (study.with_settings({key: value}) for value in values)
-        self.study, self.key, self.request = study, key, request
+        self.study, self.key, self.request, self.start = study, key, request, start
         self.studies = {changed.settings.flat()[key]: changed for changed in studies}
         self._ended: dict[Any, Point] = {}
 
@@ -62,10 +64,10 @@ class Sweep:
         return [ended[value] for value in self.studies if value in ended]
 
     def tasks(self) -> Iterator[tuple[Any, Task]]:
-        """Each value's run, which starts from the last plan known when it is taken up."""
+        """Each value's run, which starts from the last plan known when it is taken up, or else from `start`."""
         for value, study in self.studies.items():
             plans = [point.result.plan for point in self.points if point.result.plan]
-            yield value, (study, self.request, plans[-1] if plans else None)
+            yield value, (study, self.request, plans[-1] if plans else self.start)
 
     def record(self, value: Any, result: Result | None, error: str = "") -> None:
         """Take in the end of a run, and carry plans to and from the runs that ended before it."""

@@ -64,7 +64,11 @@ def test_a_bound_is_rounded_so_that_it_stays_true():
     study, result = solved(goal="coverage")
     assert Measure.of(study).standing(result.plan, 1.999) == "Serves 90.0%; no plan serves more than 90.1%."
     study, result = solved(goal="cost")
-    assert Measure.of(study).standing(result.plan, 4100.9).endswith("for less than €4,100.")
+    assert (
+        Measure.of(study)
+        .standing(result.plan, 4100.9)
+        .endswith("at most €4,200; no plan meets it for less than €4,100.")
+    )
     assert Measure.of(study).standing(result.plan, 0).endswith("a better plan may exist.")
 
 

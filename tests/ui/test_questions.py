@@ -2,6 +2,8 @@
 
 import math
 
+import pytest
+
 import evplanner
 from evplanner.analysis.questions import asking, fast_hubs
 from evplanner.solvers.driver import Request
@@ -55,6 +57,7 @@ def test_a_sweep_begins_with_what_the_question_trades_and_where_plans_exist():
     assert page_with("Sweep", work_on(TOWN.with_settings({"stations": 3, "budget": 9000}))).checkbox[0].value
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_fast_hubs_have_a_plan_and_keep_the_users_own_prices(tmp_path):
     (tmp_path / "town.osm").write_bytes(town().xml())
     study = evplanner.import_study(osm=tmp_path / "town.osm", population=20_000)

@@ -43,9 +43,9 @@ def usual_range(study: Study, plan: CheckedPlan | None, key: str) -> tuple[float
         now = {"budget": 60_000, "radius_km": 5, "stations": 8}[key]
         if plan is not None and plan.assignments:
             now = {"budget": plan.cost, "radius_km": plan.trip_km.max(), "stations": len(plan.stations)}[key]
-    low, high = (0.4 * now, 1.8 * now) if key == "budget" else (0.6 * now, 1.3 * now)
+    low, high = (0.5 * now, 1.2 * now) if key == "budget" else (0.6 * now, 1.3 * now)
     if key == "budget" and study.settings.serves_all:
-        low = min(max(low, _enough_for_all(study)), now)
+        low, high = min(max(low, _enough_for_all(study)), now), 1.5 * now
     return float(round(low, DECIMALS[key])), float(round(high, DECIMALS[key]))
 
 

@@ -113,7 +113,7 @@ def _controls(work: Workspace) -> None:
         with input_errors():
             study = study.with_settings({"stations": "any"}) if fixed and state.any_count else study
             values = np.unique((np.linspace(ends[0], ends[1], state.count) / scale).round(DECIMALS[key]))
-            sweep = Sweep(study, key, values.tolist(), replace(work.request, time_limit=state.seconds))
+            sweep = Sweep(study, key, values.tolist(), replace(work.request, time_limit=state.seconds), plan)
             job = Job(sweep_job, sweep, sink=lambda ending: sweep.record(*ending))
             work.jobs[_JOB], state.sweep = shared_pool().submit(job), sweep
             st.rerun()
