@@ -1,4 +1,4 @@
-"""Las Palmas and Harrisburg, from an .osm.pbf to a plan on road distances, by the two commands a planner runs.
+"""Three cities, from an .osm.pbf to a plan on road distances, by the two commands a planner runs.
 
 Usage: python -m benchmarks.real_cities [--data FOLDER] [--time-limit S]
 """
@@ -21,6 +21,7 @@ GAP = 0.005
 CITIES = {
     "Las Palmas": "--osm las_palmas.osm.pbf --boundary las_palmas_boundary.geojson --population 380000",
     "Harrisburg": "--osm harrisburg.osm.pbf --demand harrisburg_blockgroups_2010.csv",
+    "Porto Alegre": "--osm porto_alegre.osm.pbf --demand porto_alegre_hexgrid.csv --assume kerbside_m=300",
 }
 
 
@@ -41,7 +42,7 @@ def main() -> None:
     """Print the table. The cache of road distances is emptied first, so that routing counts."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=Path(__file__).resolve().parents[2] / "shared" / "data")
-    parser.add_argument("--time-limit", type=float, default=40.0)
+    parser.add_argument("--time-limit", type=float, default=20.0)
     options = parser.parse_args()
     print("| City | Points | Sites | Import | Solve | Total (target) | Memory (target) | Gap | Served |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|--:|")

@@ -83,8 +83,8 @@ def _coarse_demand(study: Study) -> str:
         return ""
     return (
         f"Demand points lie about {apart * 1000:,.0f} m apart, which is coarse for a walk of {radius * 1000:,.0f} m: "
-        "each is wholly in reach or wholly out of it, so the share served is rough. Import finer demand, "
-        f"such as cells of {max(radius * 250, 50):,.0f} m."
+        "each is wholly in reach or wholly out of it, so the share served is probably overstated. "
+        f"Import finer demand, such as cells of {max(radius * 250, 50):,.0f} m."
     )
 
 

@@ -6,13 +6,15 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from evplanner.files.importing.options import ImportOptions, TableOptions
+from evplanner.files.importing.options import Assumptions, ImportOptions, TableOptions
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.osm.nominatim import Place
 from evplanner.model.errors import InputError
 from evplanner.ui.widgets.text import plain
 
 T = TypeVar("T")
+_WALKABLE_CELL_M = 150
+"""The Plan page offers a five-minute walk for any imported city, and larger cells overstate whom that reaches."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,9 @@ class Draft:
 
     files: dict[str, Upload] = field(default_factory=dict)
     tables: dict[str, TableOptions] = field(default_factory=dict)
-    options: ImportOptions = field(default_factory=lambda: ImportOptions(name="", prices="typical"))
+    options: ImportOptions = field(
+        default_factory=lambda: ImportOptions("", Assumptions(cell_m=_WALKABLE_CELL_M), prices="typical")
+    )
     box: str = ""
     matches: list[Place] = field(default_factory=list)
     """The answers to a name, until one is downloaded."""
