@@ -1,5 +1,6 @@
 """Published p-median instances, read as studies, each with its best known objective."""
 
+import csv
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +13,7 @@ from evplanner.files.study.study_tables import parse_places
 from evplanner.files.tabular.tables import table_of
 from evplanner.model.arrays import Floats
 from evplanner.model.distances import DistanceTable
-from evplanner.model.geometry import straight_km
+from evplanner.model.geometry import EARTH_RADIUS_KM, straight_km
 
 SJC_BEST = {"SJC1": 17288.99, "SJC2": 33270.94, "SJC3a": 45335.16, "SJC4a": 61925.51, "p3038_600": 122710.58}
 
@@ -44,9 +45,7 @@ def pmedcap(path: Path) -> Iterator[tuple[Study, float]]:
 def sjc(folder: Path) -> Iterator[tuple[Study, float]]:
     """Lorena and Senne's capacitated problems."""
     for name, best in SJC_BEST.items():
-        numbers = np.array((folder / f"{name}.dat").read_text().split(), dtype=float)
-        rows = numbers[2:].reshape(-1, 4)
-        yield _study(name, rows[:, :2], rows[:, 3], rows[0, 2], int(numbers[1])), best
+        yield _capacitated(folder / f"{name}.dat"), best
 
 
 def _study(name: str, xy: Floats, demand: Floats, capacity: float, stations: int) -> Study:
@@ -64,3 +63,50 @@ def _study(name: str, xy: Floats, demand: Floats, capacity: float, stations: int
 def _with_table(study: Study, km: Floats) -> Study:
     demand, site = np.nonzero(np.isfinite(km))
     return replace(study, distances=DistanceTable(demand, site, km[demand, site])).with_settings({"distance": "table"})
+
+
+def large(folder: Path) -> Iterator[tuple[Study, float]]:
+    """Capacitated problems of 535 to 4,461 points."""
+    for row in _rows(folder / "known.csv"):
+        yield _capacitated(folder / f"{row['instance']}.txt"), float(row["best_known"])
+
+
+def pcenter(folder: Path) -> Iterator[tuple[Study, float]]:
+    """The graphs of `pmed`, with the least longest trip as the goal."""
+    radii = {row["instance"]: float(row["radius"]) for row in _rows(folder / "pcenter.csv")}
+    for study, _ in pmed(folder):
+        if study.name in radii:
+            yield study.with_settings({"goal": "longest"}), radii[study.name]
+
+
+def covering(folder: Path) -> Iterator[tuple[Study, float]]:
+    """Maximal covering problems, each with the most people known to be covered. A point's people are its weight."""
+    for row in _rows(folder / "known.csv"):
+        lines = [line.split() for line in (folder / f"{row['instance']}.txt").read_text().splitlines()]
+        numbers = [[float(word) for word in words] for words in lines if words and not words[0][0].isalpha()]
+        (lat, lon), people = (
+            np.array(numbers[: len(numbers) // 2])[:, -2:].T,
+            np.array(numbers[len(numbers) // 2 :])[:, -1],
+        )
+        places = {"id": list(range(len(lat))), "lat": lat.tolist(), "lon": lon.tolist()}
+        points, sites, _ = parse_places(
+            table_of("demand", {**places, "weight": people.tolist()}), table_of("sites", places)
+        )
+        # The published values take the Earth's radius as 6378.1 km.
+        radius_km = int(row["radius_m"]) / 1000 * EARTH_RADIUS_KM / 6378.1
+        changes = {"budget": "inf", "radius_km": radius_km, "level2.vehicles_per_day": len(lat)}
+        settings = Settings(stations=int(row["p"]), goal="coverage").changed(changes)
+        yield (
+            Study(f"{row['instance']}, {row['p']}", points, sites, settings, geographic=True),
+            float(row["best_known"]),
+        )
+
+
+def _capacitated(path: Path) -> Study:
+    numbers = np.array(path.read_text().split(), dtype=float)
+    rows = numbers[2:].reshape(-1, 4)
+    return _study(path.stem, rows[:, :2], rows[:, 3], rows[0, 2], int(numbers[1]))
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(path.read_text().splitlines()))

@@ -185,7 +185,7 @@ def search_alone(study, gap=0.0, events=None, start=None):
     if plainly_infeasible(run.problem):
         run.raise_bound(math.inf)
     else:
-        pursue(run.problem, run, partial(route.with_floors, lambda _, own: search(own)))
+        pursue(run.problem, run, partial(route.restated, lambda _, own: search(own)))
     return run.result("auto", None)
 
 

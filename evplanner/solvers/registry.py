@@ -66,6 +66,7 @@ ALGORITHMS = {
             "auto",
             "A plan at once, then better plans and proof of how good they are. For studies of any size.",
             "auto:solve",
+            has_tree=True,
             takes_goals=True,
             exact=True,
             uses_backend=True,

@@ -15,7 +15,7 @@ Lift = Callable[[Solution], Solution]
 class Subrun(Run):
     """What both kinds share: the parent's clock, notes and backend, and its best plan as a start."""
 
-    def __init__(self, parent: Run, problem: Problem, lift: Lift, seconds: float, shows_tree: bool) -> None:
+    def __init__(self, parent: Run, problem: Problem, lift: Lift | None, seconds: float, shows_tree: bool) -> None:
         seed, start = int(parent.rng.integers(2**31)), parent.plan or parent.start
         super().__init__(problem, min(parent.remaining, seconds), 0.0, seed, parent.backend, start)
         self.parent, self.lift, self.stop = parent, lift, parent.interrupted
@@ -52,6 +52,7 @@ class Restatement(Subrun):
         return self.parent.suffices(objective)
 
     def offer(self, solution: Solution, tentative: bool = False) -> bool:
+        assert self.lift is not None
         kept = self.parent.offer(self.lift(solution), tentative)
         self._follow()
         return kept
@@ -68,11 +69,12 @@ class Restatement(Subrun):
 class Probe(Subrun):
     """A side question with an objective of its own: is there a solution below `to_beat`?
 
-    With `first`, any such solution ends it. Otherwise it goes on for the best.
+    With `first`, any such solution ends it. Otherwise it goes on for the best. Without a `lift`, it keeps
+    its solutions to itself.
     """
 
     def __init__(
-        self, parent: Run, problem: Problem, lift: Lift, seconds: float, to_beat: float, first: bool = False
+        self, parent: Run, problem: Problem, lift: Lift | None, seconds: float, to_beat: float, first: bool = False
     ) -> None:
         super().__init__(parent, problem, lift, seconds, shows_tree=False)
         self.objective, self._first = to_beat, first
@@ -92,7 +94,8 @@ class Probe(Subrun):
         objective = self.problem.objective(solution)
         if objective >= self.objective * (1 - 1e-12) or not self.problem.admits(solution):
             return False
-        self.parent.offer(self.lift(solution), tentative=True)
+        if self.lift is not None:
+            self.parent.offer(self.lift(solution), tentative=True)
         with self._lock:
             if objective < self.objective:
                 self.best, self.objective = solution, objective

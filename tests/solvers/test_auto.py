@@ -1,5 +1,7 @@
 import math
+import re
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -7,10 +9,11 @@ import pytest
 import evplanner
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.solvers.auto import warm, warm_up
-from evplanner.solvers.auto.construction import construct
+from evplanner.solvers.auto.plans.construction import construct
 from evplanner.solvers.driver import Request, solve_study
-from evplanner.solvers.events import Bound, Incumbent
+from evplanner.solvers.events import Bound, Incumbent, Node
 from evplanner.solvers.run import Run
+from tests.solvers import proofs
 from tests.support import assert_as_expected, case_study, expected_cases, make_study, search_alone, tight_study
 
 
@@ -118,10 +121,11 @@ def test_if_the_kernels_cannot_be_compiled_the_rough_plan_stands(cold_cache):
 def test_real_runs_need_no_kernel_that_the_warm_up_has_not_compiled():
     search_alone(town(split=False, stations="any"), 0.02)
     search_alone(tight_study(1))
-    from evplanner.solvers.auto.kernels import anneal, balance, packing, relaxation, volume
+    search_alone(town(goal="coverage", radius_km=1, budget=math.inf, **{"level2.vehicles_per_day": 900}), 0.02)
+    from evplanner.solvers.auto.kernels import anneal, balance, cover, dual, packing, volume
 
-    kernels = (anneal.anneal, balance.assign, packing.place_all, packing.shake, relaxation.evaluate, volume.ascend)
-    assert [len(kernel.signatures) for kernel in (*kernels, relaxation.narrow)] == [1] * 7
+    kernels = (anneal.anneal, balance.assign, packing.place_all, packing.shake, dual.evaluate, volume.ascend)
+    assert [len(kernel.signatures) for kernel in (*kernels, dual.narrow, cover.shift)] == [1] * 8
 
 
 def test_a_construction_is_a_plan_where_the_limits_leave_room():
@@ -133,3 +137,90 @@ def test_memory_follows_the_pairs_in_reach():
     line = {"x": np.arange(20_000.0)}
     problem = compile_problem(make_study(line, line, radius_km=1))
     assert len(problem.pairs) == 3 * 20_000 - 2
+
+
+@pytest.mark.parametrize("first", [0, 30])
+def test_every_rule_of_the_proof_acts_and_loses_no_optimum(first):
+    assert set().union(*map(proofs.rules_that_acted, range(first, first + 30))) >= {*proofs.RULES, "infeasible"}
+
+
+def nodes_of(study, **request):
+    warm_up()
+    events = []
+    result = solve_study(study, Request("auto", **request), on_event=events.append)
+    return result, {event.id: event for event in events if isinstance(event, Node)}
+
+
+def test_a_study_that_needs_no_branching_shows_one_node_and_says_why():
+    _, nodes = nodes_of(evplanner.load("grid-small"))
+    assert [(node.fate, node.parent) for node in nodes.values()] == [("incumbent", None)]
+    assert "no need to branch" in nodes[0].remark
+
+
+def test_the_tree_words_each_branch_and_names_its_sites():
+    warm_up()
+    from evplanner.solvers.auto.bound.regions import ward_regions
+    from evplanner.solvers.auto.bound.root import Root
+    from evplanner.solvers.auto.bound.study_tree import StudyTree
+    from evplanner.solvers.auto.shared import SharedState
+
+    study, events = town(points=120, sites=50, stations=4, budget=30_000, unserved_km=9), []
+    districts = tuple("East" if x > 0 else "West" for x in study.demand.xy[:, 0])
+    study = replace(study, demand=replace(study.demand, extra={"district": districts}))
+    root = Root(SharedState(Run(compile_problem(study), on_event=events.append)))
+    root.climb()
+    tree = StudyTree(root, ward_regions(study.sites.xy, root.shared.problem.usable))
+    while tree.can_grow and tree.visits < 25:
+        tree.visit()
+    nodes = {event.id: event for event in events if isinstance(event, Node)}
+    assert nodes.pop(0).fate == "branched" and len(nodes) > 10
+    regional = [node for node in nodes.values() if len(node.sites) > 1]
+    assert regional and all(
+        re.fullmatch(r"(no|at (most|least) \d) new stations? around (East|West)", n.detail) for n in regional
+    )
+    for node in nodes.values():
+        assert (node.site or node.short) and set(node.sites) <= set(study.sites.ids)
+        assert node.parent == 0 or nodes[node.parent].fate == "branched"
+
+
+def test_under_the_goal_cost_the_tree_is_the_search_over_budgets():
+    line = {"x": np.arange(9.0)}
+    result, nodes = nodes_of(make_study(line, line, goal="cost", radius_km=1))
+    assert (result.status, result.objective) == ("optimal", 6300)
+    assert ("a cost of at most €4,200", "infeasible") in {(node.detail, node.fate) for node in nodes.values()}
+    assert "waiting" not in {node.fate for node in nodes.values()}
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"split": False}, {"stations": "any", "budget": 60_000, "unserved_km": 20}], ids=str
+)
+@pytest.mark.parametrize("exact", [True, False])
+def test_neighbourhoods_improve_a_rough_plan_and_keep_every_rule(settings, exact):
+    warm_up()
+    from evplanner.solvers.auto.bound.root import Root
+    from evplanner.solvers.auto.plans.improver import Improver
+    from evplanner.solvers.auto.plans.neighbourhoods import DivedNeighbourhoods, ExactNeighbourhoods
+    from evplanner.solvers.auto.shared import SharedState
+
+    run, rng = Run(compile_problem(town(points=150, **{"budget": 80_000} | settings))), np.random.default_rng(0)
+    shared = SharedState(run)
+    Root(shared).climb(passes=1)
+    with mock.patch("evplanner.solvers.auto.plans.improver._FIRST_EFFORT", 0.01):
+        while shared.best is None:
+            Improver(shared, rng).cycle()
+    rough, neighbourhoods = run.objective, (ExactNeighbourhoods if exact else DivedNeighbourhoods)(shared, rng)
+    neighbourhoods.fewest_stations = 1
+    with mock.patch.multiple("evplanner.solvers.auto.plans.neighbourhoods", _MOST_SECONDS=60):
+        for _ in range(6):
+            if run.objective == rough:
+                neighbourhoods.improve()
+    assert run.objective < rough and not run.notes
+
+
+def test_a_point_too_large_for_most_sites_gets_the_one_that_fits():
+    rng = np.random.default_rng(1)
+    demand = {"x": [0, *rng.uniform(0, 4, 90)], "y": [0, *rng.uniform(0, 4, 90)], "vehicles": [95] + [7] * 90}
+    sites = {"x": [3, *rng.uniform(0, 4, 60)], "y": [3, *rng.uniform(0, 4, 60)], "power_kw": [200] + [150] * 60}
+    warm_up()
+    study = make_study(demand, sites, split=False, stations=14, budget=math.inf, unserved_km=15)
+    assert not solve_study(study, Request("auto", gap=0.05, time_limit=120)).plan.unserved.any()

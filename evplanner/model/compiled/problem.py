@@ -11,6 +11,7 @@ from evplanner.model.arrays import Bools, Floats, Ints, totals
 from evplanner.model.compiled.mixes import Mixes, compile_mixes
 from evplanner.model.compiled.pairs import Pairs, compile_pairs
 from evplanner.model.compiled.spacing import Conflicts, compile_conflicts
+from evplanner.model.geometry import embed
 from evplanner.model.goals import GoalName
 from evplanner.model.plan import Assignment, Plan, Station
 from evplanner.model.study import Study, share_of
@@ -56,6 +57,8 @@ class Problem:
     """Required or existing. One that is not `usable` leaves the study without a plan."""
     new: Bools
     """Counts towards `stations`: every site that is not existing."""
+    site_xy: Floats
+    """Positions in km, in as many dimensions as it takes. They guide a search, and decide no rule."""
     mixes: Mixes
     pairs: Pairs
     conflicts: Conflicts
@@ -145,6 +148,11 @@ class Problem:
         if not self.must_serve and not _whole(scale * self.unserved_km):
             return False
         return _whole(scale) and _whole(self.pairs.km[:1000]) and _whole(self.pairs.km)
+
+    def keeping(self, kept: Ints) -> "tuple[Problem, Callable[[Solution], Solution]]":
+        """The problem with only these pairs, and the way back from its solutions."""
+        pairs = Pairs(np.searchsorted(kept, self.pairs.start), self.pairs.site[kept], self.pairs.km[kept])
+        return replace(self, pairs=pairs, trip_km=self.trip_km[kept]), lambda own: replace(own, pair=kept[own.pair])
 
     def loads(self, solution: Solution) -> Ints:
         """The vehicles a day at each site."""
@@ -248,6 +256,7 @@ def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None)
         usable=usable,
         forced=forced,
         new=~sites.having("existing"),
+        site_xy=embed(sites.xy, study.geographic),
         mixes=mixes,
         pairs=pairs,
         conflicts=conflicts.among(usable),

@@ -8,11 +8,13 @@ import numpy as np
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.settings import Settings
 from evplanner.model.study import Demand, Sites, Study
-from evplanner.solvers.auto.bounding import Bounder
-from evplanner.solvers.auto.kernels.anneal import anneal, new_walk
+from evplanner.solvers.auto.bound.root import Root
+from evplanner.solvers.auto.kernels.anneal import anneal
 from evplanner.solvers.auto.kernels.balance import assign
-from evplanner.solvers.auto.kernels.flow import new_flow
+from evplanner.solvers.auto.kernels.cover import shift
 from evplanner.solvers.auto.kernels.packing import new_packing, place_all, shake
+from evplanner.solvers.auto.plans.coverer import Coverer
+from evplanner.solvers.auto.plans.improver import Improver
 from evplanner.solvers.auto.shared import SharedState
 from evplanner.solvers.run import Run
 
@@ -22,18 +24,20 @@ _LAYOUT = np.array([0, -1])
 def call_bounding_and_packing() -> None:
     """The first half."""
     shared = _shared()
-    bounder, packing = Bounder(shared), new_packing(shared.instance)
-    bounder.narrowed(bounder.whole_domain(), bounder.climb_root(passes=1))
+    root, packing = Root(shared), new_packing(shared.instance)
+    root.climb(passes=1)
+    root.bounder.narrowed(root.bounder.whole_domain(), root.multipliers, shared.cutoff())
     place_all(shared.instance, packing, _LAYOUT, np.zeros(2), np.full(2, -1))
     shake(shared.instance, packing, 0, 0.0, 1.0, 0)
 
 
 def call_annealing() -> None:
     """The second half."""
-    instance = _shared().instance
-    flow = new_flow(instance)
-    assign(instance, flow, _LAYOUT)
-    anneal(instance, flow, new_walk(instance, flow), 0, 0.0, 0)
+    shared = _shared()
+    instance, improver = shared.instance, Improver(shared, shared.run.rng)
+    assign(instance, improver.flow, _LAYOUT)
+    anneal(instance, improver.flow, improver.walk, 0, 0.0, 0)
+    shift(instance, Coverer(shared, improver).cover_of(_LAYOUT >= 0), 0, 0, 0.0, 0)
 
 
 def _shared() -> SharedState:

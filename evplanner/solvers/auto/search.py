@@ -1,25 +1,42 @@
-"""The compiled search: one thread raises the bound while another improves the plan."""
+"""The compiled search, on two threads: one leads with plans, and the other with the bound."""
 
+from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from functools import cache
 
-from evplanner.solvers.auto.bounding import Bounder
-from evplanner.solvers.auto.improving import Improver
+import numpy as np
+
+from evplanner.solvers.auto.bound.regions import Regions, ward_regions
+from evplanner.solvers.auto.bound.root import Root
+from evplanner.solvers.auto.bound.study_tree import StudyTree
+from evplanner.solvers.auto.bound.totals_tree import TotalsTree
+from evplanner.solvers.auto.plans.coverer import Coverer, suits_coverer
+from evplanner.solvers.auto.plans.improver import Improver
+from evplanner.solvers.auto.plans.neighbourhoods import DivedNeighbourhoods, ExactNeighbourhoods
+from evplanner.solvers.auto.portfolio import Method, take_turns
 from evplanner.solvers.auto.shared import SharedState
 from evplanner.solvers.auto.small import solve_exactly
-from evplanner.solvers.auto.tree import Tree
 from evplanner.solvers.run import Run
 
 _POLL_SECONDS = 0.02
-_FIRST_TURN_SECONDS = 2.0
 _MOST_PAIRS_FOR_HIGHS = 5_000
+_FIRST_HIGHS_SECONDS = 2.0
+_MAIN, _SECOND, _RARE = 0.3, 0.1, 0.03
+"""The floors of the methods' shares of time."""
+_LATER_SECONDS = 1.0
+"""Methods that an easy study never needs wait until the others are this far."""
 
 
 def search(run: Run) -> None:
     """Search until the run should stop."""
     shared = SharedState(run)
-    first, second = (Improver(shared, rng) for rng in run.rng.spawn(2))
+    root, (first, second) = Root(shared), run.rng.spawn(2)
+    regions = cache(lambda: ward_regions(run.problem.site_xy, run.problem.usable))
     with ThreadPoolExecutor(2) as pool:
-        threads = [pool.submit(_improve, shared, first), pool.submit(_bound, shared, second)]
+        threads = [
+            pool.submit(_lead_with_plans, root, regions, first),
+            pool.submit(_lead_with_bound, root, regions, second),
+        ]
         try:
             while not run.should_stop() and not wait(threads, _POLL_SECONDS, FIRST_EXCEPTION).done:
                 pass
@@ -29,34 +46,53 @@ def search(run: Run) -> None:
         thread.result()
 
 
-def _improve(shared: SharedState, improver: Improver) -> None:
+def _lead_with_plans(root: Root, regions: Callable[[], Regions], rng: np.random.Generator) -> None:
+    shared, improver = root.shared, Improver(root.shared, rng)
     improver.resume()
     while shared.primal is None and not shared.halted:
         shared.root_done.wait(0.002)
-    run, turn, last_gain = shared.run, _FIRST_TURN_SECONDS, shared.run.seconds
-    while not shared.halted:
-        before = run.objective
-        improver.cycle()
-        if run.objective < before:
-            last_gain = run.seconds
-        elif run.seconds > last_gain + turn / 2 and len(shared.problem.pairs) <= _MOST_PAIRS_FOR_HIGHS:
-            _give_highs_a_turn(shared, turn)
-            turn, last_gain = 2 * turn, run.seconds
+    covers = [Method(Coverer(shared, improver).cycle, 1.0)] if suits_coverer(shared.problem) else []
+    while not shared.root_done.is_set() and not shared.halted:
+        (covers[0].turn if covers else improver.cycle)()
+    pieces = cache(lambda: TotalsTree(root, regions()))
+    methods = [
+        *covers,
+        Method(improver.cycle, _RARE if covers else 2 * _SECOND),
+        Method(lambda: pieces().grow(), _MAIN),
+        Method(DivedNeighbourhoods(shared, rng).improve, _SECOND),
+        Method(ExactNeighbourhoods(shared, rng).improve, _RARE, due=_LATER_SECONDS),
+    ]
+    if len(shared.problem.pairs) <= _MOST_PAIRS_FOR_HIGHS:
+        methods.append(Method(_HighsTurns(shared).take, _MAIN, due=_FIRST_HIGHS_SECONDS))
+    take_turns(shared, methods)
 
 
-def _give_highs_a_turn(shared: SharedState, seconds: float) -> None:
-    """Where the difficulty is to pack single-sourced points, its cuts prove what the tree is slow to."""
-    run, until = shared.run, shared.run.seconds + seconds
-    solve_exactly(shared.problem, run, lambda: shared.halted or run.seconds > until)
-
-
-def _bound(shared: SharedState, improver: Improver) -> None:
-    """Climb the root, then share the time between the tree and dives for better plans."""
-    run, bounder = shared.run, Bounder(shared)
-    multipliers = bounder.climb_root()
-    tree = Tree(shared, bounder, multipliers)
+def _lead_with_bound(root: Root, regions: Callable[[], Regions], rng: np.random.Generator) -> None:
+    shared, improver = root.shared, Improver(root.shared, rng)
+    root.climb()
     shared.root_done.set()
-    while not shared.halted:
-        began = run.seconds
-        improver.cycle(bounder.dive(multipliers, improver.rng))
-        tree.grow(max(2 * (run.seconds - began), 0.1))
+    tree = cache(lambda: StudyTree(root, regions()))
+    methods = [
+        Method(lambda: improver.cycle(root.dive(rng)), _SECOND),
+        Method(lambda: tree().grow(), _MAIN),
+        Method(DivedNeighbourhoods(shared, rng).improve, _RARE, due=_LATER_SECONDS),
+    ]
+    if suits_coverer(shared.problem):
+        methods.insert(0, Method(Coverer(shared, improver).cycle, _MAIN))
+    take_turns(shared, methods)
+    if tree.cache_info().currsize:
+        tree().close()
+
+
+class _HighsTurns:
+    """Where the difficulty is to pack single-sourced points, HiGHS's cuts prove what the tree is slow to."""
+
+    def __init__(self, shared: SharedState) -> None:
+        self._shared, self._seconds = shared, _FIRST_HIGHS_SECONDS
+
+    def take(self) -> bool:
+        """It starts afresh each time, so each turn is twice as long as the last."""
+        shared, run = self._shared, self._shared.run
+        until, self._seconds = run.seconds + self._seconds, 2 * self._seconds
+        solve_exactly(shared.problem, run, lambda: shared.halted or run.seconds > until)
+        return True

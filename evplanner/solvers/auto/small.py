@@ -1,4 +1,4 @@
-"""Small studies, solved on HiGHS or Gurobi alone so that they never wait for compiled code."""
+"""Small models, solved on HiGHS or Gurobi alone so that they never wait for compiled code."""
 
 import math
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from evplanner.solvers.mip import Watch, load_highs, run_highs, solve_mip
 from evplanner.solvers.run import Run
 
 # On models this small, these parts of HiGHS take longer than they save.
-_LEAN = {
+LEAN = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_allow_restart": False,
@@ -48,7 +48,7 @@ def solve_relaxed(problem: Problem, run: Run, stop: Callable[[], bool]) -> None:
         offer(start)
     if stop():
         return
-    outcome = solve_mip(model, run, Watch(run.remaining, stop, offer, run.raise_bound, start, _LEAN))
+    outcome = solve_mip(model, run, Watch(run.remaining, stop, offer, run.raise_bound, start, LEAN))
     run.raise_bound(outcome.bound)
     if outcome.x is not None and not stop():
         complete(problem, run, outcome.x[: problem.n_sites] > 0.5, {"mip_max_nodes": 20})
@@ -82,7 +82,7 @@ def solve_exactly(problem: Problem, run: Run, stop: Callable[[], bool]) -> None:
         run.offer(model.solution(x))
 
     outcome = solve_mip(
-        model.linear, run, Watch(run.remaining, stop, offer, run.raise_bound, highs_options=_LEAN, cutoff=run.objective)
+        model.linear, run, Watch(run.remaining, stop, offer, run.raise_bound, highs_options=LEAN, cutoff=run.objective)
     )
     if outcome.x is not None:
         offer(outcome.x)

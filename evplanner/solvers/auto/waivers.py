@@ -34,6 +34,7 @@ def with_waivers(problem: Problem) -> tuple[Problem, Lift]:
         usable=np.append(problem.usable, yes),
         forced=np.append(problem.forced, yes),
         new=np.append(problem.new, ~yes),
+        site_xy=np.vstack((problem.site_xy, np.tile(problem.site_xy.mean(axis=0), (count, 1)))),
         mixes=Mixes(
             np.append(mixes.start, mixes.start[-1] + 1 + np.arange(count)),
             np.append(mixes.cost, none),

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from evplanner.model.compiled.pairs import Pairs
 from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.run import Run
 from evplanner.solvers.subruns import Lift
@@ -24,9 +23,7 @@ def within_km(problem: Problem, km: float) -> tuple[Problem, Lift]:
     """The problem with only the trips of up to `km`, and the way back from its pairs' numbers."""
     if math.isinf(km):
         return problem, lambda solution: solution
-    pairs, kept = problem.pairs, np.flatnonzero(problem.trip_km <= km)
-    near = Pairs(np.searchsorted(kept, pairs.start), pairs.site[kept], pairs.km[kept])
-    return replace(problem, pairs=near, trip_km=problem.trip_km[kept]), lambda s: replace(s, pair=kept[s.pair])
+    return problem.keeping(np.flatnonzero(problem.trip_km <= km))
 
 
 def as_travel(problem: Problem, serves_all: bool) -> Problem:

@@ -15,6 +15,7 @@ from evplanner.model.compiled.mixes import price_step
 from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.result import PROOF_TOLERANCE
+from evplanner.solvers.goals.bisection_tree import BisectionTree
 from evplanner.solvers.goals.derived import Solver, as_coverage, within_km
 from evplanner.solvers.run import Run
 from evplanner.solvers.subruns import Lift, Probe
@@ -39,7 +40,14 @@ class _Ladder:
 def least_cost(problem: Problem, run: Run, solver: Solver) -> None:
     """The goal `cost`."""
     if _find_a_plan(problem, run, solver):
-        _descend(run, solver, _budgets(problem, run.objective), problem.most_unserved + 1, run.should_stop, True)
+        _descend(
+            run,
+            solver,
+            _budgets(problem, run.objective),
+            problem.most_unserved + 1,
+            run.should_stop,
+            BisectionTree(run),
+        )
 
 
 def least_radius(problem: Problem, run: Run, solver: Solver) -> None:
@@ -51,7 +59,7 @@ def least_radius(problem: Problem, run: Run, solver: Solver) -> None:
         lambda rung: float(lengths[rung]),
     )
     if _find_a_plan(problem, run, solver):
-        _descend(run, solver, ladder, problem.most_unserved + 1, run.should_stop, True)
+        _descend(run, solver, ladder, problem.most_unserved + 1, run.should_stop, BisectionTree(run))
 
 
 def cheaper_at_same_coverage(problem: Problem, run: Run, solver: Solver, until: float) -> None:
@@ -60,7 +68,7 @@ def cheaper_at_same_coverage(problem: Problem, run: Run, solver: Solver, until: 
     smallest = float(problem.unit_weight[problem.unit_weight > 0].min(initial=1.0))
     to_beat = run.objective + (1 if problem.whole_objective else 1e-6 * max(run.objective, smallest))
     limit, run.time_limit = run.time_limit, min(until, run.time_limit)
-    _descend(run, solver, _budgets(problem, problem.cost(run.best)), to_beat, run.interrupted, False)
+    _descend(run, solver, _budgets(problem, problem.cost(run.best)), to_beat, run.interrupted, None)
     run.time_limit = limit
 
 
@@ -94,8 +102,13 @@ def _ask(run: Run, solver: Solver, problem: Problem, lift: Lift, to_beat: float,
     return probe
 
 
-def _descend(run: Run, solver: Solver, ladder: _Ladder, to_beat: float, over: Callable[[], bool], proves: bool) -> None:
-    """Narrow the rungs between the first that is not ruled out and that of the run's best plan."""
+def _descend(
+    run: Run, solver: Solver, ladder: _Ladder, to_beat: float, over: Callable[[], bool], tree: BisectionTree | None
+) -> None:
+    """Narrow the rungs between the first that is not ruled out and that of the run's best plan.
+
+    With a `tree`, the ladder is that of the run's own objective, so its rungs are bounds and are shown.
+    """
     patience = _FIRST_PATIENCE_SECONDS + len(run.problem.pairs) / _PAIRS_A_SECOND
     low, unsettled = 0, list[int]()
     while not over():
@@ -111,9 +124,13 @@ def _descend(run: Run, solver: Solver, ladder: _Ladder, to_beat: float, over: Ca
         probe = _ask(run, solver, *ladder.problem_at(rung), to_beat, patience)
         if probe.ruled_out:
             low = rung + 1
-            if proves:
+            if tree is not None:
                 run.raise_bound(ladder.value(low))
-        elif ladder.rung_of(run.best) > rung:
+                tree.split(ladder.value(rung), has_plan=False)
+        elif ladder.rung_of(run.best) <= rung:
+            if tree is not None:
+                tree.split(ladder.value(rung), has_plan=True)
+        else:
             if probe.best is None and not probe.interrupted():
                 return  # The solver has given up, and more time would not change that.
             unsettled.append(rung)

@@ -24,8 +24,20 @@ from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records, kernel, part, pick, records, wide
 
 _NEAR_DEPTH = 4
+"""A site may draw a point for which it lies at most this many stations beyond the point's own."""
 _BUDGET_STEP = 1.002
-_BUDGET_KINK = 1.3
+"""The budget multiplier changes by this factor at each step, so that about half of the walk is over the budget."""
+_BUDGET_KINK, _BUDGET_CURVE = 1.3, 10.0
+"""Money over the budget costs more than money under it saves, and ever more, which holds the walk near the limit."""
+_RESIZES, _COUNT_CHANGES, _REFITS = 0.3, 0.4, 0.6
+"""The shares of the moves that change chargers, of the rest that open or close a station where the count is free,
+and of all that then fit the chargers to the new loads."""
+_JUMPS, _PAIRED = 0.2, 0.2
+"""Of the relocations, the shares that go anywhere, and that also move a neighbour. The rest are to a site nearby."""
+_SHORT_STEPS, _MOST_DRAWS = 0.5, 16
+"""So many of those start from the nearest of several of the station's points, since late gains are small shifts."""
+_TRIES = 200
+"""Draws before the search for a closed site gives up."""
 
 
 class Walk(NamedTuple):
@@ -68,6 +80,17 @@ def _point_of(flow: Flow, site: int) -> int:
 
 
 @part
+def _nearest_point_of(instance: Instance, flow: Flow, site: int, draws: int) -> int:
+    """Of several such entries, that of the point which has the fewest sites nearer than this one."""
+    best, least = -1, len(instance.site)
+    for _ in range(draws):
+        entry = _point_of(flow, site)
+        if entry >= 0 and flow.near[entry].pair - instance.start[flow.near[entry].id] < least:
+            best, least = entry, flow.near[entry].pair - instance.start[flow.near[entry].id]
+    return best
+
+
+@part
 def _neighbour(instance: Instance, flow: Flow, site: int) -> int:
     """An open station that competes with this one."""
     first, count = flow.near_start[site], flow.near_start[site + 1] - flow.near_start[site]
@@ -81,11 +104,12 @@ def _neighbour(instance: Instance, flow: Flow, site: int) -> int:
 @part
 def _closed_site(instance: Instance, flow: Flow, walk: Walk, beside: int) -> int:
     """A closed site: near the station `beside`, or for -1 near unserved demand or else anywhere."""
-    for _ in range(200):
+    draws = 1 + (pick(wide(_MOST_DRAWS)) if np.random.random() < _SHORT_STEPS else 0)
+    for _ in range(_TRIES):
         site = pick(len(instance.free))
         waiting = flow.stations[len(instance.free)].head
         if beside >= 0:
-            entry = _point_of(flow, beside)
+            entry = _nearest_point_of(instance, flow, beside, draws)
             if entry >= 0:
                 point = flow.near[entry].id
                 first = instance.start[point]
@@ -157,14 +181,14 @@ def _resize(instance: Instance, flow: Flow, site: int, direction: int) -> bool:
 def _propose(instance: Instance, flow: Flow, walk: Walk) -> bool:
     """Make a random change, not yet balanced. False if it came to nothing."""
     draw, anywhere = np.random.random(), wide(-1)
-    if instance.budget < np.inf and np.random.random() < 0.3:
+    if instance.budget < np.inf and np.random.random() < _RESIZES:
         site, direction = _any_open(instance, flow, False), 2 * pick(wide(2)) - 1
         if not _resize(instance, flow, site, direction):
             return False
         other = _neighbour(instance, flow, site) if draw < 0.5 else _any_open(instance, flow, False)
         return draw > 0.7 or _resize(instance, flow, other, -direction)
     old = _any_open(instance, flow, True)
-    if instance.picks < 0 and np.random.random() < 0.4:
+    if instance.picks < 0 and np.random.random() < _COUNT_CHANGES:
         if draw < 0.4 and old >= 0:
             other = _neighbour(instance, flow, old)
             close_site(instance, flow, old)
@@ -176,11 +200,11 @@ def _propose(instance: Instance, flow: Flow, walk: Walk) -> bool:
             return False
         open_site(instance, flow, new, anywhere, walk.state[0].budget_multiplier)
         return True
-    if draw < 0.2:
+    if draw < _JUMPS:
         return _relocate(instance, flow, walk, old, _closed_site(instance, flow, walk, anywhere))
     if old < 0:
         return False
-    other = _neighbour(instance, flow, old) if draw < 0.4 else -1
+    other = _neighbour(instance, flow, old) if draw < _JUMPS + _PAIRED else -1
     if not _relocate(instance, flow, walk, old, _closed_site(instance, flow, walk, old)):
         return False
     if other < 0 or flow.stations[other].mix < 0:
@@ -215,7 +239,7 @@ def _budget_term(instance: Instance, flow: Flow, budget_multiplier: float) -> fl
     over = flow.total[0].spend - instance.budget
     if over <= 0:
         return over * budget_multiplier / _BUDGET_KINK
-    return over * budget_multiplier * (_BUDGET_KINK + 10 * over / flow.total[0].spend)
+    return over * budget_multiplier * (_BUDGET_KINK + _BUDGET_CURVE * over / flow.total[0].spend)
 
 
 @part
@@ -254,7 +278,7 @@ def anneal(instance: Instance, flow: Flow, walk: Walk, steps: int, temperature: 
             - temperature * math.log(1 - np.random.random())
         )
         if _propose(instance, flow, walk):
-            if instance.budget < np.inf and np.random.random() < 0.6:
+            if instance.budget < np.inf and np.random.random() < _REFITS:
                 _refit(instance, flow, walk)
             enough = not instance.must_serve or total.capacity >= min(capacity, demand)
             if enough and balance(instance, flow, limit - _budget_term(instance, flow, state.budget_multiplier)):

@@ -178,7 +178,7 @@ def undo(instance: Instance, flow: Flow) -> None:
 def _best_pair(instance: Instance, flow: Flow, point: int) -> int:
     best, least = -1, instance.penalty[point]
     for pair in range(instance.start[point], instance.start[point + 1]):
-        if instance.cost[pair] > least:
+        if instance.cost[pair] >= least:
             break
         charge = instance.cost[pair] + flow.price[instance.site[pair]]
         if charge < least:

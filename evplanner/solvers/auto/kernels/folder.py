@@ -10,6 +10,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from evplanner.files.disk import try_writing
 from evplanner.files.locations import cache_folder
 
 
@@ -22,7 +23,7 @@ def kernel_folder() -> Path:
     name = Path("kernels", hashlib.sha256(key.encode()).hexdigest()[:16])
     try:
         (cache_folder() / name).mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=cache_folder() / name).close()
+        try_writing(cache_folder() / name)
     except OSError:
         scratch = Path(tempfile.mkdtemp(prefix="evplanner-"))
         atexit.register(shutil.rmtree, scratch, ignore_errors=True)

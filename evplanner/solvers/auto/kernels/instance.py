@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evplanner.model.arrays import Bools, Floats, Indices, Ints, offsets
+from evplanner.model.arrays import Bools, Floats, Indices, Ints, offsets, spans
 from evplanner.model.compiled.mixes import price_step
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.tolerances import money_tolerance
@@ -29,6 +29,8 @@ class Instance(NamedTuple):
     mix_start: Ints
     mix_cost: Floats
     mix_capacity: Ints
+    mix_chargers: Ints
+    """The Level 2 chargers of each mix, above its Level 3 chargers."""
     forced: Bools
     free: Bools
     """Sites that may be open or closed."""
@@ -68,6 +70,7 @@ def instance_of(problem: Problem) -> Instance:
         mix_start=offsets(keep.astype(np.int64))[mixes.start],
         mix_cost=mixes.cost[keep],
         mix_capacity=mixes.capacity[keep],
+        mix_chargers=np.array([mixes.level2[keep], mixes.level3[keep]]),
         forced=problem.forced,
         free=free,
         conflict_start=problem.conflicts.start,
@@ -99,3 +102,48 @@ def restricted(instance: Instance, sites: Bools) -> Instance:
     return instance._replace(
         start=np.searchsorted(keep, instance.start), site=instance.site[keep], cost=instance.cost[keep]
     )
+
+
+def cheaper_than(instance: Instance, limit: Floats) -> Ints:
+    """How many of each point's pairs cost less than its `limit`, by a binary search in all rows at once."""
+    low, high = instance.start[:-1].copy(), instance.start[1:].copy()
+    while len(rows := np.flatnonzero(low < high)):
+        middle = (low[rows] + high[rows]) // 2
+        cheaper = instance.cost[middle] < limit[rows]
+        low[rows[cheaper]], high[rows[~cheaper]] = middle[cheaper] + 1, middle[~cheaper]
+    return low - instance.start[:-1]
+
+
+def part_of(
+    instance: Instance, sites: Indices, point: Ints, pair: Ints, penalty: Floats
+) -> tuple[Instance, Ints, Ints]:
+    """Some sites with some of their pairs, free of the count, the budget and the spacing.
+
+    With it come the points and the mixes that it keeps, by their rows in the whole.
+    """
+    points, counts = np.unique(point, return_counts=True)
+    renumbered = np.zeros(len(instance.free), dtype=np.int32)
+    renumbered[sites] = np.arange(len(sites))
+    site, mix_counts = renumbered[instance.site[pair]], np.diff(instance.mix_start)[sites]
+    mixes = spans(instance.mix_start[sites], mix_counts)
+    part = Instance(
+        start=offsets(counts),
+        site=site,
+        cost=instance.cost[pair],
+        vehicles=instance.vehicles[points],
+        penalty=penalty[points],
+        slot=offsets(np.bincount(site, minlength=len(sites))),
+        mix_start=offsets(mix_counts),
+        mix_cost=instance.mix_cost[mixes],
+        mix_capacity=instance.mix_capacity[mixes],
+        mix_chargers=np.ascontiguousarray(instance.mix_chargers[:, mixes]),
+        forced=instance.forced[sites],
+        free=instance.free[sites],
+        conflict_start=np.zeros(len(sites) + 1, dtype=np.int64),
+        conflict_site=instance.conflict_site[:0],
+        picks=-1,
+        budget=math.inf,
+        must_serve=False,
+        halt=instance.halt,
+    )
+    return part, points, mixes

@@ -14,6 +14,15 @@ from evplanner.model.arrays import Floats, Indices, Ints
 from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records, kernel, part, pick, records, wide
 
+_NEXT_STATION = 2.2
+"""A point tries each further station this many times less often than the one before."""
+_ESCAPES, _GIVING_UP = 0.2, 0.1
+"""How often a point at an overloaded station seeks its best other place, and how often any tries going unserved."""
+_STATION_MOVES = 0.5
+"""The moves of a whole station that are tried in a sweep, for each station."""
+_PENALTY_RISE, _PENALTY_FALL, _PENALTY_RANGE = 1.02, 0.995, 1000.0
+"""A station's penalty rises faster than it falls, so that it is within its capacity most of the time."""
+
 
 class Packing(NamedTuple):
     """The state, and the best that it has met. Pair -1, at the last station, is "unserved"."""
@@ -100,7 +109,7 @@ def _other_pair(instance: Instance, packing: Packing, point: int) -> int:
     draw = np.random.random()
     for pair in range(instance.start[point], instance.start[point + 1]):
         if packing.is_open[instance.site[pair]] and pair != packing.points[point].pair:
-            draw *= 2.2
+            draw *= _NEXT_STATION
             if draw >= 1:
                 return pair
     return -1
@@ -128,12 +137,12 @@ def _try_point(instance: Instance, packing: Packing, point: int, allowed: float)
     stations, own, size = packing.stations, packing.points[point], instance.vehicles[point]
     home = stations[own.site]
     allowed += own.cost - home.penalty * _extra(home, -size)
-    if home.load > home.capacity and np.random.random() < 0.2:
+    if home.load > home.capacity and np.random.random() < _ESCAPES:
         pair = _best_refuge(instance, packing, point, allowed)
         if pair > -2:
             _send(instance, packing, point, pair)
         return
-    pair = _other_pair(instance, packing, point) if instance.must_serve or np.random.random() < 0.9 else -1
+    pair = _other_pair(instance, packing, point) if instance.must_serve or np.random.random() > _GIVING_UP else -1
     if pair == own.pair or (pair < 0 and instance.must_serve):
         return
     site = instance.site[pair] if pair >= 0 else len(instance.free)
@@ -226,8 +235,8 @@ def _review(instance: Instance, packing: Packing, site: int, least_penalty: floa
             state.overload += _extra(station, station.capacity - instance.mix_capacity[station.mix + 1])
             station.mix += 1
             state.spend, station.capacity, station.price = spend, instance.mix_capacity[station.mix], 0.0
-    extra = (station.penalty - station.price) * (1.02 if station.load > station.capacity else 0.995)
-    station.penalty = station.price + min(max(extra, least_penalty), 1000 * least_penalty)
+    extra = (station.penalty - station.price) * (_PENALTY_RISE if station.load > station.capacity else _PENALTY_FALL)
+    station.penalty = station.price + min(max(extra, least_penalty), _PENALTY_RANGE * least_penalty)
 
 
 @kernel
@@ -247,7 +256,7 @@ def shake(
             point = pick(len(packing.points))
             if instance.vehicles[point] > 0:
                 allowed = -temperature * math.log(1 - np.random.random())
-                if np.random.random() * packing.stations[packing.points[point].site].count < 0.5:
+                if np.random.random() * packing.stations[packing.points[point].site].count < _STATION_MOVES:
                     _try_station(instance, packing, point, allowed)
                 else:
                     _try_point(instance, packing, point, allowed)

@@ -10,13 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from evplanner.model.arrays import Floats
+from evplanner.solvers.auto.kernels.dual import evaluate
 from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records, kernel, part, records
-from evplanner.solvers.auto.kernels.relaxation import Domain, Relaxation, evaluate
+from evplanner.solvers.auto.kernels.relaxation import Domain, Relaxation
+
+_LEAST_REACH = 0.02
+"""A step aims at least this share of the bound higher. There is often no plan yet to aim at."""
+_GREEN, _YELLOW, _RED = 1.2, 1.02, 0.66
+"""The paper's colours: the step grows after a gain along the direction, hardly after any other gain, and shrinks
+after `_MISSES` passes without one."""
+_MISSES = 8
+_STEPS = 1e-9, 20.0
 
 
 class Ascent(NamedTuple):
-    """The state of one ascent. The arrays but `x` run over the points and then the cliques."""
+    """The state of one ascent. The arrays but `x` run over the points, the cliques and the rows."""
 
     state: Records
     best: Floats
@@ -60,7 +69,7 @@ def ascend(instance: Instance, relax: Relaxation, domain: Domain, ascent: Ascent
                 norm += ascent.scale[row] * direction[row] ** 2
         if state.bound >= cutoff or norm < 1e-18 * state.reach or instance.halt[0]:
             return
-        step = state.step * max(state.reach, 0.02 * state.bound) / norm
+        step = state.step * max(state.reach, _LEAST_REACH * state.bound) / norm
         for row in range(len(subgradient)):
             moved = ascent.best[row] + step * ascent.scale[row] * direction[row] / ascent.size[row]
             ascent.trial[row] = min(max(moved, 0.0), ascent.ceiling[row])
@@ -83,8 +92,8 @@ def ascend(instance: Instance, relax: Relaxation, domain: Domain, ascent: Ascent
             state.bound, state.misses = bound, 0
             for row in range(len(subgradient)):
                 ascent.best[row] = ascent.trial[row]
-            state.step = min(state.step * (1.2 if agreement >= 0 else 1.02), 20.0)
+            state.step = min(state.step * (_GREEN if agreement >= 0 else _YELLOW), _STEPS[1])
         else:
             state.misses += 1
-            if state.misses >= 8:
-                state.step, state.misses = max(state.step * 0.66, 1e-9), 0
+            if state.misses >= _MISSES:
+                state.step, state.misses = max(state.step * _RED, _STEPS[0]), 0

@@ -8,14 +8,14 @@ from evplanner.model.arrays import Floats, Ints, offsets, spans
 from evplanner.model.compiled.problem import Solution
 from evplanner.solvers.auto.kernels.anneal import Walk
 from evplanner.solvers.auto.kernels.instance import Instance
-from evplanner.solvers.auto.kernels.jit import Records
 from evplanner.solvers.auto.kernels.packing import new_packing, place_all, shake
 
-_REPAIRS = 80
+_REPAIRS, _HARSHER, _REPAIR_HEAT = 80, 1.15, 0.003
+"""While a station is overloaded, the penalties rise by this factor, so many times at most, at nearly no heat."""
 
 
 def single_source(
-    instance: Instance, walk: Walk, heats: Floats, sweeps: int, depth: int, rng: np.random.Generator
+    instance: Instance, walk: Walk, travel: float, heats: Floats, sweeps: int, depth: int, rng: np.random.Generator
 ) -> tuple[Ints, Solution, float] | None:
     """Send each point where most of its vehicles went, anneal at each heat, and raise the penalties until all fits.
 
@@ -38,22 +38,16 @@ def single_source(
 
     packing = new_packing(core)
     place_all(core, packing, layout, walk.price, np.where(pairs >= 0, pairs - first + start[:-1], -1))
-    travel = travel_of(trips)
     point_cost, penalty = travel / len(pairs), 0.5 * travel / max(instance.vehicles.sum(), 1)
     for heat in heats:
         shake(core, packing, sweeps, heat * point_cost, penalty, int(rng.integers(2**31)))
     for _ in range(_REPAIRS):
         if packing.state["overload"][0] > 0:
-            penalty *= 1.15
-            shake(core, packing, 8 + sweeps // 5, 0.003 * point_cost, penalty, int(rng.integers(2**31)))
+            penalty *= _HARSHER
+            shake(core, packing, 8 + sweeps // 5, _REPAIR_HEAT * point_cost, penalty, int(rng.integers(2**31)))
     value = float(packing.state["best"][0])
     if math.isinf(value):
         return None
     served = np.flatnonzero(packing.best_pair >= 0)
     solution = Solution(packing.best_layout >= 0, kept[packing.best_pair[served]], instance.vehicles[served])
     return packing.best_layout, solution, value
-
-
-def travel_of(trips: Records) -> float:
-    """What the served vehicles add to the objective, as a scale: never 0."""
-    return float(np.sum((trips["cost"] * trips["amount"])[trips["pair"] >= 0])) or 1.0

@@ -1,0 +1,163 @@
+"""How a node is split, and which split is worth most.
+
+A split limits a count in a region, of stations or of the chargers of one level, or it divides the
+mixes of one site. Splits are ranked by pseudocosts: what each has added to the bound so far, for
+each unit by which it moved the averaged primal solution.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from evplanner.model.arrays import Bools, Floats, Ints
+from evplanner.solvers.auto.bound.regions import Regions
+from evplanner.solvers.auto.kernels.instance import Instance
+from evplanner.solvers.auto.kernels.jit import Records
+from evplanner.solvers.auto.kernels.relaxation import LEVEL2, LEVEL3, LIMIT, MOST_ROWS, STATIONS, Domain
+
+MIXES = 3
+"""The kind of split that divides a site's mixes. The others are the kinds of limit."""
+_PRIORS = 1.0, 0.5, 1.0, 0.3
+"""What each kind of split is taken to be worth before it is tried, times the logarithm of its region's sites."""
+_PRIOR_TRIALS = 0.3
+"""How many trials that guess counts for."""
+_NOISE = 0.08
+"""The averaged primal solution is only this exact, so a smaller fraction is no reason to branch."""
+
+
+class Split(NamedTuple):
+    """The lower child has at most `threshold`, and the upper child more: of a count, or as the row of a mix."""
+
+    kind: int
+    region: int
+    threshold: int
+    fraction: float
+    """How far the averaged primal solution lies from the lower child towards the upper."""
+
+
+class Branching:
+    """The splits of one tree, and its pseudocosts."""
+
+    def __init__(self, instance: Instance, regions: Regions, bought: Floats) -> None:
+        self.regions, self._instance, self._bought = regions, instance, bought
+        self._mix_site = np.repeat(np.arange(len(instance.free)), np.diff(instance.mix_start))
+        self._size = regions.end - regions.begin
+        self._region_of = {
+            ends: at for at, ends in enumerate(zip(regions.begin.tolist(), regions.end.tolist(), strict=True))
+        }
+        self._single = np.zeros(len(instance.free), dtype=np.int64)
+        self._single[regions.leaves[regions.begin[self._size == 1]]] = np.flatnonzero(self._size == 1)
+        most = np.zeros((3, len(instance.free)))
+        for kind in range(3):
+            np.maximum.at(most[kind], self._mix_site, bought[kind])
+        self._most = regions.totals(most).astype(np.int64)
+        self._prior = np.outer(_PRIORS, np.log2(1 + self._size))
+        self._gained = np.zeros((2, *self._prior.shape))
+        self._trials = np.zeros((2, *self._prior.shape))
+
+    def is_known(self, split: Split) -> bool:
+        """Whether both of its children have been measured somewhere in the tree."""
+        return bool(self._trials[:, split.kind, split.region].all())
+
+    def learn(self, split: Split, upper: bool, gain: float) -> None:
+        """Record what a child added to its parent's bound."""
+        at = int(upper), split.kind, split.region
+        self._gained[at] += max(gain, 0.0) / max(1 - split.fraction if upper else split.fraction, _NOISE)
+        self._trials[at] += 1
+
+    def on_count(self, domain: Domain, x: Floats) -> Split | None:
+        """The split of the number of stations in all, unless that is decided."""
+        *_, fewest, most = domain.counts[-1].tolist()
+        if fewest == most or not (domain.may_close & (domain.first <= domain.last)).any():
+            return None
+        count = float(x @ self._bought[STATIONS])
+        threshold = min(max(math.floor(count), fewest), most - 1)
+        return Split(STATIONS, 0, threshold, min(max(count - threshold, 0.0), 1.0))
+
+    def on_all_chargers(self, domain: Domain, x: Floats) -> Split | None:
+        """A split of the chargers of one level in all, the dearer level first; None if both are whole."""
+        threshold, fraction, allowed = (table[:, 0] for table in self._splits(domain, x, on_chargers=True))
+        kinds = (kind for kind in (LEVEL3, LEVEL2) if allowed[kind] and _NOISE < fraction[kind] < 1 - _NOISE)
+        return next((Split(kind, 0, int(threshold[kind]), float(fraction[kind])) for kind in kinds), None)
+
+    def candidates(self, domain: Domain, x: Floats, count: int, on_chargers: bool) -> list[Split]:
+        """The most promising splits, the best first. There are none where `x` is whole."""
+        threshold, fraction, allowed = self._splits(domain, x, on_chargers)
+        kinds, regions = np.nonzero(allowed & (np.minimum(fraction, 1 - fraction) > _NOISE))
+        part, trials = fraction[kinds, regions], self._trials.sum(axis=0)
+        tried = trials > 0
+        usual = np.sum(self._gained.sum(axis=0)[tried] / trials[tried] / self._prior[tried]) / max(tried.sum(), 1)
+        guess = _PRIOR_TRIALS * (usual or 1.0) * self._prior[kinds, regions]
+        down, up = (self._gained[:, kinds, regions] + guess) / (self._trials[:, kinds, regions] + _PRIOR_TRIALS)
+        splits: dict[tuple[int, float], Split] = {}
+        for at in np.argsort(-down * part * up * (1 - part), kind="stable").tolist():
+            split = Split(int(kinds[at]), int(regions[at]), int(threshold[kinds[at], regions[at]]), float(part[at]))
+            # Nested regions that differ only by unused sites would give much the same children.
+            splits.setdefault((split.kind, round(split.threshold + split.fraction, 2)), split)
+            if len(splits) == count:
+                break
+        return list(splits.values())
+
+    def last_resort(self, domain: Domain, x: Floats) -> Split:
+        """A split of one site, for a node that has a choice left and no fraction to branch on."""
+        threshold, fraction, allowed = self._splits(domain, x, on_chargers=False)
+        undecided = np.flatnonzero(domain.may_close & (domain.first <= domain.last))
+        if len(undecided):
+            openness = np.bincount(self._mix_site, x, len(domain.first))[undecided]
+            best = int(np.argmax(np.minimum(openness, 1 - openness) + 0.1 * openness))
+            return Split(STATIONS, int(self._single[undecided[best]]), 0, float(openness[best]))
+        region = int(np.where(allowed[MIXES], np.minimum(fraction[MIXES], 1 - fraction[MIXES]), -1.0).argmax())
+        return Split(MIXES, region, int(threshold[MIXES, region]), float(fraction[MIXES, region]))
+
+    def _splits(self, domain: Domain, x: Floats, on_chargers: bool) -> tuple[Ints, Floats, Bools]:
+        """For each kind and region: the threshold, the fraction, and whether both children would be smaller."""
+        regions, site_of = self.regions, self._mix_site
+        by_site = [np.bincount(site_of, x * bought, len(domain.first)) for bought in self._bought]
+        undecided = domain.may_close & (domain.first <= domain.last)
+        value = regions.totals(np.array([*by_site, undecided]))
+        threshold = np.floor(value).astype(np.int64)
+        fraction, allowed = value - threshold, np.zeros(value.shape, dtype=bool)
+        allowed[:MIXES] = (threshold[:MIXES] >= 0) & (threshold[:MIXES] < self._most)
+        allowed[STATIONS] &= value[-1] > 0
+        allowed[STATIONS + 1 : MIXES] &= (self._size > 1) & (on_chargers and len(domain.rows) < MOST_ROWS)
+        for begin, end, kind, fewest, most in (*domain.counts.tolist(), *domain.rows.tolist()):
+            region = self._region_of[begin, end]
+            allowed[kind, region] &= fewest <= threshold[kind, region] < most
+
+        # An open site is divided at the mix that leaves nearest to half of it on either side.
+        below, mixes = np.cumsum(x), np.arange(len(x))
+        below -= (below - x)[self._instance.mix_start[site_of]]
+        inside = (mixes >= domain.first[site_of]) & (mixes < domain.last[site_of])
+        divides = np.flatnonzero(inside & ~domain.may_close[site_of])
+        divides = divides[np.argsort(-np.abs(below[divides] - 0.5), kind="stable")]
+        at = self._single[site_of[divides]]
+        threshold[MIXES, at], fraction[MIXES, at], allowed[MIXES, at] = divides, 1 - below[divides], True
+        return threshold, fraction, allowed
+
+    def child(self, domain: Domain, split: Split, upper: bool) -> Domain:
+        """One side of a split."""
+        sites = self.regions.sites(split.region)
+        first, last, may_close = domain.first.copy(), domain.last.copy(), domain.may_close.copy()
+        child = domain._replace(first=first, last=last, may_close=may_close)
+        if split.kind == MIXES:
+            (first if upper else last)[sites] = split.threshold + upper
+        elif split.kind != STATIONS:
+            return child._replace(rows=self._limited(domain.rows, split, upper))
+        elif upper and len(sites) == 1:
+            may_close[sites] = False
+        elif not upper and split.threshold == 0:
+            last[sites[self._instance.free[sites]]] = -1
+        else:
+            counts = self._limited(domain.counts, split, upper)
+            return child._replace(counts=counts[np.argsort(counts["end"] - counts["begin"], kind="stable")])
+        return child
+
+    def _limited(self, limits: Records, split: Split, upper: bool) -> Records:
+        """The limits with this side of the split. A row keeps its place, and so its multipliers."""
+        key = int(self.regions.begin[split.region]), int(self.regions.end[split.region]), split.kind
+        rows = limits.tolist()
+        at = next((at for at, row in enumerate(rows) if row[:3] == key), len(rows))
+        fewest, most = rows[at][3:] if at < len(rows) else (0, int(self._most[split.kind, split.region]))
+        rows[at : at + 1] = [(*key, split.threshold + 1, most) if upper else (*key, fewest, split.threshold)]
+        return np.array(rows, dtype=LIMIT)

@@ -1,0 +1,60 @@
+"""The bound by pieces, under each choice of how many stations and chargers there are in all.
+
+Pieces buy at the budget's multiplier, and so cannot see that the money buys only whole stations and
+chargers. Branching on the totals first shows them that.
+"""
+
+import math
+
+from evplanner.model.arrays import Floats
+from evplanner.solvers.auto.bound.branching import Split
+from evplanner.solvers.auto.bound.pieces import Pieces
+from evplanner.solvers.auto.bound.regions import Regions
+from evplanner.solvers.auto.bound.root import Root
+from evplanner.solvers.auto.bound.tree import Subproblem, Tree
+from evplanner.solvers.events import Fate
+
+_ROOT_TURNS = 0.3
+"""The share of the turns for the root's own pieces, which hold under all totals, while it has any left."""
+
+
+class TotalsTree(Tree):
+    """Each leaf is cut into pieces. The work goes to whichever node or leaf has the least bound."""
+
+    def __init__(self, root: Root, regions: Regions) -> None:
+        self._root, self._regions, self.shared = root, regions, (shared := root.shared)
+        super().__init__(root.new_bounder(regions.leaves), regions, shared.run.bound, root.multipliers)
+        assert shared.primal is not None
+        self._whole: Pieces | None = Pieces(root, self.bounder, regions, self.waiting[0], shared.primal.x)
+        self._branches = self.bounder.budget_multiplier > 0
+        self._leaves: list[Pieces] = []
+        self._turns = self._root_turns = 0
+
+    def cutoff(self) -> float:
+        return self.shared.cutoff()
+
+    def splits(self, node: Subproblem, x: Floats) -> list[Split] | Fate:
+        split = self.branching.on_count(node.domain, x) or self.branching.on_all_chargers(node.domain, x)
+        if split is None:
+            self._leaves.append(Pieces(self._root, self.bounder, self._regions, node, x))
+        return "branched" if split is None else [split]
+
+    def grow(self) -> bool:
+        """Work for a moment, and say whether there is more to do."""
+        self._turns += 1
+        if self._whole is not None and not (self._branches and self._root_turns > _ROOT_TURNS * self._turns + 2):
+            self._root_turns += 1
+            more = self._whole.grow()
+            self.shared.prove(self._whole.bound)
+            self._whole = self._whole if more else None
+        elif self._branches:
+            self._branches = self._grow_least()
+            self.shared.prove(min([self.bound, *(leaf.bound for leaf in self._leaves)]))
+        return self._whole is not None or self._branches
+
+    def _grow_least(self) -> bool:
+        leaf = min(self._leaves, key=lambda leaf: leaf.bound, default=None)
+        if self.can_grow and self.waiting[0].bound < (math.inf if leaf is None else leaf.bound):
+            self.visit()
+            return True
+        return leaf is not None and leaf.bound < self.cutoff() and leaf.grow()

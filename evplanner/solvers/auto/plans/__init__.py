@@ -1,0 +1,1 @@
+"""The search for plans: construction, annealing, and neighbourhoods solved anew."""

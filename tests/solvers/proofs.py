@@ -1,0 +1,101 @@
+"""Every rule by which `auto` proves a bound, forced to act on small studies and held against `milp`.
+
+The tests run a share. For more: python -m tests.solvers.proofs FIRST_SEED LAST_SEED
+
+No heuristic helps the tree, and the plan to beat is a little worse than the optimum. A rule that cuts
+off too much therefore loses the optimum, and is not hidden by a plan that was found some other way.
+"""
+
+import math
+import sys
+from collections import Counter
+from functools import partial
+from unittest import mock
+
+import numpy as np
+
+from evplanner.model.compiled.obstacles import plainly_infeasible
+from evplanner.model.compiled.problem import compile_problem
+from evplanner.solvers.auto import covering, route, warm_up
+from evplanner.solvers.driver import Request, solve_study
+from evplanner.solvers.goals import pursuit
+from evplanner.solvers.run import Run
+from evplanner.solvers.subruns import Probe
+from tests.support import questioning_study, tight_study
+
+RULES = ("stations", "level 2", "level 3", "mixes", "fixing", "pieces", "pieces under totals", "row generation")
+
+
+def forced_search(acted, rng, problem, run):
+    from evplanner.solvers.auto.bound import branching, pieces, totals_tree
+    from evplanner.solvers.auto.bound.regions import ward_regions
+    from evplanner.solvers.auto.bound.root import Root
+    from evplanner.solvers.auto.bound.study_tree import StudyTree
+    from evplanner.solvers.auto.shared import SharedState
+
+    class Forced(StudyTree):
+        def promising(self, domain, x, on_chargers=True):
+            """Near the root each kind of split comes in turn, whether or not it has a fraction."""
+            threshold, fraction, allowed = self.branching._splits(domain, x, on_chargers)
+            kind = self.visits % 4
+            if self.visits > 8 or not allowed[kind].any():
+                return super().promising(domain, x, on_chargers)
+            acted.add(RULES[kind])
+            region = int(rng.choice(np.flatnonzero(allowed[kind])))
+            return [branching.Split(kind, region, int(threshold[kind, region]), float(fraction[kind, region]))]
+
+        def splits(self, node, x):
+            if (node.domain.last - node.domain.first).sum() < (self.whole.last - self.whole.first).sum():
+                acted.add("fixing")
+            return super().splits(node, x)
+
+    if not problem.usable.any():
+        return route._solve(problem, run)
+    if covering.must_reach_all(problem, run):
+        acted.add("row generation")
+        covering.reach_all(problem, run, run.should_stop)
+    shared = SharedState(run)
+    root, regions = Root(shared), ward_regions(problem.site_xy, problem.usable)
+    # A root that stops early leaves work to the rest, and every rule must hold at any multipliers.
+    root.climb(passes=rng.choice([1, 50]))
+    with mock.patch.multiple(pieces, _FIRST_SIZE=1.2, _GROWTH=1.8, _FIRST_VISITS=3, _WORTH_GOING_ON=0.2):
+        totals = totals_tree.TotalsTree(root, regions)
+        whole = totals._whole
+        for _ in range(12):
+            if shared.halted or not totals.grow():
+                break
+    acted.update(["pieces"] * (len(whole._pieces) > 1))
+    acted.update(["pieces under totals"] * any(len(leaf._pieces) > 1 for leaf in totals._leaves))
+    tree = Forced(root, regions)
+    tree.whole = tree.bounder.whole_domain()
+    while not shared.halted and tree.grow():
+        pass
+    return None
+
+
+def rules_that_acted(seed):
+    """Solve one study both ways, and fail unless they agree."""
+    warm_up()
+    make = questioning_study if seed % 3 else tight_study
+    study, acted = make(seed, points=7 + seed % 3, sites=5 + seed % 4), set()
+    study = study.with_settings({"stations": "any"} if seed % 5 < 2 else {})
+    solver = partial(route.restated, partial(forced_search, acted, np.random.default_rng(seed)))
+    with mock.patch.object(pursuit, "_break_ties"):
+        best = solve_study(study, Request("milp"))
+        run = Run(compile_problem(study))
+        if plainly_infeasible(run.problem):
+            run.raise_bound(math.inf)
+        elif best.plan and run.problem.goal in ("travel", "coverage"):
+            probe = Probe(run, run.problem, lambda solution: solution, math.inf, math.ceil(1.03 * best.objective + 1))
+            solver(run.problem, probe)
+            run.raise_bound(probe.bound)
+        else:
+            pursuit.pursue(run.problem, run, solver)
+    result = run.result("auto", None)
+    assert (result.status, result.notes) == (best.status, ()), seed
+    assert best.plan is None or math.isclose(result.objective, best.objective, rel_tol=1e-6), seed
+    return acted | {best.status}
+
+
+if __name__ == "__main__":
+    print(Counter(rule for seed in range(*map(int, sys.argv[1:])) for rule in rules_that_acted(seed)))
