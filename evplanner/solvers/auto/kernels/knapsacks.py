@@ -7,6 +7,8 @@ from evplanner.solvers.auto.kernels.relaxation import Domain, Relaxation
 
 _KNAPSACK_NODES = 200
 """A 0-1 knapsack that needs more is tabulated or, if too large for that, gives way to its fractional bound."""
+_MOST_SELECTED = 24
+"""Where a site has room for fewer items than this, picking them out is quicker than sorting all."""
 
 
 @part
@@ -71,6 +73,26 @@ def _pack_whole(instance: Instance, relax: Relaxation, site: int, room: int) -> 
 
 
 @part
+def _keep_best(instance: Instance, relax: Relaxation, site: int, room: int) -> None:
+    """Sort only those of a site's items that its room can take, and drop the others."""
+    items, first = relax.items, instance.slot[site]
+    end, held = first, 0
+    for at in range(first, first + relax.sites[site].count):
+        key, point = items[at].key, items[at].id
+        if held > room and key <= items[end - 1].key:
+            continue
+        place = end
+        while place > first and items[place - 1].key < key:
+            items[place] = items[place - 1]
+            place -= 1
+        items[place].key, items[place].id = key, point
+        end, held = end + 1, held + instance.vehicles[point]
+        while held - instance.vehicles[items[end - 1].id] > room:
+            end, held = end - 1, held - instance.vehicles[items[end - 1].id]
+    relax.sites[site].count = end - first
+
+
+@part
 def fill_sites(instance: Instance, relax: Relaxation, domain: Domain, multipliers: Floats) -> None:
     """Set the `gain` of every mix in the domain."""
     sites, items = relax.sites, relax.items
@@ -92,7 +114,11 @@ def fill_sites(instance: Instance, relax: Relaxation, domain: Domain, multiplier
         wanting = 0
         for item in range(at, end):
             wanting += instance.vehicles[items[item].id]
-        if wanting > instance.mix_capacity[domain.first[site]]:
+        most = instance.mix_capacity[domain.last[site]]
+        if not relax.single_sourcing and 2 * most < wanting and most * (end - at) < _MOST_SELECTED * wanting:
+            _keep_best(instance, relax, site, most)
+            end = at + sites[site].count
+        elif wanting > instance.mix_capacity[domain.first[site]]:
             sort_falling(items, at, sites[site].count, relax.spare, relax.buckets)
         gained, filled = 0.0, 0
         for mix in range(domain.first[site], domain.last[site] + 1):
