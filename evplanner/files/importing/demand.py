@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
-from evplanner.files.importing.columns import concepts
 from evplanner.files.importing.columns.cells import Unclaimed
 from evplanner.files.importing.columns.census import could_count, names_people
 from evplanner.files.importing.columns.guess import guess_columns
 from evplanner.files.importing.columns.meanings import COUNTS
+from evplanner.files.importing.columns.series import label_of_totals, latest_period
 from evplanner.files.importing.findings import Findings, some
 from evplanner.files.importing.options import Assumptions
 from evplanner.files.importing.rows import Rows
@@ -70,7 +70,7 @@ def _counts(rows: Rows, counted: str) -> Floats:
     for index in np.flatnonzero(np.isnan(counts)).tolist():
         fault = f"is '{texts[index][:40]}', not a number of 0 or more" if texts[index] else "is blank"
         rows.drop([index], f"'{header}' {fault}")
-    _review_totals(rows, counts)
+    _drop_totals(rows, counts, counted)
     if counted == "vehicles":
         findings.notes.append(f"{rows.file}: '{header}' is read as the vehicles that charge each day.")
     if counted in sheet.options.columns:
@@ -86,24 +86,32 @@ def _counts(rows: Rows, counted: str) -> Floats:
     return counts
 
 
-def _review_totals(rows: Rows, counts: Floats) -> None:
+def _drop_totals(rows: Rows, counts: Floats, counted: str) -> None:
     """A census may hold its own total, or a row for each year or group, and adding those counts people twice."""
     kept = rows.kept
     largest = int(kept[counts[kept].argmax()])
     if np.count_nonzero(counts[kept]) > 5 and counts[largest] > 100 and 2 * counts[largest] == counts[kept].sum():
         rows.drop([largest], "its count is the sum of all the other rows")
-    kept = rows.kept
-    _, which, sizes = np.unique(rows.xy[kept], axis=0, return_inverse=True, return_counts=True)
-    if len(repeated := kept[sizes[which] > 1].tolist()) > len(kept) / 2:
-        labels = [
-            header
-            for header, cells in rows.unused().items()
-            if 1 < len(set(cells)) <= 4 * sizes.max()
-            and (concepts.NO_AMOUNT(header) or any(map(concepts.WHOLE, cells)))
-        ]
-        apart = f" They differ in {some(labels)}." if labels else ""
-        advice = "If they are years, or totals beside their parts, keep one row for each place."
-        rows.warn(repeated, f"several rows share a position, and all are counted.{apart} {advice}")
+    place = np.unique(np.nan_to_num(rows.xy), axis=0, return_inverse=True)[1]
+
+    def repeated() -> list[int]:
+        kept = rows.kept
+        found = kept[np.bincount(place[kept])[place[kept]] > 1].tolist()
+        return found if len(found) > len(kept) / 2 else []
+
+    for header in rows.unused() if repeated() and counted != "vehicles" else ():
+        kept, texts = rows.kept, rows.sheet.table.columns[header]
+        labels = [texts[index] for index in kept.tolist()]
+        latest = latest_period(labels, place[kept])
+        if label := latest or label_of_totals(labels, place[kept], counts[kept]):
+            why = "the latest" if latest else "the sum of the others"
+            rows.drop([index for index in kept.tolist() if texts[index] != label], f"'{header}' is not '{label[:40]}'")
+            rows.findings.warnings.append(
+                f"{rows.file} has several rows for a place. Only those in which '{header}' is '{label[:40]}', {why}, "
+                "are counted."
+            )
+    advice = "If they are years, or totals beside their parts, keep one row for each place."
+    rows.warn(repeated(), f"several rows share a position, and all are counted. {advice}")
 
 
 def _people(rows: Rows, kept: Ints) -> dict[str, tuple[str, ...]]:

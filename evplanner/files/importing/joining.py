@@ -29,13 +29,15 @@ def _key(text: str) -> str:
 
 
 def _keys_of(sheet: Sheet) -> dict[str, Sequence[str]]:
-    """The columns that could be a key: the one chosen, or those that tell most rows apart."""
+    """The columns that could be a key: the one chosen, or those that tell the areas apart."""
     if "key" in sheet.columns:
         return {sheet.columns["key"]: sheet.texts("key")}
     used = {header for meaning, header in sheet.columns.items() if meaning not in ("id", "name", "district")}
     headers = dict.fromkeys((sheet.columns.get("id", ""), *sheet.table.columns))
     columns = {header: cells_under(sheet.table, header) for header in headers if header and header not in used}
-    return {header: cells for header, cells in columns.items() if len(set(cells)) > len(cells) / 2}
+    # A census may have many rows for an area, but each area has one shape, or a few.
+    least = min(len(sheet.table) - 1, 2) if sheet.kind == "demand" else len(sheet.table) / 2
+    return {header: cells for header, cells in columns.items() if len(set(cells)) > least}
 
 
 def _best_keys(table: Sheet, shapes: Sheet) -> tuple[str, str]:
@@ -50,7 +52,7 @@ def _best_keys(table: Sheet, shapes: Sheet) -> tuple[str, str]:
             numbering = squashed(own) in ("objectid", "fid", "column1", "index")
             chosen = "key" in table.columns or "key" in shapes.columns
             if shared and (chosen or not (by_chance or numbering)):
-                merits[own, other] = len(shared) / min(len(keys), len(known))
+                merits[own, other] = len(shared) / min(len(keys), len(known)) + min(len(shared), 100) / 1000
     best = max(merits, key=merits.__getitem__, default=None)
     if best is None or (merits[best] < 0.5 and not ("key" in table.columns and "key" in shapes.columns)):
         cause = f"no column was found whose values are those of a column of {shapes.table.file}. Choose the two keys."
@@ -82,7 +84,7 @@ def _joined(sheet: Sheet, shapes: Sheet, findings: Findings) -> Sheet:
         findings.warnings.append(f"{other.file}: these shapes have no row in {table.file}, and so no demand: {named}.")
     columns = {header: [cells[index] for index in found] for header, cells in table.columns.items()}
     columns |= {header: [other.columns[header][at] for at in found.values()] for header in where.values()}
-    meanings = {"id": own} | {m: header for m, header in sheet.columns.items() if m not in WHERE} | where
+    meanings = {m: header for m, header in sheet.columns.items() if m not in WHERE} | where | {"id": own}
     joined = replace(table, columns=columns, rows=[table.rows[index] for index in found])
     options = replace(sheet.options, crs=shapes.options.crs, swap=shapes.options.swap or sheet.options.swap)
     return Sheet(sheet.kind, replace(sheet.source, table=joined, crs=shapes.source.crs, shapes=None), meanings, options)

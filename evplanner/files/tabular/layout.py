@@ -93,14 +93,21 @@ def header_of(top: Sequence[Sequence[str]]) -> tuple[int, list[str]]:
     filled = [sum(map(bool, cells)) for cells in top]
     wide = next(at for at, count in enumerate(filled) if count > 0.6 * max(filled))
     at = usual.index(max(usual)) if any(usual[: wide + 3]) else wide
+    # Values such as `Count` and `Persons` are usual names too, but they come again in the rows below.
+    below = top[at + 1] if at + 1 < len(top) else ()
+    if at > wide and sum(is_usual(cell) and cell == lower for cell, lower in zip(top[at], below, strict=False)) > 1:
+        return wide, _names(top[wide], ())
     if usual[at + 1 : at + 2] > [0] and not any(cell[:1].isdigit() for cell in top[at + 1]):
         at += 1
     # In a header of two rows, a name that spans both stands in the upper one.
-    above = top[at - 1] if at and usual[at - 1] else ()
-    names = [" ".join((name or upper).split()) for name, upper in zip_longest(top[at], above, fillvalue="")]
+    return at, _names(top[at], top[at - 1] if at and usual[at - 1] else ())
+
+
+def _names(cells: Sequence[str], above: Sequence[str]) -> list[str]:
+    names = [" ".join((name or upper).split()) for name, upper in zip_longest(cells, above, fillvalue="")]
     while not names[-1]:
         names.pop()
-    return at, names
+    return names
 
 
 def repeated(name: str, column: int) -> str:

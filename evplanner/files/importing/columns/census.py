@@ -17,7 +17,7 @@ _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)|(?<=\D)\d\d$")
 
 def names_people(header: str) -> bool:
     """Whether a header says that it counts people, and not a rate or one group of them."""
-    if rank(header, "population") is not None and whole_rank(header, "population") is not None:
+    if whole_rank(header, "population") is not None or concepts.EVERYBODY.are_all_of(header):
         return True
     spoilt = concepts.RATE(header) or concepts.PART_OF_PEOPLE(header) or "%" in header or "id" in words(header)
     return not spoilt and (rank(header, "population") is not None or concepts.PEOPLE.nearly(header))

@@ -72,11 +72,12 @@ HOUSEHOLDS = Terms("""household*, *haushalt*, huishouden*, hushåll, husholdning
     llars, gospodarstw*, domácnost*, домохозяйств*, 가구, 세대, 世帯, 户数, 戶數""")
 VALUE = Terms("value, obs value, val, valor, valeur, wert, all, t, count, anzahl, aantal, antal, dn, z")
 
+EVERYBODY = Terms("all ages, all persons, all people, all residents, all usual residents, both sexes")
 PART_OF_PEOPLE = Terms("""*male*, men, women, *männ*, *frauen, weiblich, hombres, mujeres, homes, dones, homens,
     mulheres, maschi*, femmin*, hommes, femmes, mannen, vrouwen, miehet, naiset, age*, under, over, alter, edad,
     foreign*, ausländ*, extranj*, stranieri, 남, 여자, 男, 女""")
 RATE = Terms("""*dens*, *dicht*, percent*, pct, perc, porc*, share, *anteil*, rate, ratio, per, pro, avg, average,
-    mean, median, index, change, growth, moe, margin, error, rank, 밀도, 密度""")
+    mean, median, index, change, growth, margin, error, rank, 밀도, 密度""")
 NO_AMOUNT = Terms("""year, jahr, año, année, anno, jaar, month, date, datum, fecha, time, hour*, *phone*, tel, zip,
     *postal*, postcode, plz, house*, haus*, huis*, street, civico, floor, area, fläche, superficie, aland, awater,
     length, height, *höhe, price*, *preis*, prix, precio, prezzo, cost*, fee, tarif*, kwh, volt*, amp, amps, amperage,

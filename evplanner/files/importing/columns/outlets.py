@@ -54,7 +54,7 @@ _TYPE = r"(?:type?|tipo|tipus|tip|tyyppi|тип|τυπου|(?<![a-z])t)[ -]?"
 _LEVEL = r"(?:level|niveau|nivel|livello|lvl|(?<![a-z])[ln])[ -]?"
 _END = r"(?![\d]|[.,]\d| ?kw)"
 _AMOUNT = r"\d+(?:[.,]\d+)?"
-_NOUN = "conn|conec|plug|socket|port|outlet|point|punt|pont|prise|pres[ae]|toma|ladep|steck|laadp|charg|carg|born|stall"
+_NOUN = "conn|conec|plug|socket|port|outlet|point|punt|pont|prise|pres[ae]|toma|ladep|steck|laadp|charg|car|born|stall"
 _ELECTRIC = rf"iec ?\d{{5}}(?:-\d)?|(?:\d ?[x×*] ?)?{_AMOUNT} ?{_word('v|a|amps?|volts?|h|min')}|24 ?/ ?7"
 _POWER = rf"(?:> ?)?(?:{_AMOUNT} ?(?:kw)? ?(?:-|–|to|a|bis) ?)?{_AMOUNT} ?(?:k ?w(?!h)|kva|квт|千瓦|w(?![a-z]))"
 # A CCS plug is a Type 1 or Type 2 with two more pins, and is often named with it.
@@ -89,6 +89,7 @@ _TOKENS: tuple[tuple[str, str, str], ...] = (
     ("plug", "type2", rf"{_TYPE}2{_END}|menn?ekk?es"),
     ("plug", "type1", rf"{_TYPE}1{_END}|j[ -]?1772|yazaki"),
     ("plug", "type3", rf"{_TYPE}3[ac]?{_END}|scame"),
+    ("speed", "trickle", r"nema ?5[ -]?(?:15|20)"),
     ("plug", "domestic", f"{_DOMESTIC}|{_word('cee|e ?/? ?f')}"),
     ("plug", "tesla", "tesla"),
     ("speed", "trickle", rf"{_LEVEL}1{_END}"),
@@ -157,4 +158,6 @@ def outlets_in(text: str, bare_kw: bool = False) -> tuple[Outlet, ...]:
             outlets[-1] = outlets[-1].filled_from(phrase)
         else:
             outlets.append(phrase)
-    return tuple(outlet for outlet in outlets if outlet.kw or outlet.level or outlet.plug)
+    described = tuple(outlet for outlet in outlets if outlet.kw or outlet.level or outlet.plug)
+    # `One post for 2 cars` gives no more than a number.
+    return described or tuple(sorted(outlet for outlet in outlets if outlet.number)[-1:])

@@ -138,7 +138,7 @@ def power_merit(header: str, cells: list[str]) -> float:
     worded = share(cells, lambda cell: len(cell) < 24 and any(outlet.kw for outlet in outlets_in(cell)))
     if concepts.POWER.nearly(header) or rank(header, "power_kw") is not None:
         reviews = "rating" in words(header) and len(values) and values.max() <= 5
-        has_digits = share(cells, lambda cell: cell[:1].isdigit() or any(outlet.kw for outlet in outlets_in(cell)))
+        has_digits = share(cells, lambda cell: any(outlet.kw for outlet in outlets_in(cell, True)))
         if reviews or not has_digits or (concepts.KIND(header) and not worded and usual < 0.5):
             return 0
         lesser = concepts.WHOLE(header) + ("min" in words(header))
@@ -202,7 +202,10 @@ def level_in(header: str, text: str) -> tuple[Outlet, ...]:
 def outlet_named(header: str) -> Outlet | None:
     """The sort of outlet that a header such as `DC fast count` or `nb_22kW` is about."""
     outlets = outlets_in(header) or tuple(one for one in outlets_in(" ".join(words(header))) if not one.kw)
-    if not outlets or len({outlet.level for outlet in outlets} - {0}) > 1:
+    if (
+        not any(outlet.kw or outlet.level or outlet.plug for outlet in outlets)
+        or len({outlet.level for outlet in outlets} - {0}) > 1
+    ):
         return None
     return outlets[0].filled_from(outlets[-1])._replace(number=0)
 

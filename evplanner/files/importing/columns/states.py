@@ -13,9 +13,9 @@ _NOT = Terms("not, no, non, nicht, kein*, niet, não, ikke, inte, ej, ei, nie, p
 _BLANK = frozenset({"", "na", "nan", "null", "none", "nil", "nd", "ka"})
 
 PRIVATE = Terms("""privat*, privé*, privad*, prywatn*, soukrom*, yksityi*, özel, restricted, restrict, restring*,
-    restrito, riservat*, réservé*, reservad*, reservat, staff, employee*, residents, fleet, tenants, intern, internal,
-    company, mitarbeiter*, nichtöffentlich*, nonpublic, besloten, частн*, приватн*, ιδιωτικ*, 비공개, 비개방, 외부인,
-    입주민, 专用, 專用, 私人, 内部""")
+    restrito, riservat*, réservé*, reservad*, reservat, staff, employee*, residents, fleet, tenants, multi family,
+    multifamily, apartment*, condo*, workplace, intern, internal, company, mitarbeiter*, nichtöffentlich*, nonpublic,
+    besloten, частн*, приватн*, ιδιωτικ*, 비공개, 비개방, 외부인, 입주민, 专用, 專用, 私人, 内部""")
 PUBLIC = Terms("""public*, publi, pubblic*, publiek*, publik*, publiq*, openbaar, openbare, *öffentlich*, offentlig*,
     julkinen, veřejn*, verejn*, javn*, nyilvános, ogólnodostępn*, halka açık, общедоступн*, публичн*, δημόσι*, 공개,
     개방, 公共, 公用, 公开, 對外, 对外, 一般""")

@@ -28,12 +28,12 @@ def read_chargers(rows: Rows, options: ImportOptions) -> Sites:
     level2_max_kw = options.assumptions.level2_max_kw
     rows.drop_repeats(may_be_plugs="chargers" not in rows.sheet.columns)
     # A station's total includes the charge points that are about to be left out.
-    numbers = numbers_of(rows, stations_of(rows))
+    numbers, per_station = numbers_of(rows, stations_of(rows))
     sift(rows, options)
     station = stations_of(rows)
     listings = list_outlets(rows, numbers, level2_max_kw)
     _keep_usable(rows, listings, numbers, options)
-    counts = _counts(rows, station, listings, numbers, level2_max_kw)
+    counts = _counts(rows, station, listings, numbers, per_station, level2_max_kw)
     kept = rows.kept
     unrated = _say_assumptions(rows, listings, level2_max_kw)
     uncounted = [index for index in kept.tolist() if numbers[index] is None and _is_bare(listings[index])]
@@ -81,7 +81,12 @@ def _keep_usable(rows: Rows, listings: list[Listing], numbers: list[int | None],
 
 
 def _counts(
-    rows: Rows, station: Ints, listings: Sequence[Listing], numbers: Sequence[int | None], level2_max_kw: float
+    rows: Rows,
+    station: Ints,
+    listings: Sequence[Listing],
+    numbers: Sequence[int | None],
+    per_station: bool,
+    level2_max_kw: float,
 ) -> Ints:
     """The Level 2 and Level 3 chargers of each row. Rows that share chargers have them all on their first."""
     header, evses = rows.sheet.columns.get("chargers", ""), names_evses(rows)
@@ -97,16 +102,18 @@ def _counts(
 
     counts = np.zeros((len(station), 2), dtype=np.int64)
     doubts: dict[str, list[int]] = defaultdict(list)
-    for (_, point), members in _sharing(rows, station, listings, numbers).items():
+    for (_, point), members in _sharing(rows, station, listings, numbers, per_station).items():
         if len(members) == 1 and not (point and evses and _names_plugs_only(listings[members[0]], numbers[members[0]])):
             found = count(listings[members[0]], numbers[members[0]])
         else:
             outlets = [
-                outlet._replace(number=outlet.number or numbers[index] or 1)
+                outlet._replace(number=outlet.number or (0 if per_station else numbers[index]) or 1)
                 for index in members
                 for outlet in listings[index].outlets or (Outlet(),)
             ]
-            if point and evses:
+            if per_station and not point and numbers[members[0]]:
+                found = count(Listing(tuple(outlets), "cells"), numbers[members[0]])
+            elif point and evses:
                 fast = any(counting.is_fast(outlet, level2_max_kw) for outlet in outlets)
                 found = Count(int(not fast), int(fast), "shared" if len(members) > 1 else "")
             else:
@@ -123,7 +130,7 @@ def _names_plugs_only(listing: Listing, number: int | None) -> bool:
 
 
 def _sharing(
-    rows: Rows, station: Ints, listings: Sequence[Listing], numbers: Sequence[int | None]
+    rows: Rows, station: Ints, listings: Sequence[Listing], numbers: Sequence[int | None], per_station: bool
 ) -> dict[tuple[int, str], list[int]]:
     """The rows whose plugs may share chargers: those of one charge point, or a station's in a register of plugs."""
     kept, ids, header = rows.kept.tolist(), point_ids(rows), rows.sheet.columns.get("chargers", "")
@@ -133,7 +140,9 @@ def _sharing(
     groups = defaultdict(list)
     for index in kept:
         outlets, source = listings[index]
-        if ids[index] and source == "cells" and numbers[index] in (None, 1):
+        if per_station and source == "cells":
+            groups[int(station[index]), ""].append(index)
+        elif ids[index] and source == "cells" and numbers[index] in (None, 1):
             groups[int(station[index]), ids[index]].append(index)
         elif row_a_plug and not ids[index] and outlets and outlets[0].plug and not outlets[0].is_point:
             groups[int(station[index]), ""].append(index)

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 
 import numpy as np
 
@@ -49,35 +48,30 @@ def _has_stars(text: str) -> bool:
     return "*E" in text
 
 
-def numbers_of(rows: Rows, station: Ints) -> list[int | None]:
-    """How many chargers each row says that it has. A register with a row a point repeats its station's total."""
+def numbers_of(rows: Rows, station: Ints) -> tuple[list[int | None], bool]:
+    """How many chargers each row says that it has, and whether that is one total for all the rows of its station."""
     number, kept = rows.optional("chargers", whole=True), rows.kept
     header, listed = rows.sheet.columns.get("chargers"), np.bincount(station[kept], minlength=len(station))[station]
     if header and _repeats_totals(rows, station, number):
         rows.findings.notes.append(f"{rows.file}: each row is one charge point.")
         short = np.unique(station[kept][number[kept] > listed[kept]]).tolist()
         rows.warn(short, f"'{header}' says more charge points than the station has rows. Only the rows are counted.")
-        return [1] * len(station)
-    if header and _follows_the_station(rows, station, number):
-        shared, seen = kept[(listed[kept] > 1) & (number[kept] > 1)].tolist(), Counter[int]()
-        rows.warn(
-            shared, f"'{header}' is the same in all rows of a station, and is taken once, as the station's total."
-        )
-        for index in shared:
-            each, spare = divmod(number[index], listed[index])
-            number[index] = each + (seen[station[index]] < spare) if each else np.nan
-            seen[station[index]] += 1
-    return [None if math.isnan(value) else int(value) for value in number.tolist()]
+        return [1] * len(station), False
+    per_station = bool(header) and _follows_the_station(rows, station, number)
+    if per_station:
+        shared = kept[(listed[kept] > 1) & (number[kept] > 1)].tolist()
+        rows.warn(shared, f"'{header}' is the same in all rows of a station, and is taken once, as its total.")
+    return [None if math.isnan(value) else int(value) for value in number.tolist()], per_station
 
 
 def _follows_the_station(rows: Rows, station: Ints, number: Floats) -> bool:
     """Whether counts that are too large and too varied for single posts never differ within a station."""
     kept = rows.kept
-    later = kept[station[kept] != kept]
+    later = kept[(station[kept] != kept) & (number[kept] > 0) & (number[station[kept]] > 0)]
     totals = number[np.unique(station[later])]
-    if len(totals) < 4 or len(later) < len(kept) / 4 or numbered_groups(rows.sheet.table):
+    if len(totals) < 4 or len(later) < (number[kept] > 0).sum() / 5 or numbered_groups(rows.sheet.table):
         return False
-    varied = (totals > 2).mean() >= 0.25 and len(set(totals.tolist())) > 2
+    varied = (totals > 2).mean() >= 0.25 and len(set(totals.tolist())) > 1
     return bool(varied and (number[later] == number[station[later]]).mean() > 0.97)
 
 

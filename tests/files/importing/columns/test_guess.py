@@ -32,9 +32,18 @@ def test_a_withheld_count_is_named_and_can_be_given():
     assert imported(demand=table, corrections={"values": {"population": {"<5": "3"}}}).findings.totals["People"] == 906
 
 
-def test_a_census_with_a_row_for_each_year_is_questioned():
-    rows = "".join(f"{at},48.{at},9,{year},100\n" for at in (1, 2) for year in (2020, 2021))
-    assert "They differ in year" in warnings_of(imported(demand=f"id,lat,lon,year,population\n{rows}"))
+@pytest.mark.parametrize(
+    ("rows", "people", "told"),
+    [
+        (["2020,100", "2021,110"], 220, "'2021', the latest"),
+        (["A,100", "F,52", "M,48"], 200, "'A', the sum of the others"),
+        (["F,52", "M,48"], 200, "all are counted"),
+    ],
+)
+def test_a_census_with_several_rows_for_a_place(rows, people, told):
+    body = "".join(f"48.{at},9,{row}\n" for at in (1, 2) for row in rows)
+    result = imported(demand=f"lat,lon,series,population\n{body}")
+    assert (result.findings.totals["People"], told in warnings_of(result)) == (people, True)
 
 
 @pytest.mark.parametrize("headers", ["Lattitude,Longtitude", "enlem,boylam", "纬度,经度", "a,b"])
