@@ -148,4 +148,4 @@ def test_a_solver_that_is_slow_to_stop_does_not_hold_up_the_answer_to_ctrl_c(mon
     told = queue.SimpleQueue()
     monkeypatch.setattr(solve_command.common, "say", told.put)
     monkeypatch.setattr(solve_command, "solve_study", lambda *_, **__: told.get(timeout=60))
-    assert "Press Ctrl-C again" in solve_command._solve_aside(None, None, stop=lambda: True)
+    assert "Press Ctrl-C again" in solve_command._solve_aside(None, None, stop=lambda: True, update=print)
