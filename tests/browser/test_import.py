@@ -53,3 +53,27 @@ def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, tmp_p
     expect(status(page)).to_contain_text(SOLVED)
     expect(figure(page, "New stations")).to_have_text("2")
     expect(page.get_by_text("Roads © OpenStreetMap contributors")).to_be_visible()
+
+
+def test_an_awkward_register_is_explained_and_a_regions_census_joined_and_cut(server, open_page):
+    def add(kind, text):
+        file = {"name": f"{kind}.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        page.locator(f".st-key-import-{kind} input[type=file]").set_input_files(file)
+
+    page = open_page(f"{server.url}/data")
+    choose_source(page, "Import")
+    add("existing", "lat,lon,aantal laadpunten,charger type\n40.30,21.78,2,AC\n40.31,21.79,4,*Turbo*\n")
+    expect(figure(page, "Level 2 chargers")).to_have_text("6")
+    settle(page)
+    choose(page, "under 'charger type', 1 row", "Level 3")
+    expect(figure(page, "Level 3 chargers")).to_have_text("4")
+    expect(page.get_by_text("'*Turbo*' means Level 3")).to_be_visible()
+    press(page, "Ask again")
+    expect(figure(page, "Level 3 chargers")).to_have_text("0")
+
+    add("demand", "code,population\n" + "".join(f"W{at},700\n" for at in range(5)))
+    add("shapes", "ward,lat,lon\n" + "".join(f"W{at},{40.305 + at / 2},21.785\n" for at in range(5)))
+    expect(page.get_by_text("demand.csv reaches far beyond existing.csv")).to_be_visible()
+    settle(page)
+    page.get_by_text("Keep only the shared area").click()
+    expect(figure(page, "People")).to_have_text("700")

@@ -84,3 +84,18 @@ def test_a_place_is_looked_up_and_its_population_used():
 def test_bad_arguments(arguments, message):
     with pytest.raises(InputError, match=message):
         run(arguments)
+
+
+def test_a_value_is_explained_and_a_census_joined_by_flags_and_by_keywords(tmp_path):
+    (tmp_path / "census.csv").write_text("area,population\nNorth,700\nSouth,<=5\n")
+    (tmp_path / "areas.csv").write_text("name,lat,lon\nNorth,40.32,21.79\nSouth,40.30,21.79\n")
+    tables = {"demand": "census.csv", "shapes": "areas.csv", "existing": "chargers.csv"}
+    flags = " ".join(f"--{kind} {file}" for kind, file in tables.items())
+    told = run(f"{flags} --means demand.population:<=5=3")
+    assert "Existing stations: 1. Level 2 chargers: 0. Level 3 chargers: 1. People: 703." in told
+    with pytest.warns(UserWarning, match="no candidate sites"):
+        study = evplanner.import_study(**tables, means={"demand.population:<=5": 3}, shared_area=True)
+    assert study.demand.extra["population"] == ("700", "3")
+    for wrong, message in (("--means Paused=closed", "must name a table"), ("--speed 0", "speed must be more than 0")):
+        with pytest.raises(InputError, match=message):
+            run(f"{flags} {wrong}")

@@ -170,7 +170,8 @@ def _plugs_merit(header: str, cells: list[str]) -> float:
         for field in ("plug", "kw", "number")
     )
     found = max(plugs, powers, np.mean(nested))
-    return float(plugs + 2 * powers + counts + np.mean(nested)) if found >= (0.2 if _describes(header) else 0.5) else 0
+    least = 0.01 if concepts.PLUG(header) else 0.2 if _describes(header) else 0.5
+    return float(plugs + 2 * powers + counts + np.mean(nested)) if found >= least else 0
 
 
 def level_merit(header: str, cells: list[str]) -> float:

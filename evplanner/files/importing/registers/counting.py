@@ -19,6 +19,8 @@ class Count(NamedTuple):
 
 DOUBTS = {
     "shared": "plugs of different kinds, such as CCS and CHAdeMO, are taken to share a charger, which counts once.",
+    "stated": "the stated number of charge points is used, though CCS and CHAdeMO plugs may share one charger.",
+    "several": "several powers or currents are given and no number, which is taken as one charger, at the highest.",
     "split": "there are slow and fast plugs, but it is not said how many of each. Check their levels.",
     "disagree": "the number of chargers disagrees with the plugs that are listed, and the number is used.",
     "total": "the power is too high for one AC charger, and is taken as the sum of them all.",
@@ -72,10 +74,13 @@ def count_row(
     listed, units = tally(outlets, level2_max_kw), on_units(outlets, level2_max_kw, one_unit)
     size, itemised = listed.level2 + listed.level3, any(outlet.number for outlet in outlets)
     mixed = bool(listed.level2 and listed.level3)
+    varied = len(set(outlets)) == len(outlets) > 1
+    if number is None and varied and not (itemised or one_unit or any(outlet.plug for outlet in outlets)):
+        return Count(int(not listed.level3), int(bool(listed.level3)), "several")
     if number is None or all(outlet.is_point for outlet in outlets) or (number == size and of_plugs):
         return units
     if number == size:
-        return listed
+        return listed._replace(doubt="stated" * (units.level3 < listed.level3))
     if len(outlets) == 1 and _is_sum(outlets[0], number, level2_max_kw):
         return Count(number, 0, "total")
     if number < size:

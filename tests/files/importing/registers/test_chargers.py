@@ -32,6 +32,8 @@ def installed(result):
         ("plug1,kw1,plug2,kw2\nGB/T,60,CCS,60\nType 2,7,Type 2,7", [(0, 1), (2, 0)]),
         ("details\nType 2 22kW (x2)\n1 post for 2 cars", [(2, 0), (2, 0)]),
         ("ports,Port 1 plug,Port 2 plug\n2,J1772,J1772\n2,NEMA 5-20R,J1772", [(2, 0), (1, 0)]),
+        ("power\nDC 120kW/60kW\n22 kW; 22 kW", [(0, 1), (2, 0)]),
+        ("connector type\n" + "unknown\n" * 9 + "ccs2", [(1, 0)] * 9 + [(0, 1)]),
         ("name,operator,kW\nRapid City Mall,Tesla,\nDC Plaza,Fastned,", [(1, 0), (1, 0)]),
         ("owner,kW\nPrivate,11\nPublic,11", [(1, 0), (1, 0)]),
         ("aaa,bbb\nPubblico,Attivo\nPrivato,Attivo\nPubblico,Non attivo", [(1, 0)]),
