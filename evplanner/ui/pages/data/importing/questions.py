@@ -37,7 +37,7 @@ def show_questions(draft: Draft, unclear: list[Unclear]) -> None:
         st.markdown("**What do these values mean?**")
         cells = st.columns(2)
         for number, one in enumerate(sorted(unclear, key=lambda one: -one.rows)[:_MOST_SHOWN]):
-            label = plain(f"'{one.value[:60]}' under '{one.header[:40]}', {counted(one.rows, 'row')}")
+            label = plain(f"“{one.value[:60]}” under “{one.header[:40]}” in {counted(one.rows, 'row')}")
             key, write = f"import-means-{hash(one[:4])}", partial(_answer, draft, one)
             if senses := senses_of(one.kind, one.meaning):
                 words = {"": f"Not said: taken as {_worded(one.taken)}" if one.taken else "Not said"}
