@@ -14,6 +14,7 @@ from pathlib import Path
 import evplanner
 from benchmarks import published
 from benchmarks.cities import draw_city
+from benchmarks.tables import header, row
 from evplanner import InputError, Result, Study
 from evplanner.samples.generator import THESIS_CLASSES
 from evplanner.solvers.auto import warm_up
@@ -82,19 +83,9 @@ def _seconds(seconds: float) -> str:
     return f"{seconds:.2f} s" if math.isfinite(seconds) else "never"
 
 
-def _row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def _header(*cells: str) -> None:
-    print()
-    _row(*cells)
-    print("|---" * len(cells) + "|")
-
-
 def thesis(options: argparse.Namespace) -> None:
     """Both in one warm process, so that `milp` does not pay for importing Pyomo."""
-    _header("Class", "`milp`", "`auto`", "Times faster", "Proven and equal")
+    header("Class", "`milp`", "`auto`", "Times faster", "Proven and equal")
     evplanner.solve(evplanner.load("grid-small"), "milp")
     every: list[tuple[Result, Result]] = []
     for name in (*THESIS_CLASSES, "All"):
@@ -105,7 +96,7 @@ def thesis(options: argparse.Namespace) -> None:
             every += runs
         slow, fast = (statistics.geometric_mean(run[side].seconds for run in runs) for side in (0, 1))
         agreed = sum(a.status == b.status == "optimal" and a.objective == b.objective for a, b in runs)
-        _row(name, f"{1e3 * slow:,.0f} ms", f"{1e3 * fast:.1f} ms", f"{slow / fast:.1f}", f"{agreed} of {len(runs)}")
+        row(name, f"{1e3 * slow:,.0f} ms", f"{1e3 * fast:.1f} ms", f"{slow / fast:.1f}", f"{agreed} of {len(runs)}")
 
 
 def _variants(city: Study) -> Iterator[Study]:
@@ -120,44 +111,50 @@ def _variants(city: Study) -> Iterator[Study]:
         yield replace(city.with_settings(changes), name=f"{city.name}, {name}")
 
 
+def city_cases(data: Path, seed: int) -> list[tuple[Study, int, float]]:
+    """Made-up cities, each with its time limit and the gap whose time is measured."""
+    town, city, tight, metro = (
+        evplanner.load(data / "cities" / name) for name in ("town", "city", "city-tight", "metro")
+    )
+    fresh = [draw_city(2000, seed + draw) for draw in range(3)]
+    cases = [(study, 10, 0.005) for study in (town, city, tight, *fresh)]
+    return [*cases, *((study, 30, 0.02) for study in _variants(city)), (metro, 60, 0.01)]
+
+
 def cities(options: argparse.Namespace) -> None:
     """Each study runs to its time limit, or to proof."""
-    town, city, tight, metro = (
-        evplanner.load(options.data / "cities" / name) for name in ("town", "city", "city-tight", "metro")
+    header(
+        "Study", "Limit", "First plan", "Gap", "Reached after", "Objective", "Final gap", "Ended", "Memory", "`milp`"
     )
-    fresh = [draw_city(2000, options.seed + draw) for draw in range(3)]
-    cases = [(study, 10, 0.005) for study in (town, city, tight, *fresh)]
-    cases += [*((study, 30, 0.02) for study in _variants(city)), (metro, 60, 0.01)]
-    _header("Study", "Limit", "First plan", "Target gap", "Met after", "Objective", "Gap", "Ended", "Memory", "`milp`")
-    for study, limit, gap in cases:
+    for study, limit, gap in city_cases(options.data, options.seed):
         run = measure(study, Request("auto", time_limit=limit))
         times = (_seconds(run.reached(math.inf)), f"{gap:.1%}", _seconds(run.proved(gap)))
         end = (f"{run.result.objective:,.2f}", _percent(run.result.gap), _seconds(run.result.seconds))
-        _row(study.name, f"{limit} s", *times, *end, f"{run.peak_mb:,.0f} MB", baseline(study, limit))
+        row(study.name, f"{limit} s", *times, *end, f"{run.peak_mb:,.0f} MB", baseline(study, limit))
 
 
 def published_sets(options: argparse.Namespace) -> None:
     """With --until-best a run is stopped on reaching the published value, which saves the time of the proof."""
     folder = options.data / "published"
-    _header("Instance", "Limit", "Published", "`auto`", "Above", "Found after", "Proven gap", "Ended")
+    header("Instance", "Limit", "Published", "`auto`", "Above", "Found after", "Proven gap", "Ended")
     sets = (published.pmed(folder / "pmed"), published.pmedcap(folder / "pmedcap1.txt"), published.sjc(folder / "sjc"))
     for instances, limit in zip(sets, (60, 30, 60), strict=True):
         for study, best in instances:
             run = measure(study, Request("auto", time_limit=limit), enough=best + 0.01 if options.until_best else -1)
             value = run.result.objective or math.inf
             figures = (f"{best:,.2f}", f"{value:,.2f}", f"{max(value / best - 1, 0):.2%}", _seconds(run.reached(value)))
-            _row(study.name, f"{limit} s", *figures, _percent(run.result.gap), _seconds(run.result.seconds))
+            row(study.name, f"{limit} s", *figures, _percent(run.result.gap), _seconds(run.result.seconds))
 
 
 def stopping(options: argparse.Namespace) -> None:
     """How long a run goes on after Stop, pressed at several moments."""
     moments = (0.1, 0.5, 1.0, 2.0, 5.0)
-    _header("Study", *(f"Stop at {moment:g} s" for moment in moments))
+    header("Study", *(f"Stop at {moment:g} s" for moment in moments))
     studies = [evplanner.load(options.data / "cities" / name) for name in ("city", "metro")]
     for study in (*studies, *(study for study, _ in published.sjc(options.data / "published" / "sjc"))):
         if len(study.demand) > 400:
             late = (measure(study, Request("auto"), moment).result.seconds - moment for moment in moments)
-            _row(study.name, *(_seconds(max(seconds, 0)) for seconds in late))
+            row(study.name, *(_seconds(max(seconds, 0)) for seconds in late))
 
 
 def main() -> None:

@@ -1,7 +1,10 @@
 """Two matrix models of a problem, both tighter than the textbook one.
 
 Both open site j with z[j], keep the spacing with one row for each clique of sites, and number
-their first columns as the sites are numbered.
+their first columns as the sites are numbered. The assignment model is the MILP of docs/auto.md:
+
+    minimise    sum c[ij] y[ij] + sum p[i] u[i]
+    subject to  sum_j y[ij] + u[i] = v[i],  sum_i y[ij] <= sum_k q[jk] x[jk],  y[ij] <= v[i] z[j],  sum f[jk] x[jk] <= B
 """
 
 import math

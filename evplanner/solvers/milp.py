@@ -8,7 +8,7 @@
 
     minimise  sum_p c[p] y[p] + sum_i penalty[i] u[i], or with goal = "cost" what z and x cost
 
-docs/model.md states the constraints in algebra.
+docs/auto.md states the whole model in algebra.
 
 A unit is one vehicle or, under single sourcing (split = false), all the vehicles of a point.
 
