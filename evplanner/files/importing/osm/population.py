@@ -22,6 +22,8 @@ GUESSED = -1
 _SETTLEMENTS = ("city", "town", "village", "hamlet", "isolated_dwelling")
 _PARTS = ("borough", "suburb", "quarter", "neighbourhood")
 """Their people are among those of the town around them. Each is a part of those before it, too."""
+_REGIONS = {2: ("country",), **dict.fromkeys(range(3, 7), ("state", "region", "province", "county", "district"))}
+"""The kinds of point that may speak for a boundary of each level above that of a town."""
 _HEADS_A_KM2 = 1500
 _LEAST_KM = 0.5
 
@@ -33,12 +35,15 @@ class Counted(NamedTuple):
     kind: str
     people: int
     shape: Any
+    level: int
+    """The `admin_level` of a boundary, from 2 for a country; 0 if it has none."""
 
     @classmethod
     def of(cls, tags: osm_tags.Tags, shape: Any) -> "Counted":
         """What these tags say."""
         name = " ".join(tags.get("name", "").split())[:80]
-        return cls(name, tags.get("place", ""), osm_tags.population(tags.get("population", "")) or 0, shape)
+        people, level = osm_tags.population(tags.get("population", "")), osm_tags.count(tags.get("admin_level", ""))
+        return cls(name, tags.get("place", ""), people or 0, shape, level or 0)
 
     @property
     def xy(self) -> Floats:
@@ -96,11 +101,14 @@ def populate(xy: Floats, floor: Floats, counts: Sequence[Counted], covered: Area
 
 
 def _with_people(border: Counted, points: Sequence[Counted]) -> Counted:
-    """A boundary's population is often on the point that bears its name."""
+    """A boundary's population is often on the point that bears its name. A province may bear that of its capital."""
     if border.people or not border.name:
         return border
-    alike = (point.people for point in points if point.name == border.name and border.shape.contains(point.shape))
-    return border._replace(people=max(alike, default=0))
+    kinds = _REGIONS.get(border.level, ("municipality", "island", *_SETTLEMENTS, *_PARTS))
+    alike = (point for point in points if point.name == border.name and point.kind in kinds)
+    return border._replace(
+        people=max((point.people for point in alike if border.shape.contains(point.shape)), default=0)
+    )
 
 
 def _is_whole(shape: Any, homes: Floats, covered: Area | None) -> bool:

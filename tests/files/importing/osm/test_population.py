@@ -43,7 +43,7 @@ def test_places_count_their_own_homes_and_nobody_twice():
 
 def test_the_outer_boundary_gives_the_total_and_the_inner_ones_its_spread():
     osm = houses(-4, -1, 4)
-    border(osm, 0, 4.5, name="Land")
+    border(osm, 0, 4.5, name="Land", admin_level=2)
     osm.node(0, 0.5, place="country", name="Land", population=10_000)
     border(osm, -2.5, 2, name="West", population=1000)
     border(osm, 3, 1.4, name="East", population=4000)
@@ -54,6 +54,15 @@ def test_the_outer_boundary_gives_the_total_and_the_inner_ones_its_spread():
     assert "10,000 in Land" in result.findings.assumptions[0]
     west = box_area(",".join(map(str, (*position(-5, -2), *position(-0.5, 2)))))
     assert "2,000 of the 10,000 in Land" in people(osm, west)[1].findings.assumptions[0]
+
+
+def test_a_province_does_not_take_the_population_of_the_capital_whose_name_it_bears():
+    osm = houses(-8, 0, 8)
+    osm.square(0, 8, 0.1, building="house")
+    border(osm, 0, 9, name="Lyria", admin_level=4)
+    border(osm, 0, 1, name="Lyria", admin_level=8)
+    osm.node(0, 0.5, place="city", name="Lyria", population=700)
+    assert people(osm)[0] == [120, 700, 120, 120]
 
 
 def test_a_region_or_a_city_of_which_the_file_has_a_corner_is_not_used():
