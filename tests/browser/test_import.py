@@ -72,6 +72,8 @@ def test_an_awkward_register_is_explained_and_a_regions_census_joined_and_cut(se
     expect(figure(page, "Level 3 chargers")).to_have_text("0")
 
     add("demand", "code,population\n" + "".join(f"W{at},700\n" for at in range(5)))
+    expect(page.get_by_text("or add the shapes of its areas")).to_be_visible()
+    settle(page)
     add("shapes", "ward,lat,lon\n" + "".join(f"W{at},{40.305 + at / 2},21.785\n" for at in range(5)))
     expect(page.get_by_text("demand.csv reaches far beyond existing.csv")).to_be_visible()
     settle(page)

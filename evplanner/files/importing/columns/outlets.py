@@ -90,7 +90,7 @@ _TOKENS: tuple[tuple[str, str, str], ...] = (
     ("plug", "type1", rf"{_TYPE}1{_END}|j[ -]?1772|yazaki"),
     ("plug", "type3", rf"{_TYPE}3[ac]?{_END}|scame"),
     ("speed", "trickle", r"nema ?5[ -]?(?:15|20)"),
-    ("plug", "domestic", f"{_DOMESTIC}|{_word('cee|e ?/? ?f')}"),
+    ("plug", "domestic", f"{_DOMESTIC}|{_word('cee|wall|mains|e ?/? ?f')}"),
     ("plug", "tesla", "tesla"),
     ("speed", "trickle", rf"{_LEVEL}1{_END}"),
     ("current", "ac", rf"{_LEVEL}2{_END}|wechselstrom|drehstrom|altern(?!ativ)[a-z]*|交流|destination"),

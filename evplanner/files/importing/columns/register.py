@@ -55,13 +55,14 @@ _EVSE_ID = re.compile(r"[A-Z]{2}\*?[A-Z\d]{3}\*?E[A-Z\d*]{2,31}")
 EVSE = Terms("evse*, pdc, ladepunkt*, laadpunt*")
 _PLACE_NAME = Terms("""address*, adres*, street, straße, direcci*, indirizzo, city, town, comment*, note*, remark*,
     observ*, url, link, web*, hours, horaires, pricing, direction*, state, province, country, 주소, 地址""")
+_AMPS = Terms("current, corriente, corrente, courant, stromstärke")
 _CHARGING = Terms("charg*, *charge, carga, recarga, ricarica, càrrega, lade*, laad*, ladd*, 충전, 充電, 充电")
 
 
 def guess_register(free: Unclaimed) -> None:
     """Fill in the meanings that only a register has."""
     if not {"power_kw", "plugs"} & free.columns.keys():
-        free.set_aside |= {header for group in numbered_groups(free.table) for header in group.values()}
+        free.set_aside |= numbered_headers(free.table)
     free.give("station", _station_merit)
     free.give("point", _point_merit)
     _guess_tallies(free)
@@ -105,12 +106,15 @@ def count_merit(header: str, cells: list[str]) -> float:
     if _is_other_number(header) or concepts.POWER(header) or concepts.KIND(header) or concepts.STATUS(header):
         return 0
     counted = concepts.NUMBER(header) or "#" in header
+    # A column that is mostly 0 counts a rare sort of plug, and one of 0 and 1 is a yes or a no.
+    if usual < 3 and ((values > 0).mean() < 0.5 or (set(values) == {0, 1} and not counted)):
+        return 0
     if is_serial(values) and len(values) > 8:
         return 0
     for merit, things in ((8, concepts.POINT), (7, concepts.PLUG), (6, concepts.BAY), (5, concepts.UNIT)):
         if things.nearly(header):
             return merit + counted / 2 + usual / 10 - len(words(header)) / 100
-    if usual or (counted and (_CHARGING(header) or concepts.STATION(header))):
+    if usual or (counted and (_CHARGING(header) or concepts.STATION(header) or states.status_in(header) == "working")):
         return usual or 2
     # Posts mostly have two sockets, so counts of chargers are ones and even numbers.
     typical = ((values % 2 == 0) | (values == 1)).mean() >= 0.85 and np.median(values) in (1, 2, 3, 4)
@@ -133,6 +137,8 @@ def power_merit(header: str, cells: list[str]) -> float:
     values = amounts(cells)
     if concepts.NO_AMOUNT(header) or concepts.RATE(header) or "id" in words(header):
         return by_name(rank(header, "power_kw")) if "kwh" in header.lower() and concepts.POWER(header) else 0
+    if _AMPS(header) and not {"kw", "power"} & set(words(header)):
+        return 0
     in_kw = np.where(values > 2000, values / 1000, values).round(1)
     usual = float(np.isin(in_kw, _USUAL_KW).mean()) if len(values) else 0.0
     worded = share(cells, lambda cell: len(cell) < 24 and any(outlet.kw for outlet in outlets_in(cell)))
@@ -144,7 +150,7 @@ def power_merit(header: str, cells: list[str]) -> float:
         lesser = concepts.WHOLE(header) + ("min" in words(header))
         return 3 + usual + worded + by_name(rank(header, "power_kw")) / 10 - lesser
     telling = len(values) >= 3 and np.isin(in_kw, _TELLING_KW).mean() >= 0.25 and len(set(in_kw)) > 1
-    if concepts.SPEED(header) and not {"current", "corriente", "courant"} & set(words(header)):
+    if concepts.SPEED(header):
         telling = usual > 0.5 and values.max() > 4
     return usual if telling and usual >= 0.7 else worded if worded >= 0.5 else 0
 
@@ -237,20 +243,22 @@ def _guess_tallies(free: Unclaimed) -> None:
     by_level: dict[int, dict[str, Outlet]] = defaultdict(dict)
     for header, outlet in tallies.items():
         level = 2 if british and outlet.speed == "fast" and not outlet.current else outlet.level
-        by_level[(3 if outlet.kw > 22.5 else 2) if outlet.kw else level][header] = outlet
+        by_level[(3 if outlet.kw > 22.5 else 2) if outlet.kw else level or 2][header] = outlet
     for level, meaning in ((1, "level1"), (2, "installed_level2"), (3, "installed_level3")):
         if by_level[level] and meaning not in free.columns:
-            free.columns[meaning] = "+".join(_without_overlap(by_level[level]))
+            free.columns[meaning] = "+".join(_without_overlap(free.table, by_level[level]))
     free.set_aside |= tallies.keys()
 
 
-def _without_overlap(tallies: dict[str, Outlet]) -> list[str]:
+def _without_overlap(table: Table, tallies: dict[str, Outlet]) -> list[str]:
     """A register may count the same chargers by current, by speed, by power and by plug. One way is enough."""
     ways: dict[int, dict[Outlet, str]] = defaultdict(dict)
     for header, outlet in tallies.items():
         way = 3 if outlet.plug else 2 if outlet.kw else 0 if outlet.current else 1
         ways[way].setdefault(outlet if way else Outlet(), header)
-    return list(ways[min(ways)].values())
+    sizes = {way: sum(amounts(sample(table.columns[h])).sum() for h in ways[way].values()) for way in ways}
+    # The plainest way is taken, unless it covers only a few of them.
+    return list(ways[min(way for way in ways if sizes[way] >= max(sizes.values()) / 3)].values())
 
 
 def _guess_flags(free: Unclaimed) -> None:
@@ -303,6 +311,17 @@ def numbered_groups(table: Table) -> list[dict[str, str]]:
                 for number, header in headers.items():
                     groups[number].setdefault(fact, header)
     return [group for _, group in sorted(groups.items()) if group.keys() & {"power_kw", "plugs"}]
+
+
+def numbered_headers(table: Table) -> set[str]:
+    """Every column about a numbered outlet, such as `Plug 1 cable` beside `Plug 1 power`."""
+
+    def start(header: str) -> str:
+        found = re.match(r"\D*\d+", header)
+        return found[0] if found else ""
+
+    starts = {start(header) for group in numbered_groups(table) for header in group.values()}
+    return {header for header in table.columns if start(header) in starts}
 
 
 def _fact(name: str, cells: list[str], first: str) -> str:

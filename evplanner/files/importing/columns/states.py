@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from evplanner.files.importing.columns.concepts import CLOSED_TO_SOME
 from evplanner.files.importing.columns.terms import Terms
 from evplanner.files.tabular.column_names import squashed, words
 
@@ -100,7 +101,7 @@ def access_under(header: str, text: str) -> str:
     answer = yes_or_no(text)
     if answer is None:
         return access_in(text)
-    restricts = access_in(header) == "private" or "제한" in header
+    restricts = access_in(header) == "private" or CLOSED_TO_SOME(header)
     return "private" if answer == restricts else "public"
 
 

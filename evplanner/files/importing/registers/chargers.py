@@ -41,7 +41,8 @@ def read_chargers(rows: Rows, options: ImportOptions) -> Sites:
         rows.findings.assumptions.append(
             f"A row of the register that gives no count ({len(uncounted):,}) is one charger."
         )
-    name_unused(rows, options, len(uncounted) > len(kept) / 2, unrated)
+    unnumbered = sum(_names_plugs_only(listings[index], numbers[index]) for index in kept.tolist())
+    name_unused(rows, options, unnumbered > len(kept) / 2, unrated)
     _, first, which = np.unique(station[kept], return_index=True, return_inverse=True)
     installed = np.zeros((len(first), 2), dtype=np.int64)
     np.add.at(installed, which, counts[kept])
@@ -71,7 +72,7 @@ def _keep_usable(rows: Rows, listings: list[Listing], numbers: list[int | None],
             rows.drop(
                 [index], "it has only Level 1 chargers" if working else "it is not in service (none of its plugs is)"
             )
-        elif (numbers[index] == 0 and _is_bare(listings[index])) or (source == "tallies" and not usable):
+        elif (numbers[index] == 0 and _names_plugs_only(listings[index], None)) or (source == "tallies" and not usable):
             rows.drop([index], "it has no Level 2 or Level 3 charger")
         elif len(usable) < len(outlets):
             partly += [index] * (len(working) < len(outlets))

@@ -11,7 +11,7 @@ from evplanner.files.importing.columns import states
 from evplanner.files.importing.columns.cells import parts_of, sample
 from evplanner.files.importing.columns.nested import outlets_under
 from evplanner.files.importing.columns.outlets import MOST_CHARGER_KW, Outlet
-from evplanner.files.importing.columns.register import level_in, numbered_groups, outlet_named
+from evplanner.files.importing.columns.register import level_in, numbered_groups, numbered_headers, outlet_named
 from evplanner.files.importing.findings import some
 from evplanner.files.importing.registers.counting import is_level3
 from evplanner.files.importing.rows import Rows
@@ -59,7 +59,10 @@ def _tallies(rows: Rows, numbers: Sequence[int | None]) -> list[Outlets | None]:
         for header in parts_of(sheet.table, sheet.columns.get(meaning, "")):
             named = None if meaning in sheet.options.columns else outlet_named(header)
             outlet = sort if named is None else sort._replace(kw=named.kw, plug=named.plug)
-            for index, count in enumerate(rows.optional(meaning, whole=True, header=header).tolist()):
+            counts = rows.optional(meaning, whole=True, header=header)
+            if named is not None and not (named.level or named.kw):
+                rows.warn(np.flatnonzero(counts > 0).tolist(), f"'{header}' names no level, so Level 2 is assumed.")
+            for index, count in enumerate(counts.tolist()):
                 if count > 0 or (count == 0 and meaning != "level1"):
                     found[index] = (found[index] or ()) + ((outlet._replace(number=int(count)),) if count else ())
     missing = [sort for meaning, sort in sorts.items() if meaning != "level1" and meaning not in sheet.columns]
@@ -83,7 +86,7 @@ def _numbered(rows: Rows, level2_max_kw: float) -> list[Outlets]:
     found: list[Outlets] = [()] * len(table)
     if groups:
         rows.findings.notes.append(f"{rows.file}: the plugs are read from {some(groups[0].values())}, and so on.")
-        rows.also_used |= {header for group in groups for header in group.values()}
+        rows.also_used |= numbered_headers(table)
     for group in groups:
         counts, status = table.values(group.get("chargers", ""), high=999).tolist(), group.get("status", "")
         kinds = table.texts(group.get("plugs", ""))

@@ -34,6 +34,8 @@ def installed(result):
         ("ports,Port 1 plug,Port 2 plug\n2,J1772,J1772\n2,NEMA 5-20R,J1772", [(2, 0), (1, 0)]),
         ("power\nDC 120kW/60kW\n22 kW; 22 kW", [(0, 1), (2, 0)]),
         ("connector type\n" + "unknown\n" * 9 + "ccs2", [(1, 0)] * 9 + [(0, 1)]),
+        ("plugs,Num_installed\nCCS + CHAdeMO,1\nCCS + CHAdeMO,3\nCCS,0", [(0, 1), (0, 3)]),
+        ("Three phase,Type 2,Tesla,Odd plugs\n0,4,0,0\n0,2,2,0\n1,6,0,2", [(4, 0), (4, 0), (6, 0)]),
         ("name,operator,kW\nRapid City Mall,Tesla,\nDC Plaza,Fastned,", [(1, 0), (1, 0)]),
         ("owner,kW\nPrivate,11\nPublic,11", [(1, 0), (1, 0)]),
         ("aaa,bbb\nPubblico,Attivo\nPrivato,Attivo\nPubblico,Non attivo", [(1, 0)]),
@@ -58,6 +60,15 @@ def test_registers_by_their_values_and_the_ideas_in_their_headers(table, expecte
 )
 def test_several_rows_at_a_station(header, rows, expected):
     assert installed(imported(existing=f"lon,lat,{header}\n" + "\n".join(f"9,48.{row}" for row in rows))) == expected
+
+
+def test_the_other_facts_of_a_numbered_plug_are_no_count_and_no_power():
+    facts = ("Type", "OutputCurrent", "RatedOutputKW", "ChargeMode", "TetheredCable", "Phases")
+    header = ",".join(f"connector{number}{fact}" for number in (1, 2) for fact in facts)
+    rows = "0,Type 2,32,7,3,1,3,Type 2,32,7,3,1,3\n1,CCS,125,50,4,1,3,CHAdeMO,125,50,4,1,3"
+    result = imported(existing=placed(f"accessRestrictionFlag,{header}\n{rows}"))
+    assert installed(result) == [(2, 0), (0, 1)]
+    assert "row 3: the column 'accessRestrictionFlag' is not used" in warnings_of(result)
 
 
 UNKNOWN = placed("charger type,status\nAC,Active\nTurbo,Active\nTurbo,Paused\nDC,Paused")
