@@ -127,9 +127,15 @@ def plan_file(page: Page, file: Path) -> None:
 
 
 def download(page: Page, label: str, folder: Path) -> Path:
-    """Click a download button, and save the file under the name that it is given."""
+    """Click a download button, and save the file under the name that it is given. The Plan page's are in a menu."""
+    menu = status(page).get_by_role("button", name="Download")
+    if in_menu := bool(menu.count()):
+        menu.click()
     with page.expect_download() as started:
         button(page, label).click()
+    if in_menu:
+        page.keyboard.press("Escape")
+        button(page, label).wait_for(state="hidden")
     path = folder / started.value.suggested_filename
     started.value.save_as(path)
     return path
@@ -141,8 +147,8 @@ def canvas(page: Page, key: str) -> Locator:
 
 
 def wait_for_stations(page: Page, foot: float = 1.0) -> None:
-    """Wait until the orange of the stations' badges is among the pixels of the Plan page's map, or of its `foot`."""
-    page.wait_for_function("document.querySelector('.st-key-plan-map canvas')")
+    """Wait until the colours of the stations' badges are among the pixels of the Plan page's map, or of its `foot`."""
+    page.wait_for_function("document.querySelector('.st-key-mapbox-plan-map canvas')")
     for _ in range(300):
         box = canvas(page, "plan-map").bounding_box()
         assert box is not None
@@ -150,7 +156,7 @@ def wait_for_stations(page: Page, foot: float = 1.0) -> None:
         part = (box["x"], bottom - foot * box["height"], box["x"] + box["width"], bottom)
         # Cut out afterwards: for a clipped screenshot Chromium draws anew, and not what the user sees.
         pixels = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB").crop(part), dtype=int)
-        if (np.abs(pixels - rgba(LIGHT.orange)[:3]).max(axis=2) < 12).sum() > 200:
+        if sum((np.abs(pixels - rgba(fill)[:3]).max(axis=2) < 12).sum() for fill in (LIGHT.orange, LIGHT.blue)) > 200:
             return
         page.wait_for_timeout(200)
     raise AssertionError("The map shows no stations.")
@@ -167,6 +173,6 @@ def point_at(page: Page, study: Study, xy: Floats, tip: str) -> tuple[float, flo
         page.mouse.move(x + 1, y)
         page.mouse.move(x, y)
         page.wait_for_timeout(300)
-        if page.locator(".deck-tooltip").filter(has_text=tip).locator("visible=true").count():
+        if page.locator(".canvas-tip").filter(has_text=tip).locator("visible=true").count():
             return x, y
     raise AssertionError(f"The map shows no '{tip}' at {xy}.")

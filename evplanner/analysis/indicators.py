@@ -192,6 +192,16 @@ def reach_km(study: Study, plan: CheckedPlan) -> Floats:
     return plan.trip_km if study.settings.radius_on == "travel" else study.straight_km(plan.trip_demand, plan.trip_site)
 
 
+def figures_in_plain_words(study: Study, plan: CheckedPlan) -> dict[str, list[Figure]]:
+    """The figures for a planner's eyes. Under any goal but travel, the objective is one of the others already."""
+    sections = figures(study, plan)
+    objective = sections["Trips"].pop()
+    if plan.goal == "travel":
+        counted_in = ", with the unserved counted in" * bool(plan.unserved.any())
+        sections["Trips"].append(Figure(f"Total travel{counted_in}", objective.value, objective.unit))
+    return sections
+
+
 def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
     """The limits that the plan presses against, a sentence each. Easing one may give a better plan."""
     settings, sites, mixes = study.settings, study.sites, compile_mixes(study)

@@ -95,6 +95,11 @@ class Sites(Places):
     installed_level2: Ints
     installed_level3: Ints
 
+    def address(self, row: int) -> str:
+        """The street, neighbourhood and district of a site, as far as the table has them and its name does not."""
+        parts = dict.fromkeys(self.cell(column, row) for column in ("street", "neighbourhood", "district"))
+        return ", ".join(part for part in parts if part not in self.names[row])
+
     def having(self, *statuses: str) -> Bools:
         """Which sites have one of these statuses."""
         return np.array([status in statuses for status in self.status], dtype=bool)

@@ -2,7 +2,6 @@
 
 import datetime
 from functools import partial
-from importlib.resources import files
 
 from evplanner.analysis import indicators
 from evplanner.analysis.figure import Figure
@@ -21,7 +20,10 @@ from evplanner.model.prices.placeholders import marked, placeholders, price_note
 from evplanner.model.setting_words import described_settings
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money, number, percent, quality
-from evplanner.report import exports, printed_map, spending
+from evplanner.report import exports, spending
+from evplanner.report.printed_map.maps import RADIUS, printed_maps
+from evplanner.views.colors import LIGHT
+from evplanner.views.map.backdrop import backdrop_credit, name_color
 
 
 def assumptions(study: Study, plan: CheckedPlan) -> list[str]:
@@ -77,7 +79,7 @@ def sheets(study: Study, plan: CheckedPlan, bound: float | None) -> dict[str, Co
         ("Plan", quality(plan.gap(bound))),
         *[("Question", _answer(study, plan, bound))] * (plan.goal != "travel"),
         *[("Warning", warning)] * bool(warning),
-        *(("Limit that binds", text) for text in indicators.binding_limits(study, plan)),
+        *(("Limit that is reached", text) for text in indicators.binding_limits(study, plan)),
         *(("Assumption", text) for text in assumptions(study, plan)),
         *(("Data credit", text) for text in study.about.credits),
     ]
@@ -114,13 +116,22 @@ def _columns(headers: list[str], rows: list[tuple[Cell, ...]]) -> Columns:
     return dict(zip(headers, zip(*rows, strict=True), strict=True))
 
 
+def _whereabouts(study: Study, site: int) -> str:
+    """What a site's name does not tell of its address, and its position."""
+    x, y = study.sites.xy[site].tolist()
+    position = f"{y:.5f}, {x:.5f}" if study.geographic else f"x {number(round(x, 3))} km, y {number(round(y, 3))} km"
+    return " · ".join(filter(None, (study.sites.address(site), position)))
+
+
 def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: str = "") -> bytes:
     """One HTML file that needs no network and prints on A4 or Letter."""
-    from jinja2 import Environment, StrictUndefined
+    from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
-    template = environment.from_string((files(__package__) / "report.html").read_text(encoding="utf-8"))
-    sections, stations = indicators.figures(study, plan), station_columns(study, plan)
+    loader = PackageLoader("evplanner", "report")
+    template = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    ).get_template("report.html")
+    sections, stations = indicators.figures_in_plain_words(study, plan), station_columns(study, plan)
     by_key = {figure.key: figure for section in sections.values() for figure in section}
     page = template.render(
         title=title or study.name,
@@ -139,8 +150,12 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
         districts=against_floor(study, plan),
         unserved=plan.unserved.any(),
         headline=[by_key[key] for key in indicators.headline_keys(study)],
-        map=printed_map.printed_map(study, plan),
-        width=printed_map.WIDTH,
+        maps=printed_maps(study, plan),
+        radius=RADIUS,
+        colors=LIGHT,
+        name_color=name_color(LIGHT),
+        map_credit=backdrop_credit(study),
+        where=[_whereabouts(study, row) for row in plan.station_site.tolist()],
         sections=sections,
         lengths=[(band.label, band.vehicles / plan.trip_vehicles.sum()) for band in trip_bands(plan)],
         limits=indicators.binding_limits(study, plan),

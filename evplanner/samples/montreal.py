@@ -8,6 +8,7 @@ import numpy as np
 from evplanner.files.study.study_tables import parse_places
 from evplanner.files.tabular.tables import table_of
 from evplanner.model.arrays import Floats
+from evplanner.model.basemap import Basemap, Lines, PlaceName
 from evplanner.model.geometry import straight_km
 from evplanner.model.prices.lists import priced
 from evplanner.model.settings import Settings
@@ -59,7 +60,12 @@ def montreal() -> Study:
     }
     points, candidates, _ = parse_places(table_of("demand", demand), table_of("sites", sites))
     outlines = tuple(shapely.get_coordinates(part.exterior) for part in shapely.get_parts(shapes))
-    return Study("Montreal", points, candidates, _SETTINGS, geographic=True, about=_ABOUT, outlines=outlines)
+    middles = shapely.get_coordinates(shapely.point_on_surface(shapes)).round(5).tolist()
+    names = tuple(PlaceName("suburb", name, *at) for name, at in zip(districts.tolist(), middles, strict=True))
+    basemap = Basemap((), Lines.of(()), names)
+    return Study(
+        "Montreal", points, candidates, _SETTINGS, geographic=True, about=_ABOUT, outlines=outlines, basemap=basemap
+    )
 
 
 def montreal_typical() -> Study:

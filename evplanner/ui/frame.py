@@ -26,6 +26,7 @@ def run() -> None:
     st.set_page_config(page_title=f"{page.title} · evplanner")
     st.logo(str(_HERE / "icon.svg"), size="large")
     st.html(_HERE / "style.css")
+    st.html('<p class="purpose">Where to build charging stations, with proof of how good the plan is.</p>')
     remember_in_address()
     watch_window()
     forget_refusals()

@@ -1,6 +1,7 @@
 """A search tree as it grows, and where to draw its nodes."""
 
 import heapq
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -21,6 +22,11 @@ class Branch:
     """The nodes in its subtree, itself included."""
     waiting: int = 0
     """How many of those are still to be visited."""
+
+    @property
+    def split(self) -> float:
+        """The time at which it met its fate, and got any children."""
+        return math.inf if self.node.fate == "waiting" else self.node.seconds
 
     def path(self) -> list["Branch"]:
         """From here up to the root."""
@@ -45,6 +51,10 @@ class SearchTree:
         self.branches: dict[int, Branch] = {}
         self.roots: list[Branch] = []
         self.incumbents: list[Branch] = []
+        self.settled: dict[float, Branch] = {}
+        """The nodes that have met their fate, by the time at which they did."""
+        self.first_of_site: dict[str, Node] = {}
+        """For each site that an edge decides on alone, the first such node."""
 
     def __len__(self) -> int:
         return len(self.branches)
@@ -62,6 +72,10 @@ class SearchTree:
         for above in branch.path():
             above.size += known is None
             above.waiting += waiting
+        if site := node.sites[0] if len(node.sites) == 1 else node.site:
+            self.first_of_site.setdefault(site, node)
+        if node.fate != "waiting":
+            self.settled[node.seconds] = branch
         if node.fate == "incumbent":
             self.incumbents.append(branch)
 

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
@@ -15,7 +16,6 @@ Curve = list[tuple[float, float]]
 _MOST_POINTS = 1000
 _MOST_TRIPS = 300_000
 _MOST_NODES = 300_000
-_MOST_MOMENTS = 600
 
 
 def thinned(items: Sequence[T], most: int) -> list[T]:
@@ -77,14 +77,19 @@ class Trace:
         """The bound at a time of the run."""
         return next((value for seconds, value in reversed(self.bounds) if seconds <= until), None)
 
+    def objective(self, until: float = math.inf) -> float | None:
+        """The objective of the best plan at a time of the run."""
+        objectives = self.objectives
+        found = bisect_right(objectives, (until, math.inf))
+        return objectives[found - 1][1] if found else None
+
     def moments(self) -> list[float]:
-        """The times at which something happened: the steps of a replay."""
-        times = {event.seconds for event in self.incumbents} | {self.seconds}
+        """The times at which something happened: the steps of a replay. Every node is one."""
         with self.lock:
-            times |= {branch.node.seconds for branch in self.tree.branches.values() if branch.node.fate != "waiting"}
-        if not self.tree:
+            times = {event.seconds for event in self.incumbents} | set(self.tree.settled)
+        if len(self.tree) <= 1:
             times |= {seconds for seconds, _ in self.bounds} | {sample.seconds for sample in self.samples}
-        return thinned(sorted(times), _MOST_MOMENTS)
+        return sorted(times)
 
     def _add_sample(self, sample: Sample) -> None:
         if self._samples_seen % self._sample_stride == 0:

@@ -10,7 +10,7 @@ def test_a_map_shows_the_plan_and_has_no_basemap():
     deck = evplanner.plot(STUDY, evplanner.solve(STUDY))
     rows = {layer.id: layer.data for layer in deck.layers}
     assert isinstance(deck, pydeck.Deck)
-    assert rows["level2"] == [{"p": [0, 0], "t": "1"}, {"p": [3, 0], "t": "1"}]
+    assert [(row["p"], row["t"]) for row in rows["level2"]] == [([0, 0], "1×L2"), ([3, 0], "1×L2")]
     assert deck.map_provider is None
     assert "trips" not in [layer.id for layer in evplanner.plot(STUDY).layers]
 

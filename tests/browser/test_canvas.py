@@ -1,4 +1,4 @@
-"""The lighter drawing of large maps, which a browser without a graphics card gets."""
+"""Steering the canvas on a large map."""
 
 import numpy as np
 from playwright.sync_api import expect
@@ -8,29 +8,21 @@ from benchmarks.driving import SOLVED, plan_file, press, status
 from evplanner.views.map.camera import extent, fit
 from tests.support import make_study
 
-NO_GRAPHICS_CARD = """
-const make = HTMLCanvasElement.prototype.getContext;
-HTMLCanvasElement.prototype.getContext = function (kind, options) {
-  return options?.failIfMajorPerformanceCaveat ? null : make.call(this, kind, options);
-};
-"""
-
 
 def test_a_large_map_zooms_tells_and_selects_and_keeps_its_view(server, open_page, tmp_path):
     x, y = np.random.default_rng(0).uniform(0, 10, (2, 2000))
     sites = {"x": [5.0, 6.0], "y": [5.0, 6.0], "name": ["<b>Middle</b>", "Corner"]}
     study = make_study({"x": x, "y": y}, sites, stations=2, radius_km=20, **{"level2.vehicles_per_day": 2000})
     evplanner.save(study, tmp_path / "wide.zip")
-    page = open_page("about:blank", drawings=False)
-    page.add_init_script(NO_GRAPHICS_CARD)
-    page.goto(f"{server.url}/data")
+    page = open_page(f"{server.url}/data", drawings=False)
     plan_file(page, tmp_path / "wide.zip")
     expect(status(page)).to_contain_text(SOLVED)
-    tip = page.locator(".canvas-tip")
+    frame = page.locator(".st-key-mapbox-plan-map .canvas-frame")
+    tip = frame.locator(".canvas-tip")
 
     def hover(position, zoom, text):
         for step in range(200):
-            box = page.locator(".canvas-frame").bounding_box()  # It moves while the sidebar slides in.
+            box = frame.bounding_box()  # It moves while the sidebar slides in.
             camera = fit(extent(study), False, box["width"], box["height"])
             east, north = (np.array(position) - camera["target"][:2]) * 2 ** camera["zoom"] * zoom
             page.mouse.move(box["x"] + box["width"] / 2 + east + step % 2, box["y"] + box["height"] / 2 - north)
@@ -40,19 +32,19 @@ def test_a_large_map_zooms_tells_and_selects_and_keeps_its_view(server, open_pag
         raise AssertionError(f"The map shows no '{text}' at {position}.")
 
     hover((6, 6), 1, "station Corner")
-    page.get_by_title("Zoom in").click()
+    frame.get_by_title("Zoom in").click()
     hover((5, 5), 2, "station <b>Middle</b>")
     page.mouse.down()
     page.mouse.up()
     expect(page.get_by_role("button", name="Exclude")).to_be_visible()
     hover((6, 6), 2, "station Corner")
 
-    page.get_by_title("Show all").click()
+    frame.get_by_title("Show all").click()
     hover((6, 6), 1, "station Corner")
-    for _ in range(6):
-        page.get_by_title("Zoom in").click()
+    for _ in range(3):
+        frame.get_by_title("Zoom in").click()
     press(page, "Add site")
-    hover((5.04, 5.03), 64, "Add a site here")
+    hover((5.3, 5.2), 8, "Add a site here")
     page.mouse.down()
     page.mouse.up()
     expect(tip).to_contain_text("site new-1")  # It lies under the pointer, which has not moved.

@@ -29,7 +29,6 @@ from tests.support import DATA, needs_data
 
 
 def download_plan(page, folder):
-    page.get_by_role("tab", name="Downloads").click()
     download(page, "Assignments (CSV)", folder)
     with download(page, "Stations (CSV)", folder).open(encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))

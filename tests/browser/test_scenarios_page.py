@@ -49,7 +49,7 @@ def test_from_an_impossible_budget_to_the_report(town, open_page, tmp_path):
 
     # The map takes clicks only once the browser has drawn it.
     for _ in range(60):
-        page.locator(".st-key-mapbox-plan-map").get_by_test_id("stDeckGlJsonChart").click()
+        page.get_by_role("img", name="Map").click()
         page.wait_for_timeout(1000)
         if button(page, "Exclude").count():
             break
@@ -69,7 +69,6 @@ def test_from_an_impossible_budget_to_the_report(town, open_page, tmp_path):
     button(page.locator(".st-key-card-3"), "Open").click()
     page.get_by_role("tab", name="Indicators").click()
     expect(page.get_by_text("By district")).to_be_visible()
-    page.get_by_role("tab", name="Downloads").click()
     report = download(page, "Report (HTML)", tmp_path).read_text(encoding="utf-8")
     assert "Depot" in report and "Market" not in report
 

@@ -7,21 +7,8 @@ from playwright.sync_api import expect
 
 import evplanner
 from benchmarks.dashboard import scattered
-from benchmarks.driving import SOLVED, canvas, choose, download, figure, fill, plan_file, press, status, unfold
-
-WATCH_THE_PEN = """
-const pen = CanvasRenderingContext2D.prototype, { scale, arc, fillText } = pen;
-pen.scale = function (...rest) { this.canvas.drawn = { dots: [], labels: [] }; scale.apply(this, rest); };
-pen.arc = function (x, y, r, ...rest) { this.canvas.drawn?.dots.push([x, y, r, r]); arc.call(this, x, y, r, ...rest); };
-pen.fillText = function (text, x, y) {
-  this.canvas.drawn?.labels.push([x, y, this.measureText(text).width / 2, 4]);
-  fillText.call(this, text, x, y);
-};
-"""
-
-
-def touch(one, other):
-    return all(abs(one[axis] - other[axis]) < one[axis + 2] + other[axis + 2] for axis in (0, 1))
+from benchmarks.driving import SOLVED, button, canvas, choose, download, figure, fill, plan_file, press, status, unfold
+from tests.browser.pens import drawn, texts, touch, watch_pens
 
 
 def node_count(page):
@@ -63,18 +50,19 @@ def test_the_tree_grows_and_stop_keeps_a_valid_plan(server, open_page, tmp_path)
     expect(status(page)).to_contain_text("Stopped")
     assert drawing.evaluate("element => element.isConnected"), "the tree was rebuilt, so it blinked and lost its zoom"
     assert curve.evaluate("element => element.isConnected") and frame.evaluate("it => it.layout.xaxis.range") == zoom
-    page.get_by_role("tab", name="Downloads").click()
     for label in ("Stations (CSV)", "Assignments (CSV)"):
         download(page, label, tmp_path)
     expect(figure(page, "Average trip")).to_have_text(f"{evplanner.check(study, tmp_path).plan.average_km:.3f} km")
 
 
-def test_one_click_gives_a_tree_and_replay_steps_through_it(server, open_page):
-    page = open_page(server.url, drawings=False)
-    page.evaluate(f"() => {{ {WATCH_THE_PEN} }}")
+def test_a_replay_steps_through_the_tree_which_lights_up_the_map(server, open_page):
+    page = open_page("about:blank", drawings=False)
+    watch_pens(page)
+    page.goto(server.url)
     choose(page, "Study", "Sample: tree-demo")
     expect(status(page)).to_contain_text(SOLVED)
-    press(page, "Watch a search tree grow")
+    choose(page, "Algorithm", "bnb-dfs-mindist")
+    press(page, "Solve")
     expect(status(page)).to_contain_text(re.compile("(Best possible|Plan found).*bnb"))
     whole, final = nodes(page), figure(page, "Average trip").inner_text()
 
@@ -82,14 +70,29 @@ def test_one_click_gives_a_tree_and_replay_steps_through_it(server, open_page):
     expect(status(page)).to_contain_text("Replay")
     expect(node_count(page)).to_have_text(re.compile("^[1-3] node"))
     expect(figure(page, "Average trip")).not_to_have_text(final)
+    expect(status(page)).to_contain_text("The root, with nothing fixed. Split in two: its bound")
+    press(page, "Step on")
+    expect(status(page)).to_contain_text(re.compile(r"Open site \d+"))
+    site = re.search(r"Open site (\d+)", status(page).inner_text())[1]
+    assert f"open {site}" in texts(drawn(page, "plan-tree", f"open {site}"))
+    assert site in texts(drawn(page, "plan-map", f"open {site}"))
+
+    choose(page, "Steps a second", "100/s")
     press(page, "Replay")
     expect(node_count(page)).to_have_text(f"{whole} nodes")
     expect(figure(page, "Average trip")).to_have_text(final)
+    tree = drawn(page, "plan-tree", dots=whole)
+    assert tree["labels"] and not any(touch(*pair) for pair in combinations(tree["labels"], 2))
+    assert not any(touch(label, dot) for label in tree["labels"] for dot in tree["dots"])
+    assert f"open {site}" not in texts(drawn(page, "plan-map"))
 
-    tree = canvas(page, "plan-tree").element_handle()
-    page.wait_for_function(f"tree => tree.drawn.dots.length == {whole}", arg=tree)
-    drawn = tree.evaluate("tree => tree.drawn")
-    assert drawn["labels"] and not any(touch(*pair) for pair in combinations(drawn["labels"], 2))
-    assert not any(touch(label, dot) for label in drawn["labels"] for dot in drawn["dots"])
-    page.get_by_title("Full screen").click()
-    page.wait_for_function(f"tree => tree.drawn.labels.length > {len(drawn['labels'])}", arg=tree)
+    root_y = min(dot[1] for dot in tree["dots"])
+    x, y, *_ = min((dot for dot in tree["dots"] if dot[1] > root_y), key=lambda dot: (dot[1], dot[0]))
+    canvas(page, "plan-tree").hover(position={"x": x, "y": y})
+    expect(page.locator(".st-key-mapbox-plan-tree .canvas-tip")).to_contain_text(f"Close site {site}")
+    drawn(page, "plan-map", f"close {site}")
+
+    page.locator(".st-key-mapbox-plan-tree").get_by_title("Full screen").click()
+    expect(page.get_by_test_id("stSidebar")).to_be_hidden()
+    for part in (canvas(page, "plan-map"), canvas(page, "plan-tree"), node_count(page), button(page, "Replay")):
+        expect(part).to_be_in_viewport(ratio=1)

@@ -15,7 +15,7 @@ from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
 from evplanner.views.colors import LIGHT
-from evplanner.views.map.plan import station_layers
+from evplanner.views.map.plan import badge_layer
 from evplanner.views.map.steering import reach_layer
 from tests.support import make_study
 
@@ -72,8 +72,8 @@ def test_added_sites_get_new_ids_and_assumed_room():
 def test_badges_count_installed_chargers_too():
     sites = {"x": [0], "status": ["existing"], "installed_level2": [2], "installed_level3": [1]}
     study = make_study({"x": [1]}, sites)
-    layers = {layer.name: layer.rows for layer in station_layers(study, evplanner.solve(study, "milp").plan, LIGHT)}
-    assert (layers["level2"][0]["t"], layers["level3"][0]["t"]) == ("2", "1")
+    (badge,) = badge_layer(study, study.sites, evplanner.solve(study, "milp").plan, LIGHT).rows
+    assert (badge["two"], badge["three"], badge["outline"]) == (2, 1, LIGHT.ink)
 
 
 def test_the_radius_on_the_map_allows_for_the_detour():

@@ -61,7 +61,7 @@ def _cool(search: Search, layout: Layout, schedule: Schedule, done: int, length:
             temperature = schedule(np.arange(iteration, min(iteration + _BATCH, renew)))
             if iteration >= reported + length / 50:
                 reported = iteration
-                search.sample(done + iteration, current=current, temperature=float(temperature[0]))
+                search.sample_layout(done + iteration, layout, temperature=float(temperature[0]))
             drawn = possible[rng.integers(len(possible), size=len(temperature))]
             ceiling = current + temperature * rng.standard_exponential(len(temperature))
             tried = len(drawn)

@@ -184,6 +184,10 @@ class Search:
             self._samples, self._sampled = self._samples + 1, run.seconds
             run.emit(Sample(run.seconds, step, {name: value for name, value in values.items() if np.isfinite(value)}))
 
+    def sample_layout(self, step: int, layout: Layout, **values: float) -> None:
+        """Report a set's value as `current`, or as `penalised` if it breaks a rule and so is no plan's travel."""
+        self.sample(step, **{"penalised" if layout.violation else "current": layout.value(self.penalty)}, **values)
+
     def finish(self) -> None:
         """Reassigning is greedy, so solve the assignment of the best sets with full stations exactly."""
         for layout in self._finalists:

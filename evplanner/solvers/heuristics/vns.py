@@ -21,7 +21,7 @@ def solve(problem: Problem, run: Run, parameters: VnsParameters) -> None:
             # An equally good set is taken too, so that the search drifts across plateaus.
             if gain >= -1e-9 * search.scale:
                 layout = other
-        search.sample(iteration, current=layout.value(search.penalty))
+        search.sample_layout(iteration, layout, best=run.objective)
         search.adapt(layout, 1.2)
         idle = 0 if run.objective < before else idle + 1
         if idle >= parameters.patience or search.over():

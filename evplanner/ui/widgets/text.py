@@ -25,6 +25,11 @@ def plain(text: object) -> str:
     return _PUNCTUATION.sub(r"\\\g<0>", joined)
 
 
+def plain_unit(unit: str) -> str:
+    """A currency or unit for a widget's label, which screen readers get with its escapes. One `$` needs none."""
+    return unit if re.fullmatch(r"[^\W_]*\$?\.?", unit) else plain(unit)
+
+
 def show_error(message: object) -> None:
     """Show a message that may quote a user's text."""
     st.error(plain(message), icon=":material/error:")

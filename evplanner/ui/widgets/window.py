@@ -15,7 +15,9 @@ webgl?.getExtension("WEBGL_lose_context")?.loseContext();
 export default function ({ parentElement, setStateValue, data }) {
   const report = () => {
     const [red] = getComputedStyle(document.querySelector(".stApp")).backgroundColor.match(/\\d+/g);
-    const now = [Math.floor(innerWidth / 20) * 20, Math.floor(innerHeight / 20) * 20, red < 128, accelerated];
+    const presenting = (document.fullscreenElement && document.documentElement.dataset.presenting) || "";
+    const size = [innerWidth, innerHeight].map((pixels) => Math.floor(pixels / 20) * 20);
+    const now = [...size, red < 128, accelerated, presenting];
     if (String(now) !== String(parentElement.reported ?? data)) setStateValue("window", now);
     parentElement.reported = now;
   };
@@ -24,6 +26,7 @@ export default function ({ parentElement, setStateValue, data }) {
   return () => clearInterval(timer);
 }
 """
+_NARROW_PIXELS = 768
 _reporter = st.components.v2.component("evplanner_window", js=_SCRIPT)
 
 
@@ -33,8 +36,15 @@ class Window(NamedTuple):
     width: int
     height: int
     dark: bool
-    accelerated: bool = True
+    accelerated: bool = False
     """Whether a graphics card draws WebGL. On many remote desktops none does."""
+    presenting: str = ""
+    """The name of the drawing from which the page was made to fill the screen, if it does."""
+
+    @property
+    def main_width(self) -> int:
+        """The room beside the sidebar, which a narrow window and the full screen do not show."""
+        return self.width - (50 if self.presenting or self.width <= _NARROW_PIXELS else 340)
 
 
 def window() -> Window:
@@ -52,5 +62,5 @@ def watch_window() -> None:
     with st.container(key="unseen-window"):
         reported = _reporter(key="window-report", data=list(window()), on_window_change=lambda: None).get("window")
     if reported:
-        width, height, dark, accelerated = reported
-        st.session_state["window"] = Window(int(width), int(height), bool(dark), bool(accelerated))
+        width, height, dark, accelerated, presenting = reported
+        st.session_state["window"] = Window(int(width), int(height), bool(dark), bool(accelerated), str(presenting))

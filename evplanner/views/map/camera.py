@@ -8,7 +8,7 @@ import numpy as np
 from evplanner.model.arrays import Floats
 from evplanner.model.study import Study
 
-_MARGIN_PIXELS = 28
+MARGIN_PIXELS = 28
 _WORLD_PIXELS = 512
 
 
@@ -29,7 +29,7 @@ def fit(xy: Floats, geographic: bool, width: float, height: float) -> dict[str, 
         xy = np.column_stack((xy[:, 0], north))
     low, high = xy.min(axis=0), xy.max(axis=0)
     x, y = ((low + high) / 2).tolist()
-    room = np.maximum(np.array([width, height]) - 2 * _MARGIN_PIXELS, 100)
+    room = np.maximum(np.array([width, height]) - 2 * MARGIN_PIXELS, 100)
     scale = float(np.min(room / np.maximum(high - low, 0.005 if geographic else 0.5)))
     if not geographic:
         return {"target": [x, y, 0], "zoom": round(math.log2(scale), 2)}

@@ -1,5 +1,6 @@
 """The shapes that maps are made of. A layer brings its own entry in the legend."""
 
+import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,11 +14,21 @@ from evplanner.views.colors import rgba
 
 Row = dict[str, Any]
 
+TEXT_PROPS: dict[str, Any] = {
+    "get_position": "p",
+    "get_text": "t",
+    "get_size": 14,
+    "character_set": "'auto'",
+    "font_family": "'Arial, Helvetica, sans-serif'",
+    "font_weight": 700,
+    "font_settings": {"fontSize": 32},
+}
+
 
 class Key(NamedTuple):
     """An entry of the legend."""
 
-    shape: Literal["dot", "ring", "line", "box", "cross"]
+    shape: Literal["dot", "ring", "line", "box", "frame", "cross"]
     color: str
     label: str
 
@@ -26,7 +37,7 @@ class Key(NamedTuple):
 class Layer:
     """A deck.gl layer, with `props` as pydeck takes them. Rows with a `tip` show it, as text, on hover.
 
-    The kind `EdgeLabels` and the prop `anywhere` are known only to the canvas.
+    Kinds whose names do not end in `Layer` are known only to the canvas, and are described with their painters.
     """
 
     kind: str
@@ -34,6 +45,17 @@ class Layer:
     rows: list[Row]
     props: dict[str, Any] = field(default_factory=dict)
     key: Key | None = None
+    more_keys: tuple[Key, ...] = ()
+
+    @property
+    def keys(self) -> tuple[Key, ...]:
+        """All its entries in the legend."""
+        return (*([self.key] if self.key else []), *self.more_keys)
+
+    @cached_property
+    def digest(self) -> str:
+        """What tells its rows from any others, so that a browser reads and draws them only once."""
+        return hashlib.blake2s(self.content, digest_size=8).hexdigest()
 
     @cached_property
     def content(self) -> bytes:
@@ -57,8 +79,9 @@ def dots(
     label: str = "",
     ring: bool = False,
     alpha: int = 230,
+    grows: bool = False,
 ) -> Layer:
-    """Discs or rings with a `radius` in pixels. With a `label`, they appear in the legend."""
+    """Discs or rings with a `radius` in pixels. A `label` puts them in the legend. They may grow with the zoom."""
     radii = np.round(radius, 1).tolist() if isinstance(radius, np.ndarray) else None
     props = {
         "get_position": "p",
@@ -69,6 +92,7 @@ def dots(
         "stroked": ring,
         "line_width_units": "'pixels'",
         "get_line_width": 2.5 if np.max(radius, initial=0) > 6 else 1.3,
+        "grows": grows,
     }
     key = Key("ring" if ring else "dot", color, label) if label else None
     return Layer("ScatterplotLayer", name, rows_at(xy, r=radii, tip=tips), props, key)
@@ -98,15 +122,5 @@ def paths(
 
 
 def labels(name: str, xy: Floats, texts: Sequence[str], color: str, *, key: Key | None = None, **props: Any) -> Layer:
-    """Short texts of our own, centred on their positions unless `props` say otherwise."""
-    defaults = {
-        "get_position": "p",
-        "get_text": "t",
-        "get_color": rgba(color),
-        "get_size": 14,
-        "character_set": "'auto'",
-        "font_family": "'Arial, Helvetica, sans-serif'",
-        "font_weight": 700,
-        "font_settings": {"fontSize": 32},
-    }
-    return Layer("TextLayer", name, rows_at(xy, t=texts), defaults | props, key)
+    """Short texts of our own, centred on their positions."""
+    return Layer("TextLayer", name, rows_at(xy, t=texts), TEXT_PROPS | {"get_color": rgba(color)} | props, key)

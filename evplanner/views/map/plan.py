@@ -1,24 +1,23 @@
 """The layers of a study and of its plan."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from evplanner.files.study.plan_files import assumed_at, station_columns
 from evplanner.model.arrays import Bools, Floats
-from evplanner.model.geometry import straight_km
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
-from evplanner.model.study import Demand, Study
+from evplanner.model.study import Demand, Sites, Study
 from evplanner.model.wording import counted, money
-from evplanner.views.colors import LIGHT, Palette, rgba
+from evplanner.views.colors import LIGHT, Palette
 from evplanner.views.map.busy import busy_layers
-from evplanner.views.map.camera import extent
 from evplanner.views.map.coverage import coverage_layers
-from evplanner.views.map.layers import Key, Layer, dots, labels, rows_at, segments
+from evplanner.views.map.layers import Key, Layer, Row, dots, labels, rows_at, segments
 
-_CROWDED_STATIONS = 45
+_BUSY_PIXELS = 12
+_MANY_SITES = 150
 
 
 def plan_layers(
@@ -26,31 +25,34 @@ def plan_layers(
     plan: CheckedPlan | None,
     colors: Palette,
     *,
-    trips: bool = True,
+    hidden: Collection[str] = (),
     edited: Study | None = None,
     busy: bool = False,
+    under_sites: Sequence[Layer] = (),
 ) -> list[Layer]:
     """Demand and sites and, with a plan of this study, its trips and stations. Clicked sites give their `site` id.
 
+    Any of `trips`, `demand` and the unused `sites` may be `hidden`; demand that is not served stays.
     Where the study has been `edited` since the plan was made, the sites are shown as they are now.
     With `busy`, stations show their busy chance in place of their chargers.
     """
     edited = edited or study
     if plan is None:
-        return [demand_layer(study.demand, colors), *site_layers(edited, None, colors)]
-    *badges, targets = station_layers(study, plan, colors)
-    if plan.goal == "coverage":
-        demand = coverage_layers(study, plan, colors)
+        layers = [demand_layer(study.demand, colors), *under_sites, *site_layers(edited, None, colors)]
     else:
-        demand = demand_layer(study.demand, colors), _unserved(study, plan, colors)
-    return [
-        *([_trips(study, plan, colors)] if trips else []),
-        *demand,
-        *site_layers(edited, plan, colors),
-        *(busy_layers(study, plan, colors, _badge_size(study, plan)) if busy else badges),
-        targets,
-        *_status_marks(edited, plan, colors),
-    ]
+        if plan.goal == "coverage":
+            demand = coverage_layers(study, plan, colors)
+        else:
+            demand = demand_layer(study.demand, colors), _unserved(study, plan, colors)
+        layers = [_trips(study, plan, colors), *demand, *under_sites, *site_layers(edited, plan, colors)]
+        badges = badge_layer(study, edited.sites, plan, colors)
+        if busy:
+            layers += [*busy_layers(study, plan, colors, _BUSY_PIXELS), _targets("stations", badges.rows, _BUSY_PIXELS)]
+        else:
+            layers.append(badges)
+        excluded = edited.sites.xy[_opened(edited, plan) & edited.sites.having("excluded")]
+        layers.append(_crosses("excluded-stations", excluded, colors, 56))
+    return [layer for layer in layers if layer.name.removesuffix("-targets") not in hidden]
 
 
 def culprit_layers(study: Study, points: Collection[str], sites: Collection[str], colors: Palette) -> list[Layer]:
@@ -78,24 +80,34 @@ def demand_layer(demand: Demand, colors: Palette) -> Layer:
     tips = [
         f"Demand {demand.label(row)}\n{counted(n, 'vehicle')} a day" for row, n in enumerate(demand.vehicles.tolist())
     ]
-    alpha = 170 if len(demand) < 1500 else 100
-    return dots("demand", demand.xy, colors.green, radius=demand_radii(demand), tips=tips, label="Demand", alpha=alpha)
+    alpha = 170 if len(demand) < 300 else 120 if len(demand) < 1500 else 90
+    radius, grows = demand_radii(demand), 300 <= len(demand) < 1500
+    return dots("demand", demand.xy, colors.green, radius=radius, tips=tips, label="Demand", alpha=alpha, grows=grows)
 
 
 @lru_cache(maxsize=8)
 def site_layers(study: Study, plan: CheckedPlan | None, colors: Palette) -> tuple[Layer, ...]:
-    """The sites that the plan leaves unused, marked by their status."""
+    """The sites that the plan leaves unused, marked by their status. Many of them recede behind a plan."""
     sites, unused = study.sites, ~_opened(study, plan)
-    rows, radius = np.flatnonzero(unused).tolist(), 4.5 if len(sites) < 150 else 3.2 if len(sites) < 500 else 2.2
+    radius = 4.5 if len(sites) < _MANY_SITES else 3.2 if len(sites) < 500 else 2.2
     free, excluded, existing, required = (
-        sites.xy[unused & sites.having(status)] for status in ("candidate", "excluded", "existing", "required")
+        unused & sites.having(status) for status in ("candidate", "excluded", "existing", "required")
     )
+    small, alpha = (2.0, 120) if plan and len(sites) >= _MANY_SITES else (radius, 200)
+    label = "Unused site" if plan else "Candidate site"
+
+    def targets(name: str, which: Bools, reach: float) -> Layer:
+        rows = np.flatnonzero(which).tolist()
+        ids, tips = [sites.ids[row] for row in rows], [_site_tip(study, row) for row in rows]
+        return _targets(name, rows_at(sites.xy[rows], tip=tips, site=ids), reach + 3)
+
     return (
-        dots("sites", free, colors.muted, radius=radius, ring=True, label="Unused site" if plan else "Candidate site"),
-        dots("existing", existing, colors.ink, radius=radius + 2, ring=True, label="Existing station"),
-        dots("required", required, colors.purple, radius=7, ring=True, label="Required site"),
-        _crosses("excluded", excluded, colors, 24),
-        _targets("site-targets", study, rows, [_site_tip(study, row) for row in rows], radius + 3),
+        dots("sites", sites.xy[free], colors.muted, radius=small, ring=True, label=label, alpha=alpha, grows=True),
+        dots("existing", sites.xy[existing], colors.ink, radius=radius + 2, ring=True, label="Existing station"),
+        dots("required", sites.xy[required], colors.purple, radius=7, ring=True, label="Required site"),
+        _crosses("excluded", sites.xy[excluded], colors, 24),
+        targets("sites", free, radius),
+        targets("ruled", unused & ~free, 6),
     )
 
 
@@ -108,38 +120,10 @@ def _crosses(name: str, xy: Floats, colors: Palette, size: int) -> Layer:
     return labels(name, xy, "×" * len(xy), colors.red, get_size=size, key=Key("cross", colors.red, "Excluded site"))
 
 
-def _status_marks(study: Study, plan: CheckedPlan, colors: Palette) -> list[Layer]:
-    """Rings around the stations that are existing or required, and a cross over any that is now excluded."""
-    opened, radius = _opened(study, plan), _badge_size(study, plan) * 1.5
-    existing, required, excluded = (
-        study.sites.xy[opened & study.sites.having(status)] for status in ("existing", "required", "excluded")
-    )
-    return [
-        dots("existing-stations", existing, colors.ink, radius=radius, ring=True, label="Existing station"),
-        dots("required-stations", required, colors.purple, radius=radius, ring=True, label="Required site"),
-        _crosses("excluded-stations", excluded, colors, 56),
-    ]
-
-
-def _badge_size(study: Study, plan: CheckedPlan) -> int:
-    """Smaller where stations are many, or where a quarter of them nearly touch on the first view."""
-    if len(plan.stations) > _CROWDED_STATIONS:
-        return 10
-    xy = study.sites.xy[plan.station_site]
-    low, high = extent(study)
-    across = straight_km(low, high, study.geographic)
-    close = (straight_km(xy[:, None], xy, study.geographic) < 0.03 * across).sum(axis=1) > 1
-    return 10 if 4 * close.sum() > len(xy) else 14
-
-
 @lru_cache(maxsize=8)
-def station_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[Layer, ...]:
-    """A badge for each station: its Level 2 chargers on blue, and its Level 3 chargers on orange.
-
-    Where only one level is planned, the badge has only that half.
-    """
+def badge_layer(study: Study, edited: Sites, plan: CheckedPlan, colors: Palette) -> Layer:
+    """A badge for each station, with its chargers. Those that exist, or are now required, have an outline."""
     table, rows = station_columns(study, plan), plan.station_site
-    xy, size = study.sites.xy[rows], _badge_size(study, plan)
     two, three = (np.add(table[level], table[f"installed_{level}"]).tolist() for level in ("level2", "level3"))  # type: ignore[arg-type]
     cost_label = marked("Cost", study)
     tips = [
@@ -158,36 +142,31 @@ def station_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[La
             strict=True,
         )
     ]
-
-    def half(level: int, counts: list[int], fill: str, ink: str, side: int) -> Layer:
-        pad = size // 4 + 1
-        return labels(
-            f"level{level}",
-            xy,
-            [str(number) for number in counts],
-            ink,
-            key=Key("box", fill, f"Level {level} chargers"),
-            get_size=size,
-            get_text_anchor=("'end'", "'middle'", "'start'")[side + 1],
-            get_pixel_offset=[side * pad, 0],
-            background=True,
-            get_background_color=rgba(fill),
-            background_padding=[pad, pad - 1],
-            background_border_radius=([0, 0, 4, 4], [4, 4, 4, 4], [4, 4, 0, 0])[side + 1],
-        )
-
-    settings, both = study.settings, int(study.settings.levels == "both")
-    return (
-        *([half(3, three, LIGHT.orange, LIGHT.ink, both)] if settings.uses("level3") else []),
-        *([half(2, two, LIGHT.blue, LIGHT.paper, -both)] if settings.uses("level2") else []),
-        _targets("station-targets", study, rows.tolist(), tips, size + 2),
+    ids, names = [station.id for station in plan.stations], [study.sites.label(row) for row in rows.tolist()]
+    frames = {
+        "existing": Key("frame", colors.ink, "Existing station"),
+        "required": Key("frame", colors.purple, "Required station"),
+    }
+    framed = [frames.get(edited.status[edited.index[id_]]) if id_ in edited.index else None for id_ in ids]
+    props = {
+        "level2": {"fill": LIGHT.blue, "ink": LIGHT.paper},
+        "level3": {"fill": LIGHT.orange, "ink": LIGHT.ink},
+        "count": {"fill": colors.ink, "ink": colors.paper},
+    }
+    keys = (
+        *[Key("box", LIGHT.blue, "Level 2 chargers")] * any(two),
+        *[Key("box", LIGHT.orange, "Level 3 chargers")] * any(three),
+        *dict.fromkeys(filter(None, framed)),
     )
+    outlines = [key and key.color for key in framed]
+    badges = rows_at(study.sites.xy[rows], site=ids, name=names, tip=tips, two=two, three=three, outline=outlines)
+    return Layer("Badges", "stations", badges, props, more_keys=keys)
 
 
 @lru_cache(maxsize=8)
 def _trips(study: Study, plan: CheckedPlan, colors: Palette) -> Layer:
     starts, ends = study.demand.xy[plan.trip_demand], study.sites.xy[plan.trip_site]
-    width, alpha = (2.2, 190) if len(starts) < 120 else (1.2, 130) if len(starts) < 1500 else (1.0, 60)
+    width, alpha = (2.2, 190) if len(starts) < 120 else (1.2, 130) if len(starts) < 300 else (1.0, 60)
     return segments("trips", starts, ends, colors.green, width=width, alpha=alpha, label="Trip to charge")
 
 
@@ -201,11 +180,10 @@ def _unserved(study: Study, plan: CheckedPlan, colors: Palette) -> Layer:
     return dots("unserved", study.demand.xy[rows], colors.red, radius=radius, tips=tips, label="Not served")
 
 
-def _targets(name: str, study: Study, rows: list[int], tips: list[str], radius: float) -> Layer:
+def _targets(name: str, rows: list[Row], radius: float) -> Layer:
     """Unseen discs that catch the pointer, a little larger than what is drawn."""
     props = {"get_position": "p", "get_radius": radius, "radius_units": "'pixels'", "get_fill_color": [0, 114, 178, 0]}
-    ids = [study.sites.ids[row] for row in rows]
-    return Layer("ScatterplotLayer", name, rows_at(study.sites.xy[rows], tip=tips, site=ids), props)
+    return Layer("ScatterplotLayer", f"{name}-targets", rows, props)
 
 
 def site_room(study: Study, row: int) -> str:

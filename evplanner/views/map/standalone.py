@@ -1,5 +1,6 @@
 """A map that needs neither the dashboard nor a network: for notebooks, and to save as one HTML file."""
 
+import json
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -11,42 +12,68 @@ from pydeck.io.html import cdn_picker
 from evplanner.files.disk import write_files
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
-from evplanner.views.colors import LIGHT
-from evplanner.views.map.backdrop import backdrop
+from evplanner.views.colors import LIGHT, rgba
+from evplanner.views.map import browser
+from evplanner.views.map.backdrop import OSM_CREDIT, backdrop, backdrop_credit, place_names
 from evplanner.views.map.camera import extent, fit
-from evplanner.views.map.layers import Layer
+from evplanner.views.map.layers import TEXT_PROPS, Layer
 from evplanner.views.map.plan import plan_layers
 
 _WIDTH, _HEIGHT = 700, 500
-_TOOLTIP = {"text": "{tip}"}
-_GLYPHS = {"dot": "●", "ring": "○", "line": "—", "box": "■", "cross": "×"}
 _PAGE = """<!DOCTYPE html>
 <meta charset="utf-8">
 <title>Map</title>
 <style>
   body {{ margin: 0; height: 100vh; display: flex; flex-direction: column; background: white; font: 13px sans-serif }}
-  #map {{ flex: 1; position: relative; overflow: hidden }}
-  p {{ margin: 6px 10px; display: flex; flex-wrap: wrap; gap: 2px 14px }}
+  #map {{ flex: 1; min-height: 0; position: relative; background: {land} }}
+  #deck, #deck canvas {{ position: absolute; inset: 0; z-index: 0 }}
+  #deck {{ overflow: hidden }}
+  #deck .maplibregl-ctrl-top-right, #deck .maplibregl-ctrl-bottom-right {{ display: none }}
+  {css}
 </style>
+{deck_script}
+<div id="map"><div id="deck" inert></div>{frame}</div>
+{legend}
+<script type="module">
 {script}
-<div id="map"></div>
-<p>{legend}</p>
-<script>createDeck({{container: document.getElementById("map"), ...{content}}})</script>
+const [scene, jsonInput] = [{scene}, {deck}];
+const drawing = new Drawing(document.getElementById("map"));
+await drawing.update(scene);
+const deck = createDeck({{ container: document.getElementById("deck"), jsonInput }});
+const [began, timer] = [Date.now(), setInterval(link, 200)];
+
+// The canvas draws everything until deck.gl is ready. MapLibre takes the deck on once its style has loaded.
+function link() {{
+  const map = deck?._map;
+  if (jsonInput.mapStyle ? map : deck?.isInitialized) {{
+    clearInterval(timer);
+    drawing.lieOver((viewState) => jsonInput.mapStyle
+      ? map.jumpTo({{ center: [viewState.longitude, viewState.latitude], zoom: viewState.zoom }})
+      : deck.setProps({{ viewState }}));
+  }}
+  const late = jsonInput.mapStyle && !map && Date.now() - began > 5000;
+  drawing.note.textContent = late ? "The street map could not be loaded." : "";
+}}
+</script>
 """
 
 
 class StandaloneMap(pydeck.Deck):
-    """A deck with a legend, whose page holds its scripts. pydeck's own page fetches them from four hosts."""
+    """A deck whose page holds its scripts, and has the dashboard's canvas over it. pydeck's own page has neither."""
 
     # pydeck sends every ordinary attribute to the browser as a property of the map.
-    __slots__ = ("legend",)
+    __slots__ = ("legend", "on_canvas", "scene")
     legend: str
+    scene: dict[str, Any]
+    on_canvas: set[str]
+    """The ids of the deck's layers that our page leaves to the canvas."""
 
     def __repr__(self) -> str:
         return f"<Map: {', '.join(layer.id for layer in self.layers)}>"
 
     def _repr_html_(self) -> str:
-        return f'<iframe width="100%" height="{_HEIGHT + 40}" frameborder="0" srcdoc="{escape(self._page())}"></iframe>'
+        size = f'width="100%" height="{_HEIGHT + 40}"'
+        return f'<iframe {size} frameborder="0" allow="fullscreen" srcdoc="{escape(self._page(False))}"></iframe>'
 
     def show(self) -> "StandaloneMap":
         """The map, for a notebook to show."""
@@ -57,39 +84,75 @@ class StandaloneMap(pydeck.Deck):
         if others or more:
             return super().to_html(filename, *others, as_string=as_string, **more)
         if filename is None:
-            return self._page()
-        write_files(Path(filename).parent, {Path(filename).name: self._page().encode(errors="replace")})
+            return self._page(True)
+        write_files(Path(filename).parent, {Path(filename).name: self._page(True).encode(errors="replace")})
         return None
 
-    def _page(self) -> str:
-        # A name that holds "</script>" must not end the script.
-        content = serialize({"jsonInput": self, "tooltip": _TOOLTIP}, compact=True).replace("<", "\\u003c")
-        return _PAGE.format(script=cdn_picker(offline=True), legend=self.legend, content=content)
+    def _page(self, fills_page: bool) -> str:
+        deck = json.loads(serialize(self, compact=True))
+        deck["layers"] = [layer for layer in deck["layers"] if layer["id"] not in self.on_canvas]
+        return _PAGE.format(
+            land=LIGHT.land,
+            css=browser.CSS,
+            deck_script=cdn_picker(offline=True),
+            frame=browser.HTML,
+            legend=self.legend,
+            script=browser.SCRIPT,
+            scene=_in_script(self.scene | {"fills_page": fills_page}),
+            deck=_in_script(deck),
+        )
+
+
+def _in_script(value: Any) -> str:
+    """A name that holds "</script>" must not end the script."""
+    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
 
 
 def standalone_map(study: Study, plan: CheckedPlan | None, basemap: str | None) -> StandaloneMap:
     """The layers of the dashboard's map, over the MapLibre style at `basemap` if the study is on the globe."""
-    layers = [layer for layer in (*backdrop(study, LIGHT), *plan_layers(study, plan, LIGHT)) if layer.rows]
-    view = pydeck.View("OrthographicView", controller=True, flip_y=study.grid is not None)
-    if study.geographic:
-        view = pydeck.View("MapView", controller={"dragRotate": False})
-    streets = {"map_provider": "maplibre", "map_style": basemap}
+    streets, rows_down = bool(basemap) and study.geographic, study.grid is not None
+    names = place_names(None if streets else study.basemap, LIGHT)
+    layers = [*backdrop(study, LIGHT, streets=streets), *plan_layers(study, plan, LIGHT), names]
+    layers = [layer for layer in layers if layer.rows]
+    beneath = len(browser.for_deck(layers))
+    upper = [part for layer in layers[beneath:] for part in _deck_layers(layer)]
+    view = pydeck.View("OrthographicView", controller=True, flip_y=rows_down)
     deck = StandaloneMap(
-        layers=[_deck_layer(layer) for layer in layers],
-        views=[view],
+        layers=[*(part for layer in layers[:beneath] for part in _deck_layers(layer)), *upper],
+        views=[pydeck.View("MapView", controller={"dragRotate": False}) if study.geographic else view],
         initial_view_state=fit(extent(study), study.geographic, _WIDTH, _HEIGHT),
-        tooltip=_TOOLTIP,
-        **(streets if basemap and study.geographic else {"map_provider": None, "map_style": None}),
+        tooltip={"text": "{tip}"},
+        **(
+            {"map_provider": "maplibre", "map_style": basemap} if streets else {"map_provider": None, "map_style": None}
+        ),
     )
-    keys = dict.fromkeys(layer.key for layer in reversed(layers) if layer.key)
-    entries = [f'<b style="color: {key.color}">{_GLYPHS[key.shape]}</b> {escape(key.label)}' for key in keys]
-    if study.roads is not None or (basemap and study.geographic):
-        entries.append("© OpenStreetMap contributors")
-    deck.legend = "".join(f"<span>{entry}</span>" for entry in entries)
+    deck.on_canvas = {layer.id for layer in upper}
+    sent = [{"kind": layer.kind, "id": layer.digest, "rows": layer.rows, "props": layer.props} for layer in layers]
+    deck.scene = browser.scene(
+        extent(study), LIGHT, geographic=study.geographic, rows_down=rows_down, alt="Map", layers=sent, beneath=beneath
+    )
+    keys = [key for layer in reversed(layers) for key in layer.keys]
+    deck.legend = browser.legend(keys, OSM_CREDIT if streets else backdrop_credit(study))
     return deck
 
 
-def _deck_layer(layer: Layer) -> pydeck.Layer:
-    # A site's id serves only the dashboard's clicks, and deck.gl would run one that starts with "@@" as an expression.
-    rows = [{name: cell for name, cell in row.items() if name != "site"} for row in layer.rows]
-    return pydeck.Layer(layer.kind, rows, id=layer.name, pickable="tip" in rows[0], **layer.props)
+def _deck_layers(layer: Layer) -> list[pydeck.Layer]:
+    """A layer as deck.gl alone can draw it. Its badges and names do not give way to each other."""
+    if layer.kind == "Badges":
+        return [_level_layer(layer, 2, "two", -8), _level_layer(layer, 3, "three", 8)]
+    if layer.kind == "Names":
+        # deck.gl would run a text that starts with "@@" as an expression.
+        rows = [{"p": row["p"], "t": row["t"].lstrip("@")} for row in layer.rows if row["within"] >= 50]
+        style = TEXT_PROPS | {"get_size": 11, "get_color": layer.props["get_color"]}
+        return [pydeck.Layer("TextLayer", rows, id=layer.name, **style)]
+    unwanted = ("site", "t") if layer.kind == "PathLayer" else ("site",)
+    rows = [{name: cell for name, cell in row.items() if name not in unwanted} for row in layer.rows]
+    return [pydeck.Layer(layer.kind, rows, id=layer.name, pickable="tip" in rows[0], **layer.props)]
+
+
+def _level_layer(badges: Layer, level: int, count: str, down: int) -> pydeck.Layer:
+    rows = [{"p": row["p"], "t": f"{row[count]}×L{level}", "tip": row["tip"]} for row in badges.rows if row[count]]
+    look = badges.props[f"level{level}"]
+    style = {"get_size": 12, "get_color": rgba(look["ink"]), "get_pixel_offset": [0, down]}
+    style |= {"background": True, "get_background_color": rgba(look["fill"]), "background_padding": [3, 2]}
+    return pydeck.Layer("TextLayer", rows, id=f"level{level}", pickable=True, **TEXT_PROPS | style)

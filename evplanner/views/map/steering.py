@@ -1,5 +1,6 @@
 """The layers that answer the user: the radius, a selected site with its catchment, and places to click."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -8,12 +9,9 @@ from evplanner.model.arrays import Floats
 from evplanner.model.geometry import EARTH_RADIUS_KM
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
-from evplanner.views.colors import Palette, rgba
-from evplanner.views.map.camera import extent
-from evplanner.views.map.layers import Layer, dots, paths, rows_at, segments
+from evplanner.views.colors import Palette
+from evplanner.views.map.layers import Layer, dots, paths, segments
 from evplanner.views.map.plan import demand_radii
-
-_LATTICE_SIDE = 110
 
 
 def reach_layer(study: Study, xy: Floats, colors: Palette) -> Layer:
@@ -45,26 +43,12 @@ def catchment_layers(study: Study, plan: CheckedPlan, site: int, colors: Palette
 
 
 def selection_layer(xy: Floats, colors: Palette) -> Layer:
-    """A glow behind the selected site."""
-    return dots("selected", xy.reshape(1, 2), colors.purple, radius=26, alpha=80)
+    """A glow behind the selected site, which the map brings into view."""
+    glow = dots("selected", xy.reshape(1, 2), colors.purple, radius=32, alpha=90)
+    return replace(glow, props=glow.props | {"reveal": True})
 
 
-@lru_cache(maxsize=2)
-def lattice_layer(study: Study, colors: Palette) -> Layer:
-    """Unseen discs that cover the study, since a click on bare map gives no position. Rows have a `spot`."""
-    low, high = extent(study)
-    if study.grid is not None:
-        step = np.full(2, float(study.grid.side // _LATTICE_SIDE + 1))
-        low, high = np.zeros(2), np.full(2, study.grid.side - 1.0)
-    else:
-        squeeze = np.array([np.cos(np.radians(low[1] + high[1]) / 2) if study.geographic else 1.0, 1.0])
-        span = max(float(np.max((high - low) * squeeze)), 0.005) * 1.15
-        step, middle = span / _LATTICE_SIDE / squeeze, (low + high) / 2
-        low, high = middle - span / 2 / squeeze, middle + span / 2 / squeeze
-    x, y = np.meshgrid(*(np.arange(a, b + size / 2, size) for a, b, size in zip(low, high, step, strict=True)))
-    xy = np.column_stack((x.ravel(), y.ravel())).round(5)
-    radius = 0.71 * float(np.radians(step[1]) * EARTH_RADIUS_KM * 1000 if study.geographic else step[1])
-    props = {"get_position": "p", "get_radius": radius, "get_fill_color": rgba(colors.blue, 0), "auto_highlight": True}
-    rows = rows_at(xy, tip=["Add a site here"] * len(xy), spot=[1] * len(xy))
-    props |= {"highlight_color": rgba(colors.blue, 160), "anywhere": study.grid is None}
-    return Layer("ScatterplotLayer", "lattice", rows, props)
+def anywhere_layer(study: Study) -> Layer:
+    """Takes a click on any spot of the map, or on a grid the nearest cell. Its row has `spot` and the position."""
+    props = {"digits": 5} if study.grid is None else {"digits": 0, "limits": [0, study.grid.side - 1]}
+    return Layer("Anywhere", "anywhere", [{"tip": "Add a site here", "spot": 1}], props)

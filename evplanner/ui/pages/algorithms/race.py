@@ -19,7 +19,7 @@ from evplanner.ui.pages.algorithms.jobs import race_job
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.charts.drawing import draw_race, draw_samples
+from evplanner.ui.widgets.charts.drawing import SAMPLES_CAPTION_PIXELS, draw_race, draw_samples
 from evplanner.ui.widgets.charts.tree import draw_tree
 from evplanner.ui.widgets.controls import bound, field_widget
 from evplanner.ui.widgets.live import live, queue_text
@@ -27,6 +27,7 @@ from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.text import plain, show_error, summary
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.colors import LIGHT
+from evplanner.views.map.decisions import decision_layers
 from evplanner.views.map.plan import plan_layers
 from evplanner.views.trace import Trace
 from evplanner.workers.job import Job
@@ -36,7 +37,7 @@ Race = dict[str, Solve]
 
 _USUAL = ("bnb-dfs-mindist", "bnb-best-mindist", "sa", "vns")
 _OWN = "The study on the Plan page"
-_SIDEBAR_PIXELS = 380
+_ABOVE_PIXELS = 470
 
 
 @dataclass
@@ -100,7 +101,7 @@ def _outcome(work: Workspace, race: Race) -> None:
                 st.caption(plain(f"{name}: {note}"))
     left, right = st.columns([5, 6])
     with left:
-        draw_race({name: solve.trace for name, solve in race.items()}, Measure.of(study), key="race-curves", height=260)
+        draw_race({name: solve.trace for name, solve in race.items()}, Measure.of(study), key="race-curves", height=215)
     with right:
         _table(race, Measure.of(study))
         st.caption("Solid lines are plans; dashed ones are bounds, once near. The gap is to the best bound of any run.")
@@ -131,14 +132,16 @@ def _table(race: Race, measure: Measure) -> None:
 
 
 def _show_run(solve: Solve, side: int) -> None:
-    """A run's map, above its tree or its inner state."""
-    width = (window().width - _SIDEBAR_PIXELS) // 2 - 20
-    draw_map(
-        solve.study, plan_layers(solve.study, solve.plan, palette()), key=f"race-map-{side}", height=340, width=width
-    )
+    """A run's tree or its inner state, above its map."""
+    study, key, colors = solve.study, f"race-tree-{side}", palette()
+    height, layers = max((window().height - _ABOVE_PIXELS) // 2, 230), plan_layers(study, solve.plan, colors)
     if registry.find(solve.request.algorithm).has_tree:
-        draw_tree(solve.trace, key=f"race-tree-{side}", height=340, width=width)
+        draw_tree(solve.trace, study, key=key, height=height, width=window().main_width // 2 - 10)
+        layers += decision_layers(solve.trace, study.sites, colors, key)
     elif solve.trace.samples:
-        draw_samples(solve.trace, key=f"race-samples-{side}", height=300)
+        draw_samples(solve.trace, key=f"race-samples-{side}", height=height - SAMPLES_CAPTION_PIXELS // 2)
     else:
-        st.caption(f"{plain(solve.request.algorithm)} has no search tree to show. The `bnb` algorithms have.")
+        st.caption(
+            f"{plain(solve.request.algorithm)} has no search tree to show. `auto` and the `bnb` algorithms have."
+        )
+    draw_map(study, layers, key=f"race-map-{side}", height=height)

@@ -11,7 +11,7 @@ from evplanner.model.study import Study
 from evplanner.ui.frame import go_to
 from evplanner.ui.pages.data.editors import show_editors
 from evplanner.ui.pages.data.importing.page import show_import
-from evplanner.ui.pages.data.sources import show_generator, show_samples, show_upload
+from evplanner.ui.pages.data.sources import show_generator, show_samples, show_upload, take_dropped_map
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import field_widget
@@ -40,6 +40,8 @@ def show() -> None:
         # Not tabs, which jump to wherever a late answer of the server says that they were.
         page, names = work.state(_Page), [*_SOURCES, _IMPORT]
         look = {"selection_mode": "single", "required": True, "label_visibility": "collapsed"}
+        if take_dropped_map(work):
+            page.source = _IMPORT
         field_widget(st.segmented_control, "Source", "data", page, "source", options=names, **look)
         if page.source == _IMPORT:
             show_import(work, right)

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from evplanner.files.study.sources import open_bytes
+from evplanner.files.study.sources import is_osm, open_bytes
 from evplanner.model import limits
 from evplanner.samples.catalog import sample_names
 from evplanner.samples.generator import THESIS_CLASSES, GridClass
 from evplanner.ui.pages.data.generating import generate_job
+from evplanner.ui.pages.data.importing.draft import Draft, Upload
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import field_box
@@ -45,6 +46,19 @@ def show_samples(work: Workspace) -> None:
         with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{plain(study.name)}**  \n:gray[{summary(study)}]", width="stretch")
             st.button("Open", key=f"sample-{name}", on_click=work.open, args=(study,))
+
+
+def take_dropped_map(work: Workspace) -> bool:
+    """Hand an OpenStreetMap file that was dropped on Upload to the import, and say whether there was one."""
+    upload = st.session_state.get("study-upload")
+    if upload is None or not is_osm(upload.getvalue()[:1000]):
+        return False
+    draft = work.state(Draft)
+    if "osm" in draft.files and draft.files["osm"].id == upload.file_id:
+        return False
+    draft.files["osm"], draft.confirmed = Upload(upload.file_id, upload.name, upload.getvalue()), None
+    st.toast(f"{plain(upload.name)} is a map, so a study is imported from it.", icon=":material/map:")
+    return True
 
 
 def show_upload(work: Workspace) -> None:

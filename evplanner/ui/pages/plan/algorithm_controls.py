@@ -35,7 +35,7 @@ def algorithm_controls(work: Workspace) -> None:
 
     bound(
         st.selectbox,
-        "**4 Algorithm**",
+        "4 Algorithm",
         f"algorithm-{len(able)}",
         request.algorithm,
         partial(choose_algorithm, work),

@@ -34,7 +34,7 @@ def charger_controls(work: Workspace) -> None:
     # The container keeps the fold in its place in the page as the offer comes and goes.
     with st.container(key="budget-offer"):
         show_budget_offer(work)
-    fold("**3 Chargers**", "fold-chargers", partial(_controls, work))
+    fold("3 Chargers", "fold-chargers", partial(_controls, work))
 
 
 def _controls(work: Workspace) -> None:

@@ -24,7 +24,7 @@ _FORMATS = {"km": "%.2f km", "share": "percent", "count": "localized"}
 
 @lru_cache(maxsize=8)
 def _measured(study: Study, plan: CheckedPlan) -> tuple[dict[str, list[Figure]], list[str]]:
-    return indicators.figures(study, plan), indicators.binding_limits(study, plan)
+    return indicators.figures_in_plain_words(study, plan), indicators.binding_limits(study, plan)
 
 
 def show_indicators(work: Workspace, plan: CheckedPlan) -> None:
@@ -36,7 +36,7 @@ def show_indicators(work: Workspace, plan: CheckedPlan) -> None:
         rows = (f"| {figure.label} | {plain(figure.text(study.settings.currency))} |" for figure in figures)
         cell.markdown("\n".join([f"| {heading} | |", "|---|--:|", *rows]))
     with cells[len(sections)]:
-        st.markdown("**Limits that bind**", help="Easing one of these may give a better plan.")
+        st.markdown("**Limits that are reached**", help="Easing one of these may give a better plan.")
         st.markdown("\n".join(f"- {plain(limit)}" for limit in limits) or "None: the plan has room on every side.")
     fold("Energy a session, margin, upkeep and electric cars", "fold-running", partial(running_controls, work))
     for sentences in (

@@ -8,10 +8,13 @@ from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.history import show_undo
 from evplanner.ui.widgets.map.draw import draw_map, wants_streets
-from evplanner.ui.widgets.window import palette
+from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.layers import Layer, Row
 from evplanner.views.map.plan import plan_layers
-from evplanner.views.map.steering import catchment_layers, lattice_layer, reach_layer, selection_layer
+from evplanner.views.map.steering import anywhere_layer, catchment_layers, reach_layer, selection_layer
+from evplanner.views.map.street_map import street_map
+
+_HIDEABLE = {"sites": "Unused sites", "demand": "Demand", "trips": "Trips"}
 
 
 def show_tools(work: Workspace) -> None:
@@ -20,38 +23,30 @@ def show_tools(work: Workspace) -> None:
     if st.button("Add site", icon=":material/add_location_alt:", help="Add a candidate site.", type="tertiary"):
         work.adding, work.selected = not work.adding, None
     with st.popover("Show", icon=":material/layers:", type="tertiary"):
-        st.toggle(
-            "Trips",
-            True,
-            key="show-trips",
-            help="A line from each demand point to its station.",
-            persist_state="session",
-        )
+        for name, label in _HIDEABLE.items():
+            st.toggle(label, True, key=f"show-{name}", persist_state="session")
         st.toggle("Radius", key="show-radius", help="How far each station reaches.", persist_state="session")
         tip = "Colour the stations by the share of drivers who find every charger taken in the peak hour."
         st.toggle("Busy chance", key="show-busy", help=tip, persist_state="session")
-        if work.study.geographic:
-            tip = "Street tiles come from CARTO, over the internet. The plan draws without them."
+        if work.study.geographic and street_map(window().dark):
+            tip = "A full street map, from the internet. The plan and the study's own map draw without it."
             bound(
                 st.toggle,
                 "Street map",
                 "show-streets",
-                wants_streets(),
+                wants_streets(work.study),
                 lambda on: st.session_state.update(streets=on),
                 help=tip,
             )
 
 
-def show_map(
-    work: Workspace, solve: Solve, plan: CheckedPlan | None, marks: list[Layer], width: int, height: int
-) -> None:
+def show_map(work: Workspace, solve: Solve, plan: CheckedPlan | None, marks: list[Layer], height: int) -> None:
     """The plan, which belongs to the solved study, among the sites of the study as it is now. `marks` go on top."""
     study, colors = solve.study, palette()
     on_station = plan is not None and any(station.id == work.selected for station in plan.stations)
-    trips = st.session_state.get("show-trips", True) and not (on_station and study.settings.routed)
-    layers = plan_layers(
-        study, plan, colors, trips=trips, edited=work.study, busy=st.session_state.get("show-busy", False)
-    )
+    hidden = {name for name in _HIDEABLE if not st.session_state.get(f"show-{name}", True)}
+    if on_station and study.settings.routed:
+        hidden.add("trips")
     below: list[Layer] = []
     if plan is not None and st.session_state.get("show-radius"):
         below.append(reach_layer(study, study.sites.xy[plan.station_site], colors))
@@ -59,10 +54,10 @@ def show_map(
         if plan is not None and on_station:
             below += catchment_layers(study, plan, study.sites.index[work.selected], colors)
         below.append(selection_layer(work.study.sites.xy[work.study.sites.index[work.selected]], colors))
-    cut = next(number for number, layer in enumerate(layers) if layer.name == "sites")
-    layers = [*layers[:cut], *below, *layers[cut:], *marks]
+    busy = st.session_state.get("show-busy", False)
+    layers = [*plan_layers(study, plan, colors, hidden=hidden, edited=work.study, busy=busy, under_sites=below), *marks]
     if work.adding:
-        layers.append(lattice_layer(work.study, colors))
+        layers.append(anywhere_layer(work.study))
 
     def clicked(row: Row) -> None:
         if "site" in row:
@@ -70,4 +65,4 @@ def show_map(
         elif "spot" in row and work.adding:
             st.session_state["clicked-spot"] = row["p"]
 
-    draw_map(study, layers, key="plan-map", height=height, width=width, on_click=clicked)
+    draw_map(study, layers, key="plan-map", height=height, on_click=clicked)

@@ -17,7 +17,7 @@ from evplanner.ui.pages.plan.new_site import show_new_site
 from evplanner.ui.pages.plan.price_offers import show_swamped
 from evplanner.ui.pages.plan.question_controls import question_controls
 from evplanner.ui.pages.plan.replay import TICK_SECONDS, Replay
-from evplanner.ui.pages.plan.search_panel import show_search
+from evplanner.ui.pages.plan.search_panel import TREE, has_tree, show_search, shows_trips
 from evplanner.ui.pages.plan.settings_controls import limit_controls, study_controls
 from evplanner.ui.pages.plan.site_panel import show_site
 from evplanner.ui.session.solving import Solve
@@ -27,12 +27,17 @@ from evplanner.ui.widgets.charts.drawing import draw_trips
 from evplanner.ui.widgets.downloads import show_handover
 from evplanner.ui.widgets.live import live
 from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused
-from evplanner.ui.widgets.text import show_about, show_error
-from evplanner.ui.widgets.window import window
+from evplanner.ui.widgets.text import plain, show_about, show_error
+from evplanner.ui.widgets.window import palette, window
+from evplanner.views.map.decisions import decision_layers
+from evplanner.views.narration import step_sentence
 
 _QUICK_SECONDS = 0.6
 """A run that ends this soon is shown once, finished."""
 _MAP_SHARE = 0.64
+_PRESENTED_MAP_SHARE = 0.5
+"""Where the tree was made to fill the screen."""
+_ABOVE_PIXELS, _HEADER_PIXELS = 205, 50
 _CREDIT_PIXELS = 20
 _WARNING_PIXELS = 34
 _LARGE_STUDY = 3000
@@ -99,19 +104,26 @@ def _overview(work: Workspace, solve: Solve) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             _status(work, solve, until)
         with st.container(horizontal=True, width="content", wrap=False):
-            show_tools(work)
-            saving.show_save(work, solve)
+            if math.isinf(until):
+                show_tools(work)
+                saving.show_save(work, solve)
+                _downloads(work, solve)
     with st.container(key="notices"):
         if solve.job is not None and solve.job.error:
             show_error(solve.job.error + (" The best plan so far is kept." if solve.plan else ""))
         warned = show_swamped(work)
-    width, height = max(window().width - 360, 500), max(window().height - 260 - _WARNING_PIXELS * warned, 380)
+    screen = window()
+    height = max(
+        screen.height - _ABOVE_PIXELS - _HEADER_PIXELS * (not screen.presenting) - _WARNING_PIXELS * warned, 380
+    )
+    share = _PRESENTED_MAP_SHARE if screen.presenting == "Search tree" else _MAP_SHARE
     explaining = infeasible.explaining(work, solve)
     marks = infeasible.culprits(solve.study, explaining)
-    left, right = st.columns([_MAP_SHARE, 1 - _MAP_SHARE])
+    if has_tree(solve) and explaining is None and not work.adding and work.selected is None:
+        marks = decision_layers(solve.trace, solve.study.sites, palette(), TREE)
+    left, right = st.columns([share, 1 - share])
     with left:
-        credit = _CREDIT_PIXELS * (solve.study.roads is not None)
-        show_map(work, solve, plan, marks, int(width * _MAP_SHARE), height - credit)
+        show_map(work, solve, plan, marks, height - _CREDIT_PIXELS * (solve.study.roads is not None))
     with right:
         if work.adding:
             with st.container(border=True):
@@ -123,13 +135,18 @@ def _overview(work: Workspace, solve: Solve) -> None:
             infeasible.show_explanation(work, solve, explaining, height + 32)
         else:
             with st.container(gap="xsmall"):
-                show_search(work, solve, replay, until, int(width * (1 - _MAP_SHARE)), height + 32)
+                show_search(solve, replay, until, max(int(screen.main_width * (1 - share)) - 10, 200), height + 32)
 
 
 def _status(work: Workspace, solve: Solve, until: float) -> None:
     if math.isfinite(until):
-        st.markdown(f":violet-badge[:material/history: Replay] The run as it stood after {until:.3f} s.")
+        st.markdown(f":violet-badge[:material/history: Replay] {plain(step_sentence(solve.trace, solve.study, until))}")
         return
+    if solve.active:
+        st.button("Stop", icon=":material/stop:", key="solve-here-stop", on_click=work.stop)
+    elif st.button("Solve", type="primary", icon=":material/play_arrow:", key="solve-here", disabled=any_refused()):
+        work.solve()
+        st.rerun()
     st.markdown(headline.status_line(work, solve), width="content")
     if work.better is not None:
         if st.button("Bring it back", help="Show the best plan known.", type="tertiary", icon=":material/star:"):
@@ -147,13 +164,14 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     """The tabs below the map. Only the open one is drawn."""
     study = solve.study
     tabs = {
-        "Stations": lambda: tables.show_stations(study, plan),
+        "Stations": lambda: tables.show_stations(work, study, plan),
         "Indicators": lambda: _indicators(work, solve, plan),
         "Assignments": lambda: tables.show_assignments(study, plan),
         "Trip lengths": lambda: draw_trips(plan, key="trip-lengths", height=300),
         "If demand grows": lambda: show_growth(work, study, plan),
-        "Downloads": lambda: _downloads(work, solve, plan),
     }
+    if shows_trips(solve):
+        del tabs["Trip lengths"]
     for tab, draw in zip(st.tabs(list(tabs), key="details", on_change="rerun"), tabs.values(), strict=True):
         if tab.open:
             with tab:
@@ -166,10 +184,14 @@ def _indicators(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     show_indicators(work, plan)
 
 
-def _downloads(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
-    if work.out_of_date:
-        st.warning("These files hold the plan on the map, which was made before your latest changes.")
-    with st.container(horizontal=True):
-        if result := work.records.result(solve):
-            show_handover(Scenario(solve.study.name, work.planned, result), "plan")
-        tables.show_csv_downloads(solve.study, plan)
+def _downloads(work: Workspace, solve: Solve) -> None:
+    """The files of the plan on the map."""
+    result = work.records.result(solve)
+    plan = result.plan if result else None
+    with st.popover("Download", icon=":material/download:", type="tertiary", disabled=plan is None):
+        if result is not None and plan is not None:
+            if work.out_of_date:
+                st.warning("These files hold the plan on the map, which was made before your latest changes.")
+            with st.container(gap="xsmall"):
+                show_handover(Scenario(solve.study.name, work.planned, result), "plan")
+                tables.show_csv_downloads(solve.study, plan)

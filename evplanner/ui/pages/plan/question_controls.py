@@ -20,7 +20,7 @@ def question_controls(work: Workspace) -> None:
     """The goal, in a planner's words."""
     bound(
         st.selectbox,
-        "**Your question**",
+        "Your question",
         "goal",
         work.study.settings.goal,
         partial(_ask, work),

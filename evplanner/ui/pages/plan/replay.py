@@ -8,7 +8,10 @@ import streamlit as st
 from evplanner.ui.session.solving import Solve
 
 TICK_SECONDS = 0.35
-_WHOLE_SECONDS = 15.0
+_SPEEDS = (0.5, 1, 2, 5, 20, 100, 1000)
+"""In steps a second."""
+_WHOLE_SECONDS = 30.0
+"""At the speed that is first offered, a replay takes no longer than this."""
 
 
 class Replay:
@@ -17,7 +20,8 @@ class Replay:
     def __init__(self, solve: Solve) -> None:
         self.token = solve.token
         self.moments = solve.trace.moments()
-        self.step = self.last = len(self.moments) - 1
+        self.step = self.last = len(self.moments)
+        self.speed = next((speed for speed in _SPEEDS[1:] if self.last <= speed * _WHOLE_SECONDS), _SPEEDS[-1])
         self._since: tuple[float, int] | None = None
 
     @classmethod
@@ -28,7 +32,7 @@ class Replay:
         if "replay" not in st.session_state or st.session_state["replay"].token != solve.token:
             st.session_state["replay"] = cls(solve)
         replay: Replay = st.session_state["replay"]
-        return replay if replay.last > 0 else None
+        return replay if replay.last > 1 else None
 
     @property
     def playing(self) -> bool:
@@ -44,35 +48,67 @@ class Replay:
         """Move on with the clock, so that a slow browser skips steps and does not fall behind."""
         if self._since is not None:
             began, first = self._since
-            rate = max(self.last / _WHOLE_SECONDS, 1.5)
-            self.step = min(first + int((time.monotonic() - began) * rate), self.last)
+            self.step = min(first + int((time.monotonic() - began) * self.speed), self.last)
             if self.step == self.last:
                 self._since = None
                 st.rerun()
 
     def show_controls(self) -> None:
-        """A play button and a slider."""
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="replay-bar"):
+        """Play, a step back and a step on, a slider, and the speed."""
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall", key="replay-bar"):
             label, icon = ("Pause", "pause") if self.playing else ("Replay", "play_arrow")
-            if st.button(
-                label, icon=f":material/{icon}:", key="replay-play", help="Step tree, curve and map through the run."
-            ):
+            if st.button(label, icon=f":material/{icon}:", key="replay-play"):
                 self.step = 0 if self.step == self.last else self.step
                 self._since = None if self.playing else (time.monotonic(), self.step)
                 st.rerun()
-            key = f"replay-{self.token}"
+            for label, icon, steps in (("Step back", "chevron_left", -1), ("Step on", "chevron_right", 1)):
+                key = f"icon-only-{icon}"
+                if (
+                    st.button(label, icon=f":material/{icon}:", key=key, on_click=self._move, args=(steps,))
+                    and self.playing
+                ):
+                    self._since = None
+                    st.rerun()
+            self._show_slider()
+            self._show_speed()
 
-            def moved() -> None:
-                if not self.playing:
-                    self.step = st.session_state[key]
+    def _move(self, steps: int) -> None:
+        """A step on from the finished run starts it again."""
+        self.step = max(self.step + steps, 0) % (self.last + 1)
 
-            st.session_state[key] = self.step
-            st.slider(
-                "Step of the run",
-                0,
-                self.last,
-                key=key,
-                on_change=moved,
-                disabled=self.playing,
-                label_visibility="collapsed",
-            )
+    def _show_slider(self) -> None:
+        key = f"replay-{self.token}"
+
+        def moved() -> None:
+            if not self.playing:
+                self.step = st.session_state[key]
+
+        st.session_state[key] = self.step
+        st.slider(
+            "Step of the run",
+            0,
+            self.last,
+            key=key,
+            on_change=moved,
+            disabled=self.playing,
+            label_visibility="collapsed",
+        )
+
+    def _show_speed(self) -> None:
+        key = f"replay-speed-{self.token}"
+
+        def changed() -> None:
+            self.speed = st.session_state[key]
+            self._since = self._since and (time.monotonic(), self.step)
+
+        st.session_state.setdefault(key, self.speed)
+        words = "{:g}/s".format
+        st.selectbox(
+            "Steps a second",
+            _SPEEDS,
+            format_func=words,
+            key=key,
+            on_change=changed,
+            label_visibility="collapsed",
+            width=92,
+        )

@@ -11,7 +11,7 @@ from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.setting_box import setting_quantity, setting_scale
-from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.text import plain_unit
 
 LIMITS = {"budget": "Any budget", "radius_km": "Any radius", "stations": "Any count"}
 OPEN = {"budget": math.inf, "radius_km": math.inf, "stations": "any", "unserved_km": math.inf}
@@ -43,7 +43,7 @@ def setting_number(work: Workspace, name: str, look: str = "{}", write: Callable
     value, limit, scale = settings.flat()[name], name in LIMITS, setting_scale(name)
     value = value if scale == 1 else round(value * scale, 9)
     number_box(
-        look.format(words.heading(plain(settings.currency))),
+        look.format(words.heading(plain_unit(settings.currency))),
         f"setting-{work.opened.index(work.current)}-{name}",
         None if limit and value == OPEN[name] else value,
         lambda typed: store(OPEN[name] if typed is None else typed if scale == 1 else round(typed / scale, 12)),

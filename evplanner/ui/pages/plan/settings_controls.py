@@ -39,7 +39,7 @@ def study_controls(work: Workspace) -> None:
 
     bound(
         st.selectbox,
-        "**1 Study**",
+        "1 Study",
         f"study-{len(opened)}",
         f"opened-{work.opened.index(work.current)}",
         choose,
@@ -61,7 +61,8 @@ def limit_controls(work: Workspace) -> None:
         "district_share": _floor_applies(work) and settings.goal != "travel",
     }
     for place, name in enumerate(filter(applies.get, applies)):
-        setting_number(work, name, "{}" if place else "**2 {}**")
+        with st.container(key=f"limit-{place}"):
+            setting_number(work, name, "{}" if place else "2 {}")
     left, right = st.columns(2, gap="xsmall")
     with left:
         if settings.distance == "walking" and settings.radius_on == "travel":

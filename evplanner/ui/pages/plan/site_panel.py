@@ -31,6 +31,8 @@ def show_site(work: Workspace, solve: Solve, site: str) -> None:
             work.selected = None
             st.rerun()
     st.caption(plain(f"{status.title()} site {site}: {site_room(work.study, row)}"))
+    if address := sites.address(row):
+        st.caption(plain(address))
     station = next((n for n, station in enumerate(plan.stations) if station.id == site), None) if plan else None
     if plan is not None and station is not None:
         st.markdown("\n".join(f"- **{label}** {plain(words)}" for label, words in _facts(solve.study, plan, station)))

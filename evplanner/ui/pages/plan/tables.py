@@ -10,9 +10,11 @@ from evplanner.files.tabular.tables import write_csv
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import price_note
 from evplanner.model.study import Study
+from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.text import plain
 
 _STATION_HEADERS = {
+    "number": "No.",
     "id": "Site",
     "name": "Name",
     "status": "Status",
@@ -34,8 +36,8 @@ _TRIP_HEADERS = {
 }
 
 
-def show_stations(study: Study, plan: CheckedPlan) -> None:
-    """One row a station."""
+def show_stations(work: Workspace, study: Study, plan: CheckedPlan) -> None:
+    """One row a station, numbered as in the report. Choosing a row selects the station on the map."""
     hidden = ["lat", "lon", "x", "y", "utilisation", "placeholder_prices"]
     table = pd.DataFrame(station_columns(study, plan)).drop(columns=hidden, errors="ignore")
     table[["busy_chance", "time_in_use"]] *= 100
@@ -46,7 +48,26 @@ def show_stations(study: Study, plan: CheckedPlan) -> None:
         "time_in_use": bar("In use", help="The share of the 24 hours for which a charger is taken."),
     }
     optional = ("name", "installed_level2", "installed_level3", "assumed")
-    st.dataframe(_without_blank(table, optional), hide_index=True, column_config=_STATION_HEADERS | figures)
+    table.insert(0, "number", range(1, len(table) + 1))
+    if table["name"].all():
+        table["id"] = table.pop("id")
+    # A table of its own for each plan, or the row that was chosen would pass to another station.
+    key = f"station-table-{hash(plan.stations)}"
+
+    def chosen() -> None:
+        selection = st.session_state[key]["selection"]
+        if rows := [row for row, _ in selection["cells"]]:
+            work.selected, work.adding = plan.stations[rows[0]].id, False
+
+    st.dataframe(
+        _without_blank(table, optional),
+        hide_index=True,
+        column_config=_STATION_HEADERS | figures,
+        key=key,
+        on_select=chosen,
+        selection_mode="single-cell",
+    )
+    st.caption("Click a row, or move to it with the arrow keys, to see its station on the map.")
     if note := price_note(study):
         st.caption(plain(note))
 

@@ -81,7 +81,7 @@ def _show_pair(scenarios: list[Scenario], height: int) -> None:
         f"{counted(better, 'vehicle')} a day better off, {worse:,} worse off."
     )
     layers = [*_demand_layers(second, found), *_station_layers(found.stations)]
-    draw_map(second.study, layers, key="compare-map", height=height, width=int(window().width * 0.54))
+    draw_map(second.study, layers, key="compare-map", height=height)
     changes = [
         {"Station": change.name, "Change": change.kind, "Before": _mix(change.before), "After": _mix(change.after)}
         for change in sorted(found.stations, key=lambda change: change.kind)

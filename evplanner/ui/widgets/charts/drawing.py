@@ -3,14 +3,18 @@
 import math
 from collections.abc import Mapping
 
+import streamlit as st
+
 from evplanner.analysis.objectives import Measure
 from evplanner.model.plan import CheckedPlan
 from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.window import palette
 from evplanner.views.charts.convergence import convergence, race
-from evplanner.views.charts.heuristic import heuristic_progress
+from evplanner.views.charts.heuristic import heuristic_progress, progress_caption
 from evplanner.views.charts.trips import trip_histogram
 from evplanner.views.trace import Trace
+
+SAMPLES_CAPTION_PIXELS = 60
 
 
 def draw_convergence(trace: Trace, measure: Measure, *, key: str, height: int, until: float, lasted: float) -> None:
@@ -30,9 +34,10 @@ def draw_race(traces: Mapping[str, Trace], measure: Measure, *, key: str, height
 
 
 def draw_samples(trace: Trace, *, key: str, height: int, until: float = math.inf) -> None:
-    """A heuristic's inner state."""
+    """A heuristic's inner state, and below its `height` a caption."""
     figure = heuristic_progress(list(trace.samples), palette(), until=until)
     draw_figure(figure, key=key, height=height, alt="The heuristic's progress", of=trace)
+    st.caption(f":small[{progress_caption(list(trace.samples))}]")
 
 
 def draw_trips(plan: CheckedPlan, *, key: str, height: int) -> None:

@@ -5,54 +5,54 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit import runtime
 
-from evplanner.ui.widgets.map.deck import rows_or_address, tip_style
+from evplanner.views.map import browser
 from evplanner.views.map.layers import Layer, Row
 
-_HTML = """
-<div class="canvas-frame">
-  <canvas role="img"></canvas>
-  <div class="canvas-tools">
-    <button data-tool="in" title="Zoom in" aria-label="Zoom in">+</button>
-    <button data-tool="out" title="Zoom out" aria-label="Zoom out">−</button>
-    <button data-tool="all" title="Show all" aria-label="Show all" class="icon">center_focus_weak</button>
-    <button data-tool="screen" title="Full screen" aria-label="Full screen" class="icon">open_in_full</button>
-  </div>
-  <div class="canvas-tip" hidden></div>
-</div>
-"""
-_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
-_canvas = st.components.v2.component("evplanner_canvas", html=_HTML, js=_SCRIPT, isolate_styles=False)
+_MOST_INLINE_BYTES = 40_000
+_SCRIPT = browser.SCRIPT + Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_canvas = st.components.v2.component(
+    "evplanner_canvas", html=browser.HTML, css=browser.CSS, js=_SCRIPT, isolate_styles=False
+)
 
 
 def draw_canvas(
     layers: Sequence[Layer],
-    camera: dict[str, Any],
+    scene: dict[str, Any],
     *,
     key: str,
     height: int,
-    alt: str,
-    rows_down: bool,
     on_click: Callable[[Row], None] | None = None,
 ) -> None:
-    """Draw layers, the first at the bottom. The view stays where the user left it while `camera` is unchanged."""
+    """Draw layers, the first at the bottom. The view stays where the user left it while the scene's box is the same."""
 
     def clicked() -> None:
         row = st.session_state[f"{key}-canvas"].get("click")
         if on_click is not None and isinstance(row, dict):
             on_click(row)
 
-    data = {
-        "layers": [
-            {"kind": layer.kind, "rows": rows_or_address(layer, key), "props": layer.props}
-            for layer in layers
-            if layer.rows
-        ],
-        "camera": camera,
-        "height": height,
-        "alt": alt,
-        "rows_down": rows_down,
-        "tip_style": tip_style(),
-        "clickable": on_click is not None,
-    }
-    _canvas(key=f"{key}-canvas", data=data, height=height, on_click_change=clicked)
+    def style_loaded() -> None:
+        loaded_styles().add(str(st.session_state[f"{key}-canvas"].get("style")))
+
+    sent = [
+        {"kind": layer.kind, "id": layer.digest, "rows": rows_or_address(layer, key), "props": layer.props}
+        for layer in layers
+        if layer.rows
+    ]
+    data = {**scene, "layers": sent, "height": height, "clickable": on_click is not None}
+    _canvas(key=f"{key}-canvas", data=data, height=height, on_click_change=clicked, on_style_change=style_loaded)
+
+
+def loaded_styles() -> set[str]:
+    """The styles of street map that this browser was asked to try, and could load."""
+    return st.session_state.setdefault("loaded-styles", set())
+
+
+def rows_or_address(layer: Layer, key: str) -> str | list[Row]:
+    """A layer's rows, or where the browser can fetch them."""
+    # Inline rows are sent anew at each redraw, and deck.gl takes "@@" in them for an expression.
+    if runtime.exists() and (len(layer.content) > _MOST_INLINE_BYTES or b'"@@' in layer.content):
+        address = runtime.get_instance().media_file_mgr.add(layer.content, "application/json", f"{key}.{layer.name}")
+        return address.lstrip("/")
+    return layer.rows

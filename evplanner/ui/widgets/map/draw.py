@@ -2,43 +2,25 @@
 
 from collections.abc import Callable, Sequence
 
-import pydeck
 import streamlit as st
 
 from evplanner.model.arrays import Floats
 from evplanner.model.study import Study
-from evplanner.ui.widgets.map.canvas import draw_canvas
-from evplanner.ui.widgets.map.deck import draw_deck, legend
+from evplanner.ui.widgets.map.canvas import draw_canvas, loaded_styles
+from evplanner.ui.widgets.map.deck import draw_deck
 from evplanner.ui.widgets.window import palette, window
-from evplanner.views.map.backdrop import backdrop
-from evplanner.views.map.camera import extent, fit
+from evplanner.views.map.backdrop import backdrop, backdrop_credit, has_streets, place_names
+from evplanner.views.map.browser import for_deck, legend, scene
+from evplanner.views.map.camera import extent
 from evplanner.views.map.layers import Layer, Row
-
-_MOST_MARKS_IN_SOFTWARE = 1500
-_PASSING_LAYERS = ("trips", "unserved", "lattice", "ways", "routes", "catchment", "culprit-points")
+from evplanner.views.map.street_map import street_map
 
 
 def draw_map(
-    study: Study,
-    layers: Sequence[Layer],
-    *,
-    key: str,
-    height: int = 480,
-    width: int | None = None,
-    on_click: Callable[[Row], None] | None = None,
+    study: Study, layers: Sequence[Layer], *, key: str, height: int = 480, on_click: Callable[[Row], None] | None = None
 ) -> None:
-    """Draw layers over a study's grid, borders or roads. `width` only guides the first zoom."""
-    draw_layers(
-        [*backdrop(study, palette()), *layers],
-        extent(study),
-        study.geographic,
-        key=key,
-        height=height,
-        width=width,
-        on_click=on_click,
-        rows_down=study.grid is not None,
-        credit="Roads © OpenStreetMap contributors" if study.roads is not None else "",
-    )
+    """Draw layers over a study's grid or basemap. `on_click` is given the row that was clicked."""
+    draw_layers(layers, extent(study), study.geographic, key=key, height=height, on_click=on_click, study=study)
 
 
 def draw_layers(
@@ -48,32 +30,37 @@ def draw_layers(
     *,
     key: str,
     height: int = 480,
-    width: int | None = None,
     on_click: Callable[[Row], None] | None = None,
-    rows_down: bool = False,
+    study: Study | None = None,
     credit: str = "",
 ) -> None:
-    """Draw a map that shows the positions `around`. `on_click` is given the row that was clicked."""
-    view = pydeck.View("OrthographicView", controller=True, flip_y=rows_down)
-    if geographic:
-        view = pydeck.View("MapView", controller={"dragRotate": False})
-    camera = fit(around, geographic, width or window().width // 2 - 60, height)
+    """Draw a map that shows the positions `around`, with the backdrop of the `study` if there is one.
+
+    The canvas draws it all at first. deck.gl joins in where there is a graphics card, or a street map that loads.
+    """
+    colors, rows_down = palette(), study is not None and study.grid is not None
+    wanted = street_map(window().dark) if geographic and wants_streets(study) else None
+    streets = wanted if wanted and wanted.style in loaded_styles() else None
+    if study is not None:
+        names = place_names(None if streets else study.basemap, colors)
+        layers, credit = (
+            [*backdrop(study, colors, streets=bool(streets)), *layers, names],
+            credit or backdrop_credit(study),
+        )
+    layers = [layer for layer in layers if layer.rows]
+    beneath = for_deck(layers) if window().accelerated else []
+    options = {"beneath": len(beneath), "style_to_try": wanted.style if wanted and not streets else ""}
     with st.container(key=f"mapbox-{key}"):
-        streets = geographic and wants_streets()
-        if _too_much_for_webgl(layers):
-            draw_canvas(layers, camera, key=key, height=height, alt="Map", rows_down=rows_down, on_click=on_click)
-            credit = credit or "No street map: this browser has no graphics card" * streets
-        else:
-            draw_deck(layers, view, camera, key=key, height=height, alt="Map", streets=streets, on_click=on_click)
-        st.html(legend([layer.key for layer in reversed(layers) if layer.key and layer.rows], credit))
+        shown = scene(around, colors, geographic=geographic, rows_down=rows_down, alt="Map", **options)
+        draw_canvas(layers, shown, key=key, height=height, on_click=on_click)
+        st.html(
+            legend([key for layer in reversed(layers) for key in layer.keys], (streets and streets.credit) or credit)
+        )
+        if beneath or streets:
+            style = streets.style if streets else ""
+            draw_deck(beneath, key=key, height=height, geographic=geographic, rows_down=rows_down, style=style)
 
 
-def _too_much_for_webgl(layers: Sequence[Layer]) -> bool:
-    """Judged on what belongs to the study, so that a map does not change hands as its plan changes."""
-    marks = sum(len(layer.rows) for layer in layers if layer.name not in _PASSING_LAYERS)
-    return marks > _MOST_MARKS_IN_SOFTWARE and not window().accelerated
-
-
-def wants_streets() -> bool:
-    """Whether the user leaves the street map on. It is the one thing that a page fetches from outside."""
-    return bool(st.session_state.get("streets", True))
+def wants_streets(study: Study | None) -> bool:
+    """Whether to fetch the street map, which is all that a page takes from outside. A study may have its own."""
+    return bool(st.session_state.get("streets", study is None or not has_streets(study)))

@@ -28,6 +28,7 @@ def sea(coasts: Any, box: Floats, streets: Floats) -> Any:
     closing = _closing([chain for chain in chains if not chain.is_closed], box, frame)
     edges = shapely.union_all([*chains, *closing, shapely.box(*frame.ravel()).exterior])
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(edges)))
+    faces = faces[shapely.contains(shapely.box(*frame.ravel()), shapely.point_on_surface(faces))]
     xy, chain = shapely.get_coordinates(chains, return_index=True)
     joined = chain[1:] == chain[:-1]
     step, middle = np.diff(xy, axis=0)[joined], ((xy[1:] + xy[:-1]) / 2)[joined]
@@ -52,20 +53,20 @@ def _closing(chains: list[Any], box: Floats, frame: Floats) -> list[Any]:
         np.array([[chain.interpolate(at, normalized=True).coords[0] for chain in chains] for at in shares])
         for shares in ((1, 0), (0.7, 0.3))
     )
-    # An end leaves by the side on which it lies, or else by the nearest of those that it heads for.
-    away = np.abs(tips[:, :, None] - box)
-    heading = (tips - behind)[:, :, None] * np.array([[-1], [1]])
-    ahead = heading >= 0.5 * np.abs(heading).max(axis=(2, 3), keepdims=True)
-    away = np.where(ahead | (away < _BESIDE_DEGREES), away, np.inf).reshape(2, -1, 4)
+    # An end runs on as it was heading. One on a side of the box must not turn back into it.
+    heading = (tips - behind) / np.maximum(np.linalg.norm(tips - behind, axis=2, keepdims=True), 1e-12)
+    outward = np.diff((np.abs(tips[:, :, None] - box) < _BESIDE_DEGREES).astype(float), axis=2)[:, :, 0]
+    heading = np.where(
+        ((heading * outward).sum(axis=2, keepdims=True) < 0.3) & outward.any(axis=2, keepdims=True), outward, heading
+    )
+    away = (np.abs(np.where(heading > 0, box[1], box[0]) - tips) / np.maximum(np.abs(heading), 1e-12)).min(axis=2)
     gaps = np.linalg.norm(tips[0][:, None] - tips[1], axis=2)
-    gaps[gaps >= away[0].min(axis=1)[:, None] + away[1].min(axis=1)] = np.inf
+    gaps[gaps >= away[0][:, None] + away[1]] = np.inf
     lines, loose = [], np.ones((2, len(chains)), dtype=bool)
     while np.isfinite(gaps).any():
         end, start = np.unravel_index(gaps.argmin(), gaps.shape)
         lines.append([tips[0, end], tips[1, start]])
         gaps[end], gaps[:, start] = np.inf, np.inf
         loose[0, end] = loose[1, start] = False
-    for tip, exit_ in zip(tips[loose], away[loose].argmin(axis=1).tolist(), strict=True):
-        side, axis = divmod(exit_, 2)
-        lines.append([tip, np.where(np.arange(2) == axis, frame[side], tip)])
+    lines += np.stack((tips, tips + heading * 2 * np.ptp(frame, axis=0).sum()), axis=2)[loose].tolist()
     return [shapely.LineString(line) for line in lines]

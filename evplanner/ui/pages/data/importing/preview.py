@@ -17,7 +17,7 @@ from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.map.draw import draw_layers
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette, window
-from evplanner.views.map.backdrop import backdrop
+from evplanner.views.map.backdrop import OSM_CREDIT
 from evplanner.views.map.layers import dots, paths
 from evplanner.views.map.plan import demand_layer
 
@@ -53,7 +53,7 @@ def show_lead(draft: Draft, findings: Findings) -> None:
 def show_points(imported: Imported) -> None:
     """The demand and the sites, over the roads if there are any."""
     colors, study, demand, sites = palette(), imported.study, imported.demand, imported.sites
-    layers = [*(backdrop(study, colors) if study else ()), *([demand_layer(demand, colors)] if demand else ())]
+    layers = [demand_layer(demand, colors)] if demand else []
     if sites is not None:
         existing = sites.having("existing")
         for name, which, color, label in (
@@ -66,10 +66,8 @@ def show_points(imported: Imported) -> None:
                 dots(name, sites.xy[which], color, radius=radius, tips=tips, label=label, ring=name == "sites")
             )
     around = np.vstack([places.xy for places in (demand, sites) if places])
-    credit = (
-        "© OpenStreetMap contributors" if any("OpenStreetMap" in text for text in imported.findings.credits) else ""
-    )
-    draw_layers(layers, around, imported.geographic, key="import-map", height=_height(), credit=credit)
+    credit = OSM_CREDIT if any("OpenStreetMap" in text for text in imported.findings.credits) else ""
+    draw_layers(layers, around, imported.geographic, key="import-map", height=_height(), study=study, credit=credit)
 
 
 def show_findings(draft: Draft, imported: Imported) -> None:

@@ -1,0 +1,151 @@
+"""A map that can be read: its basemap, badges and tools, and the street map beneath it."""
+
+import io
+import json
+import re
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+import evplanner
+from benchmarks.driving import SOLVED, button, canvas, press, settle, status, upload
+from evplanner.views.colors import LIGHT, rgba
+from tests.browser.pens import drawn, texts, watch_pens
+from tests.osm_seaside import seaside
+
+A_GRAPHICS_CARD = """
+const make = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, options) {
+  const card = { getParameter: () => "card", getExtension() {} };
+  return options?.failIfMajorPerformanceCaveat ? card : make.call(this, kind, options);
+};
+"""
+STREETS = "#ffd0f0"
+
+
+def share_of(page, color, part):
+    """How much of a part of the screen has a colour."""
+    box = part.bounding_box()
+    corners = box["x"], box["y"], box["x"] + box["width"], box["y"] + box["height"]
+    pixels = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB").crop(corners), dtype=int)
+    return (np.abs(pixels - rgba(color)[:3]).max(axis=2) < 4).mean()
+
+
+def wait_for_share(page, color, part, least):
+    for _ in range(200):
+        if share_of(page, color, part) > least:
+            return
+        page.wait_for_timeout(300)
+    raise AssertionError(f"The map shows too little of {color}.")
+
+
+def chargers(drawing):
+    return sum(int(found[1]) for text in texts(drawing) if (found := re.fullmatch(r"(\d+)×L\d", text)))
+
+
+def test_a_dropped_map_file_becomes_a_map_to_find_ones_way_on(server, open_page, tmp_path):
+    (tmp_path / "town.osm").write_bytes(seaside().xml())
+    page, outside = open_page("about:blank"), []
+    watch_pens(page)
+    page.goto(f"{server.url}/data")
+    upload(page, tmp_path / "town.osm")
+    drawn(page, "import-map", "Old Town")
+    page.on("request", lambda request: outside.append(request.url) if "127.0.0.1" not in request.url else None)
+    press(page, "Plan this study")
+    expect(status(page)).to_contain_text(SOLVED)
+    frame = page.locator(".st-key-mapbox-plan-map .canvas-frame")
+    scale = frame.locator(".canvas-scale")
+    whole = drawn(page, "plan-map", "High Street")
+    assert {"Old Town", "Harbour Road"} <= set(texts(whole))
+    expect(scale).to_have_text(re.compile(r"\d00 m"))
+
+    first = scale.get_attribute("style")
+    frame.hover()
+    page.mouse.wheel(0, 60)
+    page.wait_for_function("document.querySelector('[data-testid=stMain]').scrollTop > 0")
+    assert scale.get_attribute("style") == first
+    frame.get_by_title("Zoom out").click()
+    wait_for_share(page, LIGHT.water, frame, 0.1)
+    assert chargers(drawn(page, "plan-map")) == chargers(whole) > 0
+
+    table = page.get_by_test_id("stDataFrame")
+    table.click(position={"x": 120, "y": 50})
+    heading = page.get_by_role("heading", level=5)
+    name = table.get_by_test_id("glide-cell-1-0").text_content()
+    expect(heading).to_have_text(name)
+    expect(frame).to_be_in_viewport(ratio=0.99)
+    page.keyboard.press("ArrowDown")
+    expect(heading).to_have_text(table.get_by_test_id("glide-cell-1-1").text_content())
+    frame.click()  # The station has come to the middle.
+    expect(frame.locator(".canvas-tip")).to_contain_text(heading.inner_text())
+    assert not outside
+
+
+def test_badges_merge_and_add_up_and_a_narrow_window_can_solve(server, open_page):
+    page = open_page("about:blank", drawings=False, width=768)
+    watch_pens(page)
+    page.goto(server.url)
+    expect(status(page)).to_contain_text(SOLVED)
+    expect(button(page, "Solve")).to_be_in_viewport(ratio=1)
+    frame = page.locator(".st-key-mapbox-plan-map .canvas-frame")
+    expect(frame).to_contain_text("The street map could not be loaded.")
+    names = page.locator("[aria-label]").evaluate_all("all => all.map((one) => one.ariaLabel)")
+    assert not [name for name in names if re.search(r"[*\\`]|:material", name)]
+
+    bought = re.search(r"(\d+) Level 2, (\d+) Level 3", page.locator(".st-key-figures").inner_text())
+    frame.get_by_title("Zoom out").click()
+    page.wait_for_function(
+        "it => it.drawn.labels.some((label) => / stations/.test(label[4]))",
+        arg=canvas(page, "plan-map").element_handle(),
+    )
+    before = drawn(page, "plan-map")
+    assert chargers(before) == int(bought[1]) + int(bought[2])
+    press(page, "Show")
+    page.get_by_text("Demand", exact=True).last.click()
+    settle(page)
+    expect(page.locator(".st-key-mapbox-plan-map .map-legend")).not_to_contain_text("Demand")
+
+
+@pytest.fixture
+def style():
+    """The address of a stand-in for a street map, which is all of one colour."""
+    layers = [{"id": "ground", "type": "background", "paint": {"background-color": STREETS}}]
+
+    class Styles(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.send_header("Access-Control-Allow-Origin", "*")
+            self.end_headers()
+            self.wfile.write(json.dumps({"version": 8, "sources": {}, "layers": layers}).encode())
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Styles) as stand_in:
+        threading.Thread(target=stand_in.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{stand_in.server_port}/style.json"
+        stand_in.shutdown()
+
+
+def test_with_a_graphics_card_pydeck_draws_the_street_map_and_follows_the_canvas(own_server, open_page, style):
+    page = open_page("about:blank", width=1000, height=640)
+    page.add_init_script(A_GRAPHICS_CARD)
+    page.goto(own_server(EVPLANNER_MAP_STYLE=style, EVPLANNER_MAP_CREDIT="Our own tiles").url)
+    expect(status(page)).to_contain_text(SOLVED)
+    expect(page.locator(".st-key-mapbox-plan-map .map-legend")).to_contain_text("Our own tiles")
+    frame = page.locator(".st-key-mapbox-plan-map .canvas-frame.over-deck")
+    wait_for_share(page, STREETS, frame, 0.4)
+    for _ in range(12):
+        frame.press("ArrowLeft")
+    # Only deck.gl draws the borders and the trips, and they leave the view with the rest.
+    wait_for_share(page, STREETS, frame, 0.955)
+
+
+def test_a_saved_map_draws_its_basemap_with_no_network(open_page, tmp_path):
+    (tmp_path / "town.osm").write_bytes(seaside().xml())
+    with pytest.warns(UserWarning):
+        study = evplanner.import_study(osm=tmp_path / "town.osm")
+    page = open_page("about:blank", width=700, height=500)
+    page.set_content(evplanner.plot(study, evplanner.solve(study, "milp")).to_html())
+    wait_for_share(page, LIGHT.water, page.locator(".canvas-frame.over-deck"), 0.02)
