@@ -12,7 +12,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import evplanner
-from benchmarks.driving import SOLVED, button, canvas, press, settle, status, upload
+from benchmarks.driving import SOLVED, button, canvas, figure, fill, press, settle, status, upload
 from evplanner.views.colors import LIGHT, rgba
 from tests.browser.pens import drawn, texts, watch_pens
 from tests.osm_seaside import seaside
@@ -21,7 +21,7 @@ A_GRAPHICS_CARD = """
 const make = HTMLCanvasElement.prototype.getContext;
 HTMLCanvasElement.prototype.getContext = function (kind, options) {
   const card = { getParameter: () => "card", getExtension() {} };
-  return options?.failIfMajorPerformanceCaveat ? card : make.call(this, kind, options);
+  return kind === "webgl" ? card : make.call(this, kind, options);
 };
 """
 STREETS = "#ffd0f0"
@@ -36,7 +36,7 @@ def share_of(page, color, part):
 
 
 def wait_for_share(page, color, part, least):
-    for _ in range(200):
+    for _ in range(100):
         if share_of(page, color, part) > least:
             return
         page.wait_for_timeout(300)
@@ -57,6 +57,11 @@ def test_a_dropped_map_file_becomes_a_map_to_find_ones_way_on(server, open_page,
     page.on("request", lambda request: outside.append(request.url) if "127.0.0.1" not in request.url else None)
     press(page, "Plan this study")
     expect(status(page)).to_contain_text(SOLVED)
+    press(page, "Any budget")
+    fill(page, "New stations", 2)
+    press(page, "Solve")
+    expect(figure(page, "New stations")).to_have_text("2")
+    expect(status(page)).to_contain_text(SOLVED)
     frame = page.locator(".st-key-mapbox-plan-map .canvas-frame")
     scale = frame.locator(".canvas-scale")
     whole = drawn(page, "plan-map", "High Street")
@@ -73,9 +78,11 @@ def test_a_dropped_map_file_becomes_a_map_to_find_ones_way_on(server, open_page,
     assert chargers(drawn(page, "plan-map")) == chargers(whole) > 0
 
     table = page.get_by_test_id("stDataFrame")
-    table.click(position={"x": 120, "y": 50})
     heading = page.get_by_role("heading", level=5)
     name = table.get_by_test_id("glide-cell-1-0").text_content()
+    table.scroll_into_view_if_needed()
+    settle(page)
+    table.click(position={"x": 120, "y": 50}, delay=100)
     expect(heading).to_have_text(name)
     expect(frame).to_be_in_viewport(ratio=0.99)
     page.keyboard.press("ArrowDown")
@@ -90,7 +97,7 @@ def test_badges_merge_and_add_up_and_a_narrow_window_can_solve(server, open_page
     watch_pens(page)
     page.goto(server.url)
     expect(status(page)).to_contain_text(SOLVED)
-    expect(button(page, "Solve")).to_be_in_viewport(ratio=1)
+    expect(status(page).get_by_role("button", name="Solve")).to_be_in_viewport(ratio=1)
     frame = page.locator(".st-key-mapbox-plan-map .canvas-frame")
     expect(frame).to_contain_text("The street map could not be loaded.")
     names = page.locator("[aria-label]").evaluate_all("all => all.map((one) => one.ariaLabel)")
@@ -129,16 +136,15 @@ def style():
 
 
 def test_with_a_graphics_card_pydeck_draws_the_street_map_and_follows_the_canvas(own_server, open_page, style):
-    page = open_page("about:blank", width=1000, height=640)
+    page = open_page("about:blank", width=1100, height=760)
     page.add_init_script(A_GRAPHICS_CARD)
-    page.goto(own_server(EVPLANNER_MAP_STYLE=style, EVPLANNER_MAP_CREDIT="Our own tiles").url)
-    expect(status(page)).to_contain_text(SOLVED)
-    expect(page.locator(".st-key-mapbox-plan-map .map-legend")).to_contain_text("Our own tiles")
-    frame = page.locator(".st-key-mapbox-plan-map .canvas-frame.over-deck")
+    page.goto(f"{own_server(EVPLANNER_MAP_STYLE=style, EVPLANNER_MAP_CREDIT='Our own tiles').url}/data")
+    expect(page.locator(".map-legend")).to_contain_text("Our own tiles")
+    frame = page.locator(".canvas-frame.over-deck")
     wait_for_share(page, STREETS, frame, 0.4)
     for _ in range(12):
         frame.press("ArrowLeft")
-    # Only deck.gl draws the borders and the trips, and they leave the view with the rest.
+    # Only deck.gl draws the borders and the demand, and they leave the view with the rest.
     wait_for_share(page, STREETS, frame, 0.955)
 
 

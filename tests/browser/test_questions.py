@@ -51,7 +51,6 @@ def test_the_most_within_a_walk_then_a_floor_then_what_a_target_costs(server, op
     expect(page.get_by_role("textbox", name="Share to serve")).to_have_value("90")
     press(page, "Solve")
     expect(status(page)).to_contain_text("€133,600; no plan meets it for less")
-    page.get_by_role("tab", name="Downloads").click()
     settle(page)
     report = download(page, "Report (HTML)", tmp_path).read_text(encoding="utf-8")
     assert "The target is to serve 90% of the vehicles. The target costs" in report and "€133,600" in report

@@ -67,6 +67,6 @@ def _useful(objectives: Points, bounds: Points) -> Points:
 
 
 def _held(curve: Points, end: float, measure: Measure) -> Points:
-    """The points up to `end`, with the last value carried on to it."""
-    points = [(round(seconds, 4), measure.shown(value)) for seconds, value in curve if seconds <= end]
+    """The points up to `end`, with the last value carried on to it. Rounding noise would stretch the axis."""
+    points = [(round(seconds, 4), float(f"{measure.shown(value):.7g}")) for seconds, value in curve if seconds <= end]
     return [*points, (round(end, 4), points[-1][1])] if points else []

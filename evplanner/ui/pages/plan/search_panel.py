@@ -49,7 +49,7 @@ def show_search(solve: Solve, replay: Replay | None, until: float, width: int, h
             draw_trips(solve.plan, key="plan-trips", height=min(room, 360))
     with st.container(gap="xxsmall"):
         if trace.objectives or trace.bounds:
-            st.markdown("**Best plan over time** :gray[and a bound that no plan can beat]")
+            st.markdown("**Best plan over time** :gray[and a bound that none can beat]")
             lasted = solve.result.seconds if solve.result else 0.0
             draw_convergence(
                 trace, Measure.of(solve.study), key="plan-curve", height=room - upper, until=until, lasted=lasted

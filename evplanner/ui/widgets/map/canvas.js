@@ -1,6 +1,7 @@
 // The drawing as a Streamlit component.
 
 const LOOK_MS = 300;
+const REMINDERS = 3;
 
 // Streamlit has no way to steer its deck.gl chart from the page, so this finds the handler that React gave the chart.
 function steeringOf(element) {
@@ -14,10 +15,13 @@ function watchDeck(drawing) {
   let linked;
   const timer = setInterval(() => {
     if (!drawing.frame.isConnected) return clearInterval(timer);
-    const element = drawing.frame.closest('[class*="st-key-mapbox"]')?.querySelector("#deckgl-wrapper");
-    if (element !== linked) {
+    const wrapper = drawing.frame.closest('[class*="st-key-mapbox"]')?.querySelector("#deckgl-wrapper");
+    // deck.gl sizes its canvas once it runs. Where WebGL fails it never does, and our canvas goes on drawing it all.
+    const element = wrapper?.querySelector("#deckgl-overlay")?.clientWidth === wrapper?.clientWidth ? wrapper : null;
+    if (element !== linked && !(linked?.isConnected && wrapper === linked)) {
       element?.closest('[class*="st-key-beneath"]').setAttribute("inert", "");
       drawing.lieOver((linked = element) && steeringOf(element));
+      drawing.reminders = REMINDERS;
     } else if (drawing.view && drawing.reminders-- > 0) drawing.follow();
   }, LOOK_MS);
 }
@@ -48,7 +52,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
   if (!parentElement.drawing) watchDeck((parentElement.drawing = new Drawing(parentElement)));
   const { drawing } = parentElement;
   drawing.onClick = (row) => data.clickable && setTriggerValue("click", row);
-  drawing.reminders = 3;
+  drawing.reminders = REMINDERS;
   drawing.update(data);
   tryStyle(drawing, data.style_to_try, (address) => setTriggerValue("style", address));
 }
