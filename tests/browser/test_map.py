@@ -12,7 +12,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import evplanner
-from benchmarks.driving import SOLVED, button, canvas, figure, fill, press, settle, status, upload
+from benchmarks.driving import SOLVED, canvas, figure, fill, press, settle, status, upload
 from evplanner.views.colors import LIGHT, rgba
 from tests.browser.pens import drawn, texts, watch_pens
 from tests.osm_seaside import seaside

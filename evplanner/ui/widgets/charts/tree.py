@@ -168,7 +168,11 @@ def _nodes(
 
 def _tip(place: Placed, fate: str, trace: Trace, sites: Sites, measure: Measure) -> str:
     node = place.branch.node
-    words = "It waits to be visited." if fate == "waiting" != node.fate else outcome(node, trace.objective(node.seconds), measure)
+    words = (
+        "It waits to be visited."
+        if fate == "waiting" != node.fate
+        else outcome(node, trace.objective(node.seconds), measure)
+    )
     below = f", with {counted(place.hidden, 'node')} folded below" if place.hidden else ""
     order = f", visit {node.order:,}" if node.order and fate != "waiting" else ""
     return f"{decision(node, sites)}\n{words}\nDepth {node.depth}{order}{below}"
