@@ -31,7 +31,7 @@ def read_json(data: bytes, file: str, encoding: str = "") -> Source:
         raise
     except json.JSONDecodeError as error:
         raise InputError.at(file, error.lineno, f"this is not valid JSON ({error.msg}).") from None
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
         raise InputError.at(file, None, "this is not GeoJSON, and no list of records was found in it.") from None
     return replace(source, table=replace(source.table, notes=notes))
 
