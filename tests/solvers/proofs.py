@@ -34,20 +34,17 @@ def forced_search(acted, rng, problem, run):
     from evplanner.solvers.auto.shared import SharedState
 
     class Forced(StudyTree):
-        def promising(self, domain, x, on_chargers=True):
+        def split_of(self, node, x):
             """Near the root each kind of split comes in turn, whether or not it has a fraction."""
-            threshold, fraction, allowed = self.branching._splits(domain, x, on_chargers)
-            kind = self.visits % 4
-            if self.visits > 8 or not allowed[kind].any():
-                return super().promising(domain, x, on_chargers)
-            acted.add(RULES[kind])
-            region = int(rng.choice(np.flatnonzero(allowed[kind])))
-            return [branching.Split(kind, region, int(threshold[kind, region]), float(fraction[kind, region]))]
-
-        def splits(self, node, x):
             if (node.domain.last - node.domain.first).sum() < (self.whole.last - self.whole.first).sum():
                 acted.add("fixing")
-            return super().splits(node, x)
+            threshold, fraction, allowed = self.branching._splits(node.domain, x, not shared.lacks_plan)
+            kind = self.visits % 4
+            if self.visits > 8 or not allowed[kind].any():
+                return super().split_of(node, x)
+            acted.add(RULES[kind])
+            region = int(rng.choice(np.flatnonzero(allowed[kind])))
+            return branching.Split(kind, region, int(threshold[kind, region]), float(fraction[kind, region]))
 
     if not problem.usable.any():
         return route._solve(problem, run)

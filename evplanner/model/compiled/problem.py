@@ -17,6 +17,8 @@ from evplanner.model.plan import Assignment, Plan, Station
 from evplanner.model.study import Study, share_of
 from evplanner.model.tolerances import money_tolerance
 
+_LANDMARKS = 32
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -256,7 +258,7 @@ def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None)
         usable=usable,
         forced=forced,
         new=~sites.having("existing"),
-        site_xy=embed(sites.xy, study.geographic),
+        site_xy=_site_positions(study, pairs),
         mixes=mixes,
         pairs=pairs,
         conflicts=conflicts.among(usable),
@@ -277,6 +279,15 @@ def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None)
     spare = everyone - share_of(settings.serve_share, everyone)
     problem = replace(problem, unit_weight=np.ones(problem.n_points), most_unserved=spare)
     return problem if spare else replace(problem, unserved_km=math.inf, floors=None)
+
+
+def _site_positions(study: Study, pairs: Pairs) -> Floats:
+    """A table's distances need not follow the map, so there a site is placed by its distances to a few points."""
+    if study.settings.distance != "table" or not len(pairs) or len(pairs) < len(study.demand) * len(study.sites) / 2:
+        return embed(study.sites.xy, study.geographic)
+    landmarks = np.unique(np.linspace(0, len(study.demand) - 1, _LANDMARKS).astype(np.int64))
+    km = study.travel_km(landmarks, np.arange(len(study.sites))[:, None])
+    return np.minimum(km, pairs.km.max()) / math.sqrt(len(landmarks))
 
 
 def _floors(study: Study) -> Floors | None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from evplanner.solvers.auto.shared import SharedState
 
-_MEMORY_SECONDS = 1.5
-"""A method's record fades over this much of its own time."""
+_MEMORY_SECONDS, _MOST_KEPT = 0.7, 0.93
+"""A method's record fades over this much of its own time, and a little with every turn."""
 _HORIZON = 5.0
 """A pace that would close the gap in this many times the run so far earns half of the time that is to share."""
 
@@ -33,8 +33,9 @@ def take_turns(shared: SharedState, methods: list[Method]) -> None:
             methods.remove(method)
             continue
         seconds = shared.run.seconds - began
-        kept, gap = math.exp(-seconds / _MEMORY_SECONDS), max(shared.cutoff() - shared.run.bound, 0.0)
-        method.gained = kept * method.gained + min(shared.progress - before, gap)
-        method.spent = kept * method.spent + seconds
+        kept, gap = min(math.exp(-seconds / _MEMORY_SECONDS), _MOST_KEPT), max(shared.cutoff() - shared.run.bound, 0.0)
+        method.gained, method.spent = kept * method.gained + shared.progress - before, kept * method.spent + seconds
+        for other in methods:
+            other.gained = min(other.gained, gap)  # No method can gain again more than is left.
         rates = sum(other.gained / other.spent for other in methods) + gap / (_HORIZON * shared.run.seconds)
         method.due += seconds / (method.floor + (method.gained / method.spent / rates if rates > 0 else 0.0))

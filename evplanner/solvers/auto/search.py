@@ -25,6 +25,7 @@ _MAIN, _SECOND, _RARE = 0.3, 0.1, 0.03
 """The floors of the methods' shares of time."""
 _LATER_SECONDS = 1.0
 """Methods that an easy study never needs wait until the others are this far."""
+_LARGE_POINTS, _POINTS_A_SECOND = 500, 100
 
 
 def search(run: Run) -> None:
@@ -57,7 +58,7 @@ def _lead_with_plans(root: Root, regions: Callable[[], Regions], rng: np.random.
     pieces = cache(lambda: TotalsTree(root, regions()))
     methods = [
         *covers,
-        Method(improver.cycle, _RARE if covers else 2 * _SECOND),
+        Method(improver.cycle, _RARE if covers else 2 * _SECOND, due=_delay(shared)),
         Method(lambda: pieces().grow(), _MAIN),
         Method(DivedNeighbourhoods(shared, rng).improve, _SECOND),
         Method(ExactNeighbourhoods(shared, rng).improve, _RARE, due=_LATER_SECONDS),
@@ -74,7 +75,7 @@ def _lead_with_bound(root: Root, regions: Callable[[], Regions], rng: np.random.
     tree = cache(lambda: StudyTree(root, regions()))
     methods = [
         Method(lambda: improver.cycle(root.dive(rng)), _SECOND),
-        Method(lambda: tree().grow(), _MAIN),
+        Method(lambda: tree().grow(), _MAIN, due=_delay(shared)),
         Method(DivedNeighbourhoods(shared, rng).improve, _RARE, due=_LATER_SECONDS),
     ]
     if suits_coverer(shared.problem):
@@ -82,6 +83,12 @@ def _lead_with_bound(root: Root, regions: Callable[[], Regions], rng: np.random.
     take_turns(shared, methods)
     if tree.cache_info().currsize:
         tree().close()
+
+
+def _delay(shared: SharedState) -> float:
+    """Packing a whole large study takes many seconds, in which neighbourhoods would gain more."""
+    is_large = shared.needs_packing and shared.problem.n_points > _LARGE_POINTS and shared.best is not None
+    return shared.problem.n_points / _POINTS_A_SECOND if is_large else 0.0
 
 
 class _HighsTurns:

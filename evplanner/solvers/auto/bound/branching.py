@@ -6,6 +6,7 @@ each unit by which it moved the averaged primal solution.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +19,10 @@ from evplanner.solvers.auto.kernels.relaxation import LEVEL2, LEVEL3, LIMIT, MOS
 
 MIXES = 3
 """The kind of split that divides a site's mixes. The others are the kinds of limit."""
-_PRIORS = 1.0, 0.5, 1.0, 0.3
+_PRIORS = 1.0, 0.5, 1.0, 0.5
 """What each kind of split is taken to be worth before it is tried, times the logarithm of its region's sites."""
+_SIZES = 1, 8, 64
+"""Splits of one kind, on regions of up to one of these sizes, form a family that learns from all its members."""
 _PRIOR_TRIALS = 0.3
 """How many trials that guess counts for."""
 _NOISE = 0.08
@@ -53,12 +56,9 @@ class Branching:
             np.maximum.at(most[kind], self._mix_site, bought[kind])
         self._most = regions.totals(most).astype(np.int64)
         self._prior = np.outer(_PRIORS, np.log2(1 + self._size))
+        self._family = np.arange(len(_PRIORS))[:, None] * (len(_SIZES) + 1) + np.searchsorted(_SIZES, self._size)
         self._gained = np.zeros((2, *self._prior.shape))
         self._trials = np.zeros((2, *self._prior.shape))
-
-    def is_known(self, split: Split) -> bool:
-        """Whether both of its children have been measured somewhere in the tree."""
-        return bool(self._trials[:, split.kind, split.region].all())
 
     def learn(self, split: Split, upper: bool, gain: float) -> None:
         """Record what a child added to its parent's bound."""
@@ -81,23 +81,40 @@ class Branching:
         kinds = (kind for kind in (LEVEL3, LEVEL2) if allowed[kind] and _NOISE < fraction[kind] < 1 - _NOISE)
         return next((Split(kind, 0, int(threshold[kind]), float(fraction[kind])) for kind in kinds), None)
 
-    def candidates(self, domain: Domain, x: Floats, count: int, on_chargers: bool) -> list[Split]:
-        """The most promising splits, the best first. There are none where `x` is whole."""
+    def ranked(self, domain: Domain, x: Floats, on_chargers: bool = True, bonus: float = 0.0) -> Iterator[Split]:
+        """The splits by the product of the gains expected of their children, the best first. A whole `x` has none.
+
+        A split of one site is credited with a `bonus`, once there are gains to set it against.
+        """
         threshold, fraction, allowed = self._splits(domain, x, on_chargers)
-        kinds, regions = np.nonzero(allowed & (np.minimum(fraction, 1 - fraction) > _NOISE))
-        part, trials = fraction[kinds, regions], self._trials.sum(axis=0)
-        tried = trials > 0
-        usual = np.sum(self._gained.sum(axis=0)[tried] / trials[tried] / self._prior[tried]) / max(tried.sum(), 1)
-        guess = _PRIOR_TRIALS * (usual or 1.0) * self._prior[kinds, regions]
-        down, up = (self._gained[:, kinds, regions] + guess) / (self._trials[:, kinds, regions] + _PRIOR_TRIALS)
-        splits: dict[tuple[int, float], Split] = {}
-        for at in np.argsort(-down * part * up * (1 - part), kind="stable").tolist():
-            split = Split(int(kinds[at]), int(regions[at]), int(threshold[kinds[at], regions[at]]), float(part[at]))
+        found = np.nonzero(allowed & (np.minimum(fraction, 1 - fraction) > _NOISE))
+        pseudocost = (self._gained + _PRIOR_TRIALS * self._guesses()) / (self._trials + _PRIOR_TRIALS)
+        credit = bonus * self._prior[found] * (self._size[found[1]] == 1) * self._trials.any()
+        down, up = (side[found] + credit for side in pseudocost)
+        seen = set()
+        for at in np.argsort(-down * fraction[found] * up * (1 - fraction[found]), kind="stable").tolist():
+            kind, region = int(found[0][at]), int(found[1][at])
+            split = Split(kind, region, int(threshold[kind, region]), float(fraction[kind, region]))
             # Nested regions that differ only by unused sites would give much the same children.
-            splits.setdefault((split.kind, round(split.threshold + split.fraction, 2)), split)
-            if len(splits) == count:
-                break
-        return list(splits.values())
+            if (key := (kind, round(split.threshold + split.fraction, 2))) not in seen:
+                seen.add(key)
+                yield split
+
+    def is_known(self, split: Split) -> bool:
+        """Whether both of its children have been measured somewhere in the tree."""
+        return bool(self._trials[:, split.kind, split.region].all())
+
+    def _guesses(self) -> Floats:
+        """The pseudocost of a split that has not been tried, from those of its family that have."""
+        trials = self._trials.sum(axis=0)
+        tried = trials > 0
+        ratios, family = self._gained.sum(axis=0)[tried] / trials[tried] / self._prior[tried], self._family[tried]
+        families, usual = (
+            len(_PRIORS) * (len(_SIZES) + 1),
+            float(ratios.sum()) / len(ratios) + 1e-150 if len(ratios) else 1.0,
+        )
+        means = (np.bincount(family, ratios, families) + usual) / (np.bincount(family, minlength=families) + 1)
+        return means[self._family] * self._prior
 
     def last_resort(self, domain: Domain, x: Floats) -> Split:
         """A split of one site, for a node that has a choice left and no fraction to branch on."""

@@ -12,6 +12,7 @@ node's multiplier, raised to the cost of the first site outside the piece of the
 """
 
 import math
+from itertools import islice
 
 import numpy as np
 
@@ -28,28 +29,44 @@ from evplanner.solvers.events import Fate
 _FIRST_SIZE, _GROWTH = 8.0, 1.45
 """The most stations in a piece in the first round, and how that grows. Larger pieces prove more, and later."""
 _TURN_SECONDS = 0.1
+_CANDIDATES, _TRIAL_PASSES = 4, 20
+"""Strong branching, since a small tree has no time to learn: where the best split is untried, so many are tried."""
 _LOOK_AHEAD = 32
 """How many sites beyond a point's multiplier are searched for the first one outside its piece."""
-_FIRST_VISITS, _WORTH_GOING_ON = 30, 0.02
+_FIRST_VISITS, _WORTH_GOING_ON = 40, 0.02
 """A piece gets so many nodes, and then as many again for as long as the last batch closed this share of the gap."""
 
 
 class _Piece(Tree):
     """Needs no plan: a node whose averaged primal solution is whole is set aside with its bound."""
 
-    def __init__(self, bounder: Bounder, regions: Regions, multipliers: Floats, gap: float) -> None:
-        super().__init__(bounder, regions, bounder.evaluate(bounder.whole_domain(), multipliers), multipliers)
+    def __init__(self, bounder: Bounder, regions: Regions, domain: Domain, multipliers: Floats, gap: float) -> None:
+        super().__init__(bounder, regions, bounder.evaluate(domain, multipliers), multipliers)
+        self.waiting[0] = self.waiting[0]._replace(domain=domain)
         self._cutoff = self.waiting[0].bound + gap
         self.review_at, self.reviewed = _FIRST_VISITS, self.bound
 
     def cutoff(self) -> float:
         return self._cutoff
 
-    def splits(self, node: Subproblem, x: Floats) -> list[Split] | Fate:
-        if splits := self.promising(node.domain, x):
-            return splits
-        self.set_aside = min(self.set_aside, node.bound)
-        return "waiting"
+    def split_of(self, node: Subproblem, x: Floats) -> Split | Fate:
+        splits = list(islice(self.branching.ranked(node.domain, x), _CANDIDATES))
+        if not splits:
+            self.set_aside = min(self.set_aside, node.bound)
+            return "waiting"
+        if len(splits) == 1 or self.branching.is_known(splits[0]):
+            return splits[0]
+        # The product favours a split that raises both children. The small term ranks those that raise only one.
+        tie = 1e-3 * (self._cutoff - node.bound)
+        return max(splits, key=lambda split: math.prod(self._try(node, split, upper) + tie for upper in (False, True)))
+
+    def _try(self, node: Subproblem, split: Split, upper: bool) -> float:
+        """What a short ascent gains in one child."""
+        self.bounder.begin(node.multipliers)
+        value = self.bounder.climb(self.branching.child(node.domain, split, upper), _TRIAL_PASSES, self._cutoff)
+        gain = max(min(value, self._cutoff) - node.bound, 0.0)
+        self.branching.learn(split, upper, gain)
+        return gain
 
 
 class Pieces:
@@ -58,7 +75,8 @@ class Pieces:
     def __init__(self, root: Root, bounder: Bounder, regions: Regions, node: Subproblem, x: Floats) -> None:
         self._root, self._regions, self.shared = root, regions, (shared := root.shared)
         self.bound, self._multipliers = node.bound, node.multipliers
-        self._value, self._charge, self._dual_constant = self._dualised(bounder, node.domain)
+        self._domain = bounder.narrowed(node.domain, node.multipliers, shared.cutoff())
+        self._value, self._charge, self._dual_constant = self._dualised(bounder, self._domain)
         self._stations = regions.totals(shared.openness(x * (shared.instance.mix_cost > 0)))
         self._size = _FIRST_SIZE
         self._pieces: list[_Piece] = []
@@ -70,6 +88,9 @@ class Pieces:
         """Work for a moment, and say whether there is more to do."""
         shared, run = self.shared, self.shared.run
         until = run.seconds + _TURN_SECONDS
+        if self._value >= shared.cutoff():
+            self.bound = max(self.bound, shared.cutoff())
+            return False
         while not self._growing:
             if self._size >= self._stations[0] or shared.halted:
                 return False
@@ -80,7 +101,8 @@ class Pieces:
                 piece.visit()
             else:
                 self._growing.remove(piece)
-        self.bound = max(self.bound, self._constant + sum(piece.bound for piece in self._pieces))
+        # Whatever the narrowed domain leaves out is at least as dear as the cutoff.
+        self.bound = max(self.bound, min(self._constant + sum(piece.bound for piece in self._pieces), shared.cutoff()))
         return True
 
     def _is_worth_growing(self, piece: _Piece) -> bool:
@@ -124,8 +146,9 @@ class Pieces:
             bounder.relax,
             self._multipliers[len(self.shared.problem.vehicles) :],
         )
-        whole = bounder.whole_domain()._replace(counts=domain.counts, rows=domain.rows)
-        value, budget = bounder.evaluate(whole, self._multipliers), bounder.budget_multiplier
+        value, budget = bounder.evaluate(domain, self._multipliers), bounder.budget_multiplier
+        if value == math.inf:
+            return value, relax.charge, value
         charge = budget * instance.mix_cost + relax.sites["clique_multiplier"][self.shared.mix_site]
         constant = -sides[: -2 * MOST_ROWS].sum() - (budget * instance.budget if budget else 0.0)
         for (*_, kind, fewest, most), (above, below) in zip(
@@ -134,9 +157,11 @@ class Pieces:
             charge += (above - below) * relax.bought[kind]
             constant += below * fewest - above * most
         *_, fewest, most = domain.counts[-1].tolist()
-        if fewest == most and instance.free.any():
+        values = np.sort(relax.sites["value"][domain.may_close & (domain.first <= domain.last)])
+        if fewest == most and len(values):
             # The count's multiplier lies between the last site that opens and the first that does not.
-            count = -float(np.sort(relax.sites["value"][instance.free])[max(most - 1, 0) : most + 1].mean())
+            picks = min(max(most - int((instance.free & ~domain.may_close).sum()), 0), len(values))
+            count = -float(values[max(picks - 1, 0) : picks + 1].mean())
             charge += count * relax.bought[STATIONS]
             constant -= count * most
         return value, charge, float(constant)
@@ -152,6 +177,7 @@ class Pieces:
         looked = np.minimum(cheaper_than(instance, multiplier) + _LOOK_AHEAD, counts)
         pair, point = spans(first, looked), np.repeat(np.arange(len(looked)), looked)
         outside = piece_of[instance.site[pair]] != piece_of[instance.site[first[point]]]
+        outside &= (self._domain.first <= self._domain.last)[instance.site[pair]]
         outside |= (pair == (first + looked - 1)[point]) & (looked < counts)[point]
         # Where all must be served the penalty is huge, and a price near it would drown the bound's digits.
         price = np.minimum(
@@ -159,7 +185,7 @@ class Pieces:
         )
         np.minimum.at(price, point[outside], instance.cost[pair[outside]])
         price = np.maximum(price, multiplier)
-        useful = instance.cost[pair] < price[point]
+        useful = (instance.cost[pair] < price[point]) & (self._domain.first <= self._domain.last)[instance.site[pair]]
         return price, point[useful], pair[useful]
 
     def _piece(self, sites: Indices, point: Ints, pair: Ints, price: Floats) -> _Piece:
@@ -170,9 +196,10 @@ class Pieces:
         no_cliques = np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64)
         bounder = Bounder(instance, no_cliques, regions.leaves, shared.needs_packing, root.scale[points], self._size)
         bounder.relax.charge[:] = self._charge[mixes]
-        return _Piece(
-            bounder,
-            regions,
-            np.append(self._multipliers[points], np.zeros(2 * MOST_ROWS)),
-            max(shared.cutoff() - self._value, 0.0),
+        shift = (instance.mix_start[:-1] - shared.instance.mix_start[sites]).astype(np.int32)
+        first, last, may_close = (limits[sites] for limits in self._domain[:3])
+        domain = bounder.whole_domain()._replace(
+            first=first + shift, last=np.where(first <= last, last + shift, -1), may_close=may_close
         )
+        multipliers = np.append(self._multipliers[points], np.zeros(2 * MOST_ROWS))
+        return _Piece(bounder, regions, domain, multipliers, max(shared.cutoff() - self._value, 0.0))

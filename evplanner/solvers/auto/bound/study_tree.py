@@ -21,6 +21,8 @@ _TURN_SECONDS = 0.1
 _MOST_BYTES = 300e6
 _MOST_LEAF_PAIRS = 20_000
 """Under single sourcing HiGHS settles a leaf. A larger one would hold the search up, and is set aside."""
+_WORTH_OF_FIXING = 0.002
+"""Gains below this share of the bound are lost in noise. Deciding a site then at least brings the leaves nearer."""
 _WORTH_REPORTING = 1e-5
 """A bound that rises by less than this share is not published yet."""
 
@@ -76,16 +78,18 @@ class StudyTree(Tree):
         last[self.shared.problem.conflicts.blocked_by(~may_close)] = -1
         return domain._replace(first=np.maximum(domain.first, possible.first), last=last, may_close=may_close)
 
-    def splits(self, node: Subproblem, x: Floats) -> list[Split] | Fate:
+    def split_of(self, node: Subproblem, x: Floats) -> Split | Fate:
         shared, bounder, domain, bound = self.shared, self.bounder, node.domain, node.bound
         shared.node_primal = bounder.primal()
         if not (domain.may_close & (domain.first <= domain.last)).any() and (fate := self._settle(domain, bound)):
             return fate
         # The count tells how much of the budget can be spent, which no fraction shows.
         if bounder.budget_multiplier > 0 and (split := self.branching.on_count(domain, x)):
-            return [split]
+            return split
         # A limit on chargers is only dualised, so it takes a plan to cut a node that cannot keep it.
-        return self.promising(domain, x, not shared.lacks_plan) or [self.branching.last_resort(domain, x)]
+        bonus = _WORTH_OF_FIXING * abs(bound)
+        best = next(self.branching.ranked(domain, x, not shared.lacks_plan, bonus), None)
+        return best or self.branching.last_resort(domain, x)
 
     def _narrow_root(self) -> None:
         """After a better plan, drop the pairs of the sites that the root now rules out."""

@@ -33,11 +33,11 @@ class TotalsTree(Tree):
     def cutoff(self) -> float:
         return self.shared.cutoff()
 
-    def splits(self, node: Subproblem, x: Floats) -> list[Split] | Fate:
+    def split_of(self, node: Subproblem, x: Floats) -> Split | Fate:
         split = self.branching.on_count(node.domain, x) or self.branching.on_all_chargers(node.domain, x)
         if split is None:
             self._leaves.append(Pieces(self._root, self.bounder, self._regions, node, x))
-        return "branched" if split is None else [split]
+        return split or "branched"
 
     def grow(self) -> bool:
         """Work for a moment, and say whether there is more to do."""
@@ -57,4 +57,4 @@ class TotalsTree(Tree):
         if self.can_grow and self.waiting[0].bound < (math.inf if leaf is None else leaf.bound):
             self.visit()
             return True
-        return leaf is not None and leaf.bound < self.cutoff() and leaf.grow()
+        return leaf is not None and leaf.bound < self.cutoff() and (leaf.grow() or leaf.bound >= self.cutoff())

@@ -1,4 +1,4 @@
-"""Branch and bound on the Lagrangian relaxation, least bound first, with reliability branching."""
+"""Branch and bound on the Lagrangian relaxation, least bound first."""
 
 import heapq
 import itertools
@@ -12,11 +12,6 @@ from evplanner.solvers.auto.bound.branching import Branching, Split
 from evplanner.solvers.auto.bound.regions import Regions
 from evplanner.solvers.auto.kernels.relaxation import Domain
 from evplanner.solvers.events import Fate
-
-_PASSES = 40
-"""The ascent at a node. More passes raise the bound less than more nodes do."""
-_CANDIDATES, _TRIAL_PASSES = 4, 20
-"""Strong branching: where the best split has no pseudocosts yet, so many are tried, each child for so long."""
 
 
 class Subproblem(NamedTuple):
@@ -42,6 +37,9 @@ class Subproblem(NamedTuple):
 class Tree(ABC):
     """The open nodes. The least of their bounds, and of those of the nodes set aside, holds for the whole."""
 
+    passes = 60
+    """The ascent at a node. With fewer, the fractions are too rough to choose a split by."""
+
     def __init__(self, bounder: Bounder, regions: Regions, bound: float, multipliers: Floats) -> None:
         self.bounder, self.branching = bounder, Branching(bounder.instance, regions, bounder.relax.bought)
         self._ages = itertools.count(0, -1)
@@ -55,8 +53,8 @@ class Tree(ABC):
         """The bound at which a node is cut. It may fall, and never rises."""
 
     @abstractmethod
-    def splits(self, node: Subproblem, x: Floats) -> list[Split] | Fate:
-        """The splits to choose from or, for a node that has been dealt with otherwise, its fate."""
+    def split_of(self, node: Subproblem, x: Floats) -> Split | Fate:
+        """How to split a node or, for one that has been dealt with otherwise, its fate."""
 
     def tightened(self, domain: Domain) -> Domain:
         """The domain less what is known to be of no use."""
@@ -75,17 +73,13 @@ class Tree(ABC):
         """Whether another visit can raise the bound."""
         return bool(self.waiting) and self.waiting[0].bound < min(self.set_aside, self.cutoff())
 
-    def promising(self, domain: Domain, x: Floats, on_chargers: bool = True) -> list[Split]:
-        """The splits that the pseudocosts rank highest."""
-        return self.branching.candidates(domain, x, _CANDIDATES, on_chargers)
-
     def visit(self) -> None:
         """Raise the least bound, and cut, settle or split its node."""
         node, bounder = heapq.heappop(self.waiting), self.bounder
         self.visits += 1
         domain = self.tightened(node.domain)
         bounder.begin(node.multipliers)
-        value = bounder.climb(domain, _PASSES, self.cutoff())
+        value = bounder.climb(domain, self.passes, self.cutoff())
         if node.split is not None:
             self.branching.learn(node.split, node.upper, min(value, self.cutoff()) - node.parent_value)
         node = node._replace(bound=max(value, node.bound), multipliers=bounder.ascent.best.copy())
@@ -95,44 +89,15 @@ class Tree(ABC):
         x = bounder.ascent.x.copy()
         node = node._replace(domain=self.tightened(bounder.narrowed(domain, node.multipliers, self.cutoff())))
         impossible = (~node.domain.may_close & (node.domain.first > node.domain.last)).any()
-        splits = "cut" if impossible else self.splits(node, x)
-        self.report(node, splits if isinstance(splits, str) else "branched", visited=True)
-        if not isinstance(splits, str):
-            for child in self._children(node, splits, value):
-                child = child._replace(age=next(self._ages))
-                heapq.heappush(self.waiting, child)
-                self.report(child, "waiting", visited=False)
-
-    def _children(self, node: Subproblem, splits: list[Split], value: float) -> list[Subproblem]:
-        """Those of the first split if its pseudocosts can be trusted, and else of the one that proves best."""
-
-        def pair(split: Split) -> list[Subproblem]:
-            likelier = split.fraction > 0.5
-            return [
-                Subproblem(
-                    node.bound,
-                    0,
-                    self.branching.child(node.domain, split, upper),
-                    node.multipliers,
-                    node.depth + 1,
-                    node.id,
-                    split,
-                    upper,
-                    value,
-                )
-                for upper in (not likelier, likelier)
-            ]
-
-        if len(splits) == 1 or self.branching.is_known(splits[0]):
-            return pair(splits[0])
-        room = max(self.cutoff() - node.bound, 1e-300)
-        trials = ([self._tried(child) for child in pair(split)] for split in splits)
-        # The product favours a split that raises both children. The small term ranks those that raise only one.
-        return max(trials, key=lambda two: math.prod(min(c.bound - node.bound, room) / room + 1e-3 for c in two))
-
-    def _tried(self, child: Subproblem) -> Subproblem:
-        assert child.split is not None
-        self.bounder.begin(child.multipliers)
-        value = self.bounder.climb(child.domain, _TRIAL_PASSES, self.cutoff())
-        self.branching.learn(child.split, child.upper, min(value, self.cutoff()) - child.parent_value)
-        return child._replace(bound=max(value, child.bound), multipliers=self.bounder.ascent.best.copy())
+        split = "cut" if impossible else self.split_of(node, x)
+        self.report(node, split if isinstance(split, str) else "branched", visited=True)
+        if isinstance(split, str):
+            return
+        likelier = split.fraction > 0.5
+        for upper in (not likelier, likelier):
+            domain, depth = self.branching.child(node.domain, split, upper), node.depth + 1
+            child = Subproblem(
+                node.bound, next(self._ages), domain, node.multipliers, depth, node.id, split, upper, value
+            )
+            heapq.heappush(self.waiting, child)
+            self.report(child, "waiting", visited=False)

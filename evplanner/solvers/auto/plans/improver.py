@@ -20,6 +20,8 @@ _HEAT, _HEAT_SPREAD = 0.006, 0.7
 """The first temperature, as a share of one station's travel. No value suits all studies, so each cycle draws one."""
 _FIRST_EFFORT, _EFFORT, _EFFORT_GROWTH, _GROWING_CYCLES = 2.0, 3.0, 1.4, 9
 """Steps for each station and stage: while the root is climbed, and after that, growing from cycle to cycle."""
+_LONGEST_SHARE = 0.15
+"""After the first seconds no cycle takes more than this share of the run so far, so that other methods get turns."""
 _FROM_NODES = 0.3
 """The share of the cycles that start from the tree's latest node, and so bring something new."""
 _LEAST_FAVOUR, _FAVOUR = 0.1, 5.0
@@ -68,13 +70,16 @@ class Improver:
         """Anneal once: from `primal` if it is given, or else from the best layout or the latest averaged primal."""
         shared, rng = self.shared, self.rng
         heat, effort = 0.0, _FIRST_EFFORT
-        if shared.root_done.is_set() or (shared.run.seconds > _SLOW_ROOT_SECONDS and shared.best is not None):
+        if shared.root_done.is_set() or (
+            shared.run.seconds > _SLOW_ROOT_SECONDS and shared.best is not None and shared.problem.split
+        ):
             self._cycles += 1
             heat = _HEAT * rng.lognormal(0, _HEAT_SPREAD)
             # A cycle that the time limit cuts short is wasted, so the last ones are made to fit.
+            seconds = min(0.7 * shared.run.remaining, max(_LONGEST_SHARE * shared.run.seconds, 1.0))
             effort = min(
                 _EFFORT * _EFFORT_GROWTH ** min(self._cycles, _GROWING_CYCLES),
-                max(0.7 * shared.run.remaining / self._pace, 1.0),
+                max(seconds / self._pace, 1.0),
             )
         layout = None if (best := shared.best) is None else best.layout
         if primal is not None:
