@@ -76,6 +76,9 @@ def rules_that_acted(seed):
     make = questioning_study if seed % 3 else tight_study
     study, acted = make(seed, points=7 + seed % 3, sites=5 + seed % 4), set()
     study = study.with_settings({"stations": "any"} if seed % 5 < 2 else {})
+    if seed % 7 == 0:
+        everybody = {"goal": "longest", "serve_share": 1, "district_share": 0, "growth": 0.5, "busy_limit": 1}
+        study = study.with_settings(everybody)
     solver = partial(route.restated, partial(forced_search, acted, np.random.default_rng(seed)))
     with mock.patch.object(pursuit, "_break_ties"):
         best = solve_study(study, Request("milp"))

@@ -58,7 +58,7 @@ def _lead_with_plans(root: Root, regions: Callable[[], Regions], rng: np.random.
     pieces = cache(lambda: TotalsTree(root, regions()))
     methods = [
         *covers,
-        Method(improver.cycle, _RARE if covers else 2 * _SECOND, due=_delay(shared)),
+        Method(improver.cycle, _RARE if covers else _SECOND, due=_delay(shared)),
         Method(lambda: pieces().grow(), _MAIN),
         Method(DivedNeighbourhoods(shared, rng).improve, _SECOND),
         Method(ExactNeighbourhoods(shared, rng).improve, _RARE, due=_LATER_SECONDS),
@@ -74,7 +74,7 @@ def _lead_with_bound(root: Root, regions: Callable[[], Regions], rng: np.random.
     shared.root_done.set()
     tree = cache(lambda: StudyTree(root, regions()))
     methods = [
-        Method(lambda: improver.cycle(root.dive(rng)), _SECOND),
+        Method(lambda: improver.cycle(root.dive(rng)), _SECOND, due=_delay(shared)),
         Method(lambda: tree().grow(), _MAIN, due=_delay(shared)),
         Method(DivedNeighbourhoods(shared, rng).improve, _RARE, due=_LATER_SECONDS),
     ]

@@ -197,7 +197,7 @@ class Pieces:
         bounder = Bounder(instance, no_cliques, regions.leaves, shared.needs_packing, root.scale[points], self._size)
         bounder.relax.charge[:] = self._charge[mixes]
         shift = (instance.mix_start[:-1] - shared.instance.mix_start[sites]).astype(np.int32)
-        first, last, may_close = (limits[sites] for limits in self._domain[:3])
+        first, last, may_close = self._domain.first[sites], self._domain.last[sites], self._domain.may_close[sites]
         domain = bounder.whole_domain()._replace(
             first=first + shift, last=np.where(first <= last, last + shift, -1), may_close=may_close
         )
