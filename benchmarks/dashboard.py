@@ -1,8 +1,4 @@
-"""How quick the dashboard feels, measured in Chromium: `python -m benchmarks.dashboard`.
-
-Without a graphics card Chromium draws maps on the processor, which adds seconds to the first map
-and makes the frame rates a floor.
-"""
+"""How quick the dashboard feels, measured in Chromium: `python -m benchmarks.dashboard`."""
 
 import re
 import statistics
@@ -27,6 +23,18 @@ Line = tuple[str, str, str]
 
 _NEXT_FRAME = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 _SHOWS = "([selector, pattern]) => new RegExp(pattern).test(document.querySelector(selector)?.innerText ?? '')"
+_TIME_FIRST_SCREEN = """
+const seen = (window.seen = []);
+const shows = [
+  () => /\\d km/.test(document.querySelector(".st-key-figures")?.textContent),
+  () => document.querySelector(".st-key-mapbox-plan-map .canvas-frame")?.dataset.badges > 0,
+  () => document.querySelector(".st-key-plan-curve .scatterlayer .trace"),
+];
+const afterPaint = (then) => requestAnimationFrame(() => requestAnimationFrame(then));
+shows.forEach((showing, at) => {
+  const timer = setInterval(() => showing() && (clearInterval(timer), afterPaint(() => (seen[at] = Date.now()))), 30);
+});
+"""
 _DRAG = """async (canvas) => {
   const box = canvas.getBoundingClientRect(), frames = [];
   const send = (type, step) => canvas.dispatchEvent(new PointerEvent(type, {
@@ -61,16 +69,18 @@ def _shown(page: Page, selector: str, pattern: str) -> float:
     return time.perf_counter()
 
 
-def _launch(browser: Browser, folder: Path) -> tuple[float, float]:
-    """The seconds from the command to the plan's figures, and to its stations on the map."""
-    page, began = new_page(browser), time.perf_counter()
+def _launch(browser: Browser, folder: Path) -> tuple[float, ...]:
+    """The seconds from the command to the plan's figures, to its stations on the map, and to its curve."""
+    page = new_page(browser)
+    page.add_init_script(_TIME_FIRST_SCREEN)
+    began = time.time()
     with Server(folder) as server:
         page.goto(server.url, wait_until="commit")
-        figures = _shown(page, ".st-key-figures", r"\d km") - began
-        driving.wait_for_stations(page)
-        drawn = time.perf_counter() - began
+        times = page.wait_for_function(
+            "seen.length === 3 && !seen.includes(undefined) && seen", polling=100
+        ).json_value()
     page.context.close()
-    return figures, drawn
+    return tuple(milliseconds / 1000 - began for milliseconds in times)
 
 
 def _solves(page: Page, repeats: int) -> Iterator[tuple[float, float]]:
@@ -130,9 +140,10 @@ def main(repeats: int = 5, fluidity: bool = True) -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         browser, folder = launch_chromium(playwright), Path(scratch)
         print("| Measure | Figure | Target |\n|---|---|---|")
-        figures, drawn = map(list, zip(*(_launch(browser, folder) for _ in range(repeats)), strict=True))
+        figures, drawn, curve = map(list, zip(*(_launch(browser, folder) for _ in range(repeats)), strict=True))
         print(f"| Launch to first plan on screen: its figures | {_median(figures)} | 5 s |")
-        print(f"| Launch to first plan on screen: its map | {_median(drawn)} | 5 s |", flush=True)
+        print(f"| Launch to first plan on screen: its map | {_median(drawn)} | 5 s |")
+        print(f"| Launch to first plan on screen: its curve | {_median(curve)} | |", flush=True)
         with Server(folder) as server:
             page = new_page(browser)
             page.goto(server.url)

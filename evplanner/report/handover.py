@@ -119,7 +119,7 @@ def _columns(headers: list[str], rows: list[tuple[Cell, ...]]) -> Columns:
 def _whereabouts(study: Study, site: int) -> str:
     """What a site's name does not tell of its address, and its position."""
     x, y = study.sites.xy[site].tolist()
-    position = f"{y:.5f}, {x:.5f}" if study.geographic else f"x {number(round(x, 3))} km, y {number(round(y, 3))} km"
+    position = f"{y:.5f},{x:.5f}" if study.geographic else f"x {number(round(x, 3))} km, y {number(round(y, 3))} km"
     return " · ".join(filter(None, (study.sites.address(site), position)))
 
 

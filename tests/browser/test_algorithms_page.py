@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zipfile
 
 from playwright.sync_api import expect
@@ -18,14 +19,15 @@ def test_a_race_shows_a_table_and_two_runs_side_by_side(server, open_page):
     page = open_page(f"{server.url}/algorithms")
     fill(page, "Time limit", 600)
     press(page, "Race")
-    expect(page.locator(".st-key-race-status")).to_contain_text("4 of 4 runs have ended")
+    expect(page.locator(".st-key-race-status")).to_contain_text("5 of 5 runs have ended")
 
     best = evplanner.solve(evplanner.load("tree-demo"), "bnb-best-mindist")
     row = page.get_by_role("row").filter(has_text="bnb-best-mindist")
     expect(row).to_contain_text("optimal")
     expect(row).to_contain_text(f"{best.objective:.2f}")
     for key in ("race-map-0", "race-map-1", "race-tree-0", "race-tree-1"):
-        expect(canvas(page, key)).to_be_visible()
+        expect(canvas(page, key)).to_be_in_viewport(ratio=0.9)
+    expect(page.get_by_role("row").filter(has_text="myopic")).to_contain_text(re.compile(r"[1-9]\.\d\d%"))
     sizes = [page.locator(f".st-key-mapbox-race-tree-{side} small").inner_text() for side in (0, 1)]
     assert sizes[0] != sizes[1]
 
@@ -46,13 +48,13 @@ def test_a_comparison_over_an_uploaded_folder_resumes_and_can_be_downloaded(serv
     settle(page)
     press(page, "Compare")
     status = page.locator(".st-key-many-status")
-    expect(status).to_contain_text("Done 8 of 8 runs.")
+    expect(status).to_contain_text("Done 10 of 10 runs.")
     for title in ("Geometric mean time", "Mean gap", "Wins with a warm start", "Share solved over time"):
         expect(page.get_by_text(title)).to_be_visible()
 
     with zipfile.ZipFile(download(page, "Results (zip)", tmp_path)) as results:
         runs = list(csv.DictReader(io.StringIO(results.read("runs.csv").decode("utf-8-sig"))))
-    assert [run["class"] for run in runs] == ["mine"] * 4 + ["25_10_5"] * 4
-    assert {run["objective"] for run in runs[:4]} == {"2"}
+    assert [run["class"] for run in runs] == ["mine"] * 5 + ["25_10_5"] * 5
+    assert {run["objective"] for run in runs[:5]} == {"2"}
     press(page, "Compare")
-    expect(status).to_contain_text("8 of them from earlier")
+    expect(status).to_contain_text("10 of them from earlier")

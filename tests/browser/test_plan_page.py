@@ -36,8 +36,8 @@ def download_plan(page, folder):
 
 def test_change_the_scenario_solve_and_download(page, tmp_path):
     expect(status(page)).to_contain_text(SOLVED)
-    for part in (canvas(page, "plan-map"), canvas(page, "plan-curve"), button(page, "Solve")):
-        expect(part).to_be_in_viewport(ratio=1)
+    for part in (*(canvas(page, key) for key in ("plan-map", "plan-tree", "plan-curve")), button(page, "Solve")):
+        expect(part).to_be_in_viewport(ratio=0.99)  # A canvas has whole pixels, and its column may not.
     before = figure(page, "Average trip").inner_text()
     settings = evplanner.load("montreal-typical").settings
     changes = {"budget": settings.budget * 2, "radius_km": settings.radius_km + 2, "stations": 40, "spacing_km": 0}

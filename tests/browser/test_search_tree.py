@@ -95,4 +95,4 @@ def test_a_replay_steps_through_the_tree_which_lights_up_the_map(server, open_pa
     page.locator(".st-key-mapbox-plan-tree").get_by_title("Full screen").click()
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     for part in (canvas(page, "plan-map"), canvas(page, "plan-tree"), node_count(page), button(page, "Replay")):
-        expect(part).to_be_in_viewport(ratio=1)
+        expect(part).to_be_in_viewport(ratio=0.99)

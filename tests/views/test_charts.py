@@ -1,5 +1,15 @@
 from evplanner.analysis.objectives import Measure
+from evplanner.solvers.events import Sample
 from evplanner.views.charts.convergence import convergence, race
+from evplanner.views.charts.heuristic import heuristic_progress, progress_caption
+
+
+def test_penalised_values_stay_off_the_scale_and_reheats_are_counted():
+    values = [{"current": 10, "temperature": 2}, {"penalised": 9e6, "temperature": 1}, {"current": 9, "temperature": 2}]
+    samples = [Sample(step, step, one) for step, one in enumerate(values)]
+    curves = {curve.name: curve for curve in heuristic_progress(samples).data}
+    assert (curves["Current"].y, curves["Breaks a rule"].x, curves["Breaks a rule"].yaxis) == ((10, 9), (1,), "y3")
+    assert "reheat (1 here)" in progress_caption(samples)
 
 
 def test_curves_are_held_to_the_end_and_a_replay_keeps_the_time_axis():

@@ -88,7 +88,7 @@ def printed_maps(study: Study, plan: CheckedPlan) -> PrintedMaps:
         left &= ~inset.holds(stations, RADIUS)
     frames = {letter: whole.pixels(inset.corners).ravel().tolist() for letter, inset in insets.items()}
     for x, y, *_ in frames.values():
-        whole.reserve((max(x, 0) + 8, max(y, 0) + 8, 8, 8))
+        whole.reserve((max(x, 0) + 6, max(y - 8, 8), 7, 7))
     main = printer.plan_map(whole, left)
     main.frames = frames
     close = stations if has_streets(study) and len(stations) <= _MOST_CLOSE_UPS else stations[:0]

@@ -25,14 +25,14 @@ from evplanner.workers.job import Job
 from evplanner.workers.pool import shared_pool
 
 _JOB = "comparison"
-_USUAL = ("milp", "bnb-best-mindist", "bnb-vns", "sa")
+_USUAL = ("milp", "bnb-best-mindist", "bnb-vns", "myopic", "random")
 _SOURCES = ("Generated", "Uploaded")
 
 
 @dataclass
 class _Many:
     source: str = _SOURCES[0]
-    classes: list[str] = field(default_factory=lambda: list(THESIS_CLASSES[:5:2]))
+    classes: list[str] = field(default_factory=lambda: ["25_10_5", "64_25_10", "100_20_10"])
     count: int = 3
     choices: Choices = field(default_factory=lambda: Choices(list(_USUAL)))
     resume: bool = True

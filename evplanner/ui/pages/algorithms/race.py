@@ -35,7 +35,8 @@ from evplanner.workers.pool import shared_pool
 
 Race = dict[str, Solve]
 
-_USUAL = ("bnb-dfs-mindist", "bnb-best-mindist", "sa", "vns")
+_USUAL = ("bnb-dfs-mindist", "bnb-best-mindist", "sa", "ga-sites", "myopic")
+"""On `tree-demo` the two trees differ in size, and the last two fall short of the best plan."""
 _OWN = "The study on the Plan page"
 _ABOVE_PIXELS = 470
 

@@ -11,18 +11,21 @@ const CONFIG = {
 async function fetchOnce(address) {
   const store = await window.caches?.open("evplanner").catch(() => null);
   const stored = await store?.match(address);
-  if (stored) return stored;
-  const response = await fetch(address, { cache: "force-cache" });
+  if (stored) return stored.blob();
+  // On this machine, packing and unpacking take longer than sending. A range is always sent as it is.
+  const local = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
+  const response = await fetch(address, local ? { headers: { Range: "bytes=0-" } } : { cache: "force-cache" });
   if (!response.ok) throw new Error(`The chart library did not load (${response.status}).`);
-  store?.put(address, response.clone()).catch(() => null);
-  return response;
+  const library = await response.blob();
+  store?.put(address, new Response(library)).catch(() => null);
+  return library;
 }
 
 // The library is large, so it is run only after the figures and the map have had their turn.
 async function load(address) {
   const idle = new Promise((go) => (window.requestIdleCallback ?? setTimeout)(go, { timeout: 300 }));
   const script = document.createElement("script");
-  script.src = URL.createObjectURL(await (await fetchOnce(address)).blob());
+  script.src = URL.createObjectURL(await fetchOnce(address));
   await idle;
   await new Promise((onload, onerror) => document.head.append(Object.assign(script, { onload, onerror })));
   URL.revokeObjectURL(script.src);

@@ -225,6 +225,7 @@ class Drawing {
     copy(pen, picture);
     paintLayers(pen, own.filter(({ kind }) => PASSING.includes(kind)), { ...sheet, litNode: this.litNode });
     this.canvas.style.transform = "";
+    this.frame.dataset.badges = this.sheet.badges.length;
     this.painted = { ...this.view };
     this.follow();
   }

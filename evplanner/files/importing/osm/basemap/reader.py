@@ -35,7 +35,7 @@ _SMALLEST_POND = 5e-8
 """In square degrees: about 500 m²."""
 _MOST_POSITIONS = 400_000
 """Beyond this the least roads are left out, so that the map of a region still draws."""
-_MARGIN_DEGREES = 0.01
+_MARGIN_DEGREES = 0.05
 
 
 class Border(NamedTuple):
@@ -82,7 +82,7 @@ class BasemapReader:
         streets = np.array([line.xy[0] for line in lines if line.kind != "river"]).reshape(-1, 2)
         if found["coast"] and len(streets):
             coasts = _as_lines([shape for _, shape in found["coast"]])
-            water = np.concatenate((sea(coasts, _mapped_box(lines, area, covered), streets), water))
+            water = np.concatenate((sea(coasts, _mapped_box(streets, area, covered), streets), water))
         borders = [
             Border(level, name, shapely.make_valid(shape))
             for level in _DISTRICT_LEVELS
@@ -146,10 +146,9 @@ def _drawable(lines: list[Line]) -> Lines:
     return Lines.of(lines)
 
 
-def _mapped_box(lines: list[Line], area: Area | None, covered: Area | None) -> Floats:
+def _mapped_box(streets: Floats, area: Area | None, covered: Area | None) -> Floats:
     """The two corners within which the coastline should be whole."""
-    xy = np.vstack([line.xy for line in lines])
-    box = np.array([xy.min(axis=0) - _MARGIN_DEGREES, xy.max(axis=0) + _MARGIN_DEGREES])
+    box = np.array([streets.min(axis=0) - _MARGIN_DEGREES, streets.max(axis=0) + _MARGIN_DEGREES])
     for limit in filter(None, (covered, area and area.for_roads())):
         clipped = np.clip(box, *np.reshape(limit.shape.bounds, (2, 2)))
         box = clipped if (clipped[1] > clipped[0]).all() else box

@@ -1,0 +1,38 @@
+"""The report's maps and its list of stations."""
+
+from itertools import combinations
+
+import numpy as np
+
+import evplanner
+from evplanner.files.importing.options import ImportOptions
+from evplanner.files.importing.osm.extract import read_upload
+from evplanner.report.handover import report
+from evplanner.report.printed_map.maps import RADIUS, printed_maps
+from tests.importing import imported
+from tests.osm_seaside import seaside
+from tests.support import make_study
+
+
+def test_every_station_has_a_number_that_touches_no_other_with_an_inset_for_the_crowd():
+    x, y = np.hstack((np.random.default_rng(0).uniform(10, 11, (2, 20)), [[0, 0, 30], [0, 0, 30]]))
+    study = make_study({"x": x, "y": y}, {"x": x, "y": y, "status": ["required"] * 23}, budget=1e6)
+    maps = printed_maps(study, evplanner.solve(study, "milp").plan)
+    assert list(maps.insets) == list(maps.whole.frames) == ["A"]
+    numbers = []
+    for drawn in (maps.whole, maps.insets["A"]):
+        labelled = [mark for mark in drawn.stations if mark.label]
+        assert all(np.hypot(*np.subtract(a.label, b.label)) >= 2 * RADIUS for a, b in combinations(labelled, 2))
+        numbers += [mark.number for mark in labelled]
+    assert sorted(numbers) == list(range(1, 24))
+
+
+def test_a_stranger_is_given_the_street_the_district_the_position_and_a_street_map():
+    extract = read_upload(seaside().xml().replace(b"High Street", b"High &lt;b&gt;"), "town.osm", None)
+    study = imported(ImportOptions(population=14_000), extract=extract).study.with_status("relation/1", "required")
+    plan = evplanner.solve(study, "milp").plan
+    page, maps = report(study, plan).decode(), printed_maps(study, plan)
+    assert "High &lt;b&gt;, Hill · 40.31280,21.78480" in page and "High <b>" not in page
+    close_up = maps.close_ups[[station.id for station in plan.stations].index("relation/1")]
+    assert ["High <b>"] in [label.lines for label in close_up.labels]
+    assert maps.whole.water and ["Old Town"] in [label.lines for label in maps.whole.labels]
