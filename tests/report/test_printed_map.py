@@ -16,8 +16,8 @@ from tests.support import make_study
 
 def test_every_station_has_a_number_that_touches_no_other_with_an_inset_for_the_crowd():
     x, y = np.hstack((np.random.default_rng(0).uniform(10, 11, (2, 20)), [[0, 0, 30], [0, 0, 30]]))
-    study = make_study({"x": x, "y": y}, {"x": x, "y": y, "status": ["required"] * 23}, budget=1e6)
-    maps = printed_maps(study, evplanner.solve(study, "milp").plan)
+    study = make_study({"x": x, "y": y}, {"x": x, "y": y, "status": ["required"] * 23}, budget=1e6, radius_km=0.001)
+    maps = printed_maps(study, evplanner.solve(study, "myopic").plan)
     assert list(maps.insets) == list(maps.whole.frames) == ["A"]
     numbers = []
     for drawn in (maps.whole, maps.insets["A"]):

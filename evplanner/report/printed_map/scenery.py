@@ -80,7 +80,7 @@ class Scenery:
             km, lines, size = self._project(np.array(row["p"])), row["t"].split("\n"), row["size"] - 2.5
             if sheet.metres <= row["within"] and sheet.holds(km):
                 half = np.array([max(map(len, lines)) * size * (_LETTER + 0.05), len(lines) * size]) / 2
-                for shift in self._places.props["shifts"]:
+                for shift in self._places.props["shifts"][: row["tries"]]:
                     x, y = (sheet.pixels(km) + shift + np.sign(shift) * half).round(1).tolist()
                     if sheet.take((x, y, half[0] + 3, half[1] + 3)):
                         labels.append(Label(lines, x, y, size, bold=True))

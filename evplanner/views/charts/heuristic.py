@@ -50,8 +50,7 @@ def progress_caption(samples: Sequence[Sample]) -> str:
     temperatures = [sample.values["temperature"] for sample in samples if "temperature" in sample.values]
     if reheats := sum(later > earlier for earlier, later in pairwise(temperatures)):
         return (
-            f"Each jump in temperature is a reheat ({reheats:,} here): cooled and stuck, the search accepts worse "
-            "moves again. It ends when reheats stop giving better plans."
+            f"Each jump in temperature is a reheat ({reheats:,} here). Once cold and stuck, it takes worse moves again."
         )
     if temperatures:
         return "While the temperature is high, the search also accepts moves that make the plan worse."

@@ -90,7 +90,9 @@ def place_names(basemap: Basemap | None, colors: Palette) -> Layer:
         {"p": [lon, lat], "t": _wrapped(name), "size": PLACE_STYLES[kind][0], "within": PLACE_STYLES[kind][1]}
         for kind, name, lon, lat in sorted(basemap.places if basemap else (), key=lambda at: PLACE_KINDS.index(at.kind))
     ]
-    shifts = [[0, 0], [0, -9], [0, 9], [0, -18], [0, 18]]
+    shifts = [[0, 0], [0, -9], [0, 9], [0, -18], [0, 18], [22, 0], [-22, 0], [34, 0], [-34, 0]]
+    for row in rows:
+        row["tries"] = len(shifts) if row["size"] >= PLACE_STYLES["town"][0] else 5
     style = {"get_color": rgba(name_color(colors)), "weight": 600, "shifts": shifts, "apart": 12}
     return Layer("Names", "places", rows, style)
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from evplanner.model.study import Sites
 from evplanner.views.colors import Palette, rgba
-from evplanner.views.map.layers import Layer, rows_at
+from evplanner.views.map.layers import Key, Layer, rows_at
 from evplanner.views.narration import concerned, site_numbers
 from evplanner.views.trace import Trace
 
@@ -17,7 +17,10 @@ def decision_layers(trace: Trace, sites: Sites, colors: Palette, channel: str) -
     rows = [{"p": sites.xy[row].round(6).tolist(), "t": numbers[row], "size": 12} for row in named]
     shifts = [[6, 0], [-6, 0], [0, -6], [0, 6], [22, 0], [-22, 0]]
     style = {"get_color": rgba(colors.purple), "shifts": shifts, "apart": 1}
-    return [Layer("Names", "site-numbers", rows, style), _marks(sites, colors, channel)]
+    return [
+        Layer("Names", "site-numbers", rows, style, Key("number", colors.purple, "Site in the tree")),
+        _marks(sites, colors, channel),
+    ]
 
 
 @lru_cache(maxsize=8)

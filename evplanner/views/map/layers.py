@@ -28,7 +28,7 @@ TEXT_PROPS: dict[str, Any] = {
 class Key(NamedTuple):
     """An entry of the legend."""
 
-    shape: Literal["dot", "ring", "line", "box", "frame", "cross"]
+    shape: Literal["dot", "ring", "line", "box", "frame", "cross", "number"]
     color: str
     label: str
 

@@ -35,10 +35,10 @@ from evplanner.workers.pool import shared_pool
 
 Race = dict[str, Solve]
 
-_USUAL = ("bnb-dfs-mindist", "bnb-best-mindist", "sa", "ga-sites", "myopic")
+_USUAL = ("bnb-dfs-mindist", "bnb-best-mindist", "sa", "myopic", "random")
 """On `tree-demo` the two trees differ in size, and the last two fall short of the best plan."""
 _OWN = "The study on the Plan page"
-_ABOVE_PIXELS = 470
+_ABOVE_PIXELS = 490
 
 
 @dataclass
@@ -135,7 +135,7 @@ def _table(race: Race, measure: Measure) -> None:
 def _show_run(solve: Solve, side: int) -> None:
     """A run's tree or its inner state, above its map."""
     study, key, colors = solve.study, f"race-tree-{side}", palette()
-    height, layers = max((window().height - _ABOVE_PIXELS) // 2, 230), plan_layers(study, solve.plan, colors)
+    height, layers = max((window().height - _ABOVE_PIXELS) // 2, 200), plan_layers(study, solve.plan, colors)
     if registry.find(solve.request.algorithm).has_tree:
         draw_tree(solve.trace, study, key=key, height=height, width=window().main_width // 2 - 10)
         layers += decision_layers(solve.trace, study.sites, colors, key)

@@ -38,7 +38,7 @@ _MAP_SHARE = 0.64
 _PRESENTED_MAP_SHARE = 0.5
 """Where the tree was made to fill the screen."""
 _ABOVE_PIXELS, _HEADER_PIXELS = 205, 50
-_CREDIT_PIXELS = 20
+_LEGEND_LINE_PIXELS = 20
 _WARNING_PIXELS = 34
 _LARGE_STUDY = 3000
 
@@ -123,7 +123,7 @@ def _overview(work: Workspace, solve: Solve) -> None:
         marks = decision_layers(solve.trace, solve.study.sites, palette(), TREE)
     left, right = st.columns([share, 1 - share])
     with left:
-        show_map(work, solve, plan, marks, height - _CREDIT_PIXELS * (solve.study.roads is not None))
+        show_map(work, solve, plan, marks, height - _LEGEND_LINE_PIXELS * (solve.study.roads is not None))
     with right:
         if work.adding:
             with st.container(border=True):

@@ -101,11 +101,11 @@ class Replay:
             self.speed = st.session_state[key]
             self._since = self._since and (time.monotonic(), self.step)
 
-        st.session_state.setdefault(key, self.speed)
         words = "{:g}/s".format
         st.selectbox(
             "Steps a second",
             _SPEEDS,
+            _SPEEDS.index(self.speed),
             format_func=words,
             key=key,
             on_change=changed,

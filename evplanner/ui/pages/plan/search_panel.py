@@ -12,6 +12,8 @@ from evplanner.ui.widgets.text import plain
 
 TREE = "plan-tree"
 _TITLE_PIXELS = 30
+_LOW_PIXELS = 560
+"""In a lower column the notes lie below the edge of the window, and leave the room to the tree."""
 _BAR_PIXELS = 46
 _LINE_PIXELS = 23
 _LETTER_PIXELS = 6
@@ -30,11 +32,8 @@ def shows_trips(solve: Solve) -> bool:
 def show_search(solve: Solve, replay: Replay | None, until: float, width: int, height: int) -> None:
     """Fill a column of `width` by `height` pixels."""
     trace, notes = solve.trace, solve.result.notes if solve.result else list(solve.trace.notes)
-    with st.container(key="notes", gap="xxsmall"):
-        for note in notes:
-            st.caption(f":material/info: {plain(note)}")
     noted = sum(_LINE_PIXELS * (1 + len(note) * _LETTER_PIXELS // width) for note in notes)
-    room, upper = max(height - noted - 2 * _TITLE_PIXELS - _BAR_PIXELS, 280), 0
+    room, upper = max(height - noted * (height > _LOW_PIXELS) - 2 * _TITLE_PIXELS - _BAR_PIXELS, 280), 0
     with st.container(gap="xxsmall"):
         if has_tree(solve):
             upper = int(room * 0.6)
@@ -59,3 +58,6 @@ def show_search(solve: Solve, replay: Replay | None, until: float, width: int, h
     with st.container():
         if replay is not None:
             replay.show_controls()
+    with st.container(key="notes", gap="xxsmall"):
+        for note in notes:
+            st.caption(f":material/info: {plain(note)}")

@@ -14,7 +14,7 @@ from evplanner.views.charts.heuristic import heuristic_progress, progress_captio
 from evplanner.views.charts.trips import trip_histogram
 from evplanner.views.trace import Trace
 
-SAMPLES_CAPTION_PIXELS = 60
+SAMPLES_CAPTION_PIXELS = 46
 
 
 def draw_convergence(trace: Trace, measure: Measure, *, key: str, height: int, until: float, lasted: float) -> None:

@@ -94,7 +94,8 @@ def _lineage(at: Positions, sites: Sites, channel: str, reached: Branch | None) 
     for branch, position in at.items():
         node, rows = branch.node, tuple(concerned(branch.node, sites))
         kind = "" if branch.parent is None else "other" if node.detail else "open" if node.opened else "closed"
-        text = edge_label(node, sites) if len(rows) == 1 else textwrap.shorten(node.detail, 60)
+        label = edge_label(node, sites)
+        text = textwrap.shorten(node.detail, 70) or label, label
         nodes[node.id] = [node.parent, kind, regions.setdefault(rows, len(regions)), text, position]
     # A node that is folded away is shown by the nearest one above it.
     lit = next((branch.node.id for branch in reached.path() if branch in at), None) if reached else None

@@ -8,8 +8,10 @@ const litNodes = (window.evplannerLit ??= new Map());
 function decisionsTo(id, { nodes, regions }) {
   const decisions = [];
   for (let node = nodes[id]; node; node = nodes[node[0]]) {
-    const [, kind, region, text] = node;
-    if (kind) decisions.push({ kind, sites: regions[region], text });
+    const [, kind, region, [words, label]] = node;
+    const sites = regions[region];
+    // Earlier decisions on sites carry the labels of their edges.
+    if (kind) decisions.push({ kind, sites, text: (decisions.length && sites.length && label) || words });
   }
   return decisions;
 }
@@ -33,12 +35,15 @@ function hull(points) {
 }
 
 function paintRegion(pen, points, newest) {
+  const turns = Array.from({ length: 16 }, (_, at) => (at * Math.PI) / 8);
+  const margin = newest ? 22 : 16;
+  const around = hull(points).flatMap(([x, y]) => turns.map((turn) => [x + margin * Math.cos(turn), y + margin * Math.sin(turn)]));
   pen.beginPath();
-  for (const point of hull(points)) pen.lineTo(...point);
+  for (const point of hull(around)) pen.lineTo(...point);
   pen.closePath();
-  Object.assign(pen, { globalAlpha: newest ? 0.25 : 0.08, lineWidth: 30, lineJoin: "round" }).stroke();
-  pen.fill();
-  Object.assign(pen, { globalAlpha: newest ? 1 : 0.5, lineWidth: 2 });
+  Object.assign(pen, { globalAlpha: newest ? 0.2 : 0.06 }).fill();
+  Object.assign(pen, { globalAlpha: newest ? 1 : 0.6, lineWidth: newest ? 2.5 : 1.2 }).stroke();
+  pen.lineWidth = 2;
   for (const point of newest ? points : []) {
     pen.beginPath();
     pen.arc(...point, 5, 0, 2 * Math.PI);
@@ -83,7 +88,7 @@ PAINTERS.Decisions = (pen, rows, props, sheet) => {
     const [wide, high] = [pen.measureText(text).width / 2 + 5, size / 2 + 3];
     // A decision on the whole study stands in the corner.
     const [x, y] = points.length ? points.reduce((a, b) => (b[1] < a[1] ? b : a)) : [0, 0];
-    const away = high + (newest ? 16 : 10);
+    const away = high + (newest ? 16 : 8);
     const boxes = (points.length ? [-away, away] : [18, 42, 66, 90]).map((down) => [
       clamp(x, wide + 6, sheet.width - wide - 6), y + down, wide, high,
     ]);

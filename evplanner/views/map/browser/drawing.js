@@ -196,6 +196,7 @@ class Drawing {
       box: [x - across, y - down, x + across, y + down],
       metres: this.unitMetres(this.view) / scale,
       closer: scale / this.whole().scale,
+      roomy: data.scale_bar ? clamp((Math.min(width, height) * scale) / this.whole().scale / 340, 0.55, 1) : 1,
       taken: [[width - 54, 18, 54, 16], ...(data.scale_bar ? [[64, height - 14, 60, 11]] : [])],
     };
   }

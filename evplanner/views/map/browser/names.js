@@ -17,16 +17,17 @@ function haloText(pen, text, x, y, { colors }) {
 }
 
 // Rows come in order of importance. Each has its `size`, and shows once a pixel is `within` so many metres.
+// It may stand at any of the first `tries` of the layer's shifts.
 PAINTERS.Names = (pen, rows, props, sheet) => {
   pen.fillStyle = colour(props.get_color);
-  for (const { p, t, size, within } of rows) {
+  for (const { p, t, size, within, tries } of rows) {
     const [x, y] = sheet.place(p);
     if (sheet.metres > within || !onSheet([x, y], sheet)) continue;
     pen.font = font(size, props.weight);
     const lines = t.split("\n");
     const wide = Math.max(...lines.map((line) => pen.measureText(line).width)) / 2 + 2;
     const high = (lines.length * (size + 1)) / 2 + 1;
-    const boxes = props.shifts.map(([across, down]) => [x + across + Math.sign(across) * wide, y + down + Math.sign(down) * high, wide, high]);
+    const boxes = props.shifts.slice(0, tries).map(([across, down]) => [x + across + Math.sign(across) * wide, y + down + Math.sign(down) * high, wide, high]);
     const box = boxes.find((box) => isFree(box, sheet));
     if (!box) continue;
     sheet.taken.push([box[0], box[1], wide + props.apart, high + props.apart]);

@@ -11,9 +11,9 @@ const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 const onSheet = ([x, y], { width, height }, margin = 0) =>
   x > -margin && y > -margin && x < width + margin && y < height + margin;
 
-// Marks that recede on the whole map grow as the user comes closer.
-const radiusOf = (props, row, { closer }) =>
-  (row.r ?? props.get_radius) * (props.grows ? clamp(closer ** 0.35, 1, 2.2) : 1);
+// Marks that recede on the whole map grow as the user comes closer. All shrink on a map that is not `roomy`.
+const radiusOf = (props, row, { closer, roomy }) =>
+  (row.r ?? props.get_radius) * roomy * (props.grows ? clamp(closer ** 0.35, 1, 2.2) : 1);
 
 // The rows' lines, projected once and for all, each with the box that holds it.
 const projections = new WeakMap();

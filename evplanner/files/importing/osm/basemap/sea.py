@@ -7,6 +7,8 @@ import numpy as np
 from evplanner.model.arrays import Floats
 
 _BESIDE_DEGREES = 1e-6
+_WIDEST_GAP = 0.5
+"""As a share of the longer of the two pieces that it parts."""
 _MOST_FLOODED = 0.2
 """A face that holds more than this share of the streets is land, whatever a broken coastline says."""
 
@@ -62,6 +64,8 @@ def _closing(chains: list[Any], box: Floats, frame: Floats) -> list[Any]:
     away = (np.abs(np.where(heading > 0, box[1], box[0]) - tips) / np.maximum(np.abs(heading), 1e-12)).min(axis=2)
     gaps = np.linalg.norm(tips[0][:, None] - tips[1], axis=2)
     gaps[gaps >= away[0][:, None] + away[1]] = np.inf
+    lengths = shapely.length(chains)
+    gaps[gaps >= _WIDEST_GAP * np.maximum.outer(lengths, lengths)] = np.inf
     lines, loose = [], np.ones((2, len(chains)), dtype=bool)
     while np.isfinite(gaps).any():
         end, start = np.unravel_index(gaps.argmin(), gaps.shape)
