@@ -3,6 +3,7 @@
 from evplanner.api import (
     Frames,
     check,
+    check_rollout,
     compare,
     export,
     from_frames,
@@ -10,8 +11,10 @@ from evplanner.api import (
     import_study,
     indicators,
     load,
+    mark_as_built,
     plot,
     plot_convergence,
+    rollout,
     save,
     solve,
     sweep,
@@ -19,8 +22,11 @@ from evplanner.api import (
 )
 from evplanner.model.checker import Verdict
 from evplanner.model.errors import InputError
+from evplanner.model.phases import Phase
 from evplanner.model.plan import Assignment, Plan, Station
 from evplanner.model.result import Fix, Result
+from evplanner.model.rollout.checker import RolloutVerdict
+from evplanner.model.rollout.plans import RolloutResult
 from evplanner.model.settings import Settings
 from evplanner.model.study import Study
 
@@ -29,13 +35,17 @@ __all__ = [
     "Fix",
     "Frames",
     "InputError",
+    "Phase",
     "Plan",
     "Result",
+    "RolloutResult",
+    "RolloutVerdict",
     "Settings",
     "Station",
     "Study",
     "Verdict",
     "check",
+    "check_rollout",
     "compare",
     "export",
     "from_frames",
@@ -43,8 +53,10 @@ __all__ = [
     "import_study",
     "indicators",
     "load",
+    "mark_as_built",
     "plot",
     "plot_convergence",
+    "rollout",
     "save",
     "solve",
     "sweep",

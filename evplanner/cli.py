@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from evplanner.commands import check, compare, dashboard, generate, import_, solve, sweep
+from evplanner.commands import check, compare, dashboard, generate, import_, rollout, solve, sweep
 from evplanner.commands.common import BAD_INPUT, OUR_FAULT, say
 from evplanner.commands.signals import treat_as_ctrl_c
 from evplanner.files.faults import Failure
@@ -13,6 +13,7 @@ from evplanner.files.faults import Failure
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 app.callback(invoke_without_command=True)(dashboard.dashboard)
 app.command()(solve.solve)
+app.command()(rollout.rollout)
 app.command()(check.check)
 app.command()(generate.generate)
 app.command("import")(import_.import_)

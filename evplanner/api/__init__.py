@@ -4,11 +4,13 @@ from evplanner.api.experiments import compare, sweep
 from evplanner.api.figures import plot, plot_convergence
 from evplanner.api.frames import Frames, from_frames, indicators, to_frames
 from evplanner.api.plans import check, export, solve
+from evplanner.api.rollouts import check_rollout, mark_as_built, rollout
 from evplanner.api.studies import generate, import_study, load, save
 
 __all__ = [
     "Frames",
     "check",
+    "check_rollout",
     "compare",
     "export",
     "from_frames",
@@ -16,8 +18,10 @@ __all__ = [
     "import_study",
     "indicators",
     "load",
+    "mark_as_built",
     "plot",
     "plot_convergence",
+    "rollout",
     "save",
     "solve",
     "sweep",

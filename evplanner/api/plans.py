@@ -6,12 +6,15 @@ from typing import Any
 from evplanner.analysis.explain.explanation import explained
 from evplanner.api import arguments
 from evplanner.api.arguments import PathLike, PlanLike, StudyLike
+from evplanner.api.rollouts import found, rechecked
 from evplanner.files.disk import write_files
 from evplanner.model import checker
 from evplanner.model.checker import Verdict
 from evplanner.model.errors import InputError
 from evplanner.model.result import Result
+from evplanner.model.rollout.plans import RolloutResult
 from evplanner.report.plan_folder import handover_files
+from evplanner.report.rollout.folder import export_files
 from evplanner.solvers import registry
 from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, solve_study
 
@@ -52,9 +55,16 @@ def check(study: StudyLike, plan: PlanLike) -> Verdict:
     return checker.check(study, arguments.as_plan(study, plan))
 
 
-def export(study: StudyLike, plan: PlanLike, folder: PathLike, *, bound: float | None = None) -> None:
-    """Check a plan, and write it as CSV, GeoJSON, a workbook and a report, which says how near it is to `bound`."""
+def export(study: StudyLike, plan: PlanLike | RolloutResult, folder: PathLike, *, bound: float | None = None) -> None:
+    """Check a plan, and write it as CSV, GeoJSON, a workbook and a report, which says how near it is to `bound`.
+
+    The result of a roll-out is written with its build list, and brings its own bound.
+    """
     study, folder = arguments.as_study(study), arguments.as_path("folder", folder)
+    if isinstance(plan, RolloutResult):
+        result = rechecked(study, plan)
+        write_files(folder, export_files(result, found(result)))
+        return
     checked = arguments.as_checked_plan(study, plan)
     bound = None if bound is None else arguments.as_number("bound", bound)
     # The report would take such a bound for proof that the plan is the best possible.

@@ -10,8 +10,10 @@ from evplanner import api
 from evplanner.analysis.objectives import Measure
 from evplanner.commands import common
 from evplanner.commands.progress import working
+from evplanner.files.study.rollout_files import exported_phases, holds_rollout
 from evplanner.model.options import parse_assignments
 from evplanner.model.prices.placeholders import marked
+from evplanner.model.rollout.checker import RolloutVerdict
 from evplanner.model.wording import money
 
 _SHOWN = 50
@@ -22,20 +24,26 @@ def check(
     plan_dir: Annotated[Path, typer.Argument(help="The folder with stations.csv and assignments.csv.")],
     settings: common.SetOption = None,
     as_json: common.JsonOption = False,
+    phases: common.PhaseOption = None,
 ) -> None:
-    """Judge an exported or hand-edited plan. The exit code is 1 if it breaks a rule."""
+    """Judge an exported or hand-edited plan or roll-out. The exit code is 1 if it breaks a rule."""
     with working("Reading the study"):
         study = api.load(source, parse_assignments(settings or ()))
     with working("Checking the plan"):
-        verdict = api.check(study, plan_dir)
-    plan, violations = verdict.plan, verdict.violations
+        phased = phases or holds_rollout(plan_dir)
+        verdict = api.check_rollout(study, plan_dir, phases or None) if phased else api.check(study, plan_dir)
+    plan = verdict.rollout if isinstance(verdict, RolloutVerdict) else verdict.plan
+    noun, violations = "roll-out" if isinstance(verdict, RolloutVerdict) else "plan", verdict.violations
+    if noun == "roll-out" and not phases and study.phases and exported_phases(plan_dir) not in ((), study.phases):
+        common.say("It is judged by the phases.csv in its own folder, which differs from the study's.")
     if as_json:
         figures = {"objective": plan and plan.objective, "cost": plan and plan.cost}
         common.answer(json.dumps({"valid": verdict.ok, **figures, "violations": violations}))
     elif plan is not None:
         cost = marked(money(plan.cost, study.settings.currency), study)
-        common.answer(f"The plan keeps every rule. Objective {Measure.of(study).text(plan.objective)}, cost {cost}.")
+        objective = Measure.of(study).text(plan.objective)
+        common.answer(f"The {noun} keeps every rule. Objective {objective}, cost {cost}.")
     else:
         more = [f"... and {len(violations) - _SHOWN:,} more."] if len(violations) > _SHOWN else []
-        common.answer("\n- ".join(["The plan breaks the rules:", *violations[:_SHOWN], *more]))
+        common.answer("\n- ".join([f"The {noun} breaks the rules:", *violations[:_SHOWN], *more]))
     raise typer.Exit(0 if verdict.ok else common.BROKEN_PLAN)

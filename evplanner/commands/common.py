@@ -19,6 +19,10 @@ StudyArgument = Annotated[str, typer.Argument(metavar="STUDY", help="A folder, a
 SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, such as level3.cost=9000.")
 ]
+PhaseOption = Annotated[
+    list[str] | None,
+    typer.Option("--phase", metavar="YEAR:BUDGET[:GROWTH]", help="A phase of a roll-out, in place of phases.csv."),
+]
 SeedOption = Annotated[int, typer.Option(metavar="N", help="The seed of all random choices.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 

@@ -1,9 +1,7 @@
 """`evplanner solve`."""
 
 import json
-import math
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -17,20 +15,18 @@ from evplanner.analysis.operation.peak import swamped
 from evplanner.analysis.sweep import value_text
 from evplanner.commands import common, options
 from evplanner.commands.progress import working
+from evplanner.commands.searching import SearchProgress, aside
 from evplanner.commands.signals import interruptible
 from evplanner.files.disk import require_writable, write_files
 from evplanner.files.study.plan_files import plan_files
 from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
 from evplanner.model.prices.placeholders import marked
-from evplanner.model.progress import progress_words
 from evplanner.model.result import Result
-from evplanner.model.roads.network import ROUTING
 from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money, percent
 from evplanner.report.plan_folder import HANDOVER, handover_files
 from evplanner.solvers import registry
-from evplanner.solvers.driver import STOPPED_ROUTING, Request, solve_study
-from evplanner.solvers.events import Bound, Event, Incumbent, Note, Routing
+from evplanner.solvers.driver import STOPPED_ROUTING, solve_study
 
 
 @options.grouped
@@ -51,7 +47,7 @@ def solve(
     if out is not None:
         require_writable(out)
     with interruptible() as stop, working("Solving") as update:
-        result = _solve_aside(study, request, stop, update)
+        result = aside(partial(solve_study, study, request, on_event=SearchProgress(update), stop=stop), stop)
         if result.status == "infeasible":
             common.say("No plan exists. Looking for the reasons, and for changes that would work.")
             update("Looking for reasons and fixes")
@@ -62,17 +58,6 @@ def solve(
         if out is not None:
             _export(study, result, out)
     raise typer.Exit(common.EXIT_CODES[result.status])
-
-
-def _solve_aside(study: Study, request: Request, stop: Callable[[], bool], update: Callable[[str], None]) -> Result:
-    """Only the main thread hears Ctrl-C, and it would be deaf for as long as HiGHS is in a large LP."""
-    with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(solve_study, study, request, on_event=_Progress(update), stop=stop)
-        while not running.done() and not stop():
-            wait([running], timeout=0.1)
-        if wait([running], timeout=1).not_done:
-            common.say("Stopping once the solver ends its step. Press Ctrl-C again to leave at once, with no plan.")
-        return running.result()
 
 
 def _export(study: Study, result: Result, out: Path) -> None:
@@ -87,29 +72,6 @@ def _export(study: Study, result: Result, out: Path) -> None:
         common.say(f"Wrote the plan to {out}.")
     elif (out / "stations.csv").exists():
         common.say(f"Nothing was written. The plan in {out} is that of an earlier run.")
-
-
-class _Progress:
-    """Prints notes and the first plan at once, and later plans and bounds twice a second at most."""
-
-    def __init__(self, update: Callable[[str], None]) -> None:
-        self._update = update
-        self._figures: dict[str, float] = {}
-        self._printed = -math.inf
-
-    def __call__(self, event: Event) -> None:
-        if isinstance(event, Note):
-            common.say(event.text)
-        elif isinstance(event, Routing):
-            self._update(progress_words(ROUTING, event.share) if event.share < 1 else "Solving")
-        elif isinstance(event, Incumbent | Bound):
-            name, value = ("plan", event.plan.objective) if isinstance(event, Incumbent) else ("bound", event.value)
-            first = name not in self._figures
-            self._figures[name] = value
-            if first or event.seconds >= self._printed + 0.5:
-                self._printed = event.seconds
-                figures = (f"{name} {self._figures[name]:,.3f}" for name in ("plan", "bound") if name in self._figures)
-                common.say(f"{event.seconds:7.2f} s  {'  '.join(figures)}")
 
 
 def _summary(study: Study, result: Result) -> str:

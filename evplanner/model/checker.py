@@ -47,8 +47,8 @@ class _Room:
     new: bool
 
 
-def check(study: Study, plan: Plan) -> Verdict:
-    """Judge a plan against every rule of the model."""
+def check(study: Study, plan: Plan, *, cheapest: bool = True) -> Verdict:
+    """Judge a plan against every rule of the model. A roll-out judges rule 9 itself, and turns `cheapest` off."""
     unreadable = tuple(_unreadable(study, plan))
     if unreadable:
         return Verdict(unreadable)
@@ -57,7 +57,7 @@ def check(study: Study, plan: Plan) -> Verdict:
     violations = (
         *_openings(study, measured),
         *_spacing(study, measured),
-        *_chargers(study.settings, measured, rooms),
+        *_chargers(study.settings, measured, rooms, cheapest),
         *_trips(study, measured),
         *_service(study, measured),
         *_shares(study, measured),
@@ -152,7 +152,8 @@ def _busy_chance(settings: Settings, room: _Room, two: int, three: int, load: in
     return high
 
 
-def _price(settings: Settings, two: int, three: int) -> float:
+def price_of(settings: Settings, two: int, three: int) -> float:
+    """What so many Level 2 and Level 3 chargers cost."""
     return two * settings.level2.cost + three * settings.level3.cost
 
 
@@ -166,7 +167,7 @@ def _measure(study: Study, plan: Plan, rooms: list[_Room]) -> CheckedPlan:
     km = study.travel_km(origin, target)
     unserved = demand.vehicles - totals(origin, vehicles, len(demand))
     built = list(zip(plan.stations, rooms, strict=True))
-    cost: Floats = np.array([room.fixed_cost + _price(settings, s.level2, s.level3) for s, room in built])
+    cost: Floats = np.array([room.fixed_cost + price_of(settings, s.level2, s.level3) for s, room in built])
     capacity = np.array([_capacity(settings, room, s.level2, s.level3) for s, room in built], dtype=np.int64)
     return CheckedPlan(
         stations=plan.stations,
@@ -228,14 +229,15 @@ def _spacing(study: Study, plan: CheckedPlan) -> Iterator[str]:
             )
 
 
-def _chargers(settings: Settings, plan: CheckedPlan, rooms: list[_Room]) -> Iterator[str]:
+def _chargers(settings: Settings, plan: CheckedPlan, rooms: list[_Room], cheapest: bool) -> Iterator[str]:
     loads, capacities = plan.station_load.tolist(), plan.station_capacity.tolist()
     for station, room, load, capacity in zip(plan.stations, rooms, loads, capacities, strict=True):
         fault = _misfit(settings, room, station.level2, station.level3)
         if not fault and load > capacity:
             fault = f"serves {load} vehicles a day, and its chargers can serve {capacity}"
             fault += " within the busy limit" * (settings.busy_limit < 1)
-        fault = fault or _waste(settings, room, station, load)
+        if cheapest and not fault:
+            fault = _waste(settings, room, station, load)
         if fault:
             yield f"Station '{station.id}' {fault}."
 
@@ -255,26 +257,37 @@ def _misfit(settings: Settings, room: _Room, two: int, three: int) -> str:
 
 
 def _waste(settings: Settings, room: _Room, station: Station, load: int) -> str:
-    price, two, three = _cheapest(settings, room, load)
-    wasted = _price(settings, station.level2, station.level3) - price
+    priced = ((price_of(settings, *mix), *mix) for mix in _least_mixes(settings, room, load))
+    price, two, three = min(priced, default=(math.inf, 0, 0))
+    wasted = price_of(settings, station.level2, station.level3) - price
     if wasted > money_tolerance(price):
         return f"wastes {wasted:,.2f}: {two} Level 2 and {three} Level 3 is a cheaper mix that carries its load"
     return ""
 
 
+def fits(study: Study, site: int, two: int, three: int) -> bool:
+    """Whether a station at this row of the sites may buy these chargers."""
+    return not _misfit(study.settings, _room(study, site), two, three)
+
+
+def least_mixes(study: Study, site: int, load: int) -> tuple[tuple[int, int], ...]:
+    """Mixes that fit a site and carry a load. Any other that does has at least the chargers of one of them."""
+    return _least_mixes(study.settings, _room(study, site), load)
+
+
 @lru_cache(maxsize=8192)
-def _cheapest(settings: Settings, room: _Room, load: int) -> tuple[float, int, int]:
-    best, most = (math.inf, 0, 0), int(min(settings.max_per_level, room.places + SLACK))
+def _least_mixes(settings: Settings, room: _Room, load: int) -> tuple[tuple[int, int], ...]:
+    found, most = [], int(min(settings.max_per_level, room.places + SLACK))
     for three in range(most * settings.uses("level3") + 1):
         counts = range(int(room.new and three == 0), most + 1)
         fewest = bisect_left(counts, load, key=partial(_capacity, settings, room, three=three))
         if fewest < len(counts) and not _misfit(settings, room, counts[fewest], three):
-            best = min(best, (_price(settings, counts[fewest], three), counts[fewest], three))
+            found.append((counts[fewest], three))
             if counts[fewest] == 0:
                 break
         if _kw(settings, 0, three) > room.kw + SLACK:
             break
-    return best
+    return tuple(found)
 
 
 def _trips(study: Study, plan: CheckedPlan) -> Iterator[str]:

@@ -14,6 +14,7 @@ from evplanner.model.basemap import Basemap
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.geometry import TOLERANCE_KM, manhattan_km, straight_km
+from evplanner.model.phases import Phase, UnreadPhases
 from evplanner.model.progress import Progress, silent
 from evplanner.model.roads.cache import Routed
 from evplanner.model.roads.network import RoadNetwork
@@ -161,6 +162,9 @@ class Study:
     outlines: tuple[Floats, ...] = ()
     """Lines drawn behind the plan, such as district borders."""
     basemap: Basemap | None = None
+    phases: tuple[Phase, ...] = ()
+    """Those of a roll-out, by year. A single plan ignores them."""
+    unread_phases: UnreadPhases | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.settings, Settings):

@@ -4,7 +4,7 @@ import codecs
 import json
 import math
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any, BinaryIO
 
@@ -14,11 +14,14 @@ from evplanner.files.disk import in_memory
 from evplanner.files.study.plan_files import assignment_columns, station_columns
 from evplanner.files.study.study_tables import Columns
 from evplanner.files.tabular.tables import Cell, cell_text, csv_rows
+from evplanner.model.arrays import Floats
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 
 Progress = Callable[[str], object]
 """Is told how far the writing has come, in words."""
+Features = tuple[str, str, Floats, Columns]
+"""The kind of some features, their shape, their positions and their properties."""
 
 SHEET_ROWS = 1_048_575
 _BATCH_ROWS = 5_000
@@ -53,26 +56,24 @@ def write_geojson(study: Study, plan: CheckedPlan) -> bytes:
 
 
 def stream_geojson(study: Study, plan: CheckedPlan, out: BinaryIO, progress: Progress = unheard) -> None:
-    """Stations, demand points and assignment lines, told apart by `kind`.
-
-    A study on a plane says so in `crs`, so that no map mistakes its kilometres for degrees.
-    """
+    """Stations, demand points and assignment lines, told apart by `kind`."""
     points, sites = study.demand.xy, study.sites.xy
-    kinds = (
-        ("station", "Point", sites[plan.station_site], station_columns),
-        ("demand", "Point", points, demand_outcomes),
-        (
-            "assignment",
-            "LineString",
-            np.stack((points[plan.trip_demand], sites[plan.trip_site]), 1),
-            assignment_columns,
-        ),
-    )
+
+    def kinds() -> Iterator[Features]:
+        yield "station", "Point", sites[plan.station_site], station_columns(study, plan)
+        yield "demand", "Point", points, demand_outcomes(study, plan)
+        lines = np.stack((points[plan.trip_demand], sites[plan.trip_site]), 1)
+        yield "assignment", "LineString", lines, assignment_columns(study, plan)
+
+    stream_features(study, kinds(), out, progress)
+
+
+def stream_features(study: Study, kinds: Iterable[Features], out: BinaryIO, progress: Progress = unheard) -> None:
+    """GeoJSON. A study on a plane says so in `crs`, so that no map mistakes its kilometres for degrees."""
     head = {"name": study.name, "credits": study.about.credits, **({} if study.geographic else {"crs": _PLANE})}
     out.write(_json({"type": "FeatureCollection", **head, "features": []}).removesuffix(b"]}"))
     comma = b""
-    for kind, shape, positions, table in kinds:
-        columns = table(study, plan)
+    for kind, shape, positions, columns in kinds:
         for first, rows in _batches(columns, f"{kind} features", progress):
             features = [
                 {

@@ -1,7 +1,9 @@
 """What the workbook and the report say about a plan."""
 
 import datetime
+from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 from evplanner.analysis import indicators
 from evplanner.analysis.figure import Figure
@@ -59,7 +61,7 @@ def sheets(study: Study, plan: CheckedPlan, bound: float | None) -> dict[str, Co
         (
             heading,
             figure.label,
-            _cell(figure),
+            figure_cell(figure),
             {"share": "%", "money": currency, "money a kWh": currency, "count": ""}.get(figure.unit, figure.unit),
         )
         for heading, section in indicators.figures(study, plan).items()
@@ -67,7 +69,7 @@ def sheets(study: Study, plan: CheckedPlan, bound: float | None) -> dict[str, Co
     ]
     summary += [("Prices", note, None, "")] if (note := price_note(study)) else []
     groups: list[tuple[Cell, ...]] = [
-        (column, name, *map(_cell, trips.figures()))
+        (column, name, *map(figure_cell, trips.figures()))
         for column, table in indicators.by_group(study, plan).items()
         for name, trips in table.items()
     ]
@@ -92,10 +94,7 @@ def sheets(study: Study, plan: CheckedPlan, bound: float | None) -> dict[str, Co
         "Demand": exports.demand_outcomes(study, plan) | position_columns(study.demand.xy, study.geographic),
         **({"Groups": _columns(["Column", "Group", *trip_headers], groups)} if groups else {}),
         **({"Floor": _columns(floor_headers, floors)} if floors else {}),
-        "Settings": {
-            "Setting": list(settings),
-            "Value": [str(value).lower() if isinstance(value, bool) else value for value in settings.values()],
-        },
+        "Settings": setting_columns(settings),
         "Notes": _columns(["Kind", "Note"], notes),
     }
 
@@ -108,7 +107,14 @@ def _answer(study: Study, plan: CheckedPlan, bound: float | None) -> str:
     return f"{question} {Measure.of(study).standing(plan, bound)}"
 
 
-def _cell(figure: Figure) -> Cell:
+def setting_columns(settings: Mapping[str, Any]) -> Columns:
+    """Settings by their dotted names, as a sheet."""
+    values = [str(value).lower() if isinstance(value, bool) else value for value in settings.values()]
+    return {"Setting": list(settings), "Value": values}
+
+
+def figure_cell(figure: Figure) -> Cell:
+    """A figure as a sheet holds it. A share is in percent."""
     return None if figure.value is None else round(figure.value * (100 if figure.unit == "share" else 1), 4)
 
 
@@ -116,46 +122,56 @@ def _columns(headers: list[str], rows: list[tuple[Cell, ...]]) -> Columns:
     return dict(zip(headers, zip(*rows, strict=True), strict=True))
 
 
-def _whereabouts(study: Study, site: int) -> str:
+def whereabouts(study: Study, site: int) -> str:
     """What a site's name does not tell of its address, and its position."""
     x, y = study.sites.xy[site].tolist()
     position = f"{y:.5f},{x:.5f}" if study.geographic else f"x {number(round(x, 3))} km, y {number(round(y, 3))} km"
     return " · ".join(filter(None, (study.sites.address(site), position)))
 
 
-def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: str = "") -> bytes:
-    """One HTML file that needs no network and prints on A4 or Letter."""
+def rendered(file: str, study: Study, **values: object) -> bytes:
+    """A report from its template, which is also given what its maps and its costs need."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     loader = PackageLoader("evplanner", "report")
     template = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    ).get_template("report.html")
-    sections, stations = indicators.figures_in_plain_words(study, plan), station_columns(study, plan)
-    by_key = {figure.key: figure for section in sections.values() for figure in section}
+    ).get_template(file)
     page = template.render(
-        title=title or study.name,
         study=study,
         currency=study.settings.currency,
         money=money,
         marked=partial(marked, study=study),
+        date=datetime.date.today(),
+        radius=RADIUS,
+        colors=LIGHT,
+        name_color=name_color(LIGHT),
+        map_credit=backdrop_credit(study),
+        **values,
+    )
+    return page.encode(errors="replace")
+
+
+def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: str = "") -> bytes:
+    """One HTML file that needs no network and prints on A4 or Letter."""
+    sections, stations = indicators.figures_in_plain_words(study, plan), station_columns(study, plan)
+    by_key = {figure.key: figure for section in sections.values() for figure in section}
+    return rendered(
+        "report.html",
+        study,
+        title=title or study.name,
         price_note=price_note(study),
         purchase=spending.purchase(study, plan),
         station_notes=spending.station_notes(study, plan),
         swamped=swamped(study, plan),
         percent=percent,
-        date=datetime.date.today(),
         quality=quality(plan.gap(bound)),
         answer="" if plan.goal == "travel" else _answer(study, plan, bound),
         districts=against_floor(study, plan),
         unserved=plan.unserved.any(),
         headline=[by_key[key] for key in indicators.headline_keys(study)],
         maps=printed_maps(study, plan),
-        radius=RADIUS,
-        colors=LIGHT,
-        name_color=name_color(LIGHT),
-        map_credit=backdrop_credit(study),
-        where=[_whereabouts(study, row) for row in plan.station_site.tolist()],
+        where=[whereabouts(study, row) for row in plan.station_site.tolist()],
         sections=sections,
         lengths=[(band.label, band.vehicles / plan.trip_vehicles.sum()) for band in trip_bands(plan)],
         limits=indicators.binding_limits(study, plan),
@@ -164,4 +180,3 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
         settings=described_settings(study, placeholders(study)),
         assumptions=assumptions(study, plan),
     )
-    return page.encode(errors="replace")

@@ -69,6 +69,18 @@ def solve_study(
     algorithm = registry.find(request.algorithm)
     if refusal := algorithm.refusal(study.settings):
         raise InputError(refusal)
+    try:
+        find_routes(study, on_event, stop)
+    except StoppedError:
+        seconds = time.perf_counter() - began
+        return Result("unknown", None, None, seconds, algorithm.name, None, notes=(STOPPED_ROUTING,))
+    seconds = time.perf_counter() - began
+    result = _search(study, request, start, on_event, stop)
+    return replace(result, seconds=result.seconds + seconds)
+
+
+def find_routes(study: Study, on_event: Callable[[Event], None] | None, stop: Callable[[], bool] | None) -> None:
+    """Find the road distances that are missing. `stop` ends that with a `StoppedError`."""
 
     def routing(_: str, share: float | None) -> None:
         if stop is not None and stop():
@@ -76,14 +88,7 @@ def solve_study(
         if on_event is not None:
             on_event(Routing(share or 0.0))
 
-    try:
-        study.route(routing)
-    except StoppedError:
-        seconds = time.perf_counter() - began
-        return Result("unknown", None, None, seconds, algorithm.name, None, notes=(STOPPED_ROUTING,))
-    seconds = time.perf_counter() - began
-    result = _search(study, request, start, on_event, stop)
-    return replace(result, seconds=result.seconds + seconds)
+    study.route(routing)
 
 
 def _search(

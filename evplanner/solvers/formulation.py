@@ -118,5 +118,5 @@ def site_columns(builder: ModelBuilder, problem: Problem, lower: Bools, upper: B
     if problem.stations is not None:
         builder.put(builder.rows(1, problem.stations, problem.stations), z[problem.new])
     start, members = problem.conflicts.cliques
-    builder.put(np.repeat(builder.rows(len(start) - 1, upper=1.0), np.diff(start)), members)
+    builder.put(np.repeat(builder.rows(len(start) - 1, upper=1.0), np.diff(start)), z[members])
     return z

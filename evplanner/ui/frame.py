@@ -12,7 +12,8 @@ from evplanner.ui.widgets.number_box import forget_refusals
 from evplanner.ui.widgets.text import input_errors, show_error
 from evplanner.ui.widgets.window import watch_window
 
-_PAGES = {"plan": "map", "data": "table", "scenarios": "bookmarks", "algorithms": "account_tree"}
+_PAGES = {"plan": "map", "data": "table", "rollout": "timeline", "scenarios": "bookmarks", "algorithms": "account_tree"}
+_TITLES = {"rollout": "Roll-out"}
 _HERE = Path(__file__).parent
 _framed: ContextVar[bool] = ContextVar("framed", default=False)
 
@@ -60,4 +61,10 @@ def _script(name: str) -> Path:
 def _page(name: str) -> st.Page:
     """The Plan page is served at the root. It is given another name, so that /plan is free to lead there."""
     first, icon = name == "plan", f":material/{_PAGES[name]}:"
-    return st.Page(_script(name), title=name.title(), icon=icon, url_path="home" if first else name, default=first)
+    return st.Page(
+        _script(name),
+        title=_TITLES.get(name, name.title()),
+        icon=icon,
+        url_path="home" if first else name,
+        default=first,
+    )

@@ -31,6 +31,9 @@ SOUND = {
     "compare": {"studies": STUDY},
     "plot": {"study": STUDY},
     "plot_convergence": {},
+    "rollout": {"study": STUDY, "phases": [(2030, 9000)]},
+    "check_rollout": {"study": STUDY, "plans": {2030: PLAN}, "phases": [(2030, 9000)]},
+    "mark_as_built": {"study": STUDY, "plan": PLAN},
 }
 
 

@@ -1,4 +1,4 @@
-"""A scenario, and the one zip file that holds it: a study, its settings and a plan, under a name."""
+"""A scenario, and the one zip file that holds it: a study, its settings and a plan or a roll-out, under a name."""
 
 import hashlib
 import json
@@ -10,12 +10,15 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from evplanner.files.study.folder import study_files, study_from_files
 from evplanner.files.study.plan_files import plan_files, plan_from_files
+from evplanner.files.study.rollout_files import layouts_from_files, rollout_files
 from evplanner.files.tabular.archive import make_zip, unzip
 from evplanner.model.bounds import can_be_bound
 from evplanner.model.checker import check
 from evplanner.model.errors import InputError
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import PROOF_TOLERANCE, Result
+from evplanner.model.rollout.checker import check_rollout
+from evplanner.model.rollout.plans import Rollout, RolloutResult, YearByYear, phase_studies
 from evplanner.model.study import Study
 
 FORMAT = 1
@@ -30,6 +33,15 @@ class Scenario:
     name: str
     study: Study
     result: Result
+    phased: RolloutResult | None = None
+    """Of a roll-out: all of it. `study` and `result` are then its last phase, for whatever shows one plan."""
+
+    @classmethod
+    def of_rollout(cls, name: str, phased: RolloutResult) -> "Scenario":
+        """A roll-out. What is proven of the whole is not proven of its last plan."""
+        plan = phased.rollout.plans[-1] if phased.rollout else None
+        last = Result("feasible", plan, None, phased.seconds, phased.algorithm, phased.backend)
+        return cls(name, phase_studies(phased.study)[-1], last, phased)
 
     def __post_init__(self) -> None:
         if self.result.plan is None:
@@ -53,17 +65,23 @@ class _Manifest(BaseModel):
     algorithm: str
     backend: str | None
     sha256: str
+    rollout: bool = False
+    year_by_year: YearByYear = YearByYear()
 
 
 def write_scenario(scenario: Scenario) -> bytes:
     """The scenario as one file, which also opens as a study."""
-    result, plan = scenario.result, check(scenario.study, scenario.plan).plan
-    if plan is None:
+    phased, keys = scenario.phased, ("status", "bound", "seconds", "algorithm", "backend")
+    run = {key: getattr(phased or scenario.result, key) for key in keys}
+    if phased is None and (plan := check(scenario.study, scenario.plan).plan):
+        files = study_files(scenario.study) | plan_files(scenario.study, plan)
+    elif phased is not None and (rollout := check_rollout(phased.study, phased.plans).rollout):
+        files = study_files(phased.study) | rollout_files(phased.study, rollout)
+        run |= {"rollout": True, "year_by_year": phased.year_by_year}
+    else:
         raise InputError("This plan no longer fits the study. Solve again, then save.")
-    files = study_files(scenario.study) | plan_files(scenario.study, plan)
-    run = {key: getattr(result, key) for key in ("status", "bound", "seconds", "algorithm", "backend")}
     manifest = _Manifest(format=1, name=scenario.name, sha256=_digest(files), **run)
-    return make_zip({_MANIFEST: manifest.model_dump_json(indent=2).encode(), **files})
+    return make_zip({_MANIFEST: manifest.model_dump_json(indent=2, exclude_unset=True).encode(), **files})
 
 
 def read_scenario(data: bytes, file: str) -> Scenario:
@@ -75,17 +93,29 @@ def read_scenario(data: bytes, file: str) -> Scenario:
         for needed in ("stations.csv", "assignments.csv"):
             if needed not in files:
                 raise InputError(f"the scenario is damaged: it has no {needed}.")
-        verdict = check(study, plan_from_files(study, files["stations.csv"], files["assignments.csv"]))
-        if verdict.plan is None:
-            raise InputError(f"the plan breaks the rules of its own study. {verdict.violations[0]}")
+        plan = _checked(study, files, manifest.rollout)
     except InputError as error:
         raise InputError.at(file, None, str(error)) from None
-    objective = verdict.plan.objective
-    bound = manifest.bound if manifest.sha256 == _digest(files) and can_be_bound(manifest.bound, objective) else None
-    gap = verdict.plan.gap(bound)
+    unedited = manifest.sha256 == _digest(files)
+    bound = manifest.bound if unedited and can_be_bound(manifest.bound, plan.objective) else None
+    gap, run = plan.gap(bound), (manifest.seconds, manifest.algorithm, manifest.backend)
     status = manifest.status if gap is not None and gap <= PROOF_TOLERANCE else "feasible"
-    result = Result(status, verdict.plan, bound, manifest.seconds, manifest.algorithm, manifest.backend)
-    return Scenario(manifest.name, study, result)
+    if isinstance(plan, CheckedPlan):
+        return Scenario(manifest.name, study, Result(status, plan, bound, *run))
+    year_by_year = manifest.year_by_year if unedited else YearByYear()
+    return Scenario.of_rollout(manifest.name, RolloutResult(study, status, plan, bound, *run, year_by_year))
+
+
+def _checked(study: Study, files: Mapping[str, bytes], phased: bool) -> CheckedPlan | Rollout:
+    if phased:
+        whole = check_rollout(study, layouts_from_files(study, files))
+        if whole.rollout is None:
+            raise InputError(f"the roll-out breaks the rules of its own study. {whole.violations[0]}")
+        return whole.rollout
+    verdict = check(study, plan_from_files(study, files["stations.csv"], files["assignments.csv"]))
+    if verdict.plan is None:
+        raise InputError(f"the plan breaks the rules of its own study. {verdict.violations[0]}")
+    return verdict.plan
 
 
 def _read_manifest(data: bytes | None) -> _Manifest:

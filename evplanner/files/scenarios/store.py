@@ -58,7 +58,9 @@ class ScenarioStore:
         """Add a scenario, and return its id. A name that is taken gets a number; nothing is overwritten."""
         name, study, plan = _clean(scenario.name), scenario.study, scenario.plan
         file = write_scenario(replace(scenario, name=name))
-        content = (study.name, len(plan.stations), plan.cost, study.settings.currency, plan.average_km, file)
+        years = list(scenario.phased.plans) if scenario.phased else []
+        about = f"{study.name}, roll-out from {years[0]} to {years[-1]}" if years else study.name
+        content = (about, len(plan.stations), plan.cost, study.settings.currency, plan.average_km, file)
         with self._transaction(write=True) as db:
             return _insert(db, name, content)
 

@@ -8,6 +8,7 @@ from pathlib import Path, PurePath
 from evplanner.files.disk import read_bytes, write_files
 from evplanner.files.study import about_file, study_tables
 from evplanner.files.study.basemap_file import read_basemap, write_basemap
+from evplanner.files.study.phases_file import read_phases, write_phases
 from evplanner.files.study.roads_file import read_roads, write_roads
 from evplanner.files.study.settings_file import read_settings, read_toml, write_settings
 from evplanner.files.tabular.archive import make_zip, unzip
@@ -15,9 +16,10 @@ from evplanner.files.tabular.headers import with_known_headers
 from evplanner.files.tabular.tables import read_csv, write_csv
 from evplanner.model import limits
 from evplanner.model.errors import InputError
+from evplanner.model.phases import Phase, UnreadPhases
 from evplanner.model.study import Study
 
-_OPTIONAL = ("distances.csv", "roads.npz", "outlines.geojson", "basemap.geojson")
+_OPTIONAL = ("distances.csv", "roads.npz", "outlines.geojson", "basemap.geojson", "phases.csv")
 FILES = ("demand.csv", "sites.csv", "settings.toml", "about.toml", *_OPTIONAL)
 
 
@@ -37,6 +39,7 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
         distances = study_tables.parse_distances(table, demand, sites)
         if "distance" not in read_toml(files.get("settings.toml", b""), "settings.toml"):
             notes.append('distances.csv is used only with the setting distance = "table".')
+    phases, unread_phases = _phases(files.get("phases.csv"))
     return Study(
         name=about.name or name,
         demand=demand,
@@ -49,7 +52,18 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
         about=replace(about.about, assumptions=(*about.about.assumptions, *notes)),
         outlines=about_file.read_outlines(files["outlines.geojson"]) if "outlines.geojson" in files else (),
         basemap=read_basemap(files["basemap.geojson"]) if "basemap.geojson" in files else None,
+        phases=phases,
+        unread_phases=unread_phases,
     )
+
+
+def _phases(data: bytes | None) -> tuple[tuple[Phase, ...], UnreadPhases | None]:
+    if data is None:
+        return (), None
+    try:
+        return read_phases(data), None
+    except InputError as error:
+        return (), UnreadPhases(data, str(error))
 
 
 def study_files(study: Study) -> dict[str, bytes]:
@@ -68,6 +82,10 @@ def study_files(study: Study) -> dict[str, bytes]:
         files["outlines.geojson"] = about_file.write_outlines(study.outlines)
     if study.basemap is not None:
         files["basemap.geojson"] = write_basemap(study.basemap)
+    if study.phases:
+        files["phases.csv"] = write_phases(study.phases)
+    elif study.unread_phases is not None:
+        files["phases.csv"] = study.unread_phases.content
     return files
 
 

@@ -2,12 +2,22 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
+from evplanner.files.disk import in_memory
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.report import handover
 from evplanner.report.exports import write_geojson
+from evplanner.report.rollout.folder import handover_files
+
+_OF_ROLLOUT = {
+    "build_list.csv": ("Build list (CSV)", "-build-list.csv", "What to build where in each year."),
+    "report.html": ("Report (HTML)", ".html", "One file with the figures, maps and build lists. It prints well."),
+    "plan.xlsx": ("Workbook (Excel)", ".xlsx", "The build list, the years, and each year's stations and trips."),
+    "plan.geojson": ("Map (GeoJSON)", ".geojson", "The build list and each year's stations, for a GIS."),
+}
 
 
 def file_stem(name: str) -> str:
@@ -21,7 +31,12 @@ def download(label: str, content: Callable[[], bytes], file: str, tip: str, key:
 
 
 def show_handover(scenario: Scenario, key: str) -> None:
-    """The report, the workbook and the GeoJSON of a plan."""
+    """The report, the workbook and the GeoJSON of a plan. A roll-out has its build list too."""
+    if scenario.phased is not None and scenario.phased.rollout is not None:
+        files, stem = handover_files(scenario.phased, scenario.phased.rollout, scenario.name), file_stem(scenario.name)
+        for name, (label, ending, tip) in _OF_ROLLOUT.items():
+            download(label, partial(in_memory, files[name]), stem + ending, tip, f"{key}-{name}")
+        return
     study, plan, bound, stem = scenario.study, scenario.plan, scenario.result.bound, file_stem(scenario.name)
     download(
         "Report (HTML)",

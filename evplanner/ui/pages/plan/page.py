@@ -6,6 +6,7 @@ import streamlit as st
 
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.rollout.built import as_built
 from evplanner.ui.pages.plan import headline, infeasible, saving, tables, why_not
 from evplanner.ui.pages.plan.algorithm_controls import algorithm_controls
 from evplanner.ui.pages.plan.charger_controls import charger_controls
@@ -164,7 +165,7 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     """The tabs below the map. Only the open one is drawn."""
     study = solve.study
     tabs = {
-        "Stations": lambda: tables.show_stations(work, study, plan),
+        "Stations": lambda: _stations(work, solve, plan),
         "Indicators": lambda: _indicators(work, solve, plan),
         "Assignments": lambda: tables.show_assignments(study, plan),
         "Trip lengths": lambda: draw_trips(plan, key="trip-lengths", height=300),
@@ -176,6 +177,14 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
         if tab.open:
             with tab:
                 draw()
+
+
+def _stations(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
+    tables.show_stations(work, solve.study, plan)
+    tip = "Open a new study in which these stations exist and can still grow."
+    if st.button("Mark as built", icon=":material/done_all:", type="tertiary", help=tip):
+        work.open(as_built(work.planned, plan))
+        st.rerun()
 
 
 def _indicators(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:

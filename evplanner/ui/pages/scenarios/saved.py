@@ -13,6 +13,7 @@ from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.files.scenarios.store import KEEP_DELETED_DAYS, LONGEST_NAME, Entry, ScenarioStore
 from evplanner.model.wording import counted, money
 from evplanner.ui.frame import go_to
+from evplanner.ui.session.rolling_out import reopen
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.downloads import download, file_stem, show_handover
 from evplanner.ui.widgets.text import input_errors, plain
@@ -83,6 +84,9 @@ def _card(work: Workspace, store: ScenarioStore, entry: Entry) -> None:
         st.markdown(f"**{plain(entry.name)}**  \n:gray[{plain(facts)}]", width="stretch")
         if st.button("Open", key=f"open-{entry.id}", icon=":material/map:"):
             scenario = opened(store, entry)
+            if scenario.phased is not None:
+                reopen(work, scenario.phased)
+                go_to("rollout")
             work.open(scenario.study, scenario.result)
             go_to("plan")
         _rename(store, entry)

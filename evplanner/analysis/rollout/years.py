@@ -1,0 +1,131 @@
+"""A roll-out year by year: the work at each site, the figures, and what planning ahead gains."""
+
+import datetime
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+from evplanner.analysis.figure import Figure
+from evplanner.analysis.indicators import trips
+from evplanner.analysis.operation.peak import peak_figures
+from evplanner.model import usage
+from evplanner.model.phases import MOST_GROWTH, Phase
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.result import PROOF_TOLERANCE
+from evplanner.model.rollout.plans import Rollout, RolloutResult, phase_studies
+from evplanner.model.study import Study
+from evplanner.model.wording import money, number
+
+_FIRST_GROWTHS = (0.4, 0.6, 0.8, 1.0)
+_FIRST_SHARES = (0.4, 0.2, 0.2, 0.2)
+_YEARS_APART = 2
+
+
+@dataclass(frozen=True)
+class Work:
+    """What one year builds at one site. Power counts installed chargers too."""
+
+    site: int
+    opens: bool
+    level2: int
+    level3: int
+    cost: float
+    kw: float
+    final_kw: float
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """One phase, with its study and all that stands by then."""
+
+    year: int
+    study: Study
+    plan: CheckedPlan
+    works: tuple[Work, ...]
+    figures: dict[str, Figure]
+
+
+@lru_cache(maxsize=4)
+def years_of(study: Study, rollout: Rollout) -> tuple[Year, ...]:
+    """The phases of a roll-out of this study."""
+    final, years = _power(study, rollout.plans[-1]), []
+    had: dict[int, tuple[int, int, float]] = {}
+    for year, own, plan in zip(rollout.years, phase_studies(study), rollout.plans, strict=True):
+        works, power = [], _power(study, plan)
+        rows = zip(plan.stations, plan.station_site.tolist(), plan.station_cost.tolist(), strict=True)
+        for (_, two, three), site, cost in rows:
+            old_two, old_three, paid = had.get(site, (0, 0, 0.0))
+            if (two, three) != (old_two, old_three):
+                opens, added = site not in had and study.sites.status[site] != "existing", round(cost - paid, 6)
+                works.append(Work(site, opens, two - old_two, three - old_three, added, power[site], final[site]))
+            had[site] = two, three, cost
+        years.append(Year(year, own, plan, tuple(works), _figures(own, plan, works)))
+    return tuple(years)
+
+
+def _power(study: Study, plan: CheckedPlan) -> dict[int, float]:
+    kw = (usage.bought(plan) + usage.installed(study, plan)) @ [study.settings.level2.kw, study.settings.level3.kw]
+    return dict(zip(plan.station_site.tolist(), kw.round(6).tolist(), strict=True))
+
+
+def _figures(study: Study, plan: CheckedPlan, works: list[Work]) -> dict[str, Figure]:
+    travel, budget = trips(study, plan), study.settings.budget
+    busy = next((figure.value for figure in peak_figures(study, plan) if figure.key == "busy_chance"), None)
+    figures = (
+        Figure("Vehicles a day", travel.vehicles, "count", "vehicles"),
+        Figure("Served", travel.share_served, "share", "share_served"),
+        Figure("Average trip", travel.average_km, "km", "average_km"),
+        Figure("Busy chance", busy, "share", "busy_chance"),
+        Figure("Stations", len(plan.stations), "count", "stations"),
+        Figure("New", sum(work.opens for work in works), "count", "new"),
+        Figure("Grown", sum(not work.opens for work in works), "count", "grown"),
+        Figure("Spent that year", round(sum(work.cost for work in works), 6), "money", "spent"),
+        Figure("Spent so far", plan.cost, "money", "cost"),
+        Figure("Money so far", budget if math.isfinite(budget) else None, "money", "budget"),
+    )
+    return {figure.key: figure for figure in figures}
+
+
+def gain(result: RolloutResult) -> str:
+    """One sentence on what planning ahead gains over planning each year alone. Empty if that is not known."""
+    alone, ours, settings = result.year_by_year, result.objective, result.study.settings
+    if ours is None or len(result.study.phases) < 2:
+        return ""
+    if alone.dead_end is not None:
+        return f"Planning each year alone led to a dead end: what it built left no plan for {alone.dead_end}."
+    if alone.objective is None:
+        return ""
+    saved, count = alone.objective - ours, len(result.study.phases)
+    if saved <= PROOF_TOLERANCE * alone.objective:
+        found = "gains nothing" if result.status == "optimal" else "has so far gained nothing"
+        return f"Here planning ahead {found} over planning each year alone."
+    share, each = saved / alone.objective, saved / count
+    amount = number(float(f"{each:.3g}"))
+    what = {
+        "travel": f"saves {amount} vehicle-km a day",
+        "coverage": f"leaves out {amount} fewer vehicles a day",
+        "cost": f"has spent {money(round(each, 2), settings.currency)} less so far",
+    }[settings.goal]
+    left_out = any(plan.unserved.any() for plan in result.plans.values()) and settings.goal == "travel"
+    counting = f", counting an unserved vehicle as {number(settings.unserved_km)} km" * left_out
+    better = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    return (
+        f"Planning ahead does {better} better than planning each year alone: in the average phase it {what}{counting}."
+    )
+
+
+def first_phases(study: Study) -> tuple[Phase, ...]:
+    """A start for a planner to edit: four phases from next year, in which demand and money grow to the study's own."""
+    year, settings = datetime.date.today().year + 1, study.settings
+    return tuple(
+        Phase(year + _YEARS_APART * at, round(share * settings.budget, 2), round(growth * settings.growth, 6))
+        for at, (share, growth) in enumerate(zip(_FIRST_SHARES, _FIRST_GROWTHS, strict=True))
+    )
+
+
+def next_phase(study: Study, phases: tuple[Phase, ...]) -> Phase:
+    """One more phase, which goes on as the last two did."""
+    last, before = phases[-1], phases[-2:][0]
+    now, then = (study.settings.growth if phase.growth is None else phase.growth for phase in (last, before))
+    growth = min(max(round(2 * now - then, 6), now), MOST_GROWTH)
+    return Phase(last.year + (last.year - before.year or _YEARS_APART), last.budget, growth)

@@ -1,0 +1,145 @@
+"""A roll-out's phases as studies, its checked plans, and what a search for one ends with."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import accumulate
+from typing import Any
+
+from evplanner.model.errors import InputError
+from evplanner.model.phases import Phase, in_order
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.result import Status
+from evplanner.model.study import Study
+
+
+def with_phases(study: Study, phases: Iterable[Phase]) -> Study:
+    """The study with these phases in place of its own."""
+    return replace(study, phases=in_order(phases), unread_phases=None)
+
+
+@lru_cache(maxsize=4)
+def phase_studies(study: Study) -> tuple[Study, ...]:
+    """Each phase as a study: with its growth, any number of stations, and the money of all phases so far."""
+    if study.unread_phases is not None:
+        raise InputError(study.unread_phases.error)
+    if not study.phases:
+        raise InputError(
+            "A roll-out needs phases, and this study has none. Add a phases.csv with the columns year, budget and "
+            "growth, or give each as --phase YEAR:BUDGET[:GROWTH]."
+        )
+    if study.settings.goal == "longest":
+        raise InputError("A roll-out does not take goal = 'longest'. Use 'travel', 'coverage' or 'cost'.")
+    own = study.settings.growth
+    return tuple(
+        study.with_settings({"stations": "any", "budget": money, "growth": own if growth is None else growth})
+        for (_, _, growth), money in zip(study.phases, accumulate(phase.budget for phase in study.phases), strict=True)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Rollout:
+    """The layouts that the checker has passed, one a phase. Chargers and costs in them are totals so far."""
+
+    years: tuple[int, ...]
+    plans: tuple[CheckedPlan, ...]
+
+    def __repr__(self) -> str:
+        stations = ", ".join(f"{year}: {len(plan.stations):,}" for year, plan in self.by_year.items())
+        return f"<Roll-out: stations by year {stations}; cost {self.cost:,.0f}>"
+
+    @property
+    def by_year(self) -> dict[int, CheckedPlan]:
+        """The layout of each year."""
+        return dict(zip(self.years, self.plans, strict=True))
+
+    @property
+    def objective(self) -> float:
+        """The sum of the phases' objectives."""
+        return sum(plan.objective for plan in self.plans)
+
+    @property
+    def cost(self) -> float:
+        """What all phases cost together."""
+        return self.plans[-1].cost
+
+    def gap(self, bound: float | None) -> float | None:
+        """As a plan's gap, of the sums over the phases."""
+        weight = sum(plan.total_weight for plan in self.plans)
+        return replace(self.plans[-1], objective=self.objective, total_weight=weight).gap(bound)
+
+
+@dataclass(frozen=True)
+class YearByYear:
+    """What comes of planning each year alone, on top of the years before: an objective, or a year with no plan."""
+
+    objective: float | None = None
+    dead_end: int | None = None
+
+
+@dataclass(frozen=True)
+class RolloutResult:
+    """`optimal` and `infeasible` are proven; `bound` holds for every roll-out of `study`, which has its phases."""
+
+    study: Study
+    status: Status
+    rollout: Rollout | None
+    bound: float | None
+    seconds: float
+    algorithm: str
+    backend: str | None
+    year_by_year: YearByYear = YearByYear()
+    impossible_year: int | None = None
+    """A year for which it is proven that no plan exists."""
+    notes: tuple[str, ...] = ()
+    reasons: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.status}, {self.rollout or ' '.join(self.reasons) or 'no roll-out'}>"
+
+    @property
+    def plans(self) -> dict[int, CheckedPlan]:
+        """The layout of each year; empty without a roll-out."""
+        return self.rollout.by_year if self.rollout else {}
+
+    @property
+    def objective(self) -> float | None:
+        """The sum of the phases' objectives."""
+        return self.rollout.objective if self.rollout else None
+
+    @property
+    def cost(self) -> float | None:
+        """What all phases cost together."""
+        return self.rollout.cost if self.rollout else None
+
+    @property
+    def gap(self) -> float | None:
+        """How far the roll-out may be from the best possible."""
+        return self.rollout.gap(self.bound) if self.rollout else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `evplanner rollout --json` prints."""
+        return {
+            "status": self.status,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": self.gap,
+            "cost": self.cost,
+            "seconds": round(self.seconds, 4),
+            "algorithm": self.algorithm,
+            "backend": self.backend,
+            "phases": [
+                {
+                    "year": year,
+                    "objective": plan.objective,
+                    "cost": plan.cost,
+                    "stations": [station._asdict() for station in plan.stations],
+                    "assignments": [trip._asdict() for trip in plan.assignments],
+                }
+                for year, plan in self.plans.items()
+            ],
+            "year_by_year_objective": self.year_by_year.objective,
+            "impossible_year": self.impossible_year,
+            "reasons": list(self.reasons),
+            "notes": list(self.notes),
+        }

@@ -1,0 +1,1 @@
+"""The Roll-out page: what to build in which year."""

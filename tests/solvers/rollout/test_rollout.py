@@ -1,0 +1,190 @@
+"""Roll-outs against known optima, and against trying every chain of layouts."""
+
+import csv
+import itertools
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import evplanner
+from benchmarks.cities import draw_city
+from evplanner import Assignment, Phase, Plan, Station
+from evplanner.model.checker import check
+from evplanner.model.rollout.plans import phase_studies, with_phases
+from evplanner.solvers.auto import warm_up
+from evplanner.solvers.driver import Request
+from evplanner.solvers.events import Bound
+from evplanner.solvers.rollout import search
+from evplanner.solvers.rollout.driver import solve_rollout
+from evplanner.solvers.rollout.run import Found
+from tests.support import FIXTURES, assert_as_expected, make_study
+
+with (FIXTURES / "questions" / "expected.csv").open() as file:
+    CASES = [row for row in csv.DictReader(file) if row["command"] == "rollout"]
+
+
+def case_study(case):
+    return evplanner.load(FIXTURES / "questions" / case["study"], dict(one.split("=") for one in case["set"].split()))
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["study"])
+def test_known_optima_are_proven(case):
+    result = evplanner.rollout(case_study(case), time_limit=600)
+    assert_as_expected(result, case)
+    assert not result.notes
+    assert result.year_by_year.dead_end or result.objective <= result.year_by_year.objective + 1e-9
+
+
+def tiny_study(seed):
+    rng = np.random.default_rng(seed)
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    study = make_study(
+        {"x": rng.integers(0, 7, 2).tolist(), "vehicles": [pick(1, 2), 2], "weight": [pick(None, 5), None]},
+        {
+            "x": rng.integers(0, 7, 3).tolist(),
+            "places": [pick(1, 2, 2) for _ in range(3)],
+            "power_kw": [pick(44, 100, 130) for _ in range(3)],
+            "site_cost": [pick(0, 1, 3) for _ in range(3)],
+            "status": ["candidate", "candidate", pick("candidate", "candidate", "existing", "required")],
+            "installed_level2": [0, 0, 1],
+        },
+        goal=("travel", "coverage", "cost")[seed % 3],
+        serve_share=pick(0.5, 1),
+        unserved_km=pick(math.inf, 9, 9),
+        radius_km=pick(3, 6),
+        spacing_km=pick(0, 0, 2),
+        split=pick(True, True, False),
+        district_share=0,
+        busy_limit=pick(1, 1, 0.5),
+        peak_share=0.04,
+        levels=pick("both", "both", "both", "level2"),
+        max_per_level=2,
+        **{"level2.vehicles_per_day": 1, "level3.vehicles_per_day": 3, "level2.cost": 2, "level3.cost": pick(3, 5)},
+    )
+    study = replace(study, demand=replace(study.demand, extra={"district": ("east", "west")}))
+    growths = pick((0.4, 0.8, 1.3), (0.5, 1, 1.3), (1, 0.4, 1.2))
+    phases = [Phase(2030 + at, int(rng.integers(0, 5)) + 4 * (at == 0), growth) for at, growth in enumerate(growths)]
+    return with_phases(study.with_settings({"district_share": pick(0, 0, 0.3)}), phases)
+
+
+def objectives_by_layout(study):
+    """The least objective of each layout that keeps rules 1 to 8. A closed site is (-1, -1)."""
+    sites, demand, best = study.sites.ids, study.demand, {}
+    mixes = [(-1, -1), (0, 0), (1, 0), (2, 0), (0, 1), (1, 1), (0, 2)]
+    for layout in itertools.product(mixes, repeat=len(sites)):
+        stations = tuple(Station(site, *mix) for site, mix in zip(sites, layout, strict=True) if mix[0] >= 0)
+        faults = check(study, Plan(stations, ()), cheapest=False).violations
+        if any("the plan serves" not in fault.lower() for fault in faults):
+            continue
+        targets = [*(station.id for station in stations), None]
+        for choice in itertools.product(
+            *(itertools.combinations_with_replacement(targets, n) for n in demand.vehicles)
+        ):
+            trips = tuple(
+                Assignment(point, site, own.count(site))
+                for point, own in zip(demand.ids, choice, strict=True)
+                for site in set(own) - {None}
+            )
+            if plan := check(study, Plan(stations, trips), cheapest=False).plan:
+                best[layout] = min(best.get(layout, math.inf), plan.objective)
+    return best
+
+
+def brute_force(study):
+    sums = {((-1, -1),) * len(study.sites): 0.0}
+    for own in phase_studies(study):
+        sums = {
+            layout: objective
+            + min((so_far for had, so_far in sums.items() if np.all(np.less_equal(had, layout))), default=math.inf)
+            for layout, objective in objectives_by_layout(own).items()
+        }
+    return min(sums.values(), default=math.inf)
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_tiny_studies_agree_with_brute_force(seed):
+    study = tiny_study(seed)
+    best = brute_force(study)
+    for algorithm in ("auto", "milp"):
+        result = evplanner.rollout(study, algorithm=algorithm, time_limit=600, explain=False)
+        assert not result.notes
+        assert result.status == ("infeasible" if best == math.inf else "optimal")
+        assert best == math.inf or result.objective == pytest.approx(best)
+
+
+@pytest.mark.parametrize("case", CASES[3:6], ids=lambda case: case["study"])
+def test_the_search_alone_keeps_its_bound_below_the_optimum(case, monkeypatch):
+    for name in ("_SMALL_PAIRS", "_MEDIUM_PAIRS", "_MOST_EXACT_PAIRS"):
+        monkeypatch.setattr(search, name, -1)
+    polished, optimum = [], float(case["objective"])
+    polish = search.Search._polish
+    monkeypatch.setattr(
+        search.Search, "_polish", lambda own, each, _: polished.append(polish(own, each, own.run.seconds + 0.05))
+    )
+    result = evplanner.rollout(case_study(case), time_limit=600, stop=lambda: bool(polished))
+    assert not result.notes
+    assert result.bound - 1e-5 <= optimum <= result.objective + 1e-5 <= result.year_by_year.objective + 2e-5
+    assert result.status == "feasible" or result.objective == pytest.approx(optimum)
+
+
+def test_a_city_has_a_rollout_early_and_stop_keeps_the_best():
+    warm_up()
+    city, events = draw_city(400, seed=1).with_settings({"unserved_km": 12}), []
+    study = with_phases(city, [Phase(2030 + at, city.settings.budget / 3, (at + 1) / 3) for at in range(3)])
+
+    def found():
+        return [event.rollout.objective for event in events if isinstance(event, Found)]
+
+    result = solve_rollout(study, Request(time_limit=600), on_event=events.append, stop=lambda: len(found()) >= 2)
+    assert (result.status, result.notes) == ("feasible", ())
+    assert result.objective == min(found()) >= result.bound == [e.value for e in events if isinstance(e, Bound)][-1]
+    assert evplanner.check_rollout(study, result).ok
+
+
+def one_place(**settings):
+    """The one place at the site holds a Level 2 charger for 12 vehicles, or a Level 3 one for 48."""
+    return make_study({"x": [0], "vehicles": [10]}, {"x": [1], "places": [1]}, **settings)
+
+
+def test_planning_ahead_buys_the_charger_that_a_later_year_needs():
+    result = evplanner.rollout(one_place(), [(2027, 7000), (2030, 0, 4)])
+    assert [plan.stations for plan in result.plans.values()] == [(Station("s0", 0, 1),)] * 2
+    assert (result.status, result.year_by_year.dead_end) == ("optimal", 2030)
+
+
+def test_an_impossible_rollout_names_the_year_and_the_cause():
+    together = evplanner.rollout(one_place(), [(2027, 2100), (2030, 9000, 4), (2033, 0, 4)])
+    assert (together.status, together.impossible_year) == ("infeasible", 2030)
+    assert "built by 2027. The money comes too late" in together.reasons[0]
+    alone = evplanner.rollout(one_place(), [(2027, 2100), (2030, 1000, 4)])
+    assert (alone.status, alone.impossible_year) == ("infeasible", 2030)
+    assert alone.reasons[0].startswith("2030 has no plan, with 4 times the demand and €3,100 so far")
+    assert "€6,100" in " ".join(alone.reasons)
+
+
+def test_ties_are_broken_by_cost_and_then_by_travel():
+    study = make_study({"x": [0], "vehicles": [10]}, {"x": [3, 1, 0], "site_cost": [50, 50, 900]}, goal="coverage")
+    result = evplanner.rollout(study, [(2027, 50_000, 0), (2030, 0, 1), (2033, 0, 0.5)], algorithm="milp")
+    assert [plan.stations for plan in result.plans.values()] == [(), *[(Station("s1", 1, 0),)] * 2]
+
+
+@pytest.mark.parametrize(
+    ("settings", "options", "message"),
+    [
+        ({}, {"phases": None}, "needs phases"),
+        ({"goal": "longest"}, {}, "does not take goal"),
+        ({}, {"algorithm": "sa"}, "Use the algorithm 'auto'"),
+        ({}, {"phases": [(2027, 1), (2027, 2)]}, "2027 has two phases"),
+        ({}, {"phases": [(2027, -1)]}, "budget of 2027 must be 0 or more"),
+        ({}, {"phases": ["2027"]}, "YEAR:BUDGET"),
+        ({}, {"phases": [2027, 5000]}, "rows of"),
+    ],
+)
+def test_bad_input_is_refused(settings, options, message):
+    with pytest.raises(evplanner.InputError, match=message):
+        evplanner.rollout(one_place(**settings), **{"phases": [(2027, 9000)], **options})
