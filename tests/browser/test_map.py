@@ -21,7 +21,7 @@ A_GRAPHICS_CARD = """
 const make = HTMLCanvasElement.prototype.getContext;
 HTMLCanvasElement.prototype.getContext = function (kind, options) {
   const card = { getParameter: () => "card", getExtension() {} };
-  return kind === "webgl" ? card : make.call(this, kind, options);
+  return kind === "webgl" && options?.failIfMajorPerformanceCaveat ? card : make.call(this, kind, options);
 };
 """
 STREETS = "#ffd0f0"

@@ -11,7 +11,7 @@ from evplanner.model.basemap import PLACE_KINDS, Basemap
 from evplanner.model.roads.network import RoadNetwork
 from evplanner.model.study import Study
 from evplanner.views.colors import Palette, mixed, rgba
-from evplanner.views.map.layers import Layer, paths, segments
+from evplanner.views.map.layers import Layer, Row, paths, segments
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 _LINE_LETTERS = 18
@@ -86,7 +86,7 @@ def name_color(colors: Palette) -> str:
 @lru_cache(maxsize=4)
 def place_names(basemap: Basemap | None, colors: Palette) -> Layer:
     """The names to draw last, the most important first. They give way to the stations."""
-    rows = [
+    rows: list[Row] = [
         {"p": [lon, lat], "t": _wrapped(name), "size": PLACE_STYLES[kind][0], "within": PLACE_STYLES[kind][1]}
         for kind, name, lon, lat in sorted(basemap.places if basemap else (), key=lambda at: PLACE_KINDS.index(at.kind))
     ]

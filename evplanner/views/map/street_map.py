@@ -23,4 +23,4 @@ def street_map(dark: bool) -> StreetMap | None:
     if not style:
         return StreetMap(_OPENFREEMAP + ("dark" if dark else "positron"), f"OpenFreeMap © OpenMapTiles {OSM_CREDIT}")
     by_night = os.environ.get("EVPLANNER_MAP_STYLE_DARK", "").strip()
-    return StreetMap(by_night if dark and by_night else style, os.environ.get("EVPLANNER_MAP_CREDIT", ""))
+    return StreetMap(by_night if dark and by_night else style, os.environ.get("EVPLANNER_MAP_CREDIT", OSM_CREDIT))

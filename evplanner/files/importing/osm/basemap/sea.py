@@ -7,6 +7,8 @@ import numpy as np
 from evplanner.model.arrays import Floats
 
 _BESIDE_DEGREES = 1e-6
+_HEADING_DEGREES = 0.03
+"""The length of coast that tells where an end is heading."""
 _WIDEST_GAP = 0.5
 """As a share of the longer of the two pieces that it parts."""
 _MOST_FLOODED = 0.2
@@ -51,9 +53,11 @@ def _closing(chains: list[Any], box: Floats, frame: Floats) -> list[Any]:
 
     if not chains:
         return []
+    lengths = shapely.length(chains)
+    back = np.minimum(_HEADING_DEGREES, 0.3 * lengths)
     tips, behind = (
-        np.array([[chain.interpolate(at, normalized=True).coords[0] for chain in chains] for at in shares])
-        for shares in ((1, 0), (0.7, 0.3))
+        np.array([shapely.get_coordinates(shapely.line_interpolate_point(chains, at)) for at in (lengths - way, way)])
+        for way in (0 * back, back)
     )
     # An end runs on as it was heading. One on a side of the box must not turn back into it.
     heading = (tips - behind) / np.maximum(np.linalg.norm(tips - behind, axis=2, keepdims=True), 1e-12)
@@ -64,7 +68,6 @@ def _closing(chains: list[Any], box: Floats, frame: Floats) -> list[Any]:
     away = (np.abs(np.where(heading > 0, box[1], box[0]) - tips) / np.maximum(np.abs(heading), 1e-12)).min(axis=2)
     gaps = np.linalg.norm(tips[0][:, None] - tips[1], axis=2)
     gaps[gaps >= away[0][:, None] + away[1]] = np.inf
-    lengths = shapely.length(chains)
     gaps[gaps >= _WIDEST_GAP * np.maximum.outer(lengths, lengths)] = np.inf
     lines, loose = [], np.ones((2, len(chains)), dtype=bool)
     while np.isfinite(gaps).any():
