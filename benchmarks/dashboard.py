@@ -28,6 +28,7 @@ const seen = (window.seen = []);
 const shows = [
   () => /\\d km/.test(document.querySelector(".st-key-figures")?.textContent),
   () => document.querySelector(".st-key-mapbox-plan-map .canvas-frame")?.dataset.badges > 0,
+  () => document.querySelector(".st-key-plan-curve :is(.sketch, .scatterlayer .trace)"),
   () => document.querySelector(".st-key-plan-curve .scatterlayer .trace"),
 ];
 const afterPaint = (then) => requestAnimationFrame(() => requestAnimationFrame(then));
@@ -70,14 +71,14 @@ def _shown(page: Page, selector: str, pattern: str) -> float:
 
 
 def _launch(browser: Browser, folder: Path) -> tuple[float, ...]:
-    """The seconds from the command to the plan's figures, to its stations on the map, and to its curve."""
+    """The seconds from the command to the plan's figures, to its stations on the map, and to its curve and tools."""
     page = new_page(browser)
     page.add_init_script(_TIME_FIRST_SCREEN)
     began = time.time()
     with Server(folder) as server:
         page.goto(server.url, wait_until="commit")
         times = page.wait_for_function(
-            "seen.length === 3 && !seen.includes(undefined) && seen", polling=100
+            "seen.length === 4 && !seen.includes(undefined) && seen", polling=100
         ).json_value()
     page.context.close()
     return tuple(milliseconds / 1000 - began for milliseconds in times)
@@ -140,10 +141,11 @@ def main(repeats: int = 5, fluidity: bool = True) -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         browser, folder = launch_chromium(playwright), Path(scratch)
         print("| Measure | Figure | Target |\n|---|---|---|")
-        figures, drawn, curve = map(list, zip(*(_launch(browser, folder) for _ in range(repeats)), strict=True))
+        figures, drawn, curve, tools = map(list, zip(*(_launch(browser, folder) for _ in range(repeats)), strict=True))
         print(f"| Launch to first plan on screen: its figures | {_median(figures)} | 5 s |")
         print(f"| Launch to first plan on screen: its map | {_median(drawn)} | 5 s |")
-        print(f"| Launch to first plan on screen: its curve | {_median(curve)} | |", flush=True)
+        print(f"| Launch to first plan on screen: its curve | {_median(curve)} | |")
+        print(f"| Launch to the curve's zoom and hover | {_median(tools)} | |", flush=True)
         with Server(folder) as server:
             page = new_page(browser)
             page.goto(server.url)

@@ -33,3 +33,5 @@ def _prepare_first_page() -> None:
         time.sleep(0.02)
     import_module("evplanner.ui.session.state").prepare_workspace()
     import_module("evplanner.ui.pages.plan.page")
+    # Plotly loads its validators on first use.
+    import_module("evplanner.views.charts.convergence").convergence([(0, 1)], [(0, 1)]).to_json()

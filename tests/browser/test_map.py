@@ -143,7 +143,7 @@ def test_with_a_graphics_card_pydeck_draws_the_street_map_and_follows_the_canvas
     frame = page.locator(".canvas-frame.over-deck")
     wait_for_share(page, STREETS, frame, 0.4)
     for _ in range(12):
-        frame.press("ArrowLeft")
+        frame.get_by_role("img", name="Map").press("ArrowLeft")
     # Only deck.gl draws the borders and the demand, and they leave the view with the rest.
     wait_for_share(page, STREETS, frame, 0.955)
 

@@ -32,7 +32,43 @@ async function load(address) {
   return window.Plotly;
 }
 
+// Until the library has loaded, a chart of lines is drawn by hand, with the range of each axis and no tools.
+function sketch(frame) {
+  const { data, layout } = JSON.parse(frame.wanted.figure);
+  const lines = data.filter(({ type, mode, x, yaxis }) => type === "scatter" && mode.includes("lines") && x?.length && (yaxis ?? "y") === "y");
+  if (!lines.length) return;
+  const [left, right, top, bottom] = [58, frame.clientWidth - 14, 30, layout.height - 40];
+  const [xs, ys] = [[0, ...lines.flatMap(({ x }) => x)], lines.flatMap(({ y }) => y)];
+  const scale = (values, from, to) => {
+    const [least, most] = [Math.min(...values), Math.max(...values)];
+    return [(value) => from + ((value - least) / (most - least || 1)) * (to - from), least, most];
+  };
+  const [[across, , last], [up, lowest, highest]] = [scale(xs, left, right), scale(ys, bottom, top)];
+  const part = (tag, attributes, textContent = "") => {
+    const element = Object.assign(document.createElementNS("http://www.w3.org/2000/svg", tag), { textContent });
+    for (const name in attributes) element.setAttribute(name, attributes[name]);
+    return element;
+  };
+  const text = (x, y, words, anchor, fill = "currentColor") => part("text", { x, y, fill, "text-anchor": anchor }, words);
+  const short = (value) => value.toLocaleString("en", { maximumSignificantDigits: 4 });
+  const svg = part("svg", { class: "sketch", width: frame.clientWidth, height: layout.height, "font-size": 12 });
+  svg.append(
+    part("path", { d: `M${left} ${top}V${bottom}H${right}`, fill: "none", stroke: layout.xaxis.gridcolor }),
+    ...[lowest, highest].map((value) => text(left - 5, up(value) + 4, short(value), "end")),
+    text(right, bottom + 16, `${short(last)} ${layout.xaxis.title.text}`, "end"),
+    text(right, 16, layout.yaxis.title.text, "end"),
+    ...lines.flatMap(({ x, y, line, name }, at) => {
+      const to = (value, step) => (step && line.shape === "hv" ? `H${across(value)}V` : `${step ? "L" : "M"}${across(value)} `);
+      const d = x.map((value, step) => to(value, step) + up(y[step])).join("");
+      const look = { fill: "none", stroke: line.color, "stroke-width": 2, "stroke-dasharray": line.dash === "dash" ? 8 : 0 };
+      return [part("path", { d, ...look }), ...(lines.length < 3 ? [text(left + 65 * at, 16, name, "start", line.color)] : [])];
+    }),
+  );
+  frame.replaceChildren(svg);
+}
+
 async function draw(frame) {
+  if (!window.Plotly) sketch(frame);
   const Plotly = await (window.evplannerPlotly ??= load(frame.wanted.library).catch((error) => {
     window.evplannerPlotly = null;
     throw error;
@@ -42,6 +78,7 @@ async function draw(frame) {
   // A redraw would end the drag with which the user zooms, so it waits for the release.
   if (!width || frame.held || (frame.drawn === figure && frame.drawnWidth === width)) return;
   const first = !frame.drawn;
+  if (first) frame.replaceChildren();
   Object.assign(frame, { drawn: figure, drawnWidth: width });
   const { data, layout } = JSON.parse(figure);
   const font = { family: getComputedStyle(frame).fontFamily };
