@@ -22,7 +22,7 @@ NAME = "=<b>Market"
 def town(tmp_path):
     sites = {"x": [1, 4], "name": [NAME, "School"], "places": [2, 1], "power_kw": [150, 22]}
     evplanner.save(make_study({"x": [0], "vehicles": [40]}, sites, radius_km=2), tmp_path / "town")
-    (tmp_path / "town" / "phases.csv").write_text("Year;Budget;Growth\n2033;0;1,5\n2027;7000;0,25\n2030;2000;\n")
+    (tmp_path / "town" / "phases.csv").write_text("Year;Budget;Growth\n2033;2000;1,5\n2027;7000;0,25\n2030;0;\n")
     return tmp_path / "town"
 
 
@@ -57,7 +57,8 @@ def test_a_rollout_is_printed_exported_and_checked(town, tmp_path):
     assert json.loads(run("check", town, out, "--json").stdout)["objective"] == 110
     stations = out / "stations.csv"
     stations.write_text("year,id,level2,level3\n2027,s0,0,1\n2030,s0,1,1\n2033,s0,1,1\n")
-    ran = run("check", town, out)
+    assert "2030: The plan costs 8,100.00, over the budget" in run("check", town, out).stdout
+    ran = run("check", town, out, "--phase", "2027:9000:0.25", "--phase", "2030:0", "--phase", "2033:0:1.5")
     assert "2030: Station 's0' buys a Level 2 charger that could wait" in ran.stdout
     assert ran.exit_code == 1
 
@@ -73,7 +74,7 @@ def test_phases_on_the_command_line_replace_the_file(town, tmp_path):
 
 def test_phases_stay_with_a_study_and_only_a_rollout_reads_them(town):
     study = evplanner.load(town)
-    assert study.phases == (Phase(2027, 7000, 0.25), Phase(2030, 2000), Phase(2033, 0, 1.5))
+    assert study.phases == (Phase(2027, 7000, 0.25), Phase(2030, 0), Phase(2033, 2000, 1.5))
     assert read_zip(write_zip(study), "town.zip").phases == study.phases
     (town / "phases.csv").write_text("year,budget\n2027,lots\n")
     study = read_zip(write_zip(evplanner.load(town)), "town.zip")
