@@ -39,6 +39,9 @@ def read_positions(sheet: Sheet, findings: Findings, near: Floats | None) -> tup
         xy = _in_degrees(sheet, xy, stated, findings)
         xy = _turned(sheet, xy, labelled, near, findings)
     xy[~on_earth(xy)] = np.nan
+    if twins := np.flatnonzero((xy[:, 0] == xy[:, 1]) & (xy[:, 0] != xy[:, 0].round(2))).tolist():
+        doubt = "the latitude and the longitude are the same number, so one is probably a copy. Check the map."
+        findings.warnings.append(f"{sheet.table.file}, {rows_named(sheet.table.rows, twins)}: {doubt}")
     return xy.round(9), True
 
 

@@ -166,3 +166,8 @@ def test_polygons_in_geopackages_and_zipped_shapefiles(tmp_path, name, dropped):
 def test_files_that_are_not_what_they_seem(data, message):
     with pytest.raises(InputError, match=message):
         imported(sites=data)
+
+
+def test_a_longitude_that_is_a_copy_of_the_latitude_is_questioned():
+    result = imported(sites="lat,lon\n47.7465,47.7465\n47.7,47.71")
+    assert "row 2: the latitude and the longitude are the same number" in warnings_of(result)

@@ -12,11 +12,13 @@ from evplanner.files.importing.formats.geodata import source_of
 from evplanner.files.importing.formats.source import Box, Source
 from evplanner.model import limits
 from evplanner.model.errors import InputError
+from evplanner.model.geometry import straight_km
 
 TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _MOST_POINTS = 100_000
 _MOST_CELLS = 1_000_000_000
 _CELLS_AT_ONCE = 8_000_000
+_MOST_PER_KM2 = 100_000
 
 
 def read_raster(data: bytes, file: str, box: Box | None = None) -> Source:
@@ -80,7 +82,20 @@ def _cells(raster: Any, file: str, window: Any) -> tuple[Source, int]:
         "id": [f"r{row}c{column}" for row, column in zip(down.tolist(), across.tolist(), strict=True)],
         "population": people[down, across].round(4).tolist(),
     }
-    return source_of(file, columns, shapely.points(x, y), raster.crs.to_wkt() if raster.crs else ""), side
+    source = source_of(file, columns, shapely.points(x, y), raster.crs.to_wkt() if raster.crs else "")
+    return replace(source, warnings=_too_crowded(raster, file, people[down, across] / side**2, y)), side
+
+
+def _too_crowded(raster: Any, file: str, people: np.ndarray, y: np.ndarray) -> tuple[str, ...]:
+    """A density on small cells, read as counts, puts most people closer together than in any city."""
+    if raster.crs is None:
+        return ()
+    degree_km = straight_km(np.zeros(2), np.array([0.0, 1.0]), True)
+    unit_km2 = degree_km**2 * np.cos(np.radians(y)) if raster.crs.is_geographic else 1e-6
+    crowded = people > _MOST_PER_KM2 * abs(raster.transform.determinant) * unit_km2
+    if people[crowded].sum() <= people.sum() / 2:
+        return ()
+    return (f"{file}: most people would live at over {_MOST_PER_KM2:,} a km². The cells may be densities, not counts.",)
 
 
 def _summed(values: np.ndarray, side: int) -> np.ndarray:

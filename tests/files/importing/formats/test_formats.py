@@ -121,6 +121,11 @@ def geotiff(people):
         return memory.read()
 
 
+def test_a_raster_that_is_too_crowded_to_hold_counts_is_questioned():
+    assert "may be densities" in warnings_of(imported(demand=geotiff(np.array([[150_000, 9_000]]))))
+    assert not warnings_of(imported(demand=geotiff(np.array([[50_000, 9_000]]))))
+
+
 def test_a_population_raster(monkeypatch):
     data = geotiff(np.array([[700.5, 0, -200, 10], [np.nan, 1399.5, 10, 10]]))
     result = imported(demand=data)
