@@ -9,11 +9,14 @@ from evplanner.files.importing.columns.cells import amounts, are_counts, is_seri
 from evplanner.files.importing.columns.register import access_merit
 from evplanner.files.importing.rows import Rows, distinct
 from evplanner.files.study.study_tables import status_of
+from evplanner.files.tabular.column_names import whole_rank
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.errors import unknown
 from evplanner.model.study import STATUSES, Sites
 
 _MOST_SITE_KW = 10_000
+_FEW_PLACES = 5
+_NO_PLACES = (concepts.ID, concepts.NO_AMOUNT, concepts.DISTRICT, concepts.NOT_INSTALLED)
 
 
 def read_sites(rows: Rows) -> Sites:
@@ -29,7 +32,7 @@ def read_sites(rows: Rows) -> Sites:
         [index for index in kept.tolist() if status[index] == "existing" and not level2[index] + level3[index]],
         "existing, but no installed chargers are given. A register of chargers can give them.",
     )
-    _name_unused(rows)
+    _name_unused(rows, places[kept])
     return Sites(
         rows.ids(kept, "S"),
         rows.cells("name", kept),
@@ -63,13 +66,19 @@ def _statuses(rows: Rows) -> list[str]:
     return [said[text] or "candidate" for text in texts]
 
 
-def _name_unused(rows: Rows) -> None:
+def _name_unused(rows: Rows, places: Floats) -> None:
+    chosen = rows.sheet.columns.get("places", "")
+    usual = np.median(np.nan_to_num(places))
     for header, cells in rows.unused().items():
         values, texts = amounts(cells), rows.sheet.table.columns[header]
-        other = concepts.ID(header) or concepts.NO_AMOUNT(header) or concepts.DISTRICT(header)
-        sizeable = are_counts(values, 5_000) and not is_serial(values) and np.median(values) >= 5 and np.ptp(values)
+        other = any(terms(header) for terms in _NO_PLACES)
+        sizeable = (
+            are_counts(values, 5_000) and not is_serial(values) and np.ptp(values) and np.median(values) >= _FEW_PLACES
+        )
         if "places" not in rows.sheet.columns and sizeable and not other:
             rows.name_unused(header, "places", "may count the places")
+        elif sizeable and not other and whole_rank(chosen, "places") is None and usual < _FEW_PLACES:
+            rows.name_unused(header, "places", f"may count the places better than '{chosen}'")
         elif access_merit(header, cells):
             private = {text for text in set(texts) if text and states.access_under(header, text) == "private"}
             found = [index for index, text in enumerate(texts) if text in private]

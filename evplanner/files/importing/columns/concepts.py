@@ -39,9 +39,9 @@ UNIT = Terms("""unit, units, *device*, post, posts, pile, piles, borne*, colonni
     equipo*, equipment*, postes, postos, dispenser*, stations, 充电桩, 充電樁""")
 STATION = Terms("""*station*, *location*, site, pool, estaci*, estaç*, stazion*, stacj*, stanic*, locatie*, standort*,
     istasyon*, 충전소, 站""")
-BAY = Terms("""spaces, space, bays, lots, spots, places, nplaces, plaza*, places, *plätze, *plaatsen, *platser,
+BAY = Terms("""spaces, space, bays, lots, spot, spots, places, nplaces, plaza*, places, *plätze, *plaatsen, *platser,
     *plasser, *pladser, *paikat, *paikko*, posti, stalli, vagas, lugares, miejsc*, míst*, stání, capaci*, kapacit*,
-    kapasite*, férőhely*, мест*, 구획수, 주차면, 면수, 车位, 車位, 泊位, 台数, 收容""")
+    kapasite*, cap, férőhely*, мест*, 구획수, 주차면, 면수, 车位, 車位, 泊位, 台数, 收容""")
 
 POWER = Terms("""*power*, kw, kva, *kw, kilowatt*, watt*, output*, rating, *leistung*, puiss*, potenc*, potenz*,
     potênc*, *vermogen*, *effekt*, *teho, moc, mocy, výkon*, snaga, moč, teljesítmény*, putere, güç, gücü, galia,
@@ -81,7 +81,7 @@ RATE = Terms("""*dens*, *dicht*, percent*, pct, perc, porc*, share, *anteil*, ra
 NO_AMOUNT = Terms("""year, jahr, año, année, anno, jaar, month, date, datum, fecha, time, hour*, *phone*, tel, zip,
     *postal*, postcode, plz, house*, haus*, huis*, street, civico, floor, area, fläche, superficie, aland, awater,
     length, height, *höhe, price*, *preis*, prix, precio, prezzo, cost*, fee, tarif*, kwh, volt*, amp, amps, amperage,
-    serial, version, score, review*, session*, distance, 요금""")
+    serial, version, quality, score, review*, session*, distance, 요금""")
 NOT_INSTALLED = Terms("""availab*, free, frei*, libre*, liberi, occup*, belegt*, in use, verfügbar*, disponib*,
     planned, other, geplant*, disabled, handicap*, pmr, behinder*, bike*, moto*, cng, lng, lpg, hydrogen""")
 OWNER = Terms("""owner*, owned, propri*, propie*, eigent*, eigenaar, titular*, operator*, opérateur, operador,

@@ -21,7 +21,7 @@ from evplanner.files.importing.columns.position import guess_position
 from evplanner.files.importing.columns.register import guess_register
 from evplanner.files.importing.grid_cells import is_cell_id
 from evplanner.files.tabular import numbers
-from evplanner.files.tabular.column_names import rank, squashed
+from evplanner.files.tabular.column_names import rank, squashed, whole_rank
 from evplanner.files.tabular.tables import Table
 from evplanner.model.errors import InputError, unknown
 
@@ -83,9 +83,12 @@ def _guess_demand(free: Unclaimed) -> None:
 
 
 def _guess_sites(free: Unclaimed) -> None:
-    for meaning in ("installed_level2", "installed_level3", "places"):
+    for meaning in ("installed_level2", "installed_level3"):
         _give_by_name(free, meaning)
-    free.give("places", places_merit)
+    # Half a usual name, as in `spaces_women`, may count only a few of the places.
+    if all(whole_rank(header, "places") is None for header in free()):
+        free.give("places", places_merit)
+    _give_by_name(free, "places")
     _give_by_name(free, "power_kw", concepts.POWER)
     _give_by_name(free, "site_cost")
     free.give("status", _site_status_merit)
@@ -95,7 +98,8 @@ def places_merit(header: str, cells: list[str]) -> float:
     """How surely a column that has none of the usual names counts a car park's places. The largest is the total."""
     values = amounts(cells)
     other = (concepts.NOT_INSTALLED, concepts.NO_AMOUNT, concepts.RATE, concepts.KIND, concepts.PART_OF_PEOPLE)
-    if not concepts.BAY.nearly(header) or any(terms(header) for terms in other) or not are_counts(values, 20_000):
+    named = concepts.BAY.nearly(header) or rank(header, "places") is not None
+    if not named or any(terms(header) for terms in other) or not are_counts(values, 20_000):
         return 0
     return float(values.mean())
 

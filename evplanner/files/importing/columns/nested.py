@@ -23,9 +23,12 @@ _CODES = {
     "currenttypeid": {"AC": "10 20", "DC": "30"},
     "connectiontypeid": {"Type 1": "1", "CHAdeMO": "2", "Type 2": "25 1036", "CCS": "32 33", "domestic": "3 28"},
 }
-_POINTS = Terms("evse*, *chargepoint*, *chargingpoint*, charge point*, charging point*, points, ladepunkt*, laadpunt*")
+_POINTS = Terms("""evse*, *chargepoint*, *chargingpoint*, charge point*, charging point*, refill point*, points,
+    ladepunkt*, laadpunt*""")
+_WRAPPERS = Terms("items, item, data, list, values, results, edges, nodes")
 _VOLTS, _AMPS = Terms("volt*"), Terms("amps, amperage, ampere*")
 _PROSE = Terms("comment*, url, href, name, tarif*, price*, *image*, direction*, reference")
+_STEP = " > "
 _DEEPEST = 6
 _LONGEST_LITERAL = 100_000
 
@@ -74,8 +77,8 @@ def _of_record(key: str, record: dict[Any, Any], depth: int) -> Iterator[Outlet]
     inner = [
         outlet
         for name, cell in fields.items()
-        if isinstance(cell, list) and (concepts.PLUG(name) or concepts.POINT(name))
-        for outlet in _outlets(name, cell, False, depth + 1)
+        if isinstance(cell, list) and (concepts.PLUG(of := _list_name(name)) or concepts.POINT(of))
+        for outlet in _outlets(of, cell, False, depth + 1)
     ]
     if _POINTS(key) and not any(outlet.is_point for outlet in inner):
         best = max(inner, key=lambda outlet: (not outlet.closed, outlet.kw, outlet.level), default=own)
@@ -86,10 +89,15 @@ def _of_record(key: str, record: dict[Any, Any], depth: int) -> Iterator[Outlet]
         yield own
 
 
+def _list_name(path: str) -> str:
+    """What a list is of. The prices inside a `chargingPoint` are no charge points."""
+    return next((name for name in reversed(path.split(_STEP)) if not _WRAPPERS.are_all_of(name)), "")
+
+
 def _fields(record: dict[Any, Any], prefix: str, depth: int) -> Iterator[tuple[str, Any]]:
     for name, cell in record.items():
         if isinstance(cell, dict) and depth < _DEEPEST:
-            yield from _fields(cell, f"{prefix}{name} ", depth + 1)
+            yield from _fields(cell, f"{prefix}{name}{_STEP}", depth + 1)
         elif cell is not None and not _PROSE.are_all_of(str(name)):
             yield f"{prefix}{name}", cell
 

@@ -79,12 +79,21 @@ def guess_register(free: Unclaimed) -> None:
     free.give("vehicle", lambda header, cells: concepts.VEHICLE(header) and any(map(states.is_for_two_wheels, cells)))
 
 
-def _station_merit(header: str, _: list[str]) -> float:
+def _own_name(header: str) -> str:
+    """A field deep in a record is named by its last two steps, and not by all that it lies within."""
+    return ".".join(header.rstrip(".").split(".")[-2:]) if " " not in header else header
+
+
+def _station_merit(header: str, cells: list[str]) -> float:
+    if share(cells, lambda cell: cell.startswith(("[", "{"))) > 0.5:
+        return 0
+    header = _own_name(header)
     spelt_out = concepts.ID(header) and concepts.STATION(header) and not concepts.KIND(header)
     return by_name(rank(header, "station")) or spelt_out
 
 
 def _point_merit(header: str, cells: list[str]) -> float:
+    header = _own_name(header)
     named = concepts.ID(header) and (EVSE(header) or concepts.POINT(header) or concepts.UNIT(header))
     if any(terms(header) for terms in (concepts.STATUS, concepts.KIND, concepts.OWNER)) or header[-1:].isdigit():
         return 0
@@ -92,9 +101,9 @@ def _point_merit(header: str, cells: list[str]) -> float:
 
 
 def _is_other_number(header: str) -> bool:
-    return (
-        concepts.NO_AMOUNT(header) or concepts.NOT_INSTALLED(header) or concepts.RATE(header) or "id" in words(header)
-    )
+    other = concepts.NO_AMOUNT(header) or concepts.NOT_INSTALLED(header) or concepts.RATE(header)
+    amps = _AMPS(header) and not concepts.NUMBER(header) and outlet_named(header) is None
+    return other or amps or "id" in words(header)
 
 
 def count_merit(header: str, cells: list[str]) -> float:
@@ -248,6 +257,13 @@ def _guess_tallies(free: Unclaimed) -> None:
         if by_level[level] and meaning not in free.columns:
             free.columns[meaning] = "+".join(_without_overlap(free.table, by_level[level]))
     free.set_aside |= tallies.keys()
+    if tallies:
+        # Their total shows up a sort of charger whose column was not recognised.
+        free.give("chargers", _total_merit)
+
+
+def _total_merit(header: str, cells: list[str]) -> float:
+    return concepts.WHOLE.are_all_of(header) and are_counts(amounts(cells), _MOST_AT_A_STATION)
 
 
 def _without_overlap(table: Table, tallies: dict[str, Outlet]) -> list[str]:
@@ -276,7 +292,7 @@ def status_merit(header: str, cells: list[str]) -> float:
     if named:
         coded = share(cells, lambda cell: states.status_under(header, cell))
         return 1 + known + coded + usual / 10 if len(set(cells)) <= 30 or known else 0
-    if states.status_in(header) == "closed" and share(cells, lambda cell: states.yes_or_no(cell) is not None) == 1:
+    if states.asks_if_closed(header) and share(cells, lambda cell: states.yes_or_no(cell) is not None) == 1:
         return 0.5
     both = {"working", "closed"} <= {states.status_in(cell) for cell in set(cells)}
     return known if known >= 0.8 and both and len(set(cells)) <= 12 and not concepts.ACCESS(header) else 0
@@ -294,7 +310,8 @@ def access_merit(header: str, cells: list[str]) -> float:
         return usual or 1.5 * bool(asks or "이용자제한" in header)
     if usual or (concepts.ACCESS(header) and not concepts.NO_AMOUNT(header) and known):
         return 1 + 2 * known + usual / 10
-    return known if known >= 0.6 and len(set(cells)) <= 12 else 0
+    # Where no row is said to be public, `private` is as likely to be about who paid for it.
+    return known if known >= 0.6 and len(set(cells)) <= 12 and any(map(states.PUBLIC, set(cells))) else 0
 
 
 def numbered_groups(table: Table) -> list[dict[str, str]]:

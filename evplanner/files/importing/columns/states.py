@@ -1,5 +1,6 @@
 """What a cell says of a charger or a site: yes or no, public or private, working or closed."""
 
+import re
 from functools import lru_cache
 
 from evplanner.files.importing.columns.concepts import CLOSED_TO_SOME
@@ -39,10 +40,14 @@ _CLOSED = Terms("""out of service, out of order, outoforder, outofservice, inope
     ανενεργ*, υπό κατασκευή, 운영중지, 점검, 고장, 철거, 중단, 停用, 故障, 建设中, 建置中, 休止""")
 _WORKING = Terms("""existing, available, operation*, operativ*, operating, active, activ*, open, live, online, working,
     installed, commissioned, completed, in service, in use, occupied, charging, reserved, blocked, ok, betrieb*,
+    preparing, finishing,
     aktiv*, verfügbar, belegt, besetzt, bestand, realisiert, actif, en service, disponib*, disponível, occupé, ocupad*,
     libre, en servicio, en servei, funcion*, operacional, ativ*, attiv*, in servizio, in gebruik, in bedrijf,
     gerealiseerd, geplaatst, beschikbaar, bezet, actief, i drift, käytössä, czynn*, v provozu, работает, λειτουργία,
     ενεργ*, 운영중, 충전대기, 충전중, 사용가능, 충전가능, 正常, 运营, 營運""")
+_PAUSED = Terms("suspended ev, suspended evse, suspendedev*")
+"""In OCPP, a car is plugged in and is taking no power."""
+_ABOUT_THE_CHARGER = Terms("is, currently, temporarily, permanently, under, in, station, site, charger, flag, yn")
 _STATUS_CODES = {"e": "working", "p": "closed", "t": "closed"}
 """Existing, planned and temporarily unavailable, in the register of the US Department of Energy."""
 
@@ -92,8 +97,13 @@ def access_in(text: str) -> str:
 def status_in(text: str) -> str:
     """`working`, `closed`, or nothing where the words do not say."""
     if _CLOSED(text):
-        return "closed"
+        return "working" if _PAUSED(text) else "closed"
     return ("closed" if _NOT(text) else "working") if _WORKING(text) else ""
+
+
+def asks_if_closed(header: str) -> bool:
+    """`Is closed` does. `Closed on Sundays` and OCPI's `charging_when_closed` ask something else."""
+    return _CLOSED.are_all_of(_ABOUT_THE_CHARGER.removed(header))
 
 
 def access_under(header: str, text: str) -> str:
@@ -111,7 +121,9 @@ def status_under(header: str, text: str) -> str:
         return code
     answer = yes_or_no(text)
     if answer is None:
-        return status_in(text)
+        # A list of its charge points' statuses does not say how many of them work.
+        mixed = {"working", "closed"} <= set(map(status_in, re.split("[,;|]", text)))
+        return "" if mixed else status_in(text)
     return "closed" if answer == (status_in(header) == "closed") else "working"
 
 

@@ -133,8 +133,26 @@ def _cells(record: Record, prefix: str, depth: int) -> Iterator[tuple[str, Any]]
             yield f"{prefix}{name}", cell
 
 
+def _list_lone_records(records: list[Record], depth: int) -> None:
+    """JSON that was made from XML, as DATEX II often is, gives a list of one as the bare record. Make it a list."""
+    holders: dict[str, list[Record]] = defaultdict(list)
+    for record in records if depth < _DEEPEST else ():
+        for name, cell in record.items():
+            if cell and isinstance(cell[0] if isinstance(cell, list) and cell else cell, dict):
+                holders[name].append(record)
+    for name, outer in holders.items():
+        lone = [record for record in outer if isinstance(record[name], dict)]
+        inner = [record[name] for record in lone]
+        inner += [one for record in outer if isinstance(record[name], list) for one in record[name]]
+        if 0 < len(lone) < len(outer) and not _has_position(lone[0][name]):
+            for record in lone:
+                record[name] = [record[name]]
+        _list_lone_records([one for one in inner if isinstance(one, dict)], depth + 1)
+
+
 def columns_of(records: list[Record], file: str) -> dict[str, list[Any]]:
     """The columns of some records. A field of an inner record is named after it, as in `AddressInfo.Town`."""
+    _list_lone_records(records, 0)
     rows = [dict(_cells(record, "", 0)) for record in records]
     names = dict.fromkeys(name for row in rows for name in row)
     limits.refuse_above(limits.COLUMNS, len(names), f"columns in {file}")

@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
@@ -57,8 +58,13 @@ def _fields(mark: ElementTree.Element) -> Iterator[tuple[str, str]]:
     yield from ((html.unescape(name).strip(), html.unescape(value)) for name, value in pairs)
     if len(pairs) < 2:
         yield "description", plain
+    # A name may come several times, as it does once for each post of a station.
+    values = defaultdict(list)
     for field in mark.iterfind(".//{*}Data"):
-        yield field.findtext("{*}displayName") or field.get("name", ""), field.findtext("{*}value") or ""
+        values[field.findtext("{*}displayName") or field.get("name", "")].append(field.findtext("{*}value") or "")
+    for name, texts in values.items():
+        are_records = len(texts) > 1 and all(text.startswith("{") for text in texts)
+        yield name, f"[{','.join(texts)}]" if are_records else "; ".join(texts)
     for field in mark.iterfind(".//{*}SimpleData"):
         yield field.get("name", ""), field.text or ""
 

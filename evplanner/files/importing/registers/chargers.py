@@ -21,6 +21,7 @@ from evplanner.model.arrays import Ints
 from evplanner.model.study import Sites
 
 _LEAST_LEVEL2_KW = 2.0
+_MANY_AT_A_STATION = 60
 
 
 def read_chargers(rows: Rows, options: ImportOptions) -> Sites:
@@ -46,7 +47,12 @@ def read_chargers(rows: Rows, options: ImportOptions) -> Sites:
     _, first, which = np.unique(station[kept], return_index=True, return_inverse=True)
     installed = np.zeros((len(first), 2), dtype=np.int64)
     np.add.at(installed, which, counts[kept])
-    heads = kept[first]
+    heads, sizes = kept[first], installed.sum(axis=1)
+    rows.warn(
+        heads[sizes > _MANY_AT_A_STATION].tolist(),
+        f"up to {sizes.max():,} chargers are counted at one station, which is rare. "
+        "Check that the rows are not sessions or dates, and that the right column counts the chargers.",
+    )
     if len(heads) < len(kept):
         rows.findings.notes.append(f"{rows.file}: {len(kept):,} rows were merged into {len(heads):,} stations.")
     ids, names = rows.ids(heads, "E", preferred="station"), rows.cells("name", heads)
@@ -63,7 +69,7 @@ def _keep_usable(rows: Rows, listings: list[Listing], numbers: list[int | None],
     def is_level1(outlet: Outlet) -> bool:
         return outlet.speed == "trickle" and outlet.kw < _LEAST_LEVEL2_KW
 
-    partly = []
+    partly, by_point = [], any(outlet.is_point for outlets, _ in listings for outlet in outlets)
     for index in rows.kept.tolist():
         outlets, source = listings[index]
         working = [outlet for outlet in outlets if options.include_closed or not outlet.closed]
@@ -72,6 +78,8 @@ def _keep_usable(rows: Rows, listings: list[Listing], numbers: list[int | None],
             rows.drop(
                 [index], "it has only Level 1 chargers" if working else "it is not in service (none of its plugs is)"
             )
+        elif by_point and not outlets and not numbers[index]:
+            rows.drop([index], "it lists no charge point, though other rows do")
         elif (numbers[index] == 0 and _names_plugs_only(listings[index], None)) or (source == "tallies" and not usable):
             rows.drop([index], "it has no Level 2 or Level 3 charger")
         elif len(usable) < len(outlets):
@@ -157,6 +165,12 @@ def _say_assumptions(rows: Rows, listings: Sequence[Listing], level2_max_kw: flo
     kept = rows.kept.tolist()
     if any(outlet.kw for index in kept for outlet in listings[index].outlets):
         rows.findings.assumptions.append(f"Existing chargers above {level2_max_kw:g} kW count as Level 3.")
+    weak = [
+        index
+        for index in kept
+        if any(one.level == 3 and not counting.is_fast(one, level2_max_kw) for one in listings[index].outlets)
+    ]
+    rows.warn(weak, f"a DC or rapid charger has no more than {level2_max_kw:g} kW, and so is Level 2. Check its power.")
     unknown = [index for index in kept if not all(o.kw or o.level for o in listings[index].outlets or (Outlet(),))]
     if unknown:
         rows.findings.assumptions.append(f"Existing chargers of unknown power ({len(unknown):,} rows) are Level 2.")

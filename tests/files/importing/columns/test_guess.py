@@ -60,3 +60,11 @@ def test_a_sites_places_and_unknown_status():
     said = imported(sites=table, corrections={"values": {"status": {"dropped": "excluded"}}})
     assert (said.sites.status, reasons(said)) == (("candidate", "excluded"), {})
     assert [one.value for one in said.findings.unclear] == ["Shortlist"]
+
+
+def test_a_car_parks_places_are_all_of_them_and_not_those_of_one_sort():
+    result = imported(sites=placed("capacity_d,spaces_electric,max_cap\n4,2,930\n0,0,55"))
+    assert result.sites.places.tolist() == [930, 55]
+    result = imported(sites=placed("spaces_family,size,free\n2,930,70\n1,55,9"))
+    assert "'size' is not used, but may count the places better than 'spaces_family'" in warnings_of(result)
+    assert "'free'" not in warnings_of(result)

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from evplanner.files.importing.findings import Unclear
@@ -39,6 +41,11 @@ def installed(result):
         ("name,operator,kW\nRapid City Mall,Tesla,\nDC Plaza,Fastned,", [(1, 0), (1, 0)]),
         ("owner,kW\nPrivate,11\nPublic,11", [(1, 0), (1, 0)]),
         ("aaa,bbb\nPubblico,Attivo\nPrivato,Attivo\nPubblico,Non attivo", [(1, 0)]),
+        ("is_closed,kW\nTrue,11\nFalse,50", [(0, 1)]),
+        ("charging_when_closed,kW\nTrue,11\nFalse,50", [(1, 0), (0, 1)]),
+        ("status\nSuspendedEV\nSUSPENDED_EVSE\nSuspended", [(1, 0), (1, 0)]),
+        ("connector.maximumCurrent,kW\n32,22\n125,50", [(1, 0), (0, 1)]),
+        ("DataQualityLevel\n1\n3\n3", [(1, 0)] * 3),
         ("vehicle type,kW\nmoto,3\ncotxe i moto,7", [(1, 0)]),
     ],
 )
@@ -112,3 +119,53 @@ def test_unused_columns_that_may_matter_are_named():
     )
     assert "the column 'xq' is not used, but may count the chargers" in told
     assert "row 3: the column 'works status' is not used, but says 'planned'" in told
+
+
+@pytest.mark.parametrize(
+    ("table", "expected", "warning"),
+    [
+        ("odd,medium,rapid,total\n3,4,0,7\n0,2,1,3", [(4, 0), (2, 1)], "row 2: 'total' says more chargers"),
+        ("evses,statuses\n4,AVAILABLE; OUTOFORDER\n2,OUTOFORDER", [(4, 0)], "the status is not understood"),
+        ("scheme\nPrivate funds\nPrivate funds\nCity", [(1, 0)] * 3, "'scheme' is not used, but says 'Private"),
+        ("plug,kW\nCCS,50\nCCS,12.8", [(0, 1), (1, 0)], "row 3: a DC or rapid charger has no more than 22 kW"),
+        ("chargers\n2\n125", [(2, 0), (125, 0)], "row 3: up to 125 chargers are counted at one station"),
+    ],
+)
+def test_a_doubtful_count_is_said(table, expected, warning):
+    result = imported(existing=placed(table))
+    assert installed(result) == expected
+    assert warning in warnings_of(result)
+
+
+def records(*fields):
+    return json.dumps([{"lat": 48 + at / 1000, "lon": 9} | own for at, own in enumerate(fields)])
+
+
+def test_a_location_that_lists_no_charge_point_has_none():
+    result = imported(existing=records({"evses": [{"connectors": [{"standard": "CHADEMO"}]}]}, {"evses": []}))
+    assert installed(result) == [(0, 1)]
+    assert "lists no charge point" in reasons(result)[2]
+
+
+def test_a_list_of_one_may_be_written_as_the_bare_record():
+    ccs, slow = {"connectorType": "iec62196T2COMBO", "maxPowerAtSocket": 50_000}, {"maxPowerAtSocket": 22_000}
+    points = ({"connector": ccs}, {"connector": [ccs, slow]}, [{"connector": slow}, {"connector": [ccs, ccs]}])
+    result = imported(existing=records(*({"station": {"refillPoint": point}} for point in points)))
+    assert installed(result) == [(0, 1), (0, 1), (1, 1)]
+
+
+def test_the_other_lists_inside_a_charge_point_are_no_charge_points():
+    point = {"chargingPoint": {"connector": [{"maxPowerAtSocket": 150_000}], "energy": [{"isGreen": True}]}}
+    assert installed(imported(existing=records({"station": [{"refillPoint": [point, point]}]}))) == [(0, 2)]
+
+
+def test_a_field_is_no_station_id_for_the_names_of_the_records_around_it():
+    fields = {"locationReference": {"address": {"postcode": "70173"}}, "station": {"identification": ["rfid"]}}
+    assert installed(imported(existing=records(fields, fields))) == [(1, 0), (1, 0)]
+
+
+def test_a_placemark_with_a_field_for_each_post():
+    post = json.dumps({"connectors": [{"power": 22}, {"power": 22}]})
+    fields = f'<Data name="device"><value>{post}</value></Data>' * 3
+    mark = f"<ExtendedData>{fields}</ExtendedData><Point><coordinates>9,48</coordinates></Point>"
+    assert installed(imported(existing=f"<kml><Placemark>{mark}</Placemark></kml>")) == [(6, 0)]
