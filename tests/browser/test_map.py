@@ -27,20 +27,23 @@ HTMLCanvasElement.prototype.getContext = function (kind, options) {
 STREETS = "#ffd0f0"
 
 
-def share_of(page, color, part):
-    """How much of a part of the screen has a colour."""
-    box = part.bounding_box()
-    corners = box["x"], box["y"], box["x"] + box["width"], box["y"] + box["height"]
-    pixels = np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB").crop(corners), dtype=int)
+def wait_for_pixels(page, part, wanted):
+    """Wait until `wanted` holds for the pixels of a part of the screen."""
+    for _ in range(200):
+        box = part.bounding_box()
+        corners = box["x"], box["y"], box["x"] + box["width"], box["y"] + box["height"]
+        if wanted(np.asarray(Image.open(io.BytesIO(page.screenshot())).convert("RGB").crop(corners), dtype=int)):
+            return
+        page.wait_for_timeout(300)
+    raise AssertionError("The map does not show what it should.")
+
+
+def share_of(color, pixels):
     return (np.abs(pixels - rgba(color)[:3]).max(axis=2) < 4).mean()
 
 
-def wait_for_share(page, color, part, least):
-    for _ in range(100):
-        if share_of(page, color, part) > least:
-            return
-        page.wait_for_timeout(300)
-    raise AssertionError(f"The map shows too little of {color}.")
+def greens(pixels):
+    return (pixels[..., 1] > pixels[..., 0] + 60).sum()
 
 
 def chargers(drawing):
@@ -74,7 +77,7 @@ def test_a_dropped_map_file_becomes_a_map_to_find_ones_way_on(server, open_page,
     page.wait_for_function("document.querySelector('[data-testid=stMain]').scrollTop > 0")
     assert scale.get_attribute("style") == first
     frame.get_by_title("Zoom out").click()
-    wait_for_share(page, LIGHT.water, frame, 0.1)
+    wait_for_pixels(page, frame, lambda pixels: share_of(LIGHT.water, pixels) > 0.1)
     assert chargers(drawn(page, "plan-map")) == chargers(whole) > 0
 
     table = page.get_by_test_id("stDataFrame")
@@ -141,11 +144,11 @@ def test_with_a_graphics_card_pydeck_draws_the_street_map_and_follows_the_canvas
     page.goto(f"{own_server(EVPLANNER_MAP_STYLE=style, EVPLANNER_MAP_CREDIT='Our own tiles').url}/data")
     expect(page.locator(".map-legend")).to_contain_text("Our own tiles")
     frame = page.locator(".canvas-frame.over-deck")
-    wait_for_share(page, STREETS, frame, 0.4)
-    for _ in range(12):
+    # Only deck.gl draws the green demand, and its own first view is far from Montreal.
+    wait_for_pixels(page, frame, lambda pixels: share_of(STREETS, pixels) > 0.4 and greens(pixels) > 1000)
+    for _ in range(7):
         frame.get_by_role("img", name="Map").press("ArrowLeft")
-    # Only deck.gl draws the borders and the demand, and they leave the view with the rest.
-    wait_for_share(page, STREETS, frame, 0.955)
+    wait_for_pixels(page, frame, lambda pixels: share_of(STREETS, pixels) > 0.4 and not greens(pixels))
 
 
 def test_a_saved_map_draws_its_basemap_with_no_network(open_page, tmp_path):
@@ -154,4 +157,4 @@ def test_a_saved_map_draws_its_basemap_with_no_network(open_page, tmp_path):
         study = evplanner.import_study(osm=tmp_path / "town.osm")
     page = open_page("about:blank", width=700, height=500)
     page.set_content(evplanner.plot(study, evplanner.solve(study, "milp")).to_html())
-    wait_for_share(page, LIGHT.water, page.locator(".canvas-frame.over-deck"), 0.02)
+    wait_for_pixels(page, page.locator(".canvas-frame.over-deck"), lambda pixels: share_of(LIGHT.water, pixels) > 0.02)

@@ -20,7 +20,7 @@ def read_basemap(data: bytes, file: str = "basemap.geojson") -> Basemap:
             shape, coordinates = feature["geometry"]["type"], feature["geometry"]["coordinates"]
             kind, name = feature["properties"]["kind"], str(feature["properties"].get("name") or "")
             if (shape, kind) == ("Polygon", "water") and coordinates:
-                water.append(tuple(_positions(ring, 3) for ring in coordinates))
+                water.append(tuple(_positions(ring, 4) for ring in coordinates))
             elif shape == "LineString" and kind in LINE_KINDS:
                 lines.append(Line(kind, name, _positions(coordinates, 2)))
             elif shape == "Point" and kind in PLACE_KINDS:

@@ -55,7 +55,7 @@ class Replay:
 
     def show_controls(self) -> None:
         """Play, a step back and a step on, a slider, and the speed."""
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall", key="replay-bar"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="replay-bar"):
             label, icon = ("Pause", "pause") if self.playing else ("Replay", "play_arrow")
             if st.button(label, icon=f":material/{icon}:", key="replay-play"):
                 self.step = 0 if self.step == self.last else self.step

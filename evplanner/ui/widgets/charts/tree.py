@@ -37,7 +37,7 @@ _LETTER_PIXELS = 6.5
 _SIDE_PIXELS = 14
 _WIDEST_STEP_PIXELS = 60
 _WORDY_NODES = 20
-_CROWDED_NODES = 150
+_CROWDED_NODES = 90
 
 
 def draw_tree(trace: Trace, study: Study, *, key: str, height: int, width: int, until: float = math.inf) -> None:
