@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from evplanner.analysis import indicators
+from evplanner.analysis.figure import Figure
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.arrays import Floats, Ints, totals
-from evplanner.model.prices.placeholders import price_mark
+from evplanner.model.prices.placeholders import marked, price_mark
 from evplanner.model.setting_words import described_settings
-from evplanner.model.study import Places
+from evplanner.model.study import Places, Study
 from evplanner.model.wording import proof
 
 SAME_KM = 0.01
@@ -24,7 +25,7 @@ def side_by_side(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
         {
             "Study": scenario.study.name,
             **{
-                figure.label: figure.text(scenario.study.settings.currency)
+                figure.label: _cell(figure, scenario.study)
                 for section in indicators.figures(scenario.study, scenario.plan).values()
                 for figure in section
             },
@@ -35,6 +36,11 @@ def side_by_side(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
     ]
     settings = _rows([described_settings(scenario.study) for scenario in scenarios])
     return {f"Setting: {label}": row for label, row in settings.items() if len(set(row)) > 1} | _rows(figures)
+
+
+def _cell(figure: Figure, study: Study) -> str:
+    text = figure.text(study.settings.currency)
+    return marked(text, study) if figure.key == "cost" else text
 
 
 def _rows(columns: Sequence[dict[str, str]]) -> dict[str, list[str]]:

@@ -9,6 +9,7 @@ from evplanner.model.goals import GoalName
 from evplanner.model.prices.budget import first_budget, matching_limits
 from evplanner.model.prices.lists import priced
 from evplanner.model.prices.placeholders import list_in_use
+from evplanner.model.progress import Progress, silent
 from evplanner.model.roads.walking import walk_km
 from evplanner.model.settings import Settings
 from evplanner.model.study import Study
@@ -37,13 +38,13 @@ def asking(study: Study, goal: GoalName, limits: Settings | None = None) -> Stud
     return study.with_settings(changes)
 
 
-def neighbourhood_charging(study: Study) -> Study:
+def neighbourhood_charging(study: Study, progress: Progress = silent) -> Study:
     """Level 2 within a five-minute walk of as many as the budget allows."""
     study = _afresh(study, goal="coverage", levels="level2", distance="walking", radius_km=walk_km(5))
-    return study.with_settings({"budget": first_budget(study, _FIRST_COVERAGE, spare=0.0).amount})
+    return study.with_settings({"budget": first_budget(study, _FIRST_COVERAGE, spare=0.0, progress=progress).amount})
 
 
-def fast_hubs(study: Study) -> Study:
+def fast_hubs(study: Study, progress: Progress = silent) -> Study:
     """Level 3 with the least travel by road, and the budget for all whom the sites can serve."""
     radius = study.settings.radius_km
     radius = max(radius, _HUB_KM) if math.isfinite(radius) else _HUB_KM
@@ -52,7 +53,7 @@ def fast_hubs(study: Study) -> Study:
     settings = study.settings
     power = min(settings.default_places, settings.max_per_level) * settings.level3.kw
     study = study.with_settings({"default_power_kw": max(power, settings.default_power_kw)})
-    return study.with_settings(matching_limits(study))
+    return study.with_settings(matching_limits(study, progress))
 
 
 def _afresh(study: Study, **changes: Any) -> Study:
@@ -68,7 +69,11 @@ class StartingPoint:
 
     label: str
     summary: str
-    apply: Callable[[Study], Study]
+    apply: Callable[[Study, Progress], Study]
+
+    def settings(self, study: Study, progress: Progress = silent) -> Settings:
+        """The study's settings under this programme."""
+        return self.apply(study, progress).settings
 
 
 STARTING_POINTS = (

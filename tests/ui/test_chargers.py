@@ -15,9 +15,10 @@ def script():
     from evplanner.ui.pages.plan.charger_controls import charger_controls
     from evplanner.ui.pages.plan.price_offers import show_swamped
     from evplanner.ui.pages.plan.running_controls import running_controls
+    from evplanner.ui.pages.plan.sized_change import carry_out
 
     st.session_state["fold-chargers"] = True
-    for draw in (charger_controls, show_swamped, running_controls):
+    for draw in (charger_controls, carry_out, show_swamped, running_controls):
         draw(st.session_state["work"])
 
 

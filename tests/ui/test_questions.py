@@ -7,7 +7,7 @@ import pytest
 import evplanner
 from evplanner.analysis.questions import asking, fast_hubs
 from evplanner.solvers.driver import Request
-from evplanner.ui.pages.scenarios.sweep_ranges import usual_range, worth_varying
+from evplanner.ui.pages.scenarios.sweep_ranges import enough_for_all, usual_range, worth_varying
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from tests.analysis.test_objectives import TOWN
@@ -52,7 +52,7 @@ def test_a_sweep_begins_with_what_the_question_trades_and_where_plans_exist():
     assert worth_varying(asking(TOWN, "cost"))[0] == "serve_share"
     assert "district_share" in worth_varying(asking(TOWN, "coverage")) and "district_share" not in worth_varying(TOWN)
     montreal = evplanner.load("montreal")
-    low, _ = usual_range(montreal, None, "budget")
+    low, _ = usual_range(montreal, None, "budget", enough_for_all(montreal))
     assert evplanner.solve(montreal.with_settings({"budget": low, "stations": "any"}), gap=1.0).plan is not None
     assert page_with("Sweep", work_on(TOWN.with_settings({"stations": 3, "budget": 9000}))).checkbox[0].value
 

@@ -12,6 +12,7 @@ from evplanner.model.compiled.bottleneck import bottleneck
 from evplanner.model.compiled.obstacles import CAPACITY, REACH, SERVICE, Reason, obstacles, rows_of, terms, within_reach
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.geometry import TOLERANCE_KM
+from evplanner.model.prices.placeholders import marked
 from evplanner.model.roads.walking import walk_minutes
 from evplanner.model.setting_words import describe
 from evplanner.model.study import Study
@@ -82,7 +83,7 @@ def lesson(study: Study, found: Found, key: str) -> Reason:
     if key == "budget":
         cheapest = "the cheapest plan" if proven else "the cheapest plan found"
         have, need = (money(amount, settings.currency) for amount in (settings.budget, value))
-        text = f"{rest}, {cheapest} costs {need}, and the budget is {have}."
+        text = f"{rest}, {cheapest} costs {marked(need, study)}, and the budget is {have}."
     elif key == "radius_km":
         points = plan.trip_demand[reach_km(study, plan) > settings.radius_km + TOLERANCE_KM]
         who = "some vehicles must go" if proven else "the plan found sends vehicles"
@@ -145,7 +146,7 @@ def _action(study: Study, key: str, value: Any) -> str:
     if key == "radius_km" and study.settings.distance == "walking":
         return f"widen the radius to {number(value)} km, a walk of about {walk_minutes(value):.1f} minutes"
     if key == "budget":
-        return f"raise the budget to {money(value, study.settings.currency)}"
+        return marked(f"raise the budget to {money(value, study.settings.currency)}", study)
     if key == "stations":
         return f"open {counted(int(value), 'new station')}"
     return {

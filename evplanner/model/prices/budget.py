@@ -11,12 +11,14 @@ from evplanner.model.arrays import Indices, Ints, offsets
 from evplanner.model.compiled.mixes import compile_mixes
 from evplanner.model.compiled.pairs import compile_pairs
 from evplanner.model.compiled.spacing import compile_conflicts
+from evplanner.model.progress import Progress, silent
 from evplanner.model.study import Study, share_of
 
 SPARE = 0.1
 """Money beyond the cheapest way to serve the demand. It lets stations stand where the drivers are."""
 UNSERVED_RADII = 3
 """An unserved vehicle counts as this many times the longest trip allowed."""
+_SIZING = "Sizing a first budget"
 
 
 @dataclass(frozen=True)
@@ -27,12 +29,14 @@ class FirstBudget:
     served: int
 
 
-def first_budget(study: Study, share: float = 1.0, spare: float = SPARE) -> FirstBudget:
+def first_budget(study: Study, share: float = 1.0, spare: float = SPARE, progress: Progress = silent) -> FirstBudget:
     """Enough to serve `share` of the vehicles that the sites can serve, with any number of stations.
 
     The study's budget, number of stations and goal play no part.
     """
-    steps = _Greedy(study).steps()
+    study.route(progress)
+    progress(_SIZING, None)
+    steps = _Greedy(study).steps(progress)
     wanted = share_of(share, steps[-1][1])
     cost, served = next(step for step in steps if step[1] >= wanted)
     if cost <= 0:
@@ -41,12 +45,12 @@ def first_budget(study: Study, share: float = 1.0, spare: float = SPARE) -> Firs
     return FirstBudget(float(f"{math.ceil(cost * (1 + spare) / 10.0**power - 1e-12)}e{power}"), served)
 
 
-def matching_limits(study: Study) -> dict[str, Any]:
+def matching_limits(study: Study, progress: Progress = silent) -> dict[str, Any]:
     """The changes of settings by which a first budget decides the number of stations.
 
     Where the sites may not be enough for everyone, vehicles are allowed to go unserved, so that a plan exists.
     """
-    settings, budget = study.settings, first_budget(study)
+    settings, budget = study.settings, first_budget(study, progress=progress)
     changes: dict[str, Any] = {"budget": budget.amount, "stations": "any"}
     if budget.served < study.demand.vehicles.sum() and settings.goal == "travel" and math.isinf(settings.unserved_km):
         changes["unserved_km"] = UNSERVED_RADII * min(settings.radius_km, 100)
@@ -68,13 +72,14 @@ class _Greedy:
         self.load = np.zeros(len(study.sites), dtype=np.int64)
         self.cost = 0.0
 
-    def steps(self) -> list[tuple[float, int]]:
+    def steps(self, progress: Progress) -> list[tuple[float, int]]:
         """The cost and the vehicles served, with the stations that must open and then after each purchase."""
         for site in np.flatnonzero(self.usable & self.study.sites.having("existing", "required")).tolist():
             self._build(site, int(self.mixes.start[site]))
         conflicts = compile_conflicts(self.study, self.usable)
         blocked = conflicts.blocked_by(self.mix >= 0)
         steps = [(self.cost, int(self.load.sum()))]
+        vehicles = int(self.study.demand.vehicles.sum())
         queue = [(0.0, site) for site in np.flatnonzero(self.usable).tolist()]
         # An offer only worsens as others are taken, so it is priced again only when it comes to the top.
         while queue:
@@ -86,6 +91,7 @@ class _Greedy:
                 self._build(site, mix)
                 blocked = conflicts.blocked_by(self.mix >= 0)
                 steps.append((self.cost, int(self.load.sum())))
+                progress(_SIZING, steps[-1][1] / vehicles)
             heapq.heappush(queue, (0.0 if price <= quoted else price, site))
         return steps
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from evplanner.ui.widgets.number_box import number_box
+from evplanner.ui.widgets.number_box import drawn_boxes, is_red, number_box
 from evplanner.ui.widgets.text import input_errors
 from evplanner.ui.widgets.typed_numbers import Quantity
 
@@ -42,11 +42,18 @@ def bound(
 
 
 def fold(label: str, key: str, draw: Callable[[], None]) -> None:
-    """An expander whose widgets are drawn only while it is open, which keeps each rerun short."""
+    """An expander whose widgets are drawn only while it is open, which keeps each rerun short.
+
+    With a red box they are drawn even while it is closed, so that the text stays and still holds work back.
+    """
     expander = st.expander(label, key=key, on_change="rerun")
-    if expander.open:
+    if expander.open or any(map(is_red, st.session_state.get(f"{key}:boxes", ()))):
+        outside = drawn_boxes()
         with expander:
             draw()
+        inside = st.session_state[f"{key}:boxes"] = drawn_boxes() - outside
+        if not expander.open and any(map(is_red, inside)):
+            st.caption(":red[A box in the section above needs correcting.]")
 
 
 def field_widget(widget: Callable[..., Any], label: str, key: str, state: object, name: str, **options: Any) -> None:

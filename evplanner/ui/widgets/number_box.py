@@ -67,6 +67,16 @@ def any_refused(prefix: str = "") -> bool:
     return any(red for key, red in st.session_state.get("refusals", {}).items() if key.startswith(prefix))
 
 
+def drawn_boxes() -> set[str]:
+    """The keys of the boxes drawn so far."""
+    return set(st.session_state.get("refusals", {}))
+
+
+def is_red(key: str) -> bool:
+    """Whether a box holds a text that was refused, even if it is yet to be drawn in this run."""
+    return bool(st.session_state[f"{key}:box"].refusal)
+
+
 def forget_refusals() -> None:
     """Begin a run of the page, in which only the boxes that are drawn count."""
     st.session_state["refusals"] = {}

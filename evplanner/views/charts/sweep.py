@@ -5,10 +5,17 @@ import plotly.graph_objects as go
 from evplanner.analysis.indicators import trips
 from evplanner.analysis.objectives import Measure
 from evplanner.analysis.sweep import Sweep
+from evplanner.model.prices.placeholders import marked
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import SHARE
 from evplanner.views.charts.base import axis, chart, line
 from evplanner.views.colors import LIGHT, Palette
+
+
+def swept_heading(sweep: Sweep) -> str:
+    """The setting that is varied, with its unit. What a budget buys rests on the prices."""
+    heading = describe(sweep.key).heading(sweep.study.settings.currency)
+    return marked(heading, sweep.study) if sweep.key == "budget" else heading
 
 
 def sweep_curve(sweep: Sweep, colors: Palette = LIGHT) -> go.Figure:
@@ -41,13 +48,14 @@ def sweep_curve(sweep: Sweep, colors: Palette = LIGHT) -> go.Figure:
     setting = describe(sweep.key)
     ticks = {"tickformat": ".1~%"} if setting.unit == SHARE else {}
     room_for_all = {"include": [low - room, high + room]}
-    x = axis(setting.heading(sweep.study.settings.currency), colors, autorangeoptions=room_for_all, **ticks)
+    x = axis(swept_heading(sweep), colors, autorangeoptions=room_for_all, **ticks)
     whole = {"range": [0, 104], "dtick": 20}
     if measure.goal == "coverage" and not measure.weighted:
         y = axis(measure.heading, colors, hoverformat=".1f", **whole)
         return chart(series, x, y, colors, shapes=gaps, showlegend=False, hovermode="closest")
     marker = {"size": 7, "symbol": "diamond"}
     series.append(line("Served", served, colors.orange, dashed=True, mode="lines+markers", marker=marker, yaxis="y2"))
-    y = axis(measure.heading, colors, hoverformat=",.7~r", rangemode="tozero")
+    heading = marked(measure.heading, sweep.study) if measure.goal == "cost" else measure.heading
+    y = axis(heading, colors, hoverformat=",.7~r", rangemode="tozero")
     y2 = axis("Served (%)", colors, hoverformat=".1f", overlaying="y", side="right", showgrid=False, **whole)
     return chart(series, x, y, colors, yaxis2=y2, shapes=gaps, hovermode="closest")

@@ -13,11 +13,13 @@ from evplanner.ui.pages.data.editors import show_editors
 from evplanner.ui.pages.data.importing.page import show_import
 from evplanner.ui.pages.data.sources import show_generator, show_samples, show_upload, take_dropped_map
 from evplanner.ui.session.state import workspace
+from evplanner.ui.session.steps import is_small
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import field_widget
 from evplanner.ui.widgets.downloads import file_stem
 from evplanner.ui.widgets.history import show_undo
 from evplanner.ui.widgets.map.draw import draw_map
+from evplanner.ui.widgets.study_download import study_download, whole
 from evplanner.ui.widgets.text import plain, show_about, summary
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.plan import plan_layers
@@ -75,8 +77,8 @@ def _current(work: Workspace) -> None:
 
 def _downloads(study: Study) -> None:
     stem = file_stem(study.name)
-    button = partial(st.download_button, on_click="ignore", icon=":material/download:")
-    button("Study (zip)", partial(write_zip, study), f"{stem}.zip", "application/zip", help="Its tables and settings.")
+    button = partial(study_download, about=(study,), quick=is_small(study))
+    button("Study (zip)", whole(write_zip, study), f"{stem}.zip", "Its tables and settings.", "study-zip")
     if fits_grid_file(study):
         tip = "The thesis's format. Of the settings it holds only stations and spacing."
-        button("Grid file", partial(write_grid, study), f"{stem}.txt", "text/plain", help=tip)
+        button("Grid file", whole(write_grid, study), f"{stem}.txt", tip, "study-grid")

@@ -7,17 +7,21 @@ import streamlit as st
 
 from evplanner.files.study.sources import is_osm, open_bytes
 from evplanner.model import limits
+from evplanner.model.progress import Progress
+from evplanner.model.study import Study
 from evplanner.samples.catalog import sample_names
 from evplanner.samples.generator import THESIS_CLASSES, GridClass
 from evplanner.ui.pages.data.generating import generate_job
 from evplanner.ui.pages.data.importing.draft import Draft, Upload
 from evplanner.ui.session.state import sample
+from evplanner.ui.session.steps import SMALL_BYTES, Steps
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import field_box
 from evplanner.ui.widgets.live import live, show_trouble
 from evplanner.ui.widgets.number_box import any_refused
 from evplanner.ui.widgets.text import input_errors, plain, summary
 from evplanner.ui.widgets.typed_numbers import COUNT, Quantity
+from evplanner.ui.widgets.waiting import waiting
 
 _JOB = "generate"
 _FREE = "Free sizes"
@@ -71,11 +75,18 @@ def show_upload(work: Workspace) -> None:
     st.caption("To see the format, download the current study. For spreadsheets and maps as you have them, use Import.")
     if upload is None:
         return
-    with input_errors():
+    with waiting():
         if st.session_state.get("opened-upload") != upload.file_id:
-            work.open(open_bytes(upload.getvalue(), upload.name))
+            steps, quick = work.state(Steps), upload.size <= SMALL_BYTES
+            work.open(steps.run(work, "upload", _read, upload.getvalue(), upload.name, quick=quick))
+            steps.forget("upload")
             st.session_state["opened-upload"] = upload.file_id
         st.success(f"Opened {plain(upload.name)}.")
+
+
+def _read(data: bytes, file: str, progress: Progress) -> Study:
+    progress(f"Reading {file}", None)
+    return open_bytes(data, file)
 
 
 def show_generator(work: Workspace) -> None:

@@ -1,7 +1,6 @@
 """The plan on the map, unchanged, if demand grows: who goes unserved, and which stations fill first."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -12,16 +11,17 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, number
 from evplanner.ui.pages.plan.price_offers import solve_with
+from evplanner.ui.session.steps import measured
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import field_box
 from evplanner.ui.widgets.map.draw import draw_map
-from evplanner.ui.widgets.text import input_errors
+from evplanner.ui.widgets.number_box import any_refused
 from evplanner.ui.widgets.typed_numbers import Quantity
+from evplanner.ui.widgets.waiting import waiting
 from evplanner.ui.widgets.window import palette
 from evplanner.views.map.strain import strain_layers
 
 _HEIGHT = 400
-_judged = lru_cache(maxsize=4)(under_growth)
 
 
 @dataclass
@@ -36,12 +36,13 @@ def show_growth(work: Workspace, study: Study, plan: CheckedPlan) -> None:
     with box:
         tip = "Times the demand for which the plan was made. 2 doubles it."
         field_box("Demand grows (times)", "growth", asked, "times", Quantity(0, 100), help=tip)
-    with input_errors():
-        strain = _judged(study, plan, asked.times)
+    with waiting():
+        strain = measured(work, "Judging the plan under growth", under_growth, study, plan, asked.times)
         outcome.markdown(_sentence(strain, plan, asked.times))
         action.button(
             "Plan for it",
             help="Solve for this demand. The budget grows to match if the study needs that, and is otherwise offered.",
+            disabled=any_refused(),
             on_click=solve_with,
             args=(work, {"growth": strain.study.settings.growth}, "plan for growth"),
         )

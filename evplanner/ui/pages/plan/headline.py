@@ -8,7 +8,7 @@ from evplanner.analysis.compare.summary import gap_to
 from evplanner.analysis.figure import Figure
 from evplanner.analysis.indicators import headline_keys, trips
 from evplanner.analysis.objectives import Measure
-from evplanner.analysis.people import counted_as, nearby
+from evplanner.analysis.people import Nearby, counted_as, nearby
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.progress import progress_words
@@ -17,9 +17,11 @@ from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money, number, percent
 from evplanner.solvers import registry
 from evplanner.ui.session.solving import Solve
+from evplanner.ui.session.steps import is_quick, measured
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.live import queue_text
 from evplanner.ui.widgets.text import duration, plain
+from evplanner.ui.widgets.waiting import waiting
 
 _LABELS = {
     "average_km": "Average trip",
@@ -32,9 +34,19 @@ _LOOSE_GAP = 0.25
 """A wider gap tells more of the bound than of the plan, and is left to the chart."""
 
 
-def show_figures(study: Study, plan: CheckedPlan | None, out_of_date: bool) -> None:
+def people_in_reach(work: Workspace, solve: Solve, plan: CheckedPlan | None) -> Nearby | None:
+    """The figure for the card, if there is one. In a large study it is counted only for the last plan of a run."""
+    if plan is None or "people" not in headline_keys(solve.study):
+        return None
+    if is_quick(solve.study) or (not solve.active and plan is solve.plan):
+        with waiting("Counting the people in reach was stopped."):
+            return measured(work, "Counting the people in reach", nearby, solve.study, plan)
+    return None
+
+
+def show_figures(study: Study, plan: CheckedPlan | None, near: Nearby | None, out_of_date: bool) -> None:
     """Five cards. They are greyed while the plan is out of date."""
-    cards = _cards(study, plan) if plan else {}
+    cards = _cards(study, plan, near) if plan else {}
     with st.container(key="figures-old" if out_of_date else "figures", horizontal=True, gap="xsmall", wrap=False):
         for key in headline_keys(study):
             label, (value, note) = _LABELS.get(key) or f"{counted_as(study)} in reach", cards.get(key, ("–", " "))
@@ -42,7 +54,7 @@ def show_figures(study: Study, plan: CheckedPlan | None, out_of_date: bool) -> N
             st.metric(label, plain(value), delta_description=plain(note) or "&nbsp;", border=True, help=tip or None)
 
 
-def _cards(study: Study, plan: CheckedPlan) -> dict[str, tuple[str, str]]:
+def _cards(study: Study, plan: CheckedPlan, near: Nearby | None) -> dict[str, tuple[str, str]]:
     settings, travel, (two, three) = study.settings, trips(study, plan), plan.chargers
     new = len(plan.stations) - int(study.sites.having("existing").sum())
     budget = (
@@ -63,7 +75,7 @@ def _cards(study: Study, plan: CheckedPlan) -> dict[str, tuple[str, str]]:
         "cost": (money(plan.cost, settings.currency), budget),
         "new_stations": (f"{new:,}", f"{two:,} Level 2, {three:,} Level 3"),
     }
-    if "people" in headline_keys(study) and (near := nearby(study, plan)):
+    if near is not None:
         cards["people"] = percent(near.after), f"{near.reach}; today {percent(near.before)}"
     return cards
 
@@ -102,8 +114,8 @@ def status_line(work: Workspace, solve: Solve) -> str:
 
 def _progress(solve: Solve) -> str:
     assert solve.job is not None
-    if waiting := queue_text(solve.job):
-        return f":violet-badge[:material/hourglass_top: Queued] {waiting}"
+    if queued := queue_text(solve.job):
+        return f":violet-badge[:material/hourglass_top: Queued] {queued}"
     plan = solve.trace.plan()
     gap = plan.gap(solve.trace.bound()) if plan else None
     words = "Looking for a first plan." if plan is None else "Improving the plan."

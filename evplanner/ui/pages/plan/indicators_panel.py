@@ -1,6 +1,6 @@
 """The indicators of the plan on the map."""
 
-from functools import lru_cache, partial
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -14,23 +14,32 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import price_note
 from evplanner.model.study import Study
 from evplanner.ui.pages.plan.running_controls import running_controls
+from evplanner.ui.session.steps import measured
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import fold
 from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.waiting import waiting
 
 _ACROSS = 3
 _FORMATS = {"km": "%.2f km", "share": "percent", "count": "localized"}
 
 
-@lru_cache(maxsize=8)
-def _measured(study: Study, plan: CheckedPlan) -> tuple[dict[str, list[Figure]], list[str]]:
-    return indicators.figures_in_plain_words(study, plan), indicators.binding_limits(study, plan)
+_Measured = tuple[dict[str, list[Figure]], list[str], dict[str, dict[str, Trips]]]
+
+
+def _measure(study: Study, plan: CheckedPlan) -> _Measured:
+    figures = indicators.figures_in_plain_words(study, plan)
+    return figures, indicators.binding_limits(study, plan), indicators.by_group(study, plan)
 
 
 def show_indicators(work: Workspace, plan: CheckedPlan) -> None:
     """The figures by topic with what they rest on, the limits that bind, and the trips by district or group."""
-    study = work.planned
-    sections, limits = _measured(study, plan)
+    with waiting():
+        _show_measured(work, measured(work, "Working out the indicators", _measure, work.planned, plan))
+
+
+def _show_measured(work: Workspace, found: _Measured) -> None:
+    study, (sections, limits, by_group) = work.planned, found
     cells = [cell for _ in range(len(sections) // _ACROSS + 1) for cell in st.columns(_ACROSS)]
     for cell, (heading, figures) in zip(cells, sections.items(), strict=False):
         rows = (f"| {figure.label} | {plain(figure.text(study.settings.currency))} |" for figure in figures)
@@ -45,7 +54,7 @@ def show_indicators(work: Workspace, plan: CheckedPlan) -> None:
         running_assumptions(study),
     ):
         st.caption(plain(" ".join(sentences)))
-    for name, groups in indicators.by_group(study, plan).items():
+    for name, groups in by_group.items():
         st.markdown(f"**By {plain(name)}**")
         _show_groups(groups)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -10,11 +11,17 @@ import streamlit as st
 from evplanner.analysis.operation.peak import rule_in_words, swamped
 from evplanner.model.prices.budget import matching_limits
 from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
+from evplanner.model.progress import Progress
 from evplanner.model.settings import Settings
 from evplanner.model.study import Study
 from evplanner.model.wording import money
+from evplanner.ui.pages.plan.sized_change import SizedChange, ask_for
+from evplanner.ui.session.steps import Steps, is_quick
 from evplanner.ui.session.workspace import Opened, Workspace
 from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.waiting import waiting
+
+_STEP = "budget-offer"
 
 
 @dataclass
@@ -23,8 +30,6 @@ class _Offer:
 
     to: Opened | None = None
     before: Settings = field(default_factory=Settings)
-    sized: Study | None = None
-    limits: dict[str, Any] = field(default_factory=dict)
 
 
 def offer_budget(work: Workspace) -> None:
@@ -43,19 +48,19 @@ def show_budget_offer(work: Workspace) -> None:
     """The button that takes the offer, while there is one."""
     offer, study = work.state(_Offer), work.study
     if not _stands(offer, work):
+        work.state(Steps).forget(_STEP)
         return
-    with input_errors():
-        if offer.sized is not study:
-            offer.limits, offer.sized = matching_limits(study), study
-        if offer.limits["budget"] != study.settings.budget:
+    with waiting("Sizing a budget to match was stopped."):
+        limits = work.state(Steps).run(work, _STEP, matching_limits, study, quick=is_quick(study))
+        if limits["budget"] != study.settings.budget:
             st.button(
-                plain(f"Use a budget of {money(offer.limits['budget'], study.settings.currency)}"),
+                plain(f"Use a budget of {money(limits['budget'], study.settings.currency)}"),
                 key="match-budget",
                 icon=":material/payments:",
                 width="stretch",
                 help="Enough for all the vehicles that the sites can serve. It then decides the number of stations.",
                 on_click=work.edit,
-                args=(study.with_settings(offer.limits), "match the budget"),
+                args=(study.with_settings(limits), "match the budget"),
             )
 
 
@@ -66,19 +71,30 @@ def solve_with(work: Workspace, changes: Mapping[str, Any], change: str) -> None
     """
     with input_errors():
         study = work.study.with_settings(changes)
-        settings = study.settings
-        if settings.serves_all or settings.district_share or settings.goal in ("cost", "longest"):
-            limits = matching_limits(study)
-            study = study.with_settings(limits | {"budget": max(limits["budget"], settings.budget)})
-        if study.settings == settings:
-            offer_budget(work)
-            if math.isfinite(settings.budget):
-                st.toast("The budget is as it was, so fewer may be served. The sidebar offers one to match.")
-        else:
-            budget = money(study.settings.budget, settings.currency)
-            st.toast(plain(f"To match, any number of stations may open. Budget: {budget}. Undo takes this back."))
-        work.edit(study, change)
-        work.solve()
+        quick = not _needs_limits(study.settings) or is_quick(study)
+        ask_for(work, SizedChange(change, _with_limits, (study,), quick, partial(_announce, work, study.settings)))
+
+
+def _needs_limits(settings: Settings) -> bool:
+    return bool(settings.serves_all or settings.district_share or settings.goal in ("cost", "longest"))
+
+
+def _with_limits(study: Study, progress: Progress) -> Settings:
+    settings = study.settings
+    if not _needs_limits(settings):
+        return settings
+    limits = matching_limits(study, progress)
+    return settings.changed(limits | {"budget": max(limits["budget"], settings.budget)})
+
+
+def _announce(work: Workspace, asked: Settings, sized: Settings) -> None:
+    if sized == asked:
+        offer_budget(work)
+        if math.isfinite(sized.budget):
+            st.toast("The budget is as it was, so fewer may be served. The sidebar offers one to match.")
+    else:
+        budget = money(sized.budget, sized.currency)
+        st.toast(plain(f"To match, any number of stations may open. Budget: {budget}. Undo takes this back."))
 
 
 def show_swamped(work: Workspace) -> bool:

@@ -6,9 +6,9 @@ import streamlit as st
 
 from evplanner.analysis.questions import STARTING_POINTS, asking
 from evplanner.model.goals import GOALS, GoalName
+from evplanner.ui.pages.plan.sized_change import SizedChange, ask_for
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
-from evplanner.ui.widgets.text import input_errors
 
 _TIP = (
     "What makes one plan better than another: the least travel, the most vehicles served, the least cost of "
@@ -44,10 +44,8 @@ def _starting_points(work: Workspace) -> None:
     with st.popover("Or a ready starting point", icon=":material/flag:", type="tertiary", key=key):
         for point in STARTING_POINTS:
             if st.button(point.label, width="stretch"):
-                with input_errors(), st.spinner("Sizing a first budget"):
-                    work.edit(point.apply(work.study), f"start from {point.label.lower()}")
-                    work.solve()
-                    st.session_state["started"] = st.session_state.get("started", 0) + 1
-                    st.rerun()
+                ask_for(work, SizedChange(f"start from {point.label.lower()}", point.settings, (work.study,)))
+                st.session_state["started"] = st.session_state.get("started", 0) + 1
+                st.rerun()
             st.caption(point.summary)
         st.caption("Each sets a first budget. Typical prices replace the thesis's; your own stay.")

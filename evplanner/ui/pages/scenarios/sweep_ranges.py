@@ -2,11 +2,11 @@
 
 import math
 from contextlib import suppress
-from functools import lru_cache
 
 from evplanner.model.errors import InputError
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.budget import first_budget
+from evplanner.model.progress import Progress, silent
 from evplanner.model.study import Study
 
 DECIMALS = {
@@ -34,8 +34,8 @@ def worth_varying(study: Study) -> list[str]:
     return [key for key in DECIMALS if applies.get(key, True)]
 
 
-def usual_range(study: Study, plan: CheckedPlan | None, key: str) -> tuple[float, float]:
-    """Values around the study's own or, where it has no limit, around those of its plan."""
+def usual_range(study: Study, plan: CheckedPlan | None, key: str, enough: float) -> tuple[float, float]:
+    """Values around the study's own or, where it has no limit, around those of its plan. See `enough_for_all`."""
     if key in _RANGES:
         return _RANGES[key]
     now = getattr(study.settings, key)
@@ -44,14 +44,18 @@ def usual_range(study: Study, plan: CheckedPlan | None, key: str) -> tuple[float
         if plan is not None and plan.assignments:
             now = {"budget": plan.cost, "radius_km": plan.trip_km.max(), "stations": len(plan.stations)}[key]
     low, high = (0.5 * now, 1.2 * now) if key == "budget" else (0.6 * now, 1.3 * now)
-    if key == "budget" and study.settings.serves_all:
-        low, high = min(max(low, _enough_for_all(study)), now), 1.5 * now
+    if needs_sizing(study, key):
+        low, high = min(max(low, enough), now), 1.5 * now
     return float(round(low, DECIMALS[key])), float(round(high, DECIMALS[key]))
 
 
-@lru_cache(maxsize=4)
-def _enough_for_all(study: Study) -> float:
+def needs_sizing(study: Study, key: str) -> bool:
+    """Whether the usual range starts from `enough_for_all`, which may take long."""
+    return key == "budget" and study.settings.serves_all
+
+
+def enough_for_all(study: Study, progress: Progress = silent) -> float:
     """Where everyone must be served, the budgets far below this have no plan to show."""
     with suppress(InputError):
-        return first_budget(study, spare=0.0).amount
+        return first_budget(study, spare=0.0, progress=progress).amount
     return 0.0

@@ -14,24 +14,27 @@ from evplanner.analysis.objectives import Measure
 from evplanner.analysis.sweep import Sweep, curve_columns, site_columns, solve_task, sweep_files
 from evplanner.files.tabular.archive import make_zip
 from evplanner.model.errors import InputError
+from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import SHARE
 from evplanner.model.wording import counted
 from evplanner.ui.frame import go_to
-from evplanner.ui.pages.scenarios.sweep_ranges import DECIMALS, usual_range, worth_varying
+from evplanner.ui.pages.scenarios.sweep_ranges import DECIMALS, enough_for_all, needs_sizing, usual_range, worth_varying
+from evplanner.ui.session.steps import Steps, is_quick, is_small
 from evplanner.ui.session.workspace import Opened, Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.controls import field_box, field_widget
-from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.live import live, show_trouble
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.number_box import any_refused, number_box
 from evplanner.ui.widgets.setting_box import setting_quantity, setting_scale
+from evplanner.ui.widgets.study_download import study_download, whole
 from evplanner.ui.widgets.text import input_errors, plain
 from evplanner.ui.widgets.typed_numbers import Quantity
+from evplanner.ui.widgets.waiting import waiting
 from evplanner.ui.widgets.window import palette, window
-from evplanner.views.charts.sweep import sweep_curve
+from evplanner.views.charts.sweep import sweep_curve, swept_heading
 from evplanner.views.map.layers import Layer, dots
 from evplanner.views.map.plan import demand_layer
 from evplanner.workers.job import Job
@@ -80,6 +83,9 @@ def _controls(work: Workspace) -> None:
     study, keys = work.study, worth_varying(work.study)
     key = state.key = state.key if state.key in keys else keys[0]
     fixed = key != "stations" and study.settings.stations != "any"
+    plan = work.latest.plan if work.latest else None
+    with st.container():
+        usual_ends = _usual_ends(work, plan, key)
     with st.container(horizontal=True, vertical_alignment="top", key="sweep-controls"):
         tip, labels = "Every other setting stays as it is on the Plan page.", {k: describe(k).label for k in keys}
         field_widget(
@@ -92,9 +98,9 @@ def _controls(work: Workspace) -> None:
             format_func=labels.get,
             help=tip,
         )
-        scale, ends, plan = setting_scale(key), [], work.latest.plan if work.latest else None
+        scale, ends = setting_scale(key), []
         quantity = setting_quantity(key, currency)
-        for end, usual in zip(("From", "To"), usual_range(work.study, plan, key), strict=True):
+        for end, usual in zip(("From", "To"), usual_ends, strict=True):
             place, label = (work.current, key, end), f"{end} ({plain(quantity.unit)})" if quantity.unit else end
             ends.append(state.typed_ends.get(place, round(usual * scale, 9)))
             number_box(label, f"sweep-{end}-{key}", ends[-1], partial(state.typed_ends.__setitem__, place), quantity)
@@ -117,6 +123,15 @@ def _controls(work: Workspace) -> None:
             job = Job(sweep_job, sweep, sink=lambda ending: sweep.record(*ending))
             work.jobs[_JOB], state.sweep = shared_pool().submit(job), sweep
             st.rerun()
+
+
+def _usual_ends(work: Workspace, plan: CheckedPlan | None, key: str) -> tuple[float, float]:
+    """Until the least budget that serves everyone is known, the range takes no account of it."""
+    study, enough = work.study, 0.0
+    if needs_sizing(study, key):
+        with waiting("Sizing the least budget was stopped, so the lowest values may have no plan."):
+            enough = work.state(Steps).run(work, "least-budget", enough_for_all, study, quick=is_quick(study))
+    return usual_range(study, plan, key, enough)
 
 
 def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
@@ -172,7 +187,7 @@ def _tables(sweep: Sweep) -> None:
     number, currency = st.column_config.NumberColumn, sweep.study.settings.currency
     setting = describe(sweep.key)
     runs: dict[str, Any] = {
-        sweep.key: number(setting.heading(currency), format="percent" if setting.unit == SHARE else "localized"),
+        sweep.key: number(swept_heading(sweep), format="percent" if setting.unit == SHARE else "localized"),
         "status": "Status",
         "average_km": number("Average trip", format="%.3f km"),
         **({"longest_km": number("Longest trip", format="%.3f km")} if sweep.study.settings.goal == "longest" else {}),
@@ -191,10 +206,12 @@ def _tables(sweep: Sweep) -> None:
     headers = {"id": "Site", "name": "Name", "plans": "Plans that choose it", "safe_bet": "Safe bet"}
     right.dataframe(sites[list(headers)], hide_index=True, column_config=headers)
 
-    def zipped() -> bytes:
-        folders = sweep_files(sweep).items()
-        return make_zip(
-            {f"{folder}/{name}".lstrip("/"): data for folder, files in folders for name, data in files.items()}
-        )
+    tip, quick = "The two tables, and the CSV files of each plan.", is_small(sweep.study, len(sweep.plans))
+    study_download(
+        "This sweep (zip)", whole(_zipped, sweep), "sweep.zip", tip, "sweep-zip", about=(sweep,), quick=quick
+    )
 
-    download("This sweep (zip)", zipped, "sweep.zip", "The two tables, and the CSV files of each plan.")
+
+def _zipped(sweep: Sweep) -> bytes:
+    folders = sweep_files(sweep).items()
+    return make_zip({f"{folder}/{name}".lstrip("/"): data for folder, files in folders for name, data in files.items()})

@@ -1,18 +1,15 @@
 """An import in the making. It lives in the workspace, so a reload or another page does not lose the files."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
 
 import streamlit as st
 
 from evplanner.files.importing.options import Assumptions, ImportOptions, TableOptions
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.osm.nominatim import Place
-from evplanner.model.errors import InputError
+from evplanner.ui.session.steps import Steps
 from evplanner.ui.widgets.text import plain
 
-T = TypeVar("T")
 _WALKABLE_CELL_M = 150
 """The Plan page offers a five-minute walk for any imported city, and larger cells overstate whom that reaches."""
 
@@ -27,7 +24,7 @@ class Upload:
 
 
 @dataclass(eq=False)
-class Draft:
+class Draft(Steps):
     """The files by what they are for, and all that the user has said of them."""
 
     files: dict[str, Upload] = field(default_factory=dict)
@@ -42,29 +39,12 @@ class Draft:
     """The radius in km that was typed for a match without a boundary."""
     confirmed: tuple[Place, Area] | None = None
     """The place that was chosen, and the area to download for it."""
-    _last: dict[str, tuple[Any, Any]] = field(default_factory=dict)
-
-    def once(self, step: str, work: Callable[..., T], *arguments: Any) -> T:
-        """The result of a step, or its error, which is worked out again only when its arguments change."""
-        if step not in self._last or self._last[step][0] != arguments:
-            try:
-                self._last[step] = arguments, work(*arguments)
-            except InputError as error:
-                self._last[step] = arguments, error
-        result = self._last[step][1]
-        if isinstance(result, InputError):
-            raise InputError(*result.args)
-        return result
 
     def remove(self, slot: str) -> None:
         """Forget a file, and what was read from it."""
         self.files.pop(slot, None)
         self.tables.pop(slot, None)
         self.forget(slot)
-
-    def forget(self, step: str) -> None:
-        """Have a step worked out again when it is next asked for."""
-        self._last.pop(step, None)
 
 
 def file_slot(draft: Draft, slot: str, label: str, help_: str) -> Upload | None:

@@ -14,7 +14,6 @@ from evplanner.model.errors import InputError
 from evplanner.model.geometry import straight_km
 from evplanner.model.progress import Progress
 from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
-from evplanner.ui.pages.data.importing.steps import in_worker
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.text import input_errors, plain
@@ -132,6 +131,6 @@ def map_data(work: Workspace) -> tuple[Extract | None, Area | None]:
     area = _clip(draft)
     if draft.confirmed is not None:
         place, asked = draft.confirmed
-        extract = in_worker(work, "download", _download, asked, retry=True)
+        extract = draft.run(work, "download", _download, asked, retry=True)
         return draft.once("place", Extract.within, extract, area) if area else extract, area or place.area
-    return in_worker(work, "osm", _extract, draft.files["osm"], area) if "osm" in draft.files else None, area
+    return draft.run(work, "osm", _extract, draft.files["osm"], area) if "osm" in draft.files else None, area

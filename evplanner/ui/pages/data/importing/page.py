@@ -14,11 +14,12 @@ from evplanner.ui.pages.data.importing import preview
 from evplanner.ui.pages.data.importing.assumptions import offer_kerbside, show_assumptions
 from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.pages.data.importing.map_data import map_data, show_map_data
-from evplanner.ui.pages.data.importing.steps import UnfinishedError, in_worker, show_unfinished, stop_steps
 from evplanner.ui.pages.data.importing.tables import TITLES, is_offered, show_table
+from evplanner.ui.session.steps import SMALL_BYTES, UnfinishedError
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused
 from evplanner.ui.widgets.text import plain, show_error
+from evplanner.ui.widgets.waiting import show_unfinished
 
 
 def show_import(work: Workspace, beside: DeltaGenerator) -> None:
@@ -29,33 +30,36 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> None:
     st.markdown("**2 Tables** :gray[any that you have]")
     sheets: dict[str, Sheet] = {}
     faults: list[InputError] = []
+    unfinished: list[UnfinishedError] = []
     for kind in TITLES:
         if not is_offered(draft, kind, sheets):
             continue
         with st.container(border=True, key=f"import-{kind}"):
             try:
-                if sheet := show_table(draft, kind):
+                if sheet := show_table(work, kind):
                     sheets[kind] = sheet
             except InputError as error:
                 faults.append(error)
+            except UnfinishedError as error:
+                unfinished.append(error)
     st.markdown("**3 Assumptions** :gray[that turn people into vehicles a day]")
     show_assumptions(draft)
     if any_refused("import"):
         faults.append(InputError(CORRECT_FIRST))
     with beside, st.container(key="import-preview"):
         st.subheader("Preview", anchor=False)
-        imported = unfinished = None
+        imported = None
         try:
-            imported = None if faults or waiting else _imported(work, sheets)
+            imported = None if faults or waiting or unfinished else _imported(work, sheets)
         except InputError as error:
             faults.append(error)
         except UnfinishedError as error:
-            unfinished = error
-        stop_steps(work, but=unfinished.step if unfinished else "")
+            unfinished.append(error)
+        draft.stop(but=[error.step for error in unfinished])
         if waiting is not None:
             preview.show_area(waiting.area)
-        elif unfinished is not None:
-            show_unfinished(draft, unfinished)
+        elif unfinished:
+            show_unfinished(unfinished[0], "The import was stopped. Your files and choices are kept.")
         elif faults:
             for fault in faults:
                 show_error(fault)
@@ -67,11 +71,11 @@ def _imported(work: Workspace, sheets: dict[str, Sheet]) -> Imported | None:
     draft, (extract, area) = work.state(Draft), map_data(work)
     options = draft.options
     if extract is None:
-        with st.spinner("Reading the tables", show_time=True):
-            return draft.once("tables", assemble, sheets, None, area, options) if sheets else None
+        quick = sum(len(draft.files[kind].data) for kind in sheets) <= SMALL_BYTES
+        return draft.run(work, "study", assemble, sheets, None, area, options, quick=quick) if sheets else None
     if draft.confirmed is not None and area is draft.confirmed[0].area:
         options = replace(options, population=options.population or draft.confirmed[0].area_population)
-    return in_worker(work, "study", assemble, sheets, extract, area, options)
+    return draft.run(work, "study", assemble, sheets, extract, area, options)
 
 
 def _show_result(work: Workspace, draft: Draft, imported: Imported | None) -> None:

@@ -14,8 +14,11 @@ from evplanner.files.importing.formats.opening import FORMATS, open_source
 from evplanner.files.importing.formats.source import Source
 from evplanner.files.importing.options import PLANE, TableOptions
 from evplanner.files.importing.sheets import Sheet, sheet_of
+from evplanner.model.progress import Progress
 from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
 from evplanner.ui.pages.data.importing.questions import show_answers
+from evplanner.ui.session.steps import SMALL_BYTES
+from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.typed_numbers import Quantity
@@ -76,16 +79,17 @@ def is_offered(draft: Draft, kind: str, sheets: Mapping[str, Sheet]) -> bool:
     return kind != "shapes" or unplaced or kind in draft.files
 
 
-def show_table(draft: Draft, kind: str) -> Sheet | None:
+def show_table(work: Workspace, kind: str) -> Sheet | None:
     """The controls of one table, and the table as they leave it. A file that cannot be read raises its error."""
-    title, help_ = TITLES[kind]
+    draft, (title, help_) = work.state(Draft), TITLES[kind]
     file = file_slot(draft, kind, title, f"{help_} {FORMATS}.")
     if file is None:
         return None
     guess, corrections, source = st.container(), st.expander("Correct the columns and the reading"), None
     options = draft.tables.setdefault(kind, TableOptions())
     try:
-        source = draft.once(kind, _open, file, kind, options.encoding, options.sheet)
+        quick = len(file.data) <= SMALL_BYTES
+        source = draft.run(work, kind, _open, file, kind, options.encoding, options.sheet, quick=quick)
         sheet = draft.once(f"{kind}-columns", sheet_of, kind, source, options)
         with guess:
             _show_guess(draft, sheet, file.id)
@@ -99,7 +103,8 @@ def show_table(draft: Draft, kind: str) -> Sheet | None:
     return sheet
 
 
-def _open(file: Upload, kind: str, encoding: str, sheet: str) -> Source:
+def _open(file: Upload, kind: str, encoding: str, sheet: str, progress: Progress) -> Source:
+    progress(f"Reading {file.name}", None)
     return open_source(file.data, file.name, kind, TableOptions(encoding=encoding, sheet=sheet))
 
 

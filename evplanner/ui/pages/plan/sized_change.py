@@ -1,0 +1,65 @@
+"""A change of the settings that needs a budget sized first. Once that is done, the study is changed and solved."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from evplanner.model.errors import InputError
+from evplanner.model.settings import Settings
+from evplanner.model.study import Study
+from evplanner.ui.session.steps import Steps
+from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused
+from evplanner.ui.widgets.waiting import waiting
+
+_STEP = "sized-change"
+
+
+class SizedChange(NamedTuple):
+    """`size(*arguments, progress=...)` gives the new settings. `announce` hears of them just before they are set."""
+
+    change: str
+    size: Callable[..., Settings]
+    arguments: tuple[Any, ...]
+    quick: bool = False
+    announce: Callable[[Settings], None] = lambda settings: None
+
+
+@dataclass
+class _Asked:
+    change: SizedChange | None = None
+    of: Study | None = None
+
+
+def ask_for(work: Workspace, change: SizedChange) -> None:
+    """Have `carry_out` make this change, in place of any that is still being sized."""
+    asked = work.state(_Asked)
+    asked.change, asked.of = change, work.study
+    work.state(Steps).forget(_STEP)
+
+
+def carry_out(work: Workspace) -> None:
+    """Show the sizing, or make the change. This comes after the controls, so that it knows of a red box."""
+    asked, steps = work.state(_Asked), work.state(Steps)
+    change = asked.change
+    if change is None:
+        return
+    if asked.of is not work.study or any_refused():
+        cause = CORRECT_FIRST if any_refused() else "The study has changed meanwhile."
+        st.toast(f"Not done: {change.change}. {cause}")
+        asked.change = None
+        steps.forget(_STEP)
+        return
+    with waiting("Sizing the budget was stopped. The study is as it was."):
+        try:
+            settings = steps.run(work, _STEP, change.size, *change.arguments, quick=change.quick)
+        except InputError:
+            asked.change = None
+            raise
+        asked.change = None
+        change.announce(settings)
+        work.edit(work.study.with_settings(settings), change.change)
+        work.solve()
+        st.rerun()
