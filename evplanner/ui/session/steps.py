@@ -112,14 +112,22 @@ def is_quick(study: Study) -> bool:
 
 def measured(work: Workspace, doing: str, function: Callable[..., T], study: Study, *arguments: Any) -> T:
     """`function(study, *arguments)` as a step. `doing` names it, in words for the user."""
-    steps = work.state(Steps)
-    return cast(T, steps.run(work, doing, _measure, doing, function, study, *arguments, quick=is_quick(study)))
+    return over_studies(work, doing, [study], function, study, *arguments)
 
 
-def _measure(doing: str, function: Callable[..., Any], study: Study, *arguments: Any, progress: Progress) -> Any:
-    study.route(progress)
+def over_studies(work: Workspace, doing: str, studies: list[Study], function: Callable[..., T], *arguments: Any) -> T:
+    """`function(*arguments)` as a step, which takes as long as these studies are large."""
+    quick = all(map(is_quick, studies))
+    return cast(T, work.state(Steps).run(work, doing, _routed, doing, studies, function, arguments, quick=quick))
+
+
+def _routed(
+    doing: str, studies: list[Study], function: Callable[..., Any], arguments: tuple[Any, ...], progress: Progress
+) -> Any:
+    for study in studies:
+        study.route(progress)
     progress(doing, None)
-    return function(study, *arguments)
+    return function(*arguments)
 
 
 def _carry_out(

@@ -12,9 +12,12 @@ from evplanner.files.scenarios.store import ScenarioStore
 from evplanner.files.tabular.tables import write_csv
 from evplanner.model.wording import counted
 from evplanner.ui.pages.scenarios.saved import opened
+from evplanner.ui.session.state import workspace
+from evplanner.ui.session.steps import over_studies
 from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.waiting import waiting
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.layers import Key, Layer, dots, labels
 from evplanner.views.map.plan import demand_radii
@@ -44,18 +47,18 @@ def show_comparison(store: ScenarioStore) -> None:
             scenarios.append(opened(store, entries[id_]))
     left, right = st.columns([0.56, 0.44])
     height = max(window().height - 320, 340)
-    with left:
+    with left, waiting():
         if len(scenarios) > 1:
             _show_pair(scenarios, height)
         else:
             st.info("Choose two scenarios to see them on one map.")
     if scenarios:
-        with right:
+        with right, waiting():
             _show_table(scenarios)
 
 
 def _show_table(scenarios: list[Scenario]) -> None:
-    rows = side_by_side(scenarios)
+    rows = over_studies(workspace(), "Comparing the indicators", [s.study for s in scenarios], side_by_side, scenarios)
     table = {"": list(rows), **{s.name: [row[at] for row in rows.values()] for at, s in enumerate(scenarios)}}
     st.dataframe(pd.DataFrame(table), hide_index=True, height="content", row_height=_ROW_PIXELS)
     download("This table (CSV)", lambda: write_csv(dict(table)), "comparison.csv", "The table as it is shown.")
@@ -68,7 +71,7 @@ def _show_pair(scenarios: list[Scenario], height: int) -> None:
         left, right = st.columns(2)
         first = named[left.selectbox("From", list(named))]
         second = named[right.selectbox("To", list(named), index=1)]
-    found = difference(first, second)
+    found = over_studies(workspace(), "Comparing the stations", [first.study, second.study], difference, first, second)
     if not len(found.points):
         st.info("These two have no demand point in common, so they cannot share a map.")
         return
