@@ -21,6 +21,7 @@ from evplanner.ui.pages.plan.replay import TICK_SECONDS, Replay
 from evplanner.ui.pages.plan.search_panel import TREE, has_tree, show_search, shows_trips
 from evplanner.ui.pages.plan.settings_controls import limit_controls, study_controls
 from evplanner.ui.pages.plan.site_panel import show_site
+from evplanner.ui.pages.plan.sized_change import carry_out
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace
@@ -49,6 +50,8 @@ def show() -> None:
     work = workspace()
     with st.sidebar:
         _sidebar(work)
+    with st.container():
+        carry_out(work)
     solve = work.latest
     assert solve is not None
     replay = Replay.of(solve)
@@ -100,7 +103,9 @@ def _overview(work: Workspace, solve: Solve) -> None:
         replay.advance()
         until = replay.until
     plan = solve.plan if math.isinf(until) else solve.trace.plan(until)
-    headline.show_figures(solve.study, plan, work.out_of_date)
+    with st.container():
+        near = headline.people_in_reach(work, solve, plan)
+    headline.show_figures(solve.study, plan, near, work.out_of_date)
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         with st.container(horizontal=True, vertical_alignment="center"):
             _status(work, solve, until)

@@ -1,16 +1,21 @@
 """The plan as tables and as files."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import BinaryIO
 
 import pandas as pd
 import streamlit as st
 
 from evplanner.files.study.plan_files import assignment_columns, station_columns
-from evplanner.files.tabular.tables import write_csv
+from evplanner.files.study.study_tables import Columns
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import price_note
 from evplanner.model.study import Study
+from evplanner.report.exports import Progress, stream_csv
+from evplanner.ui.session.steps import is_small
 from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.study_download import study_download
 from evplanner.ui.widgets.text import plain
 
 _STATION_HEADERS = {
@@ -82,10 +87,14 @@ def show_assignments(study: Study, plan: CheckedPlan) -> None:
 def show_csv_downloads(study: Study, plan: CheckedPlan) -> None:
     """The two CSV files. They are written only when asked for."""
     for name, columns in (("stations", station_columns), ("assignments", assignment_columns)):
-        content = partial(lambda columns: write_csv(columns(study, plan)), columns)
-        st.download_button(
-            f"{name.title()} (CSV)", content, f"{name}.csv", "text/csv", on_click="ignore", icon=":material/download:"
-        )
+        write, label = partial(_write_table, columns, study, plan), f"{name.title()} (CSV)"
+        study_download(label, write, f"{name}.csv", None, f"plan-{name}", about=(study, plan), quick=is_small(study))
+
+
+def _write_table(
+    columns: Callable[[Study, CheckedPlan], Columns], study: Study, plan: CheckedPlan, out: BinaryIO, tell: Progress
+) -> None:
+    stream_csv(columns(study, plan), out, tell)
 
 
 def _without_blank(table: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
