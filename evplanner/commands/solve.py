@@ -20,7 +20,7 @@ from evplanner.commands.signals import interruptible
 from evplanner.files.disk import require_writable, write_files
 from evplanner.files.study.plan_files import plan_files
 from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
-from evplanner.model.prices.placeholders import marked
+from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money, percent
@@ -53,11 +53,18 @@ def solve(
             update("Looking for reasons and fixes")
             result = explained(study, result, request.time_limit, stop)
     try:
-        common.answer(json.dumps(result.to_dict(), allow_nan=False) if as_json else _summary(study, result))
+        common.answer(_json(study, result) if as_json else _summary(study, result))
     finally:
         if out is not None:
             _export(study, result, out)
     raise typer.Exit(common.EXIT_CODES[result.status])
+
+
+def _json(study: Study, result: Result) -> str:
+    answer = result.to_dict()
+    if result.plan is not None and (note := price_note(study)):
+        answer["notes"] = [*result.notes, note]
+    return json.dumps(answer, allow_nan=False)
 
 
 def _export(study: Study, result: Result, out: Path) -> None:

@@ -5,12 +5,10 @@ import json
 import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
 from typing import Any, BinaryIO
 
 import numpy as np
 
-from evplanner.files.disk import in_memory
 from evplanner.files.study.plan_files import assignment_columns, station_columns
 from evplanner.files.study.study_tables import Columns
 from evplanner.files.tabular.tables import Cell, cell_text, csv_rows
@@ -48,11 +46,6 @@ def stream_csv(columns: Columns, out: BinaryIO, progress: Progress = unheard) ->
     out.write(codecs.BOM_UTF8 + csv_rows([list(columns)]).encode(errors="replace"))
     for _, rows in _batches(columns, "rows", progress):
         out.write(csv_rows(rows).encode(errors="replace"))
-
-
-def write_geojson(study: Study, plan: CheckedPlan) -> bytes:
-    """The whole GeoJSON file at once."""
-    return in_memory(partial(stream_geojson, study, plan))
 
 
 def stream_geojson(study: Study, plan: CheckedPlan, out: BinaryIO, progress: Progress = unheard) -> None:

@@ -12,7 +12,6 @@ from evplanner.analysis.objectives import Measure
 from evplanner.analysis.operation.peak import peak_assumptions, swamped
 from evplanner.analysis.operation.running import running_assumptions
 from evplanner.analysis.trip_bands import trip_bands
-from evplanner.files.disk import in_memory
 from evplanner.files.study.plan_files import assignment_columns, assumed_at, station_columns
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.tables import Cell
@@ -47,11 +46,6 @@ def assumptions(study: Study, plan: CheckedPlan) -> list[str]:
         *peak_assumptions(settings),
         *running_assumptions(study),
     ]
-
-
-def workbook(study: Study, plan: CheckedPlan, bound: float | None = None) -> bytes:
-    """The whole workbook at once."""
-    return in_memory(partial(exports.stream_workbook, sheets(study, plan, bound)))
 
 
 def sheets(study: Study, plan: CheckedPlan, bound: float | None) -> dict[str, Columns]:

@@ -12,7 +12,9 @@ from evplanner.analysis.objectives import Measure
 from evplanner.analysis.sweep import Sweep
 from evplanner.commands.solve import _summary
 from evplanner.commands.sweep import _line
+from evplanner.files.disk import in_memory
 from evplanner.report import handover
+from evplanner.report.plan_folder import handover_files
 from evplanner.solvers.driver import Request
 from evplanner.ui.pages.plan.floor_panel import floor_price
 from evplanner.ui.pages.plan.why_not import verdict
@@ -51,7 +53,7 @@ def solved(**settings):
 def test_nothing_says_vehicle_km_under_another_goal(goal, objective, standing, axis, last):
     study, result = solved(goal=goal)
     summary, report = _summary(study, result), handover.report(study, result.plan, result.bound).decode()
-    book = openpyxl.load_workbook(io.BytesIO(handover.workbook(study, result.plan, result.bound)))
+    book = openpyxl.load_workbook(io.BytesIO(in_memory(handover_files(study, result.plan, result.bound)["plan.xlsx"])))
     cells = " ".join(str(cell) for sheet in book for row in sheet.values for cell in row)
     assert f"Objective {objective}" in summary
     for text in (summary, report, cells):

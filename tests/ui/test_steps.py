@@ -1,5 +1,6 @@
 """Work that may be long: it runs in a worker, shows its progress and can be stopped."""
 
+import json
 import time
 
 import pytest
@@ -11,6 +12,7 @@ from evplanner.analysis.differences import side_by_side
 from evplanner.analysis.explain.reasons import _action
 from evplanner.analysis.questions import fast_hubs
 from evplanner.analysis.sweep import Sweep
+from evplanner.commands.solve import _json
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.files.study.folder import read_zip
 from evplanner.ui.pages.data.importing.draft import Draft, Upload
@@ -154,3 +156,4 @@ def test_a_fix_a_sweep_and_a_comparison_mark_costs_that_rest_on_placeholders(wor
         cells = " ".join(row[0] for row in side_by_side([scenario]).values())
         texts = _action(study, "budget", 9), axis, cells
         assert {"(placeholder prices)" in text for text in texts} == {study is not own}
+        assert ("placeholder" in " ".join(json.loads(_json(study, scenario.result))["notes"])) == (study is not own)

@@ -3,15 +3,25 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import BinaryIO
 
 import streamlit as st
 
-from evplanner.files.disk import in_memory
 from evplanner.files.scenarios.scenario_file import Scenario
-from evplanner.report import handover
-from evplanner.report.exports import write_geojson
-from evplanner.report.rollout.folder import handover_files
+from evplanner.report import exports, handover
+from evplanner.report.rollout import folder as rollout_folder
+from evplanner.ui.session.steps import is_quick, is_small
+from evplanner.ui.widgets.study_download import study_download
 
+_OF_PLAN = {
+    "report.html": (
+        "Report (HTML)",
+        ".html",
+        "One file with the map, indicators, stations and assumptions. It needs no network, and prints well.",
+    ),
+    "plan.xlsx": ("Workbook (Excel)", ".xlsx", "Indicators, stations, assignments and settings, a sheet each."),
+    "plan.geojson": ("Map (GeoJSON)", ".geojson", "Stations, demand and assignment lines, for a GIS."),
+}
 _OF_ROLLOUT = {
     "build_list.csv": ("Build list (CSV)", "-build-list.csv", "What to build where in each year."),
     "report.html": ("Report (HTML)", ".html", "One file with the figures, maps and build lists. It prints well."),
@@ -26,26 +36,31 @@ def file_stem(name: str) -> str:
 
 
 def download(label: str, content: Callable[[], bytes], file: str, tip: str, key: str | None = None) -> None:
-    """A button for a file that is written only when asked for."""
+    """A button for a small file, written only when asked for. One that grows with the study is a `study_download`."""
     st.download_button(label, content, file, key=key, help=tip, on_click="ignore", icon=":material/download:")
 
 
 def show_handover(scenario: Scenario, key: str) -> None:
     """The report, the workbook and the GeoJSON of a plan. A roll-out has its build list too."""
-    if scenario.phased is not None and scenario.phased.rollout is not None:
-        files, stem = handover_files(scenario.phased, scenario.phased.rollout, scenario.name), file_stem(scenario.name)
-        for name, (label, ending, tip) in _OF_ROLLOUT.items():
-            download(label, partial(in_memory, files[name]), stem + ending, tip, f"{key}-{name}")
-        return
-    study, plan, bound, stem = scenario.study, scenario.plan, scenario.result.bound, file_stem(scenario.name)
-    download(
-        "Report (HTML)",
-        lambda: handover.report(study, plan, bound, scenario.name),
-        f"{stem}.html",
-        "One file with the map, indicators, stations and assumptions. It needs no network, and prints well.",
-        f"{key}-report",
-    )
-    tip = "Indicators, stations, assignments and settings, a sheet each."
-    download("Workbook (Excel)", lambda: handover.workbook(study, plan, bound), f"{stem}.xlsx", tip, f"{key}-workbook")
-    tip = "Stations, demand and assignment lines, for a GIS."
-    download("Map (GeoJSON)", lambda: write_geojson(study, plan), f"{stem}.geojson", tip, f"{key}-geojson")
+    rollout = scenario.phased.rollout if scenario.phased else None
+    quick = is_quick(scenario.study) and is_small(scenario.study, len(rollout.plans) if rollout else 1)
+    for name, (label, ending, tip) in (_OF_ROLLOUT if rollout else _OF_PLAN).items():
+        write, file = partial(_write, scenario, name), file_stem(scenario.name) + ending
+        study_download(label, write, file, tip, f"{key}-{name}", about=_identity(scenario), quick=quick)
+
+
+def _identity(scenario: Scenario) -> tuple[object, ...]:
+    """A roll-out's last phase is made anew for each run of the page, so the roll-out itself stands for it."""
+    return (scenario.name, scenario.phased) if scenario.phased else (scenario,)
+
+
+def _write(scenario: Scenario, name: str, out: BinaryIO, tell: exports.Progress) -> None:
+    study, plan, bound, phased = scenario.study, scenario.plan, scenario.result.bound, scenario.phased
+    if phased is not None and phased.rollout is not None:
+        rollout_folder.handover_files(phased, phased.rollout, scenario.name)[name](out)
+    elif name == "plan.geojson":
+        exports.stream_geojson(study, plan, out, tell)
+    elif name == "plan.xlsx":
+        exports.stream_workbook(handover.sheets(study, plan, bound), out, tell)
+    else:
+        out.write(handover.report(study, plan, bound, scenario.name))

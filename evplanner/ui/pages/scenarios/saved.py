@@ -14,8 +14,10 @@ from evplanner.files.scenarios.store import KEEP_DELETED_DAYS, LONGEST_NAME, Ent
 from evplanner.model.wording import counted, money
 from evplanner.ui.frame import go_to
 from evplanner.ui.session.rolling_out import reopen
+from evplanner.ui.session.steps import is_quick
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.downloads import download, file_stem, show_handover
+from evplanner.ui.widgets.downloads import file_stem, show_handover
+from evplanner.ui.widgets.study_download import study_download, whole
 from evplanner.ui.widgets.text import input_errors, plain
 
 _LISTED = 20
@@ -113,7 +115,8 @@ def _export(store: ScenarioStore, entry: Entry) -> None:
         with menu, input_errors():
             scenario, file = opened(store, entry), file_stem(entry.name) + scenario_file.SUFFIX
             tip = "The study, its settings and the plan, to import on another machine."
-            download("Scenario file", lambda: scenario_file.write_scenario(scenario), file, tip, f"{key}-file")
+            write, quick = whole(scenario_file.write_scenario, scenario), is_quick(scenario.study)
+            study_download("Scenario file", write, file, tip, f"{key}-file", about=(scenario,), quick=quick)
             show_handover(scenario, key)
 
 
