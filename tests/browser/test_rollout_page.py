@@ -14,7 +14,7 @@ from tests.support import make_study
 def test_a_rollout_is_made_saved_reopened_and_handed_over(own_server, open_page, tmp_path):
     sites = {"x": [1, 4], "name": ["Market", "School"], "places": [2, 1], "power_kw": [150, 22]}
     study, server = replace(make_study({"x": [0], "vehicles": [40]}, sites, radius_km=2), name="Town"), own_server()
-    study = with_phases(study, [evplanner.Phase(2027, 7000, 0.25), evplanner.Phase(2030, 0, 1.5)])
+    study = with_phases(study, [evplanner.Phase(2027, 7000, 0.5), evplanner.Phase(2030, 0, 1.5)])
     ScenarioStore(server.folder / "data").save(Scenario("Town", study, evplanner.solve(study, "milp")))
     page = open_page(f"{server.url}/scenarios")
     press(page, "Open")

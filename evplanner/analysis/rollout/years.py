@@ -100,6 +100,8 @@ def gain(result: RolloutResult) -> str:
         found = "gains nothing" if result.status == "optimal" else "has so far gained nothing"
         return f"Here planning ahead {found} over planning each year alone."
     share, each = saved / alone.objective, saved / count
+    if share < 0.001:
+        return "Here planning ahead gains less than 0.1% over planning each year alone."
     amount = number(float(f"{each:.3g}"))
     what = {
         "travel": f"saves {amount} vehicle-km a day",
@@ -108,10 +110,8 @@ def gain(result: RolloutResult) -> str:
     }[settings.goal]
     left_out = any(plan.unserved.any() for plan in result.plans.values()) and settings.goal == "travel"
     counting = f", counting an unserved vehicle as {number(settings.unserved_km)} km" * left_out
-    better = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
-    return (
-        f"Planning ahead does {better} better than planning each year alone: in the average phase it {what}{counting}."
-    )
+    ahead = f"Planning ahead does {share:.1%} better than planning each year alone"
+    return f"{ahead}: in the average phase it {what}{counting}."
 
 
 def first_phases(study: Study) -> tuple[Phase, ...]:

@@ -13,8 +13,8 @@ import numpy as np
 from evplanner.model.arrays import Bools, Floats, Ints, offsets, spans
 from evplanner.solvers.rollout.run import RolloutRun
 
-_MOST_STATES = 4_000_000
-"""Mixes, over all sites and phases, beyond which a pass would take too long."""
+_MOST_MIXES, _MOST_PAIRS = 2_000_000, 6_000_000
+"""Over all sites and phases. Beyond these a pass would take too long."""
 _GREEN, _YELLOW, _RED, _MISSES = 1.2, 1.02, 0.66, 25
 """The step grows after a gain along the direction, hardly after any other gain, and shrinks after so many misses."""
 _FIRST_BLEND, _SLOWER_BLEND, _LEAST_BLEND, _BLEND_PASSES = 0.1, 0.7, 0.005, 150
@@ -65,7 +65,8 @@ class JointBound:
     def suits(run: RolloutRun) -> bool:
         """Whether the run has a roll-out to aim at, and is not too large."""
         mixes = np.max([table.price.shape for table in run.chargers.tables], axis=0).prod()
-        return run.layouts is not None and mixes * run.problem.n_sites * len(run.problems) <= _MOST_STATES
+        small = mixes * run.problem.n_sites * len(run.problems) <= _MOST_MIXES
+        return run.layouts is not None and small and sum(len(own.pairs) for own in run.problems) <= _MOST_PAIRS
 
     @property
     def stalled(self) -> bool:
@@ -76,8 +77,7 @@ class JointBound:
         """Raise the run's bound, until its clock shows `until`."""
         run = self._run
         while run.seconds < until and not self.stalled and not run.should_stop():
-            for _ in range(10):
-                self._ascend()
+            self._ascend()
             run.raise_bound(self.bound * (1 - _ROUNDING))
 
     def _ascend(self) -> None:
@@ -132,7 +132,9 @@ class JointBound:
             worth = np.maximum(nearest + price * each, unreached)
             return np.minimum(np.append(worth, np.full(self._phases, 0.0 if self._spends else price)), self._ceiling)
 
-        price = max((unit * 2.0**power for power in range(-8, 5)), key=lambda price: self._evaluate(at(price)).bound)
+        price, reached = unit / 256, -math.inf
+        while price < 16 * unit and not run.interrupted() and (bound := self._evaluate(at(2 * price)).bound) > reached:
+            price, reached = 2 * price, bound
         usual = (run.objective or 1.0) / max(self._vehicles.sum(), 1)
         scale = np.append(
             np.maximum(price * each, usual / 4) / np.maximum(self._vehicles, 1), _BUDGET_SCALE * price / spent

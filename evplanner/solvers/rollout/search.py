@@ -23,7 +23,7 @@ _SMALL_PAIRS, _MEDIUM_PAIRS, _MOST_EXACT_PAIRS = 6_000, 30_000, 300_000
 """Over all phases. The exact model comes first, gets a turn in each round, or is the last resort."""
 _ROUND_SECONDS = 60.0
 """The length of the first round, where the time limit is not shorter."""
-_ALONE, _YEAR_BY_YEAR, _CHAINS, _JOINT_BOUND, _EXACT = 0.46, 0.1, 0.12, 0.15, 0.4
+_ALONE, _YEAR_BY_YEAR, _CHAINS, _JOINT_BOUND, _EXACT = 0.54, 0.1, 0.1, 0.12, 0.4
 """Shares of a round: the phases alone, planning year by year, other chains, the joint bound, the exact model."""
 _POLISH = 0.03
 """The share of a round for one pass over the phases."""

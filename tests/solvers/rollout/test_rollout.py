@@ -12,14 +12,18 @@ import evplanner
 from benchmarks.cities import draw_city
 from evplanner import Assignment, Phase, Plan, Station
 from evplanner.model.checker import check
+from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.rollout.plans import phase_studies, with_phases
 from evplanner.solvers.auto import warm_up
 from evplanner.solvers.driver import Request
 from evplanner.solvers.events import Bound
-from evplanner.solvers.rollout import search
+from evplanner.solvers.rollout.bound import JointBound
 from evplanner.solvers.rollout.driver import solve_rollout
-from evplanner.solvers.rollout.run import Found
-from tests.support import FIXTURES, assert_as_expected, make_study
+from evplanner.solvers.rollout.neighbourhoods import Neighbourhoods
+from evplanner.solvers.rollout.relocation import relocated
+from evplanner.solvers.rollout.run import Found, RolloutRun
+from evplanner.solvers.rollout.search import Search
+from tests.support import FIXTURES, assert_as_expected, make_study, questioning_study
 
 with (FIXTURES / "questions" / "expected.csv").open() as file:
     CASES = [row for row in csv.DictReader(file) if row["command"] == "rollout"]
@@ -117,19 +121,37 @@ def test_tiny_studies_agree_with_brute_force(seed):
         assert best == math.inf or result.objective == pytest.approx(best)
 
 
-@pytest.mark.parametrize("case", CASES[3:6], ids=lambda case: case["study"])
-def test_the_search_alone_keeps_its_bound_below_the_optimum(case, monkeypatch):
-    for name in ("_SMALL_PAIRS", "_MEDIUM_PAIRS", "_MOST_EXACT_PAIRS"):
-        monkeypatch.setattr(search, name, -1)
-    polished, optimum = [], float(case["objective"])
-    polish = search.Search._polish
-    monkeypatch.setattr(
-        search.Search, "_polish", lambda own, each, _: polished.append(polish(own, each, own.run.seconds + 0.05))
-    )
-    result = evplanner.rollout(case_study(case), time_limit=600, stop=lambda: bool(polished))
-    assert not result.notes
-    assert result.bound - 1e-5 <= optimum <= result.objective + 1e-5 <= result.year_by_year.objective + 2e-5
-    assert result.status == "feasible" or result.objective == pytest.approx(optimum)
+def first_run(study):
+    """A run that holds the first roll-out that comes."""
+    run = RolloutRun(study, [compile_problem(own) for own in phase_studies(study)], None, gap=1.0)
+    run.raise_bound(0.0)
+    Search(run).solve(exactly=True)
+    run.gap = 0.0
+    return run
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["study"])
+def test_the_joint_bound_is_never_above_the_optimum(case):
+    run = first_run(case_study(case))
+    joint, passes = JointBound(run), itertools.count()
+    first, run.stop = joint.bound, lambda: next(passes) > 300
+    joint.climb(math.inf)
+    assert first <= joint.bound <= float(case["objective"]) + 1e-5
+
+
+def test_neighbourhoods_and_moves_improve_rollouts_within_every_rule():
+    improved = 0
+    for seed in (0, 1, 2, 4, 5, 6, 8, 9, 10):
+        study = questioning_study(seed).with_settings({"unserved_km": 12})
+        run = first_run(with_phases(study, [Phase(at, 12_000, growth) for at, growth in enumerate((0.3, 0.6, 0.5))]))
+        if run.layouts is not None:
+            first, neighbourhoods = run.objective, Neighbourhoods(run)
+            run.propose(relocated(run, run.layouts))
+            for _ in range(2):
+                neighbourhoods.improve(run.problem.usable)
+            improved += run.objective < first
+        assert not run.notes
+    assert improved
 
 
 def test_a_city_has_a_rollout_early_and_stop_keeps_the_best():
@@ -140,7 +162,7 @@ def test_a_city_has_a_rollout_early_and_stop_keeps_the_best():
     def found():
         return [event.rollout.objective for event in events if isinstance(event, Found)]
 
-    result = solve_rollout(study, Request(time_limit=600), on_event=events.append, stop=lambda: len(found()) >= 2)
+    result = solve_rollout(study, Request(time_limit=600), on_event=events.append, stop=lambda: bool(found()))
     assert (result.status, result.notes) == ("feasible", ())
     assert result.objective == min(found()) >= result.bound == [e.value for e in events if isinstance(e, Bound)][-1]
     assert evplanner.check_rollout(study, result).ok

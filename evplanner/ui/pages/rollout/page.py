@@ -39,8 +39,6 @@ def show() -> None:
         draw_map(work.study, layers, key="rollout-map", height=max(window().height - 240, 380))
     else:
         live(lambda: _overview(work, rolling), rolling.job, every=1.0)
-        if not rolling.active and rolling.latest.rollout is not None:
-            outcome.show_build_list(work, rolling, rolling.latest.rollout)
     show_about(work.study)
 
 
@@ -68,7 +66,8 @@ def _sidebar(work: Workspace) -> None:
 
 
 def _overview(work: Workspace, rolling: RollingOut) -> None:
-    """Everything that moves during a run."""
+    """Everything that moves during a run, or with the slider."""
+    ended = not rolling.active
     result = rolling.latest
     with st.container(key="rollout-status"):
         st.markdown(f"{_status(work, rolling)}  \n{plain(gain(result)) or '&nbsp;'}")
@@ -78,6 +77,8 @@ def _overview(work: Workspace, rolling: RollingOut) -> None:
             st.markdown(f"- {plain(reason)}")
     if result.rollout is not None:
         outcome.show_year(rolling, result.rollout)
+        if ended:
+            outcome.show_build_list(work, rolling, result.rollout)
 
 
 def _status(work: Workspace, rolling: RollingOut) -> str:
