@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from evplanner.commands.common import answer, say
+from evplanner.commands.progress import working
 from evplanner.files.importing.options import Assumptions, ImportOptions
 from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
@@ -101,11 +102,14 @@ def import_(
         decimal=decimal,
         out=out,
     )
-    sheets = order.open_sheets()
+    with working("Reading the tables"):
+        sheets = order.open_sheets()
     for line in outputs.guess_lines(sheets):
         answer(line)
     imported = order.carry_out(sheets, lambda places: _confirmed(places, pick), say)
-    _report(imported, outputs.write_import(imported, sheets, out), out)
+    with working(f"Writing to {out}"):
+        written = outputs.write_import(imported, sheets, out)
+    _report(imported, written, out)
 
 
 def _meant(text: str) -> tuple[str, str]:

@@ -36,7 +36,7 @@ def test_the_most_within_a_walk_then_a_floor_then_what_a_target_costs(server, op
     press(page, "Solve")
     expect(status(page)).to_contain_text("Serves 85.0%; no plan serves more.")
     expect(figure(page, "People in reach")).to_have_text("90%")
-    expect(page.locator(".map-legend")).to_contain_text("Left out")
+    expect(page.locator(".st-key-mapbox-plan-map .map-legend")).to_contain_text("Left out")
 
     fill(page, "Floor for each district", 40)
     press(page, "Solve")
