@@ -52,7 +52,7 @@ def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, tmp_p
     press(page, "Plan this study")
     expect(status(page)).to_contain_text(SOLVED)
     expect(figure(page, "New stations")).to_have_text("2")
-    expect(page.get_by_text("Roads © OpenStreetMap contributors")).to_be_visible()
+    expect(page.locator(".st-key-mapbox-plan-map .map-legend")).to_contain_text("© OpenStreetMap contributors")
 
 
 def test_an_awkward_register_is_explained_and_a_regions_census_joined_and_cut(server, open_page):
