@@ -12,7 +12,7 @@ import pytest
 
 import evplanner
 from benchmarks.cities import draw_city
-from evplanner.commands import solve as solve_command
+from evplanner.commands import searching
 from evplanner.commands.solve import _summary
 from evplanner.solvers.auto import warm_up
 from tests.support import make_study, run_cli
@@ -146,6 +146,5 @@ def test_an_earlier_plan_in_the_folder_is_not_passed_off_as_new(study, tmp_path)
 
 def test_a_solver_that_is_slow_to_stop_does_not_hold_up_the_answer_to_ctrl_c(monkeypatch):
     told = queue.SimpleQueue()
-    monkeypatch.setattr(solve_command.common, "say", told.put)
-    monkeypatch.setattr(solve_command, "solve_study", lambda *_, **__: told.get(timeout=60))
-    assert "Press Ctrl-C again" in solve_command._solve_aside(None, None, stop=lambda: True, update=print)
+    monkeypatch.setattr(searching.common, "say", told.put)
+    assert "Press Ctrl-C again" in searching.aside(lambda: told.get(timeout=60), stop=lambda: True)
