@@ -13,7 +13,7 @@ from evplanner.model.checker import Verdict
 from evplanner.model.errors import InputError
 from evplanner.model.result import Result
 from evplanner.model.rollout.plans import RolloutResult
-from evplanner.report.plan_folder import handover_files
+from evplanner.report.plan_folder import handover_files, write_plan
 from evplanner.report.rollout.folder import export_files
 from evplanner.solvers import registry
 from evplanner.solvers.driver import DEFAULT_TIME_LIMIT, solve_study
@@ -70,4 +70,4 @@ def export(study: StudyLike, plan: PlanLike | RolloutResult, folder: PathLike, *
     # The report would take such a bound for proof that the plan is the best possible.
     if bound is not None and bound > checked.objective + _ROUNDING * max(checked.objective, 1):
         raise InputError(f"{bound:g} is no bound for this study: the plan's objective is lower, {checked.objective:g}.")
-    write_files(folder, handover_files(study, checked, bound))
+    write_plan(folder, handover_files(study, checked, bound))

@@ -17,14 +17,14 @@ from evplanner.commands import common, options
 from evplanner.commands.progress import working
 from evplanner.commands.searching import SearchProgress, aside
 from evplanner.commands.signals import interruptible
-from evplanner.files.disk import require_writable, write_files
+from evplanner.files.disk import require_writable
 from evplanner.files.study.plan_files import plan_files
 from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
 from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.model.wording import closeness, counted, money, percent
-from evplanner.report.plan_folder import HANDOVER, handover_files
+from evplanner.report.plan_folder import handover_files, write_plan
 from evplanner.solvers import registry
 from evplanner.solvers.driver import STOPPED_ROUTING, solve_study
 
@@ -71,10 +71,10 @@ def _export(study: Study, result: Result, out: Path) -> None:
     if result.plan is not None:
         with working(f"Writing the plan to {out}") as update:
             try:
-                write_files(out, handover_files(study, result.plan, result.bound, update))
+                write_plan(out, handover_files(study, result.plan, result.bound, update))
             except KeyboardInterrupt:
                 common.say("Stopped. Writing only the plan's two CSV files. Press Ctrl-C again to write nothing.")
-                write_files(out, plan_files(study, result.plan), outdated=HANDOVER)
+                write_plan(out, plan_files(study, result.plan))
                 raise
         common.say(f"Wrote the plan to {out}.")
     elif (out / "stations.csv").exists():

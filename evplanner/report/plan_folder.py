@@ -1,9 +1,12 @@
 """The folder that a plan is exported to."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import BinaryIO
 
+from evplanner.files.disk import Content, write_files, written_to
+from evplanner.files.study import phases_file
 from evplanner.files.study.plan_files import assignment_columns, station_columns
 from evplanner.model.bounds import checked_bound
 from evplanner.model.plan import CheckedPlan
@@ -11,6 +14,7 @@ from evplanner.model.study import Study
 from evplanner.report import exports, handover
 
 HANDOVER = ("stations.csv", "assignments.csv", "plan.geojson", "plan.xlsx", "report.html")
+BUILD_LIST = "build_list.csv"
 
 
 def handover_files(
@@ -31,3 +35,11 @@ def handover_files(
         writers[HANDOVER.index(name)](out, lambda words: progress(f"Writing {name}: {words}"))
 
     return {name: partial(write, name) for name in HANDOVER}
+
+
+def write_plan(folder: Path, files: Mapping[str, Content]) -> None:
+    """Write some or all of a plan's files. Those of an earlier plan or roll-out go, but a study keeps its phases."""
+    outdated = [*HANDOVER]
+    if BUILD_LIST in written_to(folder):
+        outdated += [BUILD_LIST] if (folder / "demand.csv").exists() else [BUILD_LIST, phases_file.FILE]
+    write_files(folder, files, outdated)

@@ -74,7 +74,7 @@ def test_ctrl_c_keeps_the_runs_that_have_ended(tmp_path, sign):
     values = ",".join(str(budget) for budget in [1, *range(90_000, 90_150)])
     command = [sys.executable, "-m", "evplanner", "sweep", "grid-medium", "--vary", f"budget={values}", "--workers=1"]
     with subprocess.Popen([*command, "--algorithm=milp", "--out", tmp_path], stderr=subprocess.PIPE, text=True) as run:
-        assert next(line for line in run.stderr if not line.endswith("...\n")).startswith("[1/151]")
+        assert next(line for line in run.stderr if line.startswith("[")).startswith("[1/151]")
         run.send_signal(sign)
         assert "Traceback" not in run.stderr.read()
     assert 1 <= len(rows(tmp_path / "sweep.csv")) < 151

@@ -63,6 +63,15 @@ def test_a_rollout_is_printed_exported_and_checked(town, tmp_path):
     assert ran.exit_code == 1
 
 
+@pytest.mark.parametrize("into_the_study", [False, True])
+def test_a_plan_takes_the_place_of_a_whole_rollout(town, tmp_path, into_the_study):
+    out = town if into_the_study else tmp_path / "out"
+    for command in ("rollout", "solve"):
+        assert run(command, town, "--out", out).exit_code == 0
+    assert ((out / "build_list.csv").exists(), (out / "phases.csv").exists()) == (False, into_the_study)
+    assert run("check", town, out).stdout.startswith("The plan keeps every rule")
+
+
 def test_phases_on_the_command_line_replace_the_file(town, tmp_path):
     ran = run("rollout", town, "--phase", "2040:6100", "--out", tmp_path / "out")
     assert (ran.exit_code, "2040: 1 new and 0 grown stations for €6,100" in ran.stdout) == (0, True)

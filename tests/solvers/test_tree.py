@@ -6,7 +6,7 @@ from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Incumbent, Node
 from tests.support import assert_as_expected, case_study, expected_cases, make_study, tight_study
 
-TREES = [name for name, algorithm in registry.ALGORITHMS.items() if algorithm.has_tree]
+TREES = [name for name in registry.ALGORITHMS if name.startswith("bnb-")]
 SMALL = ("tight", "grid/25", "grid/36", "san")
 
 

@@ -8,6 +8,7 @@ from evplanner.files.disk import Content
 from evplanner.files.study.rollout_files import rollout_files
 from evplanner.model.rollout.plans import Rollout, RolloutResult
 from evplanner.report import exports
+from evplanner.report.plan_folder import BUILD_LIST
 from evplanner.report.rollout import document, tables
 
 
@@ -15,7 +16,7 @@ def handover_files(result: RolloutResult, rollout: Rollout, title: str = "") -> 
     """What writes each export, by file name. The names are a plan's, so that one export replaces another."""
     study = result.study
     return {
-        "build_list.csv": lambda out: exports.stream_csv(tables.build_list(study, rollout), out),
+        BUILD_LIST: lambda out: exports.stream_csv(tables.build_list(study, rollout), out),
         "plan.geojson": partial(tables.stream_geojson, study, rollout),
         "plan.xlsx": lambda out: exports.stream_workbook(tables.sheets(result, rollout), out),
         "report.html": lambda out: out.write(document.report(result, rollout, title)),

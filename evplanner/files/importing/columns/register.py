@@ -300,7 +300,8 @@ def status_merit(header: str, cells: list[str]) -> float:
 
 def access_merit(header: str, cells: list[str]) -> float:
     """How surely a column says who may charge."""
-    usual = by_name(rank(header, "access"))
+    # OCPI has no field for access, and marks a private charger as not to be published.
+    usual = by_name(rank(header, "access")) or 0.5 * (header == "publish")
     if (concepts.OWNER(header) or concepts.NAME(header) or _PLACE_NAME(header)) and not usual:
         return 0
     cells = [decoded(header, cell) for cell in cells]

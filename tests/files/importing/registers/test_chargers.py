@@ -42,6 +42,7 @@ def installed(result):
         ("owner,kW\nPrivate,11\nPublic,11", [(1, 0), (1, 0)]),
         ("aaa,bbb\nPubblico,Attivo\nPrivato,Attivo\nPubblico,Non attivo", [(1, 0)]),
         ("is_closed,kW\nTrue,11\nFalse,50", [(0, 1)]),
+        ("publish,kW\nTrue,11\nFalse,50", [(1, 0)]),
         ("charging_when_closed,kW\nTrue,11\nFalse,50", [(1, 0), (0, 1)]),
         ("status\nSuspendedEV\nSUSPENDED_EVSE\nSuspended", [(1, 0), (1, 0)]),
         ("connector.maximumCurrent,kW\n32,22\n125,50", [(1, 0), (0, 1)]),
