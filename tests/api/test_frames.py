@@ -144,7 +144,8 @@ def test_an_import_takes_files_and_frames_and_warns_of_what_it_leaves_out(tmp_pa
 def test_an_import_matches_a_matrix_to_frames_by_their_index(shape):
     demand, sites = DEMAND.drop(columns="id"), SITES.drop(columns="id")
     km = pd.DataFrame([[1.5, 4.5, 9.5], [3.5, 0.25, 6]])
-    study = evplanner.import_study(demand=demand, sites=sites, distances=shape(km), crs="plane")
+    with pytest.warns(UserWarning, match="names no unit"):
+        study = evplanner.import_study(demand=demand, sites=sites, distances=shape(km), crs="plane")
     assert study.sites.ids == ("0", "1", "2")
     assert study.travel_km(np.arange(2)[:, None], np.arange(3)).tolist() == km.to_numpy().tolist()
 

@@ -83,7 +83,8 @@ def test_a_dropped_map_file_becomes_a_map_to_find_ones_way_on(server, open_page,
     table = page.get_by_test_id("stDataFrame")
     heading = page.get_by_role("heading", level=5)
     name = table.get_by_test_id("glide-cell-1-0").text_content()
-    table.scroll_into_view_if_needed()
+    # Streamlit's table takes a click only once it has drawn the pointer's arrival, as it has for any person.
+    table.hover(position={"x": 120, "y": 50})
     settle(page)
     table.click(position={"x": 120, "y": 50}, delay=100)
     expect(heading).to_have_text(name)

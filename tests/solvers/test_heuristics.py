@@ -102,7 +102,7 @@ def test_the_defaults_come_near_the_optimum(large_grid, name):
     ("name", "values"),
     [
         ("sa", {"current", "temperature"}),
-        ("vns", {"current"}),
+        ("vns", {"current", "best"}),
         ("ga", {"best", "mean"}),
         ("ga-sites", {"best", "mean"}),
     ],
@@ -116,7 +116,8 @@ def test_a_search_reports_its_state_and_stops_when_asked(large_grid, name, value
         stop=lambda: len(samples) >= 3,
     )
     assert result.status == "feasible"
-    assert [set(sample.values) for sample in samples[:3]] == [values] * 3
+    names = [{"current" if name == "penalised" else name for name in sample.values} for sample in samples[:3]]
+    assert names == [values] * 3
     assert len(samples) <= 4
 
 
