@@ -37,7 +37,7 @@ def with_first_settings(study: Study, prices: PricesName, findings: Findings, pr
         with suppress(InputError):
             budget = first_budget(study).amount
             findings.assumptions.append(
-                f"The first budget, {money(budget, study.settings.currency)}, is only an estimate: "
+                f"The import suggested a first budget of {money(budget, study.settings.currency)}: "
                 f"the cost of a quick plan for all whom the sites can serve, plus {SPARE:.0%}, rounded up."
             )
     study = study.with_settings({"stations": "any" if prices == "typical" else count, "budget": budget})

@@ -20,8 +20,8 @@ _MARGIN = 24
 _INSET_HEIGHT = 430
 _INSET_SHARES = np.array([0.42, 0.3])
 """An inset shows at most this much of the whole map's width, and of its greatest height."""
-_INSETS = "ABCD"
-_LEAST_CROWD = 5
+_INSETS = "ABCDEFGH"
+_LEAST_CROWD, _MOST_CROWD = 5, 45
 _CLOSE_UP = 234, 190
 _CLOSE_UP_METRES = 1.9
 _MOST_CLOSE_UPS = 60
@@ -110,10 +110,14 @@ def _insets(stations: Floats, scale: float) -> list[Sheet]:
     crowded, insets = (apart < 2 * RADIUS + 2).all(axis=2).sum(axis=1) > 1, list[Sheet]()
     near = (apart < _INSET_SHARES * (WIDTH, _TALLEST) / 2).all(axis=2)
     while crowded.any() and len(insets) < len(_INSETS):
-        members = max(near & crowded, key=np.count_nonzero)
-        if members.sum() < _LEAST_CROWD:
+        middle = int((near & crowded).sum(axis=1).argmax())
+        members, room = np.flatnonzero(near[middle] & crowded), np.array([WIDTH, _INSET_HEIGHT]) - 2 * _MARGIN
+        if len(members) < _LEAST_CROWD:
             break
-        room = np.array([WIDTH, _INSET_HEIGHT]) - 2 * _MARGIN
+        if len(members) > _MOST_CROWD:
+            # Starting at the northern end leaves one crowd for the next inset, and not one on each side.
+            first = members[stations[members, 1].argmin()]
+            members = members[np.argsort((apart[first, members] / room * (0.5, 1)).max(axis=1))[:_MOST_CROWD]]
         closer = min(float(np.min(room / np.maximum(np.ptp(stations[members], axis=0), 1e-3))), 12 * scale)
         insets.append(Sheet(WIDTH, _INSET_HEIGHT, _middle(stations[members]), closer))
         crowded &= ~insets[-1].holds(stations)
