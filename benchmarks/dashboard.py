@@ -121,8 +121,8 @@ def _fluidity(page: Page, server: Server) -> Iterator[Line]:
     yield "Dragging a map of 10,000 points and their trips", _frames(page, "plan-map"), "fluid"
     _plan(page, server, scattered(60, 160, 10, stations=20, spacing_km=2))
     driving.choose(page, "Algorithm", "bnb-dfs-mindist")
+    driving.unfold(page, "Time limit")
     driving.fill(page, "Time limit", 600)
-    driving.unfold(page, "Parameters")
     page.get_by_text("As published", exact=True).click()
     driving.press(page, "Solve")
     _shown(page, "[data-testid=stMain]", "folded away|(Best possible|Plan found).*bnb")

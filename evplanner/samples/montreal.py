@@ -73,7 +73,7 @@ def montreal_typical() -> Study:
     study = montreal()
     # Chargers carry fewer vehicles under the rule, and the outlying sites would be too small for their zones.
     sites = replace(study.sites, places=study.sites.places + 2, power_kw=study.sites.power_kw + 50)
-    about = replace(_ABOUT, description="Real car-share demand and illustrative sites. It opens at typical prices.")
+    about = replace(_ABOUT, description="Real car-share demand, and illustrative sites.")
     return replace(study, sites=sites, settings=_TYPICAL, about=about)
 
 

@@ -20,8 +20,8 @@ def open_a_grid(page):
 def prepare_a_long_run(page):
     """Annealing that has a plan at once and never loses patience."""
     choose(page, "Algorithm", "sa")
+    unfold(page, "Time limit")
     fill(page, "Time limit", 900)
-    unfold(page, "Parameters")
     fill(page, "Patience", 1_000_000)
 
 

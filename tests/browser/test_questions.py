@@ -57,4 +57,4 @@ def test_the_most_within_a_walk_then_a_floor_then_what_a_target_costs(server, op
     assert "Districts against the floor of 40%" in report and "vehicle-km" not in report
 
     choose(page, "Your question", "How many can the budget serve?")
-    expect(page.get_by_role("textbox", name="Budget")).to_have_value("110000")
+    expect(page.get_by_role("textbox", name="Budget")).to_have_value("110 000")

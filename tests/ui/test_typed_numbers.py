@@ -1,7 +1,7 @@
 import pytest
 
 from evplanner import InputError
-from evplanner.ui.widgets.typed_numbers import AMOUNT, AXES, COUNT, Quantity, typed_form
+from evplanner.ui.widgets.typed_numbers import AMOUNT, AXES, COUNT, Quantity, grouped_form, typed_form
 
 MONEY, KM = Quantity(money=True, unit="$"), Quantity(unit="km")
 
@@ -36,6 +36,6 @@ def test_the_rest_is_refused_with_its_cause(quantity, text, cause):
         quantity.read(text)
 
 
-@pytest.mark.parametrize("value", [1.234, 60_000, 1e-9, 123.456, 1e15])
+@pytest.mark.parametrize("value", [1.234, 60_000, 3_900_000, 1e-9, 123.456, 1e15])
 def test_what_a_box_shows_reads_back(value):
-    assert AMOUNT.read(typed_form(value)) == value
+    assert AMOUNT.read(typed_form(value)) == AMOUNT.read(grouped_form(value)) == value

@@ -13,12 +13,19 @@ def test_penalised_values_stay_off_the_scale_and_reheats_are_counted():
 
 
 def test_curves_are_held_to_the_end_and_a_replay_keeps_the_time_axis():
-    objectives, bounds = [(1, 120), (3, 100)], [(0.5, 1), (2, 95)]
+    objectives, bounds = [(1, 120), (3, 100)], [(2, 95)]
     whole = convergence(objectives, bounds, measure=Measure("cost", currency="<b>"), lasted=5)
     assert [(series.x, series.y) for series in whole.data] == [((1, 3, 5), (120, 100, 100)), ((2, 5), (95, 95))]
     assert whole.layout.yaxis.title.text == "Cost (&lt;b&gt;)"
     early = convergence(objectives, bounds, until=2, lasted=5)
     assert early.data[0].y == (120, 120) and early.layout.xaxis == whole.layout.xaxis
+
+
+def test_a_rough_first_plan_and_bound_lie_off_the_scale():
+    figure = convergence([(0, 900), (1, 110), (2, 104), (3, 100)], [(0, 1), (1, 90), (2, 95), (3, 98)])
+    scale = figure.layout.yaxis.autorangeoptions
+    assert (scale.clipmin, scale.clipmax, figure.data[0].y[0]) == (87, 113, 900)
+    assert convergence([(0, 900), (1, 100)], []).layout.yaxis.autorangeoptions.clipmax is None
 
 
 def test_a_race_leaves_out_bounds_far_below_the_best_plan():

@@ -8,7 +8,7 @@ import streamlit as st
 
 from evplanner.model.errors import InputError
 from evplanner.ui.widgets.text import plain
-from evplanner.ui.widgets.typed_numbers import AMOUNT, Quantity, typed_form
+from evplanner.ui.widgets.typed_numbers import AMOUNT, Quantity, grouped_form
 
 CORRECT_FIRST = "Correct the red box first."
 
@@ -55,7 +55,7 @@ def number_box(
             box.refusal = str(error)
 
     with st.container(key=f"number-box-{key}", gap="xxsmall"):
-        shown = typed_form(value)
+        shown = grouped_form(value)
         st.text_input(label, shown, key=own, on_change=changed, placeholder=blank, autocomplete="off", **options)
         if box.refusal:
             st.caption(f":red[{plain(box.refusal)}]")

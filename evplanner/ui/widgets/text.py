@@ -59,5 +59,4 @@ def show_about(study: Study) -> None:
     """What is assumed, and whose data this is."""
     for heading, sentences in (("Assumptions", study.about.assumptions), ("Data", study.about.credits)):
         if sentences:
-            words = " ".join(f"{sentence.removesuffix('.')}." for sentence in sentences)
-            st.caption(f"**{heading}.** {plain(words)}")
+            st.caption("\n- ".join([f"**{heading}**", *map(plain, sentences)]))

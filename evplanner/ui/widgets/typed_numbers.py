@@ -63,3 +63,9 @@ def typed_form(value: float | None) -> str:
         return ""
     text = f"{value:.12g}"
     return f"{text}0" if numbers.is_ambiguous(text) else text
+
+
+def grouped_form(value: float | None) -> str:
+    """The same with spaces in a long whole number, such as 3 900 000. No country reads a space as a decimal mark."""
+    text = typed_form(value)
+    return f"{int(text):,}".replace(",", " ") if text.isdecimal() and len(text) > 4 else text

@@ -1,6 +1,7 @@
 """How runs converge: the best plan and the bound over time."""
 
 import math
+import statistics
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,8 @@ from evplanner.views.colors import LIGHT, Palette
 
 _NEAR = 0.8
 """In a race, a bound is drawn once it reaches this share of the best plan."""
+_OUTLYING = 8
+"""A value this many times further from the best plan than is usual for the run lies off the scale."""
 
 
 def convergence(
@@ -26,11 +29,11 @@ def convergence(
     """Two curves of (seconds, value), up to the time `until`. A run may have `lasted` beyond its last point."""
     lasted = max([lasted, *(seconds for seconds, _ in (*objectives, *bounds))])
     end = min(until, lasted)
-    series = [line("Best plan", _held(objectives, end, measure), colors.blue, steps=True)]
+    plans, limits = _held(objectives, end, measure), _held(bounds, end, measure)
+    series = [line("Best plan", plans, colors.blue, steps=True)]
     if bounds:
-        useful = _held(_useful(objectives, bounds), end, measure)
-        series.append(line("Bound", useful, colors.orange, steps=True, dashed=True))
-    return _over_time(series, lasted, colors, measure)
+        series.append(line("Bound", limits, colors.orange, steps=True, dashed=True))
+    return _over_time(series, lasted, colors, measure, _scale(plans, limits))
 
 
 def race(
@@ -48,22 +51,28 @@ def race(
             line(name, _held(objectives, lasted, measure), color, steps=True, legendgroup=name),
             line(f"{name} bound", near, color, steps=True, dashed=True, legendgroup=name, showlegend=False),
         ]
-    return _over_time(series, max((lasted for _, _, lasted in runs.values()), default=0.0), colors, measure)
+    return _over_time(series, max((lasted for _, _, lasted in runs.values()), default=0.0), colors, measure, {})
 
 
-def _over_time(series: list[dict[str, Any]], seconds: float, colors: Palette, measure: Measure) -> go.Figure:
+def _over_time(
+    series: list[dict[str, Any]], seconds: float, colors: Palette, measure: Measure, scale: dict[str, float]
+) -> go.Figure:
     # The whole run is always in range, which keeps the time axis still while a replay moves along it.
     x = axis("seconds", colors, rangemode="tozero", autorangeoptions={"include": seconds})
-    return chart(series, x, axis(measure.heading, colors, hoverformat=",.7~r"), colors)
+    return chart(series, x, axis(measure.heading, colors, hoverformat=",.7~r", autorangeoptions=scale), colors)
 
 
-def _useful(objectives: Points, bounds: Points) -> Points:
-    """The bounds, less any first ones so low that they would squash the rest of the chart."""
-    if not objectives:
-        return bounds
-    last = bounds[-1][1]
-    floor = last - max(1.5 * (objectives[0][1] - last), 0.2 * abs(last))
-    return [point for point in bounds if point[1] >= floor]
+def _scale(plans: Points, bounds: Points) -> dict[str, float]:
+    """Limits for the axis, where a rough first plan or bound would flatten the rest of the chart."""
+    if not plans:
+        return {}
+    best, values = plans[-1][1], {value for _, value in (*plans, *bounds)}
+    # Bounds rise in far more steps than plans fall, so each curve has its own say in what is usual.
+    offsets = ([abs(value - best) for value in {value for _, value in curve} - {best}] for curve in (plans, bounds))
+    reach = _OUTLYING * max((statistics.median_low(own) for own in offsets if own), default=0.0)
+    kept = [value for value in values if abs(value - best) <= reach]
+    margin = 0.15 * (max(kept) - min(kept))
+    return {"clipmin": min(kept) - margin, "clipmax": max(kept) + margin} if len(kept) < len(values) else {}
 
 
 def _held(curve: Points, end: float, measure: Measure) -> Points:

@@ -30,7 +30,7 @@ def year_layers(years: Sequence[Year], at: int, colors: Palette) -> list[Layer]:
     standing = list(tips)
     later = [site for site, year in opening.items() if year > now.year]
     tips |= {site: f"{sites.label(site)}\nOpens in {opening[site]}" for site in later}
-    size = float(np.clip(8 * (_FEW_STATIONS / max(len(tips), 1)) ** 0.3, 3, 8))
+    size = float(np.clip(8 * (_FEW_STATIONS / max(len(tips), 1)) ** 0.45, 3, 8))
 
     def marks(name: str, rows: list[int], color: str, label: str, scale: float, ring: bool = False) -> Layer:
         own = [tips[site] for site in rows]

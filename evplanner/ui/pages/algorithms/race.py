@@ -37,6 +37,8 @@ Race = dict[str, Solve]
 
 _USUAL = ("bnb-dfs-mindist", "bnb-best-mindist", "sa", "myopic", "random")
 """On `tree-demo` the two trees differ in size, and the last two fall short of the best plan."""
+_ON_A_CITY = ("auto", "bnb-best-mindist", "sa", "vns")
+"""On a real study the thesis's trees hardly grow, and its constructions would flatten the chart."""
 _OWN = "The study on the Plan page"
 _ABOVE_PIXELS = 490
 
@@ -55,9 +57,13 @@ def show_race(work: Workspace) -> None:
     racing = work.state(_Racing)
     race = racing.race
     jobs = [solve.job for solve in race.values() if solve.job]
+    if not racing.study:
+        racing.study = _OWN if work.history else "tree-demo"
+        if work.history and work.study.geographic:
+            able = able_to_solve([work.study])
+            racing.choices.algorithms = list(_ON_A_CITY) if set(_ON_A_CITY) <= set(able) else list(able)
     with st.sidebar:
         tip = "Open your own on the Data page. Its settings are those of the Plan page."
-        racing.study = racing.study or (_OWN if work.history else "tree-demo")
         field_widget(st.selectbox, "Study", "race", racing, "study", options=[_OWN, *sample_names()], help=tip)
         study = work.study if racing.study == _OWN else sample(racing.study)
         st.caption(f"**{plain(study.name)}**: {summary(study)}")

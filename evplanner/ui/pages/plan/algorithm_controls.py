@@ -42,6 +42,11 @@ def algorithm_controls(work: Workspace) -> None:
         options=able,
         help=plain(algorithm.summary),
     )
+    fold("Time limit and parameters", "fold-parameters", partial(_parameter_controls, work))
+
+
+def _stopping_controls(work: Workspace) -> None:
+    request = work.request
     left, right = st.columns(2, gap="xsmall")
     with left:
         tip = "The search then ends with the best plan so far."
@@ -56,7 +61,6 @@ def algorithm_controls(work: Workspace) -> None:
             Quantity(most=100, unit="%"),
             help="Stop once the plan is proven this close to the best possible. 0 asks for the very best.",
         )
-    fold("Parameters", "fold-parameters", partial(_parameter_controls, work))
 
 
 def _write(work: Workspace, name: str, value: Any) -> None:
@@ -65,7 +69,7 @@ def _write(work: Workspace, name: str, value: Any) -> None:
 
 def _parameter_controls(work: Workspace) -> None:
     request, algorithm = work.request, registry.find(work.request.algorithm)
-    st.caption(plain(algorithm.summary))
+    _stopping_controls(work)
     if algorithm.parameters.published:
         bound(
             st.toggle,

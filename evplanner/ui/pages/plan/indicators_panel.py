@@ -40,7 +40,8 @@ def show_indicators(work: Workspace, plan: CheckedPlan) -> None:
 
 def _show_measured(work: Workspace, found: _Measured) -> None:
     study, (sections, limits, by_group) = work.planned, found
-    cells = [cell for _ in range(len(sections) // _ACROSS + 1) for cell in st.columns(_ACROSS)]
+    with st.container(key="indicators"):
+        cells = [cell for _ in range(len(sections) // _ACROSS + 1) for cell in st.columns(_ACROSS, gap="medium")]
     for cell, (heading, figures) in zip(cells, sections.items(), strict=False):
         rows = (f"| {figure.label} | {plain(figure.text(study.settings.currency))} |" for figure in figures)
         cell.markdown("\n".join([f"| {heading} | |", "|---|--:|", *rows]))

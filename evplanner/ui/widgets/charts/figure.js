@@ -38,6 +38,8 @@ function sketch(frame) {
   const lines = data.filter(({ type, mode, x, yaxis }) => type === "scatter" && mode.includes("lines") && x?.length && (yaxis ?? "y") === "y");
   if (!lines.length) return;
   const [left, right, top, bottom] = [58, frame.clientWidth - 14, 30, layout.height - 40];
+  const { clipmin = -Infinity, clipmax = Infinity } = layout.yaxis.autorangeoptions ?? {};
+  for (const one of lines) one.y = one.y.map((value) => Math.min(Math.max(value, clipmin), clipmax));
   const [xs, ys] = [[0, ...lines.flatMap(({ x }) => x)], lines.flatMap(({ y }) => y)];
   const scale = (values, from, to) => {
     const [least, most] = [Math.min(...values), Math.max(...values)];
