@@ -16,8 +16,8 @@ from evplanner.files.disk import in_memory
 from evplanner.report import handover
 from evplanner.report.plan_folder import handover_files
 from evplanner.solvers.driver import Request
-from evplanner.ui.pages.plan.floor_panel import floor_price
-from evplanner.ui.pages.plan.why_not import verdict
+from evplanner.ui.pages.plan.panels.floor import floor_price
+from evplanner.ui.pages.plan.panels.why_not import verdict
 from evplanner.views.charts.sweep import sweep_curve
 from evplanner.views.colors import LIGHT
 from evplanner.views.map.plan import plan_layers

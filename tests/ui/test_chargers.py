@@ -12,10 +12,10 @@ from evplanner.ui.session.workspace import Workspace
 def script():
     import streamlit as st
 
-    from evplanner.ui.pages.plan.charger_controls import charger_controls
-    from evplanner.ui.pages.plan.price_offers import show_swamped
-    from evplanner.ui.pages.plan.running_controls import running_controls
-    from evplanner.ui.pages.plan.sized_change import carry_out
+    from evplanner.ui.pages.plan.controls.chargers import charger_controls
+    from evplanner.ui.pages.plan.controls.price_offers import show_swamped
+    from evplanner.ui.pages.plan.controls.running import running_controls
+    from evplanner.ui.pages.plan.controls.sized_change import carry_out
 
     st.session_state["fold-chargers"] = True
     for draw in (charger_controls, carry_out, show_swamped, running_controls):

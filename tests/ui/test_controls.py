@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 import evplanner
 from evplanner.files.study.folder import study_files
 from evplanner.solvers import registry
-from evplanner.ui.pages.plan.algorithm_controls import choose_algorithm
+from evplanner.ui.pages.plan.controls.algorithm import choose_algorithm
 from evplanner.ui.session.workspace import Workspace
 
 
@@ -16,9 +16,9 @@ def script():
     import streamlit as st
 
     from evplanner.ui.pages.data.editors import show_editors
-    from evplanner.ui.pages.plan.algorithm_controls import algorithm_controls
-    from evplanner.ui.pages.plan.charger_controls import charger_controls
-    from evplanner.ui.pages.plan.settings_controls import limit_controls
+    from evplanner.ui.pages.plan.controls.algorithm import algorithm_controls
+    from evplanner.ui.pages.plan.controls.chargers import charger_controls
+    from evplanner.ui.pages.plan.controls.settings import limit_controls
 
     for fold in ("rules", "chargers", "parameters"):
         st.session_state[f"fold-{fold}"] = True

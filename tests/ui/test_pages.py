@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 import evplanner
 from evplanner.model.errors import Advice
 from evplanner.ui.pages.data.importing.draft import Draft, Upload
-from evplanner.ui.pages.plan import infeasible
+from evplanner.ui.pages.plan.panels import infeasible
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.text import plain
@@ -20,8 +20,8 @@ def script():
     from evplanner.ui.pages.algorithms.race import show_race
     from evplanner.ui.pages.data.importing.page import show_import
     from evplanner.ui.pages.data.sources import show_generator
-    from evplanner.ui.pages.plan.new_site import show_new_site
     from evplanner.ui.pages.plan.page import _sidebar
+    from evplanner.ui.pages.plan.panels.new_site import show_new_site
     from evplanner.ui.pages.scenarios.sweeping import show_sweep
 
     parts = {

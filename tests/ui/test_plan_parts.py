@@ -9,8 +9,8 @@ from evplanner.model.geometry import straight_km
 from evplanner.model.wording import closeness
 from evplanner.solvers.driver import Request
 from evplanner.ui.pages.plan.headline import status_line
-from evplanner.ui.pages.plan.new_site import with_site
-from evplanner.ui.pages.plan.why_not import verdict
+from evplanner.ui.pages.plan.panels.new_site import with_site
+from evplanner.ui.pages.plan.panels.why_not import verdict
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace

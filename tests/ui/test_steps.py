@@ -18,11 +18,11 @@ from evplanner.files.study.folder import read_zip
 from evplanner.ui.pages.data.importing.draft import Draft, Upload
 from evplanner.ui.pages.data.importing.page import show_import
 from evplanner.ui.pages.data.page import _downloads
-from evplanner.ui.pages.plan.indicators_panel import show_indicators
-from evplanner.ui.pages.plan.price_offers import solve_with
-from evplanner.ui.pages.plan.question_controls import question_controls
-from evplanner.ui.pages.plan.settings_controls import limit_controls
-from evplanner.ui.pages.plan.sized_change import carry_out
+from evplanner.ui.pages.plan.controls.price_offers import solve_with
+from evplanner.ui.pages.plan.controls.question import question_controls
+from evplanner.ui.pages.plan.controls.settings import limit_controls
+from evplanner.ui.pages.plan.controls.sized_change import carry_out
+from evplanner.ui.pages.plan.panels.indicators import show_indicators
 from evplanner.ui.session import steps
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets import study_download

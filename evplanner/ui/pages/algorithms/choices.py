@@ -10,7 +10,7 @@ from evplanner.model.options import parse_assignments
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request
 from evplanner.solvers.run import BACKENDS
-from evplanner.ui.pages.plan.algorithm_controls import SEED_TIP
+from evplanner.ui.pages.plan.controls.algorithm import SEED_TIP
 from evplanner.ui.widgets.controls import field_box, field_widget
 from evplanner.ui.widgets.number_box import any_refused
 from evplanner.ui.widgets.text import input_errors

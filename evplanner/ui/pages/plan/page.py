@@ -7,21 +7,22 @@ import streamlit as st
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.rollout.built import as_built
-from evplanner.ui.pages.plan import headline, infeasible, saving, tables, why_not
-from evplanner.ui.pages.plan.algorithm_controls import algorithm_controls
-from evplanner.ui.pages.plan.charger_controls import charger_controls
-from evplanner.ui.pages.plan.floor_panel import show_floor
-from evplanner.ui.pages.plan.growth_panel import show_growth
-from evplanner.ui.pages.plan.indicators_panel import show_indicators
-from evplanner.ui.pages.plan.map_panel import show_map, show_tools
-from evplanner.ui.pages.plan.new_site import show_new_site
-from evplanner.ui.pages.plan.price_offers import show_swamped
-from evplanner.ui.pages.plan.question_controls import question_controls
-from evplanner.ui.pages.plan.replay import TICK_SECONDS, Replay
-from evplanner.ui.pages.plan.search_panel import TREE, has_tree, show_search, shows_trips
-from evplanner.ui.pages.plan.settings_controls import limit_controls, study_controls
-from evplanner.ui.pages.plan.site_panel import show_site
-from evplanner.ui.pages.plan.sized_change import carry_out
+from evplanner.ui.pages.plan import headline, saving
+from evplanner.ui.pages.plan.controls.algorithm import algorithm_controls
+from evplanner.ui.pages.plan.controls.chargers import charger_controls
+from evplanner.ui.pages.plan.controls.price_offers import show_swamped
+from evplanner.ui.pages.plan.controls.question import question_controls
+from evplanner.ui.pages.plan.controls.settings import limit_controls, study_controls
+from evplanner.ui.pages.plan.controls.sized_change import carry_out
+from evplanner.ui.pages.plan.panels import infeasible, tables, why_not
+from evplanner.ui.pages.plan.panels.floor import show_floor
+from evplanner.ui.pages.plan.panels.growth import show_growth
+from evplanner.ui.pages.plan.panels.indicators import show_indicators
+from evplanner.ui.pages.plan.panels.map import show_map, show_tools
+from evplanner.ui.pages.plan.panels.new_site import show_new_site
+from evplanner.ui.pages.plan.panels.replay import TICK_SECONDS, Replay
+from evplanner.ui.pages.plan.panels.search import TREE, has_tree, show_search, shows_trips
+from evplanner.ui.pages.plan.panels.site import show_site
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace

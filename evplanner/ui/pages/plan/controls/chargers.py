@@ -10,8 +10,8 @@ from evplanner.model.prices.lists import PRICE_LISTS, TYPICAL_BUSY_LIMIT, Prices
 from evplanner.model.prices.placeholders import list_in_use, list_of, placeholders
 from evplanner.model.settings import LEVELS, Level, LevelName
 from evplanner.model.wording import counted, money, number
-from evplanner.ui.pages.plan.price_offers import offer_budget, show_budget_offer
-from evplanner.ui.pages.plan.setting_widgets import setting_choice, setting_number, setting_writer
+from evplanner.ui.pages.plan.controls.price_offers import offer_budget, show_budget_offer
+from evplanner.ui.pages.plan.controls.widgets import setting_choice, setting_number, setting_writer
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound, field_widget, fold
 from evplanner.ui.widgets.number_box import number_box

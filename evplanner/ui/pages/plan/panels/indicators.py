@@ -13,7 +13,7 @@ from evplanner.analysis.operation.running import running_assumptions
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import price_note
 from evplanner.model.study import Study
-from evplanner.ui.pages.plan.running_controls import running_controls
+from evplanner.ui.pages.plan.controls.running import running_controls
 from evplanner.ui.session.steps import measured
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import fold

@@ -11,7 +11,7 @@ from evplanner.model.prices.placeholders import placeholders
 from evplanner.model.roads.walking import walk_km, walk_minutes
 from evplanner.model.settings import Settings
 from evplanner.samples.catalog import sample_names
-from evplanner.ui.pages.plan.setting_widgets import (
+from evplanner.ui.pages.plan.controls.widgets import (
     LIMITS,
     OPEN,
     setting_choice,

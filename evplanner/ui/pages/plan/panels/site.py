@@ -7,7 +7,7 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money
-from evplanner.ui.pages.plan.why_not import show_why_not
+from evplanner.ui.pages.plan.panels.why_not import show_why_not
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.text import plain

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from evplanner.model.settings import RUNNING
-from evplanner.ui.pages.plan.setting_widgets import setting_number
+from evplanner.ui.pages.plan.controls.widgets import setting_number
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.typed_numbers import Quantity

@@ -4,7 +4,7 @@ import streamlit as st
 
 from evplanner.analysis.objectives import Measure
 from evplanner.solvers import registry
-from evplanner.ui.pages.plan.replay import Replay
+from evplanner.ui.pages.plan.panels.replay import Replay
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.widgets.charts.drawing import SAMPLES_CAPTION_PIXELS, draw_convergence, draw_samples, draw_trips
 from evplanner.ui.widgets.charts.tree import draw_tree

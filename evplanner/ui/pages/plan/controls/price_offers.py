@@ -15,7 +15,7 @@ from evplanner.model.progress import Progress
 from evplanner.model.settings import Settings
 from evplanner.model.study import Study
 from evplanner.model.wording import money
-from evplanner.ui.pages.plan.sized_change import SizedChange, ask_for
+from evplanner.ui.pages.plan.controls.sized_change import SizedChange, ask_for
 from evplanner.ui.session.steps import Steps, is_quick
 from evplanner.ui.session.workspace import Opened, Workspace
 from evplanner.ui.widgets.text import input_errors, plain

@@ -10,7 +10,7 @@ from evplanner.analysis.operation.growth import Strain, under_growth
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, number
-from evplanner.ui.pages.plan.price_offers import solve_with
+from evplanner.ui.pages.plan.controls.price_offers import solve_with
 from evplanner.ui.session.steps import measured
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import field_box

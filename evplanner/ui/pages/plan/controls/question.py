@@ -6,7 +6,7 @@ import streamlit as st
 
 from evplanner.analysis.questions import STARTING_POINTS, asking
 from evplanner.model.goals import GOALS, GoalName
-from evplanner.ui.pages.plan.sized_change import SizedChange, ask_for
+from evplanner.ui.pages.plan.controls.sized_change import SizedChange, ask_for
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
 

@@ -1,0 +1,1 @@
+"""What changes the study and the request: the steps of the sidebar, and the offers that stand beside a plan."""

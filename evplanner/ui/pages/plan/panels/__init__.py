@@ -1,0 +1,1 @@
+"""What shows a plan: the map, the column beside it, and the tabs below."""
