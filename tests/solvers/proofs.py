@@ -9,6 +9,7 @@ off too much therefore loses the optimum, and is not hidden by a plan that was f
 import math
 import sys
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from unittest import mock
 
@@ -23,7 +24,8 @@ from evplanner.solvers.run import Run
 from evplanner.solvers.subruns import Probe
 from tests.support import questioning_study, tight_study
 
-RULES = ("stations", "level 2", "level 3", "mixes", "fixing", "pieces", "pieces under totals", "row generation")
+SPLITS = ("stations", "level 2", "level 3", "mixes")
+RULES = (*SPLITS, "fixing", "pieces", "pieces under totals", "row generation")
 
 
 def forced_search(acted, rng, problem, run):
@@ -36,13 +38,14 @@ def forced_search(acted, rng, problem, run):
     class Forced(StudyTree):
         def split_of(self, node, x):
             """Near the root each kind of split comes in turn, whether or not it has a fraction."""
+            acted.update(["two threads"] * (len(self._in_hand) > 1))
             if (node.domain.last - node.domain.first).sum() < (self.whole.last - self.whole.first).sum():
                 acted.add("fixing")
             threshold, fraction, allowed = self.branching._splits(node.domain, x, not shared.lacks_plan)
             kind = self.visits % 4
             if self.visits > 8 or not allowed[kind].any():
                 return super().split_of(node, x)
-            acted.add(RULES[kind])
+            acted.add(SPLITS[kind])
             region = int(rng.choice(np.flatnonzero(allowed[kind])))
             return branching.Split(kind, region, int(threshold[kind, region]), float(fraction[kind, region]))
 
@@ -65,8 +68,13 @@ def forced_search(acted, rng, problem, run):
     acted.update(["pieces under totals"] * any(len(leaf._pieces) > 1 for leaf in totals._leaves))
     tree = Forced(root, regions)
     tree.whole = tree.bounder.whole_domain()
-    while not shared.halted and tree.grow():
-        pass
+
+    def grow(_):
+        while not shared.halted and tree.grow():
+            pass
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(grow, range(2)))
     return None
 
 

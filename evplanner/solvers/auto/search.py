@@ -25,6 +25,8 @@ _MAIN, _SECOND, _RARE = 0.3, 0.1, 0.03
 """The floors of the methods' shares of time."""
 _LATER_SECONDS = 1.0
 """Methods that an easy study never needs wait until the others are this far."""
+_FEW_STATIONS = 30
+"""A study with fewer makes only three or four pieces, and one tree for the whole of it usually proves more."""
 _LARGE_POINTS, _POINTS_A_SECOND = 500, 100
 
 
@@ -33,10 +35,11 @@ def search(run: Run) -> None:
     shared = SharedState(run)
     root, (first, second) = Root(shared), run.rng.spawn(2)
     regions = cache(lambda: ward_regions(run.problem.site_xy, run.problem.usable))
+    tree: list[StudyTree] = []  # It stays empty if the study is settled before any branching.
     with ThreadPoolExecutor(2) as pool:
         threads = [
-            pool.submit(_lead_with_plans, root, regions, first),
-            pool.submit(_lead_with_bound, root, regions, second),
+            pool.submit(_lead_with_plans, root, regions, tree, first),
+            pool.submit(_lead_with_bound, root, regions, tree, second),
         ]
         try:
             while not run.should_stop() and not wait(threads, _POLL_SECONDS, FIRST_EXCEPTION).done:
@@ -45,9 +48,13 @@ def search(run: Run) -> None:
             shared.halt()
     for thread in threads:
         thread.result()
+    if tree:
+        tree[0].close()
 
 
-def _lead_with_plans(root: Root, regions: Callable[[], Regions], rng: np.random.Generator) -> None:
+def _lead_with_plans(
+    root: Root, regions: Callable[[], Regions], tree: list[StudyTree], rng: np.random.Generator
+) -> None:
     shared, improver = root.shared, Improver(root.shared, rng)
     improver.resume()
     while shared.primal is None and not shared.halted:
@@ -56,33 +63,41 @@ def _lead_with_plans(root: Root, regions: Callable[[], Regions], rng: np.random.
     while not shared.root_done.is_set() and not shared.halted:
         (covers[0].turn if covers else improver.cycle)()
     pieces = cache(lambda: TotalsTree(root, regions()))
+    is_few = shared.primal is not None and shared.primal.x.sum() < _FEW_STATIONS
+    pieces_floor, tree_floor = (_SECOND, _MAIN) if is_few else (_MAIN, _RARE)
     methods = [
         *covers,
         Method(improver.cycle, _RARE if covers else _SECOND, due=_delay(shared)),
-        Method(lambda: pieces().grow(), _MAIN),
+        Method(lambda: pieces().grow(), pieces_floor),
         Method(DivedNeighbourhoods(shared, rng).improve, _SECOND),
         Method(ExactNeighbourhoods(shared, rng).improve, _RARE, due=_LATER_SECONDS),
+        Method(lambda: not tree or tree[0].grow(), tree_floor, due=_LATER_SECONDS + _delay(shared)),
     ]
     if len(shared.problem.pairs) <= _MOST_PAIRS_FOR_HIGHS:
         methods.append(Method(_HighsTurns(shared).take, _MAIN, due=_FIRST_HIGHS_SECONDS))
     take_turns(shared, methods)
 
 
-def _lead_with_bound(root: Root, regions: Callable[[], Regions], rng: np.random.Generator) -> None:
+def _lead_with_bound(
+    root: Root, regions: Callable[[], Regions], tree: list[StudyTree], rng: np.random.Generator
+) -> None:
     shared, improver = root.shared, Improver(root.shared, rng)
     root.climb()
     shared.root_done.set()
-    tree = cache(lambda: StudyTree(root, regions()))
+
+    def grow_tree() -> bool:
+        if not tree:
+            tree.append(StudyTree(root, regions()))
+        return tree[0].grow()
+
     methods = [
         Method(lambda: improver.cycle(root.dive(rng)), _SECOND, due=_delay(shared)),
-        Method(lambda: tree().grow(), _MAIN, due=_delay(shared)),
+        Method(grow_tree, _MAIN, due=_delay(shared)),
         Method(DivedNeighbourhoods(shared, rng).improve, _RARE, due=_LATER_SECONDS),
     ]
     if suits_coverer(shared.problem):
         methods.insert(0, Method(Coverer(shared, improver).cycle, _MAIN))
     take_turns(shared, methods)
-    if tree.cache_info().currsize:
-        tree().close()
 
 
 def _delay(shared: SharedState) -> float:

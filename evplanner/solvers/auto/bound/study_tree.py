@@ -1,10 +1,14 @@
 """The tree of the whole study. Its leaves are settled exactly, so in the end it proves the optimum."""
 
 import math
+import threading
+import time
+from functools import partial
 
 import numpy as np
 
 from evplanner.model.arrays import Floats
+from evplanner.solvers.auto.bound.bounder import Bounder
 from evplanner.solvers.auto.bound.branching import Split
 from evplanner.solvers.auto.bound.regions import Regions
 from evplanner.solvers.auto.bound.reporting import Reporter
@@ -17,7 +21,7 @@ from evplanner.solvers.auto.kernels.relaxation import Domain
 from evplanner.solvers.completion import complete
 from evplanner.solvers.events import Fate
 
-_TURN_SECONDS = 0.1
+_TURN_SECONDS, _WAIT_SECONDS = 0.1, 0.002
 _MOST_BYTES = 300e6
 _MOST_LEAF_PAIRS = 20_000
 """Under single sourcing HiGHS settles a leaf. A larger one would hold the search up, and is set aside."""
@@ -28,12 +32,20 @@ _WORTH_REPORTING = 1e-5
 
 
 class StudyTree(Tree):
-    """Publishes its bound, its nodes, and the averaged primal solutions that it meets."""
+    """Publishes its bound, its nodes, and the averaged primal solutions that it meets.
+
+    Two threads may grow it, each with a bounder of its own. They hold one lock for all but the ascents.
+    """
 
     def __init__(self, root: Root, regions: Regions) -> None:
         self.shared = shared = root.shared
-        super().__init__(root.new_bounder(regions.leaves), regions, shared.run.bound, root.multipliers)
-        self._root = root.multipliers
+        self._new_bounder = partial(root.new_bounder, regions.leaves)
+        super().__init__(self._new_bounder(), regions, shared.run.bound, root.multipliers)
+        self._root, self._instance = root.multipliers, shared.instance
+        self._lock = threading.Lock()
+        self._idle: list[Bounder] = [self.bounder]
+        self._in_hand: list[float] = []
+        """The bounds of the nodes that are being visited. They count until their children wait."""
         self._narrowed_for = math.inf
         self._possible = self.bounder.whole_domain()
         self._flow = new_flow(shared.instance)
@@ -42,20 +54,44 @@ class StudyTree(Tree):
         shared.run.nodes = 0
         self.report(self.waiting[0], "waiting", visited=False)
 
+    @property
+    def bound(self) -> float:
+        return min([super().bound, *self._in_hand])
+
     def grow(self) -> bool:
         """Visit nodes for a moment, and say whether more visits could raise the bound."""
+        with self._lock:
+            self.bounder = self._idle.pop() if self._idle else self._new_bounder()
+            growing = self._visit_until(self.shared.run.seconds + _TURN_SECONDS)
+            self._idle.append(self.bounder)
+            if growing or not self._in_hand:
+                return growing
+        time.sleep(_WAIT_SECONDS)  # The other thread's node may yet have children.
+        return True
+
+    def _visit_until(self, seconds: float) -> bool:
         shared, run = self.shared, self.shared.run
-        until = run.seconds + _TURN_SECONDS
-        while run.seconds < until and not shared.halted:
+        while run.seconds < seconds and not shared.halted:
             growing = self.can_grow and len(self.waiting) < self._room
             if not growing or self.bound > run.bound * (1 + _WORTH_REPORTING):
                 shared.prove(self.bound)
             if not growing:
                 return False
             self._narrow_root()
+            self._in_hand.append(least := self.waiting[0].bound)
             self.visit()
+            self._in_hand.remove(least)
             run.nodes = self.visits
         return True
+
+    def climb(self, domain: Domain) -> float:
+        bounder, cutoff = self.bounder, self.cutoff()
+        self._lock.release()
+        try:
+            return bounder.climb(domain, self.passes, cutoff)
+        finally:
+            self._lock.acquire()
+            self.bounder = bounder
 
     def close(self) -> None:
         """Once the run has its proof, the nodes that still wait are cut by it."""
@@ -96,7 +132,8 @@ class StudyTree(Tree):
         if self.cutoff() < self._narrowed_for:
             self._narrowed_for = self.cutoff()
             self._possible = self.bounder.narrowed(self._possible, self._root, self._narrowed_for)
-            self.bounder.instance = restricted(self.bounder.instance, self._possible.first <= self._possible.last)
+            self._instance = restricted(self._instance, self._possible.first <= self._possible.last)
+        self.bounder.instance = self._instance
 
     def _settle(self, domain: Domain, bound: float) -> Fate | None:
         """Deal with a node whose sites are all decided. None if its mixes must be branched on."""

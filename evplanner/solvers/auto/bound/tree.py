@@ -60,6 +60,10 @@ class Tree(ABC):
         """The domain less what is known to be of no use."""
         return domain
 
+    def climb(self, domain: Domain) -> float:
+        """The ascent at a node, which is nearly all of its time."""
+        return self.bounder.climb(domain, self.passes, self.cutoff())
+
     def report(self, node: Subproblem, fate: Fate, visited: bool) -> None:  # noqa: B027
         """Hear of a node, when it is made and when its fate is known."""
 
@@ -76,10 +80,10 @@ class Tree(ABC):
     def visit(self) -> None:
         """Raise the least bound, and cut, settle or split its node."""
         node, bounder = heapq.heappop(self.waiting), self.bounder
-        self.visits += 1
         domain = self.tightened(node.domain)
         bounder.begin(node.multipliers)
-        value = bounder.climb(domain, self.passes, self.cutoff())
+        value = self.climb(domain)
+        self.visits += 1
         if node.split is not None:
             self.branching.learn(node.split, node.upper, min(value, self.cutoff()) - node.parent_value)
         node = node._replace(bound=max(value, node.bound), multipliers=bounder.ascent.best.copy())

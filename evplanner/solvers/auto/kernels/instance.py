@@ -53,8 +53,12 @@ def instance_of(problem: Problem) -> Instance:
     dearest = np.append(mixes.cost, 0.0)[mixes.start[1:] - 1]
     most_spent = dearest[problem.forced].sum() + np.sort(dearest[free])[::-1][: None if picks < 0 else picks].sum()
     budget = math.inf if most_spent <= problem.budget else spendable(problem, picks)
+    largest = np.arange(len(keep)) == np.repeat(mixes.start[1:] - 1, counts)
     if math.isinf(budget):
-        keep &= np.arange(len(keep)) == np.repeat(mixes.start[1:] - 1, counts)
+        keep &= largest
+    elif picks < 0:
+        # Under the peak hour one charger may carry nobody. Such a station is only of use to make up a number.
+        keep &= largest | (mixes.capacity > 0) | np.repeat(problem.forced, counts)
     if problem.must_serve:
         longest_chain = min(problem.n_sites, problem.n_points) + 1
         penalty = np.full(problem.n_points, 2.0 * longest_chain * (problem.pair_cost.max(initial=0.0) or 1.0))

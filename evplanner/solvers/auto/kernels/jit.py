@@ -31,7 +31,8 @@ def records(count: int, floats: str = "", longs: str = "", ints: str = "") -> Re
 
 def part(function: _Function) -> _Function:
     """Compile a function that only kernels call."""
-    return cast(_Function, _compile(no_cpython_wrapper=True)(function))
+    # A call copies every array of its tuples, which takes longer than the work on one site.
+    return cast(_Function, _compile(no_cpython_wrapper=True, forceinline=True)(function))
 
 
 def kernel(function: _Function) -> _Function:
