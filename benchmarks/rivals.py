@@ -61,6 +61,8 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=Path("../shared/data"))
     options = parser.parse_args()
     warm_up()
+    evplanner.solve(evplanner.load("grid-small"))
+    _spopt(1 - np.eye(3), 1)
     _fasterpam(1 - np.eye(3), 1, 1)
     header(
         "Instance (points, stations)",
