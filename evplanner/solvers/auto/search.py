@@ -25,6 +25,7 @@ _MAIN, _SECOND, _RARE = 0.3, 0.1, 0.03
 """The floors of the methods' shares of time."""
 _LATER_SECONDS = 1.0
 """Methods that an easy study never needs wait until the others are this far."""
+_FROM_TREE = 0.6
 _FEW_STATIONS = 30
 """A study with fewer makes only three or four pieces, and one tree for the whole of it usually proves more."""
 _LARGE_POINTS, _POINTS_A_SECOND = 500, 100
@@ -85,13 +86,18 @@ def _lead_with_bound(
     root.climb()
     shared.root_done.set()
 
+    def anneal() -> bool:
+        """Dives from the root all end much alike, whereas the tree's nodes move towards the optimum."""
+        from_node = shared.node_primal is not None and rng.random() < _FROM_TREE
+        return improver.cycle(shared.node_primal if from_node else root.dive(rng))
+
     def grow_tree() -> bool:
         if not tree:
             tree.append(StudyTree(root, regions()))
         return tree[0].grow()
 
     methods = [
-        Method(lambda: improver.cycle(root.dive(rng)), _SECOND, due=_delay(shared)),
+        Method(anneal, _SECOND, due=_delay(shared)),
         Method(grow_tree, _MAIN, due=_delay(shared)),
         Method(DivedNeighbourhoods(shared, rng).improve, _RARE, due=_LATER_SECONDS),
     ]
