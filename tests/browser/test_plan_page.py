@@ -58,6 +58,11 @@ def test_change_the_scenario_solve_and_download(page, tmp_path):
     expect(figure(page, "Average trip")).to_have_text(f"{plan.average_km:.3f} km")
     assert plan.average_km < float(before.split()[0])
 
+    press(page, "Mark as built")
+    expect(page.get_by_role("combobox", name="1 Study")).to_have_value("Montreal, as built")
+    press(page, "Undo")
+    expect(figure(page, "New stations")).to_have_text("40")
+
     page.get_by_role("link", name="Data").click()
     press(page, "Plan this study")
     expect(page.get_by_role("textbox", name="Stations")).to_have_value("40")

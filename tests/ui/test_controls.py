@@ -127,3 +127,12 @@ def test_a_mistyped_latitude_in_a_table_is_questioned():
     edit_sites(app, {0: {"lat": "4.56"}})
     labelled(app.button, "Yes, apply").click().run()
     assert work.study.sites.xy[0, 1] == 4.56
+
+
+def test_a_slow_browsers_echo_of_replaced_widgets_changes_nothing(app, work):
+    late = app._tree.get_widget_states()
+    changed = work.study.with_settings({"budget": "inf", "levels": "level2", "split": False, "radius_km": 9})
+    work.edit(changed, "apply a fix")
+    app.run()
+    app._run(late)
+    assert work.study is changed and len(work.history) == 1

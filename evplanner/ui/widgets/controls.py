@@ -24,11 +24,15 @@ def bound(
     """
     shown, version = st.session_state.get(f"{key}:shown", (value, 0))
     version += shown != value
-    st.session_state[f"{key}:shown"] = value, version
+    own = f"{key}-{version}"
+    st.session_state[f"{key}:shown"], st.session_state[f"{own}:last"] = (value, version), value
 
     def changed() -> None:
-        entered = st.session_state[f"{key}-{version}"]
-        st.session_state[f"{key}:shown"] = entered, version
+        entered = st.session_state[own]
+        # A busy browser may still report a widget that is gone, and Streamlit then calls that a change.
+        if entered == st.session_state[f"{own}:last"]:
+            return
+        st.session_state[f"{key}:shown"], st.session_state[f"{own}:last"] = (entered, version), entered
         with input_errors():
             write(entered)
 
@@ -38,7 +42,7 @@ def bound(
         options["index"] = list(options["options"]).index(value)
     else:
         options["value"] = value
-    widget(label, key=f"{key}-{version}", on_change=changed, **options)
+    widget(label, key=own, on_change=changed, **options)
 
 
 def fold(label: str, key: str, draw: Callable[[], None]) -> None:

@@ -49,7 +49,7 @@ def race(
         )
         series += [
             line(name, _held(objectives, lasted, measure), color, steps=True, legendgroup=name),
-            line(f"{name} bound", near, color, steps=True, dashed=True, legendgroup=name, showlegend=False),
+            line(f"{name} bound", near, color, steps=True, dashed=True, legendgroup=name, showlegend=not objectives),
         ]
     return _over_time(series, max((lasted for _, _, lasted in runs.values()), default=0.0), colors, measure, {})
 

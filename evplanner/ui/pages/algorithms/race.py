@@ -104,8 +104,9 @@ def _outcome(work: Workspace, race: Race) -> None:
         for name, solve in race.items():
             if solve.job and solve.job.error:
                 show_error(f"{name}: {solve.job.error}")
-            for note in solve.trace.notes:
-                st.caption(plain(f"{name}: {note}"))
+        for note in dict.fromkeys(note for solve in race.values() for note in solve.trace.notes):
+            whose = [name for name, solve in race.items() if note in solve.trace.notes]
+            st.caption(plain(note if len(whose) == len(race) else f"{', '.join(whose)}: {note}"))
     left, right = st.columns([5, 6])
     with left:
         draw_race({name: solve.trace for name, solve in race.items()}, Measure.of(study), key="race-curves", height=215)
