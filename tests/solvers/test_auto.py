@@ -170,8 +170,9 @@ def test_the_tree_words_each_branch_and_names_its_sites():
     root = Root(SharedState(Run(compile_problem(study), on_event=events.append)))
     root.climb()
     tree = StudyTree(root, ward_regions(study.sites.xy, root.shared.problem.usable))
-    while tree.can_grow and tree.visits < 25:
-        tree.visit()
+    with tree._lock:
+        while tree.can_grow and tree.visits < 25:
+            tree.visit()
     nodes = {event.id: event for event in events if isinstance(event, Node)}
     assert nodes.pop(0).fate == "branched" and len(nodes) > 10
     regional = [node for node in nodes.values() if len(node.sites) > 1]
