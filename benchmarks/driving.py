@@ -1,4 +1,8 @@
-"""What a user does in the dashboard, as steps for the benchmarks and the browser tests."""
+"""What a user does in the dashboard, as steps for the benchmarks and the browser tests.
+
+While a page redraws, a part that moves stands there twice for a moment, old and new. Playwright fails at once on two
+matches where it would wait for one, so whatever is waited for is the `first` of its kind.
+"""
 
 import io
 import re
@@ -26,12 +30,12 @@ _requests: WeakKeyDictionary[Page, str] = WeakKeyDictionary()
 
 def status(page: Page) -> Locator:
     """The line that says how the run stands."""
-    return page.locator(".st-key-status")
+    return page.locator(".st-key-status").first
 
 
 def figure(page: Page, label: str) -> Locator:
     """The value of one of the cards above the map."""
-    return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
+    return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue").first
 
 
 def follow_runs(page: Page) -> None:

@@ -19,7 +19,7 @@ def test_a_race_shows_a_table_and_two_runs_side_by_side(server, open_page):
     page = open_page(f"{server.url}/algorithms")
     fill(page, "Time limit", 600)
     press(page, "Race")
-    expect(page.locator(".st-key-race-status")).to_contain_text("5 of 5 runs have ended")
+    expect(page.locator(".st-key-race-status").first).to_contain_text("5 of 5 runs have ended")
 
     best = evplanner.solve(evplanner.load("tree-demo"), "bnb-best-mindist")
     row = page.get_by_role("row").filter(has_text="bnb-best-mindist")
@@ -32,9 +32,9 @@ def test_a_race_shows_a_table_and_two_runs_side_by_side(server, open_page):
     assert sizes[0] != sizes[1]
 
     choose(page, "On the right", "sa")
-    expect(page.locator(".st-key-race-samples-1")).to_be_visible()
+    expect(page.locator(".st-key-race-samples-1").first).to_be_visible()
     page.reload()
-    expect(page.locator(".st-key-race-samples-1")).to_be_visible()
+    expect(page.locator(".st-key-race-samples-1").first).to_be_visible()
 
 
 def test_a_comparison_over_an_uploaded_folder_resumes_and_can_be_downloaded(server, open_page, tmp_path):
@@ -50,7 +50,7 @@ def test_a_comparison_over_an_uploaded_folder_resumes_and_can_be_downloaded(serv
     status = page.locator(".st-key-many-status")
     expect(status).to_contain_text("Done 10 of 10 runs.")
     for title in ("Geometric mean time", "Mean gap", "Wins with a warm start", "Share solved over time"):
-        expect(page.get_by_text(title)).to_be_visible()
+        expect(page.get_by_text(title).first).to_be_visible()
 
     with zipfile.ZipFile(download(page, "Results (zip)", tmp_path)) as results:
         runs = list(csv.DictReader(io.StringIO(results.read("runs.csv").decode("utf-8-sig"))))

@@ -13,7 +13,7 @@ SMALL = {"width": 1000, "height": 640, "drawings": False}
 
 def open_a_grid(page):
     choose(page, "Study", "Sample: grid-medium")
-    expect(page.get_by_text("40 vehicles a day at")).to_be_visible()
+    expect(page.get_by_text("40 vehicles a day at").first).to_be_visible()
     expect(status(page)).to_contain_text(SOLVED)
 
 

@@ -15,9 +15,9 @@ def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, tmp_p
         choose_source(page, "Import")
         page.get_by_role("textbox", name="Town or district").fill("Kozani")
         press(page, "Find")
-        expect(page.get_by_text("Κοζάνη, Greece (city")).to_be_visible()
+        expect(page.get_by_text("Κοζάνη, Greece (city").first).to_be_visible()
         assert len(services.requests) == 1
-        preview = page.locator(".st-key-import-preview")
+        preview = page.locator(".st-key-import-preview").first
         services.replies.append((429, b"", {"Retry-After": "100"}))
         press(page, "Download this area")
         expect(preview).to_contain_text("Overpass is busy")
@@ -52,7 +52,7 @@ def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, tmp_p
     press(page, "Plan this study")
     expect(status(page)).to_contain_text(SOLVED)
     expect(figure(page, "New stations")).to_have_text("2")
-    expect(page.locator(".st-key-mapbox-plan-map .map-legend")).to_contain_text("© OpenStreetMap contributors")
+    expect(page.locator(".st-key-mapbox-plan-map .map-legend").first).to_contain_text("© OpenStreetMap contributors")
 
 
 def test_an_awkward_register_is_explained_and_a_regions_census_joined_and_cut(server, open_page):
@@ -67,15 +67,15 @@ def test_an_awkward_register_is_explained_and_a_regions_census_joined_and_cut(se
     settle(page)
     choose(page, "under “charger type” in 1 row", "Level 3")
     expect(figure(page, "Level 3 chargers")).to_have_text("4")
-    expect(page.get_by_text("'*Turbo*' means Level 3")).to_be_visible()
+    expect(page.get_by_text("'*Turbo*' means Level 3").first).to_be_visible()
     press(page, "Ask again")
     expect(figure(page, "Level 3 chargers")).to_have_text("0")
 
     add("demand", "code,population\n" + "".join(f"W{at},700\n" for at in range(5)))
-    expect(page.get_by_text("or add the shapes of its areas")).to_be_visible()
+    expect(page.get_by_text("or add the shapes of its areas").first).to_be_visible()
     settle(page)
     add("shapes", "ward,lat,lon\n" + "".join(f"W{at},{40.305 + at / 2},21.785\n" for at in range(5)))
-    expect(page.get_by_text("demand.csv reaches far beyond existing.csv")).to_be_visible()
+    expect(page.get_by_text("demand.csv reaches far beyond existing.csv").first).to_be_visible()
     settle(page)
     page.get_by_text("Keep only the shared area").click()
     expect(figure(page, "People")).to_have_text("700")

@@ -31,5 +31,5 @@ def test_a_download_is_prepared_and_a_folded_red_box_holds_solve_back(own_server
     unfold(page, "Spacing, site cost and more")
     fill(page, "Site cost", "dear")
     page.get_by_text("Spacing, site cost and more").click()
-    expect(page.get_by_text("needs correcting")).to_be_visible()
+    expect(page.get_by_text("needs correcting").first).to_be_visible()
     expect(button(page, "Solve")).to_be_disabled()

@@ -143,7 +143,7 @@ def test_with_a_graphics_card_pydeck_draws_the_street_map_and_follows_the_canvas
     page = open_page("about:blank", width=1100, height=760)
     page.add_init_script(A_GRAPHICS_CARD)
     page.goto(f"{own_server(EVPLANNER_MAP_STYLE=style, EVPLANNER_MAP_CREDIT='Our own tiles').url}/data")
-    expect(page.locator(".map-legend")).to_contain_text("Our own tiles")
+    expect(page.locator(".map-legend").first).to_contain_text("Our own tiles")
     frame = page.locator(".canvas-frame.over-deck")
     # Only deck.gl draws the green demand, and its own first view is far from Montreal.
     wait_for_pixels(page, frame, lambda pixels: share_of(STREETS, pixels) > 0.4 and greens(pixels) > 1000)

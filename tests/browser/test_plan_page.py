@@ -75,9 +75,9 @@ def test_change_the_scenario_solve_and_download(page, tmp_path):
 
 def test_from_thesis_prices_to_the_peak_hour_and_growth(page):
     expect(status(page)).to_contain_text(SOLVED)
-    expect(page.get_by_text("Cost (placeholder prices)")).to_be_visible()
+    expect(page.get_by_text("Cost (placeholder prices)").first).to_be_visible()
     page.get_by_role("tab", name="If demand grows").click()
-    expect(page.get_by_text("of 1,370 vehicles a day")).to_be_visible()
+    expect(page.get_by_text("of 1,370 vehicles a day").first).to_be_visible()
     unfold(page, "Time limit")
     fill(page, "Stop within", 20)
     unfold(page, "3 Chargers")
@@ -85,15 +85,15 @@ def test_from_thesis_prices_to_the_peak_hour_and_growth(page):
     page.locator(".st-key-match-budget button").locator("visible=true").click()
     expect(page.get_by_role("textbox", name="Budget")).to_have_value("110 000")
     press(page, "Solve")
-    expect(page.get_by_text("would be swamped")).to_be_visible()
+    expect(page.get_by_text("would be swamped").first).to_be_visible()
     press(page, "Show")
     page.locator(".st-key-show-busy").click()
     expect(page.locator(".map-legend").first).to_contain_text(re.compile("over 40%", re.IGNORECASE))
     page.keyboard.press("Escape")
     press(page, "Plan for the peak")
-    expect(page.get_by_text("at most 1 driver in 5 finds every charger taken")).to_be_visible()
+    expect(page.get_by_text("at most 1 driver in 5 finds every charger taken").first).to_be_visible()
     expect(page.get_by_text("would be swamped")).to_have_count(0)
-    expect(page.locator(".st-key-match-budget")).to_be_visible()
+    expect(page.locator(".st-key-match-budget").first).to_be_visible()
 
 
 @needs_data
@@ -114,11 +114,11 @@ def test_data_page_opened_first_refuses_bad_input_and_generates(own_server, open
     (tmp_path / "cut.txt").write_text("25 10 15 5\n10 clients:\n3\n")
     upload(page, tmp_path / "cut.txt")
     expect(page.get_by_test_id("stAlert")).to_contain_text("cut.txt")
-    expect(page.get_by_text("Current study: Montreal")).to_be_visible()
+    expect(page.get_by_text("Current study: Montreal").first).to_be_visible()
 
     choose_source(page, "Generate a grid")
     press(page, "Generate")
-    expect(page.get_by_text("Current study: 25_10_5")).to_be_visible()
+    expect(page.get_by_text("Current study: 25_10_5").first).to_be_visible()
     for label in ("Study (zip)", "Grid file"):
         study = evplanner.load(download(page, label, tmp_path))
         assert (len(study.demand), len(study.sites), study.settings.stations) == (10, 15, 5)
@@ -141,13 +141,13 @@ def test_steer_on_the_map_where_names_stay_text(server, open_page, tmp_path):
 
     click_site(opened[0], "New station")
     assert page.get_by_role("heading", level=5).inner_text().replace("\u2060", "") == f"{odd} {opened[0]}"
-    expect(page.get_by_text("Catchment:")).to_be_visible()
+    expect(page.get_by_text("Catchment:").first).to_be_visible()
     press(page, "Exclude")
     expect(status(page)).to_contain_text("Out of date")
     press(page, "Solve")
-    expect(page.get_by_text("The plan on the map has no station here.")).to_be_visible()
+    expect(page.get_by_text("The plan on the map has no station here.").first).to_be_visible()
     press(page, "Undo")
-    expect(page.get_by_text("Catchment:")).to_be_visible()
+    expect(page.get_by_text("Catchment:").first).to_be_visible()
     expect(status(page)).to_contain_text(SOLVED)
 
     unused = next(site for site in study.sites.ids if site not in opened)
@@ -161,6 +161,6 @@ def test_steer_on_the_map_where_names_stay_text(server, open_page, tmp_path):
     expect(page.get_by_role("heading", level=5)).to_have_text("new-1")
     press(page, "Require")
     press(page, "Solve")
-    expect(page.get_by_text("Catchment:")).to_be_visible()
+    expect(page.get_by_text("Catchment:").first).to_be_visible()
     added = next(row for row in download_plan(page, tmp_path) if row["id"] == "new-1")
     assert [float(added["x"]), float(added["y"])] == pytest.approx(study.demand.xy[0])

@@ -36,7 +36,7 @@ def test_the_most_within_a_walk_then_a_floor_then_what_a_target_costs(server, op
     press(page, "Solve")
     expect(status(page)).to_contain_text("Serves 85.0%; no plan serves more.")
     expect(figure(page, "People in reach")).to_have_text("90%")
-    expect(page.locator(".st-key-mapbox-plan-map .map-legend")).to_contain_text("Left out")
+    expect(page.locator(".st-key-mapbox-plan-map .map-legend").first).to_contain_text("Left out")
 
     fill(page, "Floor for each district", 40)
     press(page, "Solve")
@@ -44,7 +44,7 @@ def test_the_most_within_a_walk_then_a_floor_then_what_a_target_costs(server, op
     page.get_by_role("tab", name="Indicators").click()
     settle(page)
     press(page, "What does the floor cost?")
-    expect(page.get_by_text("'North' gets 0%")).to_be_visible()
+    expect(page.get_by_text("'North' gets 0%").first).to_be_visible()
 
     # Three sites at 10,000 and 14 chargers at 7,400, which the budget of the last question would not buy.
     choose(page, "Your question", "What would a target cost?")

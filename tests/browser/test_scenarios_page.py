@@ -26,7 +26,7 @@ def save(page, name):
     press(page, "Save")
     page.get_by_label("Scenario name").fill(name)
     press(page, "Save scenario")
-    expect(page.get_by_text(f"Saved as {name}")).to_be_visible()
+    expect(page.get_by_text(f"Saved as {name}").first).to_be_visible()
 
 
 def test_from_an_impossible_budget_to_the_report(town, open_page, tmp_path):
@@ -34,15 +34,15 @@ def test_from_an_impossible_budget_to_the_report(town, open_page, tmp_path):
     press(page, "Open")
     budget = page.get_by_role("textbox", name="Budget")
     fill(page, "Budget", 1000)
-    expect(page.get_by_text("Out of date")).to_be_visible()
+    expect(page.get_by_text("Out of date").first).to_be_visible()
     press(page, "Solve")
-    expect(page.get_by_text("and the budget is €1,000")).to_be_visible()
-    expect(page.get_by_text("Raise the budget to €4,100 (placeholder prices). That is the least")).to_be_visible()
+    expect(page.get_by_text("and the budget is €1,000").first).to_be_visible()
+    expect(page.get_by_text("Raise the budget to €4,100 (placeholder prices). That is the least").first).to_be_visible()
     page.locator(".st-key-fix-budget button").first.click()
     expect(budget).to_have_value("4100")
     expect(figure(page, "Cost")).to_have_text("€4,100")
     fill(page, "Budget", 6300)
-    expect(page.get_by_text("Out of date")).to_be_visible()
+    expect(page.get_by_text("Out of date").first).to_be_visible()
     press(page, "Solve")
     expect(figure(page, "Cost")).to_have_text("€6,300")
     save(page, "With Market")
@@ -54,7 +54,7 @@ def test_from_an_impossible_budget_to_the_report(town, open_page, tmp_path):
         if button(page, "Exclude").count():
             break
     press(page, "Exclude")
-    expect(page.get_by_text("Out of date")).to_be_visible()
+    expect(page.get_by_text("Out of date").first).to_be_visible()
     press(page, "Solve")
     expect(figure(page, "Average trip")).to_have_text("0.707 km")
     save(page, "Without Market")
@@ -63,12 +63,12 @@ def test_from_an_impossible_budget_to_the_report(town, open_page, tmp_path):
     server.restart()
     page = open_page(f"{server.url}/scenarios")
     page.get_by_role("tab", name="Compare").click()
-    expect(page.get_by_text("From With Market to Without Market: 1 station gained, 1 lost")).to_be_visible()
-    expect(page.get_by_text("0 vehicles a day better off, 9 worse off")).to_be_visible()
+    expect(page.get_by_text("From With Market to Without Market: 1 station gained, 1 lost").first).to_be_visible()
+    expect(page.get_by_text("0 vehicles a day better off, 9 worse off").first).to_be_visible()
     page.get_by_role("tab", name="Saved").click()
     button(page.locator(".st-key-card-3"), "Open").click()
     page.get_by_role("tab", name="Indicators").click()
-    expect(page.get_by_text("By district")).to_be_visible()
+    expect(page.get_by_text("By district").first).to_be_visible()
     report = download(page, "Report (HTML)", tmp_path).read_text(encoding="utf-8")
     assert "Depot" in report and "Market" not in report
 
@@ -93,7 +93,7 @@ def test_scenarios_are_managed_and_swept(town, tmp_path):
     press(page, "Import a scenario file")
     upload = page.locator("input[type=file]")
     upload.set_input_files({"name": "cut.zip", "mimeType": "application/zip", "buffer": file[:300]})
-    expect(page.get_by_text("this zip file cannot be read")).to_be_visible()
+    expect(page.get_by_text("this zip file cannot be read").first).to_be_visible()
     upload.set_input_files({"name": "whole.zip", "mimeType": "application/zip", "buffer": file})
     expect(cards).to_have_text([NAME, "Base (2)", "Base"])
 
@@ -104,7 +104,7 @@ def test_scenarios_are_managed_and_swept(town, tmp_path):
     for label, value in (("From", "1000"), ("To", "7000"), ("Values", "3")):
         fill(page, label, value)
     press(page, "Sweep")
-    expect(page.get_by_text("3 of 3 values")).to_be_visible()
+    expect(page.get_by_text("3 of 3 values").first).to_be_visible()
     expect(button(page, "This sweep (zip)")).to_be_visible()
     point = page.locator(".st-key-sweep-curve .scatterlayer .point").last
     point.click(force=True)  # Plotly takes clicks on a clear sheet above its marks.

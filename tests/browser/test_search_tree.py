@@ -89,7 +89,7 @@ def test_a_replay_steps_through_the_tree_which_lights_up_the_map(server, open_pa
     root_y = min(dot[1] for dot in tree["dots"])
     x, y, *_ = min((dot for dot in tree["dots"] if dot[1] > root_y), key=lambda dot: (dot[1], dot[0]))
     canvas(page, "plan-tree").hover(position={"x": x, "y": y})
-    expect(page.locator(".st-key-mapbox-plan-tree .canvas-tip")).to_contain_text(f"Close site {site}")
+    expect(page.locator(".st-key-mapbox-plan-tree .canvas-tip").first).to_contain_text(f"Close site {site}")
     drawn(page, "plan-map", f"close {site}")
 
     page.locator(".st-key-mapbox-plan-tree").get_by_title("Full screen").click()
