@@ -169,6 +169,7 @@ def wait_for_stations(page: Page, foot: float = 1.0) -> None:
 def point_at(page: Page, study: Study, xy: Floats, tip: str) -> tuple[float, float]:
     """Hover over a position on the Plan page's map of a square grid until a tooltip with `tip` shows."""
     for _ in range(200):
+        settle(page)  # A click that follows must not meet a page that is still being laid out.
         box = canvas(page, "plan-map").bounding_box()
         assert box is not None
         camera = fit(extent(study), False, box["width"], box["height"])
