@@ -3,6 +3,8 @@
 import math
 
 import pytest
+import streamlit as st
+from streamlit.runtime.scriptrunner import RerunData, get_script_run_ctx
 from streamlit.testing.v1 import AppTest
 
 import evplanner
@@ -136,3 +138,24 @@ def test_a_slow_browsers_echo_of_replaced_widgets_changes_nothing(app, work):
     app.run()
     app._run(late)
     assert work.study is changed and len(work.history) == 1
+
+
+@pytest.mark.parametrize(
+    ("widget", "label", "entered", "setting", "value"),
+    [("text_input", "Radius", "2,5", "radius_km", 2.5), ("toggle", "several stations", False, "split", False)],
+)
+def test_a_change_is_kept_when_the_next_request_is_already_waiting(
+    app, work, monkeypatch, widget, label, entered, setting, value
+):
+    draw = getattr(st, widget)
+
+    def overtaken(*arguments, on_change, **options):
+        def late():
+            get_script_run_ctx().script_requests.request_rerun(RerunData())
+            on_change()
+
+        return draw(*arguments, on_change=late, **options)
+
+    monkeypatch.setattr(st, widget, overtaken)
+    labelled(app.run().get(widget), label).set_value(entered).run()
+    assert getattr(work.study.settings, setting) == value

@@ -26,6 +26,7 @@ from evplanner.ui.pages.plan.panels.indicators import show_indicators
 from evplanner.ui.session import steps
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets import study_download
+from evplanner.ui.widgets.live import live
 from evplanner.ui.widgets.number_box import forget_refusals
 from evplanner.ui.widgets.waiting import waiting
 from evplanner.views.charts.sweep import sweep_curve
@@ -79,6 +80,23 @@ def test_a_step_shows_progress_stops_and_can_be_tried_again(work):
     assert "was stopped" in finished(app, work).info[0].value
     labelled(app.button, "Try again").click().run()
     assert work.jobs["count"] is not first and work.jobs["count"].active
+
+
+def test_a_button_pressed_just_as_a_job_ends_is_heard(work):
+    runs, states = [], []
+
+    class Ending:
+        active = property(lambda _: bool(states and states.pop()))
+
+    def draw(work):
+        runs.append([])
+        live(lambda: runs[-1].append(st.button("Exclude")), Ending())
+
+    app = drawn(draw, work)
+    states.append(True)
+    app.button[0].click().run()
+    # Only the run that a press starts knows of it. The one that follows shows the job's end.
+    assert len(runs) == 3 and runs[1] == [True]
 
 
 def test_a_large_file_is_written_to_disk_by_a_worker_and_goes_when_its_study_changes(work, monkeypatch):

@@ -4,14 +4,22 @@ The workspace is the one truth, so the widgets follow an undo, a fix, a reload a
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from evplanner.ui.widgets.number_box import drawn_boxes, is_red, number_box
+from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.text import input_errors
 from evplanner.ui.widgets.typed_numbers import Quantity
+
+
+@dataclass
+class _Shown:
+    value: Any
+    version: int = 0
 
 
 def bound(
@@ -22,19 +30,18 @@ def bound(
     A value that changed elsewhere gets a new widget. Setting the old one through the session state is
     not safe: if that run is cut short, the browser keeps another value and sends it back as a change.
     """
-    shown, version = st.session_state.get(f"{key}:shown", (value, 0))
-    version += shown != value
-    own = f"{key}-{version}"
-    st.session_state[f"{key}:shown"], st.session_state[f"{own}:last"] = (value, version), value
+    shown: _Shown = st.session_state.setdefault(f"{key}:shown", _Shown(value))
+    if shown.value != value:
+        shown = st.session_state[f"{key}:shown"] = _Shown(value, shown.version + 1)
+    own = f"{key}-{shown.version}"
 
     def changed() -> None:
-        entered = st.session_state[own]
+        entered = reported(own)
         # A busy browser may still report a widget that is gone, and Streamlit then calls that a change.
-        if entered == st.session_state[f"{own}:last"]:
-            return
-        st.session_state[f"{key}:shown"], st.session_state[f"{own}:last"] = (entered, version), entered
-        with input_errors():
-            write(entered)
+        if entered != shown.value:
+            shown.value = entered
+            with input_errors():
+                write(entered)
 
     if isinstance(value, list) or "selection_mode" in options:
         options["default"] = value

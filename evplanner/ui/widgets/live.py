@@ -14,9 +14,10 @@ def live(draw: Callable[[], None], *jobs: Job | None, every: float = 0.5, always
     running = [job for job in jobs if job is not None and job.active]
 
     def tick() -> None:
-        if not all(job.active for job in running):
+        ended = not all(job.active for job in running)
+        draw()  # It comes first, because this run may carry the press of a button, which the next would not.
+        if ended:
             st.rerun()
-        draw()
 
     st.fragment(tick, run_every=every if running or always else None)()
 

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from evplanner.model.errors import InputError
+from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.typed_numbers import AMOUNT, Quantity, grouped_form
 
@@ -43,7 +44,7 @@ def number_box(
         box.refusal = ""  # The box has been off the screen, and comes back with its value.
 
     def changed() -> None:
-        text = st.session_state[own].strip()
+        text = reported(own).strip()
         try:
             if not text and not blank:
                 raise InputError("Type a number.")

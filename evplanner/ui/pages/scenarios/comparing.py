@@ -1,6 +1,8 @@
 """Scenarios side by side in a table, and two of them on one map."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -16,6 +18,7 @@ from evplanner.ui.session.state import workspace
 from evplanner.ui.session.steps import over_studies
 from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.map.draw import draw_map
+from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.text import input_errors, plain
 from evplanner.ui.widgets.waiting import waiting
 from evplanner.ui.widgets.window import palette, window
@@ -26,20 +29,26 @@ _SIGNS = {"unchanged": "=", "resized": "↕", "lost": "−", "gained": "+"}
 _ROW_PIXELS = 28
 
 
+@dataclass
+class _Compared:
+    ids: Sequence[int] = ()
+
+
 def show_comparison(store: ScenarioStore) -> None:
     """Any number in the table; the two latest to begin with."""
     entries = {entry.id: entry for entry in store.entries()}
     if len(entries) < 2:
         st.info("Save two scenarios or more, and you can compare them here.")
         return
-    remembered = [id_ for id_ in st.session_state.get("compared", ()) if id_ in entries]
+    compared = workspace().state(_Compared)
+    remembered = [id_ for id_ in compared.ids if id_ in entries]
     ids = st.multiselect(
         "Scenarios to compare",
         list(entries),
         remembered if len(remembered) > 1 else list(entries)[1::-1],
         format_func=lambda id_: entries[id_].name,
         key="compare-ids",
-        on_change=lambda: st.session_state.update(compared=st.session_state["compare-ids"]),
+        on_change=lambda: setattr(compared, "ids", reported("compare-ids")),
     )
     scenarios = []
     for id_ in ids:

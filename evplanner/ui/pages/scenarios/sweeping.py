@@ -52,6 +52,7 @@ class _Sweeping:
     seconds: float = 5
     any_count: bool = True
     sweep: Sweep | None = None
+    clicked: float | None = None
 
 
 def sweep_job(sweep: Sweep, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> None:
@@ -135,7 +136,8 @@ def _usual_ends(work: Workspace, plan: CheckedPlan | None, key: str) -> tuple[fl
 
 
 def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
-    value = st.session_state.pop("sweep-clicked", None)
+    state = work.state(_Sweeping)
+    value, state.clicked = state.clicked, None
     if point := next((point for point in sweep.points if point.value == value), None):
         work.open(point.study, point.result)
         go_to("plan")
@@ -148,7 +150,7 @@ def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
     height = max(window().height - 400, 320)
     left, right = st.columns(2)
     with left:
-        _curve(sweep, height + 30)
+        _curve(sweep, height + 30, partial(setattr, state, "clicked"))
         if any(plan.goal == "travel" and plan.unserved.any() for plan in sweep.plans):
             st.caption(f"Total travel counts each unserved vehicle as {sweep.study.settings.unserved_km:,g} km.")
     with right:
@@ -157,10 +159,7 @@ def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
         _tables(sweep)
 
 
-def _curve(sweep: Sweep, height: int) -> None:
-    def clicked(value: float) -> None:
-        st.session_state["sweep-clicked"] = value
-
+def _curve(sweep: Sweep, height: int, clicked: Callable[[float], None]) -> None:
     figure, alt = sweep_curve(sweep, palette()), f"{Measure.of(sweep.study).label} at each value"
     draw_figure(figure, key="sweep-curve", height=height, alt=alt, of=sweep, on_click=clicked)
 

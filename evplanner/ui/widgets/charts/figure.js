@@ -85,7 +85,9 @@ async function draw(frame) {
   const { data, layout } = JSON.parse(figure);
   const font = { family: getComputedStyle(frame).fontFamily };
   await Plotly.react(frame, data, { ...layout, width, font }, CONFIG);
-  if (first && clickable) frame.on("plotly_click", ({ points }) => frame.report("click", points[0].x));
+  // A click is sent as state, which no later request can overtake. Its time tells two clicks on one point apart.
+  const clicked = ({ points }) => frame.report("click", { x: points[0].x, time: performance.now() });
+  if (first && clickable) frame.on("plotly_click", clicked);
 }
 
 function watch(frame) {
@@ -107,10 +109,10 @@ function watch(frame) {
   });
 }
 
-export default function ({ parentElement, data, setTriggerValue }) {
+export default function ({ parentElement, data, setStateValue }) {
   const frame = parentElement.querySelector(".plotly-frame");
   if (!frame.wanted) watch(frame);
-  Object.assign(frame, { wanted: data, report: setTriggerValue });
+  Object.assign(frame, { wanted: data, report: setStateValue });
   frame.setAttribute("aria-label", data.alt);
   draw(frame);
 }

@@ -9,6 +9,8 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.components.v1 import declare_component
 
+from evplanner.ui.widgets.reported import reported
+
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _figure = st.components.v2.component(
     "evplanner_figure", html='<div class="plotly-frame" role="img"></div>', js=_SCRIPT, isolate_styles=False
@@ -27,7 +29,7 @@ def draw_figure(
     """The zoom stays while the figure is `of` the same thing. `on_click` is given the x of the point clicked."""
 
     def clicked() -> None:
-        x = st.session_state[key].get("click")
+        x = (reported(key).get("click") or {}).get("x")
         if on_click is not None and isinstance(x, int | float):
             on_click(x)
 

@@ -48,11 +48,12 @@ async function tryStyle(drawing, address, report) {
   else drawing.note.textContent = "The street map could not be loaded.";
 }
 
-export default function ({ parentElement, data, setTriggerValue }) {
+// A click is sent as state, which goes with every later request too. A trigger is lost if another request overtakes it.
+export default function ({ parentElement, data, setStateValue }) {
   if (!parentElement.drawing) watchDeck((parentElement.drawing = new Drawing(parentElement)));
   const { drawing } = parentElement;
-  drawing.onClick = (row) => data.clickable && setTriggerValue("click", row);
+  drawing.onClick = (row) => data.clickable && setStateValue("click", { ...row, time: performance.now() });
   drawing.reminders = REMINDERS;
   drawing.update(data);
-  tryStyle(drawing, data.style_to_try, (address) => setTriggerValue("style", address));
+  tryStyle(drawing, data.style_to_try, (address) => setStateValue("style", address));
 }

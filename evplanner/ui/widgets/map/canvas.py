@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 from streamlit import runtime
 
+from evplanner.ui.widgets.reported import reported
 from evplanner.views.map import browser
 from evplanner.views.map.layers import Layer, Row
 
@@ -27,13 +28,15 @@ def draw_canvas(
 ) -> None:
     """Draw layers, the first at the bottom. The view stays where the user left it while the scene's box is the same."""
 
+    own, styles = f"{key}-canvas", loaded_styles()
+
     def clicked() -> None:
-        row = st.session_state[f"{key}-canvas"].get("click")
+        row = reported(own).get("click")
         if on_click is not None and isinstance(row, dict):
             on_click(row)
 
     def style_loaded() -> None:
-        loaded_styles().add(str(st.session_state[f"{key}-canvas"].get("style")))
+        styles.add(str(reported(own).get("style")))
 
     sent = [
         {"kind": layer.kind, "id": layer.digest, "rows": rows_or_address(layer, key), "props": layer.props}
@@ -41,7 +44,7 @@ def draw_canvas(
         if layer.rows
     ]
     data = {**scene, "layers": sent, "height": height, "clickable": on_click is not None}
-    _canvas(key=f"{key}-canvas", data=data, height=height, on_click_change=clicked, on_style_change=style_loaded)
+    _canvas(key=own, data=data, height=height, on_click_change=clicked, on_style_change=style_loaded)
 
 
 def loaded_styles() -> set[str]:

@@ -8,6 +8,7 @@ from evplanner.files.importing.options import Assumptions, ImportOptions, TableO
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.osm.nominatim import Place
 from evplanner.ui.session.steps import Steps
+from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.text import plain
 
 _WALKABLE_CELL_M = 150
@@ -53,7 +54,7 @@ def file_slot(draft: Draft, slot: str, label: str, help_: str) -> Upload | None:
         key = f"import-file-{slot}"
 
         def take() -> None:
-            if file := st.session_state[key]:
+            if file := reported(key):
                 draft.files[slot] = Upload(file.file_id, file.name, file.getvalue())
 
         st.file_uploader(label, key=key, help=help_, on_change=take)

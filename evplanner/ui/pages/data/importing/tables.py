@@ -21,6 +21,7 @@ from evplanner.ui.session.steps import SMALL_BYTES
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.number_box import number_box
+from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.typed_numbers import Quantity
 
 TITLES = {
@@ -113,7 +114,7 @@ def _label(meaning: str) -> str:
 
 
 def _change(draft: Draft, kind: str, name: str, key: str) -> None:
-    options = replace(draft.tables[kind], **{name: st.session_state[key]})
+    options = replace(draft.tables[kind], **{name: reported(key)})
     draft.tables[kind] = replace(options, columns={}, values={}) if name in ("sheet", "encoding") else options
 
 

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from evplanner.model.plan import CheckedPlan
+from evplanner.ui.pages.plan.panels.new_site import NewSite
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
@@ -63,6 +64,6 @@ def show_map(work: Workspace, solve: Solve, plan: CheckedPlan | None, marks: lis
         if "site" in row:
             work.selected = row["site"]
         elif "spot" in row and work.adding:
-            st.session_state["clicked-spot"] = row["p"]
+            work.state(NewSite).clicked = row["p"]
 
     draw_map(study, layers, key="plan-map", height=height, on_click=clicked)

@@ -24,13 +24,14 @@ _NO_DISTANCES = (
 
 
 @dataclass
-class _Position:
-    """What is typed. It starts at the middle of each study."""
+class NewSite:
+    """The position that is typed, which starts at the middle of each study, or else `clicked`."""
 
     of: Study | None = None
     x: float = 0.0
     y: float = 0.0
     asked: tuple[float, float] | None = None
+    clicked: tuple[float, float] | None = None
 
 
 def with_site(study: Study, x: float, y: float, name: str = "") -> Study:
@@ -45,10 +46,9 @@ def with_site(study: Study, x: float, y: float, name: str = "") -> Study:
 
 def show_new_site(work: Workspace) -> None:
     """Take the position from a click on the map, or from the boxes."""
-    study, spot = work.study, st.session_state.pop("clicked-spot", None)
+    study, typed = work.study, work.state(NewSite)
     st.markdown("##### Add a candidate site")
     st.caption("Click on the map, or type a position. You can give it places and power on the Data page.")
-    typed = work.state(_Position)
     if typed.of is not study:
         typed.asked = None
         typed.of, (typed.x, typed.y) = study, extent(study).mean(axis=0).round(5).tolist()
@@ -70,6 +70,7 @@ def show_new_site(work: Workspace) -> None:
     if asked and not refused:
         typed.asked = position
     with input_errors():
+        spot, typed.clicked = typed.clicked, None
         if spot is None and typed.asked == position and not refused:
             question = stray_question(study, with_site(study, *position, name))
             if question:

@@ -6,6 +6,7 @@ import time
 import streamlit as st
 
 from evplanner.ui.session.solving import Solve
+from evplanner.ui.widgets.reported import reported
 
 TICK_SECONDS = 0.35
 _SPEEDS = (0.5, 1, 2, 5, 20, 100, 1000)
@@ -81,7 +82,7 @@ class Replay:
 
         def moved() -> None:
             if not self.playing:
-                self.step = st.session_state[key]
+                self.step = reported(key)
 
         st.session_state[key] = self.step
         st.slider(
@@ -98,7 +99,7 @@ class Replay:
         key = f"replay-speed-{self.token}"
 
         def changed() -> None:
-            self.speed = st.session_state[key]
+            self.speed = reported(key)
             self._since = self._since and (time.monotonic(), self.step)
 
         words = "{:g}/s".format

@@ -15,6 +15,7 @@ from evplanner.model.study import Study
 from evplanner.report.exports import Progress, stream_csv
 from evplanner.ui.session.steps import is_small
 from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.study_download import study_download
 from evplanner.ui.widgets.text import plain
 
@@ -60,7 +61,7 @@ def show_stations(work: Workspace, study: Study, plan: CheckedPlan) -> None:
     key = f"station-table-{hash(plan.stations)}"
 
     def chosen() -> None:
-        selection = st.session_state[key]["selection"]
+        selection = reported(key)["selection"]
         if rows := [row for row, _ in selection["cells"]]:
             work.selected, work.adding = plan.stations[rows[0]].id, False
 
