@@ -27,3 +27,9 @@ def test_the_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_names_the_platforms_that_are_untested_or_lack_wheels():
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    for words in ("run.cmd", "untested on Windows", "Intel Macs", "Windows on ARM"):
+        assert words in readme

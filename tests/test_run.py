@@ -1,5 +1,6 @@
 """run.py, which run.sh and run.cmd start, with a stand-in for every program that it would run."""
 
+import re
 import subprocess
 import tomllib
 from importlib.metadata import version
@@ -35,3 +36,8 @@ def test_streamlit_is_capped_at_the_tested_version():
     (allowed,) = (need.specifier for need in map(Requirement, needs) if need.name == "streamlit")
     major, minor = map(int, version("streamlit").split(".")[:2])
     assert version("streamlit") in allowed and f"{major}.{minor + 1}" not in allowed
+
+
+def test_no_plugin_that_gives_a_failed_test_a_second_try_is_installed_with_us():
+    for name in ("pyproject.toml", "requirements-dev.txt"):
+        assert not re.findall("rerunfailures|pytest-retry|flaky", (ROOT / name).read_text())

@@ -1,10 +1,13 @@
 """The one rule for outputs, through the functions and commands that write."""
 
 import errno
+import itertools
+import os
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from typer.testing import CliRunner
@@ -71,6 +74,14 @@ def test_an_import_keeps_a_hand_made_study_and_the_folder_still_opens(out, tmp_p
     assert evplanner.load(out).distances is None and len(evplanner.load(zipped).sites) == 1
 
 
+def test_solving_into_the_studys_own_folder_keeps_its_charger_register(out):
+    evplanner.save(STUDY, out)
+    (out / "stations.csv").write_text("My register")
+    command("solve", out, "--algorithm", "myopic", "--out", out)
+    assert b"My register" in contents(out).values()
+    assert evplanner.check(evplanner.load(out), out).ok
+
+
 def test_compare_passes_over_what_generate_moved_aside(out):
     (out / "0.txt").write_text("My notes")
     for seed in (1, 2):
@@ -102,9 +113,25 @@ def test_whichever_move_fails_the_folder_stays_as_it_was(out, monkeypatch, faili
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", open_in_excel)
-    with pytest.raises(evplanner.InputError, match="Nothing was changed"):
+    with pytest.raises(evplanner.InputError) as refusal:
         evplanner.export(STUDY, plan(2), out)
     assert contents(out) == before
+    assert "Nothing was changed" in str(refusal.value)
+
+
+def test_a_folder_that_denies_writing_is_not_tried_for_ever_on_windows(out, monkeypatch):
+    tries, real = itertools.count(), os.open
+
+    def denying(path, flags, *more, **options):
+        if flags & (os.O_WRONLY | os.O_RDWR) and Path(path).is_relative_to(out):
+            assert next(tries) < 10
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(path, flags, *more, **options)
+
+    monkeypatch.setattr(os, "open", denying)
+    monkeypatch.setattr("tempfile._os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    with pytest.raises(evplanner.InputError, match="Cannot write to"):
+        command("solve", "grid-small", "--out", out)
 
 
 @pytest.mark.parametrize("lock_file", [False, True])

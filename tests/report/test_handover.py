@@ -1,6 +1,7 @@
 import io
 import json
 import re
+import tracemalloc
 from dataclasses import replace
 
 import openpyxl
@@ -90,3 +91,19 @@ def test_large_tables_are_written_in_pieces_with_progress(monkeypatch):
     assert pieces["assignments.csv"] == plan_files(study, plan)["assignments.csv"]
     assert openpyxl.load_workbook(io.BytesIO(pieces["plan.xlsx"]))["Assignments"].max_row == 6
     assert "Writing plan.xlsx: 4 of 5 rows of Assignments" in said
+
+
+def test_an_export_takes_little_memory_for_each_further_point(tmp_path, monkeypatch):
+    def peak(points):
+        study = make_study({"x": [0] * points}, {"x": [0]}, **{"level2.vehicles_per_day": points})
+        plan = evplanner.solve(study, "myopic").plan
+        tracemalloc.start()
+        try:
+            evplanner.export(study, plan, tmp_path)
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    monkeypatch.setattr(exports, "_BATCH_ROWS", 100)
+    peak(1)  # The first export loads libraries.
+    assert (peak(4000) - peak(2000)) / 2000 < 1000

@@ -1,6 +1,7 @@
 """No exact method claims what is not so, whatever the units, and a fault of ours is reported as one."""
 
 import math
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -12,6 +13,7 @@ import evplanner
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.distances import DistanceTable
 from evplanner.solvers import mip
+from evplanner.solvers.auto import warm
 from evplanner.solvers.auto.kernels import folder
 from tests.support import ROOT, make_study, search_alone, tight_study
 
@@ -102,3 +104,15 @@ def test_a_damaged_or_missing_kernel_is_never_loaded(tmp_path, monkeypatch, dama
     assert not folder.is_sealed()
     folder.clear()
     assert not any(path.exists() for path in compiled)
+
+
+def test_a_damaged_kernel_is_compiled_again(request):
+    warm.warm_up()
+    sound = warm.kernel_folder()
+    copy = shutil.copytree(sound, request.getfixturevalue("private_cache") / "kernels" / sound.name)
+    kernel = min(copy.rglob("*.nbc"))
+    kernel.write_bytes(kernel.read_bytes()[:100])
+    script = "from evplanner.solvers.auto import warm; warm.warm_up(); print(warm.is_loaded())"
+    run = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert (run.stdout, run.stderr) == ("True\n", "")
+    assert kernel.stat().st_size > 100
