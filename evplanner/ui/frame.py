@@ -7,8 +7,9 @@ from pathlib import Path
 import streamlit as st
 
 from evplanner.files.locations import app_folder
-from evplanner.ui.session.state import remember_in_address
+from evplanner.ui.session.state import remember_in_address, workspace
 from evplanner.ui.widgets.number_box import forget_refusals
+from evplanner.ui.widgets.saving import show_saves
 from evplanner.ui.widgets.text import input_errors, show_error
 from evplanner.ui.widgets.window import watch_window
 
@@ -33,6 +34,8 @@ def run() -> None:
     forget_refusals()
     token = _framed.set(True)
     try:
+        with st.container():
+            show_saves(workspace())
         with input_errors():
             page.run()
     except Exception as error:

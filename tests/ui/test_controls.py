@@ -159,3 +159,10 @@ def test_a_change_is_kept_when_the_next_request_is_already_waiting(
     monkeypatch.setattr(st, widget, overtaken)
     labelled(app.run().get(widget), label).set_value(entered).run()
     assert getattr(work.study.settings, setting) == value
+
+
+def test_applying_the_tables_does_not_grow_the_demand_again(app, work):
+    work.edit(work.study.with_settings({"growth": 2}), "grow")
+    before = work.study
+    labelled(app.run().button, "Apply edits").click().run()
+    assert work.study is not before and work.study.demand.vehicles.tolist() == before.demand.vehicles.tolist()

@@ -83,7 +83,7 @@ def test_a_step_shows_progress_stops_and_can_be_tried_again(work):
 
 
 def test_a_button_pressed_just_as_a_job_ends_is_heard(work):
-    runs, states = [], []
+    runs, states = [], [True, True]
 
     class Ending:
         active = property(lambda _: bool(states and states.pop()))
@@ -93,10 +93,9 @@ def test_a_button_pressed_just_as_a_job_ends_is_heard(work):
         live(lambda: runs[-1].append(st.button("Exclude")), Ending())
 
     app = drawn(draw, work)
-    states.append(True)
     app.button[0].click().run()
     # Only the run that a press starts knows of it. The one that follows shows the job's end.
-    assert len(runs) == 3 and runs[1] == [True]
+    assert runs == [[False, True], [False]]
 
 
 def test_a_large_file_is_written_to_disk_by_a_worker_and_goes_when_its_study_changes(work, monkeypatch):

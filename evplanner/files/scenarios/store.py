@@ -11,6 +11,7 @@ from pathlib import Path
 from evplanner.files.locations import data_folder
 from evplanner.files.scenarios.scenario_file import Scenario, read_scenario, write_scenario
 from evplanner.model.errors import InputError
+from evplanner.model.progress import Progress, silent
 
 FORMAT = 1
 KEEP_DELETED_DAYS = 30
@@ -36,28 +37,33 @@ class Entry:
     cost: float
     currency: str
     average_km: float
+    size: int = 0
+    """The bytes of its file."""
 
 
 class ScenarioStore:
     """The scenarios of one data folder. Any number of threads and processes may use it at once."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        self.path = (folder or data_folder()) / "scenarios.sqlite"
+        self.folder = folder or data_folder()
+        self.path = self.folder / "scenarios.sqlite"
 
     def entries(self, deleted: bool = False) -> list[Entry]:
         """The saved scenarios, or the deleted ones that can still be restored; the latest first."""
         with self._transaction() as db:
             rows = db.execute(
-                "SELECT id, name, saved, study, stations, cost, currency, average_km FROM scenario "
+                "SELECT id, name, saved, study, stations, cost, currency, average_km, length(file) FROM scenario "
                 "WHERE (deleted IS NOT NULL) = ? ORDER BY deleted DESC, id DESC",
                 (deleted,),
             )
             return [Entry(*row) for row in rows]
 
-    def save(self, scenario: Scenario) -> int:
+    def save(self, scenario: Scenario, progress: Progress = silent) -> int:
         """Add a scenario, and return its id. A name that is taken gets a number; nothing is overwritten."""
-        name, study, plan = _clean(scenario.name), scenario.study, scenario.plan
+        name, study, plan = clean_name(scenario.name), scenario.study, scenario.plan
+        progress(f"Saving {name}", None)
         file = write_scenario(replace(scenario, name=name))
+        progress(f"Saving {name}", 1.0)  # This is the last moment at which it can be stopped.
         years = list(scenario.phased.plans) if scenario.phased else []
         about = f"{study.name}, roll-out from {years[0]} to {years[-1]}" if years else study.name
         content = (about, len(plan.stations), plan.cost, study.settings.currency, plan.average_km, file)
@@ -77,7 +83,7 @@ class ScenarioStore:
 
     def rename(self, id_: int, name: str) -> None:
         """Give a scenario another name."""
-        name = _clean(name)
+        name = clean_name(name)
         with self._transaction(write=True) as db:
             _row(db, id_, "id")
             db.execute("UPDATE scenario SET name = ? WHERE id = ?", (_free_name(db, name, id_), id_))
@@ -104,7 +110,7 @@ class ScenarioStore:
     def _transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
         try:
             if write:
-                self.path.parent.mkdir(parents=True, exist_ok=True)
+                self.folder.mkdir(parents=True, exist_ok=True)
             target = self.path if write or self.path.exists() else ":memory:"
             with closing(sqlite3.connect(target, timeout=_WAIT_SECONDS, isolation_level=None)) as db:
                 db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
@@ -144,10 +150,11 @@ class ScenarioStore:
                 "put a backup in its place, or move it away to start an empty list."
             )
         action = "save to" if write else "read"
-        return f"Cannot {action} the scenarios in {self.path.parent}: {cause}. Those already saved are unchanged."
+        return f"Cannot {action} the scenarios in {self.folder}: {cause}. Those already saved are unchanged."
 
 
-def _clean(name: str) -> str:
+def clean_name(name: str) -> str:
+    """A name as it is stored. A blank one is refused."""
     name = " ".join("".join(letter if letter.isprintable() else " " for letter in name).split())
     if not name:
         raise InputError("Give the scenario a name.")

@@ -29,7 +29,7 @@ def parse_places(demand: Table, sites: Table) -> tuple[Demand, Sites, bool]:
             f"{demand.file} and {sites.file} must give positions the same way: both lat and lon, or both x and y."
         )
     geographic = True in shared
-    return _parse_demand(demand, geographic), _parse_sites(sites, geographic), geographic
+    return _parse_demand(demand, geographic), parse_sites(sites, geographic), geographic
 
 
 def _position_kinds(table: Table) -> set[bool]:
@@ -77,7 +77,8 @@ def status_of(text: str) -> str:
     return next((status for status in STATUSES if status == squashed(text)), text) if text else "candidate"
 
 
-def _parse_sites(table: Table, geographic: bool) -> Sites:
+def parse_sites(table: Table, geographic: bool) -> Sites:
+    """Read a table of sites that has our own headers."""
     status = tuple(map(status_of, table.texts("status")))
     for index, text in enumerate(status):
         if text not in STATUSES:
@@ -124,9 +125,8 @@ def _find(ids: Sequence[str], places: Places) -> Ints:
     return np.array([index.get(id_, -1) for id_ in ids], dtype=np.int64)
 
 
-def with_tables(study: Study, demand: Table, sites: Table) -> Study:
-    """A study with edited tables. Rows of its distance table follow their ids."""
-    new_demand, new_sites, geographic = parse_places(demand, sites)
+def with_places(study: Study, new_demand: Demand, new_sites: Sites, geographic: bool) -> Study:
+    """A study with edited demand and sites. Rows of its distance table follow their ids."""
     distances = study.distances
     if distances is not None:
         points = _find(study.demand.ids, new_demand)[distances.demand]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar, cast
 
+from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.errors import InputError
 from evplanner.model.progress import Progress, StoppedError, silent
 from evplanner.model.study import Study
@@ -88,11 +89,15 @@ class Steps:
                 self.forget(step)
 
 
+def has_few_rows(study: Study, copies: int = 1) -> bool:
+    """Whether a pass over the study's rows takes a second or two at most, even `copies` times over."""
+    return copies * (len(study.demand) + len(study.sites)) <= _SMALL_ROWS
+
+
 def is_small(study: Study, copies: int = 1) -> bool:
-    """Whether a pass over the study's rows or pairs takes a second or two at most, even `copies` times over."""
-    points, sites = len(study.demand), len(study.sites)
-    roads = 0 if study.roads is None else len(study.roads.xy)
-    return copies * (points + sites) <= _SMALL_ROWS and points * sites <= _SMALL_PAIRS and roads <= _SMALL_ROAD_POINTS
+    """The same for a pass over its pairs or its roads."""
+    pairs, roads = len(study.demand) * len(study.sites), 0 if study.roads is None else len(study.roads.xy)
+    return has_few_rows(study, copies) and pairs <= _SMALL_PAIRS and roads <= _SMALL_ROAD_POINTS
 
 
 def is_quick(study: Study) -> bool:
@@ -108,6 +113,12 @@ def is_quick(study: Study) -> bool:
     except (StoppedError, InputError):
         return False
     return True
+
+
+def is_quick_scenario(scenario: Scenario) -> bool:
+    """Whether its files are quick to write. A roll-out has a plan for each phase."""
+    plans = len(scenario.phased.plans) if scenario.phased else 1
+    return is_quick(scenario.study) and is_small(scenario.study, plans)
 
 
 def measured(work: Workspace, doing: str, function: Callable[..., T], study: Study, *arguments: Any) -> T:

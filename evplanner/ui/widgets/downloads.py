@@ -10,7 +10,7 @@ import streamlit as st
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.report import exports, handover
 from evplanner.report.rollout import folder as rollout_folder
-from evplanner.ui.session.steps import is_quick, is_small
+from evplanner.ui.session.steps import is_quick_scenario
 from evplanner.ui.widgets.study_download import study_download
 
 _OF_PLAN = {
@@ -43,7 +43,7 @@ def download(label: str, content: Callable[[], bytes], file: str, tip: str, key:
 def show_handover(scenario: Scenario, key: str) -> None:
     """The report, the workbook and the GeoJSON of a plan. A roll-out has its build list too."""
     rollout = scenario.phased.rollout if scenario.phased else None
-    quick = is_quick(scenario.study) and is_small(scenario.study, len(rollout.plans) if rollout else 1)
+    quick = is_quick_scenario(scenario)
     for name, (label, ending, tip) in (_OF_ROLLOUT if rollout else _OF_PLAN).items():
         write, file = partial(_write, scenario, name), file_stem(scenario.name) + ending
         study_download(label, write, file, tip, f"{key}-{name}", about=_identity(scenario), quick=quick)

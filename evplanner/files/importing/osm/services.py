@@ -50,14 +50,15 @@ class Service:
         url = (os.environ.get(self.variable) or self.default).rstrip("/") + path
         folder = cache_folder() / "openstreetmap"
         saved = folder / hashlib.sha256(repr((url, sorted(fields.items()))).encode()).hexdigest()
-        draft = saved.with_suffix(f".{os.getpid()}.part")
+        draft = saved.with_suffix(f".{self.name}.part")
         try:
             folder.mkdir(parents=True, exist_ok=True)
             # One request at a time, for all the workers of a dashboard and all commands together.
             with FileLock(folder.with_name(f"{self.name}.lock")):
                 for old in folder.iterdir():
                     with suppress(FileNotFoundError):
-                        if time() - old.stat().st_mtime > _FRESH_SECONDS:
+                        # A draft of this service is the remains of a download that was killed.
+                        if time() - old.stat().st_mtime > _FRESH_SECONDS or old.suffixes == draft.suffixes:
                             old.unlink()
                 if not saved.exists():
                     try:

@@ -1,92 +1,52 @@
 """Editing the sites and the demand in tables. Edits wait in the workspace until they are applied or discarded."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
-import pandas as pd
 import streamlit as st
 
 from evplanner.analysis.strays import stray_question
-from evplanner.files.study.study_tables import place_columns, with_tables
-from evplanner.files.tabular.tables import Cell, Table, table_of
-from evplanner.model.errors import InputError
+from evplanner.files.study.study_tables import with_places
 from evplanner.model.study import STATUSES, Places, Study
+from evplanner.ui.pages.data.typed_tables import NUMBERS, Edits, as_text, read_edits
+from evplanner.ui.session.steps import Steps, has_few_rows
 from evplanner.ui.session.workspace import Opened, Workspace
-from evplanner.ui.widgets.text import input_errors, plain
-from evplanner.ui.widgets.typed_numbers import AMOUNT, AXES, COUNT, Quantity, typed_form
+from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.waiting import waiting
 
-_INSTALLED = "Chargers that an existing station has now."
-_NUMBERS: dict[str, tuple[Quantity, str | None]] = {
-    "vehicles": (COUNT, "Vehicles a day that need a charge."),
-    "weight": (AMOUNT, "How much the point's trips count. Blank: as much as its vehicles."),
-    "places": (COUNT, "Room for this many chargers. Blank: assumed from the settings."),
-    "power_kw": (Quantity(unit="kW"), "The grid connection. Blank: assumed from the settings."),
-    "site_cost": (Quantity(money=True), "Blank: the site cost of the settings."),
-    "installed_level2": (COUNT, _INSTALLED),
-    "installed_level3": (COUNT, _INSTALLED),
-    **{axis: (quantity, None) for axis, quantity in AXES.items()},
-}
-
-
-class _Edited(Table):
-    """An editor shows no row numbers, so its errors give the row's id too."""
-
-    def error(self, index: int, cause: str) -> InputError:
-        id_ = self.columns["id"][index]
-        if not id_:
-            return super().error(index, cause)
-        return InputError.at(f"{self.file}, row {self.rows[index]} (id '{id_}')", None, cause)
+_APPLY = "apply-edits"
 
 
 class _Sheet:
-    """One table as it is being edited. Numbers are text in it, as an editor's number cells read 2,5 as 25."""
+    """One table as it is being edited."""
 
-    def __init__(self, name: str, places: Places, geographic: bool, version: int) -> None:
-        self.name, self.places, self.key = name, places, f"editor-{name}-{version}"
-        columns = {column: list(cells) for column, cells in place_columns(places, geographic).items()}
-        self._exact: dict[str, dict[str, Cell]] = {}
-        """By column, the number behind each text that was not typed."""
-        for column, cells in columns.items():
-            if column not in places.extra and all(isinstance(cell, int | float) for cell in cells):
-                columns[column] = [typed_form(cell) for cell in cells if isinstance(cell, int | float)]
-                self._exact[column] = dict(zip(map(str, columns[column]), cells, strict=True))
-        self._first = self._given = self._now = pd.DataFrame(columns)
+    def __init__(self, edits: Edits, version: int) -> None:
+        self.edits, self._key = edits, f"editor-{edits.name}-{version}"
+        self._first = self._given = edits.frame
 
     @property
     def changed(self) -> bool:
         """Whether it holds edits."""
-        return not self._now.equals(self._first)
+        return not self.edits.frame.equals(self._first)
 
-    def draw(self) -> None:
+    def draw(self, on_edit: Callable[[], None]) -> None:
         """The editor. One that has been off the screen has forgotten its edits, and so starts from them."""
-        if self.key not in st.session_state:
-            self._given = self._now.reset_index(drop=True)
+        if self._key not in st.session_state:
+            self._given = self.edits.frame.reset_index(drop=True)
         config = {
-            column: st.column_config.TextColumn(help=_NUMBERS.get(column, (AMOUNT, None))[1], alignment="right")
-            for column in self._exact
+            column: st.column_config.TextColumn(help=tip, alignment="right") for column, (_, tip) in NUMBERS.items()
         }
-        if "status" not in self.places.extra:
-            config["status"] = st.column_config.SelectboxColumn(options=STATUSES, default="candidate")
-        self._now = st.data_editor(
-            self._given, key=self.key, num_rows="dynamic", hide_index=True, column_config=config, placeholder=""
+        config["status"] = st.column_config.SelectboxColumn(options=STATUSES, default="candidate")
+        now = st.data_editor(
+            self._given,
+            key=self._key,
+            num_rows="dynamic",
+            hide_index=True,
+            column_config={column: look for column, look in config.items() if column not in self.edits.places.extra},
+            placeholder="",
+            on_change=on_edit,
         )
-
-    def table(self) -> Table:
-        """The table with its numbers read."""
-        frame = self._now.astype(object).where(self._now.notna(), None)
-        cells = {column: frame[column].tolist() for column in frame.columns}
-        for column, exact in self._exact.items():
-            quantity = _NUMBERS.get(column, (AMOUNT, None))[0]
-            for row, cell in enumerate(cells[column]):
-                text = "" if cell is None else str(cell).strip()
-                try:
-                    cells[column][row] = None if not text else exact[text] if text in exact else quantity.read(text)
-                except InputError as refusal:
-                    raise self._as_table({"id": cells["id"]}).error(row, f"in '{column}': {refusal}") from None
-        return self._as_table(cells)
-
-    def _as_table(self, cells: dict[str, list[Cell]]) -> Table:
-        table = table_of(self.name, cells)
-        return _Edited(self.name, table.columns, table.rows)
+        self.edits = self.edits._replace(frame=now)
 
 
 @dataclass
@@ -95,48 +55,73 @@ class _Sheets:
 
     of: dict[tuple[Opened, str], _Sheet] = field(default_factory=dict)
     made: int = 0
+    applying: tuple[Study, Edits, Edits] | None = None
+    """The study, the demand and the sites as they were when Apply was pressed."""
 
     def sheet(self, work: Workspace, name: str, places: Places) -> _Sheet:
         """A sheet follows the study, unless it holds edits."""
-        sheet = self.of.get((work.current, name))
-        if sheet is None or (sheet.places is not places and not sheet.changed):
-            sheet = self.of[work.current, name] = _Sheet(name, places, work.study.geographic, self.made)
+        sheet, study = self.of.get((work.current, name)), work.study
+        if sheet is None or (sheet.edits.places is not places and not sheet.changed):
+            quick = has_few_rows(study)
+            frame = work.state(Steps).run(work, f"sheet-{name}", as_text, places, study.geographic, quick=quick)
+            sheet = self.of[work.current, name] = _Sheet(Edits(name, places, frame), self.made)
             self.made += 1
         return sheet
 
+    def call_off(self, work: Workspace) -> None:
+        """Stop applying the edits, and keep them."""
+        self.applying = None
+        work.state(Steps).forget(_APPLY)
+
     def discard(self, work: Workspace) -> None:
         """Drop the edits to the present study."""
+        self.call_off(work)
         self.of = {key: sheet for key, sheet in self.of.items() if key[0] is not work.current}
 
 
 @st.fragment
 def show_editors(work: Workspace) -> None:
     """Both tables. Edits count once they are applied, and are checked as a file's rows are."""
-    study, sheets = work.study, work.state(_Sheets)
-    tables: dict[str, Places] = {"Sites": study.sites, "Demand": study.demand}
+    with waiting("The tables were not set out."):
+        _show_sheets(work, work.state(_Sheets))
+
+
+def _show_sheets(work: Workspace, sheets: _Sheets) -> None:
+    study = work.study
+    tables: dict[str, Places] = {"Sites": study.sites, "Demand": study.demand.stated}
     sites, demand = both = [sheets.sheet(work, name, places) for name, places in tables.items()]
     st.caption("Double-click a cell to change it. Nothing counts until you press **Apply edits**, below the table.")
     for tab, sheet in zip(st.tabs(list(tables)), both, strict=True):
         with tab:
-            sheet.draw()
+            sheet.draw(lambda: sheets.call_off(work))
+    if study.settings.growth != 1:
+        st.caption(f"Demand is shown as it is today. Plans are made for {study.settings.growth:g} times as much.")
     if study.settings.distance == "table":
         st.caption("Distances come from the study's table, so a row with a new id has none and cannot be reached.")
-    if any(sheet.places is not tables[sheet.name] for sheet in both):
+    if any(sheet.edits.places is not tables[sheet.edits.name] for sheet in both):
         st.warning("The study's table has changed since you began these edits. Applying them takes that change back.")
     with st.container(horizontal=True, vertical_alignment="center"):
-        applied = st.button("Apply edits", icon=":material/check:")
+        if st.button("Apply edits", icon=":material/check:"):
+            sheets.call_off(work)
+            sheets.applying = study, demand.edits, sites.edits
         if sites.changed or demand.changed:
             st.button("Discard edits", type="tertiary", on_click=sheets.discard, args=(work,))
             st.markdown(":orange-badge[Not applied yet]")
-    confirmed = st.session_state.get("apply-strays")
-    if applied or confirmed:
-        with input_errors():
-            edited: Study = with_tables(study, demand.table(), sites.table())
-            if not confirmed and (question := stray_question(study, edited)):
-                st.warning(plain(question), icon=":material/wrong_location:")
-                st.button("Yes, apply the edits", key="apply-strays")
-                return
-            work.edit(edited, "edit the tables")
-            sheets.discard(work)
-            st.toast("The tables are changed.", icon=":material/check:")
-            st.rerun()
+    if sheets.applying is not None and sheets.applying[0] is study:
+        with waiting("This was stopped. Your edits are kept, and the study is as it was."):
+            _apply(work, sheets, *sheets.applying)
+    else:
+        sheets.call_off(work)
+
+
+def _apply(work: Workspace, sheets: _Sheets, study: Study, demand: Edits, sites: Edits) -> None:
+    read = work.state(Steps).run(work, _APPLY, read_edits, demand, sites, study.geographic, quick=has_few_rows(study))
+    edited = with_places(study, *read)
+    if question := stray_question(study, edited):
+        st.warning(plain(question), icon=":material/wrong_location:")
+        if not st.button("Yes, apply the edits"):
+            return
+    work.edit(edited, "edit the tables")
+    sheets.discard(work)
+    st.toast("The tables are changed.", icon=":material/check:")
+    st.rerun()

@@ -1,15 +1,14 @@
 """Saving the plan on the map as a scenario."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import streamlit as st
 
 from evplanner.files.scenarios.scenario_file import Scenario
-from evplanner.files.scenarios.store import LONGEST_NAME, ScenarioStore
 from evplanner.model.wording import counted, money
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.saving import save_form
 
 
 @dataclass
@@ -31,25 +30,14 @@ def ask_for_name(work: Workspace) -> None:
     saving = work.state(_Saving)
     asked, saving.asked = saving.asked, None
     if asked is not None:
-        _save_dialog(asked, work.out_of_date)
-    if "saved-as" in st.session_state:
-        name = plain(st.session_state.pop("saved-as"))
-        st.toast(f"Saved as **{name}**. It is on the Scenarios page.", icon=":material/bookmark_added:")
+        _save_dialog(work, asked)
 
 
 @st.dialog("Save as a scenario")
-def _save_dialog(scenario: Scenario, out_of_date: bool) -> None:
-    study, result = scenario.study, scenario.result
-    assert result.plan is not None
-    if out_of_date:
+def _save_dialog(work: Workspace, scenario: Scenario) -> None:
+    study, plan = scenario.study, scenario.plan
+    if work.out_of_date:
         st.warning("This saves the plan on the map with the settings it was made for, not your latest changes.")
-    stations, cost = counted(len(result.plan.stations), "station"), money(result.plan.cost, study.settings.currency)
-    with st.form("save-scenario", border=False):
-        name = st.text_input(
-            "Scenario name", f"{study.name}, {stations}, {cost}"[:LONGEST_NAME], max_chars=LONGEST_NAME
-        )
-        if st.form_submit_button("Save scenario", type="primary"):
-            with input_errors():
-                store = ScenarioStore()
-                st.session_state["saved-as"] = store.name(store.save(Scenario(name, study, result)))
-                st.rerun()
+    name = f"{study.name}, {counted(len(plan.stations), 'station')}, {money(plan.cost, study.settings.currency)}"
+    if save_form(work, replace(scenario, name=name), "save-scenario"):
+        st.rerun()

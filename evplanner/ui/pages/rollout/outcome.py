@@ -7,7 +7,6 @@ import streamlit as st
 
 from evplanner.analysis.rollout.years import Year, years_of
 from evplanner.files.scenarios.scenario_file import Scenario
-from evplanner.files.scenarios.store import LONGEST_NAME, ScenarioStore
 from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.rollout.built import built_until
 from evplanner.model.rollout.plans import Rollout, RolloutResult
@@ -19,7 +18,8 @@ from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.downloads import show_handover
 from evplanner.ui.widgets.map.draw import draw_map
-from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.saving import save_form
+from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.charts.rollout import by_year
 from evplanner.views.map.rollout import year_layers
@@ -73,7 +73,7 @@ def show_build_list(work: Workspace, rolling: RollingOut, rollout: Rollout) -> N
     result = rolling.latest
     study, year = result.study, rollout.years[_on_show(rolling, rollout)]
     with st.container(horizontal=True, vertical_alignment="center"):
-        _save(result)
+        _save(work, result)
         show_handover(Scenario.of_rollout(study.name, result), "rollout")
         tip = f"Open a new study in which all that stands in {year} exists, with the phases that are left."
         if st.button(f"Mark {year} as built", icon=":material/done_all:", help=tip):
@@ -98,19 +98,11 @@ def show_build_list(work: Workspace, rolling: RollingOut, rollout: Rollout) -> N
         st.caption(plain(note))
 
 
-def _save(result: RolloutResult) -> None:
+def _save(work: Workspace, result: RolloutResult) -> None:
     # A new key closes the form once it has saved.
     saves, phases = st.session_state.get("rollout-saves", 0), result.study.phases
-    menu = st.popover("Save", icon=":material/bookmark_add:", key=f"save-rollout-{saves}")
-    with menu, st.form(f"save-rollout-form-{saves}", border=False):
-        first = f"{result.study.name}, {phases[0].year} to {phases[-1].year}"[:LONGEST_NAME]
-        name = st.text_input("Scenario name", first, max_chars=LONGEST_NAME, width=340)
-        if st.form_submit_button("Save scenario", type="primary"):
-            with input_errors():
-                store = ScenarioStore()
-                st.session_state["rollout-saved-as"] = store.name(store.save(Scenario.of_rollout(name, result)))
-                st.session_state["rollout-saves"] = saves + 1
-                st.rerun()
-    if "rollout-saved-as" in st.session_state:
-        name = plain(st.session_state.pop("rollout-saved-as"))
-        st.toast(f"Saved as **{name}**. It is on the Scenarios page.", icon=":material/bookmark_added:")
+    scenario = Scenario.of_rollout(f"{result.study.name}, {phases[0].year} to {phases[-1].year}", result)
+    with st.popover("Save", icon=":material/bookmark_add:", key=f"save-rollout-{saves}"), st.container(width=340):
+        if save_form(work, scenario, f"save-rollout-form-{saves}"):
+            st.session_state["rollout-saves"] = saves + 1
+            st.rerun()

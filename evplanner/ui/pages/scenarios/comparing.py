@@ -19,7 +19,7 @@ from evplanner.ui.session.steps import over_studies
 from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.reported import reported
-from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.waiting import waiting
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.layers import Key, Layer, dots, labels
@@ -52,14 +52,14 @@ def show_comparison(store: ScenarioStore) -> None:
     )
     scenarios = []
     for id_ in ids:
-        with input_errors():
-            scenarios.append(opened(store, entries[id_]))
+        with waiting():
+            scenarios.append(opened(workspace(), store, entries[id_]))
     left, right = st.columns([0.56, 0.44])
     height = max(window().height - 320, 340)
     with left, waiting():
         if len(scenarios) > 1:
             _show_pair(scenarios, height)
-        else:
+        elif len(ids) < 2:
             st.info("Choose two scenarios to see them on one map.")
     if scenarios:
         with right, waiting():

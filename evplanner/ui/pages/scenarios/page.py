@@ -6,7 +6,7 @@ import streamlit as st
 
 from evplanner.files.scenarios.store import ScenarioStore
 from evplanner.ui.pages.scenarios.comparing import show_comparison
-from evplanner.ui.pages.scenarios.saved import show_saved
+from evplanner.ui.pages.scenarios.saved import forget_opening, show_saved
 from evplanner.ui.pages.scenarios.sweeping import show_sweep
 from evplanner.ui.session.state import workspace
 from evplanner.ui.widgets.text import input_errors
@@ -27,7 +27,9 @@ def show() -> None:
     }
     if "scenario-tabs" not in st.session_state:
         st.session_state["first-scenario-tab"] = work.state(_Page).tab
-    drawn = st.tabs(list(tabs), key="scenario-tabs", on_change="rerun", default=st.session_state["first-scenario-tab"])
+        forget_opening()
+    first = st.session_state["first-scenario-tab"]
+    drawn = st.tabs(list(tabs), key="scenario-tabs", on_change=forget_opening, default=first)
     for tab, (name, draw) in zip(drawn, tabs.items(), strict=True):
         if tab.open:
             work.state(_Page).tab = name

@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 from pathlib import Path
 
 import streamlit as st
@@ -11,26 +10,41 @@ import streamlit as st
 from evplanner.files.scenarios import scenario_file
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.files.scenarios.store import KEEP_DELETED_DAYS, LONGEST_NAME, Entry, ScenarioStore
+from evplanner.model.errors import InputError
+from evplanner.model.progress import Progress
 from evplanner.model.wording import counted, money
 from evplanner.ui.frame import go_to
 from evplanner.ui.session.rolling_out import reopen
-from evplanner.ui.session.steps import is_quick
+from evplanner.ui.session.steps import SMALL_BYTES, Steps, is_quick_scenario
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.downloads import file_stem, show_handover
 from evplanner.ui.widgets.study_download import study_download, whole
 from evplanner.ui.widgets.text import input_errors, plain
+from evplanner.ui.widgets.waiting import waiting
 
 _LISTED = 20
+_OPENING, _IMPORT = "opening-scenario", "import-scenario"
 
 
-def opened(store: ScenarioStore, entry: Entry) -> Scenario:
-    """A saved scenario. Only its name can change, so the rest is read once."""
-    return replace(_read(store.path.parent, entry.id, entry.saved), name=entry.name)
+def opened(work: Workspace, store: ScenarioStore, entry: Entry) -> Scenario:
+    """A saved scenario, as a step. Only its name can change, so the rest is read once."""
+    steps, step, quick = work.state(Steps), f"scenario-{entry.id}", entry.size <= SMALL_BYTES
+    try:
+        scenario = steps.run(work, step, _read, store.folder, entry.id, entry.saved, quick=quick, retry=True)
+    except InputError:
+        steps.forget(step)  # The cause may pass, as when another program holds the file.
+        raise
+    return replace(scenario, name=entry.name)
 
 
-@lru_cache(maxsize=12)
-def _read(folder: Path, id_: int, _saved: float) -> Scenario:
+def _read(folder: Path, id_: int, _saved: float, progress: Progress) -> Scenario:
+    progress("Reading the scenario and checking its plan", None)
     return ScenarioStore(folder).open(id_)
+
+
+def forget_opening() -> None:
+    """A user who has turned away from a scenario that was being opened is not taken to it later."""
+    st.session_state.pop(_OPENING, None)
 
 
 def show_saved(work: Workspace, store: ScenarioStore) -> None:
@@ -42,7 +56,7 @@ def show_saved(work: Workspace, store: ScenarioStore) -> None:
         if len(entries) > _LISTED:
             search = st.text_input("Find", placeholder="Find by name", label_visibility="collapsed", width=240)
             entries = [entry for entry in entries if search.casefold() in entry.name.casefold()]
-        _import(store)
+        _import(work, store)
     with st.container(key="undo-delete"):
         last = next((entry for entry in deleted if entry.id == st.session_state.get("just-deleted")), None)
         if last is not None:
@@ -85,16 +99,23 @@ def _card(work: Workspace, store: ScenarioStore, entry: Entry) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{plain(entry.name)}**  \n:gray[{plain(facts)}]", width="stretch")
         if st.button("Open", key=f"open-{entry.id}", icon=":material/map:"):
-            scenario = opened(store, entry)
-            if scenario.phased is not None:
-                reopen(work, scenario.phased)
-                go_to("rollout")
-            work.open(scenario.study, scenario.result)
-            go_to("plan")
+            st.session_state[_OPENING] = entry.id
         _rename(store, entry)
         _act("Duplicate", "content_copy", f"copy-{entry.id}", lambda: store.duplicate(entry.id))
-        _export(store, entry)
+        _export(work, store, entry)
         _act("Delete", "delete", f"delete-{entry.id}", delete)
+    if st.session_state.get(_OPENING) == entry.id:
+        with waiting():
+            _open(work, opened(work, store, entry))
+
+
+def _open(work: Workspace, scenario: Scenario) -> None:
+    forget_opening()
+    if scenario.phased is not None:
+        reopen(work, scenario.phased)
+        go_to("rollout")
+    work.open(scenario.study, scenario.result)
+    go_to("plan")
 
 
 def _rename(store: ScenarioStore, entry: Entry) -> None:
@@ -108,24 +129,32 @@ def _rename(store: ScenarioStore, entry: Entry) -> None:
                 st.rerun()
 
 
-def _export(store: ScenarioStore, entry: Entry) -> None:
+def _export(work: Workspace, store: ScenarioStore, entry: Entry) -> None:
     key = f"export-{entry.id}"
-    menu = st.popover("Export", icon=":material/download:", type="tertiary", key=key, on_change="rerun")
-    if menu.open:
-        with menu, input_errors():
-            scenario, file = opened(store, entry), file_stem(entry.name) + scenario_file.SUFFIX
+    menu = st.popover("Export", icon=":material/download:", type="tertiary", key=key, on_change=forget_opening)
+    if menu.open and st.session_state.get(_OPENING) != entry.id:
+        with menu, waiting():
+            scenario, file = opened(work, store, entry), file_stem(entry.name) + scenario_file.SUFFIX
             tip = "The study, its settings and the plan, to import on another machine."
-            write, quick = whole(scenario_file.write_scenario, scenario), is_quick(scenario.study)
+            write, quick = whole(scenario_file.write_scenario, scenario), is_quick_scenario(scenario)
             study_download("Scenario file", write, file, tip, f"{key}-file", about=(scenario,), quick=quick)
             show_handover(scenario, key)
 
 
-def _import(store: ScenarioStore) -> None:
-    round_ = st.session_state.get("imports", 0)
+def _import(work: Workspace, store: ScenarioStore) -> None:
+    round_, steps = st.session_state.get("imports", 0), work.state(Steps)
     with st.popover("Import a scenario file", icon=":material/upload:", key=f"import-{round_}"):
         upload = st.file_uploader("A file exported from this page", type="zip", key=f"upload-{round_}", width=380)
         if upload is not None:
-            with input_errors():
-                store.save(scenario_file.read_scenario(upload.getvalue(), upload.name))
+            with waiting():
+                file = upload.file_id, upload.name, upload.getvalue()
+                steps.run(work, _IMPORT, _take, store.folder, *file, quick=upload.size <= SMALL_BYTES)
                 st.session_state["imports"] = round_ + 1
+                steps.forget(_IMPORT)
                 st.rerun()
+
+
+def _take(folder: Path, _upload: str, name: str, data: bytes, progress: Progress) -> int:
+    """The upload's id makes a new step of a file that is given a second time."""
+    progress(f"Reading {name} and checking its plan", None)
+    return ScenarioStore(folder).save(scenario_file.read_scenario(data, name), progress)

@@ -165,3 +165,10 @@ def test_a_whole_region_is_not_asked_of_a_public_server(server):
     with pytest.raises(InputError, match="Too many square kilometres"):
         overpass.download(find()[1].area, True, print)
     assert len(server.requests) == 1
+
+
+def test_what_a_killed_download_left_is_cleared_away(private_cache):
+    left = private_cache / "openstreetmap" / "abc.Nominatim.part"
+    left.parent.mkdir(parents=True)
+    left.write_bytes(b"[")
+    assert find() and not left.exists()

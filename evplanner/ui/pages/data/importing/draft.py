@@ -34,6 +34,8 @@ class Draft(Steps):
         default_factory=lambda: ImportOptions("", Assumptions(cell_m=_WALKABLE_CELL_M), prices="typical")
     )
     box: str = ""
+    sought: str | None = None
+    """A name that has no answers yet."""
     matches: list[Place] = field(default_factory=list)
     """The answers to a name, until one is downloaded."""
     reach: dict[int, float] = field(default_factory=dict)

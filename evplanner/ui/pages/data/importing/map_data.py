@@ -14,24 +14,26 @@ from evplanner.model.errors import InputError
 from evplanner.model.geometry import straight_km
 from evplanner.model.progress import Progress
 from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
+from evplanner.ui.session.steps import Steps
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.text import input_errors, plain
 from evplanner.ui.widgets.typed_numbers import Quantity
+from evplanner.ui.widgets.waiting import waiting
 
 _WIDE_BOX_KM = 300
 
 
-def show_map_data(draft: Draft) -> Place | None:
+def show_map_data(work: Workspace) -> Place | None:
     """The controls. Returns the place that waits to be confirmed, if one does."""
-    waiting = None
+    draft, unconfirmed = work.state(Draft), None
     if draft.confirmed is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"From OpenStreetMap: **{plain(draft.confirmed[0].summary)}**", width="stretch")
             st.button("Remove", key="import-remove-place", type="tertiary", on_click=_forget, args=(draft,))
     else:
         if "osm" not in draft.files:
-            waiting = _search(draft)
+            unconfirmed = _search(work, draft)
         label = "OpenStreetMap file" if "osm" in draft.files else "Or an .osm.pbf or .osm file"
         file_slot(draft, "osm", label, "It gives roads, car parks, chargers and buildings, and needs no network.")
     with st.expander("Keep only an area", expanded=bool(draft.box or "boundary" in draft.files)):
@@ -46,7 +48,7 @@ def show_map_data(draft: Draft) -> Place | None:
         )
         if "boundary" not in draft.files:
             _question_box(draft.box)
-    return waiting
+    return unconfirmed
 
 
 def _question_box(box: str) -> None:
@@ -63,16 +65,19 @@ def _forget(draft: Draft) -> None:
     draft.forget("download")
 
 
-def _search(draft: Draft) -> Place | None:
+def _search(work: Workspace, draft: Draft) -> Place | None:
     # A form, because Nominatim forbids a search at every key press.
     with st.form("import-search", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         help_ = "The name is sent to OpenStreetMap's Nominatim, and the area that you confirm to Overpass."
         name = st.text_input("Town or district", placeholder="Kozani, Greece", help=help_)
         asked = st.form_submit_button("Find", icon=":material/search:")
+    steps = work.state(Steps)
     if asked:
-        draft.matches, draft.reach = [], {}
-        with input_errors(), st.spinner("Looking the name up"):
-            draft.matches = find_places(name, st.toast)
+        draft.sought, draft.matches, draft.reach = name, [], {}
+        steps.forget("search")
+    if draft.sought is not None:
+        with waiting("The search was stopped."):
+            draft.matches, draft.sought = steps.run(work, "search", _find, draft.sought), None
     if not draft.matches:
         return None
     matches = draft.matches
@@ -100,6 +105,11 @@ def _search(draft: Draft) -> Place | None:
             draft.confirmed, draft.matches = (place, _clip(draft) or place.area), []
             st.rerun()
     return place
+
+
+def _find(name: str, progress: Progress) -> list[Place]:
+    progress("Looking the name up", None)
+    return find_places(name, lambda words: progress(words, None))
 
 
 def _reach(draft: Draft, match: int, km: float) -> None:

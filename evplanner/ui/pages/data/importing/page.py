@@ -26,7 +26,7 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> None:
     """Draw the steps here and the preview `beside` them. The current study stays until the user takes the new one."""
     draft = work.state(Draft)
     st.markdown("**1 Map data** :gray[for roads, and for whatever has no table below]")
-    waiting = show_map_data(draft)
+    waiting = show_map_data(work)
     st.markdown("**2 Tables** :gray[any that you have]")
     sheets: dict[str, Sheet] = {}
     faults: list[InputError] = []

@@ -1,12 +1,12 @@
 """Adding a candidate site."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 import streamlit as st
 
 from evplanner.analysis.strays import stray_question
-from evplanner.files.study.study_tables import demand_columns, site_columns, with_tables
+from evplanner.files.study.study_tables import parse_sites, site_columns
 from evplanner.files.tabular.tables import Cell, table_of
 from evplanner.model.errors import InputError
 from evplanner.model.study import Study
@@ -41,7 +41,7 @@ def with_site(study: Study, x: float, y: float, name: str = "") -> Study:
     id_ = next(f"new-{number}" for number in count(1) if f"new-{number}" not in study.sites.index)
     row: dict[str, Cell] = {"id": id_, "name": name, **({"lon": x, "lat": y} if study.geographic else {"x": x, "y": y})}
     sites = {column: [*cells, row.get(column)] for column, cells in site_columns(study).items()}
-    return with_tables(study, table_of("Demand", demand_columns(study)), table_of("Sites", dict(sites)))
+    return replace(study, sites=parse_sites(table_of("Sites", dict(sites)), study.geographic))
 
 
 def show_new_site(work: Workspace) -> None:

@@ -1,0 +1,87 @@
+"""Sites and demand as an editor holds them, and back. Numbers are text there, as number cells read 2,5 as 25."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from evplanner.files.study.study_tables import parse_places, place_columns
+from evplanner.files.tabular.tables import Cell, Table, table_of
+from evplanner.model.errors import InputError
+from evplanner.model.progress import Progress
+from evplanner.model.study import Demand, Places, Sites
+from evplanner.ui.widgets.typed_numbers import AMOUNT, AXES, COUNT, Quantity, typed_form
+
+_INSTALLED = "Chargers that an existing station has now."
+NUMBERS: dict[str, tuple[Quantity, str | None]] = {
+    "vehicles": (COUNT, "Vehicles a day that need a charge."),
+    "weight": (AMOUNT, "How much the point's trips count. Blank: as much as its vehicles."),
+    "places": (COUNT, "Room for this many chargers. Blank: assumed from the settings."),
+    "power_kw": (Quantity(unit="kW"), "The grid connection. Blank: assumed from the settings."),
+    "site_cost": (Quantity(money=True), "Blank: the site cost of the settings."),
+    "installed_level2": (COUNT, _INSTALLED),
+    "installed_level3": (COUNT, _INSTALLED),
+    **{axis: (quantity, None) for axis, quantity in AXES.items()},
+}
+
+
+class _Edited(Table):
+    """An editor shows no row numbers, so its errors give the row's id too."""
+
+    def error(self, index: int, cause: str) -> InputError:
+        id_ = self.columns["id"][index]
+        if not id_:
+            return super().error(index, cause)
+        return InputError.at(f"{self.file}, row {self.rows[index]} (id '{id_}')", None, cause)
+
+
+class Edits(NamedTuple):
+    """A table by its name, the places that it first showed, and its cells now."""
+
+    name: str
+    places: Places
+    frame: pd.DataFrame
+
+
+def _numbers(places: Places, geographic: bool) -> dict[str, list[float]]:
+    return {
+        column: [cell for cell in cells if isinstance(cell, int | float)]
+        for column, cells in place_columns(places, geographic).items()
+        if column in NUMBERS and column not in places.extra
+    }
+
+
+def as_text(places: Places, geographic: bool, progress: Progress) -> pd.DataFrame:
+    """The table to edit."""
+    columns, numbers = place_columns(places, geographic), _numbers(places, geographic)
+    for done, (column, cells) in enumerate(numbers.items()):
+        progress("Setting out the table", done / len(numbers))
+        columns[column] = list(map(typed_form, cells))
+    return pd.DataFrame({column: list(cells) for column, cells in columns.items()})
+
+
+def read_edits(demand: Edits, sites: Edits, geographic: bool, progress: Progress) -> tuple[Demand, Sites, bool]:
+    """Both tables, checked as a file's rows are."""
+    tables = [_table(edits, geographic, progress) for edits in (demand, sites)]
+    progress("Checking the rows", None)
+    return parse_places(*tables)
+
+
+def _table(edits: Edits, geographic: bool, progress: Progress) -> Table:
+    frame, numbers = edits.frame.astype(object).where(edits.frame.notna(), None), _numbers(edits.places, geographic)
+    cells = {column: frame[column].tolist() for column in frame.columns}
+    for done, (column, before) in enumerate(numbers.items()):
+        progress(f"Reading the edits to {edits.name}", done / len(numbers))
+        # A text that was not typed stands for the very number that it was made from.
+        exact, quantity = {typed_form(number): number for number in before}, NUMBERS[column][0]
+        for row, cell in enumerate(cells[column]):
+            text = "" if cell is None else str(cell).strip()
+            try:
+                cells[column][row] = None if not text else exact[text] if text in exact else quantity.read(text)
+            except InputError as refusal:
+                raise _as_table(edits.name, {"id": cells["id"]}).error(row, f"in '{column}': {refusal}") from None
+    return _as_table(edits.name, cells)
+
+
+def _as_table(name: str, cells: dict[str, list[Cell]]) -> Table:
+    table = table_of(name, cells)
+    return _Edited(name, table.columns, table.rows)
