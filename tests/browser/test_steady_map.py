@@ -1,0 +1,30 @@
+"""Streamlit fetches the code of most controls after it lays out the page. A click aimed before then must still hit."""
+
+import pytest
+from playwright.sync_api import expect
+
+import evplanner
+from benchmarks.driving import SOLVED, canvas, figure, press, settle, status, upload
+
+
+@pytest.mark.parametrize("width", [1440, 1100, 700])
+def test_the_map_stays_put_while_the_rest_of_the_page_loads(server, open_page, tmp_path, width):
+    evplanner.save(evplanner.load("grid-small"), tmp_path / "grid.zip")
+    page = open_page(f"{server.url}/data", width=width, drawings=False)
+    upload(page, tmp_path / "grid.zip")
+    page.get_by_text("Opened grid.zip").wait_for()
+    settle(page)
+    held = []
+    page.route("**/static/js/{Metric,Selectbox,TextInput,Slider}.*", lambda route: held.append(route))
+    press(page, "Plan this study")
+    expect(status(page)).to_contain_text(SOLVED)
+    page.locator(".st-key-mapbox-plan-map [data-badges]").wait_for()
+    settle(page)
+    assert figure(page, "Cost").count() == 0
+    before = canvas(page, "plan-map").bounding_box()
+
+    for route in held:
+        route.continue_()
+    expect(figure(page, "Cost")).to_be_visible()
+    settle(page)
+    assert canvas(page, "plan-map").bounding_box() == pytest.approx(before, abs=1)
