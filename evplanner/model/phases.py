@@ -18,6 +18,11 @@ class Phase(NamedTuple):
     budget: float
     growth: float | None = None
 
+    @property
+    def text(self) -> str:
+        """As `--phase` takes it: `2030:250000:1.5`."""
+        return ":".join(str(value).removesuffix(".0") for value in self if value is not None)
+
 
 class UnreadPhases(NamedTuple):
     """A phases.csv that cannot be read. It is kept as it is, and stops nothing but a roll-out."""

@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import accumulate
 from typing import Any
 
 from evplanner.model.errors import InputError
 from evplanner.model.phases import Phase, in_order
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.result import Status
+from evplanner.model.result import BaseResult, Fix, Status, layout_dict
 from evplanner.model.study import Study
 
 
@@ -30,11 +29,13 @@ def phase_studies(study: Study) -> tuple[Study, ...]:
         )
     if study.settings.goal == "longest":
         raise InputError("A roll-out does not take goal = 'longest'. Use 'travel', 'coverage' or 'cost'.")
-    own = study.settings.growth
-    return tuple(
-        study.with_settings({"stations": "any", "budget": money, "growth": own if growth is None else growth})
-        for (_, _, growth), money in zip(study.phases, accumulate(phase.budget for phase in study.phases), strict=True)
-    )
+    studies = []
+    money = 0.0
+    for phase in study.phases:
+        money += phase.budget
+        growth = study.settings.growth if phase.growth is None else phase.growth
+        studies.append(study.with_settings({"stations": "any", "budget": money, "growth": growth}))
+    return tuple(studies)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +79,10 @@ class YearByYear:
 
 
 @dataclass(frozen=True)
-class RolloutResult:
-    """`optimal` and `infeasible` are proven; `bound` holds for every roll-out of `study`, which has its phases."""
+class RolloutResult(BaseResult):
+    """What a search for a roll-out of `study`, which has its phases, ends with."""
 
+    noun = "roll-out"
     study: Study
     status: Status
     rollout: Rollout | None
@@ -93,6 +95,7 @@ class RolloutResult:
     """A year for which it is proven that no plan exists."""
     notes: tuple[str, ...] = ()
     reasons: tuple[str, ...] = ()
+    fixes: tuple[Fix, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Result: {self.status}, {self.rollout or ' '.join(self.reasons) or 'no roll-out'}>"
@@ -103,43 +106,17 @@ class RolloutResult:
         return self.rollout.by_year if self.rollout else {}
 
     @property
-    def objective(self) -> float | None:
-        """The sum of the phases' objectives."""
-        return self.rollout.objective if self.rollout else None
+    def best(self) -> Rollout | None:
+        """The roll-out, if one was found."""
+        return self.rollout
 
-    @property
-    def cost(self) -> float | None:
-        """What all phases cost together."""
-        return self.rollout.cost if self.rollout else None
-
-    @property
-    def gap(self) -> float | None:
-        """How far the roll-out may be from the best possible."""
-        return self.rollout.gap(self.bound) if self.rollout else None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object that `evplanner rollout --json` prints."""
+    def _details(self) -> dict[str, Any]:
+        phases = [
+            {"year": year, "objective": plan.objective, "cost": plan.cost, **layout_dict(plan)}
+            for year, plan in self.plans.items()
+        ]
         return {
-            "status": self.status,
-            "objective": self.objective,
-            "bound": self.bound,
-            "gap": self.gap,
-            "cost": self.cost,
-            "seconds": round(self.seconds, 4),
-            "algorithm": self.algorithm,
-            "backend": self.backend,
-            "phases": [
-                {
-                    "year": year,
-                    "objective": plan.objective,
-                    "cost": plan.cost,
-                    "stations": [station._asdict() for station in plan.stations],
-                    "assignments": [trip._asdict() for trip in plan.assignments],
-                }
-                for year, plan in self.plans.items()
-            ],
+            "phases": phases,
             "year_by_year_objective": self.year_by_year.objective,
             "impossible_year": self.impossible_year,
-            "reasons": list(self.reasons),
-            "notes": list(self.notes),
         }
