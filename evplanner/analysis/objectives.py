@@ -8,7 +8,7 @@ from evplanner.model.goals import GOALS, MONEY, GoalName
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.model.study import Study
-from evplanner.model.wording import closeness, money, number, percent
+from evplanner.model.wording import money, number, percent, quality_sentence
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Measure:
             least = math.floor(100 * (bound or 0.0)) / 100
             others = "no plan has a shorter one" if proven else f"no plan gets it below {least:,.2f} km"
         elif gap is not None:
-            return "No plan has less travel." if proven else f"Proven {closeness(gap)}."
+            return "No plan has less travel." if proven else quality_sentence(gap)
         else:
             return "A better plan may exist."
         return f"{own}; {others if proven or bound else 'a better plan may exist'}."

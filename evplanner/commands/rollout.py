@@ -19,7 +19,7 @@ from evplanner.commands.signals import interruptible
 from evplanner.files.disk import require_writable, write_files
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.rollout.plans import RolloutResult
-from evplanner.model.wording import closeness, counted
+from evplanner.model.wording import counted, quality
 from evplanner.report.rollout.folder import export_files
 from evplanner.solvers import registry
 from evplanner.solvers.driver import STOPPED_ROUTING
@@ -73,7 +73,7 @@ def _summary(result: RolloutResult) -> str:
     study = result.study
     lines = [f"{study.name}: {result.status} ({result.algorithm}, {result.seconds:.2f} s)"]
     if result.rollout is not None:
-        proof = f", {closeness(result.gap)}" if result.gap else ""
+        proof = f", {quality(result.gap)}" if result.gap else ""
         total = Measure.of(study).text(result.rollout.objective)
         lines.append(f"Objective {total}, summed over {counted(len(study.phases), 'phase')}{proof}")
         for year in years_of(study, result.rollout):

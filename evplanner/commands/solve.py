@@ -23,7 +23,7 @@ from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
 from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.result import Result
 from evplanner.model.study import Study
-from evplanner.model.wording import closeness, counted, money, percent
+from evplanner.model.wording import counted, money, percent, quality
 from evplanner.report.plan_folder import handover_files, write_plan
 from evplanner.solvers import registry
 from evplanner.solvers.driver import STOPPED_ROUTING, solve_study
@@ -86,7 +86,7 @@ def _summary(study: Study, result: Result) -> str:
     lines = [f"{study.name}: {result.status} ({result.algorithm}{backend}, {result.seconds:.2f} s)"]
     plan = result.plan
     if plan is not None:
-        proof = f", {closeness(result.gap)}" if result.gap else ""
+        proof = f", {quality(result.gap)}" if result.gap else ""
         served = f"{plan.trip_vehicles.sum():,} of {study.demand.vehicles.sum():,} vehicles a day served"
         level2, level3 = plan.chargers
         measure = Measure.of(study)

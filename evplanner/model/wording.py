@@ -8,6 +8,9 @@ import numpy as np
 from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.model.study import Places
 
+WIDEST_CLOSE_GAP = 0.1
+"""A wider gap is never worded as "within", since "within 93%" reads as very good."""
+
 
 def number(value: float) -> str:
     """Up to six decimals, with no trailing zeros."""
@@ -25,29 +28,48 @@ def money(amount: float, currency: str) -> str:
 def percent(share: float, rounding: Callable[[float], int] = round) -> str:
     """`93.7%` or `40%`. Round a limit to the side on which it stays true. Only the whole rounds to 100%."""
     tenths = rounding(round(share * 1000, 6))
-    return f"{(min(tenths, 999) if share < 1 and rounding is round else tenths) / 10:g}%"
+    if share < 1 and rounding is round:
+        tenths = min(tenths, 999)
+    return f"{tenths / 10:g}%"
 
 
-def within(gap: float) -> str:
-    """`within 0.4%`. The share is rounded up, so that it stays true."""
-    digits = 2 if gap < 0.001 else 1
-    percent = max(math.ceil(gap * 100 * 10**digits - 1e-9), 1) / 10**digits
-    return f"within {percent:g}%"
-
-
-def closeness(gap: float) -> str:
-    """`within 0.4% of the best possible`."""
-    return f"{within(gap)} of the best possible"
+def is_close(gap: float | None) -> bool:
+    """Whether a gap is small enough to speak for the plan. A wider one tells more of the bound than of the plan."""
+    return gap is not None and gap <= WIDEST_CLOSE_GAP + 1e-12
 
 
 def proof(gap: float | None) -> str:
-    """`proven`, `within 0.4%` or `not proven`."""
-    return "not proven" if gap is None else "proven" if gap <= PROOF_TOLERANCE else within(gap)
+    """For a table: `proven`, `within 0.4%`, `not proven (gap 93.5%)` or `not proven`."""
+    if gap is None:
+        return "not proven"
+    if gap <= PROOF_TOLERANCE:
+        return "proven"
+    if is_close(gap):
+        return f"within {_gap_percent(gap)}"
+    return f"not proven (gap {_gap_percent(gap)})"
 
 
 def quality(gap: float | None) -> str:
-    """How good a plan is proven to be, as in "it is proven the best possible"."""
-    return closeness(gap) if gap is not None and gap > PROOF_TOLERANCE else f"{proof(gap)} the best possible"
+    """How good a plan is proven to be, to follow "it is"."""
+    if gap is None or gap <= PROOF_TOLERANCE:
+        return f"{proof(gap)} the best possible"
+    if is_close(gap):
+        return f"{proof(gap)} of the best possible"
+    return f"not proven to be near the best possible (the gap is still {_gap_percent(gap)})"
+
+
+def quality_sentence(gap: float | None) -> str:
+    """`Proven within 0.4% of the best possible.`, or whatever else `quality` says, as a sentence."""
+    words = quality(gap)
+    if words.startswith("within"):
+        return f"Proven {words}."
+    return f"{words.capitalize()}."
+
+
+def _gap_percent(gap: float) -> str:
+    """A gap is rounded up, so that it stays true."""
+    steps = 100 if gap < 0.001 else 10
+    return f"{max(math.ceil(gap * 100 * steps - 1e-9), 1) / steps:g}%"
 
 
 def counted(count: int, noun: str) -> str:
@@ -63,4 +85,6 @@ def listed(items: Sequence[str]) -> str:
 def named(places: Places, rows: Sequence[int] | np.ndarray, most: int = 3) -> str:
     """The first few rows by name, and how many more there are."""
     names = [f"'{places.label(int(row))}'" for row in rows[:most]]
-    return listed(names + ([f"{len(rows) - most:,} more"] if len(rows) > most else []))
+    if len(rows) > most:
+        names.append(f"{len(rows) - most:,} more")
+    return listed(names)

@@ -20,7 +20,15 @@ def test_a_bound_that_cannot_be_true_is_refused(tmp_path, bound):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize(("bound", "words"), [(2, "is proven the"), (1, "within 50%"), (-math.inf, "within 100%")])
+@pytest.mark.parametrize(
+    ("bound", "words"),
+    [
+        (2, "is proven the"),
+        (1.8, "is within 10% of"),
+        (1.79, "gap is still 10.5%"),
+        (-math.inf, "is not proven to be near"),
+    ],
+)
 def test_a_bound_that_can_be_true_is_worded(tmp_path, bound, words):
     evplanner.export(STUDY, RESULT.plan, tmp_path, bound=bound)
     assert words in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -6,7 +6,7 @@ import pytest
 import evplanner
 from evplanner.analysis.trip_bands import trip_bands
 from evplanner.model.geometry import straight_km
-from evplanner.model.wording import closeness
+from evplanner.model.wording import quality
 from evplanner.solvers.driver import Request
 from evplanner.ui.pages.plan.headline import status_line
 from evplanner.ui.pages.plan.panels.new_site import with_site
@@ -22,7 +22,7 @@ from tests.support import make_study
 
 @pytest.mark.parametrize(("gap", "words"), [(0.004, "0.4%"), (0.00401, "0.5%"), (0.00031, "0.04%"), (1e-9, "0.01%")])
 def test_the_gap_is_never_rounded_down(gap, words):
-    assert closeness(gap) == f"within {words} of the best possible"
+    assert quality(gap) == f"within {words} of the best possible"
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.progress import progress_words
 from evplanner.model.roads.network import ROUTING
 from evplanner.model.study import Study
-from evplanner.model.wording import closeness, counted, money, number, percent
+from evplanner.model.wording import counted, is_close, money, number, percent, quality
 from evplanner.solvers import registry
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.steps import is_quick, measured
@@ -30,8 +30,6 @@ _LABELS = {
     "cost": "Cost",
     "new_stations": "New stations",
 }
-_LOOSE_GAP = 0.25
-"""A wider gap tells more of the bound than of the plan, and is left to the chart."""
 
 
 def people_in_reach(work: Workspace, solve: Solve, plan: CheckedPlan | None) -> Nearby | None:
@@ -107,7 +105,7 @@ def status_line(work: Workspace, solve: Solve) -> str:
         cause = "It was stopped before finding one." if stopped else "None was found, and none is ruled out."
         return ":red-badge[Not solved]" if job and job.error else f":orange-badge[No plan yet] {cause} {took}"
     badge = ":orange-badge[Stopped]" if stopped or (job and job.error) else ":green-badge[:material/check: Plan found]"
-    if solve.study.settings.goal == "travel" and (result.gap is None or result.gap > _LOOSE_GAP):
+    if solve.study.settings.goal == "travel" and not is_close(result.gap):
         return f"{badge} It meets every rule, but a better one may exist. {took}"
     return f"{badge} {words} {took}"
 
@@ -123,8 +121,8 @@ def _progress(solve: Solve) -> str:
         words = f"{progress_words(ROUTING, solve.trace.routed)}. The time limit starts after that."
     if plan is not None and plan.goal != "travel":
         words = plain(Measure.of(solve.study).standing(plan, solve.trace.bound()))
-    elif gap is not None and gap <= _LOOSE_GAP:
-        words = f"So far {closeness(gap)}."
+    elif is_close(gap):
+        words = f"So far {quality(gap)}."
     doing = "Stopping" if solve.job.stopping.is_set() else "Solving"
     return f":blue-badge[:material/sync: {doing}] {words} :gray[{solve.job.seconds:.0f} s]"
 

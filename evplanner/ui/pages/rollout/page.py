@@ -7,7 +7,7 @@ from evplanner.model.goals import GOALS
 from evplanner.model.progress import progress_words
 from evplanner.model.roads.network import ROUTING
 from evplanner.model.rollout.plans import phase_studies
-from evplanner.model.wording import closeness
+from evplanner.model.wording import quality, quality_sentence
 from evplanner.ui.pages.rollout import outcome
 from evplanner.ui.pages.rollout.phases_table import phased, show_phases
 from evplanner.ui.session import rolling_out
@@ -83,10 +83,10 @@ def _overview(work: Workspace, rolling: RollingOut) -> None:
 
 def _status(work: Workspace, rolling: RollingOut) -> str:
     result, job = rolling.latest, rolling.job
-    proof = "" if result.gap is None else f"Proven {closeness(result.gap)}."
+    proof = "" if result.gap is None else quality_sentence(result.gap)
     stopped = job is not None and job.stopping.is_set()
     if job is not None and job.active:
-        words = proof.replace("Proven", "So far") or "Looking for a first roll-out."
+        words = f"So far {quality(result.gap)}." if proof else "Looking for a first roll-out."
         words = progress_words(ROUTING, rolling.routed) if rolling.routed < 1 else words
         return (
             f":blue-badge[:material/sync: {'Stopping' if stopped else 'Planning'}] {words} :gray[{job.seconds:.0f} s]"

@@ -9,7 +9,7 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.result import Result
 from evplanner.model.study import Study
-from evplanner.model.wording import closeness, counted, money, named
+from evplanner.model.wording import counted, money, named, quality
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.live import show_trouble
@@ -85,7 +85,7 @@ def verdict(study: Study, before: CheckedPlan, result: Result) -> list[str]:
         sentences[-1] += f" It drops {named(study.sites, closed)}."
     if result.status != "optimal":
         sentences.append(
-            f"This is {closeness(result.gap)} with a station here."
+            f"This is {quality(result.gap)} with a station here."
             if result.gap
             else "A better plan with a station here may exist."
         )
