@@ -1,11 +1,9 @@
 """One indicator, and how it reads."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from evplanner.model.wording import money, number
 
-Unit = Literal["km", "share", "money", "count", "vehicle-km", "unserved", "kW", "kWh", "MWh", "years", "money a kWh"]
 _FORMATS = {"km": "{:,.2f} km", "count": "{:,.0f}", "vehicle-km": "{:,.1f} vehicle-km", "years": "{:,.1f} years"}
 
 
@@ -15,7 +13,8 @@ class Figure:
 
     label: str
     value: float | None
-    unit: Unit
+    unit: str
+    """`share`, `money`, `count`, `money a kWh`, or else what is written behind the number."""
     key: str = ""
     """What code knows it by, if any code picks it out. A label may be reworded."""
 
@@ -32,6 +31,6 @@ class Figure:
         if self.unit == "share":
             # A share short of everyone must not read as 100%.
             return f"{min(self.value, 0.999) if self.value < 1 else self.value:.1%}"
-        if self.unit in ("kW", "kWh", "MWh"):
-            return f"{number(round(self.value, 2))} {self.unit}"
-        return _FORMATS[self.unit].format(self.value)
+        if self.unit in _FORMATS:
+            return _FORMATS[self.unit].format(self.value)
+        return f"{number(round(self.value, 2))} {self.unit}"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evplanner.analysis.figure import Figure, Unit
+from evplanner.analysis.figure import Figure
 from evplanner.analysis.floors import against_floor
 from evplanner.analysis.operation.peak import peak_figures
 from evplanner.analysis.operation.running import running_figures
@@ -17,7 +17,6 @@ from evplanner.model.compiled.mixes import allowance, compile_mixes
 from evplanner.model.compiled.pairs import compile_pairs
 from evplanner.model.compiled.spacing import compile_conflicts
 from evplanner.model.geometry import TOLERANCE_KM
-from evplanner.model.goals import GoalName
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 from evplanner.model.tolerances import SLACK
@@ -26,18 +25,6 @@ from evplanner.model.wording import counted, listed, money, number
 WITHIN_KM = (1, 2, 5)
 _GROUP_COLUMN = re.compile(r"\b(district|group|borough|ward|neighbou?rhood)\b", re.IGNORECASE)
 _NEAR_LIMIT = 0.98
-_OBJECTIVE_UNITS: dict[GoalName, Unit] = {
-    "travel": "vehicle-km",
-    "coverage": "unserved",
-    "cost": "money",
-    "longest": "km",
-}
-_HEADLINES: dict[GoalName, tuple[str, ...]] = {
-    "travel": ("average_km", "longest_km", "share_served", "cost", "new_stations"),
-    "coverage": ("share_served", "people", "cost", "new_stations", "average_km", "longest_km"),
-    "cost": ("cost", "share_served", "people", "new_stations", "average_km", "longest_km"),
-    "longest": ("longest_km", "share_served", "average_km", "cost", "new_stations"),
-}
 
 
 @dataclass(frozen=True)
@@ -171,13 +158,13 @@ def people(study: Study, plan: CheckedPlan) -> list[Figure]:
 
 def headline_keys(study: Study) -> list[str]:
     """The keys of the five figures that suit the goal, the one that it is judged by first."""
-    return [key for key in _HEADLINES[study.settings.goal] if key != "people" or counted_as(study)][:5]
+    return [key for key in study.goal.headline if key != "people" or counted_as(study)][:5]
 
 
 def figures(study: Study, plan: CheckedPlan) -> dict[str, list[Figure]]:
     """Every indicator of the whole plan, under headings."""
     sections = {
-        "Trips": [*trips(study, plan).figures(), Figure("Objective", plan.objective, _OBJECTIVE_UNITS[plan.goal])],
+        "Trips": [*trips(study, plan).figures(), Figure("Objective", plan.objective, study.goal.unit)],
         "Near a station": people(study, plan),
         "Network and spend": network(study, plan),
         "Gain over the existing network": gain(study, plan),
@@ -196,7 +183,7 @@ def figures_in_plain_words(study: Study, plan: CheckedPlan) -> dict[str, list[Fi
     """The figures for a planner's eyes. Under any goal but travel, the objective is one of the others already."""
     sections = figures(study, plan)
     objective = sections["Trips"].pop()
-    if plan.goal == "travel":
+    if not study.goal.states_answer:
         counted_in = ", with the unserved counted in" * bool(plan.unserved.any())
         sections["Trips"].append(Figure(f"Total travel{counted_in}", objective.value, objective.unit))
     return sections
@@ -221,9 +208,9 @@ def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
     if settings.stations == "any" or not steps:
         steps += mixes.cost[mixes.start[:-1][free]].tolist()
     left = max(settings.budget - plan.cost, 0.0)
-    if steps and plan.goal != "cost" and left + SLACK < min(steps):
+    if steps and not study.goal.minimises_cost and left + SLACK < min(steps):
         limits.append(f"Budget: {money(left, settings.currency)} is left, too little for another station or charger.")
-    elif steps and plan.goal != "cost" and plan.cost >= _NEAR_LIMIT * settings.budget:
+    elif steps and not study.goal.minimises_cost and plan.cost >= _NEAR_LIMIT * settings.budget:
         limits.append(f"Budget: all but {money(left, settings.currency)} is spent.")
     if settings.stations != "any" and free.any():
         limits.append(f"Number of stations: it is fixed at {settings.stations:,}, and more sites could open.")

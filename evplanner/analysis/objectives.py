@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from evplanner.model.goals import GOALS, MONEY, GoalName
+from evplanner.model import goals
+from evplanner.model.goals import MONEY, Criterion, Goal
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.model.study import Study
@@ -13,12 +14,9 @@ from evplanner.model.wording import money, number, percent, quality_sentence
 
 @dataclass(frozen=True)
 class Measure:
-    """How to read the objectives of one study. That of coverage counts the unserved, and is shown as the share served.
+    """How to read the objectives of one study."""
 
-    Without a `goal`, an objective is a bare number.
-    """
-
-    goal: GoalName | None = "travel"
+    goal: Goal = goals.TRAVEL
     total_weight: float = 0.0
     currency: str = ""
     weighted: bool = False
@@ -29,74 +27,84 @@ class Measure:
         """The measure of a study's plans."""
         demand = study.demand
         weighted = bool((abs(demand.unit_weight[demand.vehicles > 0] - 1) > 1e-9).any())
-        return cls(study.settings.goal, float(demand.unit_weight @ demand.vehicles), study.settings.currency, weighted)
+        return cls(study.goal, float(demand.unit_weight @ demand.vehicles), study.settings.currency, weighted)
 
     @property
     def label(self) -> str:
         """What is shown."""
-        if self.goal == "coverage":
-            return f"Served{self._by_weight}"
-        return GOALS[self.goal].objective if self.goal else "Objective"
+        return self.goal.label + self._by_weight
+
+    @property
+    def unit(self) -> str:
+        """The unit of what is shown."""
+        if self.goal.counts_served:
+            return "%"
+        return self.currency if self.goal.unit == MONEY else self.goal.unit
 
     @property
     def heading(self) -> str:
         """The label with its unit, for an axis or a column."""
-        unit = "%" if self.goal == "coverage" else GOALS[self.goal].unit if self.goal else ""
-        unit = self.currency if unit == MONEY else unit
-        return f"{self.label} ({unit})" if unit else self.label
+        return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
     def _by_weight(self) -> str:
-        return " by weight" * self.weighted
+        return " by weight" if self.weighted and self.goal.counts_served else ""
 
     def _served(self, objective: float) -> float:
         return 1 - objective / self.total_weight if self.total_weight else 1.0
 
     def shown(self, objective: float) -> float:
         """An objective or a bound in the unit of `heading`."""
-        return 100 * self._served(objective) if self.goal == "coverage" else objective
+        return 100 * self._served(objective) if self.goal.counts_served else objective
 
-    def text(self, objective: float) -> str:
+    def text(self, objective: float, decimals: int = 3) -> str:
         """The objective itself, with its unit."""
-        if self.goal == "cost":
+        if self.goal.unit == MONEY:
             return money(objective, self.currency)
-        if self.goal == "coverage":
+        if self.goal.counts_served:
             return f"{number(round(objective, 3))} {'unserved by weight' if self.weighted else 'vehicles unserved'}"
-        return f"{objective:,.3f} {GOALS[self.goal].unit if self.goal else ''}".strip()
+        return f"{objective:,.{decimals}f} {self.goal.unit}".strip()
 
     def standing(self, plan: CheckedPlan, bound: float | None) -> str:
-        """A sentence on what a plan achieves, and what is proven of any other. A bound is rounded to its safe side."""
+        """A sentence on what a plan achieves, and what is proven of any other."""
+        phrases = self.goal.phrases
         gap = plan.gap(bound)
         proven = gap is not None and gap <= PROOF_TOLERANCE
-        if self.goal == "coverage":
-            own = f"Serves {_tenths(self._served(plan.objective))}{self._by_weight}"
-            most = _tenths(self._served(bound or 0.0), math.ceil)
-            others = "no plan serves more" + f" than {most}" * (not proven)
-        elif self.goal == "cost":
-            own = f"The target costs {'' if proven else 'at most '}{self.text(plan.objective)}"
-            others = "no plan meets it for less" + f" than {self.text(math.floor(bound or 0.0))}" * (not proven)
-        elif self.goal == "longest":
-            own = f"The worst trip is {plan.objective:,.2f} km"
-            least = math.floor(100 * (bound or 0.0)) / 100
-            others = "no plan has a shorter one" if proven else f"no plan gets it below {least:,.2f} km"
-        elif gap is not None:
-            return "No plan has less travel." if proven else quality_sentence(gap)
-        else:
-            return "A better plan may exist."
-        return f"{own}; {others if proven or bound else 'a better plan may exist'}."
+        if not self.goal.states_answer:
+            if gap is None:
+                return "A better plan may exist."
+            return f"{phrases.unbeaten}." if proven else quality_sentence(gap)
+        value, limit = self._value_and_bound(plan.objective, bound or 0.0)
+        own = phrases.achieved.format(value=value, by_weight=self._by_weight, at_most="" if proven else "at most ")
+        if proven:
+            return f"{own}; {phrases.unbeaten}."
+        if bound:
+            return f"{own}; {phrases.bounded.format(bound=limit)}."
+        return f"{own}; a better plan may exist."
+
+    def _value_and_bound(self, objective: float, bound: float) -> tuple[str, str]:
+        """The bound is rounded to the side on which it stays true."""
+        if self.goal.counts_served:
+            return _tenths(self._served(objective)), _tenths(self._served(bound), math.ceil)
+        steps = 1 if self.goal.unit == MONEY else 100
+        return self.text(objective, 2), self.text(math.floor(steps * bound) / steps, 2)
 
     def change(self, before: float, after: float) -> str:
-        """What a change of the study does to the objective, to follow its subject: `adds €2,000 to the cost`."""
+        """What a change of the study does to the objective, to follow its subject: `adds €2,000`."""
         step = after - before
         if abs(step) <= 1e-9:
-            return f"leaves {_NOUNS[self.goal or 'travel']} as it is"
-        if self.goal == "coverage":
-            old, new = (f"{self._served(objective):.2%}" for objective in (before, after))
-            return f"{'lowers' if step > 0 else 'raises'} the share served{self._by_weight} from {old} to {new}"
-        if self.goal == "longest":
-            return f"{'lengthens' if step > 0 else 'shortens'} the worst trip from {before:,.3f} km to {after:,.3f} km"
-        amount = self.text(abs(step)) if self.goal == "cost" else f"{abs(step):,.1f} vehicle-km a day"
-        return f"{'adds' if step > 0 else 'saves'} {amount}" + (f" ({step / before:+.2%})" if before else "")
+            return f"leaves {self.goal.noun} as it is"
+        phrase = self.goal.phrases.worse if step > 0 else self.goal.phrases.better
+        return phrase.format(
+            before=self._exactly(before),
+            after=self._exactly(after),
+            step=self.text(abs(step), 1),
+            share=f" ({step / before:+.2%})" if before else "",
+            by_weight=self._by_weight,
+        )
+
+    def _exactly(self, objective: float) -> str:
+        return f"{self._served(objective):.2%}" if self.goal.counts_served else self.text(objective)
 
 
 def _tenths(share: float, rounding: Callable[[float], int] = round) -> str:
@@ -105,13 +113,18 @@ def _tenths(share: float, rounding: Callable[[float], int] = round) -> str:
     return text if "." in text or text == "100%" else text.replace("%", ".0%")
 
 
-_NOUNS = {"travel": "total travel", "coverage": "the share served", "cost": "the cost", "longest": "the worst trip"}
 TRAVEL = Measure()
+BARE = Measure(replace(goals.TRAVEL, label="Objective", unit=""))
+"""For objectives that cannot be read in one way."""
 
 
 def merit(study: Study, plan: CheckedPlan) -> tuple[float, ...]:
-    """The objective, and then what the model breaks ties by. Less is better."""
-    if plan.goal == "travel":
-        return (plan.objective,)
-    travel = float((study.demand.unit_weight[plan.trip_demand] * plan.trip_vehicles) @ plan.trip_km)
-    return plan.objective, plan.cost if plan.goal == "coverage" else float(plan.unserved.sum()), travel
+    """The objective, and then what the goal breaks ties by. Less is better."""
+    weight = study.demand.unit_weight[plan.trip_demand] * plan.trip_vehicles
+    measured: dict[Criterion, float] = {
+        "cost": plan.cost,
+        "unserved": float(plan.unserved.sum()),
+        "served_travel": float(weight @ plan.trip_km),
+        study.goal.criteria[0]: plan.objective,
+    }
+    return study.goal.rank(measured.__getitem__)

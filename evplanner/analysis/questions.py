@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from evplanner.model.goals import GoalName
+from evplanner.model.goals import GOALS, GoalName
 from evplanner.model.prices.budget import first_budget, matching_limits
 from evplanner.model.prices.lists import priced
 from evplanner.model.prices.placeholders import list_in_use
@@ -28,13 +28,15 @@ def asking(study: Study, goal: GoalName, limits: Settings | None = None) -> Stud
     answer. On the way back to another goal they are taken from `limits`, the settings before that question.
     """
     settings = study.settings
+    old = study.goal
+    new = GOALS[goal]
     changes: dict[str, Any] = {"goal": goal}
-    if goal == "cost":
+    if new.minimises_cost:
         changes |= {"budget": math.inf, "stations": "any"}
-    elif settings.goal == "cost" and limits is not None and math.isinf(settings.budget):
+    elif old.minimises_cost and limits is not None and math.isinf(settings.budget):
         changes |= {"budget": limits.budget, "stations": limits.stations}
-    if goal in ("cost", "longest") and settings.goal not in ("cost", "longest") and settings.serve_share == 1:
-        changes["serve_share"] = 1.0 if goal == "longest" and settings.serves_all else _FIRST_TARGET
+    if new.has_target and not old.has_target and settings.serve_share == 1:
+        changes["serve_share"] = 1.0 if settings.serves_all and not new.minimises_cost else _FIRST_TARGET
     return study.with_settings(changes)
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from evplanner.analysis.objectives import Measure
+from evplanner.analysis.objectives import BARE, Measure
 from evplanner.api import arguments
 from evplanner.api.arguments import PlanLike, StudyLike
+from evplanner.model.goals import GOALS
 from evplanner.model.result import Result
 
 if TYPE_CHECKING:
@@ -43,5 +44,5 @@ def plot_convergence(result: Result | Mapping[str, Result]) -> "go.Figure":
 def _measure(results: Iterable[Result]) -> Measure:
     """Objectives that cannot be read in one way, or whose goal no plan tells, stay bare numbers."""
     plans = [result.plan for result in results if result.plan]
-    measures = {Measure(plan.goal, plan.total_weight * (plan.goal == "coverage")) for plan in plans}
-    return measures.pop() if len(measures) == 1 else Measure(None)
+    measures = {Measure(GOALS[plan.goal], plan.total_weight * GOALS[plan.goal].counts_served) for plan in plans}
+    return measures.pop() if len(measures) == 1 else BARE

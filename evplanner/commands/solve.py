@@ -92,7 +92,7 @@ def _summary(study: Study, result: Result) -> str:
         measure = Measure.of(study)
         lines += [
             f"Objective {measure.text(plan.objective)}{proof}",
-            *[measure.standing(plan, result.bound)] * (plan.goal != "travel"),
+            *[measure.standing(plan, result.bound)] * study.goal.states_answer,
             f"Average trip {plan.average_km:.3f} km; {served}",
             f"{counted(len(plan.stations), 'station')}; {level2} Level 2 and {level3} Level 3 chargers to buy",
             marked(f"Cost {money(plan.cost, study.settings.currency)}", study),
@@ -101,7 +101,7 @@ def _summary(study: Study, result: Result) -> str:
             lines.append(f"{warning} To plan for the peak: --set busy_limit={TYPICAL_BUSY_LIMIT}")
         if districts := against_floor(study, plan):
             lines.append(f"The worst served district is '{districts[0].name}', at {percent(districts[0].share)}")
-        if plan.goal == "cost" and study.settings.stations != "any":
+        if study.goal.minimises_cost and study.settings.stations != "any":
             lines.append("The number of stations is fixed. With --set stations=any the target may cost less.")
     elif STOPPED_ROUTING in result.notes:
         lines.append(STOPPED_ROUTING)

@@ -76,7 +76,7 @@ def _line(key: str, point: Point) -> str:
     parts: list[str] = [point.result.status]
     if (plan := point.result.plan) is not None:
         everyone = int(point.study.demand.vehicles.sum())
-        parts += [Measure.of(point.study).text(plan.objective)] * (plan.goal != "cost")
+        parts += [Measure.of(point.study).text(plan.objective)] * (not point.study.goal.minimises_cost)
         parts += [f"serves {percent(plan.trip_vehicles.sum() / everyone if everyone else 1.0)}"]
         parts += [f"average trip {plan.average_km:.3f} km"]
         cost = marked(money(plan.cost, point.study.settings.currency), point.study)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.goals import GoalName
+from evplanner.model.goals import GOALS, GoalName
 
 
 class Station(NamedTuple):
@@ -81,5 +81,4 @@ class CheckedPlan(Plan):
         `coverage`, of the most that could be served."""
         if bound is None:
             return None
-        whole = self.total_weight - bound if self.goal == "coverage" else self.objective
-        return min(max(self.objective - bound, 0.0) / whole, 1.0) if whole > 0 else 0.0
+        return GOALS[self.goal].gap(self.objective, bound, self.total_weight)

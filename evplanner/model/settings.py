@@ -130,9 +130,10 @@ class Settings(Options):
     @property
     def serves_all(self) -> bool:
         """Whether every vehicle has to be served, so that a floor adds nothing."""
-        return (
-            math.isinf(self.unserved_km) if self.goal == "travel" else self.goal != "coverage" and self.serve_share == 1
-        )
+        goal = GOALS[self.goal]
+        if goal.prices_unserved:
+            return math.isinf(self.unserved_km)
+        return goal.has_target and self.serve_share == 1
 
     def uses(self, level: LevelName) -> bool:
         """Whether chargers of this level may be bought, and serve vehicles."""

@@ -14,6 +14,7 @@ from evplanner.model.basemap import Basemap
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.geometry import TOLERANCE_KM, manhattan_km, straight_km
+from evplanner.model.goals import GOALS, Goal
 from evplanner.model.phases import Phase, UnreadPhases
 from evplanner.model.progress import Progress, silent
 from evplanner.model.roads.cache import Routed
@@ -213,6 +214,11 @@ class Study:
         statuses = list(self.sites.status)
         statuses[self.sites.index[site_id]] = status
         return replace(self, sites=replace(self.sites, status=tuple(statuses)))
+
+    @property
+    def goal(self) -> Goal:
+        """What makes one plan better than another."""
+        return GOALS[self.settings.goal]
 
     @cached_property
     def districts(self) -> Districts:

@@ -15,7 +15,6 @@ from evplanner.analysis.trip_bands import trip_bands
 from evplanner.files.study.plan_files import assignment_columns, assumed_at, station_columns
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.tables import Cell
-from evplanner.model.goals import GOALS
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked, placeholders, price_note
 from evplanner.model.setting_words import described_settings
@@ -73,7 +72,7 @@ def sheets(study: Study, plan: CheckedPlan, bound: float | None) -> dict[str, Co
     notes: list[tuple[Cell, ...]] = [
         ("Study", study.name),
         ("Plan", quality(plan.gap(bound))),
-        *[("Question", _answer(study, plan, bound))] * (plan.goal != "travel"),
+        *[("Question", _answer(study, plan, bound))] * study.goal.states_answer,
         *[("Warning", warning)] * bool(warning),
         *(("Limit that is reached", text) for text in indicators.binding_limits(study, plan)),
         *(("Assumption", text) for text in assumptions(study, plan)),
@@ -97,7 +96,7 @@ def _answer(study: Study, plan: CheckedPlan, bound: float | None) -> str:
     """The question that was asked, and the plan's answer with what is proven of it."""
     settings = study.settings
     target = f" The target is to serve {number(100 * settings.serve_share)}% of the vehicles."
-    question = GOALS[plan.goal].question + target * (plan.goal in ("cost", "longest"))
+    question = study.goal.question + target * study.goal.has_target
     return f"{question} {Measure.of(study).standing(plan, bound)}"
 
 
@@ -160,7 +159,7 @@ def report(study: Study, plan: CheckedPlan, bound: float | None = None, title: s
         swamped=swamped(study, plan),
         percent=percent,
         quality=quality(plan.gap(bound)),
-        answer="" if plan.goal == "travel" else _answer(study, plan, bound),
+        answer=_answer(study, plan, bound) if study.goal.states_answer else "",
         districts=against_floor(study, plan),
         unserved=plan.unserved.any(),
         headline=[by_key[key] for key in indicators.headline_keys(study)],

@@ -71,7 +71,7 @@ def outcome(node: Node, best: float | None, measure: Measure) -> str:
 
 def _figures(measure: Measure, *values: float | None) -> list[str]:
     """Values with one decimal, or with as many as it takes to tell them apart."""
-    unit = "%" * (measure.goal == "coverage")
+    unit = "%" * (measure.goal.counts_served)
     for digits in (1, 2, 3):
         texts = ["" if value is None else f"{measure.shown(value):,.{digits}f}{unit}" for value in values]
         if len(set(texts)) == len({value and round(value, 3) for value in values}):

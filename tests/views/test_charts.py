@@ -1,4 +1,5 @@
 from evplanner.analysis.objectives import Measure
+from evplanner.model.goals import COST
 from evplanner.solvers.events import Sample
 from evplanner.views.charts.convergence import convergence, race
 from evplanner.views.charts.heuristic import heuristic_progress, progress_caption
@@ -14,7 +15,7 @@ def test_penalised_values_stay_off_the_scale_and_reheats_are_counted():
 
 def test_curves_are_held_to_the_end_and_a_replay_keeps_the_time_axis():
     objectives, bounds = [(1, 120), (3, 100)], [(2, 95)]
-    whole = convergence(objectives, bounds, measure=Measure("cost", currency="<b>"), lasted=5)
+    whole = convergence(objectives, bounds, measure=Measure(COST, currency="<b>"), lasted=5)
     assert [(series.x, series.y) for series in whole.data] == [((1, 3, 5), (120, 100, 100)), ((2, 5), (95, 95))]
     assert whole.layout.yaxis.title.text == "Cost (&lt;b&gt;)"
     early = convergence(objectives, bounds, until=2, lasted=5)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from evplanner.analysis.compare.instances import Instance
 from evplanner.analysis.compare.log import Record, RunLog
 from evplanner.model.errors import InputError, unknown
+from evplanner.model.goals import GOALS
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.samples.generator import GridClass
@@ -120,5 +121,5 @@ def _record(run: str, trial: Trial, result: Result | None, error: str) -> Record
         parameters=_options(request),
         error=error,
         run=run,
-        total_weight=plan.total_weight if plan and plan.goal == "coverage" else None,
+        total_weight=plan.total_weight if plan and GOALS[plan.goal].counts_served else None,
     )

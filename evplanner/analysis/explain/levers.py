@@ -52,8 +52,8 @@ def lifted(study: Study, key: str) -> list[Any]:
     settings = study.settings
     values: list[Any]
     if key == "unserved_km":
-        values = [_penalty(study)] if math.isinf(settings.unserved_km) and settings.goal == "travel" else []
-    elif key == "serve_share" and settings.goal not in ("cost", "longest"):
+        values = [_penalty(study)] if study.goal.prices_unserved and settings.serves_all else []
+    elif key == "serve_share" and not study.goal.has_target:
         values = []
     elif key == "growth":
         values = [min(settings.growth, 1.0)]  # Less demand than there is today is no fix.

@@ -9,6 +9,7 @@ from evplanner.analysis.figure import Figure
 from evplanner.analysis.indicators import trips
 from evplanner.analysis.operation.peak import peak_figures
 from evplanner.model import usage
+from evplanner.model.goals import MONEY
 from evplanner.model.phases import MOST_GROWTH, Phase
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import PROOF_TOLERANCE
@@ -89,6 +90,7 @@ def _figures(study: Study, plan: CheckedPlan, works: list[Work]) -> dict[str, Fi
 def gain(result: RolloutResult) -> str:
     """One sentence on what planning ahead gains over planning each year alone. Empty if that is not known."""
     alone, ours, settings = result.year_by_year, result.objective, result.study.settings
+    goal = result.study.goal
     if ours is None or len(result.study.phases) < 2:
         return ""
     if alone.dead_end is not None:
@@ -102,13 +104,9 @@ def gain(result: RolloutResult) -> str:
     share, each = saved / alone.objective, saved / count
     if share < 0.001:
         return "Here planning ahead gains less than 0.1% over planning each year alone."
-    amount = number(float(f"{each:.3g}"))
-    what = {
-        "travel": f"saves {amount} vehicle-km a day",
-        "coverage": f"leaves out {amount} fewer vehicles a day",
-        "cost": f"has spent {money(round(each, 2), settings.currency)} less so far",
-    }[settings.goal]
-    left_out = any(plan.unserved.any() for plan in result.plans.values()) and settings.goal == "travel"
+    step = money(round(each, 2), settings.currency) if goal.unit == MONEY else number(float(f"{each:.3g}"))
+    what = goal.phrases.saving.format(step=step)
+    left_out = goal.prices_unserved and any(plan.unserved.any() for plan in result.plans.values())
     counting = f", counting an unserved vehicle as {number(settings.unserved_km)} km" * left_out
     ahead = f"Planning ahead does {share:.1%} better than planning each year alone"
     return f"{ahead}: in the average phase it {what}{counting}."

@@ -52,7 +52,7 @@ def matching_limits(study: Study, progress: Progress = silent) -> dict[str, Any]
     """
     settings, budget = study.settings, first_budget(study, progress=progress)
     changes: dict[str, Any] = {"budget": budget.amount, "stations": "any"}
-    if budget.served < study.demand.vehicles.sum() and settings.goal == "travel" and math.isinf(settings.unserved_km):
+    if budget.served < study.demand.vehicles.sum() and study.goal.prices_unserved and settings.serves_all:
         changes["unserved_km"] = UNSERVED_RADII * min(settings.radius_km, 100)
     return changes
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from evplanner.model.errors import InputError
+from evplanner.model.goals import GOALS
 from evplanner.model.phases import Phase, in_order
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import BaseResult, Fix, Status, layout_dict
@@ -27,8 +28,9 @@ def phase_studies(study: Study) -> tuple[Study, ...]:
             "A roll-out needs phases, and this study has none. Add a phases.csv with the columns year, budget and "
             "growth, or give each as --phase YEAR:BUDGET[:GROWTH]."
         )
-    if study.settings.goal == "longest":
-        raise InputError("A roll-out does not take goal = 'longest'. Use 'travel', 'coverage' or 'cost'.")
+    if not study.goal.adds_up:
+        *others, last = (repr(goal.name) for goal in GOALS.values() if goal.adds_up)
+        raise InputError(f"A roll-out does not take goal = {study.goal.name!r}. Use {', '.join(others)} or {last}.")
     studies = []
     money = 0.0
     for phase in study.phases:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from evplanner.analysis.operation.peak import swamped
 from evplanner.analysis.rollout.years import Year, gain, years_of
-from evplanner.model.goals import GOALS
 from evplanner.model.prices.placeholders import placeholders, price_note
 from evplanner.model.rollout.plans import Rollout, RolloutResult
 from evplanner.model.setting_words import describe, described_settings
@@ -25,7 +24,7 @@ def report(result: RolloutResult, rollout: Rollout, title: str = "") -> bytes:
         "rollout/report.html",
         study,
         title=title or study.name,
-        question=GOALS[study.settings.goal].question,
+        question=study.goal.question,
         quality=quality(result.gap),
         gain=gain(result),
         notices=[note for note in (price_note(study), swamped(last.study, last.plan)) if note],

@@ -45,7 +45,7 @@ def race(
     for number, (name, (objectives, bounds, lasted)) in enumerate(runs.items()):
         color = colors.series[number % len(colors.series)]
         near = _held(
-            [point for point in bounds if point[1] >= _NEAR * best or measure.goal == "coverage"], lasted, measure
+            [point for point in bounds if point[1] >= _NEAR * best or measure.goal.counts_served], lasted, measure
         )
         series += [
             line(name, _held(objectives, lasted, measure), color, steps=True, legendgroup=name),

@@ -50,12 +50,12 @@ def sweep_curve(sweep: Sweep, colors: Palette = LIGHT) -> go.Figure:
     room_for_all = {"include": [low - room, high + room]}
     x = axis(swept_heading(sweep), colors, autorangeoptions=room_for_all, **ticks)
     whole = {"range": [0, 104], "dtick": 20}
-    if measure.goal == "coverage" and not measure.weighted:
+    if measure.goal.counts_served and not measure.weighted:
         y = axis(measure.heading, colors, hoverformat=".1f", **whole)
         return chart(series, x, y, colors, shapes=gaps, showlegend=False, hovermode="closest")
     marker = {"size": 7, "symbol": "diamond"}
     series.append(line("Served", served, colors.orange, dashed=True, mode="lines+markers", marker=marker, yaxis="y2"))
-    heading = marked(measure.heading, sweep.study) if measure.goal == "cost" else measure.heading
+    heading = marked(measure.heading, sweep.study) if measure.goal.minimises_cost else measure.heading
     y = axis(heading, colors, hoverformat=",.7~r", rangemode="tozero")
     y2 = axis("Served (%)", colors, hoverformat=".1f", overlaying="y", side="right", showgrid=False, **whole)
     return chart(series, x, y, colors, yaxis2=y2, shapes=gaps, hovermode="closest")

@@ -40,7 +40,7 @@ def plan_layers(
     if plan is None:
         layers = [demand_layer(study.demand, colors), *under_sites, *site_layers(edited, None, colors)]
     else:
-        if plan.goal == "coverage":
+        if study.goal.counts_served:
             demand = coverage_layers(study, plan, colors)
         else:
             demand = demand_layer(study.demand, colors), _unserved(study, plan, colors)

@@ -125,7 +125,7 @@ def _outcome(work: Workspace, race: Race) -> None:
 
 def _table(race: Race, measure: Measure) -> None:
     floor = max((solve.result.bound if solve.result else solve.trace.bound()) or 0.0 for solve in race.values())
-    rows, whole = {}, measure.total_weight if measure.goal == "coverage" else None
+    rows, whole = {}, measure.total_weight if measure.goal.counts_served else None
     for name, solve in race.items():
         result, plan, job = solve.result, solve.plan, solve.job
         assert job is not None

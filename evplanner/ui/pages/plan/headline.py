@@ -59,9 +59,9 @@ def _cards(study: Study, plan: CheckedPlan, near: Nearby | None) -> dict[str, tu
         f"of {money(settings.budget, settings.currency)}" if math.isfinite(settings.budget) else "with no budget limit"
     )
     served = f"{counted(travel.served, 'vehicle')} a day"
-    if plan.goal == "coverage":
+    if study.goal.counts_served:
         served = f"{travel.vehicles - travel.served:,} of {travel.vehicles:,} a day left out"
-    elif plan.goal != "travel":
+    elif study.goal.has_target:
         served = f"{travel.served:,} a day; target {number(100 * settings.serve_share)}%"
     cards = {
         "average_km": ("–" if travel.average_km is None else f"{travel.average_km:,.3f} km", "for each vehicle served"),
@@ -90,13 +90,13 @@ def status_line(work: Workspace, solve: Solve) -> str:
     if (better := work.records.better_than(solve)) and better.plan is not None:
         if result.plan is None:
             return f":orange-badge[No plan from this run] An earlier run found one. {took}"
-        whole = better.plan.total_weight if better.plan.goal == "coverage" else None
+        whole = better.plan.total_weight if solve.study.goal.counts_served else None
         excess = gap_to(result.plan.objective, better.plan.objective, whole) if whole or better.plan.objective else 0.0
         worse = f" This one is {excess:.1%} worse." if excess >= 0.0005 else ""
         return f":orange-badge[{'Stopped' if stopped else 'Plan found'}] A better plan is known.{worse} {took}"
     words = plain(Measure.of(solve.study).standing(result.plan, result.bound)) if result.plan else ""
     if result.status == "optimal":
-        if result.plan is not None and result.plan.goal == "travel" and result.plan.unserved.any():
+        if result.plan is not None and solve.study.goal.prices_unserved and result.plan.unserved.any():
             words = f"An unserved vehicle counts as {solve.study.settings.unserved_km:,g} km of travel."
         return f":green-badge[:material/verified: Best possible] {words} {took}"
     if result.status == "infeasible":
@@ -105,7 +105,7 @@ def status_line(work: Workspace, solve: Solve) -> str:
         cause = "It was stopped before finding one." if stopped else "None was found, and none is ruled out."
         return ":red-badge[Not solved]" if job and job.error else f":orange-badge[No plan yet] {cause} {took}"
     badge = ":orange-badge[Stopped]" if stopped or (job and job.error) else ":green-badge[:material/check: Plan found]"
-    if solve.study.settings.goal == "travel" and not is_close(result.gap):
+    if not solve.study.goal.states_answer and not is_close(result.gap):
         return f"{badge} It meets every rule, but a better one may exist. {took}"
     return f"{badge} {words} {took}"
 
@@ -119,7 +119,7 @@ def _progress(solve: Solve) -> str:
     words = "Looking for a first plan." if plan is None else "Improving the plan."
     if solve.trace.routed < 1:
         words = f"{progress_words(ROUTING, solve.trace.routed)}. The time limit starts after that."
-    if plan is not None and plan.goal != "travel":
+    if plan is not None and solve.study.goal.states_answer:
         words = plain(Measure.of(solve.study).standing(plan, solve.trace.bound()))
     elif is_close(gap):
         words = f"So far {quality(gap)}."

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from evplanner.analysis.rollout.years import gain
-from evplanner.model.goals import GOALS
 from evplanner.model.progress import progress_words
 from evplanner.model.roads.network import ROUTING
 from evplanner.model.rollout.plans import phase_studies
@@ -44,7 +43,7 @@ def show() -> None:
 
 def _sidebar(work: Workspace) -> None:
     study, state = work.study, work.state(Rollouts)
-    st.markdown(f"**{plain(work.current.label)}**  \n{GOALS[study.settings.goal].question}")
+    st.markdown(f"**{plain(work.current.label)}**  \n{study.goal.question}")
     st.caption("The study, the question, prices and limits are those of the Plan page.")
     show_phases(work)
     field_box("Time limit (s)", "rollout", state, "seconds", Quantity(1, 86_400, unit="s"))

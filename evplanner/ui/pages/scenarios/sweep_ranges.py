@@ -27,8 +27,8 @@ def worth_varying(study: Study) -> list[str]:
     """The settings that can change the answer to this study's question, the most telling first."""
     settings = study.settings
     applies = {
-        "budget": settings.goal != "cost",
-        "serve_share": settings.goal in ("cost", "longest"),
+        "budget": not study.goal.minimises_cost,
+        "serve_share": study.goal.has_target,
         "district_share": bool(study.districts.names) and not settings.serves_all,
     }
     return [key for key in DECIMALS if applies.get(key, True)]

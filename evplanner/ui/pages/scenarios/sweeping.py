@@ -151,7 +151,7 @@ def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
     left, right = st.columns(2)
     with left:
         _curve(sweep, height + 30, partial(setattr, state, "clicked"))
-        if any(plan.goal == "travel" and plan.unserved.any() for plan in sweep.plans):
+        if sweep.study.goal.prices_unserved and any(plan.unserved.any() for plan in sweep.plans):
             st.caption(f"Total travel counts each unserved vehicle as {sweep.study.settings.unserved_km:,g} km.")
     with right:
         draw_map(sweep.study, _site_layers(sweep), key="sweep-map", height=height)
@@ -189,7 +189,7 @@ def _tables(sweep: Sweep) -> None:
         sweep.key: number(swept_heading(sweep), format="percent" if setting.unit == SHARE else "localized"),
         "status": "Status",
         "average_km": number("Average trip", format="%.3f km"),
-        **({"longest_km": number("Longest trip", format="%.3f km")} if sweep.study.settings.goal == "longest" else {}),
+        **({"longest_km": number("Longest trip", format="%.3f km")} if "longest" in sweep.study.goal.criteria else {}),
         "share_served": number("Served", format="percent"),
         "open_stations": "Stations",
         "cost": number(marked(f"Cost in {currency}", sweep.study), format="localized"),

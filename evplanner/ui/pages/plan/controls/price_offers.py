@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from evplanner.analysis.operation.peak import rule_in_words, swamped
+from evplanner.model.goals import GOALS
 from evplanner.model.prices.budget import matching_limits
 from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
 from evplanner.model.progress import Progress
@@ -76,7 +77,7 @@ def solve_with(work: Workspace, changes: Mapping[str, Any], change: str) -> None
 
 
 def _needs_limits(settings: Settings) -> bool:
-    return bool(settings.serves_all or settings.district_share or settings.goal in ("cost", "longest"))
+    return bool(settings.serves_all or settings.district_share or GOALS[settings.goal].has_target)
 
 
 def _with_limits(study: Study, progress: Progress) -> Settings:

@@ -34,7 +34,7 @@ def question_controls(work: Workspace) -> None:
 
 def _ask(work: Workspace, goal: GoalName) -> None:
     earlier = (step.study.settings for step in reversed(work.history) if step.opened is work.current)
-    limits = next((settings for settings in earlier if settings.goal != "cost"), None)
+    limits = next((settings for settings in earlier if not GOALS[settings.goal].minimises_cost), None)
     work.edit(asking(work.study, goal, limits), "change the question")
 
 

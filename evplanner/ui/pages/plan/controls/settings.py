@@ -53,12 +53,12 @@ def study_controls(work: Workspace) -> None:
 def limit_controls(work: Workspace) -> None:
     """Step 2: the budget or the target, radius, stations, and the less usual rules. Each shows where it applies."""
     settings, limits = work.study.settings, dict(LIMITS)
-    if settings.goal == "cost" and math.isinf(settings.budget):
+    if work.study.goal.minimises_cost and math.isinf(settings.budget):
         del limits["budget"]
     applies = {
         "budget": "budget" in limits,
-        "serve_share": settings.goal in ("cost", "longest"),
-        "district_share": _floor_applies(work) and settings.goal != "travel",
+        "serve_share": work.study.goal.has_target,
+        "district_share": _floor_applies(work) and not work.study.goal.prices_unserved,
     }
     for place, name in enumerate(filter(applies.get, applies)):
         with st.container(key=f"limit-{place}"):
@@ -110,7 +110,7 @@ def _rule_controls(work: Workspace) -> None:
     setting_number(work, "site_cost", "{}, a placeholder" if "site_cost" in placeholders(work.study) else "{}")
     setting_widget(work, st.text_input, "currency", max_chars=8)
     settings, columns = work.study.settings, group_columns(work.study)
-    if settings.goal == "travel":
+    if work.study.goal.prices_unserved:
         _unserved_controls(work)
         if _floor_applies(work):
             setting_number(work, "district_share")

@@ -76,7 +76,7 @@ def verdict(study: Study, before: CheckedPlan, result: Result) -> list[str]:
         if spend
         else "It costs the same.",
     ]
-    if after.goal == "cost":
+    if study.goal.minimises_cost:
         sentences[-1] = f"The plan then costs {marked(money(after.cost, study.settings.currency), study)}."
     if lost := int(after.unserved.sum() - before.unserved.sum()):
         sentences[-1] += f" It serves {counted(abs(lost), 'vehicle')} a day {'fewer' if lost > 0 else 'more'}."
