@@ -45,6 +45,8 @@ class _Room:
     installed: tuple[int, int]
     fixed_cost: float
     new: bool
+    most: tuple[int, int]
+    """The most chargers of each level that may be bought."""
 
 
 def check(study: Study, plan: Plan, *, cheapest: bool = True) -> Verdict:
@@ -91,6 +93,7 @@ def _unreadable(study: Study, plan: Plan) -> Iterator[str]:
 def _room(study: Study, row: int) -> _Room:
     sites, settings = study.sites, study.settings
     places, kw, cost = float(sites.places[row]), float(sites.power_kw[row]), float(sites.site_cost[row])
+    most = _most(settings, sites.max_level2[row]), _most(settings, sites.max_level3[row])
     if sites.status[row] != "existing":
         return _Room(
             places=settings.default_places if math.isnan(places) else places,
@@ -98,6 +101,7 @@ def _room(study: Study, row: int) -> _Room:
             installed=(0, 0),
             fixed_cost=settings.site_cost if math.isnan(cost) else cost,
             new=True,
+            most=most,
         )
     two, three = int(sites.installed_level2[row]), int(sites.installed_level3[row])
     blank = math.isnan(places) or math.isnan(kw)
@@ -107,7 +111,12 @@ def _room(study: Study, row: int) -> _Room:
         installed=(two, three),
         fixed_cost=0.0,
         new=False,
+        most=most,
     )
+
+
+def _most(settings: Settings, own_limit: float) -> int:
+    return settings.max_per_level if math.isnan(own_limit) else min(int(own_limit), settings.max_per_level)
 
 
 def _kw(settings: Settings, two: int, three: int) -> float:
@@ -247,8 +256,9 @@ def _misfit(settings: Settings, room: _Room, two: int, three: int) -> str:
         return "is new and has no charger"
     if (two and not settings.uses("level2")) or (three and not settings.uses("level3")):
         return f"buys a charger of a level that is not planned, as levels is '{settings.levels}'"
-    if max(two, three) > settings.max_per_level:
-        return f"buys {max(two, three)} chargers of one level, and the most allowed is {settings.max_per_level}"
+    for bought, most in zip((two, three), room.most, strict=True):
+        if bought > most:
+            return f"buys {bought} chargers of one level, and the most allowed is {most}"
     if two + three > room.places + SLACK:
         return f"buys {two + three} chargers and has places for {room.places:g}"
     if _kw(settings, two, three) > room.kw + SLACK:

@@ -22,6 +22,7 @@ from evplanner.model.roads.network import RoadNetwork
 from evplanner.model.settings import Settings
 
 STATUSES = ("candidate", "required", "excluded", "existing")
+SITE_LIMITS = ("max_level2", "max_level3")
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +89,7 @@ class Demand(Places):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sites(Places):
-    """Where stations stand or may stand. `places`, `power_kw` and `site_cost` are NaN if blank."""
+    """Where stations stand or may stand. A figure that may be blank is NaN there."""
 
     places: Floats
     power_kw: Floats
@@ -96,6 +97,14 @@ class Sites(Places):
     status: tuple[str, ...]
     installed_level2: Ints
     installed_level3: Ints
+    max_level2: Floats = field(default_factory=lambda: np.empty(0), kw_only=True)
+    max_level3: Floats = field(default_factory=lambda: np.empty(0), kw_only=True)
+    """The most chargers of a level to buy at each site. Left out, they are all blank."""
+
+    def __post_init__(self) -> None:
+        for name in SITE_LIMITS:
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(len(self), np.nan))
 
     def address(self, row: int) -> str:
         """The street, neighbourhood and district of a site, as far as the table has them and its name does not."""

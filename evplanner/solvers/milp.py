@@ -79,13 +79,11 @@ def _variables(problem: Problem) -> Any:
     units, point = problem.units.tolist(), problem.pairs.demand.tolist()
     weight, km = (problem.unit_weight * problem.sourcing_size).tolist(), problem.pairs.km.tolist()
     short = [] if problem.must_serve else range(problem.n_points)
-    settings = problem.study.settings
+    most = dict(zip(LEVELS, allowance(problem.study).most.T.tolist(), strict=True))
     model = pyo.ConcreteModel()
     # 8. Required and existing sites are open. Excluded sites have no variables.
     model.z = pyo.Var(sites, domain=pyo.Integers, bounds=lambda _, j: (int(problem.forced[j]), 1))
-    model.x = pyo.Var(
-        sites, LEVELS, domain=pyo.Integers, bounds=lambda _, j, k: (0, settings.max_per_level * settings.uses(k))
-    )
+    model.x = pyo.Var(sites, LEVELS, domain=pyo.Integers, bounds=lambda _, j, k: (0, most[k][j]))
     model.w = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
     model.y = pyo.Var(pairs, domain=pyo.Integers, bounds=lambda _, p: (0, units[point[p]]))
     model.u = pyo.Var(short, bounds=lambda _, i: (0, units[i]))

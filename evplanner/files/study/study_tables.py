@@ -11,12 +11,12 @@ from evplanner.files.tabular.tables import Cell, Table
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown
-from evplanner.model.study import STATUSES, Demand, Places, Sites, Study
+from evplanner.model.study import SITE_LIMITS, STATUSES, Demand, Places, Sites, Study
 
 Columns = dict[str, Sequence[Cell]]
 
 DEMAND_COLUMNS = ("vehicles", "weight")
-SITE_COLUMNS = ("places", "power_kw", "site_cost", "status", "installed_level2", "installed_level3")
+SITE_COLUMNS = ("places", "power_kw", "site_cost", "status", "installed_level2", "installed_level3", *SITE_LIMITS)
 
 
 def parse_places(demand: Table, sites: Table) -> tuple[Demand, Sites, bool]:
@@ -91,6 +91,8 @@ def parse_sites(table: Table, geographic: bool) -> Sites:
         status=status,
         installed_level2=table.counts("installed_level2", blank=0),
         installed_level3=table.counts("installed_level3", blank=0),
+        max_level2=table.whole_numbers("max_level2", blank=np.nan),
+        max_level3=table.whole_numbers("max_level3", blank=np.nan),
         extra=_extra(table, geographic, SITE_COLUMNS),
     )
 
@@ -154,7 +156,10 @@ def site_columns(study: Study) -> Columns:
 
 def place_columns(places: Places, geographic: bool) -> Columns:
     """The columns of demand.csv or sites.csv, whichever holds these places."""
-    names = DEMAND_COLUMNS if isinstance(places, Demand) else SITE_COLUMNS
+    names: Sequence[str] = DEMAND_COLUMNS
+    if isinstance(places, Sites):
+        unused = all(np.isnan(getattr(places, name)).all() for name in SITE_LIMITS)
+        names = [name for name in SITE_COLUMNS if not (unused and name in SITE_LIMITS)]
     own = {name: np.asarray(getattr(places, name)).tolist() for name in names}
     return {"id": places.ids, "name": places.names, **position_columns(places.xy, geographic), **own, **places.extra}
 

@@ -7,6 +7,7 @@ from difflib import SequenceMatcher
 from evplanner.files.tabular.column_names import has_word, rank, split_unit, squashed, whole_rank
 from evplanner.files.tabular.tables import Table
 from evplanner.model.errors import InputError
+from evplanner.model.study import SITE_LIMITS
 
 PLACE_COLUMNS = ("id", "name", "lat", "lon", "x", "y")
 
@@ -28,7 +29,8 @@ def with_known_headers(table: Table, names: Sequence[str]) -> Table:
         if name is not None and not unit:
             ours[header] = name
     notes = []
-    for name in known:
+    # The limits of a site are rare, so no other header is taken to be a try at them.
+    for name in (name for name in known if name not in SITE_LIMITS):
         placed = any(pair <= {*ours.values()} for pair in ({"lat", "lon"}, {"x", "y"}))
         if name in ours.values() or (name in PLACE_COLUMNS[2:] and placed) or (name == "id" and "site" in names):
             continue

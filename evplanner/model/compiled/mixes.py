@@ -9,7 +9,7 @@ import numpy as np
 from evplanner.model import limits
 from evplanner.model.arrays import Floats, Ints, offsets
 from evplanner.model.erlang import offered_load
-from evplanner.model.settings import LevelName, Settings
+from evplanner.model.settings import LEVELS, LevelName, Settings
 from evplanner.model.study import Study
 from evplanner.model.tolerances import SLACK
 
@@ -23,6 +23,8 @@ class Allowance:
     installed_level2: Ints
     installed_level3: Ints
     site_cost: Floats
+    most: Ints
+    """The most chargers to buy: a row a site, a column a level."""
 
     def installed_capacity(self, settings: Settings) -> Floats:
         """What each site carries with no charger bought."""
@@ -81,12 +83,14 @@ def allowance(study: Study) -> Allowance:
     places = np.nan_to_num(sites.places, nan=settings.default_places) - two - three
     kw = np.nan_to_num(sites.power_kw, nan=settings.default_power_kw)
     kw = kw - two * settings.level2.kw - three * settings.level3.kw
+    most = np.fmin(np.column_stack((sites.max_level2, sites.max_level3)), settings.max_per_level)
     return Allowance(
         places=np.where(frozen, 0.0, np.maximum(places, 0.0)),
         kw=np.where(frozen, 0.0, np.maximum(kw, 0.0)),
         installed_level2=two,
         installed_level3=three,
         site_cost=np.where(existing, 0.0, np.nan_to_num(sites.site_cost, nan=settings.site_cost)),
+        most=(most * [settings.uses(level) for level in LEVELS]).astype(np.int64),
     )
 
 
@@ -95,9 +99,16 @@ def compile_mixes(study: Study) -> Mixes:
     settings, room = study.settings, allowance(study)
     demand = int(study.demand.vehicles.sum())
     installed = zip(room.installed_level2.tolist(), room.installed_level3.tolist(), strict=True)
-    sites = zip(room.places.tolist(), room.kw.tolist(), installed, study.sites.status, strict=True)
+    sites = zip(
+        room.places.tolist(),
+        room.kw.tolist(),
+        installed,
+        map(tuple, room.most.tolist()),
+        study.sites.status,
+        strict=True,
+    )
     undominated = cache(partial(_undominated, settings, demand))
-    lists = [undominated(places, kw, had, status != "existing") for places, kw, had, status in sites]
+    lists = [undominated(places, kw, had, most, status != "existing") for places, kw, had, most, status in sites]
     counts = np.array([len(mixes) for mixes in lists], dtype=np.int64)
     rows = np.array([mix for mixes in lists for mix in mixes], dtype=np.float64).reshape(-1, 4)
     capacity, level2, level3 = (rows[:, column].astype(np.int64) for column in (1, 2, 3))
@@ -105,13 +116,19 @@ def compile_mixes(study: Study) -> Mixes:
 
 
 def _undominated(
-    settings: Settings, demand: int, places: float, kw: float, installed: tuple[int, int], new: bool
+    settings: Settings,
+    demand: int,
+    places: float,
+    kw: float,
+    installed: tuple[int, int],
+    allowed: tuple[int, int],
+    new: bool,
 ) -> tuple[tuple[float, int, int, int], ...]:
     slow, fast = settings.level2, settings.level3
 
-    def ladder(level: LevelName, had: int, each_kw: float) -> list[float]:
+    def ladder(level: LevelName, had: int, each_kw: float, limit: int) -> list[float]:
         """What the level carries with 0, 1, 2... chargers bought, as far as they fit and can be of use."""
-        most = math.floor(min(settings.max_per_level, places + SLACK, (kw + SLACK) / each_kw)) * settings.uses(level)
+        most = math.floor(min(limit, places + SLACK, (kw + SLACK) / each_kw))
         steps = [carried(settings, level, had)]
         while len(steps) <= most and (len(steps) == 1 or steps[-1] < demand):
             if len(steps) > limits.CHARGERS_PER_LEVEL:
@@ -121,7 +138,10 @@ def _undominated(
             steps.append(carried(settings, level, had + len(steps)))
         return steps
 
-    by_slow, by_fast = ladder("level2", installed[0], slow.kw), ladder("level3", installed[1], fast.kw)
+    by_slow, by_fast = (
+        ladder("level2", installed[0], slow.kw, allowed[0]),
+        ladder("level3", installed[1], fast.kw, allowed[1]),
+    )
     fitting = []
     for three, fast_part in enumerate(by_fast):
         twos = min(len(by_slow) - 1, places + SLACK - three, (kw + SLACK - three * fast.kw) / slow.kw)

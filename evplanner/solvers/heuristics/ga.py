@@ -50,10 +50,7 @@ class Chromosome:
         problem, sites = search.problem, search.problem.n_sites
         self._search, self._problem, self._room = search, problem, allowance(problem.study)
         self.y, self.z = slice(2 * sites, 2 * sites + len(problem.pairs)), slice(2 * sites + len(problem.pairs), None)
-        settings = problem.study.settings
-        chargers = np.outer(
-            (settings.uses("level2"), settings.uses("level3")), problem.usable * settings.max_per_level
-        ).ravel()
+        chargers = (self._room.most.T * problem.usable).ravel()
         self.highest: Ints = np.concatenate((chargers, problem.units[problem.pairs.demand], problem.usable))
         self.lowest: Ints = np.concatenate((np.zeros(self.y.stop, dtype=np.int64), problem.forced))
         self._size = problem.sourcing_size[problem.pairs.demand]

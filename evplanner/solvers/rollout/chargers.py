@@ -56,7 +56,14 @@ class Chargers:
     def __init__(self, study: Study, demand: int) -> None:
         room, tables = allowance(study), cache(_table)
         installed = zip(room.installed_level2.tolist(), room.installed_level3.tolist(), strict=True)
-        sites = zip(room.places.tolist(), room.kw.tolist(), installed, study.sites.status, strict=True)
+        sites = zip(
+            room.places.tolist(),
+            room.kw.tolist(),
+            installed,
+            map(tuple, room.most.tolist()),
+            study.sites.status,
+            strict=True,
+        )
         self.room = room
         self.tables = [tables(study.settings, demand, *site, status != "existing") for *site, status in sites]
         self._undominated = cache(_undominated)
@@ -72,10 +79,10 @@ class Chargers:
         return Mixes(offsets(counts), rows[:, 0] + np.repeat(self.room.site_cost, counts), capacity, level2, level3)
 
 
-def _table(settings: Settings, demand: int, places: float, kw: float, installed: Mix, new: bool) -> MixTable:
+def _table(settings: Settings, demand: int, places: float, kw: float, installed: Mix, most: Mix, new: bool) -> MixTable:
     ladders = []
-    for level, had in zip(LEVELS, installed, strict=True):
-        fitting = min(settings.max_per_level, places + SLACK, (kw + SLACK) / getattr(settings, level).kw)
+    for level, had, limit in zip(LEVELS, installed, most, strict=True):
+        fitting = min(limit, places + SLACK, (kw + SLACK) / getattr(settings, level).kw)
         steps = [carried(settings, level, had)]
         while len(steps) <= fitting * settings.uses(level) and (len(steps) == 1 or steps[-1] < demand):
             steps.append(carried(settings, level, had + len(steps)))

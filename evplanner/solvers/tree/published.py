@@ -34,8 +34,8 @@ def published_model(problem: Problem) -> LinearModel:
     builder.put(loads[pairs.site], y, size)
     if budget is not None:
         builder.put(budget, z, room.site_cost)
-    for name in LEVELS:
-        level, x = getattr(settings, name), builder.columns(sites, upper=most * settings.uses(name))
+    for name, allowed in zip(LEVELS, room.most.T, strict=True):
+        level, x = getattr(settings, name), builder.columns(sites, upper=allowed)
         builder.put(has_charger, x)
         builder.put(places, x)
         builder.put(power, x, level.kw)

@@ -12,6 +12,7 @@ from evplanner.model.study import Demand, Places, Sites
 from evplanner.ui.widgets.typed_numbers import AMOUNT, AXES, COUNT, Quantity, typed_form
 
 _INSTALLED = "Chargers that an existing station has now."
+_MOST = "The most chargers of this level to buy here. Blank: no limit but that of the settings."
 NUMBERS: dict[str, tuple[Quantity, str | None]] = {
     "vehicles": (COUNT, "Vehicles a day that need a charge."),
     "weight": (AMOUNT, "How much the point's trips count. Blank: as much as its vehicles."),
@@ -20,6 +21,8 @@ NUMBERS: dict[str, tuple[Quantity, str | None]] = {
     "site_cost": (Quantity(money=True), "Blank: the site cost of the settings."),
     "installed_level2": (COUNT, _INSTALLED),
     "installed_level3": (COUNT, _INSTALLED),
+    "max_level2": (COUNT, _MOST),
+    "max_level3": (COUNT, _MOST),
     **{axis: (quantity, None) for axis, quantity in AXES.items()},
 }
 
