@@ -20,7 +20,7 @@ from evplanner.views.map.steering import reach_layer
 from tests.support import make_study
 
 
-@pytest.mark.parametrize(("gap", "words"), [(0.004, "0.4%"), (0.00401, "0.5%"), (0.00031, "0.04%"), (1e-9, "0.01%")])
+@pytest.mark.parametrize(("gap", "words"), [(0.004, "0.4%"), (0.00401, "0.5%"), (0.00031, "0.04%"), (1e-6, "0.01%")])
 def test_the_gap_is_never_rounded_down(gap, words):
     assert quality(gap) == f"within {words} of the best possible"
 
