@@ -5,18 +5,16 @@ import re
 import pytest
 
 from tests.examples import examples, run_examples
-from tests.osm_seaside import seaside
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if examples(page.read_text("utf-8"))], ids=lambda p: p.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    # A small made-up town stands in for the extract of the worked example.
-    (tmp_path / "town.osm").write_bytes(seaside().xml())
-    run_examples(page.read_text("utf-8").replace("liechtenstein.osm.pbf", "town.osm"))
+    run_examples(page.read_text("utf-8"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
