@@ -9,10 +9,11 @@ from evplanner.api import arguments
 from evplanner.api.arguments import PlanLike, StudyLike
 from evplanner.files.study import study_tables
 from evplanner.files.study.plan_files import assignment_columns, station_columns
+from evplanner.model.about import About
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.plan import Plan
 from evplanner.model.settings import Settings
-from evplanner.model.study import About, Study
+from evplanner.model.study import Study
 from evplanner.model.wording import counted
 
 if TYPE_CHECKING:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from evplanner.model.about import About, Facts, row_marks
 from evplanner.model.arrays import Bools, Floats, Ints, totals
 from evplanner.model.basemap import Basemap
 from evplanner.model.distances import DistanceTable
@@ -45,6 +46,11 @@ class Places:
         """The row of each id."""
         return {id_: row for row, id_ in enumerate(self.ids)}
 
+    @cached_property
+    def marks(self) -> Ints:
+        """What an `Origin` knows these rows by."""
+        return row_marks(self.xy)
+
     def label(self, row: int) -> str:
         """What to call a row in a sentence."""
         return self.names[row] or self.ids[row]
@@ -67,6 +73,11 @@ class Demand(Places):
     def stated(self) -> "Demand":
         """The demand before any growth."""
         return self if self.grown_from is None else self.grown_from[0]
+
+    @cached_property
+    def marks(self) -> Ints:
+        """Other counts at the same places are another demand."""
+        return row_marks(self.xy, self.vehicles)
 
     def grown(self, growth: float) -> "Demand":
         """The stated demand times `growth`. The running total is rounded, so vehicles stay whole and none is lost."""
@@ -142,17 +153,6 @@ class Grid:
     pair_spacings: tuple[tuple[int, int, float], ...] = ()
 
 
-@dataclass(frozen=True)
-class About:
-    """What a reader of a plan should know of its data, one sentence an entry."""
-
-    description: str = ""
-    assumptions: tuple[str, ...] = ()
-    credits: tuple[str, ...] = ()
-    electric_cars: int = 0
-    """The electric cars behind the demand as its table states it; 0 if that is not known."""
-
-
 @dataclass(frozen=True, eq=False)
 class Study:
     """One planning question. Positions are (lon, lat) if `geographic`, else (x, y) in km.
@@ -168,7 +168,7 @@ class Study:
     distances: DistanceTable | None = None
     roads: RoadNetwork | None = None
     grid: Grid | None = None
-    about: About = About()
+    about: About = field(default_factory=About)
     outlines: tuple[Floats, ...] = ()
     """Lines drawn behind the plan, such as district borders."""
     basemap: Basemap | None = None
@@ -180,6 +180,8 @@ class Study:
         if not isinstance(self.settings, Settings):
             raise InputError("A study is made by `load`, `from_frames` or `import_study`, and changed by its methods.")
         object.__setattr__(self, "demand", self.demand.grown(self.settings.growth))
+        if self.about.assumptions or self.about.origins:
+            object.__setattr__(self, "about", self.about.true_of(self._facts()))
         if self.settings.district_share > 0 and not self.districts.names:
             column, others = self.settings.district_column, ", ".join(self.demand.extra) or "none"
             raise InputError(
@@ -193,6 +195,12 @@ class Study:
                 f'distance = "{self.settings.distance}" needs a road network and positions in lat and lon. '
                 "Import the study with an OpenStreetMap file."
             )
+
+    def _facts(self) -> Facts:
+        demand = self.demand.stated
+        new = ~self.sites.having("existing")
+        candidates = {"number of places": self.sites.places[new], "power": self.sites.power_kw[new]}
+        return Facts(self.settings, demand.vehicles, demand.marks, self.sites.marks, candidates)
 
     def __repr__(self) -> str:
         statuses = ", ".join(f"{count:,} {status}" for status, count in Counter(self.sites.status).items())

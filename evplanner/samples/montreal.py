@@ -7,12 +7,13 @@ import numpy as np
 
 from evplanner.files.study.study_tables import parse_places
 from evplanner.files.tabular.tables import table_of
+from evplanner.model.about import About, Origin
 from evplanner.model.arrays import Floats
 from evplanner.model.basemap import Basemap, Lines, PlaceName
 from evplanner.model.geometry import straight_km
 from evplanner.model.prices.lists import priced
 from evplanner.model.settings import Settings
-from evplanner.model.study import About, Study
+from evplanner.model.study import Demand, Sites, Study
 
 _CAR_HOURS_A_VEHICLE = 400
 _SITES = 60
@@ -20,23 +21,16 @@ _SETTINGS = Settings(stations=12, budget=96_000, radius_km=6, detour=1.3, spacin
 _TYPICAL = priced(
     Settings(budget=3_900_000, radius_km=5, spacing_km=1.5, unserved_km=15, detour=1.3, currency="$"), "typical"
 )
-_ABOUT = About(
-    description="Real car-share demand in 249 zones of Montreal. The candidate sites are illustrative.",
-    assumptions=(
-        "The candidate sites, with their places and power, are illustrative: they are not real plots.",
-        f"A zone sends one vehicle a day to charge for every {_CAR_HOURS_A_VEHICLE} car-hours in the data.",
-        "Trips are 1.3 times the straight line.",
-    ),
-    credits=("Car-share zones and district borders: the carshare and election data sets of plotly.py (MIT).",),
-)
+_CREDIT = "Car-share zones and district borders: the carshare and election data sets of plotly.py (MIT)."
 
 
 def montreal() -> Study:
-    """Build the sample. It is the same every time."""
+    """Build the sample at the thesis's prices. It is the same every time."""
     import shapely
     from plotly import data
 
-    zones, features = data.carshare(), data.election_geojson()["features"]
+    zones = data.carshare()
+    features = data.election_geojson()["features"]
     shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
     districts = np.array([_district_name(feature["properties"]["district"]) for feature in features])
     xy = zones[["centroid_lon", "centroid_lat"]].to_numpy()
@@ -48,7 +42,8 @@ def montreal() -> Study:
         "vehicles": np.maximum(np.rint(zones["car_hours"].to_numpy() / _CAR_HOURS_A_VEHICLE), 1).tolist(),
         "district": district.tolist(),
     }
-    chosen, rng = _spread(xy, _SITES), np.random.default_rng(0)
+    chosen = _spread(xy, _SITES)
+    rng = np.random.default_rng(0)
     beside = (xy[chosen] + rng.uniform(-0.001, 0.001, (_SITES, 2))).round(6)
     sites = {
         "id": [f"S{number}" for number in range(1, _SITES + 1)],
@@ -62,9 +57,16 @@ def montreal() -> Study:
     outlines = tuple(shapely.get_coordinates(part.exterior) for part in shapely.get_parts(shapes))
     middles = shapely.get_coordinates(shapely.point_on_surface(shapes)).round(5).tolist()
     names = tuple(PlaceName("suburb", name, *at) for name, at in zip(districts.tolist(), middles, strict=True))
-    basemap = Basemap((), Lines.of(()), names)
+    description = "Real car-share demand in 249 zones of Montreal. The candidate sites are illustrative."
     return Study(
-        "Montreal", points, candidates, _SETTINGS, geographic=True, about=_ABOUT, outlines=outlines, basemap=basemap
+        "Montreal (thesis)",
+        points,
+        candidates,
+        _SETTINGS,
+        geographic=True,
+        about=_about(description, points, candidates),
+        outlines=outlines,
+        basemap=Basemap((), Lines.of(()), names),
     )
 
 
@@ -73,8 +75,19 @@ def montreal_typical() -> Study:
     study = montreal()
     # Chargers carry fewer vehicles under the rule, and the outlying sites would be too small for their zones.
     sites = replace(study.sites, places=study.sites.places + 2, power_kw=study.sites.power_kw + 50)
-    about = replace(_ABOUT, description="Real car-share demand, and illustrative sites.")
-    return replace(study, sites=sites, settings=_TYPICAL, about=about)
+    about = _about("Real car-share demand, and illustrative sites.", study.demand, sites)
+    return replace(study, name="Montreal", sites=sites, settings=_TYPICAL, about=about)
+
+
+def _about(description: str, demand: Demand, sites: Sites) -> About:
+    of_sites = "The candidate sites, with their places and power, are illustrative: they are not real plots."
+    of_demand = f"A zone sends one vehicle a day to charge for every {_CAR_HOURS_A_VEHICLE} car-hours in the data."
+    return About(
+        description,
+        assumptions=(of_sites, of_demand, "Trips are 1.3 times the straight line."),
+        credits=(_CREDIT,),
+        origins=(Origin.of(sites.marks, [of_sites, description]), Origin.of(demand.marks, [of_demand, description])),
+    )
 
 
 def _district_name(label: str) -> str:

@@ -8,8 +8,8 @@ import pytest
 import evplanner
 from evplanner.analysis.operation.growth import under_growth
 from evplanner.analysis.operation.peak import rule_in_words, swamped
+from evplanner.model.about import About
 from evplanner.model.erlang import blocking
-from evplanner.model.study import About
 from evplanner.report.handover import report
 
 

@@ -11,7 +11,7 @@ import pytest
 import evplanner
 from evplanner.files.disk import LEDGER, in_memory
 from evplanner.files.study.plan_files import plan_files
-from evplanner.model.study import About
+from evplanner.model.about import About
 from evplanner.model.wording import quality
 from evplanner.report import exports, plan_folder
 from tests.support import make_study, run_cli

@@ -23,13 +23,14 @@ from evplanner.files.importing.registers.chargers import read_chargers
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sheets import Sheet
 from evplanner.files.importing.sites import joined, read_sites
+from evplanner.model.about import About, Origin
 from evplanner.model.errors import InputError
 from evplanner.model.geometry import embed, straight_km
 from evplanner.model.off_road import off_road
 from evplanner.model.prices.lists import PRICE_LISTS
 from evplanner.model.progress import Progress, silent
 from evplanner.model.settings import Settings
-from evplanner.model.study import About, Demand, Places, Sites, Study
+from evplanner.model.study import Demand, Places, Sites, Study
 
 _APART_KM = 50
 
@@ -72,21 +73,21 @@ def assemble(
     if not geographic and (extract is not None or any(table.geographic for table in rows.values())):
         raise InputError("Kilometres on a plane cannot be mixed with latitudes and longitudes, nor with roads.")
     review_overlap(rows, extract.roads.xy if extract and extract.roads else None, options.shared_area, findings)
-    demand = read_demand(rows["demand"], options.assumptions) if "demand" in rows else None
+    demand = findings.traced(read_demand, rows["demand"], options.assumptions) if "demand" in rows else None
     candidates = read_sites(rows["sites"]) if "sites" in rows else None
-    existing = read_chargers(rows["existing"], options) if "existing" in rows else None
+    existing = findings.traced(read_chargers, rows["existing"], options) if "existing" in rows else None
     made = {"demand": demand, "sites": candidates, "existing": existing}
     _review({rows[kind]: places for kind, places in made.items() if places is not None}, findings)
     if extract is not None:
         findings.credits.append(CREDIT)
         findings.notes += extract.notes
-        demand = demand or estimated_demand(extract, options, findings)
-        candidates = candidates or osm_places.candidates(extract, options, findings)
-        existing = existing or osm_places.stations(extract, options, findings)
+        demand = demand or findings.traced(estimated_demand, extract, options, findings)
+        candidates = candidates or findings.traced(osm_places.candidates, extract, options, findings)
+        existing = existing or findings.traced(osm_places.stations, extract, options, findings)
     # A table of distances has no row for a site that the import makes.
     streets = None if "distances" in sheets else extract
     if demand is not None and (
-        kerbs := kerbside_sites(streets, demand, area, options.assumptions.kerbside_m, findings)
+        kerbs := findings.traced(kerbside_sites, streets, demand, area, options.assumptions.kerbside_m, findings)
     ):
         candidates = joined(candidates, kerbs) if candidates else kerbs
     sites = joined(candidates, existing) if candidates and existing else candidates or existing
@@ -109,9 +110,18 @@ def assemble(
     study = _with_travel(study, sheets.get("distances"), extract, options, findings)
     study = with_first_settings(study, options.prices, findings, progress)
     findings.warnings += [group.sentence for group in off_road(study)]
-    description = "" if "demand" in sheets else "Its demand is an estimate from buildings."
-    about = About(description, tuple(findings.assumptions), tuple(findings.credits), findings.electric_cars)
+    about = _about(demand, "demand" not in sheets, findings)
     return Imported(demand, sites, geographic, replace(study, about=about), findings)
+
+
+def _about(demand: Demand, estimated: bool, findings: Findings) -> About:
+    description = ""
+    origins = tuple(findings.origins)
+    if estimated:
+        description = "Its demand is an estimate from buildings."
+        origins += (Origin.of(demand.marks, [description]),)
+    assumptions = tuple(findings.assumptions)
+    return About(description, assumptions, tuple(findings.credits), findings.electric_cars, origins=origins)
 
 
 def _finer(sheet: Sheet, extract: Extract | None, area: Area | None) -> Sheet:

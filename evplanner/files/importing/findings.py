@@ -1,9 +1,13 @@
 """What an import tells the planner. A sentence that a flag would answer is an `Advice`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+from evplanner.model.about import Origin
+from evplanner.model.study import Demand, Places
+
+P = TypeVar("P", bound=Places | None)
 _LISTED = 5
 
 
@@ -45,6 +49,16 @@ class Findings:
     """What a planner can check against the publisher's own figures, by its label."""
     electric_cars: int = 0
     """Those from which the demand was worked out; 0 if it was given in vehicles a day."""
+    origins: list[Origin] = field(default_factory=list)
+
+    def traced(self, make: Callable[..., P], *arguments: Any) -> P:
+        """The rows that `make(*arguments)` gives. What is assumed meanwhile is tied to them, and goes when they do."""
+        before = len(self.assumptions)
+        places = make(*arguments)
+        if places is not None and (sentences := self.assumptions[before:]):
+            cars = self.electric_cars if isinstance(places, Demand) else 0
+            self.origins.append(Origin.of(places.marks, sentences, cars))
+        return places
 
     @property
     def figures(self) -> dict[str, int]:

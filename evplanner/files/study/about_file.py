@@ -9,9 +9,10 @@ from pydantic import BaseModel, ValidationError
 
 from evplanner.files.study.settings_file import read_toml
 from evplanner.files.tabular.text import decode
+from evplanner.model.about import About
 from evplanner.model.arrays import Floats
 from evplanner.model.errors import InputError
-from evplanner.model.study import About, Grid, Study
+from evplanner.model.study import Grid, Study
 
 
 class AboutFile(BaseModel):
@@ -35,6 +36,8 @@ def write_about(study: Study) -> bytes:
     """The about.toml of a study."""
     grid = {"grid": asdict(study.grid)} if study.grid else {}
     about = {key: value for key, value in asdict(study.about).items() if value != 0}
+    if not study.about.origins:
+        del about["origins"]
     return tomli_w.dumps({"name": study.name, "about": about, **grid}).encode()
 
 

@@ -15,6 +15,7 @@ from evplanner.files.tabular.archive import make_zip, unzip
 from evplanner.files.tabular.headers import with_known_headers
 from evplanner.files.tabular.tables import read_csv, write_csv
 from evplanner.model import limits
+from evplanner.model.about import UNUSED_DISTANCES
 from evplanner.model.errors import InputError
 from evplanner.model.phases import Phase, UnreadPhases
 from evplanner.model.study import Study
@@ -38,7 +39,7 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
         table = read_csv(files["distances.csv"], "distances.csv", limits.DISTANCE_ROWS)
         distances = study_tables.parse_distances(table, demand, sites)
         if "distance" not in read_toml(files.get("settings.toml", b""), "settings.toml"):
-            notes.append('distances.csv is used only with the setting distance = "table".')
+            notes.append(UNUSED_DISTANCES)
     phases, unread_phases = _phases(files.get("phases.csv"))
     return Study(
         name=about.name or name,
@@ -49,7 +50,7 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
         distances=distances,
         roads=read_roads(files["roads.npz"]) if "roads.npz" in files else None,
         grid=about.grid,
-        about=replace(about.about, assumptions=(*about.about.assumptions, *notes)),
+        about=replace(about.about, assumptions=tuple(dict.fromkeys((*about.about.assumptions, *notes)))),
         outlines=about_file.read_outlines(files["outlines.geojson"]) if "outlines.geojson" in files else (),
         basemap=read_basemap(files["basemap.geojson"]) if "basemap.geojson" in files else None,
         phases=phases,

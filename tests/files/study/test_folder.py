@@ -8,9 +8,9 @@ import evplanner
 from evplanner.files.study.folder import read_zip, study_files, study_from_files, write_zip
 from evplanner.files.study.roads_file import read_roads
 from evplanner.files.tabular.archive import make_zip
+from evplanner.model.about import About
 from evplanner.model.errors import InputError
 from evplanner.model.roads.network import RoadNetwork
-from evplanner.model.study import About
 from tests.support import DATA, needs_data, tight_study
 
 FILES = {
