@@ -7,6 +7,7 @@ from playwright import sync_api
 
 from benchmarks.browser import Server, launch_chromium, new_page
 from benchmarks.driving import follow_runs
+from tests.browser.page_errors import PageErrors
 
 
 @pytest.fixture(scope="session")
@@ -47,25 +48,21 @@ def own_server(browser, tmp_path):
 
 @pytest.fixture
 def open_page(browser):
-    """Open an address as a new user. No page may end the test with a traceback on it."""
-    pages = []
+    """Open an address as a new user. Any error on the page fails the test."""
+    watched = []
 
     def open_(address, **options):
-        pages.append(new_page(browser, **options))
-        follow_runs(pages[-1])
-        pages[-1].goto(address)
-        return pages[-1]
+        page = new_page(browser, **options)
+        watched.append(PageErrors(page))
+        follow_runs(page)
+        page.goto(address)
+        return page
 
     yield open_
-    failures = [
-        page.locator("body").inner_text()
-        for page in pages
-        if not page.is_closed()
-        and page.get_by_test_id("stException").or_(page.get_by_text("Something went wrong on this page")).count()
-    ]
-    for page in pages:
-        page.context.close()
-    assert not failures
+    errors = [error for one in watched for error in one.found()]
+    for one in watched:
+        one.page.context.close()
+    assert not errors
 
 
 @pytest.fixture
