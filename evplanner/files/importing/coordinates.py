@@ -45,25 +45,32 @@ def read_angle(text: str) -> float:
 
 
 @np.errstate(all="ignore")
-def read_cell(text: str) -> Pair | None:
-    """The position in one cell: two numbers, a shape in WKT, WKB or GeoJSON, or a grid's cell, by its centre."""
-    if shape := _SHAPE.fullmatch(text):
-        import shapely
+def read_shape(text: str) -> tuple[Any, str]:
+    """The shape that a cell holds as WKT, WKB or GeoJSON, or else None; and the coordinate system that it states."""
+    import shapely
 
-        return _centre(shapely.from_wkt(shape[2], on_invalid="ignore"), shape[1] or "")
+    if found := _SHAPE.fullmatch(text):
+        return shapely.from_wkt(found[2], on_invalid="ignore"), found[1] or ""
+    if _WKB.fullmatch(text):
+        shape = shapely.from_wkb(text, on_invalid="ignore")
+        srid = shapely.get_srid(shape)
+        return shape, str(srid) if srid > 0 else ""
+    if text.startswith("{"):
+        return shapely.from_geojson(text, on_invalid="ignore"), ""
+    return None, ""
+
+
+def read_cell(text: str) -> Pair | None:
+    """The position in one cell: two numbers, or the centre of a shape or of a grid's cell."""
+    shape, srid = read_shape(text)
+    if shape is not None:
+        return _centre(shape, srid)
     if cell := cell_centre(text):
         return Pair(cell[0], cell[1], True, cell[2])
-    if _WKB.fullmatch(text):
-        import shapely
-
-        stored = shapely.from_wkb(text, on_invalid="ignore")
-        return _centre(stored, str(srid) if (srid := shapely.get_srid(stored)) > 0 else "")
     if len(named := {name[:3].lower() == "lat": float(value) for name, value in _NAMED.findall(text[:400])}) == 2:
         return Pair(named[False], named[True], True)
-    if text.startswith("{"):
-        import shapely
-
-        return _centre(shapely.from_geojson(text, on_invalid="ignore"), "")
+    if text.startswith("{") or _SHAPE.match(text):
+        return None
     # Some portals write an address, and under it the position in brackets.
     inner = text.rpartition("(")[2][:200].strip("()[] ")
     if not math.isnan(numbers.value(inner)):  # 8,537 is one number.
@@ -84,10 +91,26 @@ def _coordinate(text: str) -> float:
 
 
 def _centre(shape: Any, srid: str) -> Pair | None:
-    if shape is None or shape.is_empty:
+    centre = shape if shape.geom_type == "Point" else centres([shape])[0]
+    if centre.is_empty:
         return None
-    centre = shape.centroid
-    return None if centre.is_empty else Pair(centre.x, centre.y, True, srid)
+    return Pair(centre.x, centre.y, True, srid)
+
+
+@np.errstate(all="ignore")
+def centres(shapes: Any) -> Any:
+    """The point that stands for each shape: the centroid of its largest polygon, moved inside if it lies outside."""
+    import shapely
+
+    shapes = np.array(shapes, dtype=object)
+    are_areas = shapely.area(shapes) > 0
+    for row in np.flatnonzero(are_areas & (shapely.get_type_id(shapes) != shapely.GeometryType.POLYGON)).tolist():
+        shapes[row] = max(shapely.get_parts(shapely.get_parts(shapes[row])), key=shapely.area)
+    points = shapely.centroid(shapes)
+    outside = np.flatnonzero(are_areas)
+    outside = outside[~shapely.intersects_xy(shapes[outside], *shapely.get_coordinates(points[outside]).T)]
+    points[outside] = shapely.point_on_surface(shapes[outside])
+    return points
 
 
 def on_earth(xy: Floats) -> Bools:

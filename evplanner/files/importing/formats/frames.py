@@ -73,7 +73,7 @@ def frame_source(kind: str, given: Any) -> Source:
     if _index_holds_ids(kind, rest):
         table = replace(table, columns={"id": _texts(frame.index), **table.columns})
     if shapes is not None:
-        centres = shapely.to_wkt(shapely.centroid(shapes), rounding_precision=-1)
+        centres = shapely.to_wkt(coordinates.centres(shapes), rounding_precision=-1)
         table = replace(table, columns=table.columns | {GEOMETRY: _texts(pd.Series(centres))})
     return Source(table, crs, shapes=shapes)
 
@@ -161,7 +161,7 @@ def _shape(cell: Any) -> Any:
 def _placed(table: Table, shapes: Any, crs: str) -> Table:
     for index in np.flatnonzero(shapely.is_missing(shapes) | shapely.is_empty(shapes)).tolist():
         raise table.error(index, "the geometry is blank, or is not a shape.")
-    xy = shapely.get_coordinates(shapely.centroid(shapes))
+    xy = shapely.get_coordinates(coordinates.centres(shapes))
     if crs:
         xy = coordinates.to_degrees(xy, coordinates.find_crs(crs))
     for index in np.flatnonzero(~coordinates.on_earth(xy)).tolist():

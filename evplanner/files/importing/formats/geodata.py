@@ -1,14 +1,19 @@
 """Attributes with shapes, and reading them from GeoPackages and zipped shapefiles."""
 
+import codecs
 import json
+import re
 import tempfile
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from evplanner.files.importing.coordinates import centres
 from evplanner.files.importing.formats.source import Source
+from evplanner.files.tabular.encodings import code_page
 from evplanner.files.tabular.tables import table_of
 from evplanner.model import limits
 from evplanner.model.errors import InputError, unknown
@@ -25,8 +30,8 @@ def source_of(
     import shapely
 
     if shapes is not None:
-        centres = shapely.to_wkt(shapely.centroid(shapes), rounding_precision=-1).tolist()
-        columns = {name: cells for name, cells in columns.items() if name != GEOMETRY} | {GEOMETRY: centres}
+        points = shapely.to_wkt(centres(shapes), rounding_precision=-1).tolist()
+        columns = {name: cells for name, cells in columns.items() if name != GEOMETRY} | {GEOMETRY: points}
     return Source(replace(table_of(file, columns), separator=""), crs, tuple(layers), shapes)
 
 
@@ -51,15 +56,22 @@ def read_shapefile(members: Mapping[PurePosixPath, bytes], file: str, layer: str
     parts = {path.suffix.lower(): data for path, data in members.items() if path.with_suffix("") == stems[chosen]}
     if not parts[".shp"].startswith(_SHAPEFILE) or not {".shx", ".dbf"} <= parts.keys():
         raise InputError.at(file, None, "a shapefile needs its .shp, .shx and .dbf files, and they must be intact.")
-    files = {f"data{suffix}": parts[suffix] for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg") if suffix in parts}
-    if not encoding and ".cpg" not in parts:
-        encoding = _dbf_encoding(parts[".dbf"])
+    files = {f"data{suffix}": parts[suffix] for suffix in (".shp", ".shx", ".dbf", ".prj") if suffix in parts}
+    encoding = encoding or _stated_encoding(parts.get(".cpg", b"")) or _dbf_encoding(parts[".dbf"])
     return replace(_read_with_gdal(files, file, "", encoding), parts=tuple(stems))
 
 
-def _dbf_encoding(dbf: bytes) -> str:
-    from evplanner.files.tabular.encodings import code_page
+def _stated_encoding(cpg: bytes) -> str:
+    """A .cpg file names its code page as Python does, or by number: `65001`, `ANSI 1253`, `88597`."""
+    name = cpg[:40].decode("ascii", "ignore").strip()
+    if numbered := re.fullmatch(r"(?:ansi|oem)? *(8859)?-?(\d+)", name, re.IGNORECASE):
+        name = f"iso8859-{numbered[2]}" if numbered[1] else f"cp{numbered[2]}"
+    with suppress(LookupError, ValueError):
+        return codecs.lookup(name).name
+    return ""
 
+
+def _dbf_encoding(dbf: bytes) -> str:
     records = dbf[int.from_bytes(dbf[8:10], "little") :]
     try:
         records.decode()

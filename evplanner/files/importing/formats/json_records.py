@@ -17,7 +17,8 @@ from evplanner.model import limits
 from evplanner.model.errors import InputError
 
 Record = dict[str, Any]
-_SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
+SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
+_WRAPPERS = ("fields.", "tags.", "properties.", "data.")
 _DEEPEST = 5
 
 
@@ -47,7 +48,7 @@ def _parsed(text: str) -> Any:
 
 def _source(top: Any, file: str) -> Source:
     about = top if isinstance(top, dict) else {}
-    if about.get("type") in _SHAPES:
+    if about.get("type") in SHAPES:
         records = [{"type": "Feature", "geometry": top}]
     elif about.get("type") in ("Feature", "FeatureCollection"):
         records = about.get("features", [top])
@@ -82,6 +83,9 @@ def _records(top: Any) -> list[Record]:
     for path, records in _lists(top, ()):
         lists[path] += records
     placed = [path for path, records in lists.items() if any(map(_has_position, records[:20]))]
+    # One of OCPI's Locations has a position, and so may each of its EVSEs.
+    if isinstance(top, dict) and _has_position(top) and all("evses" in path for path in placed):
+        return [top]
     if placed:
         return lists[min(placed, key=lambda path: (len(path), -len(lists[path])))]
     return max(lists.values(), key=len)
@@ -125,7 +129,7 @@ def _has_position(record: Record) -> bool:
 
 def _cells(record: Record, prefix: str, depth: int) -> Iterator[tuple[str, Any]]:
     for name, cell in record.items():
-        if isinstance(cell, dict) and cell.get("type") not in _SHAPES and depth < _DEEPEST:
+        if isinstance(cell, dict) and cell.get("type") not in SHAPES and depth < _DEEPEST:
             yield from _cells(cell, f"{prefix}{name}.", depth + 1)
         elif isinstance(cell, dict | list):
             yield f"{prefix}{name}", json.dumps(cell, ensure_ascii=False, default=str) if cell else None
@@ -157,8 +161,7 @@ def columns_of(records: list[Record], file: str) -> dict[str, list[Any]]:
     names = dict.fromkeys(name for row in rows for name in row)
     limits.refuse_above(limits.COLUMNS, len(names), f"columns in {file}")
     limits.refuse_above(limits.CELLS, len(names) * len(rows), f"cells in {file}")
-    # These only wrap a record's own fields.
-    short = {name: name.partition(".")[2] for name in names if name.startswith(("fields.", "tags.", "properties."))}
+    short = {name: name.partition(".")[2] for name in names if name.startswith(_WRAPPERS)}
     headers = {name: short[name] if name in short and short[name] not in names else name for name in names}
     return {header: [row.get(name) for row in rows] for name, header in headers.items()}
 
@@ -182,9 +185,9 @@ def _arcgis_shape(geometry: Record) -> Any:
     if isinstance(geometry.get("x"), int | float):
         return shapely.Point(geometry["x"], geometry["y"])
     if geometry.get("rings"):
-        # Outer rings run clockwise, and holes the other way.
+        # A ring inside another is a hole, whichever way it runs.
         rings = [shapely.LinearRing([point[:2] for point in ring]) for ring in geometry["rings"] if len(ring) > 3]
-        return shapely.MultiPolygon([shapely.Polygon(ring) for ring in [r for r in rings if not r.is_ccw] or rings])
+        return shapely.make_valid(shapely.MultiPolygon([shapely.Polygon(ring) for ring in rings]))
     if geometry.get("paths"):
         return shape_of({"type": "MultiLineString", "coordinates": geometry["paths"]})
     return shape_of(geometry.get("points") and {"type": "MultiPoint", "coordinates": geometry["points"]})

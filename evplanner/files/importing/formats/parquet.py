@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from evplanner.files.importing.formats.geodata import GEOMETRY, source_of
-from evplanner.files.importing.formats.json_records import columns_of
+from evplanner.files.importing.formats.geodata import GEOMETRY, shape_of, source_of
+from evplanner.files.importing.formats.json_records import SHAPES, columns_of
 from evplanner.files.importing.formats.source import Source
 from evplanner.model import limits
 from evplanner.model.errors import InputError
 
 PARQUET = b"PAR1"
+_NATIVE = {kind.lower(): kind for kind in SHAPES}
+"""The encodings that GeoParquet has beside WKB. Their lists nest as GeoJSON's do."""
 
 
 def read_parquet(data: bytes, file: str, most_rows: int) -> Source:
@@ -29,17 +31,28 @@ def read_parquet(data: bytes, file: str, most_rows: int) -> Source:
         limits.refuse_above(limits.UNZIPPED_BYTES, size, f"unzipped bytes in {file}")
         table, geo = stored.read(), json.loads((about.metadata or {}).get(b"geo", "{}"))
         columns: dict[str, list[Any]] = {}
-        shapes, primary = None, geo.get("primary_column", GEOMETRY)
+        primary = geo.get("primary_column", GEOMETRY)
+        described = geo.get("columns", {}).get(primary, {})
+        shapes = None
         for name, cells in zip(table.column_names, table.columns, strict=True):
-            if pa.types.is_nested(cells.type):
+            if name == primary and (kind := _NATIVE.get(described.get("encoding"))):
+                geometries = [cell and {"type": kind, "coordinates": _corners(cell)} for cell in cells.to_pylist()]
+                shapes = np.array(list(map(shape_of, geometries)), dtype=object)
+            elif pa.types.is_nested(cells.type):
                 columns |= columns_of([{name: cell} for cell in cells.to_pylist()], file)
             elif not (pa.types.is_binary(cells.type) or pa.types.is_large_binary(cells.type)):
                 columns[name] = cells.to_pylist()
             elif name == primary:
                 shapes = shapely.from_wkb(np.array(cells.to_pylist(), dtype=object), on_invalid="ignore")
-        crs = geo.get("columns", {}).get(primary, {}).get("crs") or ""
+        crs = described.get("crs") or ""
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, OverflowError, AttributeError) as error:
+    except (pa.ArrowException, OSError, ValueError, OverflowError, AttributeError, LookupError, TypeError) as error:
         raise InputError.at(file, None, f"this Parquet file cannot be read ({str(error)[:100]}).") from None
     return source_of(file, columns, shapes, crs if isinstance(crs, str) else json.dumps(crs))
+
+
+def _corners(cell: Any) -> Any:
+    if isinstance(cell, dict):
+        return [cell["x"], cell["y"]]
+    return list(map(_corners, cell))

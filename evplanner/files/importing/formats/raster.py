@@ -82,7 +82,9 @@ def _cells(raster: Any, file: str, window: Any) -> tuple[Source, int]:
         "id": [f"r{row}c{column}" for row, column in zip(down.tolist(), across.tolist(), strict=True)],
         "population": people[down, across].round(4).tolist(),
     }
-    source = source_of(file, columns, shapely.points(x, y), raster.crs.to_wkt() if raster.crs else "")
+    # The older form of WKT can describe Web Mercator only with a PROJ string, and those are refused.
+    crs = raster.crs.to_wkt(version="WKT2_2019") if raster.crs else ""
+    source = source_of(file, columns, shapely.points(x, y), crs)
     return replace(source, warnings=_too_crowded(raster, file, people[down, across] / side**2, y)), side
 
 

@@ -13,7 +13,7 @@ import rasterio
 import shapely
 
 from evplanner.files.importing.formats import raster
-from evplanner.files.importing.osm.area import box_area
+from evplanner.files.importing.osm.area import box_area, read_boundary
 from evplanner.files.tabular.archive import make_zip
 from evplanner.model.errors import InputError
 from tests.importing import imported, old_workbook, warnings_of
@@ -113,8 +113,8 @@ def test_the_id_of_a_grids_cell_is_its_position(cell):
     assert (demand.ids, demand.xy[0].tolist()) == ((cell,), pytest.approx(HERE, abs=0.005))
 
 
-def geotiff(people):
-    where = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.01, 0, 9, 0, -0.01, 48), "nodata": -200}
+def geotiff(people, **other):
+    where = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.01, 0, 9, 0, -0.01, 48), "nodata": -200} | other
     with rasterio.MemoryFile() as memory:
         with memory.open("GTiff", *people.shape[::-1], count=1, dtype="float32", **where) as out:
             out.write(people, 1)
@@ -161,3 +161,63 @@ def test_the_position_settles_the_code_page(name, encoding, position):
 def test_a_code_page_that_no_position_settles_is_asked_about():
     result = imported(sites="name,x,y\n서울역 공영주차장,1,2".encode("cp949"), corrections={"crs": "plane"})
     assert (result.sites.names, "--encoding" in warnings_of(result)) == (("서울역 공영주차장",), True)
+
+
+def ring(west, south, east, north):
+    return [[west, south], [west, north], [east, north], [east, south], [west, south]]
+
+
+OUTER, HOLE = ring(8, 47, 10, 49), ring(8.5, 47.5, 9.5, 48.5)[::-1]
+
+
+def kml_ring(side, corners):
+    text = " ".join(f"{x},{y}" for x, y in corners)
+    return f"<{side}BoundaryIs><LinearRing><coordinates>{text}</coordinates></LinearRing></{side}BoundaryIs>"
+
+
+def native_parquet(encoding, cell):
+    geo = {"primary_column": "shape", "columns": {"shape": {"encoding": encoding}}}
+    pq.write_table(pa.table({"shape": [cell]}, metadata={"geo": json.dumps(geo)}), out := io.BytesIO())
+    return out.getvalue()
+
+
+RINGS = {
+    "kml": '<kml xsi:schemaLocation="a"><Placemark><Polygon>'
+    f"{kml_ring('outer', OUTER)}{kml_ring('inner', HOLE)}</Polygon></Placemark></kml>".encode(),
+    "arcgis": json.dumps({"features": [{"attributes": {"a": 1}, "geometry": {"rings": [OUTER, HOLE]}}]}).encode(),
+    "parquet": native_parquet("polygon", [[{"x": x, "y": y} for x, y in corners] for corners in (OUTER, HOLE)]),
+}
+
+
+@pytest.mark.parametrize("name", RINGS)
+def test_a_ring_round_a_city_leaves_the_city_out_and_has_its_point_on_itself(name):
+    area = read_boundary(RINGS[name], name)
+    assert area.holds(np.array([HERE, [8.2, 48]])).tolist() == [False, True]
+    assert area.holds(imported(sites=RINGS[name]).sites.xy).all()
+
+
+def test_a_point_in_geoparquets_native_encoding():
+    assert imported(sites=native_parquet("point", {"x": 9.0, "y": 48.0})).sites.xy.tolist() == [HERE]
+
+
+@pytest.mark.parametrize("wrap", [lambda one: one, lambda one: {"data": one, "status_code": 1000}])
+def test_one_location_alone_is_a_table_of_one_row(wrap):
+    where = {"coordinates": {"latitude": "48.0", "longitude": "9.0"}}
+    location = {"id": "L", **where, "evses": [evse | where for evse in EVSES]}
+    sites = imported(existing=json.dumps(wrap(location))).sites
+    assert (sites.ids, sites.installed_level3.tolist()) == (("L",), [2])
+
+
+@pytest.mark.parametrize(("cpg", "encoding"), [("65001", "utf-8"), ("ANSI 1253", "cp1253"), ("88597", "iso8859-7")])
+def test_a_shapefiles_code_page_may_be_given_by_number(tmp_path, cpg, encoding):
+    about = {"geometry_type": "Point", "crs": "EPSG:4326", "encoding": encoding}
+    names = [np.array(["Άρτα"], dtype=object)]
+    pyogrio.raw.write(tmp_path / "a.shp", shapely.to_wkb([shapely.Point(HERE)]), names, ["name"], **about)
+    files = {path.name: path.read_bytes() for path in tmp_path.glob("a.*")} | {"a.cpg": cpg.encode()}
+    assert imported(sites=make_zip(files)).sites.names == ("Άρτα",)
+
+
+def test_a_raster_in_web_mercator():
+    where = {"crs": "EPSG:3857", "transform": rasterio.Affine(1000, 0, 1_001_375, 0, -1000, 6_107_355)}
+    demand = imported(demand=geotiff(np.array([[700]]), **where)).demand
+    assert demand.xy[0].tolist() == pytest.approx(HERE, abs=1e-4)
