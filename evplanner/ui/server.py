@@ -13,7 +13,7 @@ def serve(host: str, port: int | None, browser: bool) -> None:
     """Run the dashboard until it is interrupted."""
     shared_pool()  # The first worker warms up while the server starts and the page loads.
 
-    from streamlit.web import cli
+    from evplanner.ui.internals import run_streamlit
 
     threading.Thread(target=_prepare_first_page, daemon=True).start()
     options: dict[str, object] = {"server.address": host, "server.maxUploadSize": limits.UPLOAD_BYTES // 2**20}
@@ -22,14 +22,14 @@ def serve(host: str, port: int | None, browser: bool) -> None:
     if not browser:
         options["server.headless"] = True
     flags = [f"--{name}={value}" for name, value in options.items()]
-    cli.main(["run", str(app_folder() / "app.py"), *flags], prog_name="streamlit")
+    run_streamlit(["run", str(app_folder() / "app.py"), *flags])
 
 
 def _prepare_first_page() -> None:
     """Use the time in which the browser starts and loads its scripts."""
-    from streamlit import runtime
+    from evplanner.ui.internals import is_serving
 
-    while not runtime.exists():
+    while not is_serving():
         time.sleep(0.02)
     import_module("evplanner.ui.session.state").prepare_workspace()
     import_module("evplanner.ui.pages.plan.page")

@@ -12,11 +12,10 @@ from dataclasses import dataclass, field
 from functools import cache
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from evplanner.model.study import Study
 from evplanner.samples.catalog import open_sample
+from evplanner.ui.internals import is_connected, session_id
 from evplanner.ui.session.workspace import Workspace
 
 _PARAMETER = "w"
@@ -37,7 +36,7 @@ class _Seat:
 
     @property
     def attended(self) -> bool:
-        return runtime.exists() and runtime.get_instance().is_active_session(self.session)
+        return is_connected(self.session)
 
 
 _seats: dict[str, _Seat] = {}
@@ -78,8 +77,7 @@ def remember_in_address() -> None:
 
 def _take_seat() -> _Seat:
     _start_caretaker()
-    context = get_script_run_ctx()
-    session = context.session_id if context else ""
+    session = session_id()
     seat = _seats.get(st.query_params.get(_PARAMETER, ""))
     if seat is None:
         with _preparing:

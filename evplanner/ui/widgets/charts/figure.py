@@ -3,12 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import plotly
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit import runtime
-from streamlit.components.v1 import declare_component
 
+from evplanner.ui.internals import library_address
 from evplanner.ui.widgets.reported import reported
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
@@ -34,14 +32,6 @@ def draw_figure(
             on_click(x)
 
     figure.update_layout(height=height, uirevision=str(id(of)))
-    data = {"figure": figure.to_json(), "library": _library(), "alt": alt, "clickable": on_click is not None}
+    library = library_address("plotly", "package_data", "plotly.min.js")
+    data = {"figure": figure.to_json(), "library": library, "alt": alt, "clickable": on_click is not None}
     _figure(key=key, data=data, height=height, on_click_change=clicked)
-
-
-def _library() -> str:
-    """The address at which this server gives plotly.js, from the installed package. Declaring a folder serves it."""
-    if not runtime.exists():
-        return ""
-    folder = declare_component("plotly", path=Path(plotly.__file__).with_name("package_data"))
-    base = "/".join(filter(None, (st.get_option("server.baseUrlPath").strip("/"), "component")))
-    return f"/{base}/{folder.name}/plotly.min.js?v={plotly.__version__}"

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit import runtime
 
+from evplanner.ui.internals import is_serving, json_address
 from evplanner.ui.widgets.reported import reported
 from evplanner.views.map import browser
 from evplanner.views.map.layers import Layer, Row
@@ -55,7 +55,6 @@ def loaded_styles() -> set[str]:
 def rows_or_address(layer: Layer, key: str) -> str | list[Row]:
     """A layer's rows, or where the browser can fetch them."""
     # Inline rows are sent anew at each redraw, and deck.gl takes "@@" in them for an expression.
-    if runtime.exists() and (len(layer.content) > _MOST_INLINE_BYTES or b'"@@' in layer.content):
-        address = runtime.get_instance().media_file_mgr.add(layer.content, "application/json", f"{key}.{layer.name}")
-        return address.lstrip("/")
+    if is_serving() and (len(layer.content) > _MOST_INLINE_BYTES or b'"@@' in layer.content):
+        return json_address(layer.content, f"{key}.{layer.name}")
     return layer.rows

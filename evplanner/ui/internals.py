@@ -1,0 +1,49 @@
+"""All that the Python takes from Streamlit beyond its documented interface. What depends on its page is in style.css.
+
+Check these two files, and run the browser tests, before a new version of Streamlit is allowed.
+"""
+
+from importlib import import_module
+from importlib.resources import files
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.components.v1 import declare_component
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+
+def run_streamlit(arguments: list[str]) -> None:
+    """Run the `streamlit` command in this process."""
+    from streamlit.web import cli
+
+    cli.main(arguments, prog_name="streamlit")
+
+
+def is_serving() -> bool:
+    """Whether the server has started. In a test of a page alone it never does."""
+    return runtime.exists()
+
+
+def session_id() -> str:
+    """What Streamlit calls the tab whose page is being drawn."""
+    context = get_script_run_ctx()
+    return context.session_id if context else ""
+
+
+def is_connected(session: str) -> bool:
+    """Whether a tab is still open."""
+    return is_serving() and runtime.get_instance().is_active_session(session)
+
+
+def json_address(content: bytes, place: str) -> str:
+    """Where the browser can fetch some JSON, for as long as it fills this `place` on the page."""
+    return runtime.get_instance().media_file_mgr.add(content, "application/json", place).lstrip("/")
+
+
+def library_address(package: str, folder: str, script: str) -> str:
+    """Where the browser can fetch a script of an installed package. To declare a folder a component serves it."""
+    if not is_serving():
+        return ""
+    served = declare_component(package, path=str(files(package) / folder))
+    parts = st.get_option("server.baseUrlPath").strip("/"), "component", served.name, script
+    return f"/{'/'.join(filter(None, parts))}?v={import_module(package).__version__}"
