@@ -11,7 +11,8 @@ import numpy as np
 
 import evplanner
 from evplanner.files.disk import write_files
-from evplanner.report.plan_folder import handover_files
+from evplanner.report.folder import handover_files
+from evplanner.report.plan import PlanHandover
 
 _SITES = 100
 
@@ -34,7 +35,7 @@ def main() -> None:
         verdict = evplanner.check(study, evplanner.Plan(stations, tuple(trips)))
         assert verdict.plan is not None, verdict.violations[0]
         before, times = _peak(), [time.perf_counter()]
-        files = handover_files(study, verdict.plan, progress=lambda _: times.append(time.perf_counter()))
+        files = handover_files(PlanHandover(study, verdict.plan), progress=lambda _: times.append(time.perf_counter()))
         write_files(folder / "plan", files)
         times.append(time.perf_counter())
     step = max(later - earlier for earlier, later in pairwise(times))

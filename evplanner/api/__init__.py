@@ -3,8 +3,7 @@
 from evplanner.api.experiments import compare, sweep
 from evplanner.api.figures import plot, plot_convergence
 from evplanner.api.frames import Frames, from_frames, indicators, to_frames
-from evplanner.api.plans import check, export, solve
-from evplanner.api.rollouts import check_rollout, mark_as_built, rollout
+from evplanner.api.plans import check, check_rollout, export, mark_as_built, rollout, solve
 from evplanner.api.studies import generate, import_study, load, save
 
 __all__ = [

@@ -5,6 +5,7 @@ import os
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import timedelta
 from numbers import Integral, Real
 from pathlib import Path
@@ -12,12 +13,16 @@ from typing import Any
 
 import numpy as np
 
+from evplanner.files.study.phases_file import parse_phase
 from evplanner.files.study.plan_files import read_plan
 from evplanner.files.tabular.tables import cell_text
 from evplanner.model import checker
 from evplanner.model.errors import InputError
+from evplanner.model.phases import Phase
 from evplanner.model.plan import Assignment, CheckedPlan, Plan, Station
-from evplanner.model.result import Result
+from evplanner.model.result import BaseResult, Result
+from evplanner.model.rollout.checker import check_rollout
+from evplanner.model.rollout.plans import Rollout, RolloutResult, with_phases
 from evplanner.model.study import Study
 from evplanner.samples.catalog import open_study
 from evplanner.solvers import registry
@@ -118,7 +123,7 @@ def as_plan(study: Study, value: object, name: str = "plan") -> Plan:
     """A plan, that of a result, or the one in the folder of an export."""
     if isinstance(value, Result):
         if value.plan is None:
-            raise InputError(f"There is no plan in this result: its status is '{value.status}'.")
+            raise _nothing_in(value)
         return value.plan
     if isinstance(value, CheckedPlan):
         return value
@@ -154,6 +159,51 @@ def as_checked_plan(study: Study, value: object) -> CheckedPlan:
     if verdict.plan is None:
         raise InputError(f"This plan does not fit the study: {verdict.violations[0]}")
     return verdict.plan
+
+
+def found(result: RolloutResult) -> Rollout:
+    """The roll-out of a result that must have one."""
+    if result.rollout is None:
+        raise _nothing_in(result)
+    return result.rollout
+
+
+def _nothing_in(result: BaseResult) -> InputError:
+    return InputError(f"There is no {result.noun} in this result: its status is '{result.status}'.")
+
+
+def rechecked(study: Study, result: RolloutResult) -> RolloutResult:
+    """The result as one of this very study. If that changes its objective, it says nothing of how good it is."""
+    study = with_phases(study, result.study.phases)
+    verdict = check_rollout(study, found(result).by_year)
+    if verdict.rollout is None:
+        raise InputError(f"This roll-out does not fit the study: {verdict.violations[0]}")
+    if verdict.rollout.objective == result.objective and study.settings == result.study.settings:
+        return replace(result, study=study, rollout=verdict.rollout)
+    return RolloutResult(study, "feasible", verdict.rollout, None, result.seconds, result.algorithm, result.backend)
+
+
+def phased(study: Study, phases: Any) -> Study:
+    """The study with these phases, or with its own if there are none."""
+    if phases is None:
+        return study
+    rows = phases.to_dict("records") if hasattr(phases, "columns") else phases
+    if not (listed := as_list("phases", rows)):
+        raise InputError("`phases` is empty. Give one at least, or None for those of the study.")
+    return with_phases(study, map(_phase, listed))
+
+
+def _phase(row: Any) -> Phase:
+    if isinstance(row, str):
+        return parse_phase(row)
+    cells = [row.get(name) for name in Phase._fields] if isinstance(row, Mapping) else as_list("phases", row)
+    if len(cells) not in (2, 3):
+        raise wrong("phases", "rows of (year, budget) or (year, budget, growth)", row)
+    year, budget, growth = (*cells, None)[:3]
+    phase = Phase(as_whole("year", year), as_number("budget", budget))
+    if growth is None or (isinstance(growth, float) and math.isnan(growth)):
+        return phase
+    return phase._replace(growth=as_number("growth", growth))
 
 
 def as_request(

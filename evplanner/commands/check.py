@@ -10,7 +10,7 @@ from evplanner import api
 from evplanner.analysis.objectives import Measure
 from evplanner.commands import common
 from evplanner.commands.progress import working
-from evplanner.files.study.rollout_files import exported_phases, holds_rollout
+from evplanner.files.study.plan_files import exported_phases, holds_rollout
 from evplanner.model.options import parse_assignments
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.rollout.checker import RolloutVerdict

@@ -1,14 +1,15 @@
-"""The options that `solve`, `sweep` and `compare` share, in groups that a command takes as one parameter."""
+"""The options that `solve`, `rollout`, `sweep` and `compare` share, in groups that a command takes as one parameter."""
 
 import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, is_dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from evplanner.commands.common import SeedOption, SetOption
+from evplanner.commands.common import JsonOption, SeedOption, SetOption
 from evplanner.model.options import parse_assignments
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request
@@ -45,6 +46,14 @@ class Solving:
         """The request for one algorithm."""
         parameters = parse_assignments(self.parameters or ())
         return Request(algorithm, self.backend, self.time_limit, self.gap, self.seed, parameters, self.preset)
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where the answer of one search goes."""
+
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the tables, map and report here.")] = None
+    as_json: JsonOption = False
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.wording import counted, money, named, percent
-from evplanner.report.plan_folder import HANDOVER
+from evplanner.report import handover
 from evplanner.solvers import registry
 
 
@@ -69,7 +69,7 @@ def _write(runs: Sweep, out: Path) -> None:
     }
     known = {name.partition("/")[0] for name in written_to(out)}
     earlier = [path.name for path in out.glob("*=*") if path.name in known or path.name.startswith(f"{runs.key}=")]
-    write_files(out, files, outdated=[f"{folder}/{name}" for folder in earlier for name in HANDOVER])
+    write_files(out, files, outdated=[f"{folder}/{name}" for folder in earlier for name in handover.FILES])
 
 
 def _line(key: str, point: Point) -> str:

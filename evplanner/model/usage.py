@@ -20,6 +20,13 @@ def installed(study: Study, plan: CheckedPlan) -> Ints:
     return both[plan.station_site]
 
 
+def rated_kw(study: Study, plan: CheckedPlan) -> Floats:
+    """The power of each station's chargers, bought or installed."""
+    chargers = bought(plan) + installed(study, plan)
+    kw: Floats = chargers @ np.array([study.settings.level2.kw, study.settings.level3.kw], dtype=float)
+    return kw.round(6)
+
+
 def serving(study: Study, plan: CheckedPlan) -> Ints:
     """The chargers, bought or installed, of the levels that serve vehicles."""
     return (bought(plan) + installed(study, plan)) * np.array([study.settings.uses(level) for level in LEVELS])

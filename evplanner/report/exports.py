@@ -1,4 +1,4 @@
-"""A plan as GeoJSON, and tables as CSV or an Excel workbook. Each is written a few thousand rows at a time."""
+"""Tables as CSV, GeoJSON or an Excel workbook. Each is written a few thousand rows at a time."""
 
 import codecs
 import json
@@ -7,13 +7,9 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, BinaryIO
 
-import numpy as np
-
-from evplanner.files.study.plan_files import assignment_columns, station_columns
 from evplanner.files.study.study_tables import Columns
 from evplanner.files.tabular.tables import Cell, cell_text, csv_rows
 from evplanner.model.arrays import Floats
-from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 
 Progress = Callable[[str], object]
@@ -24,17 +20,6 @@ Features = tuple[str, str, Floats, Columns]
 SHEET_ROWS = 1_048_575
 _BATCH_ROWS = 5_000
 _PLANE = {"type": "name", "properties": {"name": 'LOCAL_CS["Plane",UNIT["kilometre",1000]]'}}
-
-
-def demand_outcomes(study: Study, plan: CheckedPlan) -> Columns:
-    """One row a demand point, with the vehicles that the plan leaves unserved there."""
-    demand = study.demand
-    return {
-        "id": demand.ids,
-        "name": demand.names,
-        "vehicles": demand.vehicles.tolist(),
-        "unserved": plan.unserved.tolist(),
-    }
 
 
 def unheard(_: str) -> None:
@@ -48,22 +33,11 @@ def stream_csv(columns: Columns, out: BinaryIO, progress: Progress = unheard) ->
         out.write(csv_rows(rows).encode(errors="replace"))
 
 
-def stream_geojson(study: Study, plan: CheckedPlan, out: BinaryIO, progress: Progress = unheard) -> None:
-    """Stations, demand points and assignment lines, told apart by `kind`."""
-    points, sites = study.demand.xy, study.sites.xy
-
-    def kinds() -> Iterator[Features]:
-        yield "station", "Point", sites[plan.station_site], station_columns(study, plan)
-        yield "demand", "Point", points, demand_outcomes(study, plan)
-        lines = np.stack((points[plan.trip_demand], sites[plan.trip_site]), 1)
-        yield "assignment", "LineString", lines, assignment_columns(study, plan)
-
-    stream_features(study, kinds(), out, progress)
-
-
-def stream_features(study: Study, kinds: Iterable[Features], out: BinaryIO, progress: Progress = unheard) -> None:
-    """GeoJSON. A study on a plane says so in `crs`, so that no map mistakes its kilometres for degrees."""
-    head = {"name": study.name, "credits": study.about.credits, **({} if study.geographic else {"crs": _PLANE})}
+def stream_geojson(study: Study, kinds: Iterable[Features], out: BinaryIO, progress: Progress = unheard) -> None:
+    """Features, told apart by `kind`. A study on a plane says so in `crs`, or maps would take it for degrees."""
+    head: dict[str, Any] = {"name": study.name, "credits": study.about.credits}
+    if not study.geographic:
+        head["crs"] = _PLANE
     out.write(_json({"type": "FeatureCollection", **head, "features": []}).removesuffix(b"]}"))
     comma = b""
     for kind, shape, positions, columns in kinds:

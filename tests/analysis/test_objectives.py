@@ -10,11 +10,10 @@ from evplanner.analysis.compare.log import Record, RunLog, log_bytes
 from evplanner.analysis.compare.summary import Summary
 from evplanner.analysis.objectives import Measure
 from evplanner.analysis.sweep import Sweep
-from evplanner.commands.solve import _summary
+from evplanner.commands.solve import _description
 from evplanner.commands.sweep import _line
 from evplanner.files.disk import in_memory
-from evplanner.report import handover
-from evplanner.report.plan_folder import handover_files
+from evplanner.report.plan import PlanHandover
 from evplanner.solvers.driver import Request
 from evplanner.ui.pages.plan.panels.floor import floor_price
 from evplanner.ui.pages.plan.panels.why_not import verdict
@@ -52,8 +51,9 @@ def solved(**settings):
 )
 def test_nothing_says_vehicle_km_under_another_goal(goal, objective, standing, axis, last):
     study, result = solved(goal=goal)
-    summary, report = _summary(study, result), handover.report(study, result.plan, result.bound).decode()
-    book = openpyxl.load_workbook(io.BytesIO(in_memory(handover_files(study, result.plan, result.bound)["plan.xlsx"])))
+    handover = PlanHandover(study, result.plan, result.bound)
+    summary, report = "\n".join(_description(study, result)), handover.report().decode()
+    book = openpyxl.load_workbook(io.BytesIO(in_memory(lambda out: handover.write("plan.xlsx", out))))
     cells = " ".join(str(cell) for sheet in book for row in sheet.values for cell in row)
     assert f"Objective {objective}" in summary
     for text in (summary, report, cells):
@@ -79,7 +79,7 @@ def test_a_floor_has_its_districts_and_its_price():
     price, without = floor_price(study, floored, free)
     assert price == "The floor lowers the share served from 90.00% to 60.00%."
     assert "1 district below the floor: 'East' gets 0%" in without
-    assert "Districts against the floor of 50%" in handover.report(study, floored.plan).decode()
+    assert "Districts against the floor of 50%" in PlanHandover(study, floored.plan).report().decode()
     assert floor_price(study, free, free) == ["The floor costs nothing: no plan without it is better."]
     assert verdict(study, free.plan, floored)[0].startswith("A station here lowers the share served from 90.00%")
 

@@ -10,7 +10,7 @@ from evplanner.analysis.operation.growth import under_growth
 from evplanner.analysis.operation.peak import rule_in_words, swamped
 from evplanner.model.about import About
 from evplanner.model.erlang import blocking
-from evplanner.report.handover import report
+from evplanner.report.plan import PlanHandover
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +75,7 @@ def test_existing_chargers_earn_nothing_for_the_plan():
 
 def test_the_report_marks_placeholders_and_warns_on_its_first_page(planned):
     study, plan = planned
-    first = report(study, plan).decode().partition("<figure>")[0]
+    first = PlanHandover(study, plan).report().decode().partition("<figure>")[0]
     assert "placeholder prices" in first and "would be swamped" in first
     own = study.with_settings({"level2.cost": 2100, "level3.cost": 6100, "site_cost": 90})
-    assert "placeholder" not in report(own, evplanner.check(own, plan).plan).decode()
+    assert "placeholder" not in PlanHandover(own, evplanner.check(own, plan).plan).report().decode()

@@ -61,7 +61,7 @@ def test_every_argument_refuses_a_value_of_no_meaning(name, tmp_path, monkeypatc
         (lambda: evplanner.plot(STUDY.with_settings({"radius_km": 1}), PLAN), "beyond the radius"),
         (lambda: evplanner.sweep(STUDY, "budget", []), "Give the values"),
         (lambda: evplanner.compare([], "milp"), "at least one study"),
-        (lambda: evplanner.export(STUDY, PLAN, "plan", bound=3), "no bound for this study"),
+        (lambda: evplanner.export(STUDY, PLAN, "plan", bound=3), "cannot be a bound"),
         (lambda: evplanner.save(STUDY, ""), "must be a path"),
     ],
 )

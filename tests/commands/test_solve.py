@@ -13,7 +13,7 @@ import pytest
 import evplanner
 from benchmarks.cities import draw_city
 from evplanner.commands import searching
-from evplanner.commands.solve import _summary
+from evplanner.commands.solve import _description
 from evplanner.solvers.auto import warm_up
 from tests.support import make_study, run_cli
 
@@ -99,7 +99,7 @@ def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
 def test_the_summary_never_rounds_a_gap_down_or_drops_cents():
     study = make_study({"x": [0]}, {"x": [2]}, site_cost=99.5)
     result = replace(evplanner.solve(study), status="feasible", bound=1.99999)
-    summary = _summary(study, result)
+    summary = "\n".join(_description(study, result))
     assert "within 0.01% of the best possible" in summary
     assert "Cost €2,099.50" in summary
 

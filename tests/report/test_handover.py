@@ -13,14 +13,16 @@ from evplanner.files.disk import LEDGER, in_memory
 from evplanner.files.study.plan_files import plan_files
 from evplanner.model.about import About
 from evplanner.model.wording import quality
-from evplanner.report import exports, plan_folder
+from evplanner.report import exports
+from evplanner.report.folder import handover_files
+from evplanner.report.plan import PlanHandover
 from tests.support import make_study, run_cli
 
 AWKWARD = ["=1+1", "{=SUM(A1)}", "<script>alert(1)</script>", "<r><t>x</t></r>", "mailto:someone", "007"]
 
 
-def exported(*arguments):
-    return {name: in_memory(write) for name, write in plan_folder.handover_files(*arguments).items()}
+def exported(*arguments, progress=exports.unheard):
+    return {name: in_memory(write) for name, write in handover_files(PlanHandover(*arguments), progress).items()}
 
 
 @pytest.fixture(scope="module")
@@ -86,7 +88,7 @@ def test_large_tables_are_written_in_pieces_with_progress(monkeypatch):
     plan = evplanner.solve(study, "myopic").plan
     whole = exported(study, plan)
     monkeypatch.setattr(exports, "_BATCH_ROWS", 2)
-    pieces = exported(study, plan, None, said.append)
+    pieces = exported(study, plan, progress=said.append)
     assert pieces["plan.geojson"] == whole["plan.geojson"]
     assert pieces["assignments.csv"] == plan_files(study, plan)["assignments.csv"]
     assert openpyxl.load_workbook(io.BytesIO(pieces["plan.xlsx"]))["Assignments"].max_row == 6

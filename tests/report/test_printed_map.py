@@ -7,7 +7,7 @@ import numpy as np
 import evplanner
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm.extract import read_upload
-from evplanner.report.handover import report
+from evplanner.report.plan import PlanHandover
 from evplanner.report.printed_map.maps import RADIUS, printed_maps
 from tests.importing import imported
 from tests.osm_seaside import seaside
@@ -31,7 +31,7 @@ def test_a_stranger_is_given_the_street_the_district_the_position_and_a_street_m
     extract = read_upload(seaside().xml().replace(b"High Street", b"High &lt;b&gt;"), "town.osm", None)
     study = imported(ImportOptions(population=14_000), extract=extract).study.with_status("relation/1", "required")
     plan = evplanner.solve(study, "milp").plan
-    page, maps = report(study, plan).decode(), printed_maps(study, plan)
+    page, maps = PlanHandover(study, plan).report().decode(), printed_maps(study, plan)
     assert "High &lt;b&gt;, Hill · 40.31280,21.78480" in page and "High <b>" not in page
     close_up = maps.close_ups[[station.id for station in plan.stations].index("relation/1")]
     assert ["High <b>"] in [label.lines for label in close_up.labels]

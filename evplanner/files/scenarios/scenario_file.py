@@ -9,8 +9,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from evplanner.files.study.folder import study_files, study_from_files
-from evplanner.files.study.plan_files import plan_files, plan_from_files
-from evplanner.files.study.rollout_files import layouts_from_files, rollout_files
+from evplanner.files.study.plan_files import layouts_from_files, plan_files, plan_from_files
 from evplanner.files.tabular.archive import make_zip, unzip
 from evplanner.model.bounds import can_be_bound
 from evplanner.model.checker import check
@@ -76,7 +75,7 @@ def write_scenario(scenario: Scenario) -> bytes:
     if phased is None and (plan := check(scenario.study, scenario.plan).plan):
         files = study_files(scenario.study) | plan_files(scenario.study, plan)
     elif phased is not None and (rollout := check_rollout(phased.study, phased.plans).rollout):
-        files = study_files(phased.study) | rollout_files(phased.study, rollout)
+        files = study_files(phased.study) | plan_files(phased.study, rollout)
         run |= {"rollout": True, "year_by_year": phased.year_by_year}
     else:
         raise InputError("This plan no longer fits the study. Solve again, then save.")

@@ -1,26 +1,33 @@
-"""A plan as stations.csv and assignments.csv, written and read back."""
+"""A plan as stations.csv and assignments.csv, written and read back. For a roll-out they have a `year` column."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
 
 from evplanner.files.disk import read_bytes
+from evplanner.files.study import phases_file
 from evplanner.files.study.ids import respelled
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.headers import with_known_headers
-from evplanner.files.tabular.tables import Table, read_csv, write_csv
+from evplanner.files.tabular.tables import Cell, Table, read_csv, write_csv
 from evplanner.model import usage
 from evplanner.model.checker import busy_chances
+from evplanner.model.phases import Phase
 from evplanner.model.plan import Assignment, CheckedPlan, Plan, Station
 from evplanner.model.prices.placeholders import placeholders
+from evplanner.model.result import Checked
+from evplanner.model.rollout.plans import Rollout, periods
 from evplanner.model.study import Places, Study
 
 
 def station_columns(study: Study, plan: CheckedPlan) -> Columns:
     """One row a station. `level2` and `level3` are chargers to buy; `kw` counts installed ones too."""
-    sites, settings, rows = study.sites, study.settings, plan.station_site
+    sites = study.sites
+    rows = plan.station_site
     existing = sites.having("existing")[rows]
-    (two, three), (had_two, had_three) = usage.bought(plan).T, usage.installed(study, plan).T
+    two, three = usage.bought(plan).T
+    had_two, had_three = usage.installed(study, plan).T
     return {
         "id": [station.id for station in plan.stations],
         "name": [sites.names[row] for row in rows.tolist()],
@@ -30,7 +37,7 @@ def station_columns(study: Study, plan: CheckedPlan) -> Columns:
         "level3": three.tolist(),
         "installed_level2": had_two.tolist(),
         "installed_level3": had_three.tolist(),
-        "kw": ((two + had_two) * settings.level2.kw + (three + had_three) * settings.level3.kw).round(6).tolist(),
+        "kw": usage.rated_kw(study, plan).tolist(),
         "cost": plan.station_cost.round(6).tolist(),
         "load": plan.station_load.tolist(),
         "capacity": plan.station_capacity.tolist(),
@@ -61,12 +68,34 @@ def assignment_columns(study: Study, plan: CheckedPlan) -> Columns:
     }
 
 
-def plan_files(study: Study, plan: CheckedPlan) -> dict[str, bytes]:
-    """The two CSV files of a plan, by file name."""
-    return {
-        "stations.csv": write_csv(station_columns(study, plan)),
-        "assignments.csv": write_csv(assignment_columns(study, plan)),
-    }
+TABLES = {"stations.csv": station_columns, "assignments.csv": assignment_columns}
+
+
+def layout_columns(study: Study, checked: Checked, file: str) -> Columns:
+    """One of the two `TABLES`. That of a roll-out has all that stands in each year."""
+    tables = [(year, TABLES[file](own, plan)) for year, own, plan in periods(study, checked)]
+    return stacked(tables) if isinstance(checked, Rollout) else tables[0][1]
+
+
+def stacked(tables: Iterable[tuple[int | None, Columns]]) -> Columns:
+    """The tables of some years as one, whose first column is the year."""
+    whole: dict[str, list[Cell]] = {"year": []}
+    for year, columns in tables:
+        whole["year"] += [year] * len(next(iter(columns.values())))
+        for name, cells in columns.items():
+            whole.setdefault(name, []).extend(cells)
+    return dict(whole)
+
+
+def companion_files(study: Study, checked: Checked) -> dict[str, bytes]:
+    """What `check` needs beside the two tables: the phases of a roll-out."""
+    return {phases_file.FILE: phases_file.write_phases(study.phases)} if isinstance(checked, Rollout) else {}
+
+
+def plan_files(study: Study, checked: Checked) -> dict[str, bytes]:
+    """The files of a plan or a roll-out that `check` reads back, by file name."""
+    tables = {file: write_csv(layout_columns(study, checked, file)) for file in TABLES}
+    return companion_files(study, checked) | tables
 
 
 def plan_from_files(study: Study, stations_csv: bytes, assignments_csv: bytes) -> Plan:
@@ -74,16 +103,56 @@ def plan_from_files(study: Study, stations_csv: bytes, assignments_csv: bytes) -
     stations = _table(stations_csv, "stations.csv", ("id", "level2", "level3"))
     trips = _table(assignments_csv, "assignments.csv", ("demand", "site", "vehicles"))
     chargers = (stations.counts(level, blank=0).tolist() for level in ("level2", "level3"))
-    ends = _ids(trips, "demand", study.demand), _ids(trips, "site", study.sites)
+    points = _ids(trips, "demand", study.demand)
+    sites = _ids(trips, "site", study.sites)
     return Plan(
         tuple(map(Station, _ids(stations, "id", study.sites), *chargers)),
-        tuple(map(Assignment, *ends, trips.counts("vehicles").tolist())),
+        tuple(map(Assignment, points, sites, trips.counts("vehicles").tolist())),
     )
 
 
 def read_plan(study: Study, folder: Path) -> Plan:
     """Read the plan in a folder."""
     return plan_from_files(study, read_bytes(folder / "stations.csv"), read_bytes(folder / "assignments.csv"))
+
+
+def layouts_from_files(study: Study, files: Mapping[str, bytes]) -> dict[int, Plan]:
+    """The plan of each year that the two tables name."""
+    whole = plan_from_files(study, *(files[file] for file in TABLES))
+    built, served = (_years(read_csv(files[file], file)) for file in TABLES)
+    return {
+        year: Plan(
+            tuple(station for station, own in zip(whole.stations, built, strict=True) if own == year),
+            tuple(trip for trip, own in zip(whole.assignments, served, strict=True) if own == year),
+        )
+        for year in sorted({*built, *served})
+    }
+
+
+def read_layouts(study: Study, folder: Path) -> dict[int, Plan]:
+    """Read the roll-out in a folder."""
+    return layouts_from_files(study, {file: read_bytes(folder / file) for file in TABLES})
+
+
+def holds_rollout(folder: Path) -> bool:
+    """Whether an export is that of a roll-out. A planner may add years to a plan's stations, but not to its trips."""
+    return all(_year_column(read_csv(read_bytes(folder / file), file)) for file in TABLES)
+
+
+def exported_phases(folder: Path) -> tuple[Phase, ...]:
+    """The phases for which an export was made; none if its phases.csv is gone."""
+    path = folder / phases_file.FILE
+    return phases_file.read_phases(read_bytes(path)) if path.exists() else ()
+
+
+def _year_column(table: Table) -> str | None:
+    return next((header for header in table.columns if header.casefold() == "year"), None)
+
+
+def _years(table: Table) -> list[int]:
+    column = _year_column(table) or "year"
+    table.require(column)
+    return list(table.counts(column).tolist())
 
 
 def _table(data: bytes, file: str, names: tuple[str, ...]) -> Table:

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from evplanner.model.errors import InputError
 from evplanner.model.goals import GOALS
 from evplanner.model.phases import Phase, in_order
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.result import BaseResult, Fix, Status, layout_dict
+from evplanner.model.result import BaseResult, Checked, Fix, Status, layout_dict
 from evplanner.model.study import Study
 
 
@@ -70,6 +70,22 @@ class Rollout:
         """As a plan's gap, of the sums over the phases."""
         weight = sum(plan.total_weight for plan in self.plans)
         return replace(self.plans[-1], objective=self.objective, total_weight=weight).gap(bound)
+
+
+class Period(NamedTuple):
+    """One layout, with the study that it answers. That of a single plan has no year."""
+
+    year: int | None
+    study: Study
+    plan: CheckedPlan
+
+
+def periods(study: Study, checked: Checked) -> list[Period]:
+    """The phases of a roll-out, or a plan as the only period."""
+    if isinstance(checked, Rollout):
+        return list(map(Period, checked.years, phase_studies(study), checked.plans))
+    assert isinstance(checked, CheckedPlan)
+    return [Period(None, study, checked)]
 
 
 @dataclass(frozen=True)

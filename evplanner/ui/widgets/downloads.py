@@ -8,8 +8,8 @@ from typing import BinaryIO
 import streamlit as st
 
 from evplanner.files.scenarios.scenario_file import Scenario
-from evplanner.report import exports, handover
-from evplanner.report.rollout import folder as rollout_folder
+from evplanner.report import exports
+from evplanner.report.folder import handover_of
 from evplanner.ui.session.steps import is_quick_scenario
 from evplanner.ui.widgets.study_download import study_download
 
@@ -55,12 +55,4 @@ def _identity(scenario: Scenario) -> tuple[object, ...]:
 
 
 def _write(scenario: Scenario, name: str, out: BinaryIO, tell: exports.Progress) -> None:
-    study, plan, bound, phased = scenario.study, scenario.plan, scenario.result.bound, scenario.phased
-    if phased is not None and phased.rollout is not None:
-        rollout_folder.handover_files(phased, phased.rollout, scenario.name)[name](out)
-    elif name == "plan.geojson":
-        exports.stream_geojson(study, plan, out, tell)
-    elif name == "plan.xlsx":
-        exports.stream_workbook(handover.sheets(study, plan, bound), out, tell)
-    else:
-        out.write(handover.report(study, plan, bound, scenario.name))
+    handover_of(scenario.study, scenario.phased or scenario.result, scenario.name).write(name, out, tell)

@@ -11,7 +11,7 @@ from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.rollout.built import built_until
 from evplanner.model.rollout.plans import Rollout, RolloutResult
 from evplanner.model.wording import counted
-from evplanner.report.rollout.tables import build_list
+from evplanner.report.rollout import build_list
 from evplanner.ui.frame import go_to
 from evplanner.ui.session.rolling_out import RollingOut
 from evplanner.ui.session.workspace import Workspace
