@@ -8,6 +8,11 @@ ROWS = 1_000_000
 DISTANCE_ROWS = 20_000_000
 COLUMNS = 20_000
 CELLS = 60_000_000
+JSON_RECORDS = 5_000_000
+NESTED_VALUES = 25_000_000
+"""The values of JSON, the tags of KML, and the items in Parquet's lists."""
+REPEATED_CHARACTERS = 200_000_000
+"""The text that a file stores once and shows in many cells."""
 PAIRS = 100_000_000
 GRID_SIDE = 1_000
 GRID_POINTS = 2_500

@@ -1,12 +1,15 @@
 """Files past the limits are refused before they are unpacked, in a process that could not hold them."""
 
 import io
+import json
 import os
 import struct
 import sys
 import zipfile
 import zlib
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from evplanner.files.importing.osm.extract import read_upload
@@ -68,6 +71,54 @@ def test_refusals_under_a_cap_on_memory(tmp_path, name):
     command = ("import", "--out", "out", "--sites") if name.endswith((".xlsx", ".shp.zip")) else ("solve",)
     done = run_cli(*command, name, cwd=tmp_path, preexec_fn=cap_memory, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
     assert (done.returncode, message in done.stderr) == (2, True), done.stderr
+
+
+LONG = "x" * 30_000
+
+
+def ods(rows=1, columns=1, text="x", sheets=1):
+    cell = f'<table:table-cell table:number-columns-repeated="{columns}" office:value-type="string"><text:p>{text}'
+    row = f'<table:table-row table:number-rows-repeated="{rows}">{cell}</text:p></table:table-cell></table:table-row>'
+    return make_zip({"content.xml": f'<table:table table:name="A">{row}</table:table>'.encode() * sheets})
+
+
+def parquet(cells, **options):
+    pq.write_table(pa.table({"name": cells}), out := io.BytesIO(), compression="zstd", store_schema=False, **options)
+    return out.getvalue()
+
+
+def shared_text(count):
+    return pa.DictionaryArray.from_arrays(pa.repeat(0, count), [LONG])
+
+
+def coded_values():
+    field = {"name": "a", "domain": {"codedValues": [{"code": 1, "name": LONG}]}}
+    return json.dumps({"fields": [field], "features": [{"attributes": {"a": 1}}] * 10_000})
+
+
+SMALL_FILES = {
+    "ods-text": (lambda: ods(rows=500_000, text=LONG), "repeated characters"),
+    "ods-text-across": (lambda: ods(columns=16_000, text=LONG), "repeated characters"),
+    "ods-spaces": (lambda: ods(text='<text:s text:c="2000000000"/>'), "repeated characters"),
+    "ods-rows": (lambda: ods(rows=1_040_000), "Too many rows"),
+    "ods-sheets": (lambda: ods(rows=900_000, columns=20, sheets=9), "Too many cells"),
+    "xlsx-text": (lambda: workbook(A={f"A{row}": [LONG] * 100 for row in range(1, 100)}), "repeated characters"),
+    "parquet-text": (lambda: parquet(shared_text(500_000)), "repeated characters"),
+    "parquet-list": (lambda: parquet(pa.ListArray.from_arrays([0, 90_000], shared_text(90_000))), "repeated char"),
+    "parquet-nulls": (lambda: parquet(pa.ListArray.from_arrays([0, 26_000_000], pa.nulls(26_000_000))), "values"),
+    "json-records": (lambda: b"[" + b"{}," * 6_000_000 + b"{}]", "Too many records"),
+    "json-lists": (lambda: b"[" + b"[]," * 13_000_000 + b"[]]", "Too many values"),
+    "json-codes": (coded_values, "repeated characters"),
+    "kml-nested": (lambda: "<kml>" + "<Placemark>" * 4_000 + "</Placemark>" * 4_000 + "</kml>", "inside another"),
+    "kml-tags": (lambda: "<kml>" + "<a/>" * 13_000_000 + "</kml>", "Too many tags"),
+}
+
+
+@pytest.mark.parametrize("name", SMALL_FILES)
+def test_a_small_file_that_would_unpack_to_a_huge_table_is_refused(name):
+    make, message = SMALL_FILES[name]
+    with pytest.raises(InputError, match=message):
+        imported(sites=make())
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory needs Linux")

@@ -1,6 +1,7 @@
 """Zip files, in memory. Nothing in one is ever written to disk under a name of its choosing."""
 
 import io
+import shutil
 import struct
 import zipfile
 import zlib
@@ -43,8 +44,11 @@ def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
         raise ValueError("it uses an unusual compression; zip it again with the standard one")
     if member.flag_bits & 1:
         raise ValueError("it has a password")
+    # Read in one piece, the content would be held twice.
+    content = io.BytesIO()
     with archive.open(member) as stream:
-        return stream.read(member.file_size + 1)
+        shutil.copyfileobj(stream, content)
+    return content.getvalue()
 
 
 def make_zip(files: Mapping[str, bytes]) -> bytes:

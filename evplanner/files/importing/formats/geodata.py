@@ -94,7 +94,9 @@ def _read_with_gdal(files: Mapping[str, bytes], file: str, layer: str, encoding:
             if not layers or (layer and layer not in layers):
                 raise InputError.at(file, None, unknown("layer of shapes", layer, layers))
             layer = layer or layers[0]
-            limits.refuse_above(limits.ROWS, pyogrio.read_info(path, layer)["features"], f"rows in {file}")
+            size = pyogrio.read_info(path, layer)
+            limits.refuse_above(limits.ROWS, size["features"], f"rows in {file}")
+            limits.refuse_above(limits.CELLS, size["features"] * len(size["fields"]), f"cells in {file}")
             about, _, wkb, fields = pyogrio.raw.read(
                 path, layer, encoding or None, force_2d=True, datetime_as_string=True, max_features=limits.ROWS
             )

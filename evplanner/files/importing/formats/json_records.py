@@ -20,14 +20,20 @@ Record = dict[str, Any]
 SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
 _WRAPPERS = ("fields.", "tags.", "properties.", "data.")
 _DEEPEST = 5
+_LONGEST_NAME = 60
+"""The name of an inner record is repeated in that of each of its fields."""
 
 
 def read_json(data: bytes, file: str, encoding: str = "") -> Source:
     """Rows are the records, counted from 1. A record inside one gives columns, and a list stays in its cell."""
     limits.refuse_above(limits.ROWS, data.count(b'"Feature"'), f"rows in {file}")
+    advice = "Save it as CSV or as a GeoPackage."
+    limits.refuse_above(limits.JSON_RECORDS, data.count(b"{"), f"records in {file}", advice)
+    values = data.count(b",") + data.count(b"[")
+    limits.refuse_above(limits.NESTED_VALUES, values, f"values in {file}", advice)
     text, notes = decode_noting(data, file, encoding)
     try:
-        source = _source(_parsed(text), file)
+        source = _source(_parsed(text, file), file)
     except InputError:
         raise
     except json.JSONDecodeError as error:
@@ -37,12 +43,13 @@ def read_json(data: bytes, file: str, encoding: str = "") -> Source:
     return replace(source, table=replace(source.table, notes=notes))
 
 
-def _parsed(text: str) -> Any:
+def _parsed(text: str, file: str) -> Any:
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
+    limits.refuse_above(limits.ROWS, text.count("\n") - 1, f"rows in {file}")
     return json.loads("[" + ",\n".join(line for line in text.split("\n") if line.strip()) + "]")
 
 
@@ -96,7 +103,7 @@ def _lists(value: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...],
         return
     if isinstance(value, list) and (records := [item for item in value if isinstance(item, dict)]):
         yield path, records
-        if not any(map(_has_position, records[:20])):
+        if len(records) <= limits.ROWS and not any(map(_has_position, records[:20])):
             for record in records:
                 yield from _lists(record, (*path, "*"))
     elif isinstance(value, dict):
@@ -130,7 +137,7 @@ def _has_position(record: Record) -> bool:
 def _cells(record: Record, prefix: str, depth: int) -> Iterator[tuple[str, Any]]:
     for name, cell in record.items():
         if isinstance(cell, dict) and cell.get("type") not in SHAPES and depth < _DEEPEST:
-            yield from _cells(cell, f"{prefix}{name}.", depth + 1)
+            yield from _cells(cell, f"{prefix}{name[:_LONGEST_NAME]}.", depth + 1)
         elif isinstance(cell, dict | list):
             yield f"{prefix}{name}", json.dumps(cell, ensure_ascii=False, default=str) if cell else None
         else:
@@ -169,10 +176,13 @@ def columns_of(records: list[Record], file: str) -> dict[str, list[Any]]:
 def _of_arcgis(top: Record, file: str) -> Source:
     features, system = top["features"], top.get("spatialReference") or {}
     columns = columns_of([feature["attributes"] for feature in features], file)
+    repeated = 0
     for field in top.get("fields") or ():
         codes = {entry["code"]: entry["name"] for entry in (field.get("domain") or {}).get("codedValues") or ()}
         if codes and field["name"] in columns:
             columns[field["name"]] = [codes.get(cell, cell) for cell in columns[field["name"]]]
+            repeated += sum(len(cell) for cell in columns[field["name"]] if isinstance(cell, str))
+            limits.refuse_above(limits.REPEATED_CHARACTERS, repeated, f"repeated characters in {file}")
     shapes = np.array([_arcgis_shape(feature.get("geometry") or {}) for feature in features], dtype=object)
     code = system.get("latestWkid") or system.get("wkid")
     crs = f"{'ESRI' if code > 32767 else 'EPSG'}:{code}" if code else str(system.get("wkt") or "")

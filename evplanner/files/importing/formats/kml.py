@@ -26,10 +26,12 @@ def read_kml(data: bytes, file: str, layer: str = "", encoding: str = "") -> Sou
     declared = re.match(rb"<\?xml[^>]{0,60}encoding=[\"'](?!utf)([\w-]{1,20})", data, re.IGNORECASE)
     text, _ = decode_noting(data, file, encoding or (declared[1].decode() if declared else ""))
     limits.refuse_above(limits.ROWS, text.count("Placemark>") // 2, f"rows in {file}")
+    limits.refuse_above(limits.NESTED_VALUES, text.count("<") + text.count("/>"), f"tags in {file}")
     root = _parsed(text, file)
     folders = {
-        mark: (folder.findtext("name") or "").strip()
-        for folder in root.iterfind(".//Folder")
+        mark: name
+        for folder in root.iter("Folder")
+        for name in [(folder.findtext("name") or "").strip()[:200]]
         for mark in folder.iterfind("Placemark")
     }
     names = tuple(dict.fromkeys(filter(None, folders.values())))
@@ -40,6 +42,11 @@ def read_kml(data: bytes, file: str, layer: str = "", encoding: str = "") -> Sou
         linked = root.find(".//NetworkLink") is not None
         cause = "it only links to a map on the web. Export the map's data instead" if linked else "it has no placemarks"
         raise InputError.at(file, None, f"{cause}.")
+    limits.refuse_above(limits.ROWS, len(marks), f"rows in {file}")
+    # Each of these is searched for all that it holds, so nesting them would multiply the work.
+    for tag in ("Placemark", "Polygon"):
+        if any(outer.find(f".//{tag}") is not None for outer in root.iter(tag)):
+            raise InputError.at(file, None, f"this is not valid KML, since one {tag} lies inside another.")
     rows = [dict(_fields(mark)) | ({"folder": folders.get(mark)} if len(names) > 1 else {}) for mark in marks]
     return source_of(file, columns_of(rows, file), np.array([_shape(mark) for mark in marks], dtype=object), "", names)
 

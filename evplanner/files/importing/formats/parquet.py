@@ -12,6 +12,8 @@ from evplanner.model import limits
 from evplanner.model.errors import InputError
 
 PARQUET = b"PAR1"
+_FEW_ROWS = 256
+_MANY_ROWS = 65_536
 _NATIVE = {kind.lower(): kind for kind in SHAPES}
 """The encodings that GeoParquet has beside WKB. Their lists nest as GeoJSON's do."""
 
@@ -24,12 +26,9 @@ def read_parquet(data: bytes, file: str, most_rows: int) -> Source:
 
     try:
         stored = pq.ParquetFile(pa.BufferReader(data))
-        about = stored.metadata
-        limits.refuse_above(most_rows, about.num_rows, f"rows in {file}")
-        limits.refuse_above(limits.CELLS, about.num_rows * about.num_columns, f"cells in {file}")
-        size = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
-        limits.refuse_above(limits.UNZIPPED_BYTES, size, f"unzipped bytes in {file}")
-        table, geo = stored.read(), json.loads((about.metadata or {}).get(b"geo", "{}"))
+        _refuse_large(data, file, most_rows)
+        table = stored.read()
+        geo = json.loads((stored.metadata.metadata or {}).get(b"geo", "{}"))
         columns: dict[str, list[Any]] = {}
         primary = geo.get("primary_column", GEOMETRY)
         described = geo.get("columns", {}).get(primary, {})
@@ -56,3 +55,44 @@ def _corners(cell: Any) -> Any:
     if isinstance(cell, dict):
         return [cell["x"], cell["y"]]
     return list(map(_corners, cell))
+
+
+def _refuse_large(data: bytes, file: str, most_rows: int) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    about = pq.read_metadata(pa.BufferReader(data))
+    groups = map(about.row_group, range(about.num_row_groups))
+    chunks = [group.column(at) for group in groups for at in range(about.num_columns)]
+    stored_bytes = sum(chunk.total_uncompressed_size for chunk in chunks)
+    listed = sum(chunk.num_values for chunk in chunks) - about.num_rows * about.num_columns
+    limits.refuse_above(most_rows, about.num_rows, f"rows in {file}")
+    limits.refuse_above(limits.CELLS, about.num_rows * about.num_columns, f"cells in {file}")
+    limits.refuse_above(limits.NESTED_VALUES, listed, f"values in {file}")
+    limits.refuse_above(limits.UNZIPPED_BYTES, stored_bytes, f"unzipped bytes in {file}")
+    # A text may be stored once for many cells. As a dictionary it can be measured without being copied.
+    texts = [chunk for chunk in chunks if chunk.physical_type.endswith("BYTE_ARRAY")]
+    unshared = {chunk.path_in_schema for chunk in texts if "DELTA" in "".join(chunk.encodings)}
+    unshared |= {chunk.path_in_schema for chunk in texts if chunk.physical_type.startswith("FIXED")}
+    paths = {chunk.path_in_schema for chunk in texts}
+    packed = pq.ParquetFile(pa.BufferReader(data), read_dictionary=list(paths - unshared))
+    repeated = -stored_bytes
+    for group in range(about.num_row_groups):
+        for batch in packed.iter_batches(_FEW_ROWS if unshared else _MANY_ROWS, [group]):
+            repeated += sum(map(_text_length, batch.columns))
+            limits.refuse_above(limits.REPEATED_CHARACTERS, repeated, f"repeated characters in {file}")
+
+
+def _text_length(cells: Any) -> int:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if pa.types.is_struct(cells.type):
+        return sum(map(_text_length, cells.flatten()))
+    if pa.types.is_nested(cells.type):
+        return _text_length(cells.values)
+    if pa.types.is_primitive(cells.type):
+        return 0
+    if pa.types.is_dictionary(cells.type):
+        return int(pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0)
+    return int(cells.nbytes)

@@ -2,8 +2,9 @@
 
 import io
 import re
+from collections import Counter
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from evplanner.files.importing.formats.source import Source
 from evplanner.files.tabular import layout
@@ -14,6 +15,15 @@ from evplanner.model.errors import InputError, unknown
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c [^>]*?\br=[\"']([A-Z]{1,3})(\d{1,9})[\"'][^>]*(?<!/)>")
+_SHARED_CELL = re.compile(rb"\st\s*=\s*[\"']s[\"'][^<>]*>\s*<(?:\w+:)?v>0*(\d{1,9})")
+_ODS_VALUE = re.compile(rb"office:[\w-]*value|table:formula")
+_ODS_TEXT = re.compile(rb">[^<]+|(?:value|formula)\s*=\s*(?:\"[^\"]*|'[^']*)|<text:(?:p|s|tab|line-break)\b")
+
+
+class _Size(NamedTuple):
+    rows: int
+    cells: int
+    repeated_characters: int
 
 
 def read_workbook(data: bytes, file: str, sheet: str = "") -> Source:
@@ -21,9 +31,8 @@ def read_workbook(data: bytes, file: str, sheet: str = "") -> Source:
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     is_old = data.startswith(OLD_EXCEL)
-    for content in () if is_old else unzip(data, file, lambda path: path.suffix.lower() == ".xml").values():
-        _refuse_sprawl(content, file)
-        _refuse_repeats(content, file)
+    if not is_old:
+        _refuse_large(data, file)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [about.name for about in book.sheets_metadata if about.visible == SheetVisibleEnum.Visible]
@@ -51,25 +60,59 @@ def _merit(sheet: Any) -> tuple[bool, int]:
     return any(layout.usual_names(_texts(row)) for row in top), sheet.height
 
 
-def _refuse_repeats(xml: bytes, file: str) -> None:
-    """An .ods file says how often a row or a cell repeats. Blank ones at the end are not unpacked."""
+def _refuse_large(data: bytes, file: str) -> None:
+    """A sheet is unpacked into a full rectangle, with a copy of its text in each cell, however small its file is."""
+    parts = unzip(data, file, lambda path: path.suffix.lower() == ".xml")
+    for xml in parts.values():
+        limits.refuse_above(limits.ROWS, xml.count(b"</table:table-row>") - 1, f"rows in {file}")
+    shared = b"".join(xml for path, xml in parts.items() if path.name.lower() == "sharedstrings.xml")
+    lengths = [len(text) for text in re.split(rb"<(?:\w+:)?si[\s/>]", shared)[1:]]
+    # All the sheets of an .ods file are unpacked together.
+    sheets = [_ods_size(sheet) for xml in parts.values() for sheet in re.split(rb"<table:table\s", xml)[1:]]
+    sizes = [_xlsx_size(xml, lengths) for xml in parts.values()]
+    for rows, _, _ in (*sheets, *sizes):
+        limits.refuse_above(limits.ROWS, rows - 1, f"rows in {file}")
+    cells = max([sum(size.cells for size in sheets), *(size.cells for size in sizes)])
+    limits.refuse_above(limits.CELLS // 3, cells, f"cells in a sheet of {file}", "Save it as CSV.")
+    repeated = sum(size.repeated_characters for size in (*sheets, *sizes))
+    limits.refuse_above(limits.REPEATED_CHARACTERS, repeated, f"repeated characters in {file}")
 
-    def length(part: bytes, things: bytes) -> int:
-        return sum(map(int, re.findall(rb"number-%s-repeated=[\"'](\d{1,12})" % things, part)))
 
-    for sheet in xml.split(b"<table:table ")[1:]:
-        rows = sheet[: sheet.rfind(b"office:value-type") + 1].split(b"<table:table-row")
-        height = len(rows) + sum(length(row, b"rows") for row in rows)
-        width = max(length(row[: row.rfind(b"office:value-type") + 1], b"columns") + 1 for row in rows)
-        limits.refuse_above(limits.CELLS // 3, height * width, f"cells in a sheet of {file}", "Save it as CSV.")
+def _ods_size(sheet: bytes) -> _Size:
+    """An .ods file says how often a row, a cell or a space repeats. Blank ones at the end are not unpacked."""
+
+    def times(part: bytes, attribute: bytes) -> list[int]:
+        return [int(number) for number in re.findall(attribute + rb"\s*=\s*[\"']\+?0*(\d{1,18})", part)]
+
+    def filled(part: bytes, tag: bytes) -> list[bytes]:
+        items = re.split(tag, part)[1:]
+        while items and not _ODS_VALUE.search(items[-1]):
+            items.pop()
+        return items
+
+    height = width = repeated = 0
+    for row in filled(sheet, rb"<table:table-row[\s/>]"):
+        copies = max(times(row, b"rows-repeated"), default=1)
+        height += copies
+        if copies == 1 and b"-repeated" not in row and b"text:c" not in row:
+            width = max(width, row.count(b"<table:table-cell"))
+            continue
+        cells = filled(row, rb"<table:(?:covered-)?table-cell")
+        across = [max(times(cell, b"columns-repeated"), default=1) for cell in cells]
+        width = max(width, sum(across))
+        for cell, count in zip(cells, across, strict=True):
+            length = sum(map(len, _ODS_TEXT.findall(cell)))
+            repeated += (length + sum(times(cell, b"text:c"))) * count * copies - length
+    return _Size(height, height * width, repeated)
 
 
-def _refuse_sprawl(xml: bytes, file: str) -> None:
-    """A sheet is unpacked into a full rectangle, so one cell in a far corner could take all memory."""
-    height, columns = 0, set()
+def _xlsx_size(xml: bytes, shared_lengths: list[int]) -> _Size:
+    height = xml.count(b"</row>")
+    columns = set()
     for cell in _FILLED_CELL.finditer(xml):
         columns.add(cell[1])
         height = max(height, int(cell[2]))
     width = max((sum((letter - 64) * 26**at for at, letter in enumerate(name[::-1])) for name in columns), default=0)
-    limits.refuse_above(limits.ROWS, height - 1, f"rows in {file}")
-    limits.refuse_above(limits.CELLS // 3, height * width, f"cells in a sheet of {file}", "Save it as CSV.")
+    uses = Counter(int(cell[1]) for cell in _SHARED_CELL.finditer(xml))
+    repeated = sum(shared_lengths[at] * (count - 1) for at, count in uses.items() if at < len(shared_lengths))
+    return _Size(height, max(height * width, xml.count(b"</c>")), repeated)

@@ -85,9 +85,6 @@ def test_one_page_of_a_longer_reply_is_warned_of():
     )
 
 
-SPRAWL = b'<table:table a><table:table-row table:number-rows-repeated="999999999"><c office:value-type="float"/>'
-
-
 @pytest.mark.parametrize(
     ("data", "message"),
     [
@@ -98,9 +95,8 @@ SPRAWL = b'<table:table a><table:table-row table:number-rows-repeated="999999999
         ("[[1, 2], [3, 4]]", "no list of records"),
         (b"PAR1\0\0", "Parquet file cannot be read"),
         (b"II*\0\0\0", "GeoTIFF cannot be read"),
-        (make_zip({"content.xml": SPRAWL}), "Too many cells"),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_files_that_cannot_be_read_say_why(data, message):
     with pytest.raises(InputError, match=message):
