@@ -1,7 +1,6 @@
 """Small studies and reference answers that many tests share."""
 
 import csv
-import itertools
 import math
 import subprocess
 import sys
@@ -28,12 +27,30 @@ needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the test data in ../s
 
 
 def expected_cases(prefix=""):
-    """The cases with known optima whose instance starts with `prefix`: `tight/`, and those of the shared data."""
+    """The cases with known optima whose instance starts with `prefix`: `tight/`, and those of the shared data.
+
+    Where that data is absent, one skipped case says so.
+    """
     rows = _rows(FIXTURES / "tight" / "expected.csv")
     if DATA.is_dir():
         rows += [row for row in _rows(DATA / "expected.csv") if row["instance"].startswith(("grid/", "san-francisco"))]
-    rows = [row for row in rows if row["instance"].startswith(prefix)]
-    return [pytest.param(row, id=f"{row['instance']} {row['set']}".strip()) for row in rows]
+    else:
+        rows.append({"instance": "grid/ and san-francisco/", "set": "", "status": ""})
+    cases = []
+    for row in rows:
+        if row["instance"].startswith(prefix):
+            marks = [] if row["instance"].startswith("tight") else [needs_data]
+            cases.append(pytest.param(row, marks=marks, id=f"{row['instance']} {row['set']}".strip()))
+    return cases
+
+
+def question_cases(command):
+    """The cases of `questions/` with known optima, for the command `solve` or `rollout`."""
+    rows = [row for row in _rows(FIXTURES / "questions" / "expected.csv") if row["command"] == command]
+    return [
+        pytest.param(row | {"instance": f"questions/{row['study']}"}, id=f"{row['study']} {row['set']}".strip())
+        for row in rows
+    ]
 
 
 def _rows(path):
@@ -42,7 +59,7 @@ def _rows(path):
 
 
 def case_study(case):
-    home = FIXTURES if case["instance"].startswith("tight") else DATA
+    home = FIXTURES if case["instance"].startswith(("tight", "questions")) else DATA
     return evplanner.load(home / case["instance"], dict(change.split("=") for change in case["set"].split()))
 
 
@@ -125,55 +142,6 @@ def questioning_study(seed, **sizes):
             "budget": round(study.settings.budget * pick(0.35, 0.6, 1)),
         }
     )
-
-
-def brute_force(study):
-    """The optimum of a tiny study, or None, by trying every plan on the checker alone."""
-    demand, sites = study.demand, study.sites
-    options = [
-        list(itertools.combinations_with_replacement([*sites.ids, None], int(count))) for count in demand.vehicles
-    ]
-
-    def travel(choice):
-        return sum(
-            demand.unit_weight[i]
-            * (
-                study.settings.unserved_km
-                if site is None
-                else study.travel_km(np.array(i), np.array(sites.index[site]))
-            )
-            for i, targets in enumerate(choice)
-            for site in targets
-            if demand.unit_weight[i]
-        )
-
-    for choice in sorted(itertools.product(*options), key=travel):
-        trips = tuple(
-            evplanner.Assignment(demand.ids[i], site, targets.count(site))
-            for i, targets in enumerate(choice)
-            for site in set(targets) - {None}
-        )
-        stations = [_stations_for(study, site, trips) for site in sites.ids]
-        for chosen in itertools.product(*stations):
-            verdict = evplanner.check(study, evplanner.Plan(tuple(filter(None, chosen)), trips))
-            if verdict.ok:
-                return verdict.plan.objective
-    return None
-
-
-_mixes = {}
-
-
-def _stations_for(study, site, trips):
-    """Closed if it has no load, and open with the mix that the checker accepts for its load."""
-    own = tuple(trip for trip in trips if trip.site == site)
-    key = (study, site, sum(trip.vehicles for trip in own))
-    if key not in _mixes:
-        counts = range(study.settings.max_per_level + 1)
-        mixes = (evplanner.Station(site, two, three) for two in counts for three in counts)
-        faults = ((mix, evplanner.check(study, evplanner.Plan((mix,), own)).violations) for mix in mixes)
-        _mixes[key] = [mix for mix, found in faults if not any(f.startswith("Station ") for f in found)][:1]
-    return _mixes[key] + ([] if own else [None])
 
 
 def search_alone(study, gap=0.0, events=None, start=None):

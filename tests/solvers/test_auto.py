@@ -14,7 +14,7 @@ from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Incumbent, Node
 from evplanner.solvers.run import Run
 from tests.solvers import proofs
-from tests.support import assert_as_expected, case_study, expected_cases, make_study, search_alone, tight_study
+from tests.support import make_study, search_alone, tight_study
 
 
 def town(seed=0, points=400, sites=60, **settings):
@@ -24,16 +24,6 @@ def town(seed=0, points=400, sites=60, **settings):
     return make_study(
         demand, places, **{"stations": 12, "budget": 115_000, "radius_km": 9, "spacing_km": 0.6} | settings
     )
-
-
-@pytest.mark.parametrize("case", expected_cases())
-def test_gives_the_expected_status_and_objective(case):
-    assert_as_expected(solve_study(case_study(case), Request("auto")), case)
-
-
-@pytest.mark.parametrize("case", expected_cases(("tight", "san", "grid/100_")))
-def test_the_compiled_search_alone_gives_them_too(case):
-    assert_as_expected(search_alone(case_study(case)), case)
 
 
 @pytest.mark.parametrize("seed", range(60))

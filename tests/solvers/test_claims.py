@@ -106,6 +106,7 @@ def test_a_damaged_or_missing_kernel_is_never_loaded(tmp_path, monkeypatch, dama
     assert not any(path.exists() for path in compiled)
 
 
+@pytest.mark.slow
 def test_a_damaged_kernel_is_compiled_again(request):
     warm.warm_up()
     sound = warm.kernel_folder()

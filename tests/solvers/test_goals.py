@@ -1,28 +1,21 @@
 """The further questions of the model: the peak hour, growth, levels, goals and floors."""
 
-import csv
-import itertools
 import math
 
 import numpy as np
 import pytest
 
 import evplanner
-from evplanner import Assignment, InputError, Plan, Station
+from evplanner import InputError
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Incumbent
-from tests.support import FIXTURES, assert_as_expected, make_study, questioning_study, search_alone
-
-with (FIXTURES / "questions" / "expected.csv").open() as file:
-    CASES = [row for row in csv.DictReader(file) if row["command"] == "solve"]
+from tests.brute_force import best_merit, merit_of
+from tests.support import assert_as_expected, case_study, make_study, question_cases, questioning_study, search_alone
 
 
-def study_of(case):
-    return evplanner.load(FIXTURES / "questions" / case["study"], dict(pair.split("=") for pair in case["set"].split()))
-
-
-@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['study']} {case['set']}")
+@pytest.mark.slow
+@pytest.mark.parametrize("case", question_cases("solve"))
 def test_auto_and_milp_give_the_expected_answer(case):
     # The ties are tested below. Here they are cut short, as they take longer than the answer.
     for algorithm in ("auto", "milp"):
@@ -32,51 +25,18 @@ def test_auto_and_milp_give_the_expected_answer(case):
             plans, bounds = ([e for e in events if isinstance(e, kind)] for kind in (Incumbent, Bound))
             return bool(plans and bounds) and bounds[-1].value >= plans[-1].plan.objective * (1 - 1e-8)
 
-        result = solve_study(study_of(case), Request(algorithm), on_event=events.append, stop=proven)
+        result = solve_study(case_study(case), Request(algorithm), on_event=events.append, stop=proven)
         assert_as_expected(result, case)
         assert not result.notes
-
-
-def every_plan(study):
-    """All plans of a tiny study, as the checker alone finds them."""
-    demand, sites, accepted = study.demand, study.sites, {}
-    counts = range(study.settings.max_per_level + 1)
-
-    def stations_for(site, own):
-        load = sum(trip.vehicles for trip in own)
-        if (site, load) not in accepted:
-            mixes = (Station(site, two, three) for two in counts for three in counts)
-            faults = ((mix, evplanner.check(study, Plan((mix,), own)).violations) for mix in mixes)
-            accepted[site, load] = [mix for mix, found in faults if not any(f.startswith("Station ") for f in found)]
-        return accepted[site, load][:1] + ([] if own else [None])
-
-    options = [itertools.combinations_with_replacement([*sites.ids, None], int(count)) for count in demand.vehicles]
-    for choice in itertools.product(*options):
-        trips = tuple(
-            Assignment(point, site, targets.count(site))
-            for point, targets in zip(demand.ids, choice, strict=True)
-            for site in sorted(set(targets) - {None})
-        )
-        stations = [stations_for(site, tuple(trip for trip in trips if trip.site == site)) for site in sites.ids]
-        for chosen in itertools.product(*stations):
-            if plan := evplanner.check(study, Plan(tuple(filter(None, chosen)), trips)).plan:
-                yield plan
-
-
-def merit(study, plan):
-    """The objective, and what the model breaks ties by."""
-    travel = float(np.sum(study.demand.unit_weight[plan.trip_demand] * plan.trip_vehicles * plan.trip_km))
-    ties = {"travel": (), "coverage": (plan.cost, travel)}.get(plan.goal, (int(plan.unserved.sum()), travel))
-    return tuple(round(figure, 6) for figure in (plan.objective, *ties))
 
 
 @pytest.mark.parametrize("seed", range(48))
 def test_they_agree_with_brute_force_on_the_answer_and_its_ties(seed):
     study = questioning_study(seed, points=3, sites=3, most_vehicles=2)
-    best = min((merit(study, plan) for plan in every_plan(study)), default=None)
+    best = best_merit(study)
     for result in (search_alone(study), *(solve_study(study, Request(name)) for name in ("auto", "milp"))):
         assert result.status == ("infeasible" if best is None else "optimal")
-        assert best is None or merit(study, result.plan) == pytest.approx(best, abs=2e-6)
+        assert best is None or merit_of(study, result.plan) == pytest.approx(best, abs=2e-6)
         assert not result.notes
 
 
@@ -95,7 +55,10 @@ def test_every_other_algorithm_is_right_or_refuses(seed):
     assert not result.notes
     if algorithm.exact:
         assert (result.status, result.objective) == (best.status, pytest.approx(best.objective))
-    elif result.plan:
+    elif best.plan is None:
+        assert result.status in ("unknown", "infeasible")
+    else:
+        assert result.plan is not None
         assert result.bound <= best.objective + 1e-6 <= result.objective + 2e-6
 
 

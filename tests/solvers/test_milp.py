@@ -1,33 +1,23 @@
 import sys
+from contextlib import suppress
 
 import pytest
 
 import evplanner
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Incumbent
-from tests.support import assert_as_expected, brute_force, case_study, expected_cases, make_study, tight_study
-
-
-@pytest.mark.parametrize("case", expected_cases())
-def test_gives_the_expected_status_and_objective(case):
-    assert_as_expected(solve_study(case_study(case), Request("milp")), case)
-
-
-@pytest.mark.parametrize("case", expected_cases(("tight", "grid/25", "grid/36", "grid/64")))
-def test_gurobi_agrees(case):
-    pytest.importorskip("gurobipy")
-    result = solve_study(case_study(case), Request("milp", "gurobi"))
-    assert_as_expected(result, case)
-    assert result.backend == "gurobi" or "licence" in result.notes[0]
+from tests.brute_force import best_merit
+from tests.support import make_study, tight_study
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_agrees_with_brute_force(seed):
     study = tight_study(seed, points=3, sites=4, most_vehicles=2)
     study = study.with_settings({"budget": study.settings.budget / 2.5, "level3.vehicles_per_day": 3})
-    result, best = solve_study(study, Request("milp")), brute_force(study)
+    result = solve_study(study, Request("milp"))
+    best = best_merit(study)
     assert result.status == ("infeasible" if best is None else "optimal")
-    assert result.objective == pytest.approx(best)
+    assert best is None or result.objective == pytest.approx(best[0])
 
 
 def test_without_gurobipy_it_says_so_and_runs_on_highs(monkeypatch):
@@ -38,11 +28,17 @@ def test_without_gurobipy_it_says_so_and_runs_on_highs(monkeypatch):
 
 
 def test_a_model_beyond_the_gurobi_licence_runs_on_highs():
-    pytest.importorskip("gurobipy")
+    gurobipy = pytest.importorskip("gurobipy")
+    with gurobipy.Env(params={"OutputFlag": 0}) as environment, gurobipy.Model(env=environment) as model:
+        model.addVars(2001)
+        with suppress(gurobipy.GurobiError):
+            model.optimize()
+            pytest.skip("this Gurobi licence has no limit on size")
     study = evplanner.generate("100_60_15", feasible=True)[0].with_settings({"radius_km": "inf"})
     result = evplanner.solve(study, "milp", backend="gurobi")
-    assert result.status == "optimal"
-    assert (result.backend, len(result.notes)) in {("highs", 1), ("gurobi", 0)}
+    assert (result.status, result.backend) == ("optimal", "highs")
+    (note,) = result.notes
+    assert note.startswith("Solving on HiGHS") and "licence" in note
 
 
 def test_reports_plans_and_bounds_as_it_goes_and_stop_keeps_the_plan():

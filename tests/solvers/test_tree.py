@@ -4,14 +4,13 @@ import evplanner
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Incumbent, Node
-from tests.support import assert_as_expected, case_study, expected_cases, make_study, tight_study
+from tests.support import make_study, tight_study
 
 TREES = [name for name in registry.ALGORITHMS if name.startswith("bnb-")]
-SMALL = ("tight", "grid/25", "grid/36", "san")
 
 
 def solve(study, algorithm, **options):
-    return evplanner.solve(study, algorithm, time_limit=float("inf"), **options)
+    return evplanner.solve(study, algorithm, time_limit=float("inf"), explain=False, **options)
 
 
 def watch(study, algorithm, **options):
@@ -20,23 +19,11 @@ def watch(study, algorithm, **options):
     return result, events
 
 
-@pytest.mark.parametrize("case", expected_cases())
-def test_all_six_give_the_expected_status_and_objective(case):
-    study = case_study(case)
-    assert len(TREES) == 6
-    for name in TREES:
-        assert_as_expected(solve(study, name), case)
-
-
-@pytest.mark.parametrize("case", expected_cases(SMALL))
-def test_the_published_relaxation_gives_them_too(case):
-    assert_as_expected(solve(case_study(case), "bnb-dfs-half", preset="published"), case)
-
-
 @pytest.mark.parametrize("seed", range(24))
 def test_all_six_agree_with_milp_on_tight_studies(seed):
     study = tight_study(seed)
     expected = solve(study, "milp")
+    assert len(TREES) == 6
     for number, name in enumerate(TREES):
         result = solve(study, name, parameters={"relaxation": ("tight", "published")[(seed + number) % 2]})
         assert (result.status, result.objective) == (expected.status, pytest.approx(expected.objective))

@@ -1,6 +1,5 @@
 """Roll-outs against known optima, and against trying every chain of layouts."""
 
-import csv
 import itertools
 import math
 from dataclasses import replace
@@ -10,8 +9,7 @@ import pytest
 
 import evplanner
 from benchmarks.cities import draw_city
-from evplanner import Assignment, Phase, Plan, Station
-from evplanner.model.checker import check
+from evplanner import Phase, Station
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.rollout.plans import phase_studies, with_phases
 from evplanner.solvers.auto import warm_up
@@ -23,17 +21,12 @@ from evplanner.solvers.rollout.neighbourhoods import Neighbourhoods
 from evplanner.solvers.rollout.relocation import relocated
 from evplanner.solvers.rollout.run import Found, RolloutRun
 from evplanner.solvers.rollout.search import Search
-from tests.support import FIXTURES, assert_as_expected, make_study, questioning_study
-
-with (FIXTURES / "questions" / "expected.csv").open() as file:
-    CASES = [row for row in csv.DictReader(file) if row["command"] == "rollout"]
+from tests.brute_force import best_rollout
+from tests.support import assert_as_expected, case_study, make_study, question_cases, questioning_study
 
 
-def case_study(case):
-    return evplanner.load(FIXTURES / "questions" / case["study"], dict(one.split("=") for one in case["set"].split()))
-
-
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["study"])
+@pytest.mark.slow
+@pytest.mark.parametrize("case", question_cases("rollout"))
 def test_known_optima_are_proven(case):
     result = evplanner.rollout(case_study(case), time_limit=600)
     assert_as_expected(result, case)
@@ -76,49 +69,15 @@ def tiny_study(seed):
     return with_phases(study.with_settings({"district_share": pick(0, 0, 0.3)}), phases)
 
 
-def objectives_by_layout(study):
-    """The least objective of each layout that keeps rules 1 to 8. A closed site is (-1, -1)."""
-    sites, demand, best = study.sites.ids, study.demand, {}
-    mixes = [(-1, -1), (0, 0), (1, 0), (2, 0), (0, 1), (1, 1), (0, 2)]
-    for layout in itertools.product(mixes, repeat=len(sites)):
-        stations = tuple(Station(site, *mix) for site, mix in zip(sites, layout, strict=True) if mix[0] >= 0)
-        faults = check(study, Plan(stations, ()), cheapest=False).violations
-        if any("the plan serves" not in fault.lower() for fault in faults):
-            continue
-        targets = [*(station.id for station in stations), None]
-        for choice in itertools.product(
-            *(itertools.combinations_with_replacement(targets, n) for n in demand.vehicles)
-        ):
-            trips = tuple(
-                Assignment(point, site, own.count(site))
-                for point, own in zip(demand.ids, choice, strict=True)
-                for site in set(own) - {None}
-            )
-            if plan := check(study, Plan(stations, trips), cheapest=False).plan:
-                best[layout] = min(best.get(layout, math.inf), plan.objective)
-    return best
-
-
-def brute_force(study):
-    sums = {((-1, -1),) * len(study.sites): 0.0}
-    for own in phase_studies(study):
-        sums = {
-            layout: objective
-            + min((so_far for had, so_far in sums.items() if np.all(np.less_equal(had, layout))), default=math.inf)
-            for layout, objective in objectives_by_layout(own).items()
-        }
-    return min(sums.values(), default=math.inf)
-
-
 @pytest.mark.parametrize("seed", range(18))
 def test_tiny_studies_agree_with_brute_force(seed):
     study = tiny_study(seed)
-    best = brute_force(study)
+    best = best_rollout(study)
     for algorithm in ("auto", "milp"):
         result = evplanner.rollout(study, algorithm=algorithm, time_limit=600, explain=False)
         assert not result.notes
-        assert result.status == ("infeasible" if best == math.inf else "optimal")
-        assert best == math.inf or result.objective == pytest.approx(best)
+        assert result.status == ("infeasible" if best is None else "optimal")
+        assert best is None or result.objective == pytest.approx(best)
 
 
 def first_run(study):
@@ -130,7 +89,7 @@ def first_run(study):
     return run
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["study"])
+@pytest.mark.parametrize("case", question_cases("rollout"))
 def test_the_joint_bound_is_never_above_the_optimum(case):
     run = first_run(case_study(case))
     joint, passes = JointBound(run), itertools.count()
@@ -139,6 +98,7 @@ def test_the_joint_bound_is_never_above_the_optimum(case):
     assert first <= joint.bound <= float(case["objective"]) + 1e-5
 
 
+@pytest.mark.slow
 def test_neighbourhoods_and_moves_improve_rollouts_within_every_rule():
     improved = 0
     for seed in (0, 1, 2, 4, 5, 6, 8, 9, 10):
