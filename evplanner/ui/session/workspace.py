@@ -2,21 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import chain, count
 from typing import Any, NamedTuple, TypeVar
 
+from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import Plan
 from evplanner.model.result import Result
+from evplanner.model.rollout.plans import RolloutResult
 from evplanner.model.study import Study
 from evplanner.solvers.driver import Request
-from evplanner.ui.session.records import Records, same_question
-from evplanner.ui.session.solving import Solve
+from evplanner.ui.session.records import Records
+from evplanner.ui.session.solving import Attempt, RolloutSolve, Solve
 from evplanner.workers.job import Job
 from evplanner.workers.pool import shared_pool
 
 DEFAULT_GAP = 0.005
 _UNDO_STEPS = 30
-
+_ROLLOUT_JOB = "rollout"
 
 T = TypeVar("T")
 
@@ -28,6 +30,7 @@ class Opened:
     label: str
     study: Study
     latest: Solve | None = None
+    rollout: RolloutSolve | None = None
 
 
 class Step(NamedTuple):
@@ -53,6 +56,7 @@ class Workspace:
     """The id of the site that was clicked."""
     adding: bool = False
     """Whether a click on the map adds a site."""
+    rollout_seconds: float = 30
     jobs: dict[str, Job] = field(default_factory=dict)
     _states: dict[type, Any] = field(default_factory=dict)
 
@@ -76,24 +80,42 @@ class Workspace:
     @property
     def out_of_date(self) -> bool:
         """Whether the study has changed since the last solve."""
-        return self.latest is not None and not same_question(self.latest.study, self.study)
+        return self.latest is not None and not self.latest.basis.holds_for(self.study)
 
     @property
     def planned(self) -> Study:
         """The study of the plan on show, with any later changes on which no plan depends."""
-        return self.latest.study if self.latest is not None and self.out_of_date else self.study
+        return self.latest.basis.latest(self.study) if self.latest else self.study
 
-    def open(self, study: Study, result: Result | None = None) -> None:
-        """Turn to another study. It is solved when the Plan page is next shown, unless its `result` is given."""
-        self.current.study, self.current.latest = self.study, self.latest
+    def scenario(self, attempt: Attempt[Any]) -> Scenario | None:
+        """What an ended attempt has found, to save or to hand over."""
+        result = self.records.result(attempt) if isinstance(attempt, Solve) else attempt.result
+        if result is None or result.best is None:
+            return None
+        return attempt.scenario(attempt.basis.latest(self.study), result)
+
+    def open(self, study: Study, result: Result | RolloutResult | None = None) -> None:
+        """Turn to another study. It is solved when the Plan page is next shown, unless its plan is given."""
+        self._leave_current()
         opened = next((opened for opened in self.opened if opened.study is study), None)
         if opened is None:
-            labels = (study.name if number == 1 else f"{study.name} ({number})" for number in count(1))
-            taken = {opened.label for opened in self.opened}
-            opened = Opened(next(label for label in labels if label not in taken), study)
+            opened = Opened(self._free_label(study.name), study)
             self.opened.append(opened)
-        latest = opened.latest if result is None else Solve(study, self.request, saved=result)
+        latest = opened.latest
+        if isinstance(result, RolloutResult):
+            opened.rollout = RolloutSolve(study, self.request, saved=result)
+        elif result is not None:
+            latest = Solve(study, self.request, saved=result)
         self._change(Step(f"open {opened.label}", opened, study, latest))
+
+    def _free_label(self, name: str) -> str:
+        taken = {opened.label for opened in self.opened}
+        labels = chain([name], (f"{name} ({number})" for number in count(2)))
+        return next(label for label in labels if label not in taken)
+
+    def _leave_current(self) -> None:
+        self.current.study = self.study
+        self.current.latest = self.latest
 
     def return_to(self, opened: Opened) -> None:
         """Turn to a study of the list, as it was left."""
@@ -123,7 +145,9 @@ class Workspace:
             self.history.append(self._go(self.undone.pop()))
 
     def _change(self, step: Step) -> None:
-        self.history, self.undone = [*self.history[1 - _UNDO_STEPS :], self._go(step)], []
+        back = self._go(step)
+        self.history = [*self.history[1 - _UNDO_STEPS :], back]
+        self.undone = []
 
     def _go(self, step: Step) -> Step:
         """Take a step, and give the one that leads back."""
@@ -131,8 +155,9 @@ class Workspace:
         if step.latest is not self.latest:
             self.stop()
         if step.opened is not self.current:
-            self.current.study, self.current.latest = self.study, self.latest
-            self.selected, self.adding = None, False
+            self._leave_current()
+            self.selected = None
+            self.adding = False
         _, self.current, self.study, self.latest = step
         if self.latest is not None:
             self.records.add(self.latest)
@@ -147,6 +172,12 @@ class Workspace:
         # The same study is solved from nothing, or there would be no search to watch.
         start = self._best_plan if self.out_of_date else None
         self.show(Solve.begin(self.study, self.request, start), f"solve with {self.request.algorithm}")
+
+    def roll_out(self) -> None:
+        """Plan the study's phases, in place of any other run of a roll-out."""
+        request = Request(time_limit=self.rollout_seconds, gap=self.request.gap, seed=self.request.seed)
+        self.current.rollout = RolloutSolve.begin(self.study, request)
+        self.keep(_ROLLOUT_JOB, self.current.rollout.job)
 
     def improve(self) -> None:
         """Search on from the best plan, for proof that it is the best or for a better one."""
@@ -179,10 +210,15 @@ class Workspace:
 
     def start(self, name: str, function: Callable[..., Any], *args: Any) -> Job:
         """Run `function(*args, emit=..., stop=...)` in a worker as `jobs[name]`, in place of any such job."""
+        return self.keep(name, shared_pool().submit(Job(function, *args)))
+
+    def keep(self, name: str, job: Job | None) -> Job:
+        """Keep a job as `jobs[name]`, and stop the one that had that name."""
+        assert job is not None
         if name in self.jobs:
             self.jobs[name].stop()
-        self.jobs[name] = shared_pool().submit(Job(function, *args))
-        return self.jobs[name]
+        self.jobs[name] = job
+        return job
 
     def stop_all(self) -> None:
         """Stop every job of this user."""

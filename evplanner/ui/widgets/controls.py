@@ -10,7 +10,7 @@ from typing import Any
 
 import streamlit as st
 
-from evplanner.ui.widgets.number_box import drawn_boxes, is_red, number_box
+from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused, drawn_boxes, is_red, number_box
 from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.text import input_errors
 from evplanner.ui.widgets.typed_numbers import Quantity
@@ -65,6 +65,17 @@ def fold(label: str, key: str, draw: Callable[[], None]) -> None:
         inside = st.session_state[f"{key}:boxes"] = drawn_boxes() - outside
         if not expander.open and any(map(is_red, inside)):
             st.caption(":red[A box in the section above needs correcting.]")
+
+
+def start_button(label: str, *, disabled: bool = False, tip: str | None = None, **options: Any) -> bool:
+    """A button that starts work, which it never does while a box is red.
+
+    Leaving a box and pressing a button can arrive together, so a disabled button may still have been pressed.
+    """
+    if any_refused():
+        disabled = True
+        tip = CORRECT_FIRST
+    return st.button(label, disabled=disabled, help=tip, **options) and not disabled
 
 
 def field_widget(widget: Callable[..., Any], label: str, key: str, state: object, name: str, **options: Any) -> None:

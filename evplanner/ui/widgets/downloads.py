@@ -3,14 +3,16 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import streamlit as st
 
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.report import exports
 from evplanner.report.folder import handover_of
+from evplanner.ui.session.solving import Attempt
 from evplanner.ui.session.steps import is_quick_scenario
+from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.study_download import study_download
 
 _OF_PLAN = {
@@ -38,6 +40,20 @@ def file_stem(name: str) -> str:
 def download(label: str, content: Callable[[], bytes], file: str, tip: str, key: str | None = None) -> None:
     """A button for a small file, written only when asked for. One that grows with the study is a `study_download`."""
     st.download_button(label, content, file, key=key, help=tip, on_click="ignore", icon=":material/download:")
+
+
+def show_downloads(work: Workspace, attempt: Attempt[Any], more: Callable[[Scenario], None] | None = None) -> None:
+    """A menu with the files of the plan or the roll-out on show. `more` draws further buttons."""
+    scenario = work.scenario(attempt)
+    with st.popover("Download", icon=":material/download:", type="tertiary", disabled=scenario is None):
+        if scenario is None:
+            return
+        if not attempt.basis.holds_for(work.study):
+            st.warning(f"These files hold the {attempt.noun} on the map, which was made before your latest changes.")
+        with st.container(gap="xsmall"):
+            show_handover(scenario, attempt.noun)
+            if more is not None:
+                more(scenario)
 
 
 def show_handover(scenario: Scenario, key: str) -> None:

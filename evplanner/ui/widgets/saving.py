@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -10,6 +11,8 @@ from evplanner.files.locations import data_folder
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.files.scenarios.store import LONGEST_NAME, ScenarioStore, clean_name
 from evplanner.model.progress import Progress, silent
+from evplanner.model.wording import counted, money
+from evplanner.ui.session.solving import Attempt
 from evplanner.ui.session.steps import Steps, is_quick_scenario
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.text import input_errors, plain
@@ -24,6 +27,42 @@ class _Saves:
     """By the name of the step that saves each."""
     saved: list[str] = field(default_factory=list)
     """The names that the user has not yet been told."""
+    asked: Attempt[Any] | None = None
+    """What a name is to be asked for."""
+
+
+def show_save(work: Workspace, attempt: Attempt[Any]) -> None:
+    """A button that asks for a name, and saves."""
+    tip = f"Keep this {attempt.noun}, with its study and settings, as a scenario."
+    ready = not attempt.active and attempt.plan is not None
+    if st.button("Save", icon=":material/bookmark_add:", type="tertiary", disabled=not ready, help=tip):
+        work.state(_Saves).asked = attempt
+        st.rerun()
+
+
+def ask_for_name(work: Workspace) -> None:
+    """Open the dialog that `show_save` asked for. This stays outside the parts of the page that redraw themselves."""
+    saves = work.state(_Saves)
+    attempt = saves.asked
+    saves.asked = None
+    if attempt is not None and (scenario := work.scenario(attempt)):
+        _save_dialog(work, attempt, replace(scenario, name=_suggested_name(scenario)))
+
+
+@st.dialog("Save as a scenario")
+def _save_dialog(work: Workspace, attempt: Attempt[Any], scenario: Scenario) -> None:
+    if not attempt.basis.holds_for(work.study):
+        st.warning(f"This saves the {attempt.noun} with the settings it was made for, not your latest changes.")
+    if save_form(work, scenario, "save-scenario"):
+        st.rerun()
+
+
+def _suggested_name(scenario: Scenario) -> str:
+    if scenario.phased is not None:
+        phases = scenario.phased.study.phases
+        return f"{scenario.name}, {phases[0].year} to {phases[-1].year}"
+    cost = money(scenario.plan.cost, scenario.study.settings.currency)
+    return f"{scenario.name}, {counted(len(scenario.plan.stations), 'station')}, {cost}"
 
 
 def save_form(work: Workspace, scenario: Scenario, key: str) -> bool:
@@ -32,7 +71,8 @@ def save_form(work: Workspace, scenario: Scenario, key: str) -> bool:
         name = st.text_input("Scenario name", scenario.name[:LONGEST_NAME], max_chars=LONGEST_NAME)
         if st.form_submit_button("Save scenario", type="primary"):
             with input_errors():
-                named, saves = replace(scenario, name=clean_name(name)), work.state(_Saves)
+                named = replace(scenario, name=clean_name(name))
+                saves = work.state(_Saves)
                 if is_quick_scenario(named):
                     saves.saved.append(_save(data_folder(), named, silent))
                 else:

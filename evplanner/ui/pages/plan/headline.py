@@ -2,25 +2,21 @@
 
 import math
 
-import streamlit as st
-
 from evplanner.analysis.compare.summary import gap_to
-from evplanner.analysis.figure import Figure
 from evplanner.analysis.indicators import headline_keys, trips
 from evplanner.analysis.objectives import Measure
 from evplanner.analysis.people import Nearby, counted_as, nearby
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked, price_note
-from evplanner.model.progress import progress_words
-from evplanner.model.roads.network import ROUTING
+from evplanner.model.result import Result
 from evplanner.model.study import Study
-from evplanner.model.wording import counted, is_close, money, number, percent, quality
+from evplanner.model.wording import counted, is_close, money, number, percent
 from evplanner.solvers import registry
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.steps import is_quick, measured
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.live import queue_text
-from evplanner.ui.widgets.text import duration, plain
+from evplanner.ui.widgets.status import OUT_OF_DATE, Card, ended_line, gap_so_far, running_line, show_cards, took
+from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.waiting import waiting
 
 _LABELS = {
@@ -30,6 +26,8 @@ _LABELS = {
     "cost": "Cost",
     "new_stations": "New stations",
 }
+_LEAST_EXCESS = 0.0005
+"""Anything less would be shown as 0.0%."""
 
 
 def people_in_reach(work: Workspace, solve: Solve, plan: CheckedPlan | None) -> Nearby | None:
@@ -43,88 +41,91 @@ def people_in_reach(work: Workspace, solve: Solve, plan: CheckedPlan | None) -> 
 
 
 def show_figures(study: Study, plan: CheckedPlan | None, near: Nearby | None, out_of_date: bool) -> None:
-    """Five cards. They are greyed while the plan is out of date."""
-    cards = _cards(study, plan, near) if plan else {}
-    with st.container(key="figures-old" if out_of_date else "figures", horizontal=True, gap="xsmall", wrap=False):
-        for key in headline_keys(study):
-            label, (value, note) = _LABELS.get(key) or f"{counted_as(study)} in reach", cards.get(key, ("–", " "))
-            label, tip = (marked(label, study), plain(price_note(study))) if key == "cost" else (label, "")
-            st.metric(label, plain(value), delta_description=plain(note) or "&nbsp;", border=True, help=tip or None)
+    """The five cards that suit the goal."""
+    known = _values(study, plan, near) if plan else {}
+    cards = []
+    for key in headline_keys(study):
+        label = _LABELS.get(key) or f"{counted_as(study)} in reach"
+        value, note = known.get(key, ("–", ""))
+        if key == "cost":
+            cards.append(Card(marked(label, study), value, note, price_note(study)))
+        else:
+            cards.append(Card(label, value, note))
+    show_cards(cards, out_of_date)
 
 
-def _cards(study: Study, plan: CheckedPlan, near: Nearby | None) -> dict[str, tuple[str, str]]:
-    settings, travel, (two, three) = study.settings, trips(study, plan), plan.chargers
+def _values(study: Study, plan: CheckedPlan, near: Nearby | None) -> dict[str, tuple[str, str]]:
+    """The value of each card, and the note below it."""
+    settings = study.settings
+    travel = trips(study, plan)
+    two, three = plan.chargers
     new = len(plan.stations) - int(study.sites.having("existing").sum())
-    budget = (
-        f"of {money(settings.budget, settings.currency)}" if math.isfinite(settings.budget) else "with no budget limit"
-    )
+    budget = "with no budget limit"
+    if math.isfinite(settings.budget):
+        budget = f"of {money(settings.budget, settings.currency)}"
     served = f"{counted(travel.served, 'vehicle')} a day"
     if study.goal.counts_served:
         served = f"{travel.vehicles - travel.served:,} of {travel.vehicles:,} a day left out"
     elif study.goal.has_target:
         served = f"{travel.served:,} a day; target {number(100 * settings.serve_share)}%"
-    cards = {
-        "average_km": ("–" if travel.average_km is None else f"{travel.average_km:,.3f} km", "for each vehicle served"),
-        "longest_km": (
-            Figure("", travel.longest_km, "km").text(),
-            f"9 in 10 within {Figure('', travel.p90_km, 'km').text()}",
-        ),
-        "share_served": ("–" if travel.share_served is None else percent(travel.share_served), served),
+    values = {
         "cost": (money(plan.cost, settings.currency), budget),
         "new_stations": (f"{new:,}", f"{two:,} Level 2, {three:,} Level 3"),
     }
+    if travel.average_km is not None:
+        values["average_km"] = f"{travel.average_km:,.3f} km", "for each vehicle served"
+        values["longest_km"] = f"{travel.longest_km:,.2f} km", f"9 in 10 within {travel.p90_km:,.2f} km"
+    if travel.share_served is not None:
+        values["share_served"] = percent(travel.share_served), served
     if near is not None:
-        cards["people"] = percent(near.after), f"{near.reach}; today {percent(near.before)}"
-    return cards
+        values["people"] = percent(near.after), f"{near.reach}; today {percent(near.before)}"
+    return values
 
 
 def status_line(work: Workspace, solve: Solve) -> str:
     """One line of Markdown on how good the plan is, by all that the tab has found."""
-    job, result = solve.job, work.records.result(solve)
+    result = work.records.result(solve)
     if result is None:
-        return _progress(solve)
+        return running_line(solve, _so_far(solve))
     if work.out_of_date:
-        return ":orange-badge[:material/history: Out of date] The study has changed. Press **Solve**."
-    took = f":gray[{plain(result.algorithm)}, {duration(result.seconds)}]"
-    stopped = job is not None and job.stopping.is_set()
-    if (better := work.records.better_than(solve)) and better.plan is not None:
-        if result.plan is None:
-            return f":orange-badge[No plan from this run] An earlier run found one. {took}"
-        whole = better.plan.total_weight if solve.study.goal.counts_served else None
-        excess = gap_to(result.plan.objective, better.plan.objective, whole) if whole or better.plan.objective else 0.0
-        worse = f" This one is {excess:.1%} worse." if excess >= 0.0005 else ""
-        return f":orange-badge[{'Stopped' if stopped else 'Plan found'}] A better plan is known.{worse} {took}"
-    words = plain(Measure.of(solve.study).standing(result.plan, result.bound)) if result.plan else ""
-    if result.status == "optimal":
-        if result.plan is not None and solve.study.goal.prices_unserved and result.plan.unserved.any():
-            words = f"An unserved vehicle counts as {solve.study.settings.unserved_km:,g} km of travel."
-        return f":green-badge[:material/verified: Best possible] {words} {took}"
-    if result.status == "infeasible":
-        return f":red-badge[:material/block: No plan] It is proven that none meets these settings. {took}"
-    if result.status == "unknown":
-        cause = "It was stopped before finding one." if stopped else "None was found, and none is ruled out."
-        return ":red-badge[Not solved]" if job and job.error else f":orange-badge[No plan yet] {cause} {took}"
-    badge = ":orange-badge[Stopped]" if stopped or (job and job.error) else ":green-badge[:material/check: Plan found]"
-    if not solve.study.goal.states_answer and not is_close(result.gap):
-        return f"{badge} It meets every rule, but a better one may exist. {took}"
-    return f"{badge} {words} {took}"
+        return f"{OUT_OF_DATE} The study has changed. Press **Solve**."
+    better = work.records.better_than(solve)
+    if better is not None and better.plan is not None:
+        return f"{_beaten(solve, better.plan)} {took(result)}"
+    return ended_line(solve, result, _standing(solve.study, result))
 
 
-def _progress(solve: Solve) -> str:
-    assert solve.job is not None
-    if queued := queue_text(solve.job):
-        return f":violet-badge[:material/hourglass_top: Queued] {queued}"
+def _beaten(solve: Solve, best: CheckedPlan) -> str:
+    if solve.plan is None:
+        return ":orange-badge[No plan from this run] An earlier run found one."
+    badge = "Stopped" if solve.stopped else "Plan found"
+    words = f":orange-badge[{badge}] A better plan is known."
+    whole = best.total_weight if solve.study.goal.counts_served else None
+    if whole or best.objective:
+        excess = gap_to(solve.plan.objective, best.objective, whole)
+        if excess >= _LEAST_EXCESS:
+            words += f" This one is {excess:.1%} worse."
+    return words
+
+
+def _standing(study: Study, result: Result) -> str:
+    if result.plan is None:
+        return ""
+    if result.status == "optimal" and study.goal.prices_unserved and result.plan.unserved.any():
+        return f"An unserved vehicle counts as {study.settings.unserved_km:,g} km of travel."
+    if result.status != "optimal" and not study.goal.states_answer and not is_close(result.gap):
+        return "It meets every rule, but a better one may exist."
+    return plain(Measure.of(study).standing(result.plan, result.bound))
+
+
+def _so_far(solve: Solve) -> str:
     plan = solve.trace.plan()
-    gap = plan.gap(solve.trace.bound()) if plan else None
-    words = "Looking for a first plan." if plan is None else "Improving the plan."
-    if solve.trace.routed < 1:
-        words = f"{progress_words(ROUTING, solve.trace.routed)}. The time limit starts after that."
-    if plan is not None and solve.study.goal.states_answer:
-        words = plain(Measure.of(solve.study).standing(plan, solve.trace.bound()))
-    elif is_close(gap):
-        words = f"So far {quality(gap)}."
-    doing = "Stopping" if solve.job.stopping.is_set() else "Solving"
-    return f":blue-badge[:material/sync: {doing}] {words} :gray[{solve.job.seconds:.0f} s]"
+    bound = solve.trace.bound()
+    if plan is None:
+        return ""
+    if solve.study.goal.states_answer:
+        return plain(Measure.of(solve.study).standing(plan, bound))
+    return gap_so_far(plan.gap(bound))
 
 
 def can_be_improved(work: Workspace, solve: Solve) -> bool:

@@ -4,10 +4,9 @@ import math
 
 import streamlit as st
 
-from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.rollout.built import as_built
-from evplanner.ui.pages.plan import headline, saving
+from evplanner.ui.pages.plan import headline
 from evplanner.ui.pages.plan.controls.algorithm import algorithm_controls
 from evplanner.ui.pages.plan.controls.chargers import charger_controls
 from evplanner.ui.pages.plan.controls.price_offers import show_swamped
@@ -27,10 +26,11 @@ from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.drawing import draw_trips
-from evplanner.ui.widgets.downloads import show_handover
-from evplanner.ui.widgets.live import live
-from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused
-from evplanner.ui.widgets.text import plain, show_about, show_error
+from evplanner.ui.widgets.controls import start_button
+from evplanner.ui.widgets.downloads import show_downloads
+from evplanner.ui.widgets.live import live, show_failure, stop_button
+from evplanner.ui.widgets.saving import ask_for_name, show_save
+from evplanner.ui.widgets.text import plain, show_about
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.decisions import decision_layers
 from evplanner.views.narration import step_sentence
@@ -63,7 +63,7 @@ def show() -> None:
     if not solve.active and solve.plan is not None:
         _details(work, solve, solve.plan)
     show_about(solve.study)
-    saving.ask_for_name(work)
+    ask_for_name(work)
 
 
 def _sidebar(work: Workspace) -> None:
@@ -72,29 +72,14 @@ def _sidebar(work: Workspace) -> None:
     limit_controls(work)
     charger_controls(work)
     algorithm_controls(work)
-    refused = any_refused()
     with st.container(key="actions", horizontal=True, gap="xsmall", wrap=False):
-        pressed = st.button(
-            "Solve",
-            type="primary",
-            icon=":material/play_arrow:",
-            width="stretch",
-            disabled=refused,
-            help=CORRECT_FIRST if refused else None,
-        )
-        if (pressed and not refused) or work.latest is None:
+        pressed = start_button("Solve", type="primary", icon=":material/play_arrow:", width="stretch")
+        if pressed or work.latest is None:
             work.solve()
         solve = work.latest
-        assert solve is not None
-        if solve.job is not None:
+        if solve is not None and solve.job is not None:
             solve.job.wait(_QUICK_SECONDS - solve.job.seconds)
-        st.button(
-            "Stop",
-            icon=":material/stop:",
-            disabled=not solve.active,
-            on_click=work.stop,
-            help="Stop, and keep the best plan so far.",
-        )
+        stop_button(solve)
 
 
 def _overview(work: Workspace, solve: Solve) -> None:
@@ -113,11 +98,10 @@ def _overview(work: Workspace, solve: Solve) -> None:
         with st.container(horizontal=True, width="content", wrap=False):
             if math.isinf(until):
                 show_tools(work)
-                saving.show_save(work, solve)
-                _downloads(work, solve)
+                show_save(work, solve)
+                show_downloads(work, solve, tables.show_csv_downloads)
     with st.container(key="notices"):
-        if solve.job is not None and solve.job.error:
-            show_error(solve.job.error + (" The best plan so far is kept." if solve.plan else ""))
+        show_failure(solve)
         warned = show_swamped(work)
     screen = window()
     height = max(
@@ -151,7 +135,7 @@ def _status(work: Workspace, solve: Solve, until: float) -> None:
         return
     if solve.active:
         st.button("Stop", icon=":material/stop:", key="solve-here-stop", on_click=work.stop)
-    elif st.button("Solve", type="primary", icon=":material/play_arrow:", key="solve-here", disabled=any_refused()):
+    elif start_button("Solve", type="primary", icon=":material/play_arrow:", key="solve-here"):
         work.solve()
         st.rerun()
     st.markdown(headline.status_line(work, solve), width="content")
@@ -160,9 +144,8 @@ def _status(work: Workspace, solve: Solve, until: float) -> None:
             work.bring_back_best()
             st.rerun()
     elif headline.can_be_improved(work, solve) and not work.out_of_date:
-        tip, refused = "Search on from this plan until it is proven the best, or time is up.", any_refused()
-        pressed = st.button("Ask for more", help=tip, type="tertiary", icon=":material/trending_up:", disabled=refused)
-        if pressed and not refused:
+        tip = "Search on from this plan until it is proven the best, or time is up."
+        if start_button("Ask for more", tip=tip, type="tertiary", icon=":material/trending_up:"):
             work.improve()
             st.rerun()
 
@@ -197,16 +180,3 @@ def _indicators(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     if result := work.records.result(solve):
         show_floor(work, solve, result)
     show_indicators(work, plan)
-
-
-def _downloads(work: Workspace, solve: Solve) -> None:
-    """The files of the plan on the map."""
-    result = work.records.result(solve)
-    plan = result.plan if result else None
-    with st.popover("Download", icon=":material/download:", type="tertiary", disabled=plan is None):
-        if result is not None and plan is not None:
-            if work.out_of_date:
-                st.warning("These files hold the plan on the map, which was made before your latest changes.")
-            with st.container(gap="xsmall"):
-                show_handover(Scenario(solve.study.name, work.planned, result), "plan")
-                tables.show_csv_downloads(solve.study, plan)

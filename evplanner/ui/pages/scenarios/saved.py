@@ -14,7 +14,6 @@ from evplanner.model.errors import InputError
 from evplanner.model.progress import Progress
 from evplanner.model.wording import counted, money
 from evplanner.ui.frame import go_to
-from evplanner.ui.session.rolling_out import reopen
 from evplanner.ui.session.steps import SMALL_BYTES, Steps, is_quick_scenario
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.downloads import file_stem, show_handover
@@ -112,7 +111,7 @@ def _card(work: Workspace, store: ScenarioStore, entry: Entry) -> None:
 def _open(work: Workspace, scenario: Scenario) -> None:
     forget_opening()
     if scenario.phased is not None:
-        reopen(work, scenario.phased)
+        work.open(scenario.phased.study, scenario.phased)
         go_to("rollout")
     work.open(scenario.study, scenario.result)
     go_to("plan")

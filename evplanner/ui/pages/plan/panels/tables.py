@@ -7,6 +7,7 @@ from typing import BinaryIO
 import pandas as pd
 import streamlit as st
 
+from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.files.study.plan_files import assignment_columns, station_columns
 from evplanner.files.study.study_tables import Columns
 from evplanner.model.plan import CheckedPlan
@@ -85,8 +86,10 @@ def show_assignments(study: Study, plan: CheckedPlan) -> None:
     st.dataframe(table, hide_index=True, column_config=_TRIP_HEADERS | {"km": km})
 
 
-def show_csv_downloads(study: Study, plan: CheckedPlan) -> None:
+def show_csv_downloads(scenario: Scenario) -> None:
     """The two CSV files. They are written only when asked for."""
+    study = scenario.study
+    plan = scenario.plan
     for name, columns in (("stations", station_columns), ("assignments", assignment_columns)):
         write, label = partial(_write_table, columns, study, plan), f"{name.title()} (CSV)"
         study_download(label, write, f"{name}.csv", None, f"plan-{name}", about=(study, plan), quick=is_small(study))

@@ -1,0 +1,64 @@
+"""What a result rests on. This is the one place that knows whether a result is out of date."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from evplanner.model.setting_words import describe
+from evplanner.model.settings import RUNNING
+from evplanner.model.study import Study
+
+_NEVER_MATTER = ("currency", *RUNNING)
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The study that a result was made for."""
+
+    study: Study
+    ignored: tuple[str, ...] = ()
+    """The settings that play no part in the result, such as the one that a sweep varies."""
+    phased: bool = False
+    """Whether the phases do."""
+
+    def changes(self, now: Study) -> Iterator[str]:
+        """What differs in a study and matters to the result, in words. What is quickest to compare comes first."""
+        then = self.study
+        if then.settings is not now.settings:
+            old = then.settings.flat()
+            for name, value in now.settings.flat().items():
+                if value != old.get(name) and name not in (*_NEVER_MATTER, *self.ignored):
+                    yield f"'{describe(name).label}'"
+        if self.phased and then.phases != now.phases:
+            yield "the phases"
+        if not _same(then.sites, now.sites):
+            yield "the sites"
+        if not _same(then.demand.stated, now.demand.stated):
+            yield "the demand"
+        if then.roads is not now.roads or not _same(then.distances, now.distances):
+            yield "the distances"
+
+    def holds_for(self, now: Study) -> bool:
+        """Whether the result answers this study too."""
+        return not any(self.changes(now))
+
+    def latest(self, now: Study) -> Study:
+        """The study to hand over with the result: the present one, unless the result is out of date for it."""
+        return now if self.holds_for(now) else self.study
+
+
+def _same(a: Any, b: Any) -> bool:
+    """Whether two tables hold the same, as they do after a site is excluded and then released."""
+    if a is b or a is None or b is None:
+        return a is b
+    return all(_equal(getattr(a, column.name), getattr(b, column.name)) for column in fields(a))
+
+
+def _equal(a: Any, b: Any) -> bool:
+    if a is b:
+        return True
+    if isinstance(a, np.ndarray):
+        return np.array_equal(a, b, equal_nan=True)
+    return bool(a == b)

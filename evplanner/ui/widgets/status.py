@@ -1,0 +1,80 @@
+"""How a search for a plan or a roll-out stands, in cards and one line of Markdown."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from evplanner.model.progress import progress_words
+from evplanner.model.result import BaseResult
+from evplanner.model.roads.network import ROUTING
+from evplanner.model.wording import is_close, quality
+from evplanner.ui.session.solving import Attempt
+from evplanner.ui.widgets.live import queue_text
+from evplanner.ui.widgets.text import duration, plain
+
+OUT_OF_DATE = ":orange-badge[:material/history: Out of date]"
+
+
+class Card(NamedTuple):
+    """One figure above the map."""
+
+    label: str
+    value: str
+    note: str
+    tip: str = ""
+
+
+def show_cards(cards: Iterable[Card], out_of_date: bool) -> None:
+    """A row of figures. They are greyed while they are out of date."""
+    with st.container(key="figures-old" if out_of_date else "figures", horizontal=True, gap="xsmall", wrap=False):
+        for card in cards:
+            note = plain(card.note) or "&nbsp;"
+            st.metric(card.label, plain(card.value), delta_description=note, border=True, help=plain(card.tip) or None)
+
+
+def gap_so_far(gap: float | None) -> str:
+    """A sentence on the gap of a run under way, once it speaks for the plan."""
+    return f"So far {quality(gap)}." if is_close(gap) else ""
+
+
+def running_line(attempt: Attempt[Any], standing: str) -> str:
+    """Of a run that has not ended. `standing` is what is known of the best so far, if anything."""
+    job = attempt.job
+    assert job is not None
+    if queued := queue_text(job):
+        return f":violet-badge[:material/hourglass_top: Queued] {queued}"
+    if attempt.trace.routed < 1:
+        words = f"{progress_words(ROUTING, attempt.trace.routed)}. The time limit starts after that."
+    elif attempt.plan is None:
+        words = f"Looking for a first {attempt.noun}."
+    else:
+        words = standing or f"Improving the {attempt.noun}."
+    doing = "Stopping" if attempt.stopped else "Solving"
+    return f":blue-badge[:material/sync: {doing}] {words} :gray[{job.seconds:.0f} s]"
+
+
+def ended_line(attempt: Attempt[Any], result: BaseResult, standing: str) -> str:
+    """Of a run that has ended. `standing` is what is known of what it found."""
+    return f"{_verdict(attempt, result, standing)} {took(result)}"
+
+
+def took(result: BaseResult) -> str:
+    """The algorithm and its time."""
+    return f":gray[{plain(result.algorithm)}, {duration(result.seconds)}]"
+
+
+def _verdict(attempt: Attempt[Any], result: BaseResult, standing: str) -> str:
+    noun = attempt.noun
+    if result.status == "infeasible":
+        return f":red-badge[:material/block: No {noun}] It is proven that none meets these settings."
+    if result.status == "unknown" and attempt.failure:
+        return ":red-badge[Not solved]"
+    if result.status == "unknown":
+        cause = "It was stopped before finding one." if attempt.stopped else "None was found, and none is ruled out."
+        return f":orange-badge[No {noun} yet] {cause}"
+    if result.status == "optimal":
+        return f":green-badge[:material/verified: Best possible] {standing}"
+    if attempt.stopped or attempt.failure:
+        return f":orange-badge[Stopped] {standing}"
+    return f":green-badge[:material/check: {noun.capitalize()} found] {standing}"
