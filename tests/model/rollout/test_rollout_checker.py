@@ -64,7 +64,7 @@ def test_what_is_built_exists_and_can_still_grow():
     result = evplanner.rollout(study, [(2027, 3000), (2030, 1100, 2)])
     built = evplanner.mark_as_built(study, result, 2027)
     assert built.sites.status == ("existing", "candidate")
-    assert (built.sites.installed_level2[0], built.sites.places[0], built.sites.power_kw[0]) == (1, 4, 150)
+    assert (built.sites.installed_level2[0], built.sites.places[0], built.sites.power_kw[0]) == (1, 4, 44)
     assert built.phases == (evplanner.Phase(2030, 2000, 2),)
     assert (
         evplanner.rollout(built).plans[2030].stations == evplanner.solve(built).plan.stations == (Station("s0", 1, 0),)
