@@ -10,7 +10,7 @@ from evplanner.analysis.indicators import trips
 from evplanner.analysis.operation.peak import peak_figures
 from evplanner.model import usage
 from evplanner.model.goals import MONEY
-from evplanner.model.phases import MOST_GROWTH, Phase
+from evplanner.model.phases import LAST_YEAR, MOST_GROWTH, Phase
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.model.rollout.plans import Rollout, RolloutResult, phase_studies
@@ -49,28 +49,31 @@ class Year:
 @lru_cache(maxsize=4)
 def years_of(study: Study, rollout: Rollout) -> tuple[Year, ...]:
     """The phases of a roll-out of this study."""
-    final, years = _power(study, rollout.plans[-1]), []
+    final_kw = _power(study, rollout.plans[-1])
     had: dict[int, tuple[int, int, float]] = {}
+    years = []
     for year, own, plan in zip(rollout.years, phase_studies(study), rollout.plans, strict=True):
-        works, power = [], _power(study, plan)
+        works = []
+        kw = _power(study, plan)
         rows = zip(plan.stations, plan.station_site.tolist(), plan.station_cost.tolist(), strict=True)
         for (_, two, three), site, cost in rows:
             old_two, old_three, paid = had.get(site, (0, 0, 0.0))
             if (two, three) != (old_two, old_three):
-                opens, added = site not in had and study.sites.status[site] != "existing", round(cost - paid, 6)
-                works.append(Work(site, opens, two - old_two, three - old_three, added, power[site], final[site]))
+                opens = site not in had and study.sites.status[site] != "existing"
+                spent = round(cost - paid, 6)
+                works.append(Work(site, opens, two - old_two, three - old_three, spent, kw[site], final_kw[site]))
             had[site] = two, three, cost
         years.append(Year(year, own, plan, tuple(works), _figures(own, plan, works)))
     return tuple(years)
 
 
 def _power(study: Study, plan: CheckedPlan) -> dict[int, float]:
-    kw = (usage.bought(plan) + usage.installed(study, plan)) @ [study.settings.level2.kw, study.settings.level3.kw]
-    return dict(zip(plan.station_site.tolist(), kw.round(6).tolist(), strict=True))
+    return dict(zip(plan.station_site.tolist(), usage.rated_kw(study, plan).tolist(), strict=True))
 
 
 def _figures(study: Study, plan: CheckedPlan, works: list[Work]) -> dict[str, Figure]:
-    travel, budget = trips(study, plan), study.settings.budget
+    travel = trips(study, plan)
+    budget = study.settings.budget
     busy = next((figure.value for figure in peak_figures(study, plan) if figure.key == "busy_chance"), None)
     figures = (
         Figure("Vehicles a day", travel.vehicles, "count", "vehicles"),
@@ -89,41 +92,61 @@ def _figures(study: Study, plan: CheckedPlan, works: list[Work]) -> dict[str, Fi
 
 def gain(result: RolloutResult) -> str:
     """One sentence on what planning ahead gains over planning each year alone. Empty if that is not known."""
-    alone, ours, settings = result.year_by_year, result.objective, result.study.settings
+    alone = result.year_by_year
+    settings = result.study.settings
     goal = result.study.goal
-    if ours is None or len(result.study.phases) < 2:
+    if result.objective is None or len(result.study.phases) < 2:
         return ""
     if alone.dead_end is not None:
         return f"Planning each year alone led to a dead end: what it built left no plan for {alone.dead_end}."
     if alone.objective is None:
         return ""
-    saved, count = alone.objective - ours, len(result.study.phases)
+    saved = alone.objective - result.objective
     if saved <= PROOF_TOLERANCE * alone.objective:
         found = "gains nothing" if result.status == "optimal" else "has so far gained nothing"
         return f"Here planning ahead {found} over planning each year alone."
-    share, each = saved / alone.objective, saved / count
+    share = saved / alone.objective
+    each = saved / len(result.study.phases)
     if share < 0.001:
         return "Here planning ahead gains less than 0.1% over planning each year alone."
     step = money(round(each, 2), settings.currency) if goal.unit == MONEY else number(float(f"{each:.3g}"))
     what = goal.phrases.saving.format(step=step)
-    left_out = goal.prices_unserved and any(plan.unserved.any() for plan in result.plans.values())
-    counting = f", counting an unserved vehicle as {number(settings.unserved_km)} km" * left_out
-    ahead = f"Planning ahead does {share:.1%} better than planning each year alone"
-    return f"{ahead}: in the average phase it {what}{counting}."
+    if goal.prices_unserved and any(plan.unserved.any() for plan in result.plans.values()):
+        what += f", counting an unserved vehicle as {number(settings.unserved_km)} km"
+    return f"Planning ahead does {share:.1%} better than planning each year alone: in the average phase it {what}."
 
 
 def first_phases(study: Study) -> tuple[Phase, ...]:
-    """A start for a planner to edit: four phases from next year, in which demand and money grow to the study's own."""
-    year, settings = datetime.date.today().year + 1, study.settings
+    """A start for a planner to edit: four phases from next year, in which demand grows to the study's own.
+
+    Where the rules force a plan to build, the first year may need nearly all the money, and only a search could tell.
+    So it gets all of it, and then whatever plan the study has can be built in time.
+    """
+    settings = study.settings
+    first_year = datetime.date.today().year + 1
+    if built_year := study.about.built_year:
+        # The roll-out that was planned is over, and only the planner knows of any further money or growth.
+        year = min(max(built_year + _YEARS_APART, first_year), LAST_YEAR)
+        return (Phase(year, settings.budget, settings.growth),)
+    budgets = [round(share * settings.budget, 2) for share in _FIRST_SHARES]
+    if _must_build(study) and math.isfinite(settings.budget):
+        budgets = [settings.budget] + [0.0] * (len(budgets) - 1)
     return tuple(
-        Phase(year + _YEARS_APART * at, round(share * settings.budget, 2), round(growth * settings.growth, 6))
-        for at, (share, growth) in enumerate(zip(_FIRST_SHARES, _FIRST_GROWTHS, strict=True))
+        Phase(first_year + _YEARS_APART * at, budget, round(growth * settings.growth, 6))
+        for at, (budget, growth) in enumerate(zip(budgets, _FIRST_GROWTHS, strict=True))
     )
+
+
+def _must_build(study: Study) -> bool:
+    settings = study.settings
+    targeted = study.goal.has_target and settings.serve_share > 0
+    return settings.serves_all or targeted or settings.district_share > 0 or "required" in study.sites.status
 
 
 def next_phase(study: Study, phases: tuple[Phase, ...]) -> Phase:
     """One more phase, which goes on as the last two did."""
-    last, before = phases[-1], phases[-2:][0]
-    now, then = (study.settings.growth if phase.growth is None else phase.growth for phase in (last, before))
+    last = phases[-1]
+    before = phases[-2:][0]
+    then, now = (study.settings.growth if phase.growth is None else phase.growth for phase in (before, last))
     growth = min(max(round(2 * now - then, 6), now), MOST_GROWTH)
     return Phase(last.year + (last.year - before.year or _YEARS_APART), last.budget, growth)
