@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# ./run.sh            install what is missing and open the dashboard
-# ./run.sh test ...   install what is missing and run the tests; further arguments go to pytest
-# ./run.sh solve ...  any other arguments go to the evplanner command
+# ./run.sh               install what is missing and open the dashboard
+# ./run.sh test ...      install what is missing and run the tests; further arguments go to pytest
+# ./run.sh test --quick  the same without the slow tests and those in a browser
+# ./run.sh solve ...     any other arguments go to the evplanner command
 set -euo pipefail
 root="$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)"
 

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -5,12 +6,23 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+from evplanner.solvers.auto.kernels.folder import kernel_folder
 from tests.support import ROOT
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out the tests that are marked slow or browser")
+
+
+def pytest_configure(config):
+    if config.option.quick:
+        asked = config.option.markexpr
+        config.option.markexpr = "not slow and not browser" + (f" and ({asked})" if asked else "")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -32,8 +44,16 @@ def private_data_folder(tmp_path, monkeypatch):
 @pytest.fixture
 def private_cache(tmp_path, monkeypatch):
     """An empty cache, for tests of what is downloaded or routed."""
+    kernel_folder()  # A process keeps to the first folder that it asks for, and would compile again in this one.
     monkeypatch.setenv("EVPLANNER_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
+
+
+@pytest.fixture
+def private_warm_cache(private_cache):
+    """The same with the compiled kernels, for tests that solve in another process, which would else compile them."""
+    shutil.copytree(kernel_folder(), private_cache / "kernels" / kernel_folder().name)
+    return private_cache
 
 
 @pytest.fixture

@@ -1,9 +1,12 @@
-"""The examples in the manual run, page by page, in an empty folder; and its links lead somewhere."""
+"""The manual's examples run, each page in an empty folder. Its links lead somewhere, and its names exist."""
 
 import re
 
 import pytest
+import typer
 
+import evplanner
+from evplanner.cli import app
 from tests.examples import examples, run_examples
 from tests.support import ROOT
 
@@ -27,7 +30,17 @@ def test_the_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-def test_the_readme_names_the_platforms_that_are_untested_or_lack_wheels():
-    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
-    for words in ("run.cmd", "untested on Windows", "Intel Macs", "Windows on ARM"):
-        assert words in readme
+def test_the_manual_names_only_flags_that_exist():
+    top = typer.main.get_command(app)
+    options = [option for command in (top, *top.commands.values()) for option in command.params]
+    flags = {flag for option in options for flag in (*option.opts, *option.secondary_opts)}
+    named = {flag for page in PAGES for flag in re.findall(r"`(--[a-z][a-z-]*)", page.read_text("utf-8"))}
+    assert "--time-limit" in named
+    assert named - flags <= {"--help", "--quick"}
+
+
+def test_the_manual_names_every_setting_and_public_name():
+    formats = (ROOT / "docs" / "file-formats.md").read_text("utf-8")
+    assert [name for name in evplanner.Settings().flat() if f"`{name}`" not in formats] == []
+    reference = (ROOT / "docs" / "python.md").read_text("utf-8")
+    assert [name for name in evplanner.__all__ if not re.search(rf"`{name}[`(]", reference)] == []

@@ -129,6 +129,7 @@ def test_uploads_are_read_from_their_content_alone():
         uploaded_instances({"tree-demo": b""})
 
 
+@pytest.mark.slow
 def test_the_command_resumes_after_ctrl_c(tmp_path):
     arguments = ["compare", "grid-small", "--out", tmp_path, "--workers", "1", "--algorithm", "myopic"]
     endless = ["--algorithm", "vns", "--param", "patience=1000000000", "--param", "iterations=1000000000"]

@@ -64,12 +64,14 @@ def test_the_command_writes_the_curve_the_safe_bets_and_each_plan(tmp_path):
     ("vary", "code", "message"),
     [("budgt=1", 2, "Did you mean 'budget'"), ("budget=1,x", 2, "'x'"), ("budget=", 2, "values"), ("budget=1", 3, "")],
 )
+@pytest.mark.slow
 def test_exit_codes(tmp_path, vary, code, message):
     run = run_cli("sweep", "grid-small", "--vary", vary, "--out", tmp_path)
     assert run.returncode == code and message in run.stderr and "Traceback" not in run.stderr
 
 
 @pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_runs_that_have_ended(tmp_path, sign):
     values = ",".join(str(budget) for budget in [1, *range(90_000, 90_150)])
     command = [sys.executable, "-m", "evplanner", "sweep", "grid-medium", "--vary", f"budget={values}", "--workers=1"]

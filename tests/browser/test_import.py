@@ -1,5 +1,6 @@
 """From a town's name and a planner's table to a plan, on the Data page."""
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.driving import SOLVED, button, choose, choose_source, figure, fill, press, settle, status, unfold
@@ -8,9 +9,10 @@ from tests.osm_town import stand_in
 PARKS = "Name;X;Y;Bays;Ladeplätze\n**Süd** <b>;311200;4463400;90;2\nNord;312000;4464400;50;3\nLost;;;5;1\n"
 
 
-def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, tmp_path):
+@pytest.mark.usefixtures("private_warm_cache")
+def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page):
     with stand_in() as services:
-        server = own_server(**services.environment, EVPLANNER_CACHE_DIR=str(tmp_path / "cache"))
+        server = own_server(**services.environment)
         page = open_page(f"{server.url}/data")
         choose_source(page, "Import")
         page.get_by_role("textbox", name="Town or district").fill("Kozani")

@@ -10,7 +10,7 @@ from evplanner.model.errors import InputError
 from tests.osm_town import stand_in, town
 from tests.support import run_cli
 
-pytestmark = pytest.mark.usefixtures("private_cache")
+pytestmark = pytest.mark.usefixtures("private_warm_cache")
 
 
 @pytest.fixture(autouse=True)
@@ -26,6 +26,7 @@ def run(arguments):
     return CliRunner().invoke(app, ["import", "--out", "out", *arguments.split()], catch_exceptions=False).output
 
 
+@pytest.mark.slow
 def test_tables_and_a_map_go_to_a_plan(tmp_path):
     tables = ("--sites", "parks.csv", "--demand", "demand.csv", "--osm", "town.osm", "--out", "out")
     asked = run_cli("import", *tables)
@@ -60,6 +61,7 @@ def test_one_table_alone_is_written_and_the_rest_asked_for(tmp_path, arguments, 
     }
 
 
+@pytest.mark.slow
 def test_a_place_is_looked_up_and_its_population_used():
     with stand_in() as server:
         done = run_cli("import", "--place", "Kozani", "--out", "out", env=os.environ | server.environment, input="")

@@ -28,6 +28,7 @@ def study(tmp_path):
     return tmp_path / "study"
 
 
+@pytest.mark.slow
 def test_json_is_one_object_and_the_export_passes_check(study, tmp_path):
     solved = run_cli("solve", study, "--json", "--set", "level2.cost=1500", "--out", tmp_path / "plan")
     answer = json.loads(solved.stdout)
@@ -82,6 +83,7 @@ def test_an_algorithm_that_cannot_cope_with_the_size_suggests_auto(algorithm):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
+@pytest.mark.slow
 def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
     warm_up()
     city = draw_city(4000, 0).with_settings({"stations": "any", "unserved_km": 25})
@@ -104,6 +106,7 @@ def test_the_summary_never_rounds_a_gap_down_or_drops_cents():
     assert "Cost €2,099.50" in summary
 
 
+@pytest.mark.slow
 def test_generate_gives_the_same_files_for_the_same_seed(tmp_path):
     def draw(seed, folder):
         assert run_cli("generate", "36_15_10", "--count", 2, "--seed", seed, "--out", tmp_path / folder).returncode == 0

@@ -65,6 +65,7 @@ def cap_memory():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cap on memory needs Linux")
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.slow
 def test_refusals_under_a_cap_on_memory(tmp_path, name):
     make, message = CASES[name]
     (tmp_path / name).write_bytes(make())

@@ -112,6 +112,7 @@ def test_zips(data):
 @pytest.mark.parametrize(("kind", "content"), IMPORTS, ids=range(len(IMPORTS)))
 @settings(max_examples=60)
 @given(st.data())
+@pytest.mark.slow
 def test_imported_tables(kind, content, data):
     tables = TABLES | {kind: data.draw(mutated(content))}
     assert_a_study_or_a_message(lambda: imported(**tables).study)

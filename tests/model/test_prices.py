@@ -49,6 +49,7 @@ def test_only_unset_prices_that_count_are_placeholders():
     "settings",
     [{}, {"levels": "level2"}, {"levels": "level3"}, {"split": False}, {"spacing_km": 1}, {"radius_km": 0.5}],
 )
+@pytest.mark.slow
 def test_the_first_budget_serves_everyone_and_is_not_lavish(settings):
     study = town([9, 3, 0, 7, 4, 8, 5], 7, **settings)
     study = study.with_settings(matching_limits(study))

@@ -95,6 +95,7 @@ def test_large_tables_are_written_in_pieces_with_progress(monkeypatch):
     assert "Writing plan.xlsx: 4 of 5 rows of Assignments" in said
 
 
+@pytest.mark.slow
 def test_an_export_takes_little_memory_for_each_further_point(tmp_path, monkeypatch):
     def peak(points):
         study = make_study({"x": [0] * points}, {"x": [0]}, **{"level2.vehicles_per_day": points})

@@ -22,6 +22,8 @@ from tests.ui.test_controls import edit_sites
 from tests.ui.test_pages import labelled
 from tests.ui.test_steps import drawn, endless, finished
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def pool(monkeypatch):

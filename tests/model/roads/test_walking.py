@@ -84,6 +84,7 @@ def test_five_minutes_are_400_metres():
 
 
 @needs_data
+@pytest.mark.slow
 def test_walks_in_las_palmas_agree_with_networkx_on_a_graph_built_apart():
     path, graph, geod = DATA / "osm" / "las_palmas.osm.pbf", nx.Graph(), pyproj.Geod(a=6371008.8, f=0)
     joinable = set()

@@ -165,6 +165,7 @@ def test_harrisburg_keeps_and_reports_the_block_groups_beyond_its_roads():
 
 
 @needs_data
+@pytest.mark.slow
 def test_las_palmas():
     extract = read_extract(DATA / "osm" / "las_palmas.osm.pbf", None)
     result = imported(ImportOptions(population=350_000), extract=extract)

@@ -70,6 +70,7 @@ def test_they_are_offered_where_the_sites_cannot_carry_or_reach_the_demand(deman
 
 
 @needs_data
+@pytest.mark.slow
 def test_porto_alegre_can_serve_nearly_everyone_once_the_offer_is_taken():
     extract = read_extract(DATA / "osm" / "porto_alegre.osm.pbf", None)
     census = (DATA / "osm" / "porto_alegre_hexgrid.csv").read_bytes()

@@ -78,6 +78,7 @@ def test_a_region_or_a_city_of_which_the_file_has_a_corner_is_not_used():
 
 
 @needs_data
+@pytest.mark.slow
 def test_liechtenstein_has_the_people_that_its_file_says():
     result = imported(extract=read_extract(DATA / "osm" / "liechtenstein.osm.pbf", None))
     assert "39,151 in Liechtenstein" in result.findings.assumptions[0]
