@@ -16,7 +16,7 @@ import psutil
 from playwright.sync_api import Browser, Page, Playwright
 
 _OUTSIDE = re.compile(r"^(?!(https?|wss?)://127\.0\.0\.1[:/]|blob:|data:)")
-_DRAWINGS = re.compile(r"/static/js/(DeckGlJsonChart|DataFrame)\.|/plotly\.min\.js")
+_DRAWINGS = re.compile(r"/static/js/DataFrame\.|/component/")
 _PATIENCE_SECONDS = 120
 
 
@@ -82,7 +82,7 @@ def launch_chromium(playwright: Playwright) -> Browser:
 def new_page(browser: Browser, width: int = 1440, height: int = 900, drawings: bool = True, **options: Any) -> Page:
     """A new user's tab, in which every request outside loopback is blocked.
 
-    Without `drawings`, maps, charts and tables never load, which saves most of a tab's processor time.
+    Without `drawings`, pydeck, Plotly and tables never load, which saves most of a tab's processor time.
     """
     context = browser.new_context(viewport={"width": width, "height": height}, **options)
     context.set_default_timeout(_PATIENCE_SECONDS * 1000)

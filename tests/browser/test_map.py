@@ -12,7 +12,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import evplanner
-from benchmarks.driving import SOLVED, canvas, figure, fill, press, settle, status, upload
+from benchmarks.driving import SOLVED, canvas, choose_source, figure, fill, press, settle, status, upload
 from evplanner.views.colors import LIGHT, rgba
 from tests.browser.pens import drawn, texts, watch_pens
 from tests.osm_seaside import seaside
@@ -142,14 +142,24 @@ def style():
 def test_with_a_graphics_card_pydeck_draws_the_street_map_and_follows_the_canvas(own_server, open_page, style):
     page = open_page("about:blank", width=1100, height=760)
     page.add_init_script(A_GRAPHICS_CARD)
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
     page.goto(f"{own_server(EVPLANNER_MAP_STYLE=style, EVPLANNER_MAP_CREDIT='Our own tiles').url}/data")
     expect(page.locator(".map-legend").first).to_contain_text("Our own tiles")
     frame = page.locator(".canvas-frame.over-deck")
-    # Only deck.gl draws the green demand, and its own first view is far from Montreal.
+    # Only deck.gl draws the green demand.
     wait_for_pixels(page, frame, lambda pixels: share_of(STREETS, pixels) > 0.4 and greens(pixels) > 1000)
     for _ in range(7):
         frame.get_by_role("img", name="Map").press("ArrowLeft")
     wait_for_pixels(page, frame, lambda pixels: share_of(STREETS, pixels) > 0.4 and not greens(pixels))
+
+    # A grid takes another kind of view, and the first deck must go.
+    choose_source(page, "Generate a grid")
+    press(page, "Generate")
+    expect(page.locator(".map-legend").first).to_contain_text("1 km cells")
+    wait_for_pixels(page, frame, lambda pixels: not share_of(STREETS, pixels) and greens(pixels) > 300)
+    expect(page.locator(".canvas-deck")).to_have_count(1)
+    assert not [address for address in asked if "127.0.0.1" not in address]
 
 
 def test_a_saved_map_draws_its_basemap_with_no_network(open_page, tmp_path):

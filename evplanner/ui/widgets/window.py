@@ -1,33 +1,15 @@
 """The browser window's size, theme and graphics, so that the map and charts fit it without scrolling."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import streamlit as st
 
 from evplanner.views.colors import DARK, LIGHT, Palette
 
-_SCRIPT = """
-const webgl = document.createElement("canvas").getContext("webgl", { failIfMajorPerformanceCaveat: true });
-const renderer = webgl?.getParameter(webgl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL);
-const accelerated = Boolean(webgl) && !/swiftshader|llvmpipe|basic render/i.test(renderer);
-webgl?.getExtension("WEBGL_lose_context")?.loseContext();
-
-export default function ({ parentElement, setStateValue, data }) {
-  const report = () => {
-    const [red] = getComputedStyle(document.querySelector(".stApp")).backgroundColor.match(/\\d+/g);
-    const presenting = (document.fullscreenElement && document.documentElement.dataset.presenting) || "";
-    const size = [innerWidth, innerHeight].map((pixels) => Math.floor(pixels / 20) * 20);
-    const now = [...size, red < 128, accelerated, presenting];
-    if (String(now) !== String(parentElement.reported ?? data)) setStateValue("window", now);
-    parentElement.reported = now;
-  };
-  report();
-  const timer = setInterval(report, 500);
-  return () => clearInterval(timer);
-}
-"""
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _NARROW_PIXELS = 768
-_reporter = st.components.v2.component("evplanner_window", js=_SCRIPT)
+_reporter = st.components.v2.component("evplanner_window", js=_SCRIPT, isolate_styles=False)
 
 
 class Window(NamedTuple):

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -52,6 +53,12 @@ PLACE_STYLES = {
     "hamlet": (11, 16),
 }
 """The size of a name, and the most metres in a pixel at which it shows."""
+
+
+def on_backdrop(study: Study, layers: Sequence[Layer], colors: Palette, *, streets: bool = False) -> list[Layer]:
+    """Layers with the study's backdrop under them and its names over them. A map of `streets` has its own names."""
+    names = place_names(None if streets else study.basemap, colors)
+    return [*backdrop(study, colors, streets=streets), *layers, names]
 
 
 def backdrop(study: Study, colors: Palette, *, streets: bool = False) -> list[Layer]:

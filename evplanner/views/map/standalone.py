@@ -14,46 +14,30 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 from evplanner.views.colors import LIGHT, rgba
 from evplanner.views.map import browser
-from evplanner.views.map.backdrop import OSM_CREDIT, backdrop, backdrop_credit, place_names
+from evplanner.views.map.backdrop import OSM_CREDIT, backdrop_credit, on_backdrop
 from evplanner.views.map.camera import extent, fit
+from evplanner.views.map.deck import deck_options, for_deck
 from evplanner.views.map.layers import TEXT_PROPS, Layer
 from evplanner.views.map.plan import plan_layers
 
-_WIDTH, _HEIGHT = 700, 500
+_WIDTH = 700
+_HEIGHT = 500
 _PAGE = """<!DOCTYPE html>
 <meta charset="utf-8">
 <title>Map</title>
 <style>
   body {{ margin: 0; height: 100vh; display: flex; flex-direction: column; background: white; font: 13px sans-serif }}
-  #map {{ flex: 1; min-height: 0; position: relative; background: {land} }}
-  #deck, #deck canvas {{ position: absolute; inset: 0; z-index: 0 }}
-  #deck {{ overflow: hidden }}
-  #deck .maplibregl-ctrl-top-right, #deck .maplibregl-ctrl-bottom-right {{ display: none }}
+  #map {{ flex: 1; min-height: 0 }}
   {css}
 </style>
 {deck_script}
-<div id="map"><div id="deck" inert></div>{frame}</div>
+<div id="map">{frame}</div>
 {legend}
 <script type="module">
 {script}
-const [scene, jsonInput] = [{scene}, {deck}];
 const drawing = new Drawing(document.getElementById("map"));
-await drawing.update(scene);
-const deck = createDeck({{ container: document.getElementById("deck"), jsonInput }});
-const [began, timer] = [Date.now(), setInterval(link, 200)];
-
-// The canvas draws everything until deck.gl is ready. MapLibre takes the deck on once its style has loaded.
-function link() {{
-  const map = deck?._map;
-  if (jsonInput.mapStyle ? map : deck?.isInitialized) {{
-    clearInterval(timer);
-    drawing.lieOver((viewState) => jsonInput.mapStyle
-      ? map.jumpTo({{ center: [viewState.longitude, viewState.latitude], zoom: viewState.zoom }})
-      : deck.setProps({{ viewState }}));
-  }}
-  const late = jsonInput.mapStyle && !map && Date.now() - began > 5000;
-  drawing.note.textContent = late ? "The street map could not be loaded." : "";
-}}
+drawing.loadPydeck = async () => window;
+drawing.update({scene});
 </script>
 """
 
@@ -92,14 +76,12 @@ class StandaloneMap(pydeck.Deck):
         deck = json.loads(serialize(self, compact=True))
         deck["layers"] = [layer for layer in deck["layers"] if layer["id"] not in self.on_canvas]
         return _PAGE.format(
-            land=LIGHT.land,
             css=browser.CSS,
             deck_script=cdn_picker(offline=True),
             frame=browser.HTML,
             legend=self.legend,
-            script=browser.SCRIPT,
-            scene=_in_script(self.scene | {"fills_page": fills_page}),
-            deck=_in_script(deck),
+            script=browser.bundled(browser.FOLDER / "drawing.js"),
+            scene=_in_script(self.scene | {"fills_page": fills_page, "deck": deck}),
         )
 
 
@@ -110,27 +92,20 @@ def _in_script(value: Any) -> str:
 
 def standalone_map(study: Study, plan: CheckedPlan | None, basemap: str | None) -> StandaloneMap:
     """The layers of the dashboard's map, over the MapLibre style at `basemap` if the study is on the globe."""
-    streets, rows_down = bool(basemap) and study.geographic, study.grid is not None
-    names = place_names(None if streets else study.basemap, LIGHT)
-    layers = [*backdrop(study, LIGHT, streets=streets), *plan_layers(study, plan, LIGHT), names]
+    style = basemap if basemap and study.geographic else None
+    streets = style is not None
+    rows_down = study.grid is not None
+    layers = on_backdrop(study, plan_layers(study, plan, LIGHT), LIGHT, streets=streets)
     layers = [layer for layer in layers if layer.rows]
-    beneath = len(browser.for_deck(layers))
-    upper = [part for layer in layers[beneath:] for part in _deck_layers(layer)]
-    view = pydeck.View("OrthographicView", controller=True, flip_y=rows_down)
     deck = StandaloneMap(
-        layers=[*(part for layer in layers[:beneath] for part in _deck_layers(layer)), *upper],
-        views=[pydeck.View("MapView", controller={"dragRotate": False}) if study.geographic else view],
+        layers=[part for layer in layers for part in _deck_layers(layer)],
         initial_view_state=fit(extent(study), study.geographic, _WIDTH, _HEIGHT),
         tooltip={"text": "{tip}"},
-        **(
-            {"map_provider": "maplibre", "map_style": basemap} if streets else {"map_provider": None, "map_style": None}
-        ),
+        **deck_options(geographic=study.geographic, rows_down=rows_down, style=style),
     )
-    deck.on_canvas = {layer.id for layer in upper}
-    sent = [{"kind": layer.kind, "id": layer.digest, "rows": layer.rows, "props": layer.props} for layer in layers]
-    deck.scene = browser.scene(
-        extent(study), LIGHT, geographic=study.geographic, rows_down=rows_down, alt="Map", layers=sent, beneath=beneath
-    )
+    deck.on_canvas = {layer.id for layer in deck.layers[len(for_deck(layers)) :]}
+    deck.scene = browser.scene(extent(study), LIGHT, geographic=study.geographic, rows_down=rows_down, alt="Map")
+    deck.scene["layers"] = [browser.sent(layer) for layer in layers]
     keys = [key for layer in reversed(layers) for key in layer.keys]
     deck.legend = browser.legend(keys, OSM_CREDIT if streets else backdrop_credit(study))
     return deck

@@ -8,8 +8,9 @@ import streamlit as st
 
 from evplanner.ui.internals import library_address
 from evplanner.ui.widgets.reported import reported
+from evplanner.views.map.browser import bundled
 
-_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_SCRIPT = bundled(Path(__file__).with_suffix(".js"))
 _figure = st.components.v2.component(
     "evplanner_figure", html='<div class="plotly-frame" role="img"></div>', js=_SCRIPT, isolate_styles=False
 )

@@ -6,13 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from evplanner.ui.internals import is_serving, json_address
+from evplanner.ui.internals import is_serving, json_address, library_address
 from evplanner.ui.widgets.reported import reported
 from evplanner.views.map import browser
 from evplanner.views.map.layers import Layer, Row
 
 _MOST_INLINE_BYTES = 40_000
-_SCRIPT = browser.SCRIPT + Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_SCRIPT = browser.bundled(Path(__file__).with_suffix(".js"))
 _canvas = st.components.v2.component(
     "evplanner_canvas", html=browser.HTML, css=browser.CSS, js=_SCRIPT, isolate_styles=False
 )
@@ -27,8 +27,8 @@ def draw_canvas(
     on_click: Callable[[Row], None] | None = None,
 ) -> None:
     """Draw layers, the first at the bottom. The view stays where the user left it while the scene's box is the same."""
-
-    own, styles = f"{key}-canvas", loaded_styles()
+    own = f"{key}-canvas"
+    styles = loaded_styles()
 
     def clicked() -> None:
         row = reported(own).get("click")
@@ -38,12 +38,10 @@ def draw_canvas(
     def style_loaded() -> None:
         styles.add(str(reported(own).get("style")))
 
-    sent = [
-        {"kind": layer.kind, "id": layer.digest, "rows": rows_or_address(layer, key), "props": layer.props}
-        for layer in layers
-        if layer.rows
-    ]
+    sent = [browser.sent(layer, _address(layer, key)) for layer in layers if layer.rows]
     data = {**scene, "layers": sent, "height": height, "clickable": on_click is not None}
+    if "deck" in scene:
+        data["pydeck"] = library_address("pydeck", "nbextension/static", "index.js")
     _canvas(key=own, data=data, height=height, on_click_change=clicked, on_style_change=style_loaded)
 
 
@@ -52,9 +50,8 @@ def loaded_styles() -> set[str]:
     return st.session_state.setdefault("loaded-styles", set())
 
 
-def rows_or_address(layer: Layer, key: str) -> str | list[Row]:
-    """A layer's rows, or where the browser can fetch them."""
-    # Inline rows are sent anew at each redraw, and deck.gl takes "@@" in them for an expression.
-    if is_serving() and (len(layer.content) > _MOST_INLINE_BYTES or b'"@@' in layer.content):
+def _address(layer: Layer, key: str) -> str:
+    """Where the browser can fetch a large layer's rows. A small one has none, and is sent anew at each redraw."""
+    if is_serving() and len(layer.content) > _MOST_INLINE_BYTES:
         return json_address(layer.content, f"{key}.{layer.name}")
-    return layer.rows
+    return ""

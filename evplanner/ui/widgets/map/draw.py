@@ -7,11 +7,11 @@ import streamlit as st
 from evplanner.model.arrays import Floats
 from evplanner.model.study import Study
 from evplanner.ui.widgets.map.canvas import draw_canvas, loaded_styles
-from evplanner.ui.widgets.map.deck import draw_deck
 from evplanner.ui.widgets.window import palette, window
-from evplanner.views.map.backdrop import backdrop, backdrop_credit, has_streets, place_names
-from evplanner.views.map.browser import for_deck, legend, scene
+from evplanner.views.map.backdrop import backdrop_credit, has_streets, on_backdrop
+from evplanner.views.map.browser import legend, scene
 from evplanner.views.map.camera import extent
+from evplanner.views.map.deck import bare_deck, for_deck
 from evplanner.views.map.layers import Layer, Row
 from evplanner.views.map.street_map import street_map
 
@@ -38,27 +38,26 @@ def draw_layers(
 
     The canvas draws it all at first. deck.gl joins in where there is a graphics card, or a street map that loads.
     """
-    colors, rows_down = palette(), study is not None and study.grid is not None
-    wanted = street_map(window().dark) if geographic and wants_streets(study) else None
-    streets = wanted if wanted and wanted.style in loaded_styles() else None
+    colors = palette()
+    rows_down = study is not None and study.grid is not None
+    shown = scene(around, colors, geographic=geographic, rows_down=rows_down, alt="Map")
+    style = None
+    if geographic and wants_streets(study) and (streets := street_map(window().dark)):
+        if streets.style in loaded_styles():
+            style = streets.style
+            credit = streets.credit or credit
+        else:
+            shown["style_to_try"] = streets.style
     if study is not None:
-        names = place_names(None if streets else study.basemap, colors)
-        layers, credit = (
-            [*backdrop(study, colors, streets=bool(streets)), *layers, names],
-            credit or backdrop_credit(study),
-        )
+        layers = on_backdrop(study, layers, colors, streets=bool(style))
+        credit = credit or backdrop_credit(study)
     layers = [layer for layer in layers if layer.rows]
     beneath = for_deck(layers) if window().accelerated else []
-    options = {"beneath": len(beneath), "style_to_try": wanted.style if wanted and not streets else ""}
+    if beneath or style:
+        shown["deck"] = bare_deck(beneath, geographic=geographic, rows_down=rows_down, style=style)
     with st.container(key=f"mapbox-{key}"):
-        shown = scene(around, colors, geographic=geographic, rows_down=rows_down, alt="Map", **options)
         draw_canvas(layers, shown, key=key, height=height, on_click=on_click)
-        st.html(
-            legend([key for layer in reversed(layers) for key in layer.keys], (streets and streets.credit) or credit)
-        )
-        if beneath or streets:
-            style = streets.style if streets else ""
-            draw_deck(beneath, key=key, height=height, geographic=geographic, rows_down=rows_down, style=style)
+        st.html(legend([entry for layer in reversed(layers) for entry in layer.keys], credit))
 
 
 def wants_streets(study: Study | None) -> bool:

@@ -1,26 +1,38 @@
 """The map as a browser runs it, in the dashboard and in a page of its own. It draws layers on a 2D canvas."""
 
+import re
 from collections.abc import Sequence
 from html import escape
-from importlib.resources import files
-from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 from evplanner.model.arrays import Floats
 from evplanner.views.colors import Palette
 from evplanner.views.map.camera import MARGIN_PIXELS
-from evplanner.views.map.layers import Key, Layer
+from evplanner.views.map.layers import Key, Layer, Row
 
-_DECK_KINDS = ("SolidPolygonLayer", "PathLayer", "LineLayer", "ScatterplotLayer")
+FOLDER = Path(__file__).parent
+HTML = (FOLDER / "frame.html").read_text(encoding="utf-8")
+CSS = (FOLDER / "frame.css").read_text(encoding="utf-8")
+_IMPORT = re.compile(r'^import [^;]+ from "(.+)";$', re.MULTILINE)
 
 
-def _text(*names: str) -> str:
-    return "\n".join((files(__package__) / name).read_text(encoding="utf-8") for name in names)
+def bundled(entry: Path) -> str:
+    """A JavaScript module after all that it imports, as one text, so there is no build step.
 
+    The modules then share one scope, so no two may define the same name.
+    """
+    texts: dict[Path, str] = {}
 
-HTML, CSS = _text("frame.html"), _text("frame.css")
-SCRIPT = _text("shapes.js", "names.js", "badges.js", "decisions.js", "drawing.js")
-"""The parts share one scope, and together define the class `Drawing`."""
+    def add(module: Path) -> None:
+        if module not in texts:
+            text = module.read_text(encoding="utf-8")
+            for imported in _IMPORT.findall(text):
+                add((module.parent / imported).resolve())
+            texts[module] = _IMPORT.sub("", text)
+
+    add(entry)
+    return "\n".join(texts.values())
 
 
 def scene(
@@ -39,15 +51,18 @@ def scene(
     }
 
 
-def for_deck(layers: Sequence[Layer]) -> list[Layer]:
-    """The lowest layers, which deck.gl can draw beneath the canvas. They end at one that changes with the zoom."""
-    return list(takewhile(lambda layer: layer.kind in _DECK_KINDS and not layer.props.get("grows"), layers))
+def sent(layer: Layer, address: str = "") -> dict[str, Any]:
+    """A layer of a scene, with its rows or else the `address` at which they are served."""
+    rows: str | list[Row] = address or layer.rows
+    return {"kind": layer.kind, "name": layer.name, "id": layer.digest, "rows": rows, "props": layer.props}
 
 
 def legend(keys: Sequence[Key], note: str = "") -> str:
     """A legend as HTML."""
-    entries = (
+    entries = [
         f'<span><i class="{shape}" style="--color: {escape(color)}"></i>{escape(label)}</span>'
         for shape, color, label in dict.fromkeys(keys)
-    )
-    return f'<div class="map-legend">{"".join(entries)}{f"<small>{escape(note)}</small>" if note else ""}</div>'
+    ]
+    if note:
+        entries.append(f"<small>{escape(note)}</small>")
+    return f'<div class="map-legend">{"".join(entries)}</div>'

@@ -1,116 +1,118 @@
 // How a search tree speaks to its map. The tree announces the decisions on the way to a node, on a channel that both
 // know, and the map lights up their sites. No server is asked, so the map follows the pointer at once.
 
-const LIT_EVENT = "evplanner-lit";
-const litNodes = (window.evplannerLit ??= new Map());
+import { clamp, hull, isFree, onSheet } from "./geometry.js";
+import { circle, trace } from "./shapes.js";
+
+export const LIT_EVENT = "evplanner-lit";
+
+// The tree and the map may each run a copy of this script, so what they share is kept on the window.
+window.evplannerLit ??= new Map();
 
 // The one row of a tree's `Lineage` has each node's parent and decision, and the lists of sites that decisions name.
-function decisionsTo(id, { nodes, regions }) {
+export function decisionsTo(id, lineage) {
   const decisions = [];
-  for (let node = nodes[id]; node; node = nodes[node[0]]) {
+  for (let node = lineage.nodes[id]; node; node = lineage.nodes[node[0]]) {
     const [, kind, region, [words, label]] = node;
-    const sites = regions[region];
+    const sites = lineage.regions[region];
     // Earlier decisions on sites carry the labels of their edges.
-    if (kind) decisions.push({ kind, sites, text: (decisions.length && sites.length && label) || words });
+    const brief = decisions.length && sites.length && label;
+    if (kind) decisions.push({ kind, sites, text: brief ? label : words });
   }
   return decisions;
 }
 
-function announce(channel, decisions) {
-  if (JSON.stringify(decisions) === JSON.stringify(litNodes.get(channel) ?? [])) return;
-  litNodes.set(channel, decisions);
+export function announce(channel, decisions) {
+  if (JSON.stringify(decisions) === JSON.stringify(window.evplannerLit.get(channel) ?? [])) return;
+  window.evplannerLit.set(channel, decisions);
   dispatchEvent(new CustomEvent(LIT_EVENT, { detail: channel }));
 }
 
-// Andrew's monotone chain.
-function hull(points) {
-  const half = (sorted) =>
-    sorted.reduce((kept, [x, y]) => {
-      const bendsIn = ([x0, y0], [x1, y1]) => (x1 - x0) * (y - y0) <= (y1 - y0) * (x - x0);
-      while (kept.length > 1 && bendsIn(kept.at(-2), kept.at(-1))) kept.pop();
-      return kept.concat([[x, y]]);
-    }, []);
-  const sorted = points.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]);
-  return [...half(sorted), ...half(sorted.toReversed())];
-}
-
+/** @type {(pen: Pen, points: Point[], newest: boolean) => void} */
 function paintRegion(pen, points, newest) {
   const turns = Array.from({ length: 16 }, (_, at) => (at * Math.PI) / 8);
   const margin = newest ? 22 : 16;
-  const around = hull(points).flatMap(([x, y]) => turns.map((turn) => [x + margin * Math.cos(turn), y + margin * Math.sin(turn)]));
+  /** @type {(point: Point) => Point[]} */
+  const ringAround = ([x, y]) => turns.map((turn) => [x + margin * Math.cos(turn), y + margin * Math.sin(turn)]);
   pen.beginPath();
-  for (const point of hull(around)) pen.lineTo(...point);
+  trace(pen, hull(hull(points).flatMap(ringAround)));
   pen.closePath();
   Object.assign(pen, { globalAlpha: newest ? 0.2 : 0.06 }).fill();
   Object.assign(pen, { globalAlpha: newest ? 1 : 0.6, lineWidth: newest ? 2.5 : 1.2 }).stroke();
+  if (!newest) return;
   pen.lineWidth = 2;
-  for (const point of newest ? points : []) {
-    pen.beginPath();
-    pen.arc(...point, 5, 0, 2 * Math.PI);
+  for (const point of points) {
+    circle(pen, point, 5);
     pen.stroke();
   }
 }
 
-function paintDecidedSite(pen, [x, y], kind, newest, { colors }) {
+/** @type {(pen: Pen, at: Point, kind: string, newest: boolean, sheet: Sheet) => void} */
+function paintDecidedSite(pen, [x, y], kind, newest, sheet) {
   const radius = newest ? 13 : 8;
-  pen.beginPath();
+  circle(pen, [x, y], radius);
+  pen.globalAlpha = 0.55;
   if (kind === "closed") {
     for (const side of [-0.6, 0.6]) {
       pen.moveTo(x - 0.6 * radius, y - side * radius);
       pen.lineTo(x + 0.6 * radius, y + side * radius);
     }
-    pen.moveTo(x + radius, y);
+    Object.assign(pen, { fillStyle: sheet.colors.paper, globalAlpha: 0.85 });
   }
-  pen.arc(x, y, radius, 0, 2 * Math.PI);
-  if (kind === "closed") Object.assign(pen, { fillStyle: colors.paper });
-  Object.assign(pen, { lineWidth: newest ? 3.5 : 2.5, globalAlpha: kind === "closed" ? 0.85 : 0.55 }).fill();
-  Object.assign(pen, { globalAlpha: 1 }).stroke();
+  pen.fill();
+  Object.assign(pen, { globalAlpha: 1, lineWidth: newest ? 3.5 : 2.5 }).stroke();
 }
 
-// The rows are all the sites, in order. The newest decision comes first, is drawn largest, and always has its words.
-PAINTERS.Decisions = (pen, rows, props, sheet) => {
-  const decisions = litNodes.get(props.channel) ?? [];
+/** @type {(pen: Pen, mark: { points: Point[], newest: boolean, fill: string, text: string }, sheet: Sheet) => void} */
+function paintTag(pen, { points, newest, fill, text }, sheet) {
+  const size = newest ? 14 : 11;
+  pen.font = sheet.font(size);
+  const wide = pen.measureText(text).width / 2 + 5;
+  const high = size / 2 + 3;
+  // A tag stands by the topmost of its sites. That of a decision on the whole study stands in the corner.
+  const [top] = points.toSorted((a, b) => a[1] - b[1]);
+  if (top && !onSheet(top, sheet)) return;
+  const away = high + (newest ? 16 : 8);
+  const x = clamp(top?.[0] ?? 0, wide + 6, sheet.width - wide - 6);
+  const heights = top ? [top[1] - away, top[1] + away] : [18, 42, 66, 90];
+  const y = heights.find((height) => isFree([x, height, wide, high], sheet));
+  if (y === undefined) return;
+  sheet.taken.push([x, y, wide, high]);
+  pen.beginPath();
+  pen.roundRect(x - wide, y - high, 2 * wide, 2 * high, high);
+  Object.assign(pen, { fillStyle: fill }).fill();
+  Object.assign(pen, { fillStyle: sheet.colors.paper }).fillText(text, x, y + 0.5);
+}
+
+/** @type {Painter} The rows are all the sites, in order. The newest decision comes first, and is drawn largest. */
+export function paintDecisions(pen, rows, props, sheet) {
+  const decisions = window.evplannerLit.get(props.channel) ?? [];
+  if (!decisions.length) return;
   const marks = decisions.map((decision, age) => {
     const points = decision.sites.filter((site) => rows[site]).map((site) => sheet.place(rows[site].p));
     return { ...decision, points, newest: age === 0, fill: props.colors[decision.kind] };
   });
-  if (marks.length) Object.assign(pen, { fillStyle: `${sheet.colors.land}70` }).fillRect(0, 0, sheet.width, sheet.height);
+  Object.assign(pen, { fillStyle: `${sheet.colors.land}70` }).fillRect(0, 0, sheet.width, sheet.height);
   for (const { kind, points, newest, fill } of marks.toReversed()) {
     Object.assign(pen, { fillStyle: fill, strokeStyle: fill });
     if (points.length > 1) paintRegion(pen, points, newest);
     else if (points.length) paintDecidedSite(pen, points[0], kind, newest, sheet);
   }
   pen.globalAlpha = 1;
-  const tags = { ...sheet, taken: [] };
-  for (const { points, newest, fill, text } of marks) {
-    const size = newest ? 14 : 11;
-    pen.font = font(size);
-    const [wide, high] = [pen.measureText(text).width / 2 + 5, size / 2 + 3];
-    // A decision on the whole study stands in the corner.
-    const [x, y] = points.length ? points.reduce((a, b) => (b[1] < a[1] ? b : a)) : [0, 0];
-    const away = high + (newest ? 16 : 8);
-    const boxes = (points.length ? [-away, away] : [18, 42, 66, 90]).map((down) => [
-      clamp(x, wide + 6, sheet.width - wide - 6), y + down, wide, high,
-    ]);
-    const box = boxes.find((box) => isFree(box, tags));
-    if (!box || (points.length && !onSheet([x, y], sheet))) continue;
-    tags.taken.push(box);
-    pen.beginPath();
-    pen.roundRect(box[0] - wide, box[1] - high, 2 * wide, 2 * high, high);
-    Object.assign(pen, { fillStyle: fill }).fill();
-    Object.assign(pen, { fillStyle: sheet.colors.paper }).fillText(text, box[0], box[1] + 0.5);
-  }
-};
+  const tagsOnly = { ...sheet, taken: [] };
+  for (const mark of marks) paintTag(pen, mark, tagsOnly);
+}
 
-// In the tree, the way to the node that is lit.
-PAINTERS.Lineage = (pen, [{ nodes }], props, sheet) => {
+/** @type {Painter} In the tree, the way to the node that is lit. */
+export function paintLineage(pen, [{ nodes }], props, sheet) {
+  /** @type {Point[]} */
   const path = [];
   for (let node = nodes[sheet.litNode]; node; node = nodes[node[0]]) path.push(sheet.place(node[4]));
   if (!path.length) return;
   Object.assign(pen, { strokeStyle: props.color, lineWidth: 2, lineJoin: "round" }).beginPath();
-  for (const point of path) pen.lineTo(...point);
+  trace(pen, path);
   pen.stroke();
   pen.beginPath();
   pen.ellipse(...path[0], 9, 9, 0, 0, 2 * Math.PI);
   pen.stroke();
-};
+}

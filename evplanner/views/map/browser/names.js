@@ -1,48 +1,59 @@
 // Names of places, streets and edges. One that would touch a badge or an earlier name is left out until there is room.
-// A box is its middle, half its width and half its height.
+
+import { isFree, onSheet } from "./geometry.js";
+import { colour, linesInView, radiusOf } from "./shapes.js";
 
 const STEP_PIXELS = 10;
 const SAME_STREET_PIXELS = 260;
 const LARGEST_EDGE_LABEL = 14;
 
-const touching = (a, b) => Math.abs(a[0] - b[0]) < a[2] + b[2] && Math.abs(a[1] - b[1]) < a[3] + b[3];
-const isFree = (box, { width, height, taken }) =>
-  box[0] > box[2] && box[1] > box[3] && box[0] < width - box[2] && box[1] < height - box[3] &&
-  !taken.some((other) => touching(box, other));
-
-function haloText(pen, text, x, y, { colors }) {
-  Object.assign(pen, { strokeStyle: colors.land, lineWidth: 3.5, lineJoin: "round" });
+/** @type {(pen: Pen, text: string, x: number, y: number, sheet: Sheet) => void} */
+function haloText(pen, text, x, y, sheet) {
+  Object.assign(pen, { strokeStyle: sheet.colors.land, lineWidth: 3.5, lineJoin: "round" });
   pen.strokeText(text, x, y);
   pen.fillText(text, x, y);
 }
 
-// Rows come in order of importance. Each has its `size`, and shows once a pixel is `within` so many metres.
-// It may stand at any of the first `tries` of the layer's shifts.
-PAINTERS.Names = (pen, rows, props, sheet) => {
+/**
+ * Rows come in order of importance. Each has its `size`, and shows once a pixel is `within` so many metres.
+ * It may stand at any of the first `tries` of the layer's shifts.
+ * @type {Painter}
+ */
+export function paintNames(pen, rows, props, sheet) {
   pen.fillStyle = colour(props.get_color);
   for (const { p, t, size, within, tries } of rows) {
     const [x, y] = sheet.place(p);
     if (sheet.metres > within || !onSheet([x, y], sheet)) continue;
-    pen.font = font(size, props.weight);
+    pen.font = sheet.font(size, props.weight);
     const lines = t.split("\n");
     const wide = Math.max(...lines.map((line) => pen.measureText(line).width)) / 2 + 2;
     const high = (lines.length * (size + 1)) / 2 + 1;
-    const boxes = props.shifts.slice(0, tries).map(([across, down]) => [x + across + Math.sign(across) * wide, y + down + Math.sign(down) * high, wide, high]);
-    const box = boxes.find((box) => isFree(box, sheet));
+    const boxAt = ([right, down]) => [
+      x + right + Math.sign(right) * wide,
+      y + down + Math.sign(down) * high,
+      wide,
+      high,
+    ];
+    const boxes = props.shifts.slice(0, tries).map(boxAt);
+    const box = boxes.find((one) => isFree(one, sheet));
     if (!box) continue;
     sheet.taken.push([box[0], box[1], wide + props.apart, high + props.apart]);
-    lines.forEach((line, at) => haloText(pen, line, box[0], box[1] + (at - (lines.length - 1) / 2) * (size + 1), sheet));
+    for (const [at, line] of lines.entries()) {
+      haloText(pen, line, box[0], box[1] + (at - (lines.length - 1) / 2) * (size + 1), sheet);
+    }
   }
-};
+}
 
-// Points at even steps along a line, as far as they are on the sheet.
+/** @type {(line: Point[], sheet: Sheet) => Point[]} Points at even steps along a line, where it is on the sheet. */
 function stepsAlong(line, sheet) {
   const steps = [];
   let ahead = 0;
   for (let at = 1; at < line.length; at++) {
-    const [[x0, y0], [x1, y1]] = [sheet.pixel(line[at - 1]), sheet.pixel(line[at])];
+    const [x0, y0] = sheet.pixel(line[at - 1]);
+    const [x1, y1] = sheet.pixel(line[at]);
     const length = Math.hypot(x1 - x0, y1 - y0);
     for (; ahead < length; ahead += STEP_PIXELS) {
+      /** @type {Point} */
       const point = [x0 + ((x1 - x0) * ahead) / length, y0 + ((y1 - y0) * ahead) / length];
       if (onSheet(point, sheet)) steps.push(point);
     }
@@ -51,10 +62,10 @@ function stepsAlong(line, sheet) {
   return steps;
 }
 
-// A street's name lies on the straight stretch that is nearest to the middle of what shows of it.
-function paintStreetNames(pen, rows, props, sheet) {
+/** @type {Painter} A street's name lies on the straight stretch that is nearest to the middle of what shows of it. */
+export function paintStreetNames(pen, rows, props, sheet) {
   if (sheet.metres > props.named_within) return;
-  Object.assign(pen, { font: font(12, 400), fillStyle: colour(props.name_color) });
+  Object.assign(pen, { font: sheet.font(12, 400), fillStyle: colour(props.name_color) });
   const written = [];
   for (const { row, lines } of linesInView(rows, sheet)) {
     if (!row.t) continue;
@@ -63,10 +74,13 @@ function paintStreetNames(pen, rows, props, sheet) {
     const middle = (steps.length - span) / 2;
     const starts = Array.from({ length: Math.ceil(middle) }, (_, at) => 2 * at);
     for (const start of starts.sort((a, b) => Math.abs(a - middle) - Math.abs(b - middle))) {
-      const [[x0, y0], [x1, y1]] = [steps[start], steps[start + span]];
-      const [x, y] = [(x0 + x1) / 2, (y0 + y1) / 2];
-      if (Math.abs(Math.hypot(x1 - x0, y1 - y0) / (span * STEP_PIXELS) - 1) > 0.015) continue;
-      if (written.some(([t, a, b]) => t === row.t && Math.hypot(a - x, b - y) < SAME_STREET_PIXELS)) continue;
+      const [x0, y0] = steps[start];
+      const [x1, y1] = steps[start + span];
+      const x = (x0 + x1) / 2;
+      const y = (y0 + y1) / 2;
+      const bent = Math.abs(Math.hypot(x1 - x0, y1 - y0) / (span * STEP_PIXELS) - 1) > 0.015;
+      if (bent || written.some(([t, a, b]) => t === row.t && Math.hypot(a - x, b - y) < SAME_STREET_PIXELS)) continue;
+      /** @type {Box[]} */
       const boxes = steps.slice(start, start + span + 1).map((step) => [...step, 6, 6]);
       if (!boxes.every((box) => isFree(box, sheet))) continue;
       sheet.taken.push(...boxes);
@@ -81,25 +95,36 @@ function paintStreetNames(pen, rows, props, sheet) {
   }
 }
 
-// Each stands beside its edge from `p` to `q`. It is left out where it would touch a dot or an earlier label,
-// and where the edge runs fewer than `least_across` pixels sideways, as those of a thicket do.
-PAINTERS.EdgeLabels = (pen, rows, props, sheet) => {
+/**
+ * Each stands beside its edge from `p` to `q`. It is left out where it would touch a dot or an earlier label,
+ * and where the edge runs fewer than `least_across` pixels sideways, as those of a thicket do.
+ * @type {Painter}
+ */
+export function paintEdgeLabels(pen, rows, props, sheet) {
   const size = Math.min(props.get_size * Math.max(sheet.closer, 1) ** 0.4, LARGEST_EDGE_LABEL);
   for (const dots of sheet.layers.filter(({ kind }) => kind === "ScatterplotLayer")) {
-    const boxes = dots.rows.map((row) => [...sheet.place(row.p), ...Array(2).fill(radiusOf(dots.props, row, sheet))]);
-    sheet.taken.push(...boxes.filter((box) => onSheet(box, sheet)));
+    for (const row of dots.rows) {
+      const at = sheet.place(row.p);
+      const radius = radiusOf(dots.props, row, sheet);
+      if (onSheet(at, sheet)) sheet.taken.push([...at, radius, radius]);
+    }
   }
-  Object.assign(pen, { font: font(size), fillStyle: colour(props.get_color) });
+  Object.assign(pen, { font: sheet.font(size), fillStyle: colour(props.get_color) });
   for (const row of rows) {
-    const [[x0, y0], [x1, y1]] = [sheet.place(row.p), sheet.place(row.q)];
+    const [x0, y0] = sheet.place(row.p);
+    const [x1, y1] = sheet.place(row.q);
     const length = Math.hypot(x1 - x0, y1 - y0);
     if (!row.t || length < size || Math.abs(x1 - x0) < props.least_across) continue;
-    const [wide, high] = [pen.measureText(row.t).width / 2 + 1, size / 2];
-    const [across, down] = [((x1 < x0 ? -1 : 1) * (y1 - y0)) / length, -Math.abs(x1 - x0) / length];
-    const away = Math.abs(across) * wide - down * high + 1;
-    const [x, y] = [(x0 + x1) / 2 + across * away, (y0 + y1) / 2 + down * away];
+    const wide = pen.measureText(row.t).width / 2 + 1;
+    const high = size / 2;
+    // The label moves off the edge along its upward normal, until its box is clear.
+    const across = ((x1 < x0 ? -1 : 1) * (y1 - y0)) / length;
+    const up = Math.abs(x1 - x0) / length;
+    const away = Math.abs(across) * wide + up * high + 1;
+    const x = (x0 + x1) / 2 + across * away;
+    const y = (y0 + y1) / 2 - up * away;
     if (!isFree([x, y, wide, high], sheet)) continue;
     sheet.taken.push([x, y, wide + props.apart, high + props.apart / 2]);
     pen.fillText(row.t, x, y);
   }
-};
+}
