@@ -4,6 +4,7 @@ import math
 
 import streamlit as st
 
+from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.rollout.built import as_built
 from evplanner.ui.pages.plan import headline
@@ -95,11 +96,8 @@ def _overview(work: Workspace, solve: Solve) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         with st.container(horizontal=True, vertical_alignment="center"):
             _status(work, solve, until)
-        with st.container(horizontal=True, width="content", wrap=False):
-            if math.isinf(until):
-                show_tools(work)
-                show_save(work, solve)
-                show_downloads(work, solve, tables.show_csv_downloads)
+        with st.container(horizontal=True, width="content"):
+            _tools(work, solve, replay if math.isfinite(until) else None)
     with st.container(key="notices"):
         show_failure(solve)
         warned = show_swamped(work)
@@ -127,6 +125,22 @@ def _overview(work: Workspace, solve: Solve) -> None:
         else:
             with st.container(gap="xsmall"):
                 show_search(solve, replay, until, max(int(screen.main_width * (1 - share)) - 10, 200), height + 32)
+
+
+def _tools(work: Workspace, solve: Solve, replay: Replay | None) -> None:
+    """A `replay` that is under way has its way out in place of the map's tools."""
+
+    def more_downloads(scenario: Scenario) -> None:
+        tables.show_csv_downloads(scenario)
+        if replay is not None:
+            st.caption("These files hold the run's final plan, not this step of the replay.")
+
+    if replay is None:
+        show_tools(work)
+    else:
+        replay.show_end()
+    show_save(work, solve)
+    show_downloads(work, solve, more_downloads)
 
 
 def _status(work: Workspace, solve: Solve, until: float) -> None:

@@ -2,11 +2,12 @@
 
 import math
 import time
+from typing import Any
 
 import streamlit as st
 
 from evplanner.ui.session.solving import Solve
-from evplanner.ui.widgets.reported import reported
+from evplanner.ui.widgets.controls import bound
 
 TICK_SECONDS = 0.35
 _SPEEDS = (0.5, 1, 2, 5, 20, 100, 1000)
@@ -51,65 +52,58 @@ class Replay:
             began, first = self._since
             self.step = min(first + int((time.monotonic() - began) * self.speed), self.last)
             if self.step == self.last:
-                self._since = None
-                st.rerun()
+                self._pause_at(self.last)
+
+    def show_end(self) -> None:
+        """The way back to the finished run."""
+        tip = "Go back to the plan with which the run ended."
+        st.button("End replay", icon=":material/close:", help=tip, type="tertiary", on_click=self._end)
 
     def show_controls(self) -> None:
-        """Play, a step back and a step on, a slider, and the speed."""
+        """Play, a step back and a step on, a slider, and the speed.
+
+        A slow browser goes on reporting the controls of a replay that has ended. So those of one that plays and of
+        one that stands are different widgets, and such a report reaches none that is on the page.
+        """
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="replay-bar"):
-            label, icon = ("Pause", "pause") if self.playing else ("Replay", "play_arrow")
-            if st.button(label, icon=f":material/{icon}:", key="replay-play"):
-                self.step = 0 if self.step == self.last else self.step
-                self._since = None if self.playing else (time.monotonic(), self.step)
-                st.rerun()
+            if self.playing:
+                st.button("Pause", icon=":material/pause:", on_click=self._move, args=(0,))
+            else:
+                st.button("Replay", icon=":material/play_arrow:", on_click=self._play)
             for label, icon, steps in (("Step back", "chevron_left", -1), ("Step on", "chevron_right", 1)):
-                key = f"icon-only-{icon}"
-                if (
-                    st.button(label, icon=f":material/{icon}:", key=key, on_click=self._move, args=(steps,))
-                    and self.playing
-                ):
-                    self._since = None
-                    st.rerun()
+                st.button(label, icon=f":material/{icon}:", key=f"icon-only-{icon}", on_click=self._move, args=(steps,))
             self._show_slider()
-            self._show_speed()
+            look = {"format_func": "{:g}/s".format, "label_visibility": "collapsed", "width": 92}
+            bound(st.selectbox, "Steps a second", "replay-speed", self.speed, self._set_speed, options=_SPEEDS, **look)
+
+    def _show_slider(self) -> None:
+        look: dict[str, Any] = {"min_value": 0, "max_value": self.last, "label_visibility": "collapsed"}
+        if self.playing:
+            st.session_state["replay-progress"] = self.step
+            st.slider("Step of the run", key="replay-progress", disabled=True, **look)
+        else:
+            bound(st.slider, "Step of the run", f"replay-{self.token}", self.step, self._pause_at, **look)
+
+    def _play(self) -> None:
+        if self.step == self.last:
+            self.step = 0
+        self._since = time.monotonic(), self.step
+        st.rerun()
+
+    def _pause_at(self, step: int) -> None:
+        self.step = step
+        if self.playing:
+            self._since = None
+            st.rerun()  # Only a run of the whole page stops its clock.
+
+    def _end(self) -> None:
+        self._pause_at(self.last)
 
     def _move(self, steps: int) -> None:
         """A step on from the finished run starts it again."""
-        self.step = max(self.step + steps, 0) % (self.last + 1)
+        self._pause_at(max(self.step + steps, 0) % (self.last + 1))
 
-    def _show_slider(self) -> None:
-        key = f"replay-{self.token}"
-
-        def moved() -> None:
-            if not self.playing:
-                self.step = reported(key)
-
-        st.session_state[key] = self.step
-        st.slider(
-            "Step of the run",
-            0,
-            self.last,
-            key=key,
-            on_change=moved,
-            disabled=self.playing,
-            label_visibility="collapsed",
-        )
-
-    def _show_speed(self) -> None:
-        key = f"replay-speed-{self.token}"
-
-        def changed() -> None:
-            self.speed = reported(key)
-            self._since = self._since and (time.monotonic(), self.step)
-
-        words = "{:g}/s".format
-        st.selectbox(
-            "Steps a second",
-            _SPEEDS,
-            _SPEEDS.index(self.speed),
-            format_func=words,
-            key=key,
-            on_change=changed,
-            label_visibility="collapsed",
-            width=92,
-        )
+    def _set_speed(self, speed: float) -> None:
+        self.speed = speed
+        if self.playing:
+            self._since = time.monotonic(), self.step
