@@ -6,7 +6,7 @@ import psutil
 from playwright.sync_api import expect
 
 import evplanner
-from benchmarks.driving import SOLVED, plan_file, point_at, settle, status
+from benchmarks.driving import SOLVED, button, plan_file, point_at, settle, status
 
 
 @contextmanager
@@ -37,3 +37,27 @@ def test_a_click_on_the_map_outlasts_the_requests_that_follow_it(server, open_pa
         settle(page)
         assert page.get_by_role("heading", level=5).all_inner_texts() == [site]
         expect(status(page)).not_to_contain_text("Out of date")
+
+
+def test_a_press_on_a_sites_card_never_lands_on_the_site_that_is_clicked_next(server, open_page, tmp_path):
+    study = evplanner.load("grid-small")
+    evplanner.save(study, tmp_path / "grid.zip")
+    page = open_page(f"{server.url}/data", drawings=False)
+    plan_file(page, tmp_path / "grid.zip")
+    expect(status(page)).to_contain_text(SOLVED)
+    first, second = study.sites.ids[:2]
+    spots = {site: point_at(page, study, study.sites.xy[study.sites.index[site]], site) for site in (first, second)}
+
+    def press_and_click(label, site):
+        settle(page)
+        with held(server):
+            button(page, label).click()
+            page.mouse.click(*spots[site])
+            page.wait_for_timeout(300)  # The click is sent a moment later.
+        settle(page)
+
+    page.mouse.click(*spots[first])
+    press_and_click("Require", second)
+    assert page.get_by_text(f"Candidate site {second}:").count() == 1
+    press_and_click("Close", first)
+    assert page.get_by_text(f"Required site {first}:").count() == 1

@@ -21,13 +21,25 @@ _RULINGS = {
 
 
 def show_site(work: Workspace, solve: Solve, site: str) -> None:
-    """The card of a site of the workspace's study."""
-    sites, plan = work.study.sites, solve.plan
+    """The card of a site of the workspace's study.
+
+    A press may reach the server together with a click on another site. So each button has the site in its key, and
+    a ruling is a callback, which still knows the site that the card showed.
+    """
+    sites = work.study.sites
+    plan = solve.plan
     row = sites.index[site]
-    status, name = sites.status[row], sites.label(row)
+    status = sites.status[row]
+    name = sites.label(row)
+
+    def rule(ruling: str, label: str) -> None:
+        if site in work.study.sites.index:
+            work.edit(work.study.with_status(site, ruling), f"{label.lower()} {name}")
+        st.rerun()
+
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f"##### {plain(name)}", width="stretch")
-        if st.button("Close", icon=":material/close:", type="tertiary"):
+        if st.button("Close", icon=":material/close:", type="tertiary", key=f"close-{site}"):
             work.selected = None
             st.rerun()
     st.caption(plain(f"{status.title()} site {site}: {site_room(work.study, row)}"))
@@ -41,16 +53,19 @@ def show_site(work: Workspace, solve: Solve, site: str) -> None:
     if status != "existing":
         with st.container(horizontal=True, gap="xsmall"):
             for ruling, (label, icon, tip) in _RULINGS.items():
-                if ruling != status and st.button(label, icon=f":material/{icon}:", help=tip):
-                    work.edit(work.study.with_status(site, ruling), f"{label.lower()} {name}")
-                    st.rerun()
+                if ruling != status:
+                    key = f"{ruling}-{site}"
+                    st.button(label, key, help=tip, icon=f":material/{icon}:", on_click=rule, args=(ruling, label))
     if plan is not None and station is None and not solve.active:
         show_why_not(work, solve, plan, site)
 
 
 def _facts(study: Study, plan: CheckedPlan, number: int) -> list[tuple[str, str]]:
-    station, row = plan.stations[number], plan.station_site[number]
-    load, capacity, own = int(plan.station_load[number]), int(plan.station_capacity[number]), plan.trip_site == row
+    station = plan.stations[number]
+    row = plan.station_site[number]
+    load = int(plan.station_load[number])
+    capacity = int(plan.station_capacity[number])
+    own = plan.trip_site == row
     facts = [("To buy:", f"{station.level2} Level 2 and {station.level3} Level 3 chargers")]
     if study.sites.status[row] == "existing":
         sites = study.sites

@@ -34,6 +34,7 @@ def show_why_not(work: Workspace, solve: Solve, plan: CheckedPlan, site: str) ->
     elif trial is None or trial.job is None or asked.question != (solve, site):
         if st.button(
             "Why not here?",
+            key=f"why-not-{site}",
             icon=":material/help:",
             type="primary",
             help="Solve again with this site required.",
