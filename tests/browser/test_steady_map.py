@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import evplanner
-from benchmarks.driving import SOLVED, canvas, figure, press, settle, status, upload
+from benchmarks.driving import SOLVED, button, canvas, choose, figure, press, settle, status, upload
 
 
 @pytest.mark.parametrize("width", [1440, 1100, 700])
@@ -28,3 +28,18 @@ def test_the_map_stays_put_while_the_rest_of_the_page_loads(server, open_page, t
     expect(figure(page, "Cost")).to_be_visible()
     settle(page)
     assert canvas(page, "plan-map").bounding_box() == pytest.approx(before, abs=1)
+
+
+def test_undo_stays_under_the_pointer(server, open_page):
+    page = open_page(server.url, drawings=False)
+    expect(status(page)).to_contain_text(SOLVED)
+    for sample in ("grid-small", "tree-demo"):
+        choose(page, "Study", f"Sample: {sample}")
+        expect(status(page)).to_contain_text(SOLVED)
+    for name in ("Plan", "Data"):
+        page.get_by_role("link", name=name).click()
+        settle(page)
+        before = button(page, "Undo").bounding_box()
+        press(page, "Undo")
+        expect(button(page, "Redo")).to_be_enabled()
+        assert button(page, "Undo").bounding_box() == pytest.approx(before, abs=2)

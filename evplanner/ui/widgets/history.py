@@ -7,13 +7,10 @@ from evplanner.ui.widgets.text import plain
 
 
 def show_undo(work: Workspace) -> None:
-    """Undo, and Redo while there is something to redo."""
-    tip = f"Undo: {plain(work.history[-1].change)}" if work.history else "There is nothing to undo."
-    if st.button("Undo", icon=":material/undo:", disabled=not work.history, help=tip, type="tertiary", key="undo"):
-        work.undo()
-        st.rerun()
-    if work.undone:
-        tip = f"Redo: {plain(work.undone[-1].change)}"
-        if st.button("Redo", icon=":material/redo:", help=tip, type="tertiary", key="redo"):
-            work.redo()
+    """Both are always there, so that neither slides under the pointer when the other is pressed."""
+    for label, steps, take in (("Undo", work.history, work.undo), ("Redo", work.undone, work.redo)):
+        verb = label.lower()
+        tip = f"{label}: {plain(steps[-1].change)}" if steps else f"There is nothing to {verb}."
+        if st.button(label, icon=f":material/{verb}:", disabled=not steps, help=tip, type="tertiary", key=verb):
+            take()
             st.rerun()

@@ -71,8 +71,8 @@ def _current(work: Workspace) -> None:
             if work.out_of_date:
                 work.solve()
             go_to("plan")
+        show_undo(work)  # It comes before the downloads, which differ from study to study.
         _downloads(study)
-        show_undo(work)
 
 
 def _downloads(study: Study) -> None:
