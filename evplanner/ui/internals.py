@@ -3,13 +3,18 @@
 Check these two files, and run the browser tests, before a new version of Streamlit is allowed.
 """
 
+import time
 from importlib import import_module
 from importlib.resources import files
+from pathlib import PurePosixPath
 
 import streamlit as st
 from streamlit import runtime
 from streamlit.components.v1 import declare_component
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+_LINGER_SECONDS = 60.0
+_shown_at: dict[str, float] = {}
 
 
 def run_streamlit(arguments: list[str]) -> None:
@@ -36,8 +41,21 @@ def is_connected(session: str) -> bool:
 
 
 def json_address(content: bytes, place: str) -> str:
-    """Where the browser can fetch some JSON, for as long as it fills this `place` on the page."""
-    return runtime.get_instance().media_file_mgr.add(content, "application/json", place).lstrip("/")
+    """Where the browser can fetch some JSON, for as long as it fills this `place` on the page and a while after.
+
+    Streamlit drops a file as soon as no page shows it, which in a live run is before a slow browser has asked for it.
+    So a session of our own holds on to what was shown lately.
+    """
+    manager = runtime.get_instance().media_file_mgr
+    address = manager.add(content, "application/json", place)
+    file = PurePosixPath(address).stem
+    now = time.monotonic()
+    with manager._lock:
+        _shown_at[file] = now
+        for old in [old for old, then in _shown_at.items() if now - then > _LINGER_SECONDS]:
+            del _shown_at[old]
+        manager._files_by_session_and_coord["evplanner"] = {recent: recent for recent in _shown_at}
+    return address.lstrip("/")
 
 
 def library_address(package: str, folder: str, script: str) -> str:

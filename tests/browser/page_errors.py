@@ -8,8 +8,6 @@ _NO_FAULT = re.compile(
     # Streamlit looks for its server under the page's own path first, and keeps calling one that a test has killed.
     r"|Failed to load resource: .*/_stcore/(health|host-config)$"
     r"|WebSocket connection to '\S+/_stcore/stream' failed"
-    # A live run takes a layer away before a slow browser has asked for it.
-    r"|Failed to load resource: .* 404 .*/media/"
 )
 
 

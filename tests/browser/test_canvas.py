@@ -4,7 +4,8 @@ import numpy as np
 from playwright.sync_api import expect
 
 import evplanner
-from benchmarks.driving import SOLVED, plan_file, press, status
+from benchmarks.dashboard import scattered
+from benchmarks.driving import SOLVED, figure, fill, plan_file, press, settle, status
 from evplanner.views.map.camera import extent, fit
 from tests.support import make_study
 
@@ -48,3 +49,21 @@ def test_a_large_map_zooms_tells_and_selects_and_keeps_its_view(server, open_pag
     page.mouse.down()
     page.mouse.up()
     expect(tip).to_contain_text("site new-1")  # It lies under the pointer, which has not moved.
+
+
+def test_a_slow_browser_is_still_given_a_layer_that_has_been_replaced(server, open_page, tmp_path):
+    evplanner.save(
+        scattered(1500, 5, 10, stations=2, radius_km=20, **{"level2.vehicles_per_day": 2000}), tmp_path / "a.zip"
+    )
+    page = open_page(f"{server.url}/data", drawings=False)
+    layers = []
+    page.on("request", lambda request: layers.append(request.url) if request.url.endswith(".json") else None)
+    plan_file(page, tmp_path / "a.zip")
+    expect(status(page)).to_contain_text(SOLVED)
+    settle(page)
+    earlier = [address for address in layers if "/media/" in address]
+    fill(page, "Stations", 3)
+    press(page, "Solve")
+    expect(figure(page, "New stations")).to_have_text("3")
+    settle(page)
+    assert {page.request.get(address).status for address in earlier} == {200}
