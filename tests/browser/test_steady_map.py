@@ -43,3 +43,16 @@ def test_undo_stays_under_the_pointer(server, open_page):
         press(page, "Undo")
         expect(button(page, "Redo")).to_be_enabled()
         assert button(page, "Undo").bounding_box() == pytest.approx(before, abs=2)
+
+
+_CUT = """(cards) => [...cards.querySelectorAll("*")]
+  .filter((part) => part.clientWidth && part.scrollWidth > part.clientWidth + 1).map((part) => part.textContent)"""
+
+
+def test_no_word_of_the_figures_is_cut_in_a_narrow_window(server, open_page):
+    page = open_page(server.url, drawings=False)
+    expect(figure(page, "Average trip")).to_contain_text("km")
+    for width in (1440, 1024, 390):
+        page.set_viewport_size({"width": width, "height": 800})
+        settle(page)
+        assert page.locator(".st-key-figures").evaluate(_CUT) == [], width
