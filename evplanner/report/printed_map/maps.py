@@ -10,8 +10,11 @@ from evplanner.model.arrays import Bools, Floats
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 from evplanner.report.printed_map.scenery import Label, Scenery, Stroke
-from evplanner.report.printed_map.sheet import Projection, Sheet, svg_dots, svg_line
+from evplanner.report.printed_map.sheet import Projection, Sheet, svg_line
+from evplanner.views.colors import LIGHT
 from evplanner.views.map.backdrop import has_streets
+from evplanner.views.map.layers import Marks
+from evplanner.views.map.plan import plan_layers
 
 WIDTH = 720
 RADIUS = 8.5
@@ -21,7 +24,8 @@ _INSET_HEIGHT = 430
 _INSET_SHARES = np.array([0.42, 0.3])
 """An inset shows at most this much of the whole map's width, and of its greatest height."""
 _INSETS = "ABCDEFGH"
-_LEAST_CROWD, _MOST_CROWD = 5, 45
+_LEAST_CROWD = 5
+_MOST_CROWD = 45
 _CLOSE_UP = 234, 190
 _CLOSE_UP_METRES = 1.9
 _MOST_CLOSE_UPS = 60
@@ -77,7 +81,8 @@ class PrintedMaps(NamedTuple):
 def printed_maps(study: Study, plan: CheckedPlan) -> PrintedMaps:
     """Fit the demand and the sites to the page. A station that an inset shows has its number there."""
     printer = _Printer(study, plan)
-    stations, everything = printer.stations, np.vstack((printer.points, printer.sites))
+    stations = printer.stations
+    everything = np.vstack((stations, printer.demand, printer.unserved, printer.unused))
     span = np.maximum(np.ptp(everything, axis=0), 0.1)
     scale = float(min((WIDTH - 2 * _MARGIN) / span[0], (_TALLEST - 2 * _MARGIN) / span[1]))
     whole = Sheet(WIDTH, max(round(span[1] * scale) + 2 * _MARGIN, 200), _middle(everything), scale)
@@ -107,11 +112,13 @@ def _middle(km: Floats) -> Floats:
 def _insets(stations: Floats, scale: float) -> list[Sheet]:
     """Sheets over the places where most numbers would touch at the `scale` of the whole map."""
     apart = np.abs(stations[:, None] - stations) * scale
-    crowded, insets = (apart < 2 * RADIUS + 2).all(axis=2).sum(axis=1) > 1, list[Sheet]()
+    crowded = (apart < 2 * RADIUS + 2).all(axis=2).sum(axis=1) > 1
+    room = np.array([WIDTH, _INSET_HEIGHT]) - 2 * _MARGIN
+    insets: list[Sheet] = []
     near = (apart < _INSET_SHARES * (WIDTH, _TALLEST) / 2).all(axis=2)
     while crowded.any() and len(insets) < len(_INSETS):
         middle = int((near & crowded).sum(axis=1).argmax())
-        members, room = np.flatnonzero(near[middle] & crowded), np.array([WIDTH, _INSET_HEIGHT]) - 2 * _MARGIN
+        members = np.flatnonzero(near[middle] & crowded)
         if len(members) < _LEAST_CROWD:
             break
         if len(members) > _MOST_CROWD:
@@ -125,48 +132,59 @@ def _insets(stations: Floats, scale: float) -> list[Sheet]:
 
 
 class _Printer:
-    """Draws one plan on any sheet."""
+    """Draws the layers of a plan's map on any sheet. Their positions are held in kilometres."""
 
     def __init__(self, study: Study, plan: CheckedPlan) -> None:
         project = Projection(study)
-        self.plan, self.vehicles, self.scenery = plan, study.demand.vehicles, Scenery(study, project)
-        self.points, self.sites = project(study.demand.xy), project(study.sites.xy)
-        self.stations = self.sites[plan.station_site]
-        self.existing = study.sites.having("existing")[plan.station_site].tolist()
+        layers = plan_layers(study, plan, LIGHT)
+        marks = {layer.name: layer.rows for layer in layers if isinstance(layer.rows, Marks)}
+        self.scenery = Scenery(study, project)
+        self.stations = project(marks["stations"].xy)
+        self.existing = marks["stations"].columns["existing"]
+        self.demand = project(marks["demand"].xy)
+        self.radii = marks["demand"].columns["r"]
+        self.unserved = project(marks["unserved"].xy)
+        self.unused = project(np.vstack((marks["sites"].xy, marks["excluded"].xy)))
+        self.trips = project(np.stack((marks["trips"].xy, marks["trips"].columns["q"]), axis=1))
 
     def street_map(self, sheet: Sheet, numbered: Bools | None = None) -> PrintedMap:
-        """The basemap and the stations. Numbers come before names."""
+        """The basemap and the stations. Numbers come before names, and in a close-up streets before places."""
         most = sheet.width / 5 * sheet.metres
-        metres = max(length for step in (1, 2, 5) if (length := step * 10 ** math.floor(math.log10(most))) <= most)
-        text, length = f"{metres:g} m" if metres < 1000 else f"{metres / 1000:g} km", round(metres / sheet.metres, 1)
+        power = 10 ** math.floor(math.log10(most))
+        metres = max(step * power for step in (1, 2, 5) if step * power <= most)
+        text = f"{metres:g} m" if metres < 1000 else f"{metres / 1000:g} km"
+        length = round(metres / sheet.metres, 1)
         sheet.reserve((length / 2 + 28, sheet.height - 11, length / 2 + 24, 8))
-        marks = self._marks(sheet, sheet.holds(self.stations) if numbered is None else numbered)
-        naming = self.scenery.place_labels, self.scenery.street_labels
-        labels = [label for name in naming[:: -1 if numbered is None else 1] for label in name(sheet)]
-        water, strokes = self.scenery.water(sheet), self.scenery.strokes(sheet)
-        return PrintedMap(sheet.width, sheet.height, water, strokes, marks, labels, text, length)
+        scenery = self.scenery
+        if numbered is None:
+            marks = self._marks(sheet, sheet.holds(self.stations))
+            labels = scenery.street_labels(sheet) + scenery.place_labels(sheet)
+        else:
+            marks = self._marks(sheet, numbered)
+            labels = scenery.place_labels(sheet) + scenery.street_labels(sheet)
+        water = scenery.water(sheet)
+        return PrintedMap(sheet.width, sheet.height, water, scenery.strokes(sheet), marks, labels, text, length)
 
     def plan_map(self, sheet: Sheet, numbered: Bools) -> PrintedMap:
-        """The same with demand, trips and unused sites."""
-        plan, drawn, inside = self.plan, self.street_map(sheet, numbered), sheet.holds(self.points)
-        points, sites = sheet.pixels(self.points), sheet.pixels(self.sites)
-        largest = float(np.clip(110 / math.sqrt(max(inside.sum(), 1)), 2, 8))
-        sizes = np.maximum(np.round(2 * largest * np.sqrt(self.vehicles / max(self.vehicles.max(), 1))) / 2, 1.5)
-        shown = inside & (self.vehicles > 0)
-        drawn.demand = {size: svg_dots(points[shown & (sizes == size)]) for size in np.unique(sizes[shown]).tolist()}
-        trips = inside[plan.trip_demand] | sheet.holds(self.sites)[plan.trip_site]
-        if trips.sum() <= _MOST_LINES:
-            ends = np.stack((points[plan.trip_demand[trips]], sites[plan.trip_site[trips]]), axis=1)
-            drawn.lines = "".join(map(svg_line, ends))
-        unused = sheet.holds(self.sites)
-        unused[plan.station_site] = False
-        drawn.unserved, drawn.unused = svg_dots(points[inside & (plan.unserved > 0)]), svg_dots(sites[unused])
+        """The same with demand, trips and unused sites. Dots shrink as the sheet holds more of them."""
+        drawn = self.street_map(sheet, numbered)
+        inside = sheet.holds(self.demand)
+        largest = np.clip(110 / math.sqrt(max(inside.sum(), 1)), 2, 8)
+        sizes = np.maximum(np.round(2 * largest * self.radii / self.radii.max(initial=0.1)) / 2, 1.5)
+        for size in np.unique(sizes[inside]).tolist():
+            drawn.demand[size] = sheet.dots(self.demand[sizes == size])
+        trips = self.trips[sheet.holds(self.trips).any(axis=1)]
+        if len(trips) <= _MOST_LINES:
+            drawn.lines = "".join(map(svg_line, sheet.pixels(trips)))
+        drawn.unserved = sheet.dots(self.unserved)
+        drawn.unused = sheet.dots(self.unused)
         return drawn
 
     def _marks(self, sheet: Sheet, numbered: Bools) -> list[Mark]:
         """A number stands on its station if that hides no other, and else at the nearest free place, on a leader."""
         rows = np.flatnonzero(sheet.holds(self.stations))
-        pixels, half = sheet.pixels(self.stations[rows]), RADIUS + 0.5
+        pixels = sheet.pixels(self.stations[rows])
+        half = RADIUS + 0.5
         labels: dict[int, tuple[float, float]] = {}
         for at in np.flatnonzero(numbered[rows]).tolist():
             x, y = pixels[at].tolist()

@@ -1,15 +1,14 @@
-"""The basemap in print: the water, roads and names of the dashboard's map, in the same styles."""
+"""The basemap in print: the layers of water, roads and names that lie behind the dashboard's map."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from evplanner.model.arrays import Floats
 from evplanner.model.study import Study
 from evplanner.report.printed_map.sheet import Projection, Sheet, svg_line
 from evplanner.views.colors import LIGHT, mixed
-from evplanner.views.map.backdrop import LINE_STYLES, has_streets, place_names
+from evplanner.views.map.backdrop import backdrop, place_names
 
 _THINNEST = 0.25
 _MOST_POSITIONS = 80_000
@@ -38,21 +37,33 @@ class Label(NamedTuple):
     bold: bool = False
 
 
+class _Paths(NamedTuple):
+    """A layer of lines, as shapely takes them."""
+
+    props: dict[str, Any]
+    lines: Any
+    names: list[str]
+
+
 class Scenery:
     """A study's backdrop in kilometres, ready to be cut to any sheet."""
 
     def __init__(self, study: Study, project: Projection) -> None:
         import shapely
 
-        basemap = study.basemap
-        lines = list(basemap.lines) if basemap else []
-        self._lines = _strings([project(line.xy) for line in lines])
-        self._kinds, self._names = np.array([line.kind for line in lines]), [line.name for line in lines]
-        bodies = ([project(ring) for ring in rings] for rings in (basemap.water if basemap else ()))
-        self._water = shapely.make_valid(np.array([shapely.Polygon(rings[0], rings[1:]) for rings in bodies], object))
-        roads = study.roads.lines() if study.roads is not None and not has_streets(study) else ()
-        self._plain = _strings([project(line) for line in (*study.outlines, *roads) if len(line) > 1])
-        self._places, self._project = place_names(basemap, LIGHT), project
+        self._project = project
+        self._places = place_names(study.basemap, LIGHT)
+        self._paths = []
+        bodies = []
+        for layer in backdrop(study, LIGHT):
+            if layer.kind == "SolidPolygonLayer":
+                shores = ([project(ring) for ring in row["p"]] for row in layer.rows)
+                bodies += [shapely.Polygon(outer, islands) for outer, *islands in shores]
+            elif layer.kind == "PathLayer":
+                rows = [row for row in layer.rows if len(row["p"]) > 1]
+                lines = np.array([shapely.LineString(project(row["p"])) for row in rows], dtype=object)
+                self._paths.append(_Paths(layer.props, lines, [row.get("t", "") for row in rows]))
+        self._water = shapely.make_valid(np.array(bodies, dtype=object))
 
     def water(self, sheet: Sheet) -> str:
         """The shores, to be filled by the even-odd rule."""
@@ -64,20 +75,22 @@ class Scenery:
     def strokes(self, sheet: Sheet) -> list[Stroke]:
         """Rivers, roads from the least to the greatest, and borders."""
         strokes = []
-        for kind, style in LINE_STYLES.items():
-            width = round(min(max(style.metres / sheet.metres, style.least), style.most), 1)
-            if width >= _THINNEST:
-                strokes.append(
-                    Stroke(style.color(LIGHT), width, _path(_cut(self._lines[self._kinds == kind], sheet), sheet))
-                )
-        strokes.append(Stroke(mixed(LIGHT.land, LIGHT.muted, 0.35), 0.8, _path(_cut(self._plain, sheet), sheet)))
-        return [stroke for stroke in strokes if stroke.path]
+        for props, lines, _ in self._paths:
+            width = props["get_width"]
+            if "width_max_pixels" in props:
+                width = min(max(width / sheet.metres, props["width_min_pixels"]), props["width_max_pixels"])
+            *rgb, alpha = props["get_color"]
+            if width >= _THINNEST and (path := _path(_cut(lines, sheet), sheet)):
+                strokes.append(Stroke(mixed(LIGHT.land, f"#{bytes(rgb).hex()}", alpha / 255), round(width, 1), path))
+        return strokes
 
     def place_labels(self, sheet: Sheet) -> list[Label]:
         """The names of places for which the sheet has room."""
         labels = []
         for row in self._places.rows:
-            km, lines, size = self._project(np.array(row["p"])), row["t"].split("\n"), row["size"] - 2.5
+            km = self._project(row["p"])
+            lines = row["t"].split("\n")
+            size = row["size"] - 2.5
             if sheet.metres <= row["within"] and sheet.holds(km):
                 half = np.array([max(map(len, lines)) * size * (_LETTER + 0.05), len(lines) * size]) / 2
                 for shift in self._places.props["shifts"][: row["tries"]]:
@@ -91,12 +104,16 @@ class Scenery:
         """Each street's name once, as near to the middle of the sheet as it fits. The nearest streets come first."""
         import shapely
 
-        rows = np.flatnonzero(shapely.intersects(shapely.box(*sheet.corners.ravel()), shapely.envelope(self._lines)))
+        frame = shapely.box(*sheet.corners.ravel())
+        streets = []
+        for props, lines, names in self._paths:
+            if sheet.metres <= props.get("named_within", 0):
+                near = np.flatnonzero(shapely.intersects(frame, shapely.envelope(lines)))
+                streets += [(lines[row], names[row]) for row in near.tolist() if names[row]]
         labels: dict[str, Label] = {}
-        for row in rows[np.argsort(shapely.distance(shapely.Point(sheet.middle), self._lines[rows]))].tolist():
-            name = self._names[row]
-            if name and name not in labels and sheet.metres <= LINE_STYLES[self._kinds[row]].named_within:
-                found = (_along(part, name, sheet) for part in _cut(self._lines[[row]], sheet))
+        for line, name in sorted(streets, key=lambda street: street[0].distance(shapely.Point(sheet.middle))):
+            if name not in labels:
+                found = (_along(part, name, sheet) for part in _cut(line, sheet))
                 if label := next(filter(None, found), None):
                     labels[name] = label
         return list(labels.values())
@@ -108,7 +125,8 @@ def _along(line: Any, name: str, sheet: Sheet) -> Label | None:
     span = math.ceil(len(name) * _STREET_SIZE * _LETTER / _STEP_PIXELS)
     marks = shapely.line_interpolate_point(line, np.arange(0, line.length, _STEP_PIXELS / sheet.scale))
     steps = sheet.pixels(shapely.get_coordinates(marks))
-    chords, middles = steps[span:] - steps[:-span], (steps[span:] + steps[:-span]) / 2
+    chords = steps[span:] - steps[:-span]
+    middles = (steps[span:] + steps[:-span]) / 2
     straight = np.flatnonzero(np.hypot(*chords.T) > 0.98 * span * _STEP_PIXELS)
     for start in straight[np.argsort(np.hypot(*(middles[straight] - sheet.pixels(sheet.middle)).T))].tolist():
         if sheet.take(*((x, y, 4.5, 4.5) for x, y in steps[start : start + span + 1].tolist())):
@@ -116,12 +134,6 @@ def _along(line: Any, name: str, sheet: Sheet) -> Label | None:
             x, y = middles[start].round(1).tolist()
             return Label([name], x, y, _STREET_SIZE, round(angle, 1))
     return None
-
-
-def _strings(lines: list[Floats]) -> Any:
-    import shapely
-
-    return np.array([shapely.LineString(line) for line in lines], dtype=object)
 
 
 def _cut(lines: Any, sheet: Sheet) -> Any:

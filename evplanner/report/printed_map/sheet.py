@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from evplanner.model.arrays import Bools, Floats
 from evplanner.model.geometry import EARTH_RADIUS_KM
@@ -14,15 +15,18 @@ class Projection:
     """From a study's positions to kilometres right and down: north up, or with a grid's first row on top."""
 
     def __init__(self, study: Study) -> None:
-        self._origin, self._geographic = study.demand.xy[0], study.geographic
+        self._origin = study.demand.xy[0]
+        self._geographic = study.geographic
         self._stretch = np.array([1.0, -1.0 if study.grid is None else 1.0])
         if study.geographic:
             shrink = math.cos(math.radians(study.demand.xy[:, 1].mean()))
             self._stretch *= math.radians(EARTH_RADIUS_KM) * np.array([shrink, 1])
 
-    def __call__(self, xy: Floats) -> Floats:
-        offset = xy - self._origin
-        return ((offset + 180) % 360 - 180 if self._geographic else offset) * self._stretch
+    def __call__(self, xy: ArrayLike) -> Floats:
+        offset = np.asarray(xy) - self._origin
+        if self._geographic:
+            offset = (offset + 180) % 360 - 180
+        return offset * self._stretch
 
 
 @dataclass
@@ -54,13 +58,19 @@ class Sheet:
         """Which positions lie on it, at least `margin` pixels from its edge."""
         return (np.abs(km - self.middle) * self.scale <= np.array([self.width, self.height]) / 2 - margin).all(axis=-1)
 
+    def dots(self, km: Floats) -> str:
+        """The positions that lie on it, as an SVG path. Each is a stroke of almost no length."""
+        pixels = np.unique(self.pixels(km[self.holds(km)]), axis=0)
+        return "".join(f"M{x:g} {y:g}h.01" for x, y in pixels.tolist())
+
     def reserve(self, *boxes: tuple[float, float, float, float]) -> None:
         """Keep labels off some boxes."""
         self.taken = np.vstack((self.taken, *boxes))
 
     def take(self, *boxes: tuple[float, float, float, float]) -> bool:
         """Reserve some boxes if all of them are on the sheet and free."""
-        own, size = np.array(boxes), np.array([self.width, self.height])
+        own = np.array(boxes)
+        size = np.array([self.width, self.height])
         touch = np.abs(own[:, None, :2] - self.taken[:, :2]) < own[:, None, 2:] + self.taken[:, 2:]
         if (np.abs(own[:, :2] - size / 2) > size / 2 - own[:, 2:]).any() or touch.all(axis=2).any():
             return False
@@ -71,8 +81,3 @@ class Sheet:
 def svg_line(pixels: Floats) -> str:
     """A line as an SVG path."""
     return "M" + "L".join(f"{x:g} {y:g}" for x, y in pixels.tolist())
-
-
-def svg_dots(pixels: Floats) -> str:
-    """Dots as an SVG path: each is a stroke of almost no length."""
-    return "".join(f"M{x:g} {y:g}h.01" for x, y in np.unique(pixels, axis=0).tolist())

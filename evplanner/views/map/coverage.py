@@ -21,10 +21,13 @@ def coverage_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[L
     def marks(name: str, vehicles: Ints, color: str, label: str, alpha: int) -> Layer:
         rows = np.flatnonzero(vehicles)
         radius = np.maximum(largest * np.sqrt(vehicles[rows] / max(demand.vehicles.max(), 1)), largest / 3)
-        tips = [
-            f"Demand {demand.label(row)}\nServed: {served[row]:,} a day\nLeft out: {plan.unserved[row]:,} a day"
-            for row in rows.tolist()
-        ]
+
+        def tips() -> list[str]:
+            return [
+                f"Demand {demand.label(row)}\nServed: {served[row]:,} a day\nLeft out: {plan.unserved[row]:,} a day"
+                for row in rows.tolist()
+            ]
+
         return dots(name, demand.xy[rows], color, radius=radius, tips=tips, label=label, alpha=alpha)
 
     return (

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from evplanner.model.study import Sites
 from evplanner.views.colors import Palette, rgba
-from evplanner.views.map.layers import Key, Layer, rows_at
+from evplanner.views.map.layers import Key, Layer, Marks
 from evplanner.views.narration import concerned, site_numbers
 from evplanner.views.trace import Trace
 
@@ -26,4 +26,4 @@ def decision_layers(trace: Trace, sites: Sites, colors: Palette, channel: str) -
 @lru_cache(maxsize=8)
 def _marks(sites: Sites, colors: Palette, channel: str) -> Layer:
     kinds = {"open": colors.green, "closed": colors.red, "other": colors.purple}
-    return Layer("Decisions", "decisions", rows_at(sites.xy), {"channel": channel, "colors": kinds})
+    return Layer("Decisions", "decisions", Marks(sites.xy), {"channel": channel, "colors": kinds})

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -13,6 +13,8 @@ from evplanner.model.arrays import Floats
 from evplanner.views.colors import rgba
 
 Row = dict[str, Any]
+Tips = Sequence[str] | Callable[[], Sequence[str]]
+"""A text for each mark, or a function that words them when they are needed."""
 
 TEXT_PROPS: dict[str, Any] = {
     "get_position": "p",
@@ -33,6 +35,37 @@ class Key(NamedTuple):
     label: str
 
 
+class Marks(Sequence[Row]):
+    """One row a position `p`, with a value from each column that is given.
+
+    The rows are made when they are first read, so a report can take a million positions and pay for no tips.
+    """
+
+    def __init__(self, xy: Floats, **columns: Any) -> None:
+        self.xy = xy
+        self.columns = {name: cells for name, cells in columns.items() if cells is not None}
+
+    def __len__(self) -> int:
+        return len(self.xy)
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._rows[at]
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self._rows)
+
+    @cached_property
+    def _rows(self) -> list[Row]:
+        columns = {}
+        for name, cells in {"p": self.xy, **self.columns}.items():
+            if callable(cells):
+                cells = cells()
+            elif isinstance(cells, np.ndarray):
+                cells = cells.round(6).tolist()
+            columns[name] = cells
+        return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+
+
 @dataclass(frozen=True, eq=False)
 class Layer:
     """A deck.gl layer, with `props` as pydeck takes them. Rows with a `tip` show it, as text, on hover.
@@ -42,7 +75,7 @@ class Layer:
 
     kind: str
     name: str
-    rows: list[Row]
+    rows: Sequence[Row]
     props: dict[str, Any] = field(default_factory=dict)
     key: Key | None = None
     more_keys: tuple[Key, ...] = ()
@@ -50,7 +83,7 @@ class Layer:
     @property
     def keys(self) -> tuple[Key, ...]:
         """All its entries in the legend."""
-        return (*([self.key] if self.key else []), *self.more_keys)
+        return tuple(filter(None, (self.key, *self.more_keys)))
 
     @cached_property
     def digest(self) -> str:
@@ -60,13 +93,7 @@ class Layer:
     @cached_property
     def content(self) -> bytes:
         """The rows as JSON."""
-        return json.dumps(self.rows, separators=(",", ":")).encode()
-
-
-def rows_at(xy: Floats, **columns: Iterable[Any] | None) -> list[Row]:
-    """One row a position `p`, with a value from each column that is given."""
-    given = {"p": np.round(xy, 6).tolist(), **{name: cells for name, cells in columns.items() if cells is not None}}
-    return [dict(zip(given, cells, strict=True)) for cells in zip(*given.values(), strict=True)]
+        return json.dumps(list(self.rows), separators=(",", ":")).encode()
 
 
 def dots(
@@ -75,14 +102,15 @@ def dots(
     color: str,
     *,
     radius: float | Floats = 4.0,
-    tips: Sequence[str] | None = None,
+    tips: Tips | None = None,
     label: str = "",
     ring: bool = False,
     alpha: int = 230,
     grows: bool = False,
+    **columns: Any,
 ) -> Layer:
     """Discs or rings with a `radius` in pixels. A `label` puts them in the legend. They may grow with the zoom."""
-    radii = np.round(radius, 1).tolist() if isinstance(radius, np.ndarray) else None
+    radii = radius.round(1) if isinstance(radius, np.ndarray) else None
     props = {
         "get_position": "p",
         "get_radius": radius if radii is None else "r",
@@ -95,7 +123,7 @@ def dots(
         "grows": grows,
     }
     key = Key("ring" if ring else "dot", color, label) if label else None
-    return Layer("ScatterplotLayer", name, rows_at(xy, r=radii, tip=tips), props, key)
+    return Layer("ScatterplotLayer", name, Marks(xy, r=radii, tip=tips, **columns), props, key)
 
 
 def segments(
@@ -108,8 +136,7 @@ def segments(
         "get_color": rgba(color, alpha),
         "get_width": width,
     }
-    rows = rows_at(starts, q=np.round(ends, 6).tolist())
-    return Layer("LineLayer", name, rows, props, Key("line", color, label) if label else None)
+    return Layer("LineLayer", name, Marks(starts, q=ends), props, Key("line", color, label) if label else None)
 
 
 def paths(
@@ -123,4 +150,4 @@ def paths(
 
 def labels(name: str, xy: Floats, texts: Sequence[str], color: str, *, key: Key | None = None, **props: Any) -> Layer:
     """Short texts of our own, centred on their positions."""
-    return Layer("TextLayer", name, rows_at(xy, t=texts), TEXT_PROPS | {"get_color": rgba(color)} | props, key)
+    return Layer("TextLayer", name, Marks(xy, t=texts), TEXT_PROPS | {"get_color": rgba(color)} | props, key)

@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Sequence
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 
 from evplanner.files.study.plan_files import assumed_at, station_columns
+from evplanner.model import usage
 from evplanner.model.arrays import Bools, Floats
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
@@ -14,7 +16,9 @@ from evplanner.model.wording import counted, money
 from evplanner.views.colors import LIGHT, Palette
 from evplanner.views.map.busy import busy_layers
 from evplanner.views.map.coverage import coverage_layers
-from evplanner.views.map.layers import Key, Layer, Row, dots, labels, rows_at, segments
+from evplanner.views.map.layers import Key, Layer, Marks, Row, dots, labels, segments
+
+T = TypeVar("T")
 
 _BUSY_PIXELS = 12
 _MANY_SITES = 150
@@ -77,29 +81,41 @@ def demand_radii(demand: Demand) -> Floats:
 @lru_cache(maxsize=8)
 def demand_layer(demand: Demand, colors: Palette) -> Layer:
     """A dot for each demand point."""
-    tips = [
-        f"Demand {demand.label(row)}\n{counted(n, 'vehicle')} a day" for row, n in enumerate(demand.vehicles.tolist())
-    ]
-    alpha = 170 if len(demand) < 300 else 120 if len(demand) < 1500 else 90
-    radius, grows = demand_radii(demand), 300 <= len(demand) < 1500
+
+    def tips() -> list[str]:
+        counts = enumerate(demand.vehicles.tolist())
+        return [f"Demand {demand.label(row)}\n{counted(count, 'vehicle')} a day" for row, count in counts]
+
+    alpha = _by_count(len(demand), {300: 170, 1500: 120}, 90)
+    grows = 300 <= len(demand) < 1500
+    radius = demand_radii(demand)
     return dots("demand", demand.xy, colors.green, radius=radius, tips=tips, label="Demand", alpha=alpha, grows=grows)
+
+
+def _by_count(count: int, below: dict[int, T], otherwise: T) -> T:
+    """Marks grow fainter as they grow in number. This gives the look for the first limit that a count is below."""
+    return next((look for limit, look in below.items() if count < limit), otherwise)
 
 
 @lru_cache(maxsize=8)
 def site_layers(study: Study, plan: CheckedPlan | None, colors: Palette) -> tuple[Layer, ...]:
     """The sites that the plan leaves unused, marked by their status. Many of them recede behind a plan."""
-    sites, unused = study.sites, ~_opened(study, plan)
-    radius = 4.5 if len(sites) < _MANY_SITES else 3.2 if len(sites) < 500 else 2.2
+    sites = study.sites
+    unused = ~_opened(study, plan)
     free, excluded, existing, required = (
         unused & sites.having(status) for status in ("candidate", "excluded", "existing", "required")
     )
-    small, alpha = (2.0, 120) if plan and len(sites) >= _MANY_SITES else (radius, 200)
+    radius = _by_count(len(sites), {_MANY_SITES: 4.5, 500: 3.2}, 2.2)
+    recede = plan is not None and len(sites) >= _MANY_SITES
+    small = 2.0 if recede else radius
+    alpha = 120 if recede else 200
     label = "Unused site" if plan else "Candidate site"
 
     def targets(name: str, which: Bools, reach: float) -> Layer:
         rows = np.flatnonzero(which).tolist()
-        ids, tips = [sites.ids[row] for row in rows], [_site_tip(study, row) for row in rows]
-        return _targets(name, rows_at(sites.xy[rows], tip=tips, site=ids), reach + 3)
+        ids = [sites.ids[row] for row in rows]
+        marks = Marks(sites.xy[rows], tip=lambda: [_site_tip(study, row) for row in rows], site=ids)
+        return _targets(name, marks, reach + 3)
 
     return (
         dots("sites", sites.xy[free], colors.muted, radius=small, ring=True, label=label, alpha=alpha, grows=True),
@@ -123,26 +139,23 @@ def _crosses(name: str, xy: Floats, colors: Palette, size: int) -> Layer:
 @lru_cache(maxsize=8)
 def badge_layer(study: Study, edited: Sites, plan: CheckedPlan, colors: Palette) -> Layer:
     """A badge for each station, with its chargers. Those that exist, or are now required, have an outline."""
-    table, rows = station_columns(study, plan), plan.station_site
-    two, three = (np.add(table[level], table[f"installed_{level}"]).tolist() for level in ("level2", "level3"))  # type: ignore[arg-type]
-    cost_label = marked("Cost", study)
-    tips = [
-        f"{'Existing' if status == 'existing' else 'New'} station {study.sites.label(row)}\n"
-        f"{slow} Level 2 and {fast} Level 3 chargers\n{load:,} of {capacity:,} vehicles a day\n"
-        f"Busy chance at the peak {busy:.0%}\n{cost_label} {money(cost, study.settings.currency)}"
-        for row, status, slow, fast, load, capacity, cost, busy in zip(
-            rows.tolist(),
-            table["status"],
-            two,
-            three,
-            plan.station_load,
-            plan.station_capacity,
-            plan.station_cost,
-            table["busy_chance"],
-            strict=True,
-        )
-    ]
-    ids, names = [station.id for station in plan.stations], [study.sites.label(row) for row in rows.tolist()]
+    rows = plan.station_site
+    two, three = (usage.bought(plan) + usage.installed(study, plan)).T.tolist()
+    existing = study.sites.having("existing")[rows].tolist()
+
+    def tips() -> list[str]:
+        costs = [money(cost, study.settings.currency) for cost in plan.station_cost]
+        cost_label = marked("Cost", study)
+        return [
+            f"{'Existing' if existing[at] else 'New'} station {names[at]}\n"
+            f"{two[at]} Level 2 and {three[at]} Level 3 chargers\n"
+            f"{plan.station_load[at]:,} of {plan.station_capacity[at]:,} vehicles a day\n"
+            f"Busy chance at the peak {busy:.0%}\n{cost_label} {costs[at]}"
+            for at, busy in enumerate(station_columns(study, plan)["busy_chance"])
+        ]
+
+    ids = [station.id for station in plan.stations]
+    names = [study.sites.label(row) for row in rows.tolist()]
     frames = {
         "existing": Key("frame", colors.ink, "Existing station"),
         "required": Key("frame", colors.purple, "Required station"),
@@ -153,34 +166,41 @@ def badge_layer(study: Study, edited: Sites, plan: CheckedPlan, colors: Palette)
         "level3": {"fill": LIGHT.orange, "ink": LIGHT.ink},
         "count": {"fill": colors.ink, "ink": colors.paper},
     }
-    keys = (
-        *[Key("box", LIGHT.blue, "Level 2 chargers")] * any(two),
-        *[Key("box", LIGHT.orange, "Level 3 chargers")] * any(three),
-        *dict.fromkeys(filter(None, framed)),
-    )
+    keys = []
+    if any(two):
+        keys.append(Key("box", LIGHT.blue, "Level 2 chargers"))
+    if any(three):
+        keys.append(Key("box", LIGHT.orange, "Level 3 chargers"))
+    keys += dict.fromkeys(filter(None, framed))
     outlines = [key and key.color for key in framed]
-    badges = rows_at(study.sites.xy[rows], site=ids, name=names, tip=tips, two=two, three=three, outline=outlines)
-    return Layer("Badges", "stations", badges, props, more_keys=keys)
+    marks = Marks(
+        study.sites.xy[rows], site=ids, name=names, tip=tips, two=two, three=three, existing=existing, outline=outlines
+    )
+    return Layer("Badges", "stations", marks, props, more_keys=tuple(keys))
 
 
 @lru_cache(maxsize=8)
 def _trips(study: Study, plan: CheckedPlan, colors: Palette) -> Layer:
-    starts, ends = study.demand.xy[plan.trip_demand], study.sites.xy[plan.trip_site]
-    width, alpha = (2.2, 190) if len(starts) < 120 else (1.2, 130) if len(starts) < 300 else (1.0, 60)
+    starts = study.demand.xy[plan.trip_demand]
+    ends = study.sites.xy[plan.trip_site]
+    width, alpha = _by_count(len(starts), {120: (2.2, 190), 300: (1.2, 130)}, (1.0, 60))
     return segments("trips", starts, ends, colors.green, width=width, alpha=alpha, label="Trip to charge")
 
 
 def _unserved(study: Study, plan: CheckedPlan, colors: Palette) -> Layer:
     rows = np.flatnonzero(plan.unserved)
     radius = demand_radii(study.demand)[rows] + 0.5
-    tips = [
-        f"Demand {study.demand.label(row)}\n{counted(plan.unserved[row], 'vehicle')} a day not served"
-        for row in rows.tolist()
-    ]
+
+    def tips() -> list[str]:
+        return [
+            f"Demand {study.demand.label(row)}\n{counted(plan.unserved[row], 'vehicle')} a day not served"
+            for row in rows.tolist()
+        ]
+
     return dots("unserved", study.demand.xy[rows], colors.red, radius=radius, tips=tips, label="Not served")
 
 
-def _targets(name: str, rows: list[Row], radius: float) -> Layer:
+def _targets(name: str, rows: Sequence[Row], radius: float) -> Layer:
     """Unseen discs that catch the pointer, a little larger than what is drawn."""
     props = {"get_position": "p", "get_radius": radius, "radius_units": "'pixels'", "get_fill_color": [0, 114, 178, 0]}
     return Layer("ScatterplotLayer", f"{name}-targets", rows, props)
@@ -188,13 +208,14 @@ def _targets(name: str, rows: list[Row], radius: float) -> Layer:
 
 def site_room(study: Study, row: int) -> str:
     """A site's places and power in words, with what is assumed marked."""
-    sites, settings, assumed = study.sites, study.settings, assumed_at(study, row)
+    settings = study.settings
+    assumed = assumed_at(study, row)
     parts = []
     for column, default, unit in (
         ("places", settings.default_places, "places"),
         ("power_kw", settings.default_power_kw, "kW"),
     ):
-        value = getattr(sites, column)[row]
+        value = getattr(study.sites, column)[row]
         if column in assumed:
             parts.append(f"{default:,g} {unit} (assumed)")
         elif not np.isnan(value):

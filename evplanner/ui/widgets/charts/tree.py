@@ -15,7 +15,7 @@ from evplanner.ui.widgets.map.canvas import draw_canvas
 from evplanner.ui.widgets.window import palette
 from evplanner.views.colors import rgba
 from evplanner.views.map.browser import legend, scene
-from evplanner.views.map.layers import Layer, dots, rows_at, segments
+from evplanner.views.map.layers import Layer, Marks, dots, segments
 from evplanner.views.narration import concerned, decision, edge_label, outcome
 from evplanner.views.search_tree import Branch, Placed
 from evplanner.views.trace import Trace
@@ -135,7 +135,7 @@ def _edges(at: Positions, best: Sequence[Branch], sites: Sites) -> list[Layer]:
     return [
         segments("edges", *ends(children), colors.muted, alpha=130),
         segments("best-path", *ends(path), colors.green, width=3.5),
-        Layer("EdgeLabels", "decisions", rows_at(starts, q=stops.tolist(), t=signs), style),
+        Layer("EdgeLabels", "decisions", Marks(starts, q=stops, t=signs), style),
     ]
 
 
@@ -148,7 +148,7 @@ def _nodes(
     for place in shown:
         node = place.branch.node
         groups["folded" if place.hidden else node.fate if node.seconds <= until else "waiting"].append(place)
-    layers = [
+    return [
         dots(
             fate,
             _positions([at[place.branch] for place in places]),
@@ -158,13 +158,10 @@ def _nodes(
             label=_FATES[fate],
             ring=fate == "waiting",
             alpha=255,
+            node=[place.branch.node.id for place in places],
         )
         for (fate, places), ink in zip(groups.items(), inks, strict=True)
     ]
-    for layer, places in zip(layers, groups.values(), strict=True):
-        for row, place in zip(layer.rows, places, strict=True):
-            row["node"] = place.branch.node.id
-    return layers
 
 
 def _tip(place: Placed, fate: str, trace: Trace, sites: Sites, measure: Measure) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 from evplanner.model.arrays import Floats
 from evplanner.views.colors import Palette
 from evplanner.views.map.camera import MARGIN_PIXELS
-from evplanner.views.map.layers import Key, Layer, Row
+from evplanner.views.map.layers import Key, Layer
 
 FOLDER = Path(__file__).parent
 HTML = (FOLDER / "frame.html").read_text(encoding="utf-8")
@@ -53,7 +53,7 @@ def scene(
 
 def sent(layer: Layer, address: str = "") -> dict[str, Any]:
     """A layer of a scene, with its rows or else the `address` at which they are served."""
-    rows: str | list[Row] = address or layer.rows
+    rows = address or list(layer.rows)
     return {"kind": layer.kind, "name": layer.name, "id": layer.digest, "rows": rows, "props": layer.props}
 
 
