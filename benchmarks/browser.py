@@ -29,7 +29,8 @@ class Server:
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port: int = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
-        self.folder, self.log = folder, folder / "server.log"
+        self.folder = folder
+        self.log = folder / "server.log"
         self.environment = {**os.environ, "EVPLANNER_DATA_DIR": str(folder / "data"), **(environment or {})}
 
     def __enter__(self) -> Self:

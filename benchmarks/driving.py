@@ -174,7 +174,8 @@ def point_at(page: Page, study: Study, xy: Floats, tip: str) -> tuple[float, flo
         assert box is not None
         camera = fit(extent(study), False, box["width"], box["height"])
         east, south = (np.asarray(xy) - camera["target"][:2]) * 2 ** camera["zoom"]
-        x, y = box["x"] + box["width"] / 2 + float(east), box["y"] + box["height"] / 2 + float(south)
+        x = box["x"] + box["width"] / 2 + float(east)
+        y = box["y"] + box["height"] / 2 + float(south)
         page.mouse.move(x + 1, y)
         page.mouse.move(x, y)
         page.wait_for_timeout(300)

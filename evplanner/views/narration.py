@@ -31,7 +31,9 @@ def edge_label(node: Node, sites: Sites, *, brief: bool = False) -> str:
     number = site_numbers(sites)[rows[0]] if len(rows) == 1 else ""
     if node.detail or node.opened is None:
         return f"{number}: {node.short}" if number and node.short else node.short
-    return (("close ", "open "), ("−", "+"))[brief][node.opened] + number
+    if node.opened:
+        return f"+{number}" if brief else f"open {number}"
+    return f"−{number}" if brief else f"close {number}"
 
 
 def decision(node: Node, sites: Sites) -> str:
@@ -60,9 +62,9 @@ def outcome(node: Node, best: float | None, measure: Measure) -> str:
     if node.fate == "branched":
         if not own:
             return "Split in two."
-        return f"Split in two: its bound, {own}, " + (
-            f"may beat the best plan, {rival}." if rival else "leaves it open."
-        )
+        if not rival:
+            return f"Split in two: its bound, {own}, leaves it open."
+        return f"Split in two: its bound, {own}, may beat the best plan, {rival}."
     if bound is None or best is None:
         return "Cut: it holds no better plan."
     verdict = "is no better than" if bound >= best * (1 - 1e-6) else "is close enough to"
@@ -71,7 +73,7 @@ def outcome(node: Node, best: float | None, measure: Measure) -> str:
 
 def _figures(measure: Measure, *values: float | None) -> list[str]:
     """Values with one decimal, or with as many as it takes to tell them apart."""
-    unit = "%" * (measure.goal.counts_served)
+    unit = "%" if measure.goal.counts_served else ""
     for digits in (1, 2, 3):
         texts = ["" if value is None else f"{measure.shown(value):,.{digits}f}{unit}" for value in values]
         if len(set(texts)) == len({value and round(value, 3) for value in values}):
@@ -81,7 +83,8 @@ def _figures(measure: Measure, *values: float | None) -> list[str]:
 
 def step_sentence(trace: Trace, study: Study, until: float) -> str:
     """What happened at one of the trace's moments."""
-    measure, best = Measure.of(study), trace.objective(until)
+    measure = Measure.of(study)
+    best = trace.objective(until)
     with trace.lock:
         branch = trace.tree.settled.get(until)
     if branch is not None:

@@ -62,17 +62,21 @@ class SearchTree:
     def add(self, node: Node) -> None:
         """Record a new node, or the fate of a known one."""
         known = self.branches.get(node.id)
-        waiting = (node.fate == "waiting") - (known is not None and known.node.fate == "waiting")
+        was_waiting = known is not None and known.node.fate == "waiting"
+        waiting = int(node.fate == "waiting") - int(was_waiting)
         if known is None:
             parent = None if node.parent is None else self.branches.get(node.parent)
             branch = self.branches[node.id] = Branch(node, node.seconds, parent)
-            (self.roots if parent is None else parent.children).append(branch)
+            siblings = self.roots if parent is None else parent.children
+            siblings.append(branch)
         else:
-            branch, known.node = known, node
+            branch = known
+            known.node = node
         for above in branch.path():
-            above.size += known is None
+            above.size += int(known is None)
             above.waiting += waiting
-        if site := node.sites[0] if len(node.sites) == 1 else node.site:
+        site = node.sites[0] if len(node.sites) == 1 else node.site
+        if site:
             self.first_of_site.setdefault(site, node)
         if node.fate != "waiting":
             self.settled[node.seconds] = branch
@@ -87,7 +91,8 @@ class SearchTree:
     def layout(self, most: int = MOST_DRAWN) -> list[Placed]:
         """Leaves side by side and each parent above its children, with subtrees folded to fit `most`."""
         unfolded = self._unfolded(most)
-        order, stack = [], self.roots[::-1]
+        order = []
+        stack = self.roots[::-1]
         while stack:
             order.append(stack.pop())
             if order[-1] in unfolded:
@@ -103,7 +108,8 @@ class SearchTree:
         """Unfold the path to the best plan first, then unfinished subtrees, then finished ones from the top."""
         best = set(self.best_path(float("inf")))
         unfolded: set[Branch] = set()
-        room, fresh = most - len(self.roots), self.roots
+        room = most - len(self.roots)
+        fresh = self.roots
         heap: list[tuple[bool, bool, int, int]] = []
         while True:
             for branch in fresh:
@@ -112,7 +118,8 @@ class SearchTree:
             if not heap:
                 return unfolded
             branch = self.branches[heapq.heappop(heap)[-1]]
-            room, fresh = room - len(branch.children), branch.children
+            room -= len(branch.children)
+            fresh = branch.children
             if room < 0:
                 return unfolded
             unfolded.add(branch)

@@ -43,7 +43,8 @@ class Trace:
         self.seconds = 0.0
         self.routed = 1.0
         """The share of the road distances that has been found."""
-        self._samples_seen, self._sample_stride = 0, 1
+        self._samples_seen = 0
+        self._sample_stride = 1
         for event in events:
             self.add(event)
 
@@ -96,7 +97,8 @@ class Trace:
             self.samples.append(sample)
         self._samples_seen += 1
         if len(self.samples) > _MOST_POINTS:
-            self.samples, self._sample_stride = self.samples[::2], self._sample_stride * 2
+            self.samples = self.samples[::2]
+            self._sample_stride *= 2
 
 
 def _appended(items: list[T], item: T, most: int) -> list[T]:

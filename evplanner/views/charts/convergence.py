@@ -29,7 +29,8 @@ def convergence(
     """Two curves of (seconds, value), up to the time `until`. A run may have `lasted` beyond its last point."""
     lasted = max([lasted, *(seconds for seconds, _ in (*objectives, *bounds))])
     end = min(until, lasted)
-    plans, limits = _held(objectives, end, measure), _held(bounds, end, measure)
+    plans = _held(objectives, end, measure)
+    limits = _held(bounds, end, measure)
     series = [line("Best plan", plans, colors.blue, steps=True)]
     if bounds:
         series.append(line("Bound", limits, colors.orange, steps=True, dashed=True))
@@ -44,9 +45,9 @@ def race(
     series = []
     for number, (name, (objectives, bounds, lasted)) in enumerate(runs.items()):
         color = colors.series[number % len(colors.series)]
-        near = _held(
-            [point for point in bounds if point[1] >= _NEAR * best or measure.goal.counts_served], lasted, measure
-        )
+        if not measure.goal.counts_served:
+            bounds = [point for point in bounds if point[1] >= _NEAR * best]
+        near = _held(bounds, lasted, measure)
         series += [
             line(name, _held(objectives, lasted, measure), color, steps=True, legendgroup=name),
             line(f"{name} bound", near, color, steps=True, dashed=True, legendgroup=name, showlegend=not objectives),
@@ -66,13 +67,16 @@ def _scale(plans: Points, bounds: Points) -> dict[str, float]:
     """Limits for the axis, where a rough first plan or bound would flatten the rest of the chart."""
     if not plans:
         return {}
-    best, values = plans[-1][1], {value for _, value in (*plans, *bounds)}
+    best = plans[-1][1]
+    values = {value for _, value in (*plans, *bounds)}
     # Bounds rise in far more steps than plans fall, so each curve has its own say in what is usual.
     offsets = ([abs(value - best) for value in {value for _, value in curve} - {best}] for curve in (plans, bounds))
     reach = _OUTLYING * max((statistics.median_low(own) for own in offsets if own), default=0.0)
     kept = [value for value in values if abs(value - best) <= reach]
+    if len(kept) == len(values):
+        return {}
     margin = 0.15 * (max(kept) - min(kept))
-    return {"clipmin": min(kept) - margin, "clipmax": max(kept) + margin} if len(kept) < len(values) else {}
+    return {"clipmin": min(kept) - margin, "clipmax": max(kept) + margin}
 
 
 def _held(curve: Points, end: float, measure: Measure) -> Points:

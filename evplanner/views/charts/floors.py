@@ -28,5 +28,6 @@ def floor_bars(districts: Sequence[District], floor: float, colors: Palette = LI
     rule = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 100 * floor, "y1": 100 * floor}
     series = [bars("At the floor", colors.orange, True), bars("Above the floor", colors.blue, False)]
     x = axis("district", colors, type="category", showgrid=False, nticks=40)
-    y, look = axis("Served (%)", colors, range=[0, 102]), {"line": {"color": colors.ink, "dash": "dash", "width": 1.5}}
+    y = axis("Served (%)", colors, range=[0, 102])
+    look = {"line": {"color": colors.ink, "dash": "dash", "width": 1.5}}
     return chart(series, x, y, colors, shapes=[rule | look], hovermode="closest", barmode="overlay")

@@ -11,12 +11,15 @@ _FIRST_SECONDS = 0.001
 
 def solved_over_time(summary: Summary, colors: Palette = LIGHT) -> go.Figure:
     """The share of instances solved, against a logarithmic time."""
-    inks, series = colors.series, []
+    inks = colors.series
+    series = []
     end = max([_FIRST_SECONDS, *(record.seconds or 0.0 for record in summary.records)])
     for number, name in enumerate(summary.algorithms):
         points = [(max(seconds, _FIRST_SECONDS), round(share, 1)) for seconds, share in summary.solved_over_time(name)]
         points = [(_FIRST_SECONDS, 0.0), *points, (end, points[-1][1] if points else 0.0)]
-        color, dashed = inks[number % len(inks)], number >= len(inks)
+        color = inks[number % len(inks)]
+        dashed = number >= len(inks)
         series.append(line(name, points, color, dashed=dashed, steps=True, mode="lines"))
-    x, y = axis("seconds", colors, type="log", dtick=1), axis("% solved", colors, range=[-2, 102], dtick=25)
+    x = axis("seconds", colors, type="log", dtick=1)
+    y = axis("% solved", colors, range=[-2, 102], dtick=25)
     return chart(series, x, y, colors)

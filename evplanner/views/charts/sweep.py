@@ -20,7 +20,8 @@ def swept_heading(sweep: Sweep) -> str:
 
 def sweep_curve(sweep: Sweep, colors: Palette = LIGHT) -> go.Figure:
     """What the goal is judged by at each value, and the share served, both from zero. A red line marks no plan."""
-    points, measure = sweep.points, Measure.of(sweep.study)
+    points = sweep.points
+    measure = Measure.of(sweep.study)
     planned = [(point, point.result.plan) for point in points if point.result.plan]
     solved = [(point.value, Measure.of(point.study).shown(plan.objective)) for point, plan in planned]
     served = [(point.value, 100 * (trips(point.study, plan).share_served or 0.0)) for point, plan in planned]
@@ -43,7 +44,8 @@ def sweep_curve(sweep: Sweep, colors: Palette = LIGHT) -> go.Figure:
     ]
     series = [line(measure.label, solved, colors.blue, mode="lines+markers", marker={"size": 13})]
     # All values are in range from the start, which holds the axis still while the curve fills in.
-    low, high = min(sweep.studies), max(sweep.studies)
+    low = min(sweep.studies)
+    high = max(sweep.studies)
     room = (high - low) / 15
     setting = describe(sweep.key)
     ticks = {"tickformat": ".1~%"} if setting.unit == SHARE else {}

@@ -20,5 +20,6 @@ def trip_histogram(plan: CheckedPlan, colors: Palette = LIGHT) -> go.Figure:
         "hovertemplate": "%{hovertext}: %{y:,} a day<extra></extra>",
         "marker": {"color": colors.green, "line": {"width": 0}},
     }
-    x, y = axis("trip (km)", colors, showgrid=False, nticks=8), axis("vehicles a day", colors)
+    x = axis("trip (km)", colors, showgrid=False, nticks=8)
+    y = axis("vehicles a day", colors)
     return chart([bars], x, y, colors, showlegend=False, hovermode="closest")

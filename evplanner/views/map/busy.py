@@ -18,7 +18,8 @@ _LABELS = ("Busy chance up to 10%", "10 to 20%", "20 to 40%", "Over 40%")
 @lru_cache(maxsize=8)
 def busy_layers(study: Study, plan: CheckedPlan, colors: Palette, radius: float) -> tuple[Layer, ...]:
     """A disc for each station, in four bands. A busier one is also larger, so that colour is not the only sign."""
-    band, xy = np.searchsorted(_EDGES, busy_chances(study, plan) - SLACK), study.sites.xy[plan.station_site]
+    band = np.searchsorted(_EDGES, busy_chances(study, plan) - SLACK)
+    xy = study.sites.xy[plan.station_site]
     fills = colors.sky, colors.blue, colors.orange, colors.red
     layers = []
     for at, (label, fill) in enumerate(zip(_LABELS, fills, strict=True)):

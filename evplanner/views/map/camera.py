@@ -27,7 +27,8 @@ def fit(xy: Floats, geographic: bool, width: float, height: float) -> dict[str, 
     if geographic:
         north = np.degrees(np.arcsinh(np.tan(np.radians(np.clip(xy[:, 1], -85, 85)))))
         xy = np.column_stack((xy[:, 0], north))
-    low, high = xy.min(axis=0), xy.max(axis=0)
+    low = xy.min(axis=0)
+    high = xy.max(axis=0)
     x, y = ((low + high) / 2).tolist()
     room = np.maximum(np.array([width, height]) - 2 * MARGIN_PIXELS, 100)
     scale = float(np.min(room / np.maximum(high - low, 0.005 if geographic else 0.5)))

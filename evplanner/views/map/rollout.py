@@ -16,8 +16,11 @@ _FEW_STATIONS = 30
 
 def year_layers(years: Sequence[Year], at: int, colors: Palette) -> list[Layer]:
     """The demand and trips of the year at this place, and the stations. The three states differ in shape too."""
-    now, sites = years[at], years[at].study.sites
-    works, plan, currency = {work.site: work for work in now.works}, now.plan, now.study.settings.currency
+    now = years[at]
+    sites = years[at].study.sites
+    works = {work.site: work for work in now.works}
+    plan = now.plan
+    currency = now.study.settings.currency
     opening = {work.site: year.year for year in years for work in year.works if work.opens}
     chargers = (usage.bought(plan) + usage.installed(now.study, plan)).tolist()
     tips = {}

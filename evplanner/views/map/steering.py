@@ -18,13 +18,19 @@ def reach_layer(study: Study, xy: Floats, colors: Palette) -> Layer:
     """How far the radius reaches from each position: a circle, or a diamond for travel along a grid."""
     settings = study.settings
     by_travel = settings.radius_on == "travel"
-    km = settings.radius_km / (settings.detour if by_travel and settings.distance == "straight" else 1)
-    angles = np.linspace(0, 2 * np.pi, 5 if by_travel and settings.distance == "manhattan" else 65)
+    km = settings.radius_km
+    if by_travel and settings.distance == "straight":
+        km /= settings.detour
+    corners = 4 if by_travel and settings.distance == "manhattan" else 64
+    angles = np.linspace(0, 2 * np.pi, corners + 1)
     ring = min(km, 5000) * np.column_stack((np.cos(angles), np.sin(angles)))
-    shapes = [
-        centre + (np.degrees(ring / EARTH_RADIUS_KM) / [np.cos(np.radians(centre[1])), 1] if study.geographic else ring)
-        for centre in (xy if np.isfinite(km) else [])
-    ]
+    if not np.isfinite(km):
+        shapes = []
+    elif study.geographic:
+        degrees = np.degrees(ring / EARTH_RADIUS_KM)
+        shapes = [centre + degrees / [np.cos(np.radians(centre[1])), 1] for centre in xy]
+    else:
+        shapes = [centre + ring for centre in xy]
     roughly = ", as the crow flies" if by_travel and (settings.routed or settings.distance == "table") else ""
     return paths("reach", shapes, colors.blue, width=1.3, alpha=150, label=f"Radius {settings.radius_km:g} km{roughly}")
 
@@ -33,7 +39,8 @@ def reach_layer(study: Study, xy: Floats, colors: Palette) -> Layer:
 def catchment_layers(study: Study, plan: CheckedPlan, site: int, colors: Palette) -> tuple[Layer, ...]:
     """The demand that a station serves and the way there, along the roads where trips follow them."""
     points = plan.trip_demand[plan.trip_site == site]
-    origins, station = study.demand.xy[points], study.sites.xy[site]
+    origins = study.demand.xy[points]
+    station = study.sites.xy[site]
     if study.network is not None:
         ways = paths("routes", study.network.routes(origins, station), colors.purple, width=2.5, label="Route")
     else:

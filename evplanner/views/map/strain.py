@@ -11,13 +11,17 @@ from evplanner.views.map.plan import demand_layer, demand_radii
 
 def strain_layers(strain: Strain, plan: CheckedPlan, colors: Palette) -> list[Layer]:
     """The demand, with the unserved part of each dot in red, and the stations with and without room."""
-    demand, sites, rows = strain.study.demand, strain.study.sites, np.flatnonzero(strain.unserved)
-    unserved, vehicles = strain.unserved[rows], demand.vehicles[rows]
+    demand = strain.study.demand
+    sites = strain.study.sites
+    rows = np.flatnonzero(strain.unserved)
+    unserved = strain.unserved[rows]
+    vehicles = demand.vehicles[rows]
     tips = [
         f"Demand {demand.label(row)}\n{left:,} of {count:,} vehicles a day not served"
         for row, left, count in zip(rows.tolist(), unserved.tolist(), vehicles.tolist(), strict=True)
     ]
-    radius, over = demand_radii(demand)[rows] * np.sqrt(unserved / vehicles), strain.arrivals > plan.station_capacity
+    radius = demand_radii(demand)[rows] * np.sqrt(unserved / vehicles)
+    over = strain.arrivals > plan.station_capacity
     layers = [
         demand_layer(demand, colors),
         dots("unserved", demand.xy[rows], colors.red, radius=radius, tips=tips, label="Not served"),

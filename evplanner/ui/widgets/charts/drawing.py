@@ -19,7 +19,8 @@ SAMPLES_CAPTION_PIXELS = 46
 
 def draw_convergence(trace: Trace, measure: Measure, *, key: str, height: int, until: float, lasted: float) -> None:
     """The best plan and the bound up to the time `until`. A run may have `lasted` beyond its last event."""
-    objectives, bounds = list(trace.objectives), list(trace.bounds)
+    objectives = list(trace.objectives)
+    bounds = list(trace.bounds)
     figure = convergence(objectives, bounds, palette(), measure=measure, until=until, lasted=max(lasted, trace.seconds))
     draw_figure(figure, key=key, height=height, alt="Best plan and bound over time", of=trace)
 

@@ -46,9 +46,12 @@ def draw_tree(trace: Trace, study: Study, *, key: str, height: int, width: int, 
     A map that has `decision_layers` on the channel `key` lights up the node that is pointed at, or reached.
     """
     with trace.lock:
-        placed, best, reached = trace.tree.layout(), trace.tree.best_path(until), trace.tree.settled.get(until)
+        placed = trace.tree.layout()
+        best = trace.tree.best_path(until)
+        reached = trace.tree.settled.get(until)
     height -= _LEGEND_PIXELS
-    across, down = width - 2 * _MARGIN_PIXELS, height - 2 * _MARGIN_PIXELS - _TOOLS_PIXELS
+    across = width - 2 * _MARGIN_PIXELS
+    down = height - 2 * _MARGIN_PIXELS - _TOOLS_PIXELS
     shown = [place for place in placed if min(place.branch.born, (place.branch.parent or place.branch).split) <= until]
     deepest = max([3, *(place.branch.node.depth for place in shown)])
     xs = _spread([place.x for place in shown], across)
@@ -73,7 +76,8 @@ def draw_tree(trace: Trace, study: Study, *, key: str, height: int, width: int, 
 
 def _spread(xs: Sequence[float], across: float) -> list[float]:
     """Positions stretched over the width, leaving room for a label at either side."""
-    least, most = min(xs, default=0), max(xs, default=0)
+    least = min(xs, default=0)
+    most = max(xs, default=0)
     room = min(across - 2 * _SIDE_PIXELS, _WIDEST_STEP_PIXELS * len(xs))
     return [round(across / 2 + (x - (least + most) / 2) / (most - least or 1) * room, 3) for x in xs]
 
@@ -92,15 +96,24 @@ def _lineage(at: Positions, sites: Sites, channel: str, reached: Branch | None) 
     regions: dict[tuple[int, ...], int] = {}
     nodes = {}
     for branch, position in at.items():
-        node, rows = branch.node, tuple(concerned(branch.node, sites))
-        kind = "" if branch.parent is None else "other" if node.detail else "open" if node.opened else "closed"
+        node = branch.node
+        rows = tuple(concerned(branch.node, sites))
         label = edge_label(node, sites)
         text = textwrap.shorten(node.detail, 70) or label, label
-        nodes[node.id] = [node.parent, kind, regions.setdefault(rows, len(regions)), text, position]
+        nodes[node.id] = [node.parent, _kind(branch), regions.setdefault(rows, len(regions)), text, position]
     # A node that is folded away is shown by the nearest one above it.
     lit = next((branch.node.id for branch in reached.path() if branch in at), None) if reached else None
     props = {"speaks_on": channel, "reached": lit, "color": palette().purple}
     return Layer("Lineage", "lineage", [{"nodes": nodes, "regions": list(regions)}], props)
+
+
+def _kind(branch: Branch) -> str:
+    """How the map shows the decision that leads to a node. The root has none."""
+    if branch.parent is None:
+        return ""
+    if branch.node.detail:
+        return "other"
+    return "open" if branch.node.opened else "closed"
 
 
 def _summary(shown: Sequence[Placed], whole: bool) -> str:
@@ -142,12 +155,14 @@ def _edges(at: Positions, best: Sequence[Branch], sites: Sites) -> list[Layer]:
 def _nodes(
     shown: Sequence[Placed], at: Positions, trace: Trace, study: Study, until: float, radius: float
 ) -> list[Layer]:
-    colors, measure = palette(), Measure.of(study)
+    colors = palette()
+    measure = Measure.of(study)
     inks = (colors.sky, colors.purple, colors.muted, colors.orange, colors.ink, colors.green)
     groups: dict[str, list[Placed]] = {fate: [] for fate in _FATES}
     for place in shown:
         node = place.branch.node
-        groups["folded" if place.hidden else node.fate if node.seconds <= until else "waiting"].append(place)
+        fate = node.fate if node.seconds <= until else "waiting"
+        groups["folded" if place.hidden else fate].append(place)
     return [
         dots(
             fate,
@@ -166,11 +181,10 @@ def _nodes(
 
 def _tip(place: Placed, fate: str, trace: Trace, sites: Sites, measure: Measure) -> str:
     node = place.branch.node
-    words = (
-        "It waits to be visited."
-        if fate == "waiting" != node.fate
-        else outcome(node, trace.objective(node.seconds), measure)
-    )
+    if fate == "waiting" and node.fate != "waiting":
+        words = "It waits to be visited."  # A replay has not reached it yet.
+    else:
+        words = outcome(node, trace.objective(node.seconds), measure)
     below = f", with {counted(place.hidden, 'node')} folded below" if place.hidden else ""
     order = f", visit {node.order:,}" if node.order and fate != "waiting" else ""
     return f"{decision(node, sites)}\n{words}\nDepth {node.depth}{order}{below}"

@@ -22,7 +22,8 @@ def show_tools(work: Workspace) -> None:
     """Undo, add a site, and what the map shows."""
     show_undo(work)
     if st.button("Add site", icon=":material/add_location_alt:", help="Add a candidate site.", type="tertiary"):
-        work.adding, work.selected = not work.adding, None
+        work.adding = not work.adding
+        work.selected = None
     with st.popover("Show", icon=":material/layers:", type="tertiary"):
         for name, label in _HIDEABLE.items():
             st.toggle(label, True, key=f"show-{name}", persist_state="session")
@@ -43,7 +44,8 @@ def show_tools(work: Workspace) -> None:
 
 def show_map(work: Workspace, solve: Solve, plan: CheckedPlan | None, marks: list[Layer], height: int) -> None:
     """The plan, which belongs to the solved study, among the sites of the study as it is now. `marks` go on top."""
-    study, colors = solve.study, palette()
+    study = solve.study
+    colors = palette()
     on_station = plan is not None and any(station.id == work.selected for station in plan.stations)
     hidden = {name for name in _HIDEABLE if not st.session_state.get(f"show-{name}", True)}
     if on_station and study.settings.routed:

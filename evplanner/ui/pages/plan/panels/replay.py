@@ -23,7 +23,7 @@ class Replay:
         self.token = solve.token
         self.moments = solve.trace.moments()
         self.step = self.last = len(self.moments)
-        self.speed = next((speed for speed in _SPEEDS[1:] if self.last <= speed * _WHOLE_SECONDS), _SPEEDS[-1])
+        self.speed: float = next((speed for speed in _SPEEDS[1:] if self.last <= speed * _WHOLE_SECONDS), _SPEEDS[-1])
         self._since: tuple[float, int] | None = None
 
     @classmethod

@@ -31,9 +31,12 @@ def shows_trips(solve: Solve) -> bool:
 
 def show_search(solve: Solve, replay: Replay | None, until: float, width: int, height: int) -> None:
     """Fill a column of `width` by `height` pixels."""
-    trace, notes = solve.trace, solve.result.notes if solve.result else list(solve.trace.notes)
-    noted = sum(_LINE_PIXELS * (1 + len(note) * _LETTER_PIXELS // width) for note in notes)
-    room, upper = max(height - noted * (height > _LOW_PIXELS) - 2 * _TITLE_PIXELS - _BAR_PIXELS, 280), 0
+    trace = solve.trace
+    notes = solve.result.notes if solve.result else list(solve.trace.notes)
+    if height > _LOW_PIXELS:
+        height -= sum(_LINE_PIXELS * (1 + len(note) * _LETTER_PIXELS // width) for note in notes)
+    room = max(height - 2 * _TITLE_PIXELS - _BAR_PIXELS, 280)
+    upper = 0
     with st.container(gap="xxsmall"):
         if has_tree(solve):
             upper = int(room * 0.6)
