@@ -49,11 +49,11 @@ def test_the_status_says_what_the_best_plan_counts_for_unserved_vehicles():
 
 def test_why_not_here_gives_the_travel_and_money_that_it_costs():
     study = make_study({"x": [0], "vehicles": [2]}, {"x": [1, 3, 9], "site_cost": [100, 600, 100]}, stations=1)
-    before = evplanner.solve(study, "milp").plan
+    before = evplanner.solve(study, "milp")
 
     def answer(site):
         required = study.with_status(site, "required")
-        return " ".join(verdict(required, before, evplanner.solve(required, "milp")))
+        return " ".join(verdict(study, site, before, evplanner.solve(required, "milp")))
 
     assert answer("s1") == (
         "A station here adds 4.0 vehicle-km a day (+200.00%). The average trip goes from 1.000 km to 3.000 km. "

@@ -1,6 +1,6 @@
 """Each district against the floor, and what the floor costs."""
 
-from dataclasses import dataclass
+from functools import partial
 
 import streamlit as st
 
@@ -10,22 +10,15 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money, number, percent, quality
-from evplanner.solvers.driver import Request
+from evplanner.ui.pages.plan.panels.trial import Trial, both_proven, doubt, show_trial
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
-from evplanner.ui.widgets.live import live, show_trouble
-from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.live import live
 from evplanner.ui.widgets.window import palette
 from evplanner.views.charts.floors import floor_bars
 
 _JOB = "without-floor"
-
-
-@dataclass
-class _Asked:
-    about: Solve | None = None
-    trial: Solve | None = None
 
 
 def show_floor(work: Workspace, solve: Solve, result: Result) -> None:
@@ -39,45 +32,29 @@ def show_floor(work: Workspace, solve: Solve, result: Result) -> None:
     with left:
         figure = floor_bars(districts, floor, palette())
         draw_figure(figure, key="floor-bars", height=260, alt="The share served in each district", of=solve)
+    trial = Trial(
+        _JOB,
+        "What does the floor cost?",
+        "without the floor",
+        change=lambda study: study.with_settings({"district_share": 0}),
+        verdict=partial(floor_price, study),
+    )
     with right:
-        live(lambda: _price(work, solve, result), work.jobs.get(_JOB))
-
-
-def _price(work: Workspace, solve: Solve, result: Result) -> None:
-    asked = work.state(_Asked)
-    trial = asked.trial
-    if trial is None or trial.job is None or asked.about is not solve:
-        if st.button("What does the floor cost?", icon=":material/balance:", help="Solve again without it."):
-            if _JOB in work.jobs:
-                work.jobs[_JOB].stop()
-            request = Request(time_limit=work.request.time_limit, gap=work.request.gap)
-            trial = Solve.begin(solve.study.with_settings({"district_share": 0}), request, result.plan)
-            assert trial.job is not None
-            asked.about, asked.trial, work.jobs[_JOB] = solve, trial, trial.job
-            st.rerun()
-        return
-    show_trouble(trial.job)
-    if trial.result is None:
-        st.markdown(f":blue-badge[:material/sync: Trying it] without the floor :gray[{trial.job.seconds:.0f} s]")
-        st.button("Stop trying", on_click=trial.stop, key="stop-without-floor")
-    else:
-        st.info("\n\n".join(map(plain, floor_price(solve.study, result, trial.result))))
+        live(lambda: show_trial(work, solve, trial), work.jobs.get(_JOB))
 
 
 def floor_price(study: Study, floored: Result, free: Result) -> list[str]:
     """In sentences, how the plan with the floor differs from the one without it."""
-    kept, loose = floored.plan, free.plan
+    kept = floored.plan
+    loose = free.plan
     assert kept is not None
     if loose is None or loose.objective >= kept.objective:
         if free.status == "optimal":
             return ["The floor costs nothing: no plan without it is better."]
         return [f"No better plan was found without the floor: this one is {quality(kept.gap(free.bound))} even then."]
     sentences = [f"The floor {Measure.of(study).change(loose.objective, kept.objective)}.", _without(study, loose)]
-    if floored.status != "optimal" or free.status != "optimal":
-        sentences.append(
-            f"With the floor the plan is {quality(floored.gap)}, and without it {quality(free.gap)}, "
-            "so the true difference may be larger or smaller."
-        )
+    if not both_proven(floored, free):
+        sentences.append(doubt(floored, free))
     return sentences
 
 

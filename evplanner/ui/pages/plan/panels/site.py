@@ -57,7 +57,7 @@ def show_site(work: Workspace, solve: Solve, site: str) -> None:
                     key = f"{ruling}-{site}"
                     st.button(label, key, help=tip, icon=f":material/{icon}:", on_click=rule, args=(ruling, label))
     if plan is not None and station is None and not solve.active:
-        show_why_not(work, solve, plan, site)
+        show_why_not(work, solve, site)
 
 
 def _facts(study: Study, plan: CheckedPlan, number: int) -> list[tuple[str, str]]:
