@@ -81,7 +81,8 @@ def test_a_floor_has_its_districts_and_its_price():
     assert "1 district below the floor: 'East' gets 0%" in without
     assert "Districts against the floor of 50%" in PlanHandover(study, floored.plan).report().decode()
     assert floor_price(study, free, free) == ["The floor costs nothing: no plan without it is better."]
-    assert verdict(study, free.plan, floored)[0].startswith("A station here lowers the share served from 90.00%")
+    answer = verdict(study, floored.plan.stations[-1].id, free, floored)
+    assert answer[0].startswith("A station here lowers the share served from 90.00%")
 
 
 def test_people_are_counted_in_reach_also_where_they_have_no_vehicle():

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -57,9 +58,26 @@ def test_why_not_here_gives_the_travel_and_money_that_it_costs():
 
     assert answer("s1") == (
         "A station here adds 4.0 vehicle-km a day (+200.00%). The average trip goes from 1.000 km to 3.000 km. "
-        "It costs €500 more (placeholder prices). It drops 's0'."
+        "The plan costs €500 more (placeholder prices). It drops 's0'."
     )
     assert answer("s2").startswith("No plan can have a station here")
+
+
+@pytest.mark.parametrize(
+    ("site", "bound", "words"),
+    [
+        ("s3", 0, "serves nobody in the best plan found. That plan is better than the one on the map, but only"),
+        ("s1", 0, "saves 4.0 vehicle-km a day (-66.67%). The average trip goes from 3.000 km to 1.000 km. That may be"),
+        ("s2", 7, "At best, a station here adds 1.0 vehicle-km a day"),
+    ],
+)
+def test_why_not_here_credits_no_site_with_the_difference_between_unproven_plans(site, bound, words):
+    study = make_study({"x": [0], "vehicles": [2]}, {"x": [3, 1, 4, 50]}, stations=2 if site == "s3" else 1)
+    weak = study.with_status("s1", "excluded").with_status("s0", "required")
+    shown = replace(evplanner.solve(weak, "milp"), status="feasible", bound=0)
+    tried = replace(evplanner.solve(study.with_status(site, "required"), "milp"), status="feasible", bound=bound)
+    answer = " ".join(verdict(study, site, shown, tried))
+    assert words in answer and not answer.startswith("A station here")
 
 
 def test_added_sites_get_new_ids_and_assumed_room():

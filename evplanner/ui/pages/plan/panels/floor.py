@@ -52,10 +52,11 @@ def floor_price(study: Study, floored: Result, free: Result) -> list[str]:
         if free.status == "optimal":
             return ["The floor costs nothing: no plan without it is better."]
         return [f"No better plan was found without the floor: this one is {quality(kept.gap(free.bound))} even then."]
-    sentences = [f"The floor {Measure.of(study).change(loose.objective, kept.objective)}.", _without(study, loose)]
-    if not both_proven(floored, free):
-        sentences.append(doubt(floored, free))
-    return sentences
+    change = Measure.of(study).change(loose.objective, kept.objective)
+    if both_proven(floored, free):
+        return [f"The floor {change}.", _without(study, loose)]
+    compared = f"Beside the best plan found without the floor, the one on the map {change}."
+    return [compared, _without(study, loose), doubt(floored, free)]
 
 
 def _without(study: Study, plan: CheckedPlan) -> str:

@@ -3,11 +3,12 @@
 from functools import partial
 
 from evplanner.analysis.objectives import Measure
+from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
-from evplanner.model.result import Result
+from evplanner.model.result import PROOF_TOLERANCE, Result
 from evplanner.model.study import Study
-from evplanner.model.wording import counted, money, named, quality
-from evplanner.ui.pages.plan.panels.trial import Trial, show_trial
+from evplanner.model.wording import counted, money, named
+from evplanner.ui.pages.plan.panels.trial import Trial, both_proven, doubt, show_trial
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 
@@ -29,34 +30,55 @@ def show_why_not(work: Workspace, solve: Solve, site: str) -> None:
     show_trial(work, solve, trial)
 
 
-def verdict(study: Study, site: str, shown: Result, result: Result) -> list[str]:
-    """In sentences, how the result with the site required differs from the one without it."""
+def verdict(study: Study, site: str, shown: Result, tried: Result) -> list[str]:
+    """In sentences, how the result with the site required differs from the one on the map."""
     before = shown.plan
+    after = tried.plan
     assert before is not None
-    after = result.plan
+    if after is None and tried.status == "infeasible":
+        return ["No plan can have a station here and still meet the settings."]
     if after is None:
-        if result.status == "infeasible":
-            return ["No plan can have a station here and still meet the settings."]
         return ["No plan with a station here was found, but none is ruled out."]
+    sentences = []
+    idle = not (after.trip_site == study.sites.index[site]).any()
+    if idle:
+        sentences.append("The station here serves nobody in the best plan found.")
+    if both_proven(shown, tried):
+        sentences.append(_effect("A station here", study, before, after))
+    elif idle and after.objective < before.objective:
+        sentences.append("That plan is better than the one on the map, but only because the search ran again.")
+    else:
+        sentences.append(_effect("The best plan found with a station here", study, before, after))
+        sentences.append(f"{_least_loss(study, before, tried)} {doubt(shown, tried)}")
+    return [*sentences, _other_differences(study, before, after)]
+
+
+def _effect(subject: str, study: Study, before: CheckedPlan, after: CheckedPlan) -> str:
+    return (
+        f"{subject} {Measure.of(study).change(before.objective, after.objective)}. "
+        f"The average trip goes from {before.average_km:.3f} km to {after.average_km:.3f} km."
+    )
+
+
+def _least_loss(study: Study, before: CheckedPlan, tried: Result) -> str:
+    """Only a bound above the plan on the map proves that the site makes a difference."""
+    if tried.bound is None or tried.bound <= before.objective * (1 + PROOF_TOLERANCE):
+        return "That may be due to the search, and not to the site."
+    return f"At best, a station here {Measure.of(study).change(before.objective, tried.bound)}."
+
+
+def _other_differences(study: Study, before: CheckedPlan, after: CheckedPlan) -> str:
+    currency = study.settings.currency
     spend = after.cost - before.cost
-    sentences = [
-        f"A station here {Measure.of(study).change(before.objective, after.objective)}. "
-        f"The average trip goes from {before.average_km:.3f} km to {after.average_km:.3f} km.",
-        marked(f"It costs {money(abs(spend), study.settings.currency)} {'more' if spend > 0 else 'less'}", study) + "."
-        if spend
-        else "It costs the same.",
-    ]
     if study.goal.minimises_cost:
-        sentences[-1] = f"The plan then costs {marked(money(after.cost, study.settings.currency), study)}."
+        words = f"The plan then costs {marked(money(after.cost, currency), study)}."
+    elif spend:
+        direction = "more" if spend > 0 else "less"
+        words = marked(f"The plan costs {money(abs(spend), currency)} {direction}", study) + "."
+    else:
+        words = "The plan costs the same."
     if lost := int(after.unserved.sum() - before.unserved.sum()):
-        sentences[-1] += f" It serves {counted(abs(lost), 'vehicle')} a day {'fewer' if lost > 0 else 'more'}."
-    closed = sorted(set(before.station_site.tolist()) - set(after.station_site.tolist()))
-    if closed:
-        sentences[-1] += f" It drops {named(study.sites, closed)}."
-    if result.status != "optimal":
-        sentences.append(
-            f"This is {quality(result.gap)} with a station here."
-            if result.gap
-            else "A better plan with a station here may exist."
-        )
-    return sentences
+        words += f" It serves {counted(abs(lost), 'vehicle')} a day {'fewer' if lost > 0 else 'more'}."
+    if closed := sorted(set(before.station_site.tolist()) - set(after.station_site.tolist())):
+        words += f" It drops {named(study.sites, closed)}."
+    return words
