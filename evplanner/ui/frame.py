@@ -36,6 +36,8 @@ def run() -> None:
     try:
         with st.container():
             show_saves(workspace())
+            if "tables" in workspace().current.unapplied and page.url_path != "data":
+                _warn_of_edits()
         with input_errors():
             page.run()
     except Exception as error:
@@ -43,6 +45,13 @@ def run() -> None:
         show_error(f"Something went wrong on this page ({type(error).__name__}: {error}). Your study is unchanged.")
     finally:
         _framed.reset(token)
+
+
+def _warn_of_edits() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(":orange-badge[Not applied yet] No plan has your edits to the tables.", width="content")
+        if st.button("Apply or discard them", type="tertiary", icon=":material/table:"):
+            go_to("data")
 
 
 def enter() -> None:
@@ -63,11 +72,11 @@ def _script(name: str) -> Path:
 
 def _page(name: str) -> st.Page:
     """The Plan page is served at the root. It is given another name, so that /plan is free to lead there."""
-    first, icon = name == "plan", f":material/{_PAGES[name]}:"
+    first = name == "plan"
     return st.Page(
         _script(name),
         title=_TITLES.get(name, name.title()),
-        icon=icon,
+        icon=f":material/{_PAGES[name]}:",
         url_path="home" if first else name,
         default=first,
     )

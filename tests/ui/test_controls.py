@@ -12,6 +12,7 @@ from evplanner.files.study.folder import study_files
 from evplanner.solvers import registry
 from evplanner.ui.pages.plan.controls.algorithm import choose_algorithm
 from evplanner.ui.session.workspace import Workspace
+from tests.ui.driving import labelled
 
 
 def script():
@@ -40,10 +41,6 @@ def app(work):
     test = AppTest.from_function(script, default_timeout=120)
     test.session_state["work"] = work
     return test.run()
-
-
-def labelled(widgets, label):
-    return next(widget for widget in widgets if label in widget.label)
 
 
 def test_a_lifted_limit_comes_back_with_its_last_value(app, work):

@@ -18,9 +18,9 @@ from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.saving import save_form, show_saves
 from evplanner.workers.pool import Pool
 from tests.osm_town import stand_in
+from tests.ui.driving import drawn, finished, labelled
 from tests.ui.test_controls import edit_sites
-from tests.ui.test_pages import labelled
-from tests.ui.test_steps import drawn, endless, finished
+from tests.ui.test_steps import endless
 
 pytestmark = pytest.mark.slow
 

@@ -12,6 +12,7 @@ from evplanner.ui.pages.plan.panels import infeasible
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.text import plain
+from tests.ui.driving import labelled
 
 
 def script():
@@ -45,10 +46,6 @@ def page_with(button, work):
     app = AppTest.from_function(script, default_timeout=120)
     app.session_state["button"], app.session_state["work"] = button, work
     return app.run()
-
-
-def labelled(widgets, label):
-    return next(widget for widget in widgets if label in widget.label)
 
 
 def offers(app, label):

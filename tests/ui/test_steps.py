@@ -5,14 +5,13 @@ import time
 
 import pytest
 import streamlit as st
-from streamlit.testing.v1 import AppTest
 
 import evplanner
 from evplanner.analysis.differences import side_by_side
 from evplanner.analysis.explain.reasons import _action
 from evplanner.analysis.questions import fast_hubs
 from evplanner.analysis.sweep import Sweep
-from evplanner.commands.solve import _json
+from evplanner.commands.searching import _json
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.files.study.folder import read_zip
 from evplanner.ui.pages.data.importing.draft import Draft, Upload
@@ -27,31 +26,10 @@ from evplanner.ui.session import steps
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets import study_download
 from evplanner.ui.widgets.live import live
-from evplanner.ui.widgets.number_box import forget_refusals
 from evplanner.ui.widgets.waiting import waiting
 from evplanner.views.charts.sweep import sweep_curve
 from tests.osm_town import town
-from tests.ui.test_pages import labelled
-
-
-def script():
-    import streamlit as st
-
-    st.session_state["draw"](st.session_state["work"])
-
-
-def drawn(draw, work):
-    app = AppTest.from_function(script, default_timeout=120)
-    app.session_state["draw"], app.session_state["work"] = draw, work
-    return app.run()
-
-
-def finished(app, work):
-    while any(job.active for job in work.jobs.values()):
-        assert all(job.wait(120) for job in list(work.jobs.values()))
-        app.run()
-    assert not app.run().exception
-    return app
+from tests.ui.driving import drawn, finished, labelled
 
 
 def endless(progress):
@@ -150,7 +128,6 @@ def test_a_red_box_in_a_closed_fold_keeps_its_text_and_holds_work_back(work):
 
     def draw(work):
         st.session_state["fold-rules"] = not st.session_state.get("closed")
-        forget_refusals()
         limit_controls(work)
         carry_out(work)
 

@@ -9,8 +9,10 @@ import numpy as np
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import RUNNING
 from evplanner.model.study import Study
+from evplanner.model.wording import listed
 
 _NEVER_MATTER = ("currency", *RUNNING)
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,13 @@ class Basis:
     def holds_for(self, now: Study) -> bool:
         """Whether the result answers this study too."""
         return not any(self.changes(now))
+
+    def what_changed(self, now: Study) -> str:
+        """A sentence on why the result is out of date; empty if it is not."""
+        changes = list(self.changes(now))
+        if len(changes) > _MOST_NAMED:
+            return "The study has changed."
+        return f"You have changed {listed(changes)}." if changes else ""
 
     def latest(self, now: Study) -> Study:
         """The study to hand over with the result: the present one, unless the result is out of date for it."""

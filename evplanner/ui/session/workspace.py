@@ -31,6 +31,8 @@ class Opened:
     study: Study
     latest: Solve | None = None
     rollout: RolloutSolve | None = None
+    unapplied: set[str] = field(default_factory=set)
+    """What holds edits that are not in the study yet: `tables` or `phases`."""
 
 
 class Step(NamedTuple):
@@ -131,6 +133,7 @@ class Workspace:
         step = Step(change, self.current, self.study, solve)
         if self.latest is None or self.out_of_date:
             self._go(step)
+            self.undone = []
         else:
             self._change(step)
 
@@ -178,6 +181,7 @@ class Workspace:
         request = Request(time_limit=self.rollout_seconds, gap=self.request.gap, seed=self.request.seed)
         self.current.rollout = RolloutSolve.begin(self.study, request)
         self.keep(_ROLLOUT_JOB, self.current.rollout.job)
+        self.undone = []
 
     def improve(self) -> None:
         """Search on from the best plan, for proof that it is the best or for a better one."""

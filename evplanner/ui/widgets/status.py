@@ -8,12 +8,12 @@ import streamlit as st
 from evplanner.model.progress import progress_words
 from evplanner.model.result import BaseResult
 from evplanner.model.roads.network import ROUTING
+from evplanner.model.study import Study
 from evplanner.model.wording import is_close, quality
+from evplanner.ui.session.basis import Basis
 from evplanner.ui.session.solving import Attempt
 from evplanner.ui.widgets.live import queue_text
 from evplanner.ui.widgets.text import duration, plain
-
-OUT_OF_DATE = ":orange-badge[:material/history: Out of date]"
 
 
 class Card(NamedTuple):
@@ -36,6 +36,14 @@ def show_cards(cards: Iterable[Card], out_of_date: bool) -> None:
 def gap_so_far(gap: float | None) -> str:
     """A sentence on the gap of a run under way, once it speaks for the plan."""
     return f"So far {quality(gap)}." if is_close(gap) else ""
+
+
+def stale_line(basis: Basis, now: Study, button: str) -> str:
+    """Of a result that is out of date, with the `button` that renews it; empty if it is not."""
+    changed = basis.what_changed(now)
+    if not changed:
+        return ""
+    return f":orange-badge[:material/history: Out of date] {plain(changed)} Press **{button}**."
 
 
 def running_line(attempt: Attempt[Any], standing: str) -> str:

@@ -24,6 +24,7 @@ from evplanner.ui.widgets.charts.tree import draw_tree
 from evplanner.ui.widgets.controls import bound, field_widget
 from evplanner.ui.widgets.live import live, queue_text
 from evplanner.ui.widgets.map.draw import draw_map
+from evplanner.ui.widgets.status import stale_line
 from evplanner.ui.widgets.text import plain, show_error, summary
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.colors import LIGHT
@@ -77,7 +78,7 @@ def show_race(work: Workspace) -> None:
             racing.race = {request.algorithm: _enter(work, study, request) for request in requests}
             st.rerun()
     if race:
-        live(lambda: _outcome(work, race), *jobs)
+        live(lambda: _outcome(work, race, study), *jobs)
         return
     st.info("Choose a study and some algorithms, and press **Race**.")
     lines = (f"| `{name}` | {plain(algorithm.summary)} |" for name, algorithm in registry.ALGORITHMS.items())
@@ -92,18 +93,27 @@ def _enter(work: Workspace, study: Study, request: Request) -> Solve:
     return solve
 
 
-def _outcome(work: Workspace, race: Race) -> None:
-    study, jobs = next(iter(race.values())).study, [solve.job for solve in race.values() if solve.job]
-    ended, stopped = sum(not job.active for job in jobs), any(job.stopping.is_set() for job in jobs)
-    badge = (
-        ":blue-badge[Racing]" if ended < len(jobs) else ":orange-badge[Stopped]" if stopped else ":green-badge[Done]"
-    )
+def _status_line(race: Race, chosen: Study) -> str:
+    first = next(iter(race.values()))
+    ended = sum(not solve.active for solve in race.values())
+    queued = next(filter(None, (queue_text(solve.job) for solve in race.values() if solve.job)), "")
+    words = f"{plain(first.study.name)}: {ended} of {len(race)} runs have ended. {queued}"
+    if ended < len(race):
+        return f":blue-badge[Racing] {words}"
+    if stale := stale_line(first.basis, chosen, "Race"):
+        return f"{stale} Below is the earlier race, on {plain(first.study.name)}."
+    if any(solve.stopped for solve in race.values()):
+        return f":orange-badge[Stopped] {words}"
+    return f":green-badge[Done] {words}"
+
+
+def _outcome(work: Workspace, race: Race, chosen: Study) -> None:
+    study = next(iter(race.values())).study
     with st.container(key="race-status"):
-        waiting = next(filter(None, map(queue_text, jobs)), "")
-        st.markdown(f"{badge} {plain(study.name)}: {ended} of {len(jobs)} runs have ended. {waiting}")
+        st.markdown(_status_line(race, chosen))
         for name, solve in race.items():
-            if solve.job and solve.job.error:
-                show_error(f"{name}: {solve.job.error}")
+            if solve.failure:
+                show_error(f"{name}: {solve.failure}")
         for note in dict.fromkeys(note for solve in race.values() for note in solve.trace.notes):
             whose = [name for name, solve in race.items() if note in solve.trace.notes]
             st.caption(plain(note if len(whose) == len(race) else f"{', '.join(whose)}: {note}"))

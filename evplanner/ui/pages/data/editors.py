@@ -21,7 +21,8 @@ class _Sheet:
     """One table as it is being edited."""
 
     def __init__(self, edits: Edits, version: int) -> None:
-        self.edits, self._key = edits, f"editor-{edits.name}-{version}"
+        self.edits = edits
+        self._key = f"editor-{edits.name}-{version}"
         self._first = self._given = edits.frame
 
     @property
@@ -57,10 +58,15 @@ class _Sheets:
     made: int = 0
     applying: tuple[Study, Edits, Edits] | None = None
     """The study, the demand and the sites as they were when Apply was pressed."""
+    requested: bool = False
+    """Whether `apply_first` was called in this run of the page."""
+    then: Callable[[], None] | None = None
+    """What waits for the edits to be applied."""
 
     def sheet(self, work: Workspace, name: str, places: Places) -> _Sheet:
         """A sheet follows the study, unless it holds edits."""
-        sheet, study = self.of.get((work.current, name)), work.study
+        sheet = self.of.get((work.current, name))
+        study = work.study
         if sheet is None or (sheet.edits.places is not places and not sheet.changed):
             quick = has_few_rows(study)
             frame = work.state(Steps).run(work, f"sheet-{name}", as_text, places, study.geographic, quick=quick)
@@ -68,25 +74,52 @@ class _Sheets:
             self.made += 1
         return sheet
 
+    def changed(self, work: Workspace) -> bool:
+        """Whether a table of the present study holds edits."""
+        return any(sheet.changed for (opened, _), sheet in self.of.items() if opened is work.current)
+
     def call_off(self, work: Workspace) -> None:
         """Stop applying the edits, and keep them."""
         self.applying = None
+        self.then = None
         work.state(Steps).forget(_APPLY)
 
     def discard(self, work: Workspace) -> None:
         """Drop the edits to the present study."""
         self.call_off(work)
         self.of = {key: sheet for key, sheet in self.of.items() if key[0] is not work.current}
+        work.current.unapplied.discard("tables")
+
+
+def apply_first(work: Workspace, then: Callable[[], None]) -> None:
+    """Have the editors, which are drawn later in this run, apply any edits and go on to `then`."""
+    sheets = work.state(_Sheets)
+    sheets.call_off(work)
+    sheets.requested = True
+    sheets.then = then
 
 
 @st.fragment
 def show_editors(work: Workspace) -> None:
     """Both tables. Edits count once they are applied, and are checked as a file's rows are."""
+    sheets = work.state(_Sheets)
+    requested = sheets.requested
+    sheets.requested = False
+    then = sheets.then
     with waiting("The tables were not set out."):
-        _show_sheets(work, work.state(_Sheets))
+        _show_sheets(work, sheets, requested)
+    changed = sheets.changed(work)
+    if requested and changed:
+        st.toast("Your edits to the tables come first. See below the table.", icon=":material/edit:")
+    elif requested and then is not None:
+        sheets.call_off(work)
+        then()
+    if changed != ("tables" in work.current.unapplied):
+        work.current.unapplied ^= {"tables"}
+        st.rerun()  # The buttons above the editors must hear of it.
 
 
-def _show_sheets(work: Workspace, sheets: _Sheets) -> None:
+def _show_sheets(work: Workspace, sheets: _Sheets, requested: bool) -> None:
     study = work.study
     tables: dict[str, Places] = {"Sites": study.sites, "Demand": study.demand.stated}
     sites, demand = both = [sheets.sheet(work, name, places) for name, places in tables.items()]
@@ -104,7 +137,9 @@ def _show_sheets(work: Workspace, sheets: _Sheets) -> None:
         if st.button("Apply edits", icon=":material/check:"):
             sheets.call_off(work)
             sheets.applying = study, demand.edits, sites.edits
-        if sites.changed or demand.changed:
+        elif requested and sheets.changed(work):
+            sheets.applying = study, demand.edits, sites.edits
+        if sheets.changed(work):
             st.button("Discard edits", type="tertiary", on_click=sheets.discard, args=(work,))
             st.markdown(":orange-badge[Not applied yet]")
     if sheets.applying is not None and sheets.applying[0] is study:
@@ -122,6 +157,9 @@ def _apply(work: Workspace, sheets: _Sheets, study: Study, demand: Edits, sites:
         if not st.button("Yes, apply the edits"):
             return
     work.edit(edited, "edit the tables")
+    then = sheets.then
     sheets.discard(work)
     st.toast("The tables are changed.", icon=":material/check:")
+    if then is not None:
+        then()
     st.rerun()

@@ -9,7 +9,7 @@ from evplanner.files.study.folder import write_zip
 from evplanner.files.study.grid import fits_grid_file, write_grid
 from evplanner.model.study import Study
 from evplanner.ui.frame import go_to
-from evplanner.ui.pages.data.editors import show_editors
+from evplanner.ui.pages.data.editors import apply_first, show_editors
 from evplanner.ui.pages.data.importing.page import show_import
 from evplanner.ui.pages.data.sources import show_generator, show_samples, show_upload, take_dropped_map
 from evplanner.ui.session.state import workspace
@@ -68,11 +68,20 @@ def _current(work: Workspace) -> None:
     )
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         if st.button("Plan this study", type="primary", icon=":material/map:"):
-            if work.out_of_date:
-                work.solve()
-            go_to("plan")
+            apply_first(work, partial(_plan, work))
         show_undo(work)  # It comes before the downloads, which differ from study to study.
-        _downloads(study)
+        if "tables" in work.current.unapplied:
+            tip = "Apply or discard your edits first, below the table."
+            st.button("Study (zip)", icon=":material/download:", disabled=True, help=tip)
+            st.markdown(":orange-badge[Edits not applied yet]", width="content")
+        else:
+            _downloads(study)
+
+
+def _plan(work: Workspace) -> None:
+    if work.out_of_date:
+        work.solve()
+    go_to("plan")
 
 
 def _downloads(study: Study) -> None:

@@ -15,7 +15,7 @@ from evplanner.solvers import registry
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.steps import is_quick, measured
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.status import OUT_OF_DATE, Card, ended_line, gap_so_far, running_line, show_cards, took
+from evplanner.ui.widgets.status import Card, ended_line, gap_so_far, running_line, show_cards, stale_line, took
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.waiting import waiting
 
@@ -87,8 +87,8 @@ def status_line(work: Workspace, solve: Solve) -> str:
     result = work.records.result(solve)
     if result is None:
         return running_line(solve, _so_far(solve))
-    if work.out_of_date:
-        return f"{OUT_OF_DATE} The study has changed. Press **Solve**."
+    if stale := stale_line(solve.basis, work.study, "Solve"):
+        return stale
     better = work.records.better_than(solve)
     if better is not None and better.plan is not None:
         return f"{_beaten(solve, better.plan)} {took(result)}"

@@ -30,6 +30,7 @@ from evplanner.ui.widgets.charts.drawing import draw_trips
 from evplanner.ui.widgets.controls import start_button
 from evplanner.ui.widgets.downloads import show_downloads
 from evplanner.ui.widgets.live import live, show_failure, stop_button
+from evplanner.ui.widgets.marking import mark_button
 from evplanner.ui.widgets.saving import ask_for_name, show_save
 from evplanner.ui.widgets.text import plain, show_about
 from evplanner.ui.widgets.window import palette, window
@@ -63,7 +64,7 @@ def show() -> None:
     live(lambda: _overview(work, solve), *jobs, every=every, always=playing)
     if not solve.active and solve.plan is not None:
         _details(work, solve, solve.plan)
-    show_about(solve.study)
+    show_about(work.planned)
     ask_for_name(work)
 
 
@@ -185,9 +186,7 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
 def _stations(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     tables.show_stations(work, solve.study, plan)
     tip = "Open a new study in which these stations exist and can still grow."
-    if st.button("Mark as built", icon=":material/done_all:", type="tertiary", help=tip):
-        work.open(as_built(work.planned, plan))
-        st.rerun()
+    mark_button(work, solve, "Mark as built", tip, lambda study: as_built(study, plan))
 
 
 def _indicators(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:

@@ -11,11 +11,11 @@ from evplanner.model.rollout.built import built_until
 from evplanner.model.rollout.plans import Rollout
 from evplanner.model.wording import counted
 from evplanner.report.rollout import build_list
-from evplanner.ui.frame import go_to
 from evplanner.ui.session.solving import RolloutSolve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.map.draw import draw_map
+from evplanner.ui.widgets.marking import mark_button
 from evplanner.ui.widgets.status import Card, show_cards
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette, window
@@ -70,9 +70,7 @@ def show_build_list(work: Workspace, solve: RolloutSolve, rollout: Rollout) -> N
     study = solve.basis.latest(work.study)
     year = rollout.years[_on_show(solve, rollout)]
     tip = f"Open a new study in which all that stands in {year} exists, with the phases that are left."
-    if st.button(f"Mark {year} as built", icon=":material/done_all:", help=tip):
-        work.open(built_until(study, rollout, year))
-        go_to("rollout")
+    mark_button(work, solve, f"Mark {year} as built", tip, lambda now: built_until(now, rollout, year))
     table = pd.DataFrame(build_list(study, rollout)).query("year == @year")
     st.markdown(f"**Build list for {year}:** {counted(len(table), 'site')}")
     number = st.column_config.NumberColumn

@@ -15,7 +15,7 @@ from evplanner.ui.widgets.downloads import show_downloads
 from evplanner.ui.widgets.live import live, show_failure, stop_button
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.saving import ask_for_name, show_save
-from evplanner.ui.widgets.status import OUT_OF_DATE, ended_line, gap_so_far, running_line
+from evplanner.ui.widgets.status import ended_line, gap_so_far, running_line, stale_line
 from evplanner.ui.widgets.text import input_errors, plain, show_about
 from evplanner.ui.widgets.typed_numbers import Quantity
 from evplanner.ui.widgets.window import palette, window
@@ -88,8 +88,8 @@ def _status_line(work: Workspace, solve: RolloutSolve) -> str:
     if result is None:
         gap = solve.found.gap(solve.trace.bound()) if solve.found else None
         return running_line(solve, gap_so_far(gap))
-    if not solve.basis.holds_for(work.study):
-        return f"{OUT_OF_DATE} The study or its phases have changed. Plan it again."
+    if stale := stale_line(solve.basis, work.study, "Plan the roll-out"):
+        return stale
     if result.status == "optimal":
         return ended_line(solve, result, "No roll-out does better over all phases.")
     return ended_line(solve, result, quality_sentence(result.gap))

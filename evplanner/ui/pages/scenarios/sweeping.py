@@ -21,14 +21,16 @@ from evplanner.model.settings import SHARE
 from evplanner.model.wording import counted
 from evplanner.ui.frame import go_to
 from evplanner.ui.pages.scenarios.sweep_ranges import DECIMALS, enough_for_all, needs_sizing, usual_range, worth_varying
+from evplanner.ui.session.basis import Basis
 from evplanner.ui.session.steps import Steps, is_quick, is_small
 from evplanner.ui.session.workspace import Opened, Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
-from evplanner.ui.widgets.controls import field_box, field_widget
+from evplanner.ui.widgets.controls import field_box, field_widget, fold, start_button
 from evplanner.ui.widgets.live import live, show_trouble
 from evplanner.ui.widgets.map.draw import draw_map
-from evplanner.ui.widgets.number_box import any_refused, number_box
+from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.setting_box import setting_quantity, setting_scale
+from evplanner.ui.widgets.status import stale_line
 from evplanner.ui.widgets.study_download import study_download, whole
 from evplanner.ui.widgets.text import input_errors, plain
 from evplanner.ui.widgets.typed_numbers import Quantity
@@ -52,16 +54,19 @@ class _Sweeping:
     seconds: float = 5
     any_count: bool = True
     sweep: Sweep | None = None
+    basis: Basis | None = None
     clicked: float | None = None
 
 
 def sweep_job(sweep: Sweep, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> None:
     """The function that a worker runs. The values take turns, so that a sweep holds one worker only."""
     for value, task in sweep.tasks():
+        result = None
+        error = ""
         try:
-            result, error = solve_task(task, stop), ""
+            result = solve_task(task, stop)
         except InputError as refusal:
-            result, error = None, str(refusal)
+            error = str(refusal)
         if not stop() or (result is not None and result.plan is not None):
             sweep.record(value, result, error)
             emit((value, result, error))
@@ -70,25 +75,35 @@ def sweep_job(sweep: Sweep, *, emit: Callable[[Any], None], stop: Callable[[], b
 
 
 def show_sweep(work: Workspace) -> None:
-    """The controls, and the last sweep."""
+    """The controls, and the last sweep. One that is out of date is folded away."""
     _controls(work)
-    if (sweep := work.state(_Sweeping).sweep) is not None:
-        live(lambda: _outcome(work, sweep, work.jobs[_JOB]), work.jobs[_JOB])
-    else:
+    state = work.state(_Sweeping)
+    sweep = state.sweep
+    if sweep is None or state.basis is None:
         st.info(f"Solve **{plain(work.study.name)}** at several values of one setting, and see what each step buys.")
+        return
+
+    def draw() -> None:
+        live(lambda: _outcome(work, sweep, work.jobs[_JOB], bool(stale)), work.jobs[_JOB])
+
+    if stale := stale_line(state.basis, work.study, "Sweep"):
+        st.markdown(stale)
+        fold(f"The earlier sweep, of {plain(sweep.study.name)}", "fold-sweep", draw)
+    else:
+        draw()
 
 
 def _controls(work: Workspace) -> None:
+    state = work.state(_Sweeping)
+    keys = worth_varying(work.study)
+    if state.key not in keys:
+        state.key = keys[0]
     running = _JOB in work.jobs and work.jobs[_JOB].active
-    state, currency = work.state(_Sweeping), work.study.settings.currency
-    study, keys = work.study, worth_varying(work.study)
-    key = state.key = state.key if state.key in keys else keys[0]
-    fixed = key != "stations" and study.settings.stations != "any"
+    current = state.basis is not None and state.basis.holds_for(work.study)
     plan = work.latest.plan if work.latest else None
     with st.container():
-        usual_ends = _usual_ends(work, plan, key)
+        usual_ends = _usual_ends(work, plan, state.key)
     with st.container(horizontal=True, vertical_alignment="top", key="sweep-controls"):
-        tip, labels = "Every other setting stays as it is on the Plan page.", {k: describe(k).label for k in keys}
         field_widget(
             st.selectbox,
             "Vary",
@@ -96,34 +111,52 @@ def _controls(work: Workspace) -> None:
             state,
             "key",
             options=keys,
-            format_func=labels.get,
-            help=tip,
+            format_func=lambda key: describe(key).label,
+            help="Every other setting stays as it is on the Plan page.",
         )
-        scale, ends = setting_scale(key), []
-        quantity = setting_quantity(key, currency)
-        for end, usual in zip(("From", "To"), usual_ends, strict=True):
-            place, label = (work.current, key, end), f"{end} ({plain(quantity.unit)})" if quantity.unit else end
-            ends.append(state.typed_ends.get(place, round(usual * scale, 9)))
-            number_box(label, f"sweep-{end}-{key}", ends[-1], partial(state.typed_ends.__setitem__, place), quantity)
+        first = _end_box(work, "From", usual_ends[0])
+        last = _end_box(work, "To", usual_ends[1])
         field_box("Values", "sweep", state, "count", Quantity(2, 40, whole=True), help="They are evenly spaced.")
         tip = "The time limit of each run."
         field_box("Seconds each", "sweep", state, "seconds", Quantity(1, 3600, unit="s"), help=tip)
-        held = running or any_refused()
-        start = st.button("Sweep", type="primary", icon=":material/play_arrow:", disabled=held)
+        start = start_button("Sweep", type="primary", icon=":material/play_arrow:", disabled=running and current)
         if st.button("Stop", icon=":material/stop:", disabled=not running):
             work.jobs[_JOB].stop()
+    fixed = state.key != "stations" and work.study.settings.stations != "any"
     if fixed:
         label = f"Let the budget decide the number of stations, in place of {work.study.settings.stations:,}"
         tip = "With a fixed number, more money buys only chargers."
         field_widget(st.checkbox, label, "sweep", state, "any_count", help=tip)
-    if start and not held:
+    if start:
         with input_errors():
-            study = study.with_settings({"stations": "any"}) if fixed and state.any_count else study
-            values = np.unique((np.linspace(ends[0], ends[1], state.count) / scale).round(DECIMALS[key]))
-            sweep = Sweep(study, key, values.tolist(), replace(work.request, time_limit=state.seconds), plan)
-            job = Job(sweep_job, sweep, sink=lambda ending: sweep.record(*ending))
-            work.jobs[_JOB], state.sweep = shared_pool().submit(job), sweep
+            values = np.unique(np.linspace(first, last, state.count).round(DECIMALS[state.key]))
+            _begin(work, values.tolist(), plan, any_count=fixed and state.any_count)
             st.rerun()
+
+
+def _end_box(work: Workspace, end: str, usual: float) -> float:
+    """The box for `From` or `To`, and the setting's value there."""
+    state = work.state(_Sweeping)
+    scale = setting_scale(state.key)
+    quantity = setting_quantity(state.key, work.study.settings.currency)
+    place = (work.current, state.key, end)
+    shown = state.typed_ends.get(place, round(usual * scale, 9))
+    label = f"{end} ({plain(quantity.unit)})" if quantity.unit else end
+    number_box(label, f"sweep-{end}-{state.key}", shown, partial(state.typed_ends.__setitem__, place), quantity)
+    return shown / scale
+
+
+def _begin(work: Workspace, values: list[float], start: CheckedPlan | None, any_count: bool) -> None:
+    state = work.state(_Sweeping)
+    study = work.study
+    ignored: tuple[str, ...] = (state.key,)
+    if any_count:
+        study = study.with_settings({"stations": "any"})
+        ignored += ("stations",)
+    sweep = Sweep(study, state.key, values, replace(work.request, time_limit=state.seconds), start)
+    work.keep(_JOB, shared_pool().submit(Job(sweep_job, sweep, sink=lambda ending: sweep.record(*ending))))
+    state.sweep = sweep
+    state.basis = Basis(study, ignored)
 
 
 def _usual_ends(work: Workspace, plan: CheckedPlan | None, key: str) -> tuple[float, float]:
@@ -135,18 +168,18 @@ def _usual_ends(work: Workspace, plan: CheckedPlan | None, key: str) -> tuple[fl
     return usual_range(study, plan, key, enough)
 
 
-def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
+def _outcome(work: Workspace, sweep: Sweep, job: Job, stale: bool) -> None:
     state = work.state(_Sweeping)
-    value, state.clicked = state.clicked, None
-    if point := next((point for point in sweep.points if point.value == value), None):
-        work.open(point.study, point.result)
+    clicked = next((point for point in sweep.points if point.value == state.clicked), None)
+    state.clicked = None
+    if clicked is not None:
+        work.open(clicked.study, clicked.result)
         go_to("plan")
     with st.container():
         show_trouble(job)
-        badge = ":blue-badge[:material/sync: Solving]" if job.active else ":green-badge[Done]"
-        badge = ":orange-badge[Stopped]" if not job.active and len(sweep.points) < len(sweep.studies) else badge
         hint = "Click a point to open its plan." if sweep.plans else "None has a plan so far."
-        st.markdown(f"{badge} {plain(sweep.study.name)}: {len(sweep.points)} of {len(sweep.studies)} values. {hint}")
+        done = f"{len(sweep.points)} of {len(sweep.studies)} values"
+        st.markdown(f"{_badge(sweep, job, stale)} {plain(sweep.study.name)}: {done}. {hint}")
     height = max(window().height - 400, 320)
     left, right = st.columns(2)
     with left:
@@ -157,6 +190,14 @@ def _outcome(work: Workspace, sweep: Sweep, job: Job) -> None:
         draw_map(sweep.study, _site_layers(sweep), key="sweep-map", height=height)
     if sweep.points and not job.active:
         _tables(sweep)
+
+
+def _badge(sweep: Sweep, job: Job, stale: bool) -> str:
+    if job.active:
+        return ":blue-badge[:material/sync: Solving]"
+    if len(sweep.points) < len(sweep.studies):
+        return ":orange-badge[Stopped]"
+    return "" if stale else ":green-badge[Done]"
 
 
 def _curve(sweep: Sweep, height: int, clicked: Callable[[float], None]) -> None:
@@ -189,14 +230,17 @@ def _tables(sweep: Sweep) -> None:
         sweep.key: number(swept_heading(sweep), format="percent" if setting.unit == SHARE else "localized"),
         "status": "Status",
         "average_km": number("Average trip", format="%.3f km"),
-        **({"longest_km": number("Longest trip", format="%.3f km")} if "longest" in sweep.study.goal.criteria else {}),
+        "longest_km": number("Longest trip", format="%.3f km"),
         "share_served": number("Served", format="percent"),
         "open_stations": "Stations",
         "cost": number(marked(f"Cost in {currency}", sweep.study), format="localized"),
         "gap": number("Gap", format="percent", help="How far the plan may be from the best possible."),
         "carried_from": st.column_config.TextColumn("Plan from", help="Another value's plan was better, and fits."),
-        **({"error": "Trouble"} if any(point.error for point in sweep.points) else {}),
     }
+    if sweep.study.goal.headline[0] != "longest_km":
+        del runs["longest_km"]
+    if any(point.error for point in sweep.points):
+        runs["error"] = "Trouble"
     left, right = st.columns(2)
     table = pd.DataFrame(curve_columns(sweep))[list(runs)].astype({sweep.key: float})
     left.dataframe(table, hide_index=True, column_config=runs, placeholder="–")

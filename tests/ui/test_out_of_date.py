@@ -1,0 +1,115 @@
+"""Every result and action asks one mechanism whether the study has moved on."""
+
+from dataclasses import replace
+
+import pytest
+
+import evplanner
+from evplanner import Phase
+from evplanner.model.rollout.plans import with_phases
+from evplanner.ui.pages.data import page as data_page
+from evplanner.ui.pages.plan import page as plan_page
+from evplanner.ui.pages.rollout import page as rollout_page
+from evplanner.ui.pages.scenarios.sweeping import show_sweep
+from evplanner.ui.session.workspace import Workspace
+from tests.support import make_study
+from tests.ui.driving import drawn, finished, labelled, words
+
+TOWN = with_phases(
+    make_study({"x": [0, 3], "vehicles": [10, 10]}, {"x": [0, 3, 4]}, budget=9000),
+    [Phase(2027, 3000, 0.5), Phase(2030, 6000, 1)],
+)
+
+
+@pytest.fixture
+def work(monkeypatch):
+    """A tab with a plan on show, whose pages draw no maps or charts."""
+    work = Workspace(TOWN)
+    work.open(TOWN, evplanner.solve(TOWN, "milp"))
+    for page in (data_page, rollout_page):
+        monkeypatch.setattr(page, "workspace", lambda: work)
+    for module in ("data.page", "rollout.page", "rollout.outcome", "scenarios.sweeping"):
+        for drawing in ("draw_map", "draw_figure"):
+            monkeypatch.setattr(f"evplanner.ui.pages.{module}.{drawing}", lambda *_, **__: None, raising=False)
+    yield work
+    work.stop_all()
+
+
+def change(work, **settings):
+    work.edit(work.study.with_settings(settings), "change")
+
+
+@pytest.mark.slow
+def test_a_sweep_is_out_of_date_once_anything_but_its_own_setting_has_changed(work):
+    app = finished(labelled(drawn(show_sweep, work).button, "Sweep").click().run(), work)
+    change(work, budget=1, currency="£")
+    assert "Done" in words(app.run())
+    change(work, radius_km=1)
+    assert "Done" not in words(app.run()) and "You have changed 'Radius'." in words(app) and not app.dataframe
+    work.undo()
+    assert "Done" in words(app.run())
+    work.open(evplanner.load("grid-small"))
+    assert "Done" not in words(app.run()) and "Out of date" in words(app)
+
+
+def test_marking_a_plan_leaves_no_change_behind(work):
+    solve = work.latest
+    app = drawn(lambda work: plan_page._stations(work, solve, solve.plan), work)
+    change(work, radius_km=4)
+    labelled(app.button, "Mark as built").click().run()
+    assert len(work.opened) == 1 and "You have changed 'Radius'." in words(app)
+    work.undo()
+    change(work, currency="£")
+    labelled(app.run().button, "Mark as built").click().run()
+    assert "existing" in work.study.sites.status and work.study.settings.currency == "£"
+
+
+def test_marking_a_year_leaves_no_change_behind(work):
+    work.open(TOWN, evplanner.rollout(TOWN, algorithm="milp"))
+    app = drawn(lambda _: rollout_page.show(), work)
+    labelled(app.text_input, "of phase 2").set_value("2031").run()
+    assert labelled(app.button, "Mark 2027").disabled and "You have changed the phases." in words(app)
+    work.undo()
+    change(work, currency="£", budget=5)
+    labelled(app.run().button, "Mark 2027").click().run()
+    assert "existing" in work.study.sites.status and work.study.settings.currency == "£"
+
+
+@pytest.mark.parametrize("pressed_at_once", [True, False])
+def test_planning_from_the_data_page_applies_the_edits_first(work, monkeypatch, pressed_at_once):
+    went = []
+    monkeypatch.setattr(data_page, "go_to", went.append)
+    monkeypatch.setattr(work, "solve", lambda: went.append(work.study.sites.ids))
+    app = drawn(lambda _: data_page.show(), work)
+    edits = {"edited_rows": {}, "added_rows": [], "deleted_rows": [0]}
+    app.session_state["editor-Sites-0"] = edits
+    if not pressed_at_once:
+        assert not app.run().get("download_button") and labelled(app.button, "Study (zip)").disabled
+        app.session_state["editor-Sites-0"] = edits
+    labelled(app.button, "Plan this study").click().run()
+    assert went == [("s1", "s2"), "plan"] and app.get("download_button")
+
+
+def test_a_refused_edit_keeps_the_planner_on_the_data_page(work, monkeypatch):
+    went = []
+    monkeypatch.setattr(data_page, "go_to", went.append)
+    app = drawn(lambda _: data_page.show(), work)
+    labelled(app.button, "Plan this study").click().run()
+    assert went == ["plan"]
+    app.session_state["editor-Sites-0"] = {"edited_rows": {0: {"places": "-3"}}, "added_rows": [], "deleted_rows": []}
+    labelled(app.button, "Plan this study").click().run()
+    assert went == ["plan"] and "at least 0" in words(app)
+
+
+def test_a_new_solve_ends_redo(work):
+    change(work, radius_km=4)
+    change(work, radius_km=3)
+    work.undo()
+    work.show(replace(work.latest, study=work.study), "solve")
+    assert not work.undone
+
+
+def test_tables_that_hold_the_same_leave_a_plan_up_to_date(work):
+    sites = replace(TOWN.sites, power_kw=TOWN.sites.power_kw.copy())
+    work.edit(replace(TOWN, sites=sites), "edit the tables")
+    assert not work.out_of_date
