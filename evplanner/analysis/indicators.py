@@ -8,6 +8,7 @@ import numpy as np
 
 from evplanner.analysis.figure import Figure
 from evplanner.analysis.floors import against_floor
+from evplanner.analysis.idle import misfit
 from evplanner.analysis.operation.peak import peak_figures
 from evplanner.analysis.operation.running import running_figures
 from evplanner.analysis.people import counted_as, nearby
@@ -197,7 +198,7 @@ def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
     allowed = ~sites.having("excluded") & (np.diff(mixes.start) > 0)
     blocked = compile_conflicts(study, allowed).blocked_by(opened) & ~opened
     free = allowed & ~opened & ~blocked
-    limits = []
+    limits = [cause] if (cause := misfit(study)) else []
 
     steps = [
         price

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from evplanner.analysis.explain.explanation import explained
-from evplanner.analysis.rollout import impossible
+from evplanner.analysis.explain.results import explained
 from evplanner.api import arguments
 from evplanner.api.arguments import PathLike, PlanLike, StudyLike, found, phased, rechecked
 from evplanner.files.study.plan_files import exported_phases, read_layouts
@@ -44,7 +43,8 @@ def solve(
     """Find the best plan within `time_limit` seconds, or one proven within the share `gap` of it.
 
     `start` is an earlier plan to begin from. `stop` is polled; once it returns true, the run ends
-    with the best plan so far. An infeasible result comes with `reasons` and `fixes`, unless `explain` is false.
+    with the best plan so far. A result that is infeasible, or whose plan serves nobody, comes with `reasons` and
+    `fixes`, unless `explain` is false.
     """
     request = arguments.as_request(algorithm, backend, time_limit, gap, seed, parameters, preset)
     stop = arguments.as_function("stop", stop)
@@ -77,7 +77,7 @@ def rollout(
     stop = arguments.as_function("stop", stop)
     explain = arguments.as_flag("explain", explain)
     result = solve_rollout(phased(arguments.as_study(study), phases), request, stop=stop)
-    return impossible.explained(result, request.time_limit, stop) if explain else result
+    return explained(result.study, result, request.time_limit, stop) if explain else result
 
 
 def check(study: StudyLike, plan: PlanLike) -> Verdict:

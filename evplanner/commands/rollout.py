@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from evplanner import api
-from evplanner.analysis.rollout.impossible import explained
 from evplanner.analysis.rollout.years import gain, years_of
 from evplanner.api.arguments import phased
 from evplanner.commands import common, options, searching
@@ -32,7 +31,7 @@ def rollout(
         study = phased(api.load(source, solving.changes), phases or None)
     for name in sorted({"budget", "stations"} & set(solving.changes)):
         common.say(f"The setting '{name}' does not count in a roll-out: the phases' money decides.")
-    result = searching.search(study, request, output, solve_rollout, explained)
+    result = searching.search(study, request, output, solve_rollout)
     searching.finish(study, result, output, lambda: _description(result))
 
 

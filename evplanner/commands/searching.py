@@ -10,6 +10,7 @@ from typing import NoReturn, TypeVar
 
 import typer
 
+from evplanner.analysis.explain.results import explained
 from evplanner.analysis.objectives import Measure
 from evplanner.analysis.sweep import value_text
 from evplanner.commands import common
@@ -30,13 +31,10 @@ from evplanner.solvers.events import Bound, Event, Incumbent, Note, Routing
 from evplanner.solvers.rollout.run import Found
 
 R = TypeVar("R", bound=BaseResult)
-Stop = Callable[[], bool]
 
 
-def search(
-    study: Study, request: Request, output: Output, solve: Callable[..., R], explained: Callable[[R, float, Stop], R]
-) -> R:
-    """Solve, and explain an infeasible result. Ctrl-C ends either with what has been found."""
+def search(study: Study, request: Request, output: Output, solve: Callable[..., R]) -> R:
+    """Solve, and explain a result that needs it. Ctrl-C ends either with what has been found."""
     for assumption in study.about.assumptions:
         common.say(f"Assumed: {assumption}")
     if output.out is not None:
@@ -46,7 +44,7 @@ def search(
         if result.status == "infeasible":
             common.say(f"No {result.noun} exists. Looking for the reasons, and for changes that would work.")
             update("Looking for reasons and fixes")
-        return explained(result, request.time_limit, stop)
+        return explained(study, result, request.time_limit, stop)
 
 
 def finish(study: Study, result: BaseResult, output: Output, description: Callable[[], list[str]]) -> NoReturn:
@@ -105,7 +103,7 @@ def _export(study: Study, result: BaseResult, out: Path) -> None:
     common.say(f"Wrote the {noun} to {out}.")
 
 
-def aside(solve: Callable[[], R], stop: Stop) -> R:
+def aside(solve: Callable[[], R], stop: Callable[[], bool]) -> R:
     """Only the main thread hears Ctrl-C, and it would be deaf for as long as HiGHS is in a large LP."""
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(solve)

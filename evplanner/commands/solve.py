@@ -1,9 +1,6 @@
 """`evplanner solve`."""
 
-from functools import partial
-
 from evplanner import api
-from evplanner.analysis.explain.explanation import explained
 from evplanner.analysis.floors import against_floor
 from evplanner.analysis.objectives import Measure
 from evplanner.analysis.operation.peak import swamped
@@ -30,7 +27,7 @@ def solve(
     request = solving.request(algorithm)
     with working("Reading the study"):
         study = api.load(source, solving.changes)
-    result = searching.search(study, request, output, solve_study, partial(explained, study))
+    result = searching.search(study, request, output, solve_study)
     searching.finish(study, result, output, lambda: _description(study, result))
 
 

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, BinaryIO, ClassVar
 
 from evplanner.analysis.figure import Figure
+from evplanner.analysis.idle import why_idle
 from evplanner.analysis.operation.peak import peak_assumptions, swamped
 from evplanner.analysis.operation.running import running_assumptions
 from evplanner.files.study.plan_files import TABLES, assumed_at, layout_columns
@@ -108,7 +109,8 @@ class Handover(ABC):
             if name not in self.idle_settings
         ]
         notes = [("Study", self.study.name)]
-        notes += [(kind, text) for kind, text in self._own_notes() if text]
+        own = [*self._own_notes(), ("Warning", why_idle(self.last.study, self.last.plan))]
+        notes += [(kind, text) for kind, text in own if text]
         notes += [("Assumption", text) for text in self.assumptions()]
         notes += [("Data credit", text) for text in self.study.about.credits]
         return {
@@ -129,12 +131,13 @@ class Handover(ABC):
         )
         idle = [describe(name).label for name in self.idle_settings]
         settings = described_settings(study, placeholders(study))
+        notices = why_idle(last_study, last_plan), price_note(study), swamped(last_study, last_plan)
         page = templates.get_template(self.template).render(
             study=study,
             title=self.title,
             date=datetime.date.today(),
             quality=self.quality,
-            notices=[note for note in (price_note(study), swamped(last_study, last_plan)) if note],
+            notices=[note for note in notices if note],
             maps=printed_maps(last_study, last_plan),
             where={site: _whereabouts(study, site) for site in last_plan.station_site.tolist()},
             settings={label: value for label, value in settings.items() if label not in idle},

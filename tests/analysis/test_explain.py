@@ -106,6 +106,7 @@ def test_without_proof_a_fix_is_enough_and_not_the_least(monkeypatch):
     fix = explain(make_study({"x": [0]}, {"x": [0, 1], "site_cost": [1, 2]}, budget=0)).fixes[0]
     assert fix.set == {"budget": 2001}
     assert "enough" in fix.text and "least" not in fix.text
+    assert "may be far more than is needed" in fix.text
 
 
 def test_stop_keeps_the_reasons_and_the_keyword_skips_all():
@@ -120,3 +121,14 @@ def test_the_summary_prints_reasons_and_flags_that_work():
     fix = next(line for line in run.stdout.splitlines() if line.startswith("Fix: Raise the budget"))
     assert run.returncode == 3 and "Why: " in run.stdout
     assert has_plan(evplanner.load("grid-small"), {"budget": fix.rstrip(")").rpartition("=")[2]})
+
+
+def test_the_budget_comes_down_even_if_no_trial_within_a_budget_ends_in_time(monkeypatch):
+    ask = oracle.Oracle.ask
+
+    def slow_within_a_budget(self, changes, *more, **options):
+        return oracle.Answer() if changes.get("budget", math.inf) < math.inf else ask(self, changes, *more, **options)
+
+    monkeypatch.setattr(oracle.Oracle, "ask", slow_within_a_budget)
+    fix = explain(make_study({"x": [0, 1, 2]}, {"x": [0, 1, 2]}, budget=0)).fixes[0]
+    assert fix.set == {"budget": 2100} and "the least that works" in fix.text

@@ -7,10 +7,10 @@ from evplanner.analysis.explain.explanation import explain
 from evplanner.analysis.explain.reasons import proofs
 from evplanner.model.compiled.problem import compile_problem
 from tests.analysis.test_explain import has_plan
-from tests.solvers.test_goals import CASES, study_of
-from tests.support import make_study
+from tests.support import case_study, make_study, question_cases
 
 LESS = {"budget": -0.5, "radius_km": -0.001, "serve_share": 0.001, "district_share": 0.001, "busy_limit": -0.01}
+CASES = [case.values[0] for case in question_cases("solve")]
 INFEASIBLE = [case for case in CASES if case["status"] == "infeasible"]
 TWO_TOWNS = {"x": [0, 0.5, 20, 30], "vehicles": [10, 10, 4, 6], "district": ["West", "West", "East", "East"]}
 
@@ -22,7 +22,7 @@ def told(study):
 
 @pytest.mark.parametrize("case", INFEASIBLE, ids=lambda case: f"{case['study']} {case['set']}")
 def test_every_impossible_question_gets_reasons_and_fixes_that_work(case):
-    study = study_of(case)
+    study = case_study(case)
     found = explain(study, time_limit=600)
     assert found.reasons and found.fixes
     for fix, plan in zip(found.fixes, found.plans, strict=True):
@@ -32,7 +32,7 @@ def test_every_impossible_question_gets_reasons_and_fixes_that_work(case):
 
 
 def test_no_question_that_has_a_plan_is_given_a_reason():
-    assert not [case for case in CASES if case not in INFEASIBLE and proofs(compile_problem(study_of(case)))]
+    assert not [case for case in CASES if case not in INFEASIBLE and proofs(compile_problem(case_study(case)))]
 
 
 def test_an_impossible_floor_names_the_district_and_the_share_that_it_can_reach():

@@ -1,25 +1,20 @@
 """From a study that is proven infeasible to its reasons and fixes."""
 
-import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
+from evplanner.analysis import idle
 from evplanner.analysis.explain import fixes, reasons, shares
 from evplanner.analysis.explain.levers import KEYS, Found
 from evplanner.analysis.explain.oracle import Oracle
-from evplanner.model.checker import check
-from evplanner.model.compiled.obstacles import SERVICE, Reason
+from evplanner.model.compiled.obstacles import Reason
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.result import Fix, Result
+from evplanner.model.result import Fix
+from evplanner.model.rollout.plans import Rollout
 from evplanner.model.study import Study
 from evplanner.solvers.driver import DEFAULT_TIME_LIMIT
-
-_SMALL_STUDY_PAIRS = 5_000
-_LEAST_SECONDS = 2.0
-_REFINING = 3.5
-"""How long to go on after the first fixes, in multiples of the time for one question."""
 
 
 @dataclass(frozen=True)
@@ -28,20 +23,21 @@ class Explanation:
 
     reasons: tuple[Reason, ...]
     fixes: tuple[Fix, ...] = ()
-    plans: tuple[CheckedPlan, ...] = ()
+    plans: tuple[CheckedPlan | Rollout, ...] = ()
+    year: int | None = None
+    """Of a roll-out: the first year that is proven to fail."""
 
-
-def explained(study: Study, result: Result, time_limit: float, stop: Callable[[], bool] | None = None) -> Result:
-    """An infeasible result with its reasons and fixes, found in what is left of the time limit. Any other as it is."""
-    if result.status != "infeasible":
-        return result
-    found = explain(study, time_left(result, time_limit), stop)
-    return replace(result, reasons=tuple(reason.text for reason in found.reasons), fixes=found.fixes)
-
-
-def time_left(result: Result, time_limit: float) -> float:
-    """The seconds for explaining a result: what its run left of the limit, and a moment at least."""
-    return max(time_limit - result.seconds, _LEAST_SECONDS)
+    @classmethod
+    def of(cls, oracle: Oracle, why: Iterable[Reason], found: Iterable[Found]) -> "Explanation":
+        """The reasons, with those of the changes whose plans the checker passes."""
+        offered = []
+        plans = []
+        for one in found:
+            fix, own_words = oracle.fix(one.changes, one.plan)
+            if (plan := oracle.checked(fix, one.plan)) is not None:
+                offered.append(replace(fix, text=reasons.advice(oracle.study, one, own_words)))
+                plans.append(plan)
+        return cls(tuple(why), tuple(offered), tuple(plans))
 
 
 def explain(
@@ -53,51 +49,29 @@ def explain(
     """Explain a study that is proven infeasible. `on_progress` gets what is known so far, as it grows."""
     began = time.perf_counter()
     problem = compile_problem(study)
-    small = len(study.demand) * len(study.sites) <= _SMALL_STUDY_PAIRS
-    oracle = Oracle(study, (15.0 if small else 1.0) + 3 * (time.perf_counter() - began), began + time_limit, stop)
+    oracle = Oracle(study, began, time_limit, stop)
     proofs = reasons.proofs(problem)
-    best: dict[str, Found] = {}
 
-    def report() -> None:
+    def report(found: list[Found]) -> None:
         if on_progress is not None:
-            on_progress(_sum_up(study, proofs, best, final=False))
+            on_progress(Explanation.of(oracle, proofs, found))
 
-    report()
-    hopeful = [key for key in KEYS if all(key in proof.eased_by for proof in proofs)]
-    searches = {key: fixes.single_change(oracle, problem, key) for key in hopeful}
-    rounds = 0
-    while searches and not oracle.ended():
-        for key, search in list(searches.items()):
-            # A setting that has not shown a plan yet gets a second and longer trial, however late it is.
-            left = _REFINING * oracle.patience - oracle.spent
-            late = left <= 0 and best and (key in best or rounds >= 2)
-            oracle.longest = left if key in best else math.inf
-            found = False if late else next(search, False)
-            if found is False:
-                del searches[key]
-            elif isinstance(found, Found) and found != best.get(key):
-                best[key] = found
-                report()
-        rounds += 1
-    if set(best) <= set(SERVICE) and not oracle.ended():
-        oracle.longest = math.inf
-        together = fixes.combination(oracle, problem, may_leave_unserved=not best)
-        if together is not None and together.changes:
-            best["together"] = together
-    if not proofs and "district_share" in best and not oracle.ended():
-        proofs += shares.out_of_reach_alone(oracle, problem, best["district_share"].plan)
-    return _sum_up(study, proofs, best, final=True)
+    found = fixes.find_fixes(oracle, problem, proofs, report)
+    lower_floors = [one for one in found if set(one.changes) == {"district_share"}]
+    if not proofs and lower_floors and not oracle.ended():
+        proofs += shares.out_of_reach_alone(oracle, problem, lower_floors[0].layouts[0])
+    return Explanation.of(oracle, proofs or _lessons(study, found), found)
 
 
-def _sum_up(study: Study, proofs: list[Reason], best: dict[str, Found], final: bool) -> Explanation:
-    ordered = [best[key] for key in ("together", *KEYS) if key in best]
-    checked = [(found, check(study.with_settings(found.changes), found.plan).plan) for found in ordered]
-    backed = [(found, plan) for found, plan in checked if plan is not None]
-    why = proofs
-    if final and not proofs:
-        telling = [(found, key) for found, _ in backed for key in KEYS if key in found.changes]
-        telling = [pair for pair in telling if pair[1] != "unserved_km"] or telling
-        why = [reasons.lesson(study, found, key) for found, key in telling]
-        why = why or [Reason("The search ruled out every choice of stations under these limits.", KEYS)]
-    offered = tuple(Fix(dict(found.changes), reasons.advice(study, found)) for found, _ in backed)
-    return Explanation(tuple(why), offered, tuple(plan for _, plan in backed))
+def explain_idle(oracle: Oracle, why: str) -> Explanation:
+    """Explain a plan that does nothing. If no charger fits, chargers that do are the fix."""
+    found = fixes.chargers_that_fit(oracle) if idle.misfit(oracle.study) else []
+    return Explanation.of(oracle, [Reason(why, ())], found)
+
+
+def _lessons(study: Study, found: list[Found]) -> list[Reason]:
+    """Where no one rule is to blame, the fixes show which limits clash."""
+    telling = [(one, key) for one in found for key in KEYS if key in one.changes]
+    telling = [(one, key) for one, key in telling if key != "unserved_km"] or telling
+    lessons = [reasons.lesson(study, one, key) for one, key in telling]
+    return lessons or [Reason("The search ruled out every choice of stations under these limits.", KEYS)]

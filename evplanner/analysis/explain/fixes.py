@@ -1,14 +1,19 @@
 """The search for changes that give a plan. Each search is a generator that yields after every trial."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
-from evplanner.analysis.explain.levers import KEYS, Found, lifted, tighten
+import numpy as np
+
+from evplanner.analysis import idle
+from evplanner.analysis.explain.levers import KEYS, Found, least_budget, lifted, tighten
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.model.compiled.mixes import allowance
-from evplanner.model.compiled.obstacles import SERVICE
+from evplanner.model.compiled.obstacles import SERVICE, Reason
 from evplanner.model.compiled.problem import Problem
+from evplanner.model.settings import LEVELS, Settings
 from evplanner.model.study import Study
 
 _EFFORTS = (1, 2, 8, 32)
@@ -23,9 +28,62 @@ _LEAST_WELCOME_FIRST = (
     "stations",
     "budget",
 )
+_REFINING = 3.5
+"""How long to go on after the first fixes, in multiples of the time for one question."""
 
 
-def single_change(oracle: Oracle, problem: Problem, key: str) -> Iterator[Found | None]:
+def find_fixes(
+    oracle: Oracle, problem: Problem, proofs: list[Reason], report: Callable[[list[Found]], object]
+) -> list[Found]:
+    """The changes that give a plan, in the order to offer them. `report` gets those known so far, as they improve."""
+    best: dict[str, Found] = {}
+
+    def keep(name: str, found: Found) -> list[Found]:
+        best[name] = found
+        ordered = [best[key] for key in ("together", *KEYS) if key in best]
+        report(ordered)
+        return ordered
+
+    report([])
+    offered = []
+    if idle.misfit(oracle.study):
+        for found in chargers_that_fit(oracle):
+            offered = keep("levels" if "levels" in found.changes else "together", found)
+    hopeful = [key for key in KEYS if all(key in proof.eased_by for proof in proofs)]
+    for key, found in _single_changes(oracle, problem, hopeful):
+        offered = keep(key, found)
+    if set(best) <= set(SERVICE) and not oracle.ended():
+        together = _combination(oracle, problem, may_leave_unserved=not best)
+        if together is not None and together.changes:
+            offered = keep("together", together)
+    for name, found in list(best.items()):
+        if "budget" in found.changes.keys() - found.proven and not oracle.ended():
+            offered = keep(name, least_budget(oracle, found))
+    return offered
+
+
+def _single_changes(oracle: Oracle, problem: Problem, keys: list[str]) -> Iterator[tuple[str, Found]]:
+    """The settings take turns, a trial each. Every better value is yielded with its setting."""
+    searches = {key: _single_change(oracle, problem, key) for key in keys}
+    best: dict[str, Found] = {}
+    rounds = 0
+    while searches and not oracle.ended():
+        for key, search in list(searches.items()):
+            # A setting that has not shown a plan yet gets a second and longer trial, however late it is.
+            left = _REFINING * oracle.patience - oracle.spent
+            late = left <= 0 and best and (key in best or rounds >= 2)
+            oracle.longest = left if key in best else math.inf
+            found = False if late else next(search, False)
+            if found is False:
+                del searches[key]
+            elif isinstance(found, Found) and found != best.get(key):
+                best[key] = found
+                yield key, found
+        rounds += 1
+    oracle.longest = math.inf
+
+
+def _single_change(oracle: Oracle, problem: Problem, key: str) -> Iterator[Found | None]:
     """Lift one setting and, if that gives a plan, bring it back as far as it will go."""
     values = lifted(problem.study, key)
     for effort in _EFFORTS:
@@ -39,7 +97,7 @@ def single_change(oracle: Oracle, problem: Problem, key: str) -> Iterator[Found 
             yield None
 
 
-def combination(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> Found | None:
+def _combination(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> Found | None:
     """Lift every setting, put back those that need not change, and bring the rest back one by one.
 
     Each step only narrows the choice of plans, so a value that was proven least stays so. More growth need not
@@ -70,7 +128,7 @@ def combination(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> F
 
 def _everything_lifted(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> Found | None:
     loosest = {key: values[0] for key in KEYS if (values := lifted(problem.study, key))}
-    loosest |= _room_at_required_sites(problem.study)
+    loosest |= _room_for_a_charger(problem.study)
     serving_all = {key: value for key, value in loosest.items() if key not in SERVICE}
     for changes in (serving_all, loosest) if may_leave_unserved else (serving_all,):
         plan = oracle.ask(changes, effort=4).plan
@@ -79,16 +137,43 @@ def _everything_lifted(oracle: Oracle, problem: Problem, may_leave_unserved: boo
     return None
 
 
-def _room_at_required_sites(study: Study) -> dict[str, float]:
-    """What it takes for a charger to fit at every required site. A weaker charger serves fewer in proportion."""
-    settings, required, room = study.settings, study.sites.having("required"), allowance(study)
-    changes: dict[str, float] = {}
+def chargers_that_fit(oracle: Oracle) -> list[Found]:
+    """For a study in which no charger fits: the other level, and chargers that need less, if they give a plan."""
+    study = oracle.study
+    found = []
+    for changes in (_room_for_a_charger(study), {"levels": "both"}):
+        if not idle.misfit(study.with_settings(changes)) and (plan := oracle.ask(changes, effort=4).plan):
+            found.append(Found(changes, plan))
+    return found
+
+
+def _room_for_a_charger(study: Study) -> dict[str, Any]:
+    """What it takes for a charger to fit at every required site and, if none fits anywhere, at half of the sites."""
+    settings = study.settings
+    changes: dict[str, Any] = {}
     if settings.max_per_level == 0:
         changes["max_per_level"] = 1
     if settings.default_places == 0:
         changes["default_places"] = 1
-    kw = float(room.kw[required].min(initial=math.inf))
-    if 0 < kw < min(settings.level2.kw, settings.level3.kw):
-        served = settings.level2.vehicles_per_day * kw / settings.level2.kw
-        changes |= {"level2.kw": kw, "level2.vehicles_per_day": max(math.floor(served * 100), 1) / 100}
+    spare_kw = allowance(study).kw
+    chargers = {level: getattr(settings, level) for level in LEVELS if settings.uses(level)}
+    rated = {level: (charger.kw, charger.vehicles_per_day) for level, charger in chargers.items()}
+    most_kw = float(spare_kw[study.sites.having("required")].min(initial=math.inf))
+    powered = spare_kw[study.sites.having("candidate", "required") & (spare_kw > 0)]
+    if len(powered) and powered.max() < min(rated.values())[0]:
+        most_kw = min(most_kw, float(np.sort(powered)[len(powered) // 2]))
+        for level, (kw, vehicles) in rated.items():
+            usual = getattr(Settings(), level)
+            if kw > usual.kw:
+                rated[level] = usual.kw, min(vehicles, usual.vehicles_per_day)
+    weakest = min(rated, key=rated.__getitem__)
+    kw, vehicles = rated[weakest]
+    if 0 < most_kw < kw:
+        # A weaker charger serves fewer in proportion.
+        rated[weakest] = most_kw, max(math.floor(vehicles * most_kw / kw * 100), 1) / 100
+    for level, (kw, vehicles) in rated.items():
+        if kw != chargers[level].kw:
+            changes[f"{level}.kw"] = kw
+        if vehicles != chargers[level].vehicles_per_day:
+            changes[f"{level}.vehicles_per_day"] = vehicles
     return changes

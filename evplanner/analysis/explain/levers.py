@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from evplanner.analysis.explain.oracle import Oracle
+from evplanner.analysis.explain.oracle import Oracle, Planned, layouts_of
 from evplanner.analysis.indicators import reach_km
 from evplanner.model.arrays import Floats, Ints, totals
-from evplanner.model.compiled.mixes import compile_mixes, price_step
 from evplanner.model.compiled.obstacles import SERVICE, plainly_infeasible
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.geometry import TOLERANCE_KM, embed, near_blocks, straight_km
+from evplanner.model.goals import COST
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
+from evplanner.model.tolerances import money_tolerance
 
 KEYS = ("budget", "radius_km", "stations", "spacing_km", "split", "busy_limit", "levels", "growth", *SERVICE)
 _LIFTED = {
@@ -31,6 +32,8 @@ _LIFTED = {
 }
 _ALL_PAIRS = 200_000
 _MOST_EFFORT = 64
+_CHEAPEST_EFFORT = 8
+_CHEAPEST_GAP = 0.02
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,25 @@ class Found:
     """Changed settings, and a plan that keeps them."""
 
     changes: Mapping[str, Any]
-    plan: CheckedPlan
+    plan: Planned
     proven: frozenset[str] = frozenset()
     """The settings for which every smaller change is proven not to work."""
+    short: Mapping[str, float] = field(default_factory=dict)
+    """For some settings, the largest change that is proven not to work."""
 
-    def at(self, key: str, value: Any, plan: CheckedPlan, proven: bool) -> "Found":
+    @property
+    def layouts(self) -> tuple[CheckedPlan, ...]:
+        """The plan's layout in each period."""
+        return layouts_of(self.plan)
+
+    def at(self, key: str, value: Any, plan: Planned, proven: bool, short: float | None = None) -> "Found":
         """The same changes with another value for one setting."""
-        return Found({**self.changes, key: value}, plan, self.proven | {key} if proven else self.proven - {key})
+        return Found(
+            changes={**self.changes, key: value},
+            plan=plan,
+            proven=self.proven | {key} if proven else self.proven - {key},
+            short=self.short if short is None else {**self.short, key: short},
+        )
 
 
 def lifted(study: Study, key: str) -> list[Any]:
@@ -79,7 +94,8 @@ def _penalty(study: Study) -> int:
 def _farthest_from_a_site(study: Study) -> float:
     from scipy.spatial import KDTree
 
-    sites, points = study.sites.xy[~study.sites.having("excluded")], study.demand.xy[study.demand.vehicles > 0]
+    sites = study.sites.xy[~study.sites.having("excluded")]
+    points = study.demand.xy[study.demand.vehicles > 0]
     if not len(sites) or not len(points):
         return 0.0
     km, _ = KDTree(embed(sites, study.geographic)).query(embed(points, study.geographic))
@@ -88,7 +104,8 @@ def _farthest_from_a_site(study: Study) -> float:
 
 def gaps_km(study: Study, plan: CheckedPlan) -> Floats:
     """How far each station is from the nearest one that the spacing applies to; `inf` if well beyond the spacing."""
-    xy, new = study.sites.xy[plan.station_site], ~study.sites.having("existing")[plan.station_site]
+    xy = study.sites.xy[plan.station_site]
+    new = ~study.sites.having("existing")[plan.station_site]
     gaps = np.full(len(xy), np.inf)
     for rows, columns in near_blocks(xy, xy, study.geographic, study.settings.spacing_km):
         km = straight_km(xy[rows, None], xy[columns], study.geographic)
@@ -107,7 +124,7 @@ class _Scale:
     """A setting in whole steps that grow as it is eased: cents of budget, metres of radius, thousandths of a share."""
 
     value: Callable[[int], float]
-    needed: Callable[[CheckedPlan, float], int]
+    needed: Callable[[Planned, float], int]
     """The first step that a plan keeps, given the value that it was found at: its own figure, on the safe side."""
     present: int
     """The last step that is no easier than the study's own value."""
@@ -115,41 +132,43 @@ class _Scale:
     """Whether a step that is ruled out also rules out all the harder ones."""
 
 
-def _scale(study: Study, found: Found, key: str) -> _Scale:
-    settings = study.settings
-    own = getattr(settings, key)
+def _scale(oracle: Oracle, found: Found, key: str) -> _Scale:
+    study = oracle.study
+    own = getattr(study.settings, key)
     if key == "budget":
-        # Every plan costs a multiple of what divides all prices, so the budgets between need no trial.
-        cents = 100 * price_step(compile_mixes(study.with_settings(found.changes)).cost)
-        unit = max(round(cents), 1) if abs(cents - round(cents)) < 1e-6 else 1
+        cents = oracle.budget_step(found.changes)
         return _Scale(
-            lambda step: step * unit / 100,
-            lambda plan, _: math.ceil((plan.cost - 5e-7) * 100 / unit),
-            math.floor(own * 100 / unit + 1e-9),
-        )
-    if key == "radius_km":
-        return _Scale(
-            lambda step: step / 1000,
-            lambda plan, _: math.ceil((reach_km(study, plan).max(initial=0.0) - TOLERANCE_KM / 2) * 1000),
-            math.floor(own * 1000 + 1e-9),
+            value=lambda step: step * cents / 100,
+            needed=lambda plan, _: math.ceil((oracle.budget_for(plan) - 5e-7) * 100 / cents),
+            present=math.floor(own * 100 / cents + 1e-9),
         )
     if key in ("busy_limit", "growth"):
         # A plan holds at its own value only. Growth is rounded point by point, so more of it may spare a point.
         steps = 100 if key == "busy_limit" else -100
-        present = math.floor(own * steps + 1e-9)
-        return _Scale(lambda step: step / steps, lambda _, at: round(at * steps), present, ordered=key != "growth")
+        return _Scale(
+            value=lambda step: step / steps,
+            needed=lambda _, at: round(at * steps),
+            present=math.floor(own * steps + 1e-9),
+            ordered=key != "growth",
+        )
+    steps = 1000 if key == "radius_km" else -1000
+    return _Scale(
+        value=lambda step: step / steps + 0.0,
+        needed=lambda plan, _: max(_thousandths_needed(study, layout, key) for layout in layouts_of(plan)),
+        present=math.floor(own * steps + 1e-9),
+    )
 
-    def spacing_needed(plan: CheckedPlan, _: float) -> int:
-        closest = min(gaps_km(study, plan).min(initial=np.inf), own + 1)
+
+def _thousandths_needed(study: Study, plan: CheckedPlan, key: str) -> int:
+    """The radius that a layout needs or, with a minus, the spacing or the share that it keeps."""
+    if key == "radius_km":
+        return math.ceil((reach_km(study, plan).max(initial=0.0) - TOLERANCE_KM / 2) * 1000)
+    if key == "spacing_km":
+        closest = min(gaps_km(study, plan).min(initial=np.inf), study.settings.spacing_km + 1)
         return -max(math.floor((closest - 2 * TOLERANCE_KM) * 1000), 0)
-
-    def share_needed(plan: CheckedPlan, _: float) -> int:
-        summed = study.districts.totals if key == "district_share" else lambda values: values.sum(keepdims=True)
-        groups = zip(summed(vehicles_of(plan)).tolist(), summed(plan.unserved).tolist(), strict=True)
-        return -int(min((1000 * (has - left) // has for has, left in groups if has), default=1000))
-
-    needed = spacing_needed if key == "spacing_km" else share_needed
-    return _Scale(lambda step: -step / 1000, needed, math.floor(-own * 1000 + 1e-9))
+    summed = study.districts.totals if key == "district_share" else lambda values: values.sum(keepdims=True)
+    groups = zip(summed(vehicles_of(plan)).tolist(), summed(plan.unserved).tolist(), strict=True)
+    return -int(min((1000 * (has - left) // has for has, left in groups if has), default=1000))
 
 
 def tighten(oracle: Oracle, problem: Problem, found: Found, key: str, needed: bool) -> Iterator[Found]:
@@ -166,41 +185,73 @@ def tighten(oracle: Oracle, problem: Problem, found: Found, key: str, needed: bo
 
 
 def _bisect(oracle: Oracle, found: Found, key: str, needed: bool) -> Iterator[Found]:
-    scale = _scale(oracle.study, found, key)
-    plan, kept, effort = found.plan, scale.needed(found.plan, found.changes[key]), 1
+    scale = _scale(oracle, found, key)
+    plan = found.plan
+    kept = scale.needed(plan, found.changes[key])
     ruled_out = failed = scale.present
+    effort = 1
     while True:
         works = max(kept, scale.present + 1)
         done = works <= ruled_out + 1
-        yield found.at(key, scale.value(works), plan, done and scale.ordered and (needed or ruled_out > scale.present))
+        has_proof = needed or ruled_out > scale.present
+        short = scale.value(ruled_out) if has_proof else None
+        yield found.at(key, scale.value(works), plan, done and scale.ordered and has_proof, short)
         if done or effort > _MOST_EFFORT:
             return
         step = (failed + works) // 2
         if works <= failed + 1:
-            step, failed, effort = works - 1, ruled_out, effort * 2
+            # The steps that were left open get another trial, with more time.
+            step = works - 1
+            failed = ruled_out
+            effort *= 2
         answer = oracle.ask({**found.changes, key: scale.value(step)}, effort)
         if answer.plan is not None and (lower := scale.needed(answer.plan, scale.value(step))) < works:
-            plan, kept = answer.plan, lower
+            plan = answer.plan
+            kept = lower
         else:
-            failed, ruled_out = step, step if answer.ruled_out else ruled_out
+            failed = step
+            if answer.ruled_out:
+                ruled_out = step
+
+
+def least_budget(oracle: Oracle, found: Found) -> Found:
+    """Bring a raised budget down by asking for the cheapest plan outright.
+
+    Bisection asks for any plan within a budget. Near the least one, that is slow to find and slow to rule out.
+    """
+    eased = oracle.study.with_settings(found.changes)
+    share = eased.settings.serve_share if eased.goal.has_target else float(eased.settings.serves_all)
+    question = {**found.changes, "goal": COST.name, "budget": math.inf, "serve_share": share}
+    answer = oracle.ask(question, _CHEAPEST_EFFORT, _CHEAPEST_GAP)
+    scale = _scale(oracle, found, "budget")
+    plan = min(filter(None, (found.plan, answer.plan)), key=oracle.budget_for)
+    works = max(scale.needed(plan, math.inf), scale.present + 1)
+    short = found.short.get("budget")
+    if answer.bound is not None and answer.bound > (short or 0.0):
+        short = (math.ceil((answer.bound - money_tolerance(answer.bound)) / scale.value(1)) - 1) * scale.value(1)
+    proven = short is not None and short > scale.value(works) - 1.5 * scale.value(1)
+    return found.at("budget", scale.value(works), plan, proven, short)
 
 
 def _nearest_count(oracle: Oracle, problem: Problem, found: Found, needed: bool) -> Iterator[Found]:
     """The counts that work need not be a range, so each nearer one has to be ruled out by itself."""
-    asked, plan, effort = problem.stations or 0, found.plan, 1
+    asked = problem.stations or 0
     most = int((problem.new & ~problem.study.sites.having("excluded")).sum())
     alone = set(found.changes) == {"stations"}
+    plan = found.plan
+    effort = 1
     ruled_out: set[int] = set()
     tried: set[int] = set()
     while True:
-        works = int(problem.new[plan.station_site].sum())
+        works = int(problem.new[layouts_of(plan)[-1].station_site].sum())
         away = abs(works - asked)
         nearer = set(range(max(asked - away + 1, 0), min(asked + away, most + 1))) - {asked} - ruled_out
         yield found.at("stations", works, plan, needed and not nearer)
         if not nearer or effort > _MOST_EFFORT:
             return
         if nearer <= tried:
-            tried, effort = set(ruled_out), effort * 2
+            tried = set(ruled_out)
+            effort *= 2
         edge = min((n for n in tried | {asked} if (n - works) * (asked - works) > 0), key=lambda n: abs(n - works))
         between = sorted(n for n in nearer - tried if min(edge, works) < n < max(edge, works))
         count = between[len(between) // 2] if between else min(nearer - tried, key=lambda n: abs(n - asked))

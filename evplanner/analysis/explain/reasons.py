@@ -1,10 +1,12 @@
 """Reasons beyond plain counting, and the wording of fixes."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from evplanner.analysis import idle
 from evplanner.analysis.explain import shares
 from evplanner.analysis.explain.levers import KEYS, Found, gaps_km
 from evplanner.analysis.indicators import reach_km
@@ -19,6 +21,8 @@ from evplanner.model.study import Study
 from evplanner.model.wording import counted, listed, money, named, number
 
 _MOST_FLOW_PAIRS = 5_000_000
+_NEAR = 0.1
+"""A fix is near the least if a value within this share of it is proven not to work."""
 _EXTREMES = {
     "budget": "least",
     "radius_km": "least",
@@ -33,7 +37,17 @@ _EXTREMES = {
 
 
 def proofs(problem: Problem) -> list[Reason]:
-    """The reasons that need no search. Each alone rules every plan out."""
+    """The reasons that need no search, of a study that is proven infeasible."""
+    if misfit := idle.misfit(problem.study):
+        sites = problem.study.sites
+        if not sites.having("existing").any():
+            # All else follows from this, and any fix but other chargers would end in a plan that serves nobody.
+            return [Reason(misfit, (), sites=rows_of(sites.having("required")))]
+        return [Reason(misfit, KEYS), *_proofs(problem)]
+    return _proofs(problem)
+
+
+def _proofs(problem: Problem) -> list[Reason]:
     by_flow = len(problem.pairs) <= _MOST_FLOW_PAIRS and bool(problem.most_capacity.any())
     found = list(obstacles(problem, shares=not by_flow))
     if by_flow:
@@ -44,7 +58,9 @@ def proofs(problem: Problem) -> list[Reason]:
 def _short_of_capacity(problem: Problem) -> Iterator[Reason]:
     vehicles = problem.vehicles * (problem.pairs.counts > 0)
     neck = bottleneck(problem.pairs, vehicles, problem.most_capacity)
-    demand, points, sites = int(vehicles[neck.points].sum()), rows_of(neck.points), rows_of(neck.sites)
+    demand = int(vehicles[neck.points].sum())
+    points = rows_of(neck.points)
+    sites = rows_of(neck.sites)
     if neck.short and demand < vehicles.sum():
         text = (
             f"{counted(demand, 'vehicle')} a day from {counted(len(points), 'demand point')} "
@@ -58,7 +74,9 @@ def _far_apart(problem: Problem) -> Iterator[Reason]:
     """Points that have no site in common, and none that must open anyway, need a new station each."""
     if not problem.stations:
         return
-    pairs, taken, points = problem.pairs, problem.forced.copy(), []
+    pairs = problem.pairs
+    taken = problem.forced.copy()
+    points = []
     for point in np.argsort(pairs.counts, kind="stable").tolist():
         sites = pairs.site[pairs.start[point] : pairs.start[point + 1]]
         if len(sites) and not taken[sites].any():
@@ -77,9 +95,12 @@ def _far_apart(problem: Problem) -> Iterator[Reason]:
 
 def lesson(study: Study, found: Found, key: str) -> Reason:
     """What a fix shows about one limit. The culprits are where its plan goes past that limit."""
-    settings, plan, value, proven = study.settings, found.plan, found.changes[key], key in found.proven
+    settings = study.settings
+    (plan,) = found.layouts
+    value = found.changes[key]
+    proven = key in found.proven
     rest = "Under the other rules" if len(found.changes) == 1 else "Even with the other limits eased"
-    points, sites = np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
+    points = sites = np.empty(0, dtype=np.int64)
     if key == "budget":
         cheapest = "the cheapest plan" if proven else "the cheapest plan found"
         have, need = (money(amount, settings.currency) for amount in (settings.budget, value))
@@ -104,7 +125,9 @@ def lesson(study: Study, found: Found, key: str) -> Reason:
         points = np.flatnonzero(short)
         highest = "the highest floor" if proven else "the highest floor found"
         text = f"{rest}, {highest} that all districts reach together is {_share(value)}, and the floor is "
-        text += f"{_share(settings.district_share)}." + f" That plan leaves {districts}." * bool(districts)
+        text += f"{_share(settings.district_share)}."
+        if districts:
+            text += f" That plan leaves {districts}."
     elif key == "serve_share":
         points = np.flatnonzero(plan.unserved)
         most = "the most that a plan serves is" if proven else "the best plan found serves"
@@ -126,18 +149,41 @@ def _share(share: float) -> str:
     return f"{number(100 * share)}%"
 
 
-def advice(study: Study, found: Found) -> str:
-    """A fix as a sentence. It says "least" only where every smaller change is proven not to work."""
-    keys = list(found.changes)
-    actions = listed([_action(study, key, value) for key, value in found.changes.items()])
-    sentence = f"{actions[0].upper()}{actions[1:]}."
-    if len(keys) > 1:
-        return f"{sentence} Together these changes are enough."
-    if keys[0] not in _EXTREMES:
-        return sentence
+def advice(study: Study, found: Found, own_words: Mapping[str, str]) -> str:
+    """A fix as a sentence, with what is known of how far it goes. `own_words` replace those of some settings."""
+    actions = [
+        own_words[key] if key in own_words else _action(study, key, value) for key, value in found.changes.items()
+    ]
+    sentence = listed(list(filter(None, actions)))
+    sentences = [f"{sentence[:1].upper()}{sentence[1:]}.", _how_far(found)]
+    if not found.layouts[-1].assignments and (barrier := idle.barrier(study.with_settings(found.changes))):
+        sentences.append(f"But then nobody is served: {barrier[0].lower()}{barrier[1:]}")
+    return " ".join(filter(None, sentences))
+
+
+def _how_far(found: Found) -> str:
+    """It says "least" only where every smaller change is proven not to work."""
+    graded = [key for key in found.changes if key in _EXTREMES]
+    near = all(_is_near(found, key) for key in graded)
+    if len(found.changes) > 1:
+        return (
+            "Together these changes are enough."
+            if near
+            else "Together these are enough, but may be far more than is needed."
+        )
+    if not graded:
+        return ""
     if found.proven:
-        return f"{sentence} That is the {_EXTREMES[keys[0]]} that works."
-    return f"{sentence} That is enough; a smaller change may also work."
+        return f"That is the {_EXTREMES[graded[0]]} that works."
+    if near:
+        return "That is enough, and close to what is needed; a slightly smaller change may also work."
+    return "That is enough, but may be far more than is needed: a much smaller change may also work."
+
+
+def _is_near(found: Found, key: str) -> bool:
+    if key in found.proven:
+        return True
+    return key in found.short and math.isclose(found.short[key], found.changes[key], rel_tol=_NEAR)
 
 
 def _action(study: Study, key: str, value: Any) -> str:
@@ -162,4 +208,6 @@ def _action(study: Study, key: str, value: Any) -> str:
         "default_places": "assume one place where the data gives none",
         "level2.kw": f"buy Level 2 chargers of {number(value)} kW",
         "level2.vehicles_per_day": f"count on {number(value)} vehicles a day at each",
+        "level3.kw": f"buy Level 3 chargers of {number(value)} kW",
+        "level3.vehicles_per_day": f"count on {number(value)} vehicles a day at each",
     }[key]

@@ -24,15 +24,18 @@ def short_of_room(problem: Problem) -> Iterator[Reason]:
     pairs = problem.pairs
     for quota in quotas(problem):
         points = np.flatnonzero(quota.points & (pairs.counts > 0))
-        vehicles, rows = problem.vehicles[points], spans(pairs.start[points], pairs.counts[points])
+        vehicles = problem.vehicles[points]
+        rows = spans(pairs.start[points], pairs.counts[points])
         own = Pairs(offsets(pairs.counts[points]), pairs.site[rows], pairs.km[rows])
         neck = bottleneck(own, vehicles, problem.most_capacity)
         reached = int(vehicles.sum())
         most = reached - neck.short
         if reached < quota.asked:
-            room = f", with room for at most {percent(most / quota.vehicles, math.floor)}{terms(problem)}"
+            text = only_in_reach(problem, quota, reached)
+            if most < reached:
+                text += f", with room for at most {percent(most / quota.vehicles, math.floor)}{terms(problem)}"
             stranded = quota.points & (pairs.counts == 0) & (problem.vehicles > 0)
-            yield quota.missed(only_in_reach(problem, quota, reached) + room * (most < reached), most, REACH, stranded)
+            yield quota.missed(text, most, REACH, stranded)
         elif most < quota.asked:
             text = f"All the sites {within_reach(problem)} have room for at most {quota.part(most)}{terms(problem)}"
             crowded = np.isin(np.arange(problem.n_points), points[neck.points])
@@ -62,10 +65,13 @@ def out_of_reach_alone(oracle: Oracle, problem: Problem, eased: CheckedPlan) -> 
 
 def below_floor(study: Study, plan: CheckedPlan) -> tuple[str, Bools]:
     """The districts that a plan leaves below the study's floor, in words with their shares; and their points."""
-    districts, vehicles = study.districts, vehicles_of(plan)
-    has, got = districts.totals(vehicles).tolist(), districts.totals(vehicles - plan.unserved).tolist()
+    districts = study.districts
+    vehicles = vehicles_of(plan)
+    has = districts.totals(vehicles).tolist()
+    got = districts.totals(vehicles - plan.unserved).tolist()
     short = [at for at, count in enumerate(has) if got[at] < share_of(study.settings.district_share, count)]
     short.sort(key=lambda at: got[at] / has[at])
     names = [f"'{districts.names[at]}' at {percent(got[at] / has[at], math.floor)}" for at in short[:_MOST_NAMED]]
-    more = [f"{len(short) - _MOST_NAMED:,} more below the floor"] * (len(short) > _MOST_NAMED)
-    return listed(names + more), np.isin(districts.of_point, short)
+    if len(short) > _MOST_NAMED:
+        names.append(f"{len(short) - _MOST_NAMED:,} more below the floor")
+    return listed(names), np.isin(districts.of_point, short)

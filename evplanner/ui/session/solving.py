@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
-from evplanner.analysis.rollout.impossible import explained
+from evplanner.analysis.explain.results import explained
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan, Plan
 from evplanner.model.result import BaseResult, Result, Status
@@ -136,7 +136,7 @@ class Solve(Attempt[Result]):
 
 def rollout_job(study: Study, request: Request, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> Any:
     """What a worker runs for a roll-out. The study is not sent back."""
-    result = explained(solve_rollout(study, request, on_event=emit, stop=stop), request.time_limit, stop)
+    result = explained(study, solve_rollout(study, request, on_event=emit, stop=stop), request.time_limit, stop)
     return {name: value for name, value in vars(result).items() if name != "study"}
 
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from evplanner.analysis.explain.explanation import Explanation, explain, time_left
+from evplanner.analysis.explain.explanation import Explanation
+from evplanner.analysis.explain.results import explain_result
+from evplanner.model.plan import Plan
+from evplanner.model.result import BaseResult
 from evplanner.model.study import Study
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
@@ -26,10 +29,15 @@ class _Explained:
 
 
 def explain_job(
-    study: Study, seconds: float, *, emit: Callable[[Explanation], None], stop: Callable[[], bool]
+    study: Study,
+    result: BaseResult,
+    time_limit: float,
+    *,
+    emit: Callable[[Explanation], None],
+    stop: Callable[[], bool],
 ) -> Explanation:
     """The function that a worker runs."""
-    return explain(study, seconds, stop=stop, on_progress=emit)
+    return explain_result(study, result, time_limit, stop, emit)
 
 
 def explaining(work: Workspace, solve: Solve) -> Job | None:
@@ -42,7 +50,7 @@ def explaining(work: Workspace, solve: Solve) -> Job | None:
             explained.solve = None
             return None
         explained.solve = solve
-        work.start(_JOB, explain_job, solve.study, time_left(solve.result, work.request.time_limit))
+        work.start(_JOB, explain_job, solve.study, solve.result, work.request.time_limit)
         st.rerun()
     return work.jobs[_JOB]
 
@@ -76,8 +84,8 @@ def show_explanation(work: Workspace, solve: Solve, job: Job, height: int) -> No
                 key, tip = f"fix-{'-'.join(fix.set)}", "Change the settings and solve. A plan is known to exist."
                 if st.button("Apply", key=key, type="primary", disabled=work.out_of_date or any_refused(), help=tip):
                     job.stop()
-                    work.edit(work.study.with_settings(fix.set), "apply the fix")
-                    work.show(Solve.begin(work.study, work.request, plan), "solve")
+                    work.edit(fix.applied_to(work.study), "apply the fix")
+                    work.show(Solve.begin(work.study, work.request, plan if isinstance(plan, Plan) else None), "solve")
                     st.rerun()
         show_trouble(job)
         if job.active:

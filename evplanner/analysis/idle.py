@@ -1,0 +1,69 @@
+"""Why a plan does nothing for the town, though it keeps every rule."""
+
+import numpy as np
+
+from evplanner.model.arrays import Bools
+from evplanner.model.compiled.mixes import allowance
+from evplanner.model.compiled.pairs import compile_pairs
+from evplanner.model.plan import CheckedPlan
+from evplanner.model.setting_words import describe
+from evplanner.model.settings import LEVELS
+from evplanner.model.study import Study
+from evplanner.model.tolerances import SLACK, money_tolerance
+from evplanner.model.wording import listed, money, number
+
+
+def why_idle(study: Study, plan: CheckedPlan) -> str:
+    """That a plan serves nobody or can build nothing, with the cause if counting shows it. Empty for any other plan."""
+    if not plan.unserved.any():
+        return ""
+    if not plan.assignments:
+        return f"The plan serves nobody. {misfit(study) or barrier(study)}".strip()
+    if not any(plan.chargers) and (cause := misfit(study)):
+        return f"The plan builds nothing. {cause}"
+    return ""
+
+
+def misfit(study: Study) -> str:
+    """Why no charger fits at any site. Empty if one does, or if the study has no site to build on."""
+    sites = ~study.sites.having("excluded")
+    if not study.sites.having("candidate", "required").any() or _fitting(study).any():
+        return ""
+    settings = study.settings
+    room = allowance(study)
+    causes = []
+    chargers = {level: getattr(settings, level).kw for level in LEVELS if settings.uses(level)}
+    most_kw = room.kw[sites].max()
+    if most_kw + SLACK < min(chargers.values()):
+        needs = listed([f"{describe(level).label} needs {number(kw)} kW" for level, kw in chargers.items()])
+        causes.append(f"{needs}, and the most power that a site has to spare is {number(most_kw)} kW")
+    if room.places[sites].max() + SLACK < 1:
+        causes.append("no site has a place to spare")
+    if not room.most[sites].any():
+        causes.append("the limit on chargers allows none")
+    cause = "; ".join(causes) or "each lacks the power, the place or the allowance for one"
+    return f"No charger fits at any site: {cause}."
+
+
+def barrier(study: Study) -> str:
+    """Why no plan can serve anybody, though chargers fit. Empty unless the money or the reach shows it."""
+    settings = study.settings
+    existing = study.sites.having("existing")
+    fitting = _fitting(study)
+    if not len(compile_pairs(study, existing | fitting.any(axis=1))):
+        return "No usable site is in reach of any demand."
+    prices = allowance(study).site_cost[:, None] + [settings.level2.cost, settings.level3.cost]
+    cheapest = float(prices[fitting].min(initial=np.inf))
+    if not existing.any() and fitting.any() and cheapest > settings.budget + money_tolerance(cheapest):
+        budget = money(settings.budget, settings.currency)
+        return f"The cheapest station costs {money(cheapest, settings.currency)}, and the budget is {budget}."
+    return ""
+
+
+def _fitting(study: Study) -> Bools:
+    """Whether one more charger fits: a row a site, a column a level."""
+    room = allowance(study)
+    has_power = room.kw[:, None] + SLACK >= [study.settings.level2.kw, study.settings.level3.kw]
+    has_place = (room.places + SLACK >= 1) & ~study.sites.having("excluded")
+    fitting: Bools = has_power & has_place[:, None] & (room.most > 0)
+    return fitting
