@@ -33,8 +33,12 @@ def asking(study: Study, goal: GoalName, limits: Settings | None = None) -> Stud
     changes: dict[str, Any] = {"goal": goal}
     if new.minimises_cost:
         changes |= {"budget": math.inf, "stations": "any"}
-    elif old.minimises_cost and limits is not None and math.isinf(settings.budget):
-        changes |= {"budget": limits.budget, "stations": limits.stations}
+    elif old.minimises_cost and limits is not None:
+        # A limit that was typed under that question stays.
+        if math.isinf(settings.budget):
+            changes["budget"] = limits.budget
+        if settings.stations == "any":
+            changes["stations"] = limits.stations
     if new.has_target and not old.has_target and settings.serve_share == 1:
         changes["serve_share"] = 1.0 if settings.serves_all and not new.minimises_cost else _FIRST_TARGET
     return study.with_settings(changes)

@@ -12,7 +12,8 @@ from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from tests.analysis.test_objectives import TOWN
 from tests.osm_town import town
-from tests.ui.test_pages import labelled, page_with
+from tests.ui.driving import labelled, words
+from tests.ui.test_pages import page_with
 
 
 def work_on(study, algorithm="auto"):
@@ -37,6 +38,23 @@ def test_the_question_comes_first_and_each_control_shows_where_it_applies():
     app.selectbox[0].set_value("coverage").run()
     settings = work.study.settings
     assert (settings.budget, settings.stations, settings.district_share) == (4200, 2, 0.333) and not app.exception
+
+
+def test_a_count_typed_under_the_cost_question_stays_and_a_second_tab_gets_the_budget_back():
+    work = work_on(TOWN.with_settings({"stations": 2}))
+    app = page_with("Solve", work)
+    app.selectbox[0].set_value("cost").run()
+    labelled(app.text_input, "New stations").set_value("3").run()
+    for tab in (work.copy(), work):
+        page_with("Solve", tab).selectbox[0].set_value("coverage").run()
+        assert (tab.study.settings.budget, tab.study.settings.stations) == (4200, 3)
+
+
+def test_a_floor_in_a_closed_fold_is_named():
+    work = work_on(TOWN.with_settings({"unserved_km": 9}))
+    assert "In force" not in words(page_with("Solve", work))
+    work.edit(work.study.with_settings({"district_share": 0.4}), "change")
+    assert "a floor of 40% for each district" in words(page_with("Solve", work))
 
 
 def test_a_race_offers_the_algorithms_that_take_the_goal():

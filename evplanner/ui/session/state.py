@@ -89,9 +89,7 @@ def _take_seat() -> _Seat:
         seat.session = session
         return seat
     # The address was copied to a second tab, which gets a workspace of its own.
-    original = seat.workspace
-    ended = original.latest if original.result else None
-    return _Seat(Workspace(original.study, original.request, ended), session)
+    return _Seat(seat.workspace.copy(), session)
 
 
 @cache

@@ -9,6 +9,7 @@ from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import Plan
 from evplanner.model.result import Result
 from evplanner.model.rollout.plans import RolloutResult
+from evplanner.model.settings import Settings
 from evplanner.model.study import Study
 from evplanner.solvers.driver import Request
 from evplanner.ui.session.records import Records
@@ -33,6 +34,8 @@ class Opened:
     rollout: RolloutSolve | None = None
     unapplied: set[str] = field(default_factory=set)
     """What holds edits that are not in the study yet: `tables` or `phases`."""
+    earlier: list[Settings] = field(default_factory=list)
+    """Its settings before each change, the latest first. A limit that was lifted comes back from these."""
 
 
 class Step(NamedTuple):
@@ -67,6 +70,15 @@ class Workspace:
         self.opened = [self.current]
         if self.latest is not None:
             self.records.add(self.latest)
+
+    def copy(self) -> "Workspace":
+        """What a second tab starts with: the present study and what has been found for it, without the runs."""
+        ended = self.latest if self.result else None
+        copy = Workspace(self.study, self.request, ended, rollout_seconds=self.rollout_seconds)
+        copy.current.earlier = list(self.current.earlier)
+        if self.current.rollout is not None and not self.current.rollout.active:
+            copy.current.rollout = replace(self.current.rollout)
+        return copy
 
     def state(self, kind: type[T]) -> T:
         """What a page wants to find again after a reload: this tab's one instance of a class of the page's own."""
@@ -126,6 +138,8 @@ class Workspace:
 
     def edit(self, study: Study, change: str) -> None:
         """Replace the study with a changed one. `change` completes "Undo: ...", as in "exclude Market Square"."""
+        if study.settings != self.study.settings:
+            self.current.earlier.insert(0, self.study.settings)
         self._change(Step(change, self.current, study, self.latest))
 
     def show(self, solve: Solve, change: str) -> None:

@@ -52,8 +52,8 @@ def bound(
     widget(label, key=own, on_change=changed, **options)
 
 
-def fold(label: str, key: str, draw: Callable[[], None]) -> None:
-    """An expander whose widgets are drawn only while it is open, which keeps each rerun short.
+def fold(label: str, key: str, draw: Callable[[], None]) -> bool:
+    """An expander whose widgets are drawn only while it is open, which keeps each rerun short. Says whether it is.
 
     With a red box they are drawn even while it is closed, so that the text stays and still holds work back.
     """
@@ -65,6 +65,7 @@ def fold(label: str, key: str, draw: Callable[[], None]) -> None:
         inside = st.session_state[f"{key}:boxes"] = drawn_boxes() - outside
         if not expander.open and any(map(is_red, inside)):
             st.caption(":red[A box in the section above needs correcting.]")
+    return bool(expander.open)
 
 
 def start_button(label: str, *, disabled: bool = False, tip: str | None = None, **options: Any) -> bool:

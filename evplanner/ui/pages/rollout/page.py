@@ -3,10 +3,10 @@
 import streamlit as st
 
 from evplanner.analysis.rollout.years import gain
-from evplanner.model.rollout.plans import phase_studies
+from evplanner.model.rollout.plans import phase_studies, with_phases
 from evplanner.model.wording import quality_sentence
 from evplanner.ui.pages.rollout import outcome
-from evplanner.ui.pages.rollout.phases_table import phased, show_phases
+from evplanner.ui.pages.rollout.phases_table import show_phases, typed_phases
 from evplanner.ui.session.solving import RolloutSolve
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace
@@ -48,16 +48,18 @@ def _sidebar(work: Workspace) -> None:
     field_box("Time limit (s)", "rollout", work, "rollout_seconds", Quantity(1, 86_400, unit="s"))
     trouble = st.container()
     with st.container(key="actions", horizontal=True, gap="xsmall", wrap=False):
-        if start_button("Plan the roll-out", type="primary", width="stretch"):
+        if start_button(
+            "Plan the roll-out", type="primary", width="stretch", disabled="phases" in work.current.unapplied
+        ):
             with trouble, input_errors():
                 _begin(work)
         stop_button(work.current.rollout)
 
 
 def _begin(work: Workspace) -> None:
-    study = phased(work)
+    study = with_phases(work.study, typed_phases(work))
     phase_studies(study)  # It refuses a study that can have no roll-out.
-    if study is not work.study:
+    if study.phases != work.study.phases:
         work.edit(study, "set the phases")
     work.roll_out()
 

@@ -33,7 +33,7 @@ def question_controls(work: Workspace) -> None:
 
 
 def _ask(work: Workspace, goal: GoalName) -> None:
-    earlier = (step.study.settings for step in reversed(work.history) if step.opened is work.current)
+    earlier = work.current.earlier
     limits = next((settings for settings in earlier if not GOALS[settings.goal].minimises_cost), None)
     work.edit(asking(work.study, goal, limits), "change the question")
 

@@ -10,6 +10,7 @@ from evplanner.analysis.indicators import group_columns
 from evplanner.model.prices.placeholders import placeholders
 from evplanner.model.roads.walking import walk_km, walk_minutes
 from evplanner.model.settings import Settings
+from evplanner.model.wording import listed, number
 from evplanner.samples.catalog import sample_names
 from evplanner.ui.pages.plan.controls.widgets import (
     LIMITS,
@@ -52,7 +53,8 @@ def study_controls(work: Workspace) -> None:
 
 def limit_controls(work: Workspace) -> None:
     """Step 2: the budget or the target, radius, stations, and the less usual rules. Each shows where it applies."""
-    settings, limits = work.study.settings, dict(LIMITS)
+    settings = work.study.settings
+    limits = dict(LIMITS)
     if work.study.goal.minimises_cost and math.isinf(settings.budget):
         del limits["budget"]
     applies = {
@@ -83,7 +85,22 @@ def limit_controls(work: Workspace) -> None:
         label_visibility="collapsed",
         width="stretch",
     )
-    fold("Spacing, site cost and more", "fold-rules", partial(_rule_controls, work))
+    opened = fold("Spacing, site cost and more", "fold-rules", partial(_rule_controls, work))
+    if not opened and (rules := _folded_rules(work)):
+        st.caption(f":material/rule: In force there: {listed(rules)}.")
+
+
+def _folded_rules(work: Workspace) -> list[str]:
+    """The rules that shape a plan from within the fold, and that its heading does not name."""
+    settings = work.study.settings
+    rules = []
+    if settings.district_share and work.study.goal.prices_unserved:
+        rules.append(f"a floor of {number(100 * settings.district_share)}% for each district")
+    if settings.growth != 1:
+        rules.append(f"{number(settings.growth)} times the demand")
+    if not settings.split:
+        rules.append("one station for each demand point")
+    return rules
 
 
 def _floor_applies(work: Workspace) -> bool:
@@ -109,7 +126,8 @@ def _rule_controls(work: Workspace) -> None:
     setting_number(work, "spacing_km")
     setting_number(work, "site_cost", "{}, a placeholder" if "site_cost" in placeholders(work.study) else "{}")
     setting_widget(work, st.text_input, "currency", max_chars=8)
-    settings, columns = work.study.settings, group_columns(work.study)
+    settings = work.study.settings
+    columns = group_columns(work.study)
     if work.study.goal.prices_unserved:
         _unserved_controls(work)
         if _floor_applies(work):
@@ -131,7 +149,7 @@ def _unserved_controls(work: Workspace) -> None:
         "Serve every vehicle",
         "serve-all",
         serves_all,
-        lambda on: _leave_open(work, ["unserved_km"], ["unserved_km"] * on),
+        lambda on: _leave_open(work, ["unserved_km"], ["unserved_km"] if on else []),
         help="Off: vehicles may go unserved, and each then counts as a long trip.",
     )
     if not serves_all:
@@ -144,10 +162,12 @@ def _leave_open(work: Workspace, names: Iterable[str], lifted: list[str]) -> Non
     existing = int(work.study.sites.having("existing").sum())
     fallback = Settings(stations=max(len(plan.stations) - existing, 1) if plan else 1, unserved_km=25)
     for name in names:
-        if (name in lifted) != (getattr(work.study.settings, name) == OPEN[name]):
-            earlier = [step.study.settings for step in reversed(work.history) if step.opened is work.current]
-            values = (getattr(settings, name) for settings in (*earlier, fallback))
-            setting_writer(work, name)(OPEN[name] if name in lifted else next(v for v in values if v != OPEN[name]))
+        is_open = getattr(work.study.settings, name) == OPEN[name]
+        if name in lifted and not is_open:
+            setting_writer(work, name)(OPEN[name])
+        elif name not in lifted and is_open:
+            values = (getattr(settings, name) for settings in (*work.current.earlier, fallback))
+            setting_writer(work, name)(next(value for value in values if value != OPEN[name]))
 
 
 def _travel_controls(work: Workspace) -> None:
