@@ -8,6 +8,7 @@ import evplanner
 from evplanner import Phase
 from evplanner.model.rollout.plans import with_phases
 from evplanner.ui.pages.data import page as data_page
+from evplanner.ui.pages.data.importing.draft import Draft, Upload
 from evplanner.ui.pages.plan import page as plan_page
 from evplanner.ui.pages.rollout import page as rollout_page
 from evplanner.ui.pages.scenarios.sweeping import show_sweep
@@ -99,6 +100,26 @@ def test_a_refused_edit_keeps_the_planner_on_the_data_page(work, monkeypatch):
     app.session_state["editor-Sites-0"] = {"edited_rows": {0: {"places": "-3"}}, "added_rows": [], "deleted_rows": []}
     labelled(app.button, "Plan this study").click().run()
     assert went == ["plan"] and "at least 0" in words(app)
+
+
+def test_after_an_import_the_data_page_shows_that_study_with_its_edits(work, monkeypatch):
+    for page in ("data.page", "data.importing.page"):
+        monkeypatch.setattr(f"evplanner.ui.pages.{page}.go_to", lambda _: None)
+    monkeypatch.setattr("evplanner.ui.pages.data.importing.preview.show_points", lambda _: None)
+    files = {"demand": b"lat,lon,vehicles\n45.501,-73.601,3\n", "sites": b"lat,lon\n45.502,-73.602\n"}
+    work.state(Draft).files = {kind: Upload(kind, f"{kind}.csv", data) for kind, data in files.items()}
+    app = drawn(lambda _: data_page.show(), work)
+    app.segmented_control[0].set_value("Import").run()
+    labelled(app.button, "Plan this study").click().run()
+    change(work, radius_km=2.5)
+    assert app.run().get("download_button") and labelled(app.button, "Apply edits")
+    labelled(app.button, "Plan this study").click().run()
+    assert len(work.opened) == 2 and work.study.settings.radius_km == 2.5
+    work.return_to(work.opened[0])
+    labelled(app.run().button, "Go back to").click().run()
+    assert work.study.settings.radius_km == 2.5
+    labelled(app.text_input, "Electric").set_value("50").run()
+    assert "Preview" in [heading.value for heading in app.subheader]
 
 
 def test_a_new_solve_ends_redo(work):

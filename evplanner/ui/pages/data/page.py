@@ -40,15 +40,15 @@ def show() -> None:
     with left:
         st.subheader("Get a study", anchor=False)
         # Not tabs, which jump to wherever a late answer of the server says that they were.
-        page, names = work.state(_Page), [*_SOURCES, _IMPORT]
+        page = work.state(_Page)
         look = {"selection_mode": "single", "required": True, "label_visibility": "collapsed"}
         if take_dropped_map(work):
             page.source = _IMPORT
-        field_widget(st.segmented_control, "Source", "data", page, "source", options=names, **look)
-        if page.source == _IMPORT:
-            show_import(work, right)
+        field_widget(st.segmented_control, "Source", "data", page, "source", options=[*_SOURCES, _IMPORT], **look)
+        if page.source != _IMPORT:
+            _SOURCES[page.source](work)
+        elif show_import(work, right):
             return
-        _SOURCES[page.source](work)
     with right:
         _current(work)
     st.subheader("Edit sites and demand", anchor=False)

@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
+from evplanner.files.importing.assemble import Imported
 from evplanner.files.importing.options import Assumptions, ImportOptions, TableOptions
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.osm.nominatim import Place
 from evplanner.ui.session.steps import Steps
+from evplanner.ui.session.workspace import Opened
 from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.text import plain
 
@@ -42,6 +44,8 @@ class Draft(Steps):
     """The radius in km that was typed for a match without a boundary."""
     confirmed: tuple[Place, Area] | None = None
     """The place that was chosen, and the area to download for it."""
+    taken: tuple[Imported, Opened] | None = None
+    """What the import last gave that the user went on to plan, and its place among the tab's studies."""
 
     def remove(self, slot: str) -> None:
         """Forget a file, and what was read from it."""

@@ -16,14 +16,17 @@ from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.pages.data.importing.map_data import map_data, show_map_data
 from evplanner.ui.pages.data.importing.tables import TITLES, is_offered, show_table
 from evplanner.ui.session.steps import SMALL_BYTES, UnfinishedError
-from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.session.workspace import Opened, Workspace
 from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused
 from evplanner.ui.widgets.text import plain, show_error
 from evplanner.ui.widgets.waiting import show_unfinished
 
 
-def show_import(work: Workspace, beside: DeltaGenerator) -> None:
-    """Draw the steps here and the preview `beside` them. The current study stays until the user takes the new one."""
+def show_import(work: Workspace, beside: DeltaGenerator) -> bool:
+    """Draw the steps here and the preview `beside` them. The current study stays until the user takes the new one.
+
+    Says whether there was anything to preview. An import that was taken is the current study, with any edits since.
+    """
     draft = work.state(Draft)
     st.markdown("**1 Map data** :gray[for roads, and for whatever has no table below]")
     waiting = show_map_data(work)
@@ -46,16 +49,20 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> None:
     show_assumptions(draft)
     if any_refused("import"):
         faults.append(InputError(CORRECT_FIRST))
+    imported = None
+    try:
+        if not (faults or waiting or unfinished):
+            imported = _imported(work, sheets)
+    except InputError as error:
+        faults.append(error)
+    except UnfinishedError as error:
+        unfinished.append(error)
+    draft.stop(but=[error.step for error in unfinished])
+    if _opened_as(draft, imported) is work.current:
+        beside.caption("This import is the current study. Change a file or an assumption to preview another.")
+        return False
     with beside, st.container(key="import-preview"):
         st.subheader("Preview", anchor=False)
-        imported = None
-        try:
-            imported = None if faults or waiting or unfinished else _imported(work, sheets)
-        except InputError as error:
-            faults.append(error)
-        except UnfinishedError as error:
-            unfinished.append(error)
-        draft.stop(but=[error.step for error in unfinished])
         if waiting is not None:
             preview.show_area(waiting.area)
         elif unfinished:
@@ -65,6 +72,11 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> None:
                 show_error(fault)
         else:
             _show_result(work, draft, imported)
+    return True
+
+
+def _opened_as(draft: Draft, imported: Imported | None) -> Opened | None:
+    return draft.taken[1] if draft.taken is not None and draft.taken[0] is imported else None
 
 
 def _imported(work: Workspace, sheets: dict[str, Sheet]) -> Imported | None:
@@ -87,12 +99,16 @@ def _show_result(work: Workspace, draft: Draft, imported: Imported | None) -> No
         preview.show_points(imported)
     if imported.study is None:
         st.info(plain(imported.missing))
+    elif opened := _opened_as(draft, imported):
+        label = f"Go back to {plain(opened.label)}"
+        st.button(label, type="primary", help="This import, as you left it.", on_click=work.return_to, args=(opened,))
     else:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             suggested = _suggested_name(draft)
             name = st.text_input("Name", key="import-name", placeholder=suggested, help="What to call the study.")
             if st.button("Plan this study", key="import-plan", type="primary", icon=":material/map:"):
                 work.open(replace(imported.study, name=name.strip() or suggested))
+                draft.taken = imported, work.current
                 go_to("plan")
     offer_kerbside(draft, imported.findings)
     preview.show_findings(draft, imported)
