@@ -54,8 +54,12 @@ class Comparison:
 
     @property
     def records(self) -> list[Record]:
-        """The runs that have ended, in the order of the trials."""
-        return [self._log.records[run] for run in self.trials if run in self._log.records]
+        """The runs that have ended, in the order of the trials. An earlier run may have met its study elsewhere."""
+        return [
+            self._log.records[run]._replace(group=trial.instance.group, instance=trial.instance.name)
+            for run, trial in self.trials.items()
+            if run in self._log.records
+        ]
 
     def run(
         self,

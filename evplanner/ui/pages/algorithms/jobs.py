@@ -1,6 +1,5 @@
 """What the page runs in the background."""
 
-import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -52,11 +51,13 @@ class Progress:
         elif isinstance(event, Record):
             self.records = [*self.records, event]
         else:
-            self.places, self.records, self.resumed = event.places, event.records, len(event.records)
+            self.places = event.places
+            self.records = event.records
+            self.resumed = len(event.records)
 
 
 def compare_job(order: Order, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> None:
-    """Lead a comparison. Its runs take turns, and so hold one worker only. Its log is named after its instances."""
+    """Lead a comparison. Its runs take turns, and so hold one worker only. All comparisons share one log."""
     instances: list[Instance] = []
     steps: dict[str, Callable[[], list[Instance]]] = {}
     if order.uploads:
@@ -71,8 +72,7 @@ def compare_job(order: Order, *, emit: Callable[[Any], None], stop: Callable[[],
             instances += outcome.value
         if stop():
             return
-    digest = hashlib.sha256("".join(sorted(instance.fingerprint for instance in instances)).encode())
-    log = RunLog(data_folder() / "comparisons" / f"{digest.hexdigest()[:16]}.csv", resume=order.resume)
+    log = RunLog(data_folder() / "comparisons" / "runs.csv", resume=order.resume)
     comparison = Comparison([Trial(instance, request) for instance in instances for request in order.requests], log)
     emit(Progress(places={run: place for place, run in enumerate(comparison.trials)}, records=comparison.records))
     for record in comparison.run(workers=1, stop=stop, pool=shared_pool()):
