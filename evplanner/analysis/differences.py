@@ -7,35 +7,59 @@ import numpy as np
 
 from evplanner.analysis import indicators
 from evplanner.analysis.figure import Figure
+from evplanner.analysis.rollout.years import years_of
 from evplanner.files.scenarios.scenario_file import Scenario
+from evplanner.model import usage
 from evplanner.model.arrays import Floats, Ints, totals
 from evplanner.model.prices.placeholders import marked, price_mark
 from evplanner.model.setting_words import described_settings
 from evplanner.model.study import Places, Study
-from evplanner.model.wording import proof
+from evplanner.model.wording import money, number, proof
 
 SAME_KM = 0.01
 """A trip that changes by less counts as unchanged."""
 Spot = tuple[str, float, float]
+_CLOSED = ("", None)
 
 
 def side_by_side(scenarios: Sequence[Scenario]) -> dict[str, list[str]]:
-    """A row for each indicator, and for each setting on which the scenarios disagree."""
-    figures = [
-        {
-            "Study": scenario.study.name,
-            **{
-                figure.label: _cell(figure, scenario.study)
-                for section in indicators.figures(scenario.study, scenario.plan).values()
-                for figure in section
-            },
-            "Costs rest on": price_mark(scenario.study) or "your own prices",
-            "Best possible": proof(scenario.result.gap),
-        }
-        for scenario in scenarios
-    ]
+    """A row for each indicator and each year of a roll-out, and for each setting on which the scenarios disagree."""
     settings = _rows([described_settings(scenario.study) for scenario in scenarios])
-    return {f"Setting: {label}": row for label, row in settings.items() if len(set(row)) > 1} | _rows(figures)
+    differing = {f"Setting: {label}": row for label, row in settings.items() if len(set(row)) > 1}
+    years = _rows([_years(scenario) for scenario in scenarios])
+    by_year = sorted(years.items(), key=lambda row: int(row[0].partition(":")[0]))
+    heads = _rows([_head(scenario) for scenario in scenarios])
+    return heads | dict(by_year) | differing | _rows([_figures(scenario) for scenario in scenarios])
+
+
+def _head(scenario: Scenario) -> dict[str, str]:
+    """What is proven of a roll-out is proven of all its phases together."""
+    head = {"Study": scenario.study.name, "Best possible": proof((scenario.phased or scenario.result).gap)}
+    if scenario.phased is not None:
+        years = [str(phase.year) for phase in scenario.phased.study.phases]
+        head["Phases"] = ", ".join(years)
+        head["Settings and figures are of"] = years[-1]
+    return head
+
+
+def _years(scenario: Scenario) -> dict[str, str]:
+    phased = scenario.phased
+    if phased is None or phased.rollout is None:
+        return {}
+    currency = phased.study.settings.currency
+    cells = {}
+    for phase, year in zip(phased.study.phases, years_of(phased.study, phased.rollout), strict=True):
+        text = {key: figure.text(currency) for key, figure in year.figures.items()}
+        growth = number(year.study.settings.growth)
+        cells[f"{year.year}: money, growth"] = f"{money(phase.budget, currency)}, {growth} times"
+        cells[f"{year.year}: stations, served"] = f"{text['stations']}, {text['share_served']}"
+    return cells
+
+
+def _figures(scenario: Scenario) -> dict[str, str]:
+    sections = indicators.figures(scenario.study, scenario.plan).values()
+    cells = {figure.label: _cell(figure, scenario.study) for section in sections for figure in section}
+    return cells | {"Costs rest on": price_mark(scenario.study) or "your own prices"}
 
 
 def _cell(figure: Figure, study: Study) -> str:
@@ -80,15 +104,17 @@ class Difference:
 
 def difference(first: Scenario, second: Scenario) -> Difference:
     """Match sites and points by id and position, so that unrelated studies with like ids share nothing."""
-    before, after = _stations(first), _stations(second)
+    before = _stations(first)
+    after = _stations(second)
     stations = [
-        StationChange(name, spot[1:], *(side[spot][1] if spot in side else None for side in (before, after)))
+        StationChange(name, spot[1:], before.get(spot, _CLOSED)[1], after.get(spot, _CLOSED)[1])
         for spot, (name, _) in (before | after).items()
     ]
     known = {spot: row for row, spot in enumerate(_spots(first.study.demand)) if first.study.demand.vehicles[row]}
     rows = np.array([known.get(spot, -1) for spot in _spots(second.study.demand)], dtype=np.int64)
     points = np.flatnonzero((rows >= 0) & (second.study.demand.vehicles > 0))
-    (old_share, old_km), (new_share, new_km) = _service(first, rows[points]), _service(second, points)
+    old_share, old_km = _service(first, rows[points])
+    new_share, new_km = _service(second, points)
     shorter = (old_km - new_km >= SAME_KM).astype(np.int64) - (new_km - old_km >= SAME_KM)
     verdict = np.where(old_share == new_share, shorter, np.sign(new_share - old_share)).astype(np.int64)
     return Difference(stations, points, old_km, new_km, verdict)
@@ -99,16 +125,19 @@ def _spots(places: Places) -> list[Spot]:
 
 
 def _stations(scenario: Scenario) -> dict[Spot, tuple[str, tuple[int, int]]]:
-    sites, spots, found = scenario.study.sites, _spots(scenario.study.sites), {}
-    for station, row in zip(scenario.plan.stations, scenario.plan.station_site.tolist(), strict=True):
-        old = sites.status[row] == "existing"
-        two, three = old * int(sites.installed_level2[row]), old * int(sites.installed_level3[row])
-        found[spots[row]] = sites.label(row), (station.level2 + two, station.level3 + three)
-    return found
+    sites = scenario.study.sites
+    plan = scenario.plan
+    spots = _spots(sites)
+    chargers = usage.installed(scenario.study, plan) + usage.bought(plan)
+    return {
+        spots[row]: (sites.label(row), (two, three))
+        for row, (two, three) in zip(plan.station_site.tolist(), chargers.tolist(), strict=True)
+    }
 
 
 def _service(scenario: Scenario, rows: Ints) -> tuple[Floats, Floats]:
-    plan, vehicles = scenario.plan, scenario.study.demand.vehicles
+    plan = scenario.plan
+    vehicles = scenario.study.demand.vehicles
     served = totals(plan.trip_demand, plan.trip_vehicles, len(vehicles))[rows]
     km = np.bincount(plan.trip_demand, plan.trip_km * plan.trip_vehicles, len(vehicles))[rows]
     return served / vehicles[rows], np.where(served > 0, km / np.maximum(served, 1), np.nan)

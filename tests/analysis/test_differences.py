@@ -29,3 +29,15 @@ def test_the_table_shows_only_the_settings_that_differ():
     rows = side_by_side([scenario(STUDY), scenario(STUDY.with_settings({"budget": 2100}))])
     assert [label for label in rows if label.startswith("Setting")] == ["Setting: Budget"]
     assert rows["Served"] == ["100.0%", "24.0%"]
+
+
+def test_rollouts_are_compared_with_their_years_their_phases_and_their_own_proofs():
+    def rolled_out(*phases):
+        return Scenario.of_rollout("any", evplanner.rollout(STUDY, phases, algorithm="milp"))
+
+    rows = side_by_side([rolled_out((2028, 2100, 1), (2030, 0, 1)), rolled_out((2027, 0, 0.5), (2030, 9000, 2))])
+    assert rows["Best possible"] == ["proven", "proven"]
+    assert rows["Phases"] == ["2028, 2030", "2027, 2030"]
+    assert rows["2027: money, growth"] == ["–", "€0, 0.5 times"]
+    assert rows["2028: stations, served"] == ["1, 24.0%", "–"]
+    assert [label[:4] for label in rows if label.endswith("growth")] == ["2027", "2028", "2030"]

@@ -88,7 +88,7 @@ def _show_pair(scenarios: list[Scenario], height: int) -> None:
     vehicles = second.study.demand.vehicles[found.points]
     better, worse = (int(vehicles[found.verdict == sign].sum()) for sign in (1, -1))
     st.markdown(
-        f"From **{plain(first.name)}** to **{plain(second.name)}**: {counted(kinds.count('gained'), 'station')} "
+        f"From {_title(first)} to {_title(second)}: {counted(kinds.count('gained'), 'station')} "
         f"gained, {kinds.count('lost'):,} lost and {kinds.count('resized'):,} resized.  \n"
         f"{counted(better, 'vehicle')} a day better off, {worse:,} worse off."
     )
@@ -101,6 +101,13 @@ def _show_pair(scenarios: list[Scenario], height: int) -> None:
     ]
     if changes:
         st.dataframe(pd.DataFrame(changes), hide_index=True, row_height=_ROW_PIXELS)
+
+
+def _title(scenario: Scenario) -> str:
+    """The map shows a roll-out as it stands in the end."""
+    if scenario.phased is None:
+        return f"**{plain(scenario.name)}**"
+    return f"**{plain(scenario.name)}** as it stands in {scenario.phased.study.phases[-1].year}"
 
 
 def _mix(chargers: tuple[int, int] | None) -> str:
