@@ -13,15 +13,20 @@ from evplanner.model.tolerances import SLACK, money_tolerance
 from evplanner.model.wording import listed, money, number
 
 
+def is_idle(study: Study, plan: CheckedPlan) -> bool:
+    """Whether a plan serves nobody, or leaves vehicles out because it can build nothing. This needs no distances."""
+    if not plan.unserved.any():
+        return False
+    return not plan.assignments or (not any(plan.chargers) and bool(misfit(study)))
+
+
 def why_idle(study: Study, plan: CheckedPlan) -> str:
     """That a plan serves nobody or can build nothing, with the cause if counting shows it. Empty for any other plan."""
-    if not plan.unserved.any():
+    if not is_idle(study, plan):
         return ""
     if not plan.assignments:
         return f"The plan serves nobody. {misfit(study) or barrier(study)}".strip()
-    if not any(plan.chargers) and (cause := misfit(study)):
-        return f"The plan builds nothing. {cause}"
-    return ""
+    return f"The plan builds nothing. {misfit(study)}"
 
 
 def misfit(study: Study) -> str:

@@ -76,6 +76,15 @@ def test_marking_a_year_leaves_no_change_behind(work):
     assert "existing" in work.study.sites.status and work.study.settings.currency == "£"
 
 
+@pytest.mark.slow
+def test_an_impossible_rollout_offers_a_fix_that_leads_to_one(work):
+    work.edit(with_phases(TOWN, [Phase(2027, 3000, 0.5), Phase(2030, 0, 1)]), "change the phases")
+    app = labelled(drawn(lambda _: rollout_page.show(), work).button, "Plan the roll-out").click().run()
+    assert "Why there is no roll-out" in words(finished(finished(app, work), work))
+    labelled(app.button, "Apply").click().run()
+    assert "Best possible" in words(finished(app, work))
+
+
 @pytest.mark.parametrize("pressed_at_once", [True, False])
 def test_planning_from_the_data_page_applies_the_edits_first(work, monkeypatch, pressed_at_once):
     went = []

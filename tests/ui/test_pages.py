@@ -8,9 +8,9 @@ from streamlit.testing.v1 import AppTest
 import evplanner
 from evplanner.model.errors import Advice
 from evplanner.ui.pages.data.importing.draft import Draft, Upload
-from evplanner.ui.pages.plan.panels import infeasible
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets import explanation
 from evplanner.ui.widgets.text import plain
 from tests.ui.driving import labelled
 
@@ -89,11 +89,10 @@ def test_a_mistyped_latitude_of_a_new_site_is_questioned(work):
 def test_explaining_gets_what_is_left_of_the_time_limit(work, monkeypatch):
     started = []
     monkeypatch.setattr(work, "start", lambda name, *order: work.jobs.update({name: started.append(order)}))
-    monkeypatch.setattr(infeasible.st, "rerun", lambda: None)
-    work.request = replace(work.request, time_limit=9)
+    monkeypatch.setattr(explanation.st, "rerun", lambda: None)
     result = replace(work.result, status="infeasible", plan=None, seconds=4)
-    infeasible.explaining(work, Solve(work.study, work.request, saved=result))
-    assert started == [(infeasible.explain_job, work.study, 5)]
+    explanation.explaining(work, Solve(work.study, work.request, saved=result), 9)
+    assert started == [(explanation.explain_job, work.study, 5)]
 
 
 def test_a_page_drops_the_flag_of_advice_and_nothing_of_a_name():

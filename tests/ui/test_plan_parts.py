@@ -10,6 +10,7 @@ from evplanner.model.geometry import straight_km
 from evplanner.model.wording import quality
 from evplanner.solvers.driver import Request
 from evplanner.ui.pages.plan.headline import status_line
+from evplanner.ui.pages.plan.panels.indicators import show_indicators
 from evplanner.ui.pages.plan.panels.new_site import with_site
 from evplanner.ui.pages.plan.panels.why_not import verdict
 from evplanner.ui.session.solving import Solve
@@ -19,6 +20,7 @@ from evplanner.views.colors import LIGHT
 from evplanner.views.map.plan import badge_layer
 from evplanner.views.map.steering import reach_layer
 from tests.support import make_study
+from tests.ui.driving import drawn, words
 
 
 @pytest.mark.parametrize(("gap", "words"), [(0.004, "0.4%"), (0.00401, "0.5%"), (0.00031, "0.04%"), (1e-6, "0.01%")])
@@ -46,6 +48,20 @@ def test_the_status_says_what_the_best_plan_counts_for_unserved_vehicles():
     study = make_study({"x": [0, 50]}, {"x": [1]}, radius_km=5, unserved_km=30)
     line = status_line(Workspace(study), Solve(study, Request("milp"), saved=evplanner.solve(study, "milp")))
     assert "Best possible" in line and "counts as 30 km" in line and "less travel" not in line
+
+
+def test_a_plan_that_serves_nobody_is_not_called_the_best_possible():
+    study = make_study({"x": [0]}, {"x": [1]}, unserved_km=30, **{"level2.kw": 900, "level3.kw": 900})
+    solve = Solve(study, Request("milp"), saved=evplanner.solve(study, "milp", explain=False))
+    line = status_line(Workspace(study), solve)
+    assert "Serves nobody" in line and "green" not in line
+
+
+def test_a_plan_that_leaves_vehicles_out_is_not_said_to_have_room():
+    study = make_study({"x": [0, 50]}, {"x": [1]}, unserved_km=30)
+    plan = evplanner.solve(study, "milp").plan
+    said = words(drawn(lambda work: show_indicators(work, plan), Workspace(study)))
+    assert "leaves out 1 vehicle a day" in said and "room on every side" not in said
 
 
 def test_why_not_here_gives_the_travel_and_money_that_it_costs():

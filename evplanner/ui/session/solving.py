@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
-from evplanner.analysis.explain.results import explained
+from evplanner.analysis.idle import is_idle
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan, Plan
 from evplanner.model.result import BaseResult, Result, Status
@@ -60,6 +60,11 @@ class Attempt(ABC, Generic[R]):
         if self.job is None:
             return self.saved
         return None if self.job.active else self._ended
+
+    @property
+    def idle(self) -> bool:
+        """Whether what was found keeps every rule and does nothing for the town."""
+        return self.plan is not None and is_idle(self.study, self.plan)
 
     def stop(self) -> None:
         """End the run, and keep the best that it has found."""
@@ -136,7 +141,7 @@ class Solve(Attempt[Result]):
 
 def rollout_job(study: Study, request: Request, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> Any:
     """What a worker runs for a roll-out. The study is not sent back."""
-    result = explained(study, solve_rollout(study, request, on_event=emit, stop=stop), request.time_limit, stop)
+    result = solve_rollout(study, request, on_event=emit, stop=stop)
     return {name: value for name, value in vars(result).items() if name != "study"}
 
 

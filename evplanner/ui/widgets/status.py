@@ -81,6 +81,10 @@ def _verdict(attempt: Attempt[Any], result: BaseResult, standing: str) -> str:
     if result.status == "unknown":
         cause = "It was stopped before finding one." if attempt.stopped else "None was found, and none is ruled out."
         return f":orange-badge[No {noun} yet] {cause}"
+    if attempt.idle:
+        badge = "Builds nothing" if attempt.plan and attempt.plan.assignments else "Serves nobody"
+        outlook = "These settings allow no better." if result.status == "optimal" else f"A better {noun} may exist."
+        return f":orange-badge[:material/warning: {badge}] {outlook}"
     if result.status == "optimal":
         return f":green-badge[:material/verified: Best possible] {standing}"
     if attempt.stopped or attempt.failure:

@@ -14,7 +14,7 @@ from evplanner.ui.pages.plan.controls.price_offers import show_swamped
 from evplanner.ui.pages.plan.controls.question import question_controls
 from evplanner.ui.pages.plan.controls.settings import limit_controls, study_controls
 from evplanner.ui.pages.plan.controls.sized_change import carry_out
-from evplanner.ui.pages.plan.panels import infeasible, tables, why_not
+from evplanner.ui.pages.plan.panels import tables, why_not
 from evplanner.ui.pages.plan.panels.floor import show_floor
 from evplanner.ui.pages.plan.panels.growth import show_growth
 from evplanner.ui.pages.plan.panels.indicators import show_indicators
@@ -29,6 +29,7 @@ from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.drawing import draw_trips
 from evplanner.ui.widgets.controls import start_button
 from evplanner.ui.widgets.downloads import show_downloads
+from evplanner.ui.widgets.explanation import culprits, explaining, show_explanation
 from evplanner.ui.widgets.live import live, show_failure, stop_button
 from evplanner.ui.widgets.marking import mark_button
 from evplanner.ui.widgets.saving import ask_for_name, show_save
@@ -36,6 +37,7 @@ from evplanner.ui.widgets.text import plain, show_about
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.decisions import decision_layers
 from evplanner.views.narration import step_sentence
+from evplanner.workers.job import Job
 
 _QUICK_SECONDS = 0.6
 """A run that ends this soon is shown once, finished."""
@@ -59,9 +61,12 @@ def show() -> None:
     assert solve is not None
     replay = Replay.of(solve)
     playing = replay is not None and replay.playing
-    every = 1.0 if len(solve.study.demand) > _LARGE_STUDY else TICK_SECONDS if playing else 0.5
-    jobs = solve.job, work.jobs.get(why_not.JOB), infeasible.explaining(work, solve)
-    live(lambda: _overview(work, solve), *jobs, every=every, always=playing)
+    every = TICK_SECONDS if playing else 0.5
+    if len(solve.study.demand) > _LARGE_STUDY:
+        every = 1.0
+    explanation = explaining(work, solve, work.request.time_limit)
+    jobs = solve.job, work.jobs.get(why_not.JOB), explanation
+    live(lambda: _overview(work, solve, explanation), *jobs, every=every, always=playing)
     if not solve.active and solve.plan is not None:
         _details(work, solve, solve.plan)
     show_about(work.planned)
@@ -84,9 +89,10 @@ def _sidebar(work: Workspace) -> None:
         stop_button(solve)
 
 
-def _overview(work: Workspace, solve: Solve) -> None:
+def _overview(work: Workspace, solve: Solve, explanation: Job | None) -> None:
     """Everything that moves during a run or a replay. Each part keeps its place, so that the map is never rebuilt."""
-    replay, until = Replay.of(solve), math.inf
+    replay = Replay.of(solve)
+    until = math.inf
     if replay is not None:
         replay.advance()
         until = replay.until
@@ -107,9 +113,8 @@ def _overview(work: Workspace, solve: Solve) -> None:
         screen.height - _ABOVE_PIXELS - _HEADER_PIXELS * (not screen.presenting) - _WARNING_PIXELS * warned, 380
     )
     share = _PRESENTED_MAP_SHARE if screen.presenting == "Search tree" else _MAP_SHARE
-    explaining = infeasible.explaining(work, solve)
-    marks = infeasible.culprits(solve.study, explaining)
-    if has_tree(solve) and explaining is None and not work.adding and work.selected is None:
+    marks = culprits(solve.study, explanation)
+    if has_tree(solve) and explanation is None and not work.adding and work.selected is None:
         marks = decision_layers(solve.trace, solve.study.sites, palette(), TREE)
     left, right = st.columns([share, 1 - share])
     with left:
@@ -121,8 +126,8 @@ def _overview(work: Workspace, solve: Solve) -> None:
         elif work.selected in work.study.sites.index:
             with st.container(border=True, gap="xsmall"):
                 show_site(work, solve, work.selected)
-        elif explaining is not None:
-            infeasible.show_explanation(work, solve, explaining, height + 32)
+        elif explanation is not None:
+            show_explanation(work, solve, explanation, height + 32)
         else:
             with st.container(gap="xsmall"):
                 show_search(solve, replay, until, max(int(screen.main_width * (1 - share)) - 10, 200), height + 32)

@@ -12,6 +12,7 @@ from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import field_box, start_button
 from evplanner.ui.widgets.downloads import show_downloads
+from evplanner.ui.widgets.explanation import culprits, explaining, show_explanation
 from evplanner.ui.widgets.live import live, show_failure, stop_button
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.saving import ask_for_name, show_save
@@ -20,6 +21,7 @@ from evplanner.ui.widgets.text import input_errors, plain, show_about
 from evplanner.ui.widgets.typed_numbers import Quantity
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.plan import plan_layers
+from evplanner.workers.job import Job
 
 
 def show() -> None:
@@ -36,7 +38,8 @@ def show() -> None:
         layers = plan_layers(work.study, None, palette())
         draw_map(work.study, layers, key="rollout-map", height=max(window().height - 240, 380))
     else:
-        live(lambda: _overview(work, solve), solve.job, every=1.0)
+        explanation = explaining(work, solve, work.rollout_seconds)
+        live(lambda: _overview(work, solve, explanation), solve.job, explanation, every=1.0)
     show_about(work.study)
     ask_for_name(work)
 
@@ -48,9 +51,8 @@ def _sidebar(work: Workspace) -> None:
     field_box("Time limit (s)", "rollout", work, "rollout_seconds", Quantity(1, 86_400, unit="s"))
     trouble = st.container()
     with st.container(key="actions", horizontal=True, gap="xsmall", wrap=False):
-        if start_button(
-            "Plan the roll-out", type="primary", width="stretch", disabled="phases" in work.current.unapplied
-        ):
+        held = "phases" in work.current.unapplied
+        if start_button("Plan the roll-out", type="primary", width="stretch", disabled=held):
             with trouble, input_errors():
                 _begin(work)
         stop_button(work.current.rollout)
@@ -64,7 +66,7 @@ def _begin(work: Workspace) -> None:
     work.roll_out()
 
 
-def _overview(work: Workspace, solve: RolloutSolve) -> None:
+def _overview(work: Workspace, solve: RolloutSolve, explanation: Job | None) -> None:
     """Everything that moves during a run, or with the slider."""
     result = solve.result
     rollout = solve.rollout
@@ -77,12 +79,22 @@ def _overview(work: Workspace, solve: RolloutSolve) -> None:
     with st.container(key="rollout-status"):
         st.markdown(plain(gain(result) if result else "") or "&nbsp;")
         show_failure(solve)
-        for reason in result.reasons if result else ():
-            st.markdown(f"- {plain(reason)}")
-    if rollout is not None:
+    if explanation is not None:
+        _show_cause(work, solve, explanation)
+    elif rollout is not None:
         outcome.show_year(work, solve, rollout)
         if result is not None:
             outcome.show_build_list(work, solve, rollout)
+
+
+def _show_cause(work: Workspace, solve: RolloutSolve, explanation: Job) -> None:
+    height = max(window().height - 260, 380)
+    layers = [*plan_layers(solve.study, None, palette()), *culprits(solve.study, explanation)]
+    left, right = st.columns(2)
+    with left:
+        draw_map(solve.study, layers, key="rollout-map", height=height)
+    with right:
+        show_explanation(work, solve, explanation, height)
 
 
 def _status_line(work: Workspace, solve: RolloutSolve) -> str:

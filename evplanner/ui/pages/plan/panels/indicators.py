@@ -13,6 +13,7 @@ from evplanner.analysis.operation.running import running_assumptions
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import price_note
 from evplanner.model.study import Study
+from evplanner.model.wording import counted
 from evplanner.ui.pages.plan.controls.running import running_controls
 from evplanner.ui.session.steps import measured
 from evplanner.ui.session.workspace import Workspace
@@ -35,11 +36,12 @@ def _measure(study: Study, plan: CheckedPlan) -> _Measured:
 def show_indicators(work: Workspace, plan: CheckedPlan) -> None:
     """The figures by topic with what they rest on, the limits that bind, and the trips by district or group."""
     with waiting():
-        _show_measured(work, measured(work, "Working out the indicators", _measure, work.planned, plan))
+        _show_measured(work, plan, measured(work, "Working out the indicators", _measure, work.planned, plan))
 
 
-def _show_measured(work: Workspace, found: _Measured) -> None:
-    study, (sections, limits, by_group) = work.planned, found
+def _show_measured(work: Workspace, plan: CheckedPlan, found: _Measured) -> None:
+    study = work.planned
+    sections, limits, by_group = found
     with st.container(key="indicators"):
         cells = [cell for _ in range(len(sections) // _ACROSS + 1) for cell in st.columns(_ACROSS, gap="medium")]
     for cell, (heading, figures) in zip(cells, sections.items(), strict=False):
@@ -47,7 +49,7 @@ def _show_measured(work: Workspace, found: _Measured) -> None:
         cell.markdown("\n".join([f"| {heading} | |", "|---|--:|", *rows]))
     with cells[len(sections)]:
         st.markdown("**Limits that are reached**", help="Easing one of these may give a better plan.")
-        st.markdown("\n".join(f"- {plain(limit)}" for limit in limits) or "None: the plan has room on every side.")
+        st.markdown("\n".join(f"- {plain(limit)}" for limit in limits) or _no_limit(plan))
     fold("Energy a session, margin, upkeep and electric cars", "fold-running", partial(running_controls, work))
     for sentences in (
         ["Averages and shares are weighted by vehicles. Shares count unserved vehicles too.", price_note(study)],
@@ -58,6 +60,12 @@ def _show_measured(work: Workspace, found: _Measured) -> None:
     for name, groups in by_group.items():
         st.markdown(f"**By {plain(name)}**")
         _show_groups(groups)
+
+
+def _no_limit(plan: CheckedPlan) -> str:
+    if unserved := int(plan.unserved.sum()):
+        return f"None, though the plan leaves out {counted(unserved, 'vehicle')} a day."
+    return "None: the plan has room on every side."
 
 
 def _show_groups(groups: dict[str, Trips]) -> None:
