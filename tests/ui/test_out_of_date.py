@@ -1,5 +1,6 @@
 """Every result and action asks one mechanism whether the study has moved on."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -74,6 +75,21 @@ def test_marking_a_year_leaves_no_change_behind(work):
     change(work, currency="£", budget=5)
     labelled(app.run().button, "Mark 2027").click().run()
     assert "existing" in work.study.sites.status and work.study.settings.currency == "£"
+
+
+def test_after_the_last_year_the_page_goes_on_from_it_and_tells_of_limits_that_can_be_lifted(work):
+    work.open(TOWN, evplanner.rollout(TOWN, algorithm="milp"))
+    app = drawn(lambda _: rollout_page.show(), work)
+    app.select_slider[0].set_value(2030).run()
+    labelled(app.button, "Mark 2030").click().run()
+    assert int(labelled(app.text_input, "Year").value) > 2030 and labelled(app.text_input, "Growth").value == "1"
+    assert "to its last year, 2030" in words(app) and "`max_level2`" in words(app) and "`power_kw`" in words(app)
+    assert (work.study.sites.max_level2[0], work.study.sites.power_kw[0]) == (4, 22)
+    app = drawn(lambda _: data_page.show(), work)
+    lifted = {0: {"max_level2": "", "power_kw": "400"}}
+    app.session_state["editor-Sites-0"] = {"edited_rows": lifted, "added_rows": [], "deleted_rows": []}
+    labelled(app.button, "Apply edits").click().run()
+    assert math.isnan(work.study.sites.max_level2[0]) and work.study.sites.power_kw[0] == 400
 
 
 @pytest.mark.slow

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from evplanner.model.study import Study
+from evplanner.model.wording import counted
 from evplanner.ui.session.solving import Attempt
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import start_button
@@ -21,7 +23,24 @@ def mark_button(work: Workspace, attempt: Attempt[Any], label: str, tip: str, bu
             st.caption(plain(obstacle))
     if pressed:
         work.open(built(work.study))
+        if note := limits_note(work.study):
+            st.toast(note, icon=":material/done_all:", duration="long")
         st.rerun()
+
+
+def limits_note(study: Study) -> str:
+    """The limits that marking has written into the sites, as Markdown; empty if there are none."""
+    sites = study.sites
+    limited = sites.having("existing") & ~(np.isnan(sites.max_level2) & np.isnan(sites.max_level3))
+    if not limited.any():
+        return ""
+    note = (
+        f"At {counted(int(limited.sum()), 'built station')}, `max_level2` and `max_level3` say how many more "
+        "chargers may be bought"
+    )
+    if study.about.built_year:
+        note += ", and `power_kw` is the connection that was ordered"
+    return f"{note}. You can lift these limits in the **Sites** table on the Data page."
 
 
 def _obstacle(work: Workspace, attempt: Attempt[Any]) -> str:

@@ -17,7 +17,7 @@ NUMBERS: dict[str, tuple[Quantity, str | None]] = {
     "vehicles": (COUNT, "Vehicles a day that need a charge."),
     "weight": (AMOUNT, "How much the point's trips count. Blank: as much as its vehicles."),
     "places": (COUNT, "Room for this many chargers. Blank: assumed from the settings."),
-    "power_kw": (Quantity(unit="kW"), "The grid connection. Blank: assumed from the settings."),
+    "power_kw": (Quantity(unit="kW"), "The grid connection. Blank: assumed, or for an existing station no more."),
     "site_cost": (Quantity(money=True), "Blank: the site cost of the settings."),
     "installed_level2": (COUNT, _INSTALLED),
     "installed_level3": (COUNT, _INSTALLED),

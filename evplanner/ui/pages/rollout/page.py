@@ -4,6 +4,7 @@ import streamlit as st
 
 from evplanner.analysis.rollout.years import gain
 from evplanner.model.rollout.plans import phase_studies, with_phases
+from evplanner.model.study import Study
 from evplanner.model.wording import quality_sentence
 from evplanner.ui.pages.rollout import outcome
 from evplanner.ui.pages.rollout.phases_table import show_phases, typed_phases
@@ -15,6 +16,7 @@ from evplanner.ui.widgets.downloads import show_downloads
 from evplanner.ui.widgets.explanation import culprits, explaining, show_explanation
 from evplanner.ui.widgets.live import live, show_failure, stop_button
 from evplanner.ui.widgets.map.draw import draw_map
+from evplanner.ui.widgets.marking import limits_note
 from evplanner.ui.widgets.saving import ask_for_name, show_save
 from evplanner.ui.widgets.status import ended_line, gap_so_far, running_line, stale_line
 from evplanner.ui.widgets.text import input_errors, plain, show_about
@@ -31,10 +33,7 @@ def show() -> None:
         _sidebar(work)
     solve = work.current.rollout
     if solve is None:
-        st.info(
-            "What do we build first? Give each year's money and demand on the left, and press **Plan the roll-out**. "
-            "The years are planned together, so that what is built early also suits what comes later."
-        )
+        st.info(_introduction(work.study))
         layers = plan_layers(work.study, None, palette())
         draw_map(work.study, layers, key="rollout-map", height=max(window().height - 240, 380))
     else:
@@ -42,6 +41,23 @@ def show() -> None:
         live(lambda: _overview(work, solve, explanation), solve.job, explanation, every=1.0)
     show_about(work.study)
     ask_for_name(work)
+
+
+def _introduction(study: Study) -> str:
+    built = study.about.built_year
+    if not built:
+        words = (
+            "What do we build first? Give each year's money and demand on the left, and press **Plan the roll-out**. "
+            "The years are planned together, so that what is built early also suits what comes later."
+        )
+    elif study.phases:
+        words = f"Everything up to {built} is built. Press **Plan the roll-out** for the years that are left."
+    else:
+        words = (
+            f"The roll-out is built, to its last year, {built}. The phase on the left has the money that is left over "
+            "and that year's demand. To go on, give it new money and growth."
+        )
+    return f"{words}\n\n{limits_note(study)}"
 
 
 def _sidebar(work: Workspace) -> None:
