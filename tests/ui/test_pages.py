@@ -86,13 +86,13 @@ def test_a_mistyped_latitude_of_a_new_site_is_questioned(work):
     assert work.study.sites.xy[count, 1] == 45.6
 
 
-def test_explaining_gets_what_is_left_of_the_time_limit(work, monkeypatch):
+def test_explaining_gets_the_result_and_the_time_limit(work, monkeypatch):
     started = []
     monkeypatch.setattr(work, "start", lambda name, *order: work.jobs.update({name: started.append(order)}))
     monkeypatch.setattr(explanation.st, "rerun", lambda: None)
     result = replace(work.result, status="infeasible", plan=None, seconds=4)
     explanation.explaining(work, Solve(work.study, work.request, saved=result), 9)
-    assert started == [(explanation.explain_job, work.study, 5)]
+    assert started == [(explanation.explain_job, work.study, result, 9)]
 
 
 def test_a_page_drops_the_flag_of_advice_and_nothing_of_a_name():

@@ -37,7 +37,6 @@ from evplanner.ui.widgets.text import plain, show_about
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.decisions import decision_layers
 from evplanner.views.narration import step_sentence
-from evplanner.workers.job import Job
 
 _QUICK_SECONDS = 0.6
 """A run that ends this soon is shown once, finished."""
@@ -66,7 +65,7 @@ def show() -> None:
         every = 1.0
     explanation = explaining(work, solve, work.request.time_limit)
     jobs = solve.job, work.jobs.get(why_not.JOB), explanation
-    live(lambda: _overview(work, solve, explanation), *jobs, every=every, always=playing)
+    live(lambda: _overview(work, solve), *jobs, every=every, always=playing)
     if not solve.active and solve.plan is not None:
         _details(work, solve, solve.plan)
     show_about(work.planned)
@@ -89,7 +88,7 @@ def _sidebar(work: Workspace) -> None:
         stop_button(solve)
 
 
-def _overview(work: Workspace, solve: Solve, explanation: Job | None) -> None:
+def _overview(work: Workspace, solve: Solve) -> None:
     """Everything that moves during a run or a replay. Each part keeps its place, so that the map is never rebuilt."""
     replay = Replay.of(solve)
     until = math.inf
@@ -113,6 +112,7 @@ def _overview(work: Workspace, solve: Solve, explanation: Job | None) -> None:
         screen.height - _ABOVE_PIXELS - _HEADER_PIXELS * (not screen.presenting) - _WARNING_PIXELS * warned, 380
     )
     share = _PRESENTED_MAP_SHARE if screen.presenting == "Search tree" else _MAP_SHARE
+    explanation = explaining(work, solve, work.request.time_limit)
     marks = culprits(solve.study, explanation)
     if has_tree(solve) and explanation is None and not work.adding and work.selected is None:
         marks = decision_layers(solve.trace, solve.study.sites, palette(), TREE)

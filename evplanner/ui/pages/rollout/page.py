@@ -38,7 +38,7 @@ def show() -> None:
         draw_map(work.study, layers, key="rollout-map", height=max(window().height - 240, 380))
     else:
         explanation = explaining(work, solve, work.rollout_seconds)
-        live(lambda: _overview(work, solve, explanation), solve.job, explanation, every=1.0)
+        live(lambda: _overview(work, solve), solve.job, explanation, every=1.0)
     show_about(work.study)
     ask_for_name(work)
 
@@ -82,7 +82,7 @@ def _begin(work: Workspace) -> None:
     work.roll_out()
 
 
-def _overview(work: Workspace, solve: RolloutSolve, explanation: Job | None) -> None:
+def _overview(work: Workspace, solve: RolloutSolve) -> None:
     """Everything that moves during a run, or with the slider."""
     result = solve.result
     rollout = solve.rollout
@@ -95,7 +95,7 @@ def _overview(work: Workspace, solve: RolloutSolve, explanation: Job | None) -> 
     with st.container(key="rollout-status"):
         st.markdown(plain(gain(result) if result else "") or "&nbsp;")
         show_failure(solve)
-    if explanation is not None:
+    if explanation := explaining(work, solve, work.rollout_seconds):
         _show_cause(work, solve, explanation)
     elif rollout is not None:
         outcome.show_year(work, solve, rollout)
