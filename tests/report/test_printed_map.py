@@ -36,3 +36,9 @@ def test_a_stranger_is_given_the_street_the_district_the_position_and_a_street_m
     close_up = maps.close_ups[[station.id for station in plan.stations].index("relation/1")]
     assert ["High <b>"] in [label.lines for label in close_up.labels]
     assert maps.whole.water and ["Old Town"] in [label.lines for label in maps.whole.labels]
+
+
+def test_a_point_with_no_vehicles_is_not_printed_as_demand():
+    study = make_study({"x": [0, 2, 4], "vehicles": [4, 0, 1]}, {"x": [0, 3]})
+    drawn = printed_maps(study, evplanner.solve(study, "milp").plan).whole
+    assert {size: path.count("M") for size, path in drawn.demand.items()} == {8: 1, 4: 1}

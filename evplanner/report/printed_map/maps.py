@@ -142,7 +142,7 @@ class _Printer:
         self.stations = project(marks["stations"].xy)
         self.existing = marks["stations"].columns["existing"]
         self.demand = project(marks["demand"].xy)
-        self.radii = marks["demand"].columns["r"]
+        self.vehicles = marks["demand"].columns["vehicles"]
         self.unserved = project(marks["unserved"].xy)
         self.unused = project(np.vstack((marks["sites"].xy, marks["excluded"].xy)))
         self.trips = project(np.stack((marks["trips"].xy, marks["trips"].columns["q"]), axis=1))
@@ -170,8 +170,10 @@ class _Printer:
         drawn = self.street_map(sheet, numbered)
         inside = sheet.holds(self.demand)
         largest = np.clip(110 / math.sqrt(max(inside.sum(), 1)), 2, 8)
-        sizes = np.maximum(np.round(2 * largest * self.radii / self.radii.max(initial=0.1)) / 2, 1.5)
-        for size in np.unique(sizes[inside]).tolist():
+        shares = self.vehicles / self.vehicles.max(initial=1)
+        sizes = np.maximum(np.round(2 * largest * np.sqrt(shares)) / 2, 1.5)
+        sizes[self.vehicles == 0] = 0
+        for size in np.unique(sizes[inside & (sizes > 0)]).tolist():
             drawn.demand[size] = sheet.dots(self.demand[sizes == size])
         trips = self.trips[sheet.holds(self.trips).any(axis=1)]
         if len(trips) <= _MOST_LINES:

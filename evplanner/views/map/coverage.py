@@ -28,7 +28,9 @@ def coverage_layers(study: Study, plan: CheckedPlan, colors: Palette) -> tuple[L
                 for row in rows.tolist()
             ]
 
-        return dots(name, demand.xy[rows], color, radius=radius, tips=tips, label=label, alpha=alpha)
+        return dots(
+            name, demand.xy[rows], color, radius=radius, tips=tips, label=label, alpha=alpha, vehicles=vehicles[rows]
+        )
 
     return (
         marks("demand", served, colors.green, "Served", 130),

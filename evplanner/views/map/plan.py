@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -88,8 +88,8 @@ def demand_layer(demand: Demand, colors: Palette) -> Layer:
 
     alpha = _by_count(len(demand), {300: 170, 1500: 120}, 90)
     grows = 300 <= len(demand) < 1500
-    radius = demand_radii(demand)
-    return dots("demand", demand.xy, colors.green, radius=radius, tips=tips, label="Demand", alpha=alpha, grows=grows)
+    look: dict[str, Any] = {"radius": demand_radii(demand), "label": "Demand", "alpha": alpha, "grows": grows}
+    return dots("demand", demand.xy, colors.green, tips=tips, vehicles=demand.vehicles, **look)
 
 
 def _by_count(count: int, below: dict[int, T], otherwise: T) -> T:
