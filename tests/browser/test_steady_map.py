@@ -7,7 +7,7 @@ import evplanner
 from benchmarks.driving import SOLVED, button, canvas, choose, figure, press, settle, status, upload
 
 
-@pytest.mark.parametrize("width", [1440, 1100, 700])
+@pytest.mark.parametrize("width", [1440, 1280, 700])
 def test_the_map_stays_put_while_the_rest_of_the_page_loads(server, open_page, tmp_path, width):
     evplanner.save(evplanner.load("grid-small"), tmp_path / "grid.zip")
     page = open_page(f"{server.url}/data", width=width, drawings=False)
