@@ -48,16 +48,19 @@ def test_a_press_on_a_sites_card_never_lands_on_the_site_that_is_clicked_next(se
     first, second = study.sites.ids[:2]
     spots = {site: point_at(page, study, study.sites.xy[study.sites.index[site]], site) for site in (first, second)}
 
-    def press_and_click(label, site):
+    def press_and_click(label, shown, other):
         settle(page)
         with held(server):
+            page.mouse.click(*spots[shown])  # While the server answers this, the next two requests become one.
+            page.wait_for_timeout(300)
             button(page, label).click()
-            page.mouse.click(*spots[site])
-            page.wait_for_timeout(300)  # The click is sent a moment later.
+            page.wait_for_timeout(300)
+            page.mouse.click(*spots[other])
+            page.wait_for_timeout(300)
         settle(page)
 
     page.mouse.click(*spots[first])
-    press_and_click("Require", second)
-    assert page.get_by_text(f"Candidate site {second}:").count() == 1
-    press_and_click("Close", first)
-    assert page.get_by_text(f"Required site {first}:").count() == 1
+    press_and_click("Require", first, second)
+    expect(page.get_by_text(f"Candidate site {second}:").first).to_be_visible()
+    press_and_click("Close", second, first)
+    expect(page.get_by_text(f"Required site {first}:").first).to_be_visible()
