@@ -28,7 +28,12 @@ def placed(table):
 
 
 def warnings_of(result):
-    return "\n".join(result.findings.warnings)
+    return "\n".join(result.findings.beyond + result.findings.warnings)
+
+
+def readings(result):
+    """How each value was read, with a question mark if it was not understood."""
+    return {one.value: one.sense + "?" * (not one.understood) for one in result.findings.readings}
 
 
 def reasons(result):

@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from evplanner.files.importing.assemble import Imported
     from evplanner.files.importing.osm.nominatim import Place
 
-_LISTED_ROWS = 20
-
 
 def _option(metavar: str, text: str, panel: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
@@ -104,12 +102,17 @@ def import_(
     )
     with working("Reading the tables"):
         sheets = order.open_sheets()
-    for line in outputs.guess_lines(sheets):
-        answer(line)
-    imported = order.carry_out(sheets, lambda places: _confirmed(places, pick), say)
+    guesses = outputs.guess_lines(sheets)
+    try:
+        imported = order.carry_out(sheets, lambda places: _confirmed(places, pick), say)
+    except InputError:
+        # A wrong guess is often the cause.
+        for line in guesses:
+            answer(line)
+        raise
     with working(f"Writing to {out}"):
         written = outputs.write_import(imported, sheets, out)
-    _report(imported, written, out)
+    _report(imported, guesses, written, out)
 
 
 def _meant(text: str) -> tuple[str, str]:
@@ -132,12 +135,11 @@ def _confirmed(places: "Sequence[Place]", pick: int | None) -> "Place":
     return picked(places, pick)
 
 
-def _report(imported: "Imported", written: list[str], out: Path) -> None:
+def _report(imported: "Imported", guesses: list[str], written: list[str], out: Path) -> None:
     from evplanner.files.importing.outputs import LEFT_OUT, finding_lines
 
     left_out = imported.findings.left_out
-    lines = finding_lines(imported.findings)
-    lines += [f"Left out: {file}, row {row}: {reason}." for file, row, reason in left_out[:_LISTED_ROWS]]
+    lines = finding_lines(imported.findings) + guesses
     if left_out:
         lines.append(f"All {len(left_out):,} rows left out are listed in {out / LEFT_OUT}.")
     if imported.study is not None:

@@ -67,10 +67,10 @@ def test_an_awkward_register_is_explained_and_a_regions_census_joined_and_cut(se
     add("existing", "lat,lon,aantal laadpunten,charger type\n40.30,21.78,2,AC\n40.31,21.79,4,*Turbo*\n")
     expect(figure(page, "Level 2 chargers")).to_have_text("6")
     settle(page)
-    choose(page, "under “charger type” in 1 row", "Level 3")
+    choose(page, "Turbo", "Level 3")
     expect(figure(page, "Level 3 chargers")).to_have_text("4")
     expect(page.get_by_text("'*Turbo*' means Level 3").first).to_be_visible()
-    press(page, "Ask again")
+    press(page, "Take it back")
     expect(figure(page, "Level 3 chargers")).to_have_text("0")
 
     add("demand", "code,population\n" + "".join(f"W{at},700\n" for at in range(5)))

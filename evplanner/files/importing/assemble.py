@@ -7,6 +7,7 @@ import numpy as np
 
 from evplanner.files.importing import positions
 from evplanner.files.importing.demand import read_demand
+from evplanner.files.importing.distances.ends import End
 from evplanner.files.importing.distances.reading import read_distances
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.first_settings import DETOUR, with_first_settings
@@ -25,14 +26,11 @@ from evplanner.files.importing.sheets import Sheet
 from evplanner.files.importing.sites import joined, read_sites
 from evplanner.model.about import About, Origin
 from evplanner.model.errors import InputError
-from evplanner.model.geometry import embed, straight_km
 from evplanner.model.off_road import off_road
 from evplanner.model.prices.lists import PRICE_LISTS
 from evplanner.model.progress import Progress, silent
 from evplanner.model.settings import Settings
 from evplanner.model.study import Demand, Places, Sites, Study
-
-_APART_KM = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +105,7 @@ def assemble(
     if candidates is None:
         findings.warnings.append("There are no candidate sites, so a plan can only use the existing stations.")
     study = Study(options.name, demand, sites, settings, geographic, outlines=area.outlines() if area else ())
-    study = _with_travel(study, sheets.get("distances"), extract, options, findings)
+    study = _with_travel(study, sheets.get("distances"), rows, extract, options, findings)
     study = with_first_settings(study, options.prices, findings, progress)
     findings.warnings += [group.sentence for group in off_road(study)]
     about = _about(demand, "demand" not in sheets, findings)
@@ -169,22 +167,13 @@ def _located(
 
 
 def _review(made: Mapping[Rows, Places], findings: Findings) -> None:
-    """Say what each table became and where, and warn of tables that are not about the same place."""
-    from scipy.spatial import KDTree
-
+    """Say what each table became, and where."""
     for rows, places in made.items():
         rows.warn_of_strays()
+        rows.warn_of_idle_corrections()
         where = positions.describe(positions.centre_of(places.xy), rows.geographic)
         noun = {"demand": "demand points", "sites": "sites", "existing": "existing stations"}[rows.sheet.kind]
         findings.notes.append(f"{rows.file}: {len(rows.keep):,} rows gave {len(places):,} {noun} around {where}.")
-    for rows, places in list(made.items())[1:]:
-        first, anchor = next(iter(made.items()))
-        tree = KDTree(embed(anchor.xy, rows.geographic))
-        if tree.query(embed(places.xy, rows.geographic))[0].min() > _APART_KM:
-            middle, other = positions.centre_of(places.xy), positions.centre_of(anchor.xy)
-            km, swapped = straight_km(np.array([middle, middle[::-1]]), other, rows.geographic)
-            advice = "Latitude and longitude look swapped in one of them." if swapped < km / 5 else "Check the map."
-            findings.warnings.append(f"The points of {rows.file} lie {km:,.0f} km from those of {first.file}. {advice}")
 
 
 def _note_blanks(sites: Sites, defaults: Settings, findings: Findings) -> None:
@@ -201,13 +190,20 @@ def _note_blanks(sites: Sites, defaults: Settings, findings: Findings) -> None:
 
 
 def _with_travel(
-    study: Study, sheet: Sheet | None, extract: Extract | None, options: ImportOptions, findings: Findings
+    study: Study,
+    sheet: Sheet | None,
+    rows: Mapping[str, Rows],
+    extract: Extract | None,
+    options: ImportOptions,
+    findings: Findings,
 ) -> Study:
     """Distances from the table if there is one, else on the roads, else in straight lines."""
     if extract is not None:
         study = replace(study, roads=extract.roads, basemap=extract.surroundings.basemap)
     if sheet is not None:
-        table = read_distances(sheet, study.demand, study.sites, study.geographic, options, findings)
+        kept = {kind: rows[kind].kept if kind in rows else np.arange(0) for kind in ("demand", "sites")}
+        ends = End(study.demand, "demand point", kept["demand"]), End(study.sites, "site", kept["sites"])
+        table = read_distances(sheet, ends, study.geographic, options, findings)
         return replace(study, distances=table).with_settings({"distance": "table"})
     if study.roads is not None:
         return study.with_settings({"distance": "roads"})

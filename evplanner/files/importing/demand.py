@@ -9,7 +9,7 @@ from evplanner.files.importing.columns.cells import Unclaimed
 from evplanner.files.importing.columns.census import could_count, names_people
 from evplanner.files.importing.columns.guess import guess_columns
 from evplanner.files.importing.columns.meanings import COUNTS
-from evplanner.files.importing.columns.series import label_of_totals, latest_period
+from evplanner.files.importing.columns.series import are_parts, label_of_totals, latest_period
 from evplanner.files.importing.findings import Findings, some
 from evplanner.files.importing.options import Assumptions
 from evplanner.files.importing.rows import Rows
@@ -61,16 +61,18 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
 def _counts(rows: Rows, counted: str) -> Floats:
     """Each row's count. A row without one is left out, unless the publisher has withheld it."""
     sheet, findings = rows.sheet, rows.findings
-    counts, header, texts = rows.values(counted, counted=True), sheet.columns[counted], sheet.texts(counted)
+    header = sheet.columns[counted]
+    texts = sheet.texts(counted)
+    counts = rows.values(counted, header, counted=True, needed=True)
     unread = [index for index in np.flatnonzero(np.isnan(counts)).tolist() if texts[index]]
     withheld = [index for index in unread if counted != "vehicles" and _WITHHELD.fullmatch(texts[index])]
-    rows.ask(counted, withheld, "the count looks withheld, and is taken as 0", "0")
+    rows.ask(counted, header, withheld, "the count looks withheld, and is taken as 0", "0")
     counts[withheld] = 0
-    rows.ask(counted, [index for index in unread if np.isnan(counts[index])], "left out for want of a count", "")
+    rows.ask(counted, header, set(unread) - set(withheld), "left out for want of a count")
     for index in np.flatnonzero(np.isnan(counts)).tolist():
         fault = f"is '{texts[index][:40]}', not a number of 0 or more" if texts[index] else "is blank"
         rows.drop([index], f"'{header}' {fault}")
-    _drop_totals(rows, counts, counted)
+    _one_row_a_place(rows, counts, counted)
     if counted == "vehicles":
         findings.notes.append(f"{rows.file}: '{header}' is read as the vehicles that charge each day.")
     if counted in sheet.options.columns:
@@ -86,7 +88,7 @@ def _counts(rows: Rows, counted: str) -> Floats:
     return counts
 
 
-def _drop_totals(rows: Rows, counts: Floats, counted: str) -> None:
+def _one_row_a_place(rows: Rows, counts: Floats, counted: str) -> None:
     """A census may hold its own total, or a row for each year or group, and adding those counts people twice."""
     kept = rows.kept
     largest = int(kept[counts[kept].argmax()])
@@ -99,7 +101,7 @@ def _drop_totals(rows: Rows, counts: Floats, counted: str) -> None:
         found = kept[np.bincount(place[kept])[place[kept]] > 1].tolist()
         return found if len(found) > len(kept) / 2 else []
 
-    for header in rows.unused() if repeated() and counted != "vehicles" else ():
+    for header in rows.unused()() if repeated() and counted != "vehicles" else ():
         kept, texts = rows.kept, rows.sheet.table.columns[header]
         labels = [texts[index] for index in kept.tolist()]
         latest = latest_period(labels, place[kept])
@@ -111,7 +113,25 @@ def _drop_totals(rows: Rows, counts: Floats, counted: str) -> None:
                 "are counted."
             )
     advice = "If they are years, or totals beside their parts, keep one row for each place."
+    for header in rows.unused()() if repeated() and counted != "vehicles" else ():
+        kept = rows.kept
+        labels = [rows.sheet.table.columns[header][index] for index in kept.tolist()]
+        if are_parts(labels, place[kept]):
+            _add_up(rows, counts, place)
+            rows.findings.warnings.append(
+                f"{rows.file} has a row for each '{header}' of a place ({some(dict.fromkeys(labels))}), and all are "
+                f"counted, as one point. {advice}"
+            )
+            return
     rows.warn(repeated(), f"several rows share a position, and all are counted. {advice}")
+
+
+def _add_up(rows: Rows, counts: Floats, place: Ints) -> None:
+    """Keep the first row of each place, with the counts of them all. The others are not lost, so are not listed."""
+    kept = rows.kept
+    firsts = kept[np.unique(place[kept], return_index=True)[1]]
+    counts[firsts] = np.bincount(place[kept], counts[kept])[place[firsts]]
+    rows.keep[np.setdiff1d(kept, firsts)] = False
 
 
 def _people(rows: Rows, kept: Ints) -> dict[str, tuple[str, ...]]:
@@ -121,7 +141,7 @@ def _people(rows: Rows, kept: Ints) -> dict[str, tuple[str, ...]]:
     for meaning in _PEOPLE:
         if meaning in columns and (meaning != "population" or names_people(columns[meaning])):
             rows.findings.notes.append(f"{rows.file}: '{columns[meaning]}' is kept as each point's {meaning}.")
-            return {meaning: _cells(sheet.table.values(columns[meaning], counted=True, meaning=meaning)[kept])}
+            return {meaning: _cells(rows.values(meaning, columns[meaning], counted=True)[kept])}
     return {}
 
 

@@ -19,15 +19,17 @@ class LeftOut(NamedTuple):
     reason: str
 
 
-class Unclear(NamedTuple):
-    """A value that was not understood, how many rows have it, and what it was `taken` to mean."""
+class Reading(NamedTuple):
+    """A value that decides something, how many rows have it, and what it was taken to mean."""
 
     kind: str
     meaning: str
     header: str
     value: str
     rows: int
-    taken: str
+    sense: str
+    """One of `senses_of` its meaning, several joined by `+`, a number, or nothing."""
+    understood: bool = True
 
 
 @dataclass
@@ -42,9 +44,9 @@ class Findings:
     """What the study rests on. These stay with it."""
     credits: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
-    unclear: list[Unclear] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
     beyond: list[str] = field(default_factory=list)
-    """The tables that reach far beyond the map or each other. This is said before all else."""
+    """The tables that do not fit the map or each other. This is said before all else."""
     totals: dict[str, int] = field(default_factory=dict)
     """What a planner can check against the publisher's own figures, by its label."""
     electric_cars: int = 0
@@ -59,6 +61,13 @@ class Findings:
             cars = self.electric_cars if isinstance(places, Demand) else 0
             self.origins.append(Origin.of(places.marks, sentences, cars))
         return places
+
+    def readings_by_column(self) -> dict[tuple[str, str, str], list[Reading]]:
+        """The readings by their table's kind, their meaning and their header, the commonest value first."""
+        columns: dict[tuple[str, str, str], list[Reading]] = {reading[:3]: [] for reading in self.readings}
+        for reading in sorted(self.readings, key=lambda reading: (-reading.rows, reading.value)):
+            columns[reading[:3]].append(reading)
+        return columns
 
     @property
     def figures(self) -> dict[str, int]:

@@ -20,6 +20,8 @@ DETOUR = 1.3
 _SPARE_CAPACITY = 1.3
 """Room above the demand, so that most vehicles can use the station nearest to them."""
 _FEWEST_STATIONS = 3
+_ELSEWHERE_KM = 65
+"""A point that is further from every site is of another place, and does not stretch the radius."""
 
 
 def with_first_settings(study: Study, prices: PricesName, findings: Findings, progress: Progress) -> Study:
@@ -80,6 +82,7 @@ def _radius(study: Study, sites: list[int]) -> int:
     elif sites:
         tree = KDTree(embed(study.sites.xy[sites], study.geographic))
         nearest = DETOUR * tree.query(embed(study.demand.xy, study.geographic))[0]
+        nearest[nearest > _ELSEWHERE_KM] = np.inf
     else:
         return default
     nearest = nearest[np.isfinite(nearest) & (study.demand.vehicles > 0)]

@@ -1,21 +1,26 @@
 """What an import leaves on disk."""
 
+import re
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
 from evplanner.files.disk import write_files
 from evplanner.files.importing.assemble import Imported
-from evplanner.files.importing.findings import Findings, LeftOut
+from evplanner.files.importing.columns.meanings import sense_in_words
+from evplanner.files.importing.findings import Findings, LeftOut, some
 from evplanner.files.importing.sheets import Sheet
 from evplanner.files.study.folder import FILES, study_files
 from evplanner.files.study.study_tables import Columns, place_columns
 from evplanner.files.tabular.tables import write_csv
 from evplanner.model.off_road import off_road
 from evplanner.model.study import Study
+from evplanner.model.wording import counted
 
 LEFT_OUT = "left-out.csv"
 OFF_ROAD = "off-road.csv"
 REPORT = "import-report.txt"
+_LISTED_VALUES = 12
 
 
 def left_out_csv(findings: Findings) -> bytes:
@@ -43,20 +48,43 @@ def guess_lines(sheets: Mapping[str, Sheet]) -> list[str]:
 
 
 def finding_lines(findings: Findings) -> list[str]:
-    """What an import found, one sentence a line, led by what matters most and what a planner can check."""
+    """What an import found, one sentence a line: the warnings, the totals to check, and then how it came to them."""
     return [
-        *(f"Warning: {text}" for text in findings.beyond),
+        *(f"Warning: {text}" for text in (*findings.beyond, *findings.warnings)),
         ". ".join(f"{label}: {total:,}" for label, total in findings.figures.items()) + ".",
+        *(f"Left out: {text}" for text in left_out_lines(findings)),
         *findings.notes,
+        *_reading_lines(findings),
         *(f"Assumed: {text}" for text in findings.assumptions),
-        *(f"Warning: {text}" for text in findings.warnings),
     ]
+
+
+def left_out_lines(findings: Findings) -> list[str]:
+    """One line for each reason. Reasons that differ only in what they quote are one."""
+    groups: dict[tuple[str, str], list[LeftOut]] = defaultdict(list)
+    for entry in findings.left_out:
+        groups[entry.file, re.sub(r"'.*'|\d+", "", entry.reason)].append(entry)
+    lines = []
+    for (file, _), entries in groups.items():
+        others = ", or the like" if len({entry.reason for entry in entries}) > 1 else ""
+        rows = f"{'row' if len(entries) == 1 else 'rows'} {some(entry.row for entry in entries)}"
+        lines.append(f"{file}, {rows}: {entries[0].reason}{others}.")
+    return lines
+
+
+def _reading_lines(findings: Findings) -> list[str]:
+    lines = []
+    for (kind, meaning, header), readings in findings.readings_by_column().items():
+        told = [f"'{one.value[:40]}' ({counted(one.rows, 'row')}): {sense_in_words(one.sense)}" for one in readings]
+        more = f"; and {len(told) - _LISTED_VALUES} more" if len(told) > _LISTED_VALUES else ""
+        lines.append(f"Values of '{header}' ({kind}.{meaning}): {'; '.join(told[:_LISTED_VALUES])}{more}.")
+    return lines
 
 
 def write_import(imported: Imported, sheets: Mapping[str, Sheet], folder: Path) -> list[str]:
     """Write the study, or those of its tables that could be made, and the report. Returns those tables' names."""
     tables = {"demand.csv": imported.demand, "sites.csv": imported.sites}
-    report = "\n".join((*guess_lines(sheets), *finding_lines(imported.findings), imported.missing))
+    report = "\n".join((*finding_lines(imported.findings), *guess_lines(sheets), imported.missing))
     files = {LEFT_OUT: left_out_csv(imported.findings), REPORT: report.encode(errors="replace")}
     if imported.study is not None:
         files |= study_files(imported.study)

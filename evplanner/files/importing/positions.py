@@ -18,6 +18,7 @@ from evplanner.model.geometry import straight_km
 
 _NEAR_KM = 25.0
 _ELSEWHERE_KM = 100.0
+_MOST_OUTLINES = 3
 
 
 def read_positions(sheet: Sheet, findings: Findings, near: Floats | None) -> tuple[Floats, bool]:
@@ -209,6 +210,24 @@ def far_from_the_rest(xy: Floats, geographic: bool) -> tuple[list[int], float]:
     km = straight_km(xy, centre_of(xy), geographic)
     far = km > max(_NEAR_KM, 5 * float(np.quantile(km, 0.75, method="lower")))
     return np.flatnonzero(far).tolist(), float(km.max())
+
+
+def outlines_among(sheet: Sheet) -> list[int]:
+    """The rows whose shapes hold all the others, as a town's border does on a map of its car parks."""
+    import shapely
+
+    shapes = sheet.source.shapes
+    if shapes is None:
+        shapes = np.array([coordinates.read_shape(text)[0] if text else None for text in sheet.texts("position")])
+    areas = np.nan_to_num(shapely.area(shapes))
+    if not areas.any():
+        return []
+    points = coordinates.centres(shapes)
+    others = np.count_nonzero(~shapely.is_missing(points)) - 1
+    largest = np.argsort(-areas)[:_MOST_OUTLINES].tolist()
+    shapely.prepare(shapes[largest])
+    # A few rows may stray over the border.
+    return [row for row in largest if shapely.contains(shapes[row], points).sum() - 1 >= max(0.9 * others, 3)]
 
 
 def describe(position: Floats, geographic: bool) -> str:

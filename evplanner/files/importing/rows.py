@@ -1,31 +1,37 @@
 """The rows of a table on their way into a study, and the reason for each that does not get there."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from evplanner.files.importing.columns import concepts
 from evplanner.files.importing.columns.cells import Unclaimed, cells_under, without_noun
 from evplanner.files.importing.columns.meanings import senses_of
-from evplanner.files.importing.columns.states import is_blank
-from evplanner.files.importing.findings import Findings, LeftOut, Unclear, rows_named, some
-from evplanner.files.importing.positions import far_from_the_rest, read_positions
+from evplanner.files.importing.columns.nested import listed_text
+from evplanner.files.importing.columns.outlets import in_kw
+from evplanner.files.importing.columns.states import STATES, is_blank
+from evplanner.files.importing.findings import Findings, LeftOut, Reading, rows_named, some
+from evplanner.files.importing.positions import far_from_the_rest, outlines_among, read_positions
 from evplanner.files.importing.sheets import Sheet
-from evplanner.files.tabular.column_names import has_word, squashed
+from evplanner.files.tabular import numbers
 from evplanner.model import limits
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.errors import Advice, InputError
 from evplanner.model.wording import counted
 
-_MOST_ASKED = 20
-_TOTALS = "total, totals, sum, summe, gesamt, insgesamt, σύνολο"
+_MOST_LISTED = 50
 
 
 class Rows:
     """Holds every row's position, and which rows are still kept."""
 
     def __init__(self, sheet: Sheet, findings: Findings, near: Floats | None) -> None:
-        self.sheet, self.findings, self.file = sheet, findings, sheet.table.file
+        self.sheet = sheet.as_said()
+        self.written = sheet.table
+        """The cells as they are in the file, whatever the planner has said that they mean."""
+        self.findings = findings
+        self.file = sheet.table.file
         self.xy, self.geographic = read_positions(sheet, findings, near)
         self.keep = np.ones(len(sheet.table), dtype=bool)
         self.also_used: set[str] = set()
@@ -35,8 +41,9 @@ class Rows:
             written = ", ".join(column[index][:40] for column in cells)
             self.drop([index], f"'{written}' is not a position" if written.strip(", ") else "it has no position")
         last = len(self.keep) - 1
-        if last and any(squashed(column[last]) in map(squashed, _TOTALS.split(",")) for column in self._labels()):
+        if last and any(concepts.WHOLE.are_all_of(column[last]) for column in self._labels()):
             self.drop([last], "it is a row of totals")
+        self.drop(outlines_among(sheet), "it is an outline round the other rows")
 
     def _labels(self) -> list[list[str]]:
         return [self.sheet.texts("id"), self.sheet.texts("name"), next(iter(self.sheet.table.columns.values()))]
@@ -62,64 +69,128 @@ class Rows:
         if kept:
             self.findings.warnings.append(f"{self.file}, {rows_named(self.sheet.table.rows, kept)}: {text}")
 
-    def ask(self, meaning: str, indexes: Iterable[int], what: str, taken: str, header: str = "") -> None:
-        """Name the values of some rows that were not understood, and were `taken` to mean something."""
-        header, kind = header or self.sheet.columns.get(meaning, ""), self.sheet.kind
-        texts, kept = cells_under(self.sheet.table, header), [index for index in indexes if self.keep[index]]
-        if not kept:
-            return
-        counts = Counter(texts[index] for index in kept).most_common()
-        self.findings.unclear += [Unclear(kind, meaning, header, *count, taken) for count in counts[:_MOST_ASKED]]
-        values = some(f"'{text[:24]}' ({counted(count, 'row')})" for text, count in counts)
-        sentence = f"{self.file}, {rows_named(self.sheet.table.rows, kept)}: {what}: '{header}' is {values}."
-        flag = f'--means "{kind}.{meaning}:VALUE={"|".join(senses_of(kind, meaning)) or "NUMBER"}"'
-        self.findings.warnings.append(Advice(f"{sentence} Say what that means.", flag))
+    def show(self, meaning: str, header: str, senses: Mapping[int, str], doubt: str = "", taken: str = "") -> None:
+        """List how a column's values were read, from the sense of each row that they decide.
 
-    def unused(self) -> dict[str, list[str]]:
-        """A sample of each column that was not read."""
+        A row with no sense was not understood, and is `taken` to mean something. `doubt` says what follows from that.
+        """
+        kind = self.sheet.kind
+        texts = self.written.texts(header)
+        rows: dict[str, list[int]] = defaultdict(list)
+        for index in senses:
+            if self.keep[index] and texts[index]:
+                rows[texts[index]].append(index)
+        said = self.sheet.said(meaning)
+        found = {text: {senses[index] for index in indexes} for text, indexes in rows.items()}
+        order = sorted(rows, key=lambda text: (text.casefold() not in said, all(found[text]), -len(rows[text])))
+        for text in order[: len(said) + _MOST_LISTED]:
+            sense = "+".join(sorted({part for one in found[text] for part in (one or taken).split("+")}))
+            self.findings.readings.append(
+                Reading(kind, meaning, header, text, len(rows[text]), sense, all(found[text]))
+            )
+        if unclear := [text for text in order if not all(found[text])]:
+            place = rows_named(self.written.rows, sorted(index for text in unclear for index in rows[text]))
+            values = some(f"'{text[:24]}' ({counted(len(rows[text]), 'row')})" for text in unclear)
+            flag = f'--means "{kind}.{meaning}:VALUE={"|".join(senses_of(kind, meaning)) or "NUMBER"}"'
+            sentence = f"{self.file}, {place}: {doubt}: '{header}' is {values}. Say what that means."
+            self.findings.warnings.append(Advice(sentence, flag))
+
+    def ask(self, meaning: str, header: str, indexes: Iterable[int], doubt: str, taken: str = "") -> None:
+        """Name the values of some rows that were not understood."""
+        self.show(meaning, header, dict.fromkeys(indexes, ""), doubt, taken)
+
+    def warn_of_idle_corrections(self) -> None:
+        """Say so where the planner's reading of a value, or choice of a column, has no effect."""
+        sheet = self.sheet
+        for meaning in (meaning for meaning in sheet.columns if senses_of(sheet.kind, meaning)):
+            readings = [one for one in self.findings.readings if (one.kind, one.meaning) == (sheet.kind, meaning)]
+            heeded = {(one.value.casefold(), one.sense) for one in readings}
+            for value, sense in sheet.options.values.get(meaning, {}).items():
+                if sense in senses_of(sheet.kind, meaning) and (value.casefold(), sense) not in heeded:
+                    self.findings.warnings.append(
+                        f"{self.file}: '{value[:40]}' is said to mean {sense}, which has no effect on some or all of "
+                        "its rows. Another column or setting decides them."
+                    )
+            usable = STATES[meaning].usable if meaning in STATES else None
+            decides = any(one.understood and one.sense != usable for one in readings)
+            if meaning in sheet.options.columns and meaning in STATES and not decides:
+                self.findings.warnings.append(
+                    f"{self.file}: '{sheet.columns[meaning]}' is chosen for the {meaning}, but leaves no row out."
+                )
+
+    def unused(self) -> Unclaimed:
+        """The columns that were not read."""
         free = Unclaimed(self.sheet.table, dict(self.sheet.columns))
-        return {header: cells for header, cells in free().items() if header not in self.also_used}
+        free.set_aside = self.also_used
+        return free
 
-    def name_unused(self, header: str, meaning: str, why: str, indexes: Sequence[int] = ()) -> None:
-        """Warn of a column that looks as if it matters, unless the planner has settled that meaning."""
-        if meaning not in self.sheet.options.columns:
-            place = f"{self.file}, {rows_named(self.sheet.table.rows, indexes)}" if indexes else self.file
-            sentence = f"{place}: the column '{header}' is not used, but {why}. Choose it if so."
-            self.findings.warnings.append(Advice(sentence, f'--column "{self.sheet.kind}.{meaning}={header}"'))
+    def hint(
+        self, meaning: str, headers: Sequence[str], why: str, indexes: Sequence[int] = (), add: bool = False
+    ) -> None:
+        """Name unused columns that look as if they matter, the likeliest first, unless that meaning is settled.
 
-    def values(self, meaning: str, counted: bool = False, header: str = "") -> Floats:
-        """The numbers, 0 or more, that have a meaning; NaN for any other cell."""
-        header = header or self.sheet.columns.get(meaning, "")
-        values = self.sheet.table.values(header, counted=counted, meaning=meaning)
+        With `add`, the first should join the columns that have the meaning, and not take their place.
+        """
+        if not headers or meaning in self.sheet.options.columns:
+            return
+        place = f"{self.file}, {rows_named(self.sheet.table.rows, indexes)}" if indexes else self.file
+        chosen = headers[0]
+        action = "Choose it if so"
+        if add and meaning in self.sheet.columns:
+            chosen = f"{self.sheet.columns[meaning]}+{chosen}"
+            action = f"If so, add it to '{self.sheet.columns[meaning]}'"
+        others = f" The same goes for {some(map(repr, headers[1:]))}." if headers[1:] else ""
+        sentence = f"{place}: the column '{headers[0]}' is not used, but {why}.{others} {action}."
+        self.findings.warnings.append(Advice(sentence, f'--column "{self.sheet.kind}.{meaning}={chosen}"'))
+
+    def values(self, meaning: str, header: str, counted: bool = False, needed: bool = False) -> Floats:
+        """The numbers, 0 or more, in a column; NaN for any other cell.
+
+        A number with two readings, such as 1.200, stops the import only in a column that is `needed` or was chosen.
+        """
+        table = self.sheet.table
+        try:
+            values = table.values(header, counted=counted, meaning=meaning)
+        except InputError:
+            if needed or meaning in self.sheet.options.columns:
+                raise
+            values = table.values(header, high=999, meaning=meaning)
+            texts = table.texts(header)
+            doubtful = [index for index, text in enumerate(texts) if numbers.is_ambiguous(numbers.bare(text, r"\D+"))]
+            # Neither a count nor a price has three decimals.
+            if counted or meaning == "site_cost":
+                values[doubtful] = np.round(values[doubtful] * 1000)
+            example = f"{texts[doubtful[0]]} is read as {values[doubtful[0]]:g}"
+            sentence = f"{self.file}: under '{header}', {example}. If that is wrong, state the decimal mark."
+            self.findings.warnings.append(Advice(sentence, "--decimal"))
         return np.where((values >= 0) & (values <= limits.LARGEST_NUMBER), values, np.nan)
 
-    def optional(self, meaning: str, whole: bool = False, header: str = "") -> Floats:
+    def optional(
+        self, meaning: str, whole: bool = False, header: str = "", number_in: Callable[[str], str] = without_noun
+    ) -> Floats:
         """As `values`, with a question about the cells that say something and still cannot be used."""
         header = header or self.sheet.columns.get(meaning, "")
-        values, texts = self.values(meaning, whole, header), self.sheet.table.texts(header)
+        values = self.values(meaning, header, whole)
+        texts = self.sheet.table.texts(header)
         if whole:
             values[values % 1 > 0] = np.nan
-        bad = [index for index in np.flatnonzero(np.isnan(values)).tolist() if texts[index]]
+        bad = [index for index in np.flatnonzero(np.isnan(values)).tolist() if not is_blank(texts[index])]
         for index in bad if whole else ():
-            if (number := without_noun(texts[index])) != texts[index]:
+            if (number := number_in(texts[index])) != texts[index]:
                 values[index] = int(number[:12])
-        bad = [index for index in bad if np.isnan(values[index]) and not is_blank(texts[index])]
-        kind = "whole number" if whole else "number"
-        self.ask(meaning, bad, f"'{header}' is not a {kind} of 0 or more, and is taken as blank", "", header)
+        doubt = f"'{header}' is not a {'whole number' if whole else 'number'} of 0 or more, and is taken as blank"
+        self.ask(meaning, header, (index for index in bad if np.isnan(values[index])), doubt)
         return values
 
-    def kw_factor(self, header: str, values: Floats, typical_limit: float) -> float:
-        """What turns a column of power into kW: by the unit in its header, or else by the size of its numbers."""
-        known = values[~np.isnan(values)]
-        in_watts = has_word(header, "w, watt, watts") and not has_word(header, "kw")
-        if has_word(header, "mw, mva"):
-            factor, unit = 1000.0, "megawatts"
-        elif in_watts or (len(known) and np.median(known) > typical_limit and not has_word(header, "kw")):
-            factor, unit = 0.001, "watts"
-        else:
-            return 1.0
-        self.findings.warnings.append(f"{self.file}: '{header}' is read as {unit}.")
-        return factor
+    def in_kw(self, header: str, values: Floats, most_kw: float) -> Floats:
+        """A column of powers in kW. Where most are too high for that, all are watts."""
+        known = values[values > 0]
+        name = "watts" if len(known) and np.median(known) > most_kw and in_kw(1, header) == 1 else header
+        distinct, which = np.unique(values, return_inverse=True)
+        kw = np.array([in_kw(value, name, most_kw) for value in distinct.tolist()])[which]
+        for unit, rows in (("watts", kw < values), ("megawatts", kw > values)):
+            self.warn(np.flatnonzero(rows).tolist(), f"'{header}' is read as {unit}.")
+        return kw
 
     def drop_repeats(self, may_be_plugs: bool = False) -> None:
         """Leave out rows that have an id and repeat an earlier row cell for cell.
@@ -153,7 +224,7 @@ class Rows:
     def cells(self, meaning: str, indexes: Ints) -> tuple[str, ...]:
         """The texts of these rows, each on one line."""
         texts = self.sheet.texts(meaning)
-        return tuple(" ".join(texts[index].split()) for index in indexes.tolist())
+        return tuple(" ".join(listed_text(texts[index]).split()) for index in indexes.tolist())
 
     def extra(self, indexes: Ints) -> dict[str, tuple[str, ...]]:
         """The district of these rows, by which a plan's figures can be grouped."""

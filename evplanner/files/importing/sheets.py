@@ -1,6 +1,6 @@
 """A planner's file, opened: its table, and which column is taken to mean what."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from evplanner.files.importing.columns.cells import cells_under, parts_of
@@ -31,6 +31,19 @@ class Sheet:
         """The cells that have a meaning, all blank if no column has it."""
         return cells_under(self.table, self.columns.get(meaning, ""))
 
+    def said(self, meaning: str) -> dict[str, str]:
+        """What the planner has said that some values mean, by each value in lower case."""
+        return {value.casefold(): sense for value, sense in self.options.values.get(meaning, {}).items()}
+
+    def as_said(self) -> "Sheet":
+        """The sheet with what the planner said in the place of each such value."""
+        columns = dict(self.table.columns)
+        for meaning in self.options.values:
+            senses = {value: numbers.Exact(sense) for value, sense in self.said(meaning).items()}
+            for header in parts_of(self.table, self.columns.get(meaning, "")):
+                columns[header] = [senses.get(cell.casefold(), cell) for cell in columns[header]]
+        return replace(self, source=replace(self.source, table=replace(self.table, columns=columns)))
+
 
 def sheet_of(kind: str, source: Source, options: TableOptions) -> Sheet:
     """Guess the columns of a file, and apply the planner's corrections."""
@@ -43,7 +56,7 @@ def sheet_of(kind: str, source: Source, options: TableOptions) -> Sheet:
     for meaning, said in options.values.items():
         check_senses(kind, meaning, said)
         if kind != "distances":
-            source = replace(source, table=_as_said(source.table, meaning, columns.get(meaning, ""), said))
+            _require_values(source.table, meaning, columns.get(meaning, ""), said)
     return Sheet(kind, source, columns, options)
 
 
@@ -59,13 +72,8 @@ def check_senses(kind: str, meaning: str, said: Mapping[str, str]) -> None:
             raise InputError(f"In {kind}.{meaning}, '{value[:40]}' cannot mean '{sense[:40]}'. Choose from: {choices}.")
 
 
-def _as_said(table: Table, meaning: str, joined: str, said: Mapping[str, str]) -> Table:
-    """The table with what the planner said in the place of each value, whatever its case."""
-    senses = {value.casefold(): numbers.Exact(sense) for value, sense in said.items()}
-    columns = {header: table.columns[header] for header in parts_of(table, joined)}
-    held = {cell.casefold() for cells in columns.values() for cell in set(cells)}
-    for value in (value for value in said if value.casefold() not in held):
+def _require_values(table: Table, meaning: str, joined: str, values: Iterable[str]) -> None:
+    held = {cell.casefold() for header in parts_of(table, joined) for cell in set(table.columns[header])}
+    for value in (value for value in values if value.casefold() not in held):
         where = f"under '{joined}'" if joined else f"for {meaning}, which has no column"
         raise InputError.at(table.file, None, f"no row has the value '{value[:40]}' {where}.")
-    changed = {header: [senses.get(cell.casefold(), cell) for cell in cells] for header, cells in columns.items()}
-    return replace(table, columns=table.columns | changed)

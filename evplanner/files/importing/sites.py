@@ -5,26 +5,29 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from evplanner.files.importing.columns import concepts, states
-from evplanner.files.importing.columns.cells import amounts, are_counts, is_serial
-from evplanner.files.importing.columns.register import access_merit
+from evplanner.files.importing.columns.cells import parts_of
+from evplanner.files.importing.columns.merits import state_merit
+from evplanner.files.importing.columns.places import exceeds, names_places, places_in, possible_totals
 from evplanner.files.importing.rows import Rows, distinct
+from evplanner.files.importing.sifting import barred_by_unused, hint_at_states, sift
 from evplanner.files.study.study_tables import status_of
 from evplanner.files.tabular.column_names import whole_rank
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.errors import unknown
+from evplanner.model.errors import Advice, unknown
 from evplanner.model.study import STATUSES, Sites
 
 _MOST_SITE_KW = 10_000
 _FEW_PLACES = 5
-_NO_PLACES = (concepts.ID, concepts.NO_AMOUNT, concepts.DISTRICT, concepts.NOT_INSTALLED)
 
 
 def read_sites(rows: Rows) -> Sites:
     """One site for each row that has a position. What is blank stays blank, and so is shown as assumed."""
     rows.drop_repeats()
+    sift(rows, ["vehicle"])
     status = _statuses(rows)
-    places, power, cost = rows.optional("places", whole=True), rows.optional("power_kw"), rows.optional("site_cost")
-    power *= rows.kw_factor(rows.sheet.columns.get("power_kw", ""), power, _MOST_SITE_KW)
+    places = _places(rows)
+    power = rows.in_kw(rows.sheet.columns.get("power_kw", ""), rows.optional("power_kw"), _MOST_SITE_KW)
+    cost = rows.optional("site_cost")
     level2, level3 = (np.nan_to_num(rows.optional(f"installed_level{level}", whole=True)) for level in "23")
     rows.warn(np.flatnonzero((places == 0) | (power == 0)).tolist(), "no places or no power, so no charger fits.")
     kept = rows.kept
@@ -32,7 +35,8 @@ def read_sites(rows: Rows) -> Sites:
         [index for index in kept.tolist() if status[index] == "existing" and not level2[index] + level3[index]],
         "existing, but no installed chargers are given. A register of chargers can give them.",
     )
-    _name_unused(rows, places[kept])
+    _hint_at_places(rows, places[kept])
+    _hint_at_states(rows)
     return Sites(
         rows.ids(kept, "S"),
         rows.cells("name", kept),
@@ -47,42 +51,55 @@ def read_sites(rows: Rows) -> Sites:
     )
 
 
+def _places(rows: Rows) -> Floats:
+    headers = parts_of(rows.sheet.table, rows.sheet.columns.get("places", "")) or [""]
+    parts = np.array([rows.optional("places", True, header, places_in) for header in headers])
+    return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+
+
 def _statuses(rows: Rows) -> list[str]:
-    header, texts = rows.sheet.columns.get("status", ""), rows.sheet.texts("status")
-    said = {
-        text: "candidate" if states.is_blank(text) else states.site_status_under(header, text) for text in set(texts)
-    }
-    unclear = [index for index, text in enumerate(texts) if not said[text]]
+    header = rows.sheet.columns.get("status", "")
+    texts = rows.sheet.texts("status")
+    statuses = states.site_statuses_under(header, texts)
+    senses = {index: statuses[text] for index, text in enumerate(texts)}
     # Among our own words for a status, another one is a slip, and may have been meant to exclude the site.
-    if any(text and status_of(text) in STATUSES for text in said) and "status" not in rows.sheet.options.values:
-        rows.ask("status", unclear, "left out, since the status is not understood", "")
-        for index in unclear:
+    if any(text and status_of(text) in STATUSES for text in statuses) and "status" not in rows.sheet.options.values:
+        rows.show("status", header, senses, "left out, since the status is not understood")
+        for index in (index for index, sense in senses.items() if not sense):
             rows.drop([index], unknown("status", texts[index][:40], STATUSES).removesuffix("."))
     else:
-        rows.ask("status", unclear, "kept as a candidate, though the status is not understood", "candidate")
-    if others := {text: sense for text, sense in said.items() if sense not in ("", "candidate", text.lower())}:
-        told = ", ".join(f"'{text[:40]}' as {sense}" for text, sense in sorted(others.items())[:8])
-        rows.findings.notes.append(f"{rows.file}: '{header}' gives the status, with {told}.")
-    return [said[text] or "candidate" for text in texts]
+        rows.show("status", header, senses, "kept as a candidate, though the status is not understood", "candidate")
+    shut = [index for index, text in enumerate(texts) if senses[index] == "excluded" and states.status_in(text)]
+    rows.warn(shut, f"excluded, since '{header}' says that it is closed. If that is only for a while, correct it.")
+    return [sense or "candidate" for sense in senses.values()]
 
 
-def _name_unused(rows: Rows, places: Floats) -> None:
+def _hint_at_places(rows: Rows, places: Floats) -> None:
+    table = rows.sheet.table
     chosen = rows.sheet.columns.get("places", "")
-    usual = np.median(np.nan_to_num(places))
-    for header, cells in rows.unused().items():
-        values, texts = amounts(cells), rows.sheet.table.columns[header]
-        other = any(terms(header) for terms in _NO_PLACES)
-        sizeable = (
-            are_counts(values, 5_000) and not is_serial(values) and np.ptp(values) and np.median(values) >= _FEW_PLACES
-        )
-        if "places" not in rows.sheet.columns and sizeable and not other:
-            rows.name_unused(header, "places", "may count the places")
-        elif sizeable and not other and whole_rank(chosen, "places") is None and usual < _FEW_PLACES:
-            rows.name_unused(header, "places", f"may count the places better than '{chosen}'")
-        elif access_merit(header, cells):
-            private = {text for text in set(texts) if text and states.access_under(header, text) == "private"}
-            found = [index for index, text in enumerate(texts) if text in private]
-            rows.warn(found, f"'{header}' says that the site is private. It is a candidate all the same.")
+    totals = possible_totals(rows.unused())
+    if not chosen:
+        rows.hint("places", sorted(totals, key=names_places, reverse=True), "may count the places")
+    if not chosen or "places" in rows.sheet.options.columns or whole_rank(chosen, "places") is not None:
+        return
+    bounds_the_free = any(map(concepts.OCCUPANCY, rows.unused()()))
+    if concepts.OCCUPANCY(chosen) or not (names_places(chosen) or bounds_the_free):
+        doubt = f"{rows.file}: '{chosen}' is taken to count all the places. Choose another column if it does not."
+        rows.findings.warnings.append(Advice(doubt, "--column sites.places=NAME"))
+    larger = [header for header in totals if exceeds(table, header, chosen)]
+    parts = [header for header in larger if names_places(header) and not concepts.WHOLE(f"{header} {chosen}")]
+    rows.hint("places", parts, f"is at times above '{chosen}', and may count further places", add=True)
+    if not parts and np.median(np.nan_to_num(places)) < _FEW_PLACES:
+        wholes = [header for header in larger if not exceeds(table, chosen, header)]
+        rows.hint("places", wholes, f"may count the places better than '{chosen}'")
+
+
+def _hint_at_states(rows: Rows) -> None:
+    hint_at_states(rows, ["vehicle"])
+    unused = rows.unused()()
+    for header, private in barred_by_unused(rows, "access").items():
+        if state_merit("access", header, unused[header]):
+            rows.warn(private, f"'{header}' says that the site is private. It is a candidate all the same.")
 
 
 def plain_sites(

@@ -19,7 +19,7 @@ def read(kind, name, **corrections):
     [
         ("existing", "afdc_washington.csv", 250, (47.044011, -122.822404)),
         ("existing", "bnetza_2026_cp1252.csv", 6, (48.442398, 9.659075)),
-        ("existing", "irve_paris_belib.csv", 201, (48.87577, 2.320347)),
+        ("existing", "irve_paris_belib.csv", 195, (48.87577, 2.320347)),
         ("sites", "carparks_bielefeld.csv", 300, (52.034152, 8.537437)),
         ("sites", "carparks_jena.geojson", 103, (50.928492, 11.585954)),
         ("sites", "carparks_bw_park_and_share.xlsx", 111, (49.77116, 9.574007)),
@@ -36,7 +36,7 @@ def test_positions_and_counts(kind, name, count, first):
 
 @pytest.mark.parametrize(
     ("name", "level2", "level3"),
-    [("afdc_washington.csv", 540, 158), ("bnetza_2026_cp1252.csv", 20, 2), ("irve_paris_belib.csv", 289, 11)],
+    [("afdc_washington.csv", 540, 158), ("bnetza_2026_cp1252.csv", 20, 2), ("irve_paris_belib.csv", 278, 11)],
 )
 def test_chargers(name, level2, level3):
     sites = read("existing", name).sites
@@ -45,6 +45,11 @@ def test_chargers(name, level2, level3):
 
 def test_private_stations_are_listed():
     assert sum("private" in reason for reason in reasons(read("existing", "afdc_washington.csv")).values()) == 48
+
+
+def test_places_for_pkw_are_no_kw():
+    sites = read("sites", "carparks_bw_park_and_share.xlsx").sites
+    assert (sites.places.sum(), np.isnan(sites.power_kw).all()) == (6368, True)
 
 
 def test_blank_capacities_stay_blank():

@@ -1,16 +1,21 @@
 """Looking at the values of a column."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from evplanner.files.importing.columns import concepts
-from evplanner.files.importing.columns.states import is_blank
+from evplanner.files.importing.columns.states import is_blank, yes_or_no
 from evplanner.files.tabular import numbers
 from evplanner.files.tabular.tables import Table
 from evplanner.model.arrays import Floats
 
+WHOLE_NAME = 4.0
+"""The merit of a header that is the surest of a meaning's usual names. Later ones have a little less."""
+PART_OF_NAME = 3.0
+"""The most merit of a header that only holds such a name."""
 _SAMPLE = 200
 
 
@@ -39,9 +44,21 @@ def without_noun(text: str) -> str:
     return number if number.isdecimal() and noun and any(terms.are_all_of(noun) for terms in things) else text
 
 
+def glance(table: Table, header: str) -> Floats:
+    """The numbers of some rows, the same rows for every column, and NaN for other cells. 1.200 is taken as 1200."""
+    cells = table.columns[header][:: max(len(table) // 500, 1)]
+    cells = [re.sub("[.,]", "", cell) if numbers.is_ambiguous(cell) else cell for cell in cells]
+    return np.array([numbers.value(cell) for cell in cells])
+
+
 def are_counts(values: Floats, most: float) -> bool:
     """Whether there are numbers, and nearly all are whole and no larger than `most`."""
     return len(values) > 0 and bool(((values % 1 == 0) & (values >= 0) & (values <= most)).mean() >= 0.95)
+
+
+def are_answers(cells: Sequence[str]) -> bool:
+    """Whether nearly all of some cells say yes or no."""
+    return share(cells, lambda cell: yes_or_no(cell) is not None) > 0.95
 
 
 def is_serial(values: Floats) -> bool:
@@ -100,5 +117,5 @@ class Unclaimed:
 
 
 def by_name(found: int | None) -> float:
-    """The merit of a usual name, from its rank: 3 to 4 for a whole header, and 2 to 3 for a part of one."""
-    return 0.0 if found is None else 4 - found / 100
+    """The merit of a usual name, from its rank."""
+    return 0.0 if found is None else WHOLE_NAME - found / 100

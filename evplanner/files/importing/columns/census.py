@@ -6,8 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from evplanner.files.importing.columns import concepts
-from evplanner.files.importing.columns.cells import Unclaimed, amounts, is_serial
-from evplanner.files.tabular import numbers
+from evplanner.files.importing.columns.cells import Unclaimed, amounts, glance, is_serial
 from evplanner.files.tabular.column_names import rank, whole_rank, words
 from evplanner.files.tabular.tables import Table
 
@@ -40,13 +39,8 @@ def _has_digit(text: str) -> bool:
     return re.search(r"\d", text) is not None
 
 
-def _top(table: Table, header: str) -> np.ndarray:
-    cells = table.columns[header][:: max(len(table) // 500, 1)]
-    return np.array([numbers.value(re.sub("[.,]", "", c) if numbers.is_ambiguous(c) else c) for c in cells])
-
-
 def _size(table: Table, header: str) -> float:
-    values = _top(table, header)
+    values = glance(table, header)
     return float(values[np.isfinite(values) & (values > 0)].sum())
 
 
@@ -74,7 +68,7 @@ def people_by_values(free: Unclaimed) -> str:
     whole = [header for header in largest if not concepts.PART_OF_PEOPLE(header)]
     if totals := [header for header in whole if concepts.WHOLE(header) or concepts.VALUE.are_all_of(header)]:
         return totals[0]
-    values = {header: _top(free.table, header) for header in largest}
+    values = {header: glance(free.table, header) for header in largest}
     for at, header in enumerate(largest[:5]):
         for first, second in combinations(largest[at + 1 :], 2):
             if len(free.table) > 2 and (np.abs(values[header] - values[first] - values[second]) <= 1).mean() > 0.7:

@@ -27,10 +27,11 @@ NUMBER = Terms("""number*, num, nums, no, nr, n, nb, nbr, nbre, nombre, count, c
     amount, *anzahl*, anz, *aantal*, *antal*, numero, nro, cantidad, cant, qtd*, liczba, ilość, počet, broj, število,
     szám*, darab, număr, sayı*, adet, *määrä, lkm, skaičius, skaits, arv, jumlah, số, количество, кількість, брой,
     αριθμός, πλήθος, 대수, 개수, 수량, 기수, 면수, 数, 數, จำนวน""")
-POINT = Terms("""*charger*, *chargepoint*, *chargingpoint*, point, points, *ofpoints, evse*, port, ports, *ofports,
+CHARGER = Terms("*charger*, cargador*, carregador*, punjač*, töltő*, φορτιστ*, 충전기, 充電器")
+OUTLET = Terms("""*chargepoint*, *chargingpoint*, point, points, *ofpoints, evse*, port, ports, *ofports,
     *outlet*, *stall, *stalls, pdc*, pdr, cp, cpnum, *ladepunkt*, *ladeplätze, *laadpunt*, oplaadpunt*, *laddpunkt*,
-    *latauspiste*, punto*, punti, punts, ponto*, punkt*, bodů, bodov, puncte, cargador*, carregador*, punjač*, töltő*,
-    φορτιστ*, 충전기, 充電器, 充电枪, 充電槍""")
+    *latauspiste*, punto*, punti, punts, ponto*, punkt*, bodů, bodov, puncte, 充电枪, 充電槍""")
+POINT = OUTLET | CHARGER
 PLUG = Terms("""*connect*, conect*, connett*, connex*, conex*, konekt*, *plug*, *socket*, *stecker*, *steckdose*,
     *anschlüsse, anschluss, *aansluiting*, stekker*, prise*, prese, presa, toma*, enchufe*, endoll*, *uttag*, *uttak*,
     *udtag*, kontakt, stik, pistoke*, gniazd*, złącz*, zásuv*, soket*, csatlakoz*, priz*, разъем*, коннектор*, 커넥터,
@@ -39,11 +40,11 @@ UNIT = Terms("""unit, units, *device*, post, posts, pile, piles, borne*, colonni
     equipo*, equipment*, postes, postos, dispenser*, stations, 充电桩, 充電樁""")
 STATION = Terms("""*station*, *location*, site, pool, estaci*, estaç*, stazion*, stacj*, stanic*, locatie*, standort*,
     istasyon*, 충전소, 站""")
-BAY = Terms("""spaces, space, bays, lots, spot, spots, places, nplaces, plaza*, places, *plätze, *plaatsen, *platser,
-    *plasser, *pladser, *paikat, *paikko*, posti, stalli, vagas, lugares, miejsc*, míst*, stání, capaci*, kapacit*,
-    kapasite*, cap, férőhely*, мест*, 구획수, 주차면, 면수, 车位, 車位, 泊位, 台数, 收容""")
+BAY = Terms("""spaces, space, bays, lots, spot, spots, places, nplaces, plaza*, *plätze, stellplätze,
+    *plaatsen, *platser, *plasser, *pladser, *paikat, *paikko*, posti, stalli, vagas, lugares, miejsc*, míst*,
+    stání, capaci*, kapacit*, kapasite*, cap, férőhely*, мест*, 구획수, 주차면, 면수, 车位, 車位, 泊位, 台数, 收容""")
 
-POWER = Terms("""*power*, kw, kva, *kw, kilowatt*, watt*, output*, rating, *leistung*, puiss*, potenc*, potenz*,
+POWER = Terms("""*power*, kw, kva, max kw, kilowatt*, watt*, output*, rating, *leistung*, puiss*, potenc*, potenz*,
     potênc*, *vermogen*, *effekt*, *teho, moc, mocy, výkon*, snaga, moč, teljesítmény*, putere, güç, gücü, galia,
     jauda, võimsus, daya, công suất, мощность, потужність, мощност, ισχύς, 용량, 출력, 충전량, 功率, 出力""")
 SPEED = Terms("""*speed*, level*, niveau*, nivel*, livello, velocit*, velocid*, vitesse, snelheid, *geschwindigkeit*,
@@ -57,7 +58,7 @@ STATUS = Terms("""*status*, statut*, état, estado, estat, stato, situaç*, situ
 ACCESS = Terms("""access, acces, acceso, acesso, accesso, accessibility, *zugang*, *zugänglich*, toegang*,
     toegankelijk*, *tilgang*, adgang, dostęp*, přístup*, usage*, nutzung*, uso, gebruik*, доступ*, πρόσβαση,
     이용자제한, 개방""")
-CLOSED_TO_SOME = Terms("restrict*, beschränk*, 제한")
+CLOSED_TO_SOME = Terms("restrict*, forbid*, prohibit*, beschränk*, 제한")
 VEHICLE = Terms("vehic*, véhic*, veicol*, veícul*, fahrzeug*, voertuig*, 차종")
 WHOLE = Terms("""total*, tot, gesamt*, insgesamt, *summe, sum, totaal, totalt, yhteensä, ogółem, razem, celkem, ukupno,
     összesen, toplam, всего, итого, σύνολο, συνολικ*, 합계, 총, 总, 總, 総, 合計""")
@@ -81,9 +82,14 @@ RATE = Terms("""*dens*, *dicht*, percent*, pct, perc, porc*, share, *anteil*, ra
 NO_AMOUNT = Terms("""year, jahr, año, année, anno, jaar, month, date, datum, fecha, time, hour*, *phone*, tel, zip,
     *postal*, postcode, plz, house*, haus*, huis*, street, civico, floor, area, fläche, superficie, aland, awater,
     length, height, *höhe, price*, *preis*, prix, precio, prezzo, cost*, fee, tarif*, kwh, volt*, amp, amps, amperage,
-    serial, version, quality, score, review*, session*, distance, 요금""")
-NOT_INSTALLED = Terms("""availab*, free, frei*, libre*, liberi, occup*, belegt*, in use, verfügbar*, disponib*,
-    planned, other, geplant*, disabled, handicap*, pmr, behinder*, bike*, moto*, cng, lng, lpg, hydrogen""")
+    serial, version, quality, score, review*, session*, distance, duration, 요금""")
+OCCUPANCY = Terms(
+    "availab*, free, frei*, libre*, liberi, vrij*, vacan*, occup*, belegt*, in use, verfügbar*, disponib*"
+)
+NOT_FOR_CARS = Terms("""*bike*, bicycle*, bici*, *fahrrad*, fiets*, vélo*, moto, motos, motoc*, motorcycle*, motorrad*,
+    scooter*, ciclomotor*, two wheel*, 2 wheel*, deux roues, bus, buses, truck*, lkw, hgv, camion*, 이륜, 機車""")
+_SET_APART = Terms("planned, other, geplant*, disab*, handicap*, pmr, behinder*, cng, lng, lpg, hydrogen")
+NOT_INSTALLED = OCCUPANCY | NOT_FOR_CARS | _SET_APART
 OWNER = Terms("""owner*, owned, propri*, propie*, eigent*, eigenaar, titular*, operator*, opérateur, operador,
     betreiber, promot*, provider, network, funding, sector, land, key, pmr, wheelchair, disab*, geocod*, submission,
     publish*, payment, hydrogen""")

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 
 from evplanner.files.importing.columns import concepts, states
 from evplanner.files.importing.columns.cells import (
+    PART_OF_NAME,
+    WHOLE_NAME,
     Unclaimed,
     amounts,
-    are_counts,
+    are_answers,
     by_name,
     cells_under,
     is_key,
@@ -16,15 +18,23 @@ from evplanner.files.importing.columns.cells import (
     share,
 )
 from evplanner.files.importing.columns.census import people_by_name, people_by_values
-from evplanner.files.importing.columns.meanings import AMOUNTS, COUNTS, JOINABLE, MEANINGS
+from evplanner.files.importing.columns.meanings import AMOUNTS, COUNTS, MEANINGS, is_joinable
+from evplanner.files.importing.columns.merits import BY_VALUES, power_merit, state_merit
+from evplanner.files.importing.columns.nested import listed_text
+from evplanner.files.importing.columns.places import guess_places
 from evplanner.files.importing.columns.position import guess_position
 from evplanner.files.importing.columns.register import guess_register
+from evplanner.files.importing.columns.terms import Terms
 from evplanner.files.importing.grid_cells import is_cell_id
 from evplanner.files.tabular import numbers
 from evplanner.files.tabular.column_names import rank, squashed, whole_rank
 from evplanner.files.tabular.tables import Table
 from evplanner.model.errors import InputError, unknown
 
+_DEAREST_TICKET = 50
+_MOST_STATUSES = 12
+_STATE = concepts.STATUS | Terms("state")
+_EXISTS = states.SITE_STATUSES["existing"]
 _CODE = re.compile(r"[A-Za-z_-]*\d[\w./-]*")
 
 
@@ -44,7 +54,7 @@ def guess_columns(kind: str, table: Table, chosen: Mapping[str, str]) -> dict[st
 def _chosen_header(kind: str, table: Table, meaning: str, header: str) -> str:
     if meaning not in MEANINGS[kind]:
         raise InputError(f"For {kind}: {unknown('meaning', meaning, MEANINGS[kind])}")
-    joins = meaning in JOINABLE and (kind != "sites" or meaning == "id")
+    joins = is_joinable(kind, meaning)
     if not header or header in table.columns or (joins and "+".join(parts_of(table, header)) == header):
         return header
     found = []
@@ -56,11 +66,11 @@ def _chosen_header(kind: str, table: Table, meaning: str, header: str) -> str:
     return "+".join(found)
 
 
-def _give_by_name(free: Unclaimed, meaning: str, also: concepts.Terms | None = None) -> None:
+def _give_by_name(free: Unclaimed, meaning: str, also: Terms | None = None) -> None:
     """One number is enough in a column of numbers, so that its dirty cells are reported."""
 
     def merit(header: str, cells: list[str]) -> float:
-        if (meaning in AMOUNTS or meaning == "power_kw") and not any(re.search(r"\d", cell) for cell in cells):
+        if meaning in AMOUNTS and not any(re.search(r"\d", cell) for cell in cells):
             return 0
         spoilt = concepts.RATE(header) or concepts.KIND(header)
         return by_name(rank(header, meaning)) or bool(also and also(header) and not spoilt)
@@ -85,34 +95,49 @@ def _guess_demand(free: Unclaimed) -> None:
 def _guess_sites(free: Unclaimed) -> None:
     for meaning in ("installed_level2", "installed_level3"):
         _give_by_name(free, meaning)
-    # Half a usual name, as in `spaces_women`, may count only a few of the places.
-    if all(whole_rank(header, "places") is None for header in free()):
-        free.give("places", places_merit)
-    _give_by_name(free, "places")
-    _give_by_name(free, "power_kw", concepts.POWER)
-    _give_by_name(free, "site_cost")
+    if "places" not in free.columns and (header := guess_places(free)):
+        free.columns["places"] = header
+    free.give("power_kw", lambda header, cells: (merit := power_merit(header, cells)) > BY_VALUES and merit)
+    free.give("site_cost", _site_cost_merit)
     free.give("status", _site_status_merit)
+    free.give("vehicle", lambda header, cells: not are_answers(cells) and state_merit("vehicle", header, cells))
 
 
-def places_merit(header: str, cells: list[str]) -> float:
-    """How surely a column that has none of the usual names counts a car park's places. The largest is the total."""
-    values = amounts(cells)
-    other = (concepts.NOT_INSTALLED, concepts.NO_AMOUNT, concepts.RATE, concepts.KIND, concepts.PART_OF_PEOPLE)
-    named = concepts.BAY.nearly(header) or rank(header, "places") is not None
-    if not named or any(terms(header) for terms in other) or not are_counts(values, 20_000):
-        return 0
-    return float(values.mean())
+def _site_cost_merit(header: str, cells: list[str]) -> float:
+    """A car park's `cost` is mostly what a driver pays there."""
+    found = whole_rank(header, "site_cost")
+    values = amounts([numbers.bare(cell, "[^\\d]+") for cell in cells])
+    return by_name(found) if found == 0 or (len(values) and values.max() > _DEAREST_TICKET) else 0
 
 
 def _site_status_merit(header: str, cells: list[str]) -> float:
-    if concepts.NAME.are_all_of(header) or len(set(cells)) > 12:
-        return by_name(rank(header, "status")) / 10
-    known = share(cells, lambda cell: len(cell) < 30 and states.site_status_under(header, cell))
-    return (known if known >= 0.6 else 0) + by_name(rank(header, "status")) / 10
+    """`Open` and `closed` give a status only under such a header. Elsewhere they are of Sundays, or of the roof."""
+    statuses = states.site_statuses_under(header, cells)
+    usual = by_name(rank(header, "status"))
+    if len(statuses) > _MOST_STATUSES:
+        return usual / 10
+    named = usual or _STATE(header) or states.asks(header, states.OPEN_OR_SHUT)
+    worded = [cell for cell in statuses if len(cell) < 30 and (named or not states.OPEN_OR_SHUT(cell) or _EXISTS(cell))]
+    known = share(cells, lambda cell: cell in worded and statuses[cell])
+    return (known if known >= 0.6 else 0) + (usual / 10 if known or len(statuses) > 1 else 0)
 
 
 def _is_text(cell: str) -> bool:
     return math.isnan(numbers.value(cell)) and not cell.startswith(("[", "{"))
+
+
+def _name_merit(header: str, cells: list[str]) -> float:
+    """A name tells the rows apart, which that of an operator, a data provider or a state does not."""
+    merit = by_name(rank(header, "name"))
+    if not share(list(map(listed_text, cells)), _is_text) and not (merit == WHOLE_NAME and len(set(cells)) > 1):
+        return 0
+    if not merit and concepts.NAME(header) and not concepts.ID(header) and not concepts.KIND(header):
+        merit = PART_OF_NAME
+    if concepts.OWNER(header):
+        merit /= 4
+    # A register may have several rows for each name.
+    distinct = len(set(cells)) / len(cells)
+    return merit * (min(distinct * 5, 1) + distinct / 4)
 
 
 def _guess_labels(free: Unclaimed, chosen: Mapping[str, str]) -> None:
@@ -121,15 +146,7 @@ def _guess_labels(free: Unclaimed, chosen: Mapping[str, str]) -> None:
     _give_by_name(free, "id")
     _give_by_name(free, "district", concepts.DISTRICT)
 
-    def name_merit(header: str, cells: list[str]) -> float:
-        usual = by_name(rank(header, "name"))
-        if not share(cells, _is_text) and not (usual == 4 and len(set(cells)) > 1):
-            return 0
-        filled, varied = share(table.columns[header], bool), len(set(cells)) > min(len(cells) / 10, len(cells) - 1)
-        merit = usual or 2.5 * bool(concepts.NAME(header) and not concepts.ID(header) and not concepts.KIND(header))
-        return merit * (1 if filled >= 0.5 else 0.1) * (1 if varied or usual > 3 else 0.5)
-
-    free.give("name", name_merit)
+    free.give("name", lambda header, cells: _name_merit(header, cells) * share(table.columns[header], bool) ** 0.5)
     if "id" not in chosen and not is_key(table.texts(columns.get("id", ""))):
         cell = columns.get("position", "")
         own = cell if cell and is_cell_id(table.columns[cell][0]) else ""

@@ -1,6 +1,7 @@
 """What a column can mean, and what a planner can say of a value in it."""
 
 from evplanner.files.importing.columns.position import WHERE
+from evplanner.files.importing.columns.states import STATES
 from evplanner.model.study import STATUSES
 
 COUNTS = ("vehicles", "electric_cars", "cars", "population", "households")
@@ -11,7 +12,7 @@ MEANINGS = {
     "shapes": (*WHERE, "key"),
     "sites": (
         *(*WHERE, "installed_level2", "installed_level3", "places", "power_kw", "site_cost"),
-        *("status", "id", "district", "name"),
+        *("status", "vehicle", "id", "district", "name"),
     ),
     "existing": (
         *(*WHERE, "station", "point", "installed_level2", "installed_level3", "level1", "chargers", "power_kw"),
@@ -24,8 +25,10 @@ MEANINGS = {
 AMOUNTS = (*COUNTS, "weight", "places", "site_cost", "installed_level2", "installed_level3", "level1", "chargers", "km")
 """The meanings whose cells are numbers."""
 
-JOINABLE = ("id", "key", "installed_level2", "installed_level3", "level1", "plugs")
-"""The meanings that several columns can share, written `A+B`."""
+_JOINABLE = {
+    "sites": ("places",),
+    "existing": ("installed_level2", "installed_level3", "level1", "plugs", *STATES),
+}
 
 NO_ROUTE, REAL = "no-route", "real"
 _LEVELS = ("level1", "level2", "level3")
@@ -33,11 +36,33 @@ _SENSES = {
     ("existing", "power_kw"): _LEVELS,
     ("existing", "plugs"): _LEVELS,
     ("existing", "current"): _LEVELS,
-    ("existing", "status"): ("working", "closed"),
-    ("existing", "access"): ("public", "private"),
+    **{("existing", meaning): (state.usable, state.barred) for meaning, state in STATES.items()},
+    ("sites", "vehicle"): (STATES["vehicle"].usable, STATES["vehicle"].barred),
     ("sites", "status"): STATUSES,
     ("distances", "km"): (NO_ROUTE, REAL),
 }
+_WORDS = {
+    "": "Not read",
+    "level1": "Level 1",
+    "level2": "Level 2",
+    "level3": "Level 3",
+    "working": "In service",
+    "closed": "Not in service",
+    "cars": "For cars",
+    "not-cars": "Not for cars",
+    NO_ROUTE: "No route",
+    REAL: "A real distance",
+}
+
+
+def sense_in_words(sense: str) -> str:
+    """`level2+level3` as `Level 2 and Level 3`."""
+    return " and ".join(_WORDS.get(part, part.capitalize()) for part in sense.split("+"))
+
+
+def is_joinable(kind: str, meaning: str) -> bool:
+    """Whether several columns can share a meaning, written `A+B`."""
+    return meaning in ("id", "key", *_JOINABLE.get(kind, ()))
 
 
 def senses_of(kind: str, meaning: str) -> tuple[str, ...]:

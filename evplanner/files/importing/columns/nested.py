@@ -1,4 +1,4 @@
-"""Outlets from a cell that holds a list of records, as in OCPI and Open Charge Map."""
+"""Records inside records: their fields, and the outlets or places in a cell that holds a list of them."""
 
 import ast
 import json
@@ -9,34 +9,61 @@ from functools import lru_cache
 from typing import Any
 
 from evplanner.files.importing.columns import concepts
-from evplanner.files.importing.columns.outlets import MOST_CHARGER_KW, Outlet, outlets_in
-from evplanner.files.importing.columns.states import status_in
+from evplanner.files.importing.columns.outlets import Outlet, in_kw, outlets_in
+from evplanner.files.importing.columns.states import STATES, asks, decoded, states_under, vehicle_in, yes_or_no
 from evplanner.files.importing.columns.terms import Terms
 from evplanner.files.tabular import numbers
-from evplanner.files.tabular.column_names import squashed
+from evplanner.files.tabular.column_names import squashed, whole_rank
 
-# Open Charge Map's compact replies give these numbers in place of words.
-_CODES = {
-    "usagetypeid": {"public": "1 4 5 7", "private": "2 3 6"},
-    "statustypeid": {"operational": "10 20 50 75", "not operational": "30 100 150 200 210"},
-    "levelid": {"Level 1": "1", "Level 2": "2", "Level 3": "3"},
-    "currenttypeid": {"AC": "10 20", "DC": "30"},
-    "connectiontypeid": {"Type 1": "1", "CHAdeMO": "2", "Type 2": "25 1036", "CCS": "32 33", "domestic": "3 28"},
-}
-_POINTS = Terms("""evse*, *chargepoint*, *chargingpoint*, charge point*, charging point*, refill point*, points,
-    ladepunkt*, laadpunt*""")
+SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
+_POINTS = Terms("evse*, *charge point*, *charging point*, refill point*, points, ladepunkt*, laadpunt*")
 _WRAPPERS = Terms("items, item, data, list, values, results, edges, nodes")
-_VOLTS, _AMPS = Terms("volt*"), Terms("amps, amperage, ampere*")
+_VOLTS = Terms("volt*")
+_AMPS = Terms("amps, amperage, ampere*")
+_QUANTITY = Terms("quantity, qty, count, anzahl, aantal, antal, cantidad, total")
+"""Not `number`: `connectorNumber` numbers the plugs of a unit."""
 _PROSE = Terms("comment*, url, href, name, tarif*, price*, *image*, direction*, reference")
-_STEP = " > "
 _DEEPEST = 6
+_LONGEST_NAME = 60
+"""The name of an inner record is repeated in that of each of its fields."""
 _LONGEST_LITERAL = 100_000
 
 
-def decoded(header: str, text: str) -> str:
-    """The words for a code of Open Charge Map, or else the text."""
-    codes = _CODES.get(squashed(header), {})
-    return next((word for word, listed in codes.items() if text in listed.split()), text)
+def fields_of(record: dict[Any, Any], prefix: str = "", depth: int = 0) -> Iterator[tuple[str, Any]]:
+    """The fields of a record. Those of an inner one are named after it, as in `AddressInfo.Town`."""
+    for name, cell in record.items():
+        # NGSI wraps each value in a record that gives its type.
+        if isinstance(cell, dict) and {"type", "value"} <= cell.keys() <= {"type", "value", "metadata"}:
+            cell = cell["value"]
+        if isinstance(cell, dict) and cell.get("type") not in SHAPES and depth < _DEEPEST:
+            yield from fields_of(cell, f"{prefix}{str(name)[:_LONGEST_NAME]}.", depth + 1)
+        else:
+            yield f"{prefix}{name}", cell
+
+
+def listed_places(text: str) -> str:
+    """From a car park's places by kind, those for cars: the most of any kind, since the others may be among them."""
+    listed = _parsed(text) if text.startswith("[{") else None
+    counts = []
+    for record in listed if isinstance(listed, list) else ():
+        fields = {name: str(cell) for name, cell in fields_of(record)} if isinstance(record, dict) else {}
+        if "not-cars" not in map(vehicle_in, fields.values()):
+            counts += [cell for name, cell in fields.items() if cell.isdecimal() and _counts_places(name)]
+    return max(counts, key=float, default=text)
+
+
+def _counts_places(name: str) -> bool:
+    counts = _QUANTITY(name) or concepts.BAY(name) or concepts.VALUE.are_all_of(name)
+    return counts and not concepts.NOT_INSTALLED(name) and not concepts.ID(name)
+
+
+def listed_text(text: str) -> str:
+    """The first text of a cell that holds a list, as that of a name in several languages does."""
+    listed = _parsed(text) if text.startswith(('[{"', '["')) else None
+    if not isinstance(listed, list):
+        return text
+    first = listed[0] if isinstance(listed[0], dict) else {"name": listed[0]}
+    return str(next((cell for name, cell in fields_of(first) if concepts.NAME(name) or name == "value"), text))
 
 
 @lru_cache(maxsize=8192)
@@ -72,46 +99,58 @@ def _outlets(key: str, value: Any, bare_kw: bool, depth: int) -> Iterator[Outlet
 
 
 def _of_record(key: str, record: dict[Any, Any], depth: int) -> Iterator[Outlet]:
-    fields = dict(_fields(record, "", depth))
-    own = _described({name: str(cell) for name, cell in fields.items() if not isinstance(cell, list)})
-    inner = [
-        outlet
-        for name, cell in fields.items()
-        if isinstance(cell, list) and (concepts.PLUG(of := _list_name(name)) or concepts.POINT(of))
-        for outlet in _outlets(of, cell, False, depth + 1)
-    ]
+    facts: dict[str, str] = {}
+    inner: list[Outlet] = []
+    for name, cell in fields_of(record):
+        if cell is None or _PROSE.are_all_of(name.rpartition(".")[2]):
+            continue
+        if not isinstance(cell, list):
+            facts[name] = str(cell)
+        elif concepts.PLUG(of := _list_name(name)) or concepts.POINT(of):
+            inner += _outlets(of, cell, False, depth + 1)
+        elif concepts.CLOSED_TO_SOME(name):
+            facts[name] = "; ".join(map(str, cell))
+    own = _described(facts)
     if _POINTS(key) and not any(outlet.is_point for outlet in inner):
-        best = max(inner, key=lambda outlet: (not outlet.closed, outlet.kw, outlet.level), default=own)
+        best = max(inner, key=lambda outlet: (not outlet.barred, outlet.kw, outlet.level), default=own)
         yield best.filled_from(own)._replace(number=1 if inner else own.number or 1, is_point=True)
     elif inner:
-        yield from (outlet._replace(closed=outlet.closed or own.closed) for outlet in inner)
+        yield from (outlet._replace(barred=outlet.barred | own.barred) for outlet in inner)
     elif own.kw or own.level or concepts.PLUG(key):
         yield own
 
 
 def _list_name(path: str) -> str:
     """What a list is of. The prices inside a `chargingPoint` are no charge points."""
-    return next((name for name in reversed(path.split(_STEP)) if not _WRAPPERS.are_all_of(name)), "")
+    return next((name for name in reversed(path.split(".")) if not _WRAPPERS.are_all_of(name)), "")
 
 
-def _fields(record: dict[Any, Any], prefix: str, depth: int) -> Iterator[tuple[str, Any]]:
-    for name, cell in record.items():
-        if isinstance(cell, dict) and depth < _DEEPEST:
-            yield from _fields(cell, f"{prefix}{name}{_STEP}", depth + 1)
-        elif cell is not None and not _PROSE.are_all_of(str(name)):
-            yield f"{prefix}{name}", cell
+@lru_cache(maxsize=4096)
+def _barred_by(name: str, text: str) -> frozenset[str]:
+    """The `STATES` in which a field keeps a driver away. OCPI's restrictions name both people and vehicles."""
+    meanings = set()
+    for meaning, state in STATES.items():
+        if yes_or_no(decoded(name, text)) is not None:
+            about = asks(name, state.values)
+        elif meaning == "status":
+            about = state.headers(name)
+        else:
+            about = concepts.CLOSED_TO_SOME(name) or whole_rank(name, meaning) is not None
+        if about and states_under(meaning, name, [text])[text] == state.barred:
+            meanings.add(meaning)
+    return frozenset(meanings)
 
 
 def _described(fields: dict[str, str]) -> Outlet:
     """One outlet from the fields of its record. A stated power counts before one in words, or volts and amps."""
-    stated, worded, volts, amps = Outlet(), Outlet(), 0.0, 0.0
+    stated = Outlet(barred=frozenset().union(*(_barred_by(name, cell) for name, cell in fields.items())))
+    worded = Outlet()
+    volts = amps = 0.0
     for name, cell in fields.items():
         text = decoded(name, cell)
         amount = numbers.value(text)
         if math.isnan(amount):
-            if concepts.STATUS(name):
-                stated = stated.filled_from(Outlet(closed=status_in(text) == "closed"))
-            elif not concepts.ID.are_all_of(name):
+            if not (concepts.STATUS(name) or concepts.ID.are_all_of(name)):
                 worded = worded.filled_from(next(iter(outlets_in(text)), Outlet()))
         elif not 0 < amount < math.inf:
             continue
@@ -120,8 +159,8 @@ def _described(fields: dict[str, str]) -> Outlet:
         elif _AMPS(name):
             amps = amount
         elif (concepts.POWER(name) or squashed(name).endswith("speed")) and not concepts.KIND(name):
-            stated = stated._replace(kw=max(stated.kw, amount / 1000 if amount > MOST_CHARGER_KW else amount))
-        elif _is_quantity(name) and amount < 1000:
+            stated = stated._replace(kw=max(stated.kw, in_kw(amount, name)))
+        elif _QUANTITY.are_all_of(name) and amount < 1000:
             stated = stated._replace(number=int(amount))
     outlet = stated.filled_from(worded._replace(number=0))
     if not stated.kw and volts and amps:
@@ -129,10 +168,3 @@ def _described(fields: dict[str, str]) -> Outlet:
         # Three phases are given as 230 V to neutral, or as 400 V between them.
         outlet = outlet._replace(kw=(3 * min(volts, 230) if three else volts) * amps / 1000)
     return outlet
-
-
-def _is_quantity(name: str) -> bool:
-    """`Quantity` is one, and `connectorNumber`, which numbers the plugs of a unit, is not."""
-    return squashed(name) in map(
-        squashed, ("quantity", "qty", "count", "anzahl", "aantal", "antal", "cantidad", "total")
-    )

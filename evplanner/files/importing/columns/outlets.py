@@ -6,8 +6,26 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-MOST_CHARGER_KW = 1_500
+from evplanner.files.importing.columns.terms import Terms
+
+MOST_CHARGER_KW = 1_000
 DC_PLUGS = ("ccs", "chademo", "supercharger")
+_LEAST_WATTS = 500
+_MEGAWATTS = Terms("mw, mva")
+_KILOWATTS = Terms("kw, kva, kilowatt*, квт, 千瓦")
+# OCPI and DATEX II define these two fields in watts.
+_WATTS = Terms("w, watt, watts, max electric power, max power at socket")
+
+
+def in_kw(amount: float, name: str, most_kw: float = MOST_CHARGER_KW) -> float:
+    """A power in the unit that its name gives, unless its size rules that out: publishers mix watts with kW."""
+    if _MEGAWATTS(name):
+        return amount * 1000
+    if _KILOWATTS(name):
+        most_kw *= 3
+    elif _WATTS(name):
+        most_kw = _LEAST_WATTS
+    return amount / 1000 if amount > most_kw else amount
 
 
 class Outlet(NamedTuple):
@@ -20,7 +38,8 @@ class Outlet(NamedTuple):
     speed: str = ""
     """`trickle`, `slow`, `fast`, `rapid` or `ultra`."""
     number: int = 0
-    closed: bool = False
+    barred: frozenset[str] = frozenset()
+    """Those of the `STATES` that keep a driver from it."""
     is_point: bool = False
     """Whether each is known to serve a car of its own, as an EVSE does."""
 
@@ -37,7 +56,8 @@ class Outlet(NamedTuple):
 
     def filled_from(self, other: "Outlet") -> "Outlet":
         """This outlet, with what it lacks taken from another description of it."""
-        return Outlet._make(mine or theirs for mine, theirs in zip(self, other, strict=True))
+        filled = Outlet._make(mine or theirs for mine, theirs in zip(self, other, strict=True))
+        return filled._replace(barred=self.barred | other.barred)
 
 
 def _plain(text: str) -> str:
@@ -62,7 +82,7 @@ _CCS = (
     rf"(?:(?:{_TYPE}[12]|j ?1772|sae)[ (-]*)?(?:ccs|combo|콤보)(?:[ (/-]*(?:ccs|combo))*"
     rf"(?:[ (-]*(?:{_TYPE})?[12]{_END}(?! ?x))?"
 )
-_PHASES = r"[13][ -]?(?:phas|fas|상)[a-z]*|(?:tri|mono|three|single)[ -]?(?:ph|f)as[a-z]*"
+_PHASES = r"[13][ -]?(?:phas|fas(?!t)|상)[a-z]*|(?:tri|mono|three|single)[ -]?(?:ph|f)as[a-z]*"
 _DOMESTIC = r"s[ch]{1,2}uc?ko|domesti[a-z]*|haushalt[a-z]*|3[ -]?pin|bs ?1363|nema ?[\d-]*|wall outlet"
 _SLOW = (
     r"(?:semi|media)[ -]?(?:rapid|fast|veloc)[a-z]*|(?:acc?el|normal|standar|regul|convenci|langsam)[a-z]*|"
@@ -83,7 +103,7 @@ _TOKENS: tuple[tuple[str, str, str], ...] = (
     ("kw", "", _POWER),
     ("plug", "ccs", _CCS),
     ("plug", "chademo", "cha ?de ?mo|차데모"),
-    ("plug", "supercharger", "(?:tesla )?super ?charger|nacs|j ?3400"),
+    ("plug", "supercharger", "(?:tesla )?super ?charger"),
     ("current", "ac", rf"(?:mode?|modo)[ -]?[123]{_END}|{_PHASES}"),
     ("current", "dc", rf"(?:mode?|modo)[ -]?4{_END}"),
     ("plug", "type2", rf"{_TYPE}2{_END}|menn?ekk?es"),
@@ -91,7 +111,9 @@ _TOKENS: tuple[tuple[str, str, str], ...] = (
     ("plug", "type3", rf"{_TYPE}3[ac]?{_END}|scame"),
     ("speed", "trickle", r"nema ?5[ -]?(?:15|20)"),
     ("plug", "domestic", f"{_DOMESTIC}|{_word('cee|wall|mains|e ?/? ?f')}"),
-    ("plug", "tesla", "tesla"),
+    # NACS, like Tesla's own plug, carries either current.
+    ("plug", "tesla", "tesla|nacs|j ?3400"),
+    ("plug", "pantograph", "pantogra[fp]"),
     ("speed", "trickle", rf"{_LEVEL}1{_END}"),
     ("current", "ac", rf"{_LEVEL}2{_END}|wechselstrom|drehstrom|altern(?!ativ)[a-z]*|交流|destination"),
     ("current", "ac", rf"{_word('ac')}(?:[13]{_END})?"),
@@ -101,7 +123,7 @@ _TOKENS: tuple[tuple[str, str, str], ...] = (
     ("speed", "rapid", _RAPID),
     ("speed", "fast", f"{_word('fast')}|fastcharg[a-z]*"),
     ("number", "", _QUANTITY),
-    ("closed", "", r"status ?: ?(?:inoperative|not |out of|planned|removed|fault)"),
+    ("barred", "status", r"status ?: ?(?:inoperative|not |out of|planned|removed|fault)"),
     ("bare", "", rf"(?<![a-z\d.]){_AMOUNT}(?: ?kwh)?(?![a-z\d])"),
     ("break", "hard", r"[{};|\n&+]"),
     ("break", "soft", f"[,/]|{_word('and|und|et|y|en|or|oder|ou')}"),
@@ -115,12 +137,15 @@ def _tokens(text: str, bare_kw: bool) -> Iterator[tuple[str, Any]]:
         field, value, _ = _TOKENS[(found.lastindex or 1) - 1]
         if field == "kw" or (field == "bare" and bare_kw):
             kw = float(re.findall(_AMOUNT, found[0])[-1].replace(",", "."))
-            in_watts = kw > 2 * MOST_CHARGER_KW or (kw >= 1000 and re.search(r"\d ?w", found[0]))
-            yield "kw", (kw / 1000 if in_watts else kw) + found[0].startswith(">")
+            yield "kw", in_kw(kw, found[0]) + found[0].startswith(">")
         elif field == "number":
             yield field, int(re.findall(r"\d+", found[0])[0][:6])
+        elif field == "barred":
+            yield field, frozenset({value})
         elif field not in ("", "bare"):
-            yield field, value or True
+            yield field, value
+            if value == "pantograph":
+                yield "barred", frozenset({"vehicle"})
 
 
 def _clash(outlet: Outlet, more: Outlet) -> bool:

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from itertools import pairwise
+from difflib import SequenceMatcher
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -10,12 +11,14 @@ from evplanner.files.importing import coordinates
 from evplanner.files.importing.columns import concepts
 from evplanner.files.importing.columns.cells import amounts, by_name, sample, share
 from evplanner.files.importing.grid_cells import is_cell_id
-from evplanner.files.tabular.column_names import rank
+from evplanner.files.tabular.column_names import rank, squashed
 from evplanner.files.tabular.tables import Table
 
 WHERE = ("lat", "lon", "x", "y", "position")
 _AXES = {"lat": concepts.LATITUDE, "lon": concepts.LONGITUDE, "x": concepts.EAST, "y": concepts.NORTH}
 _DEGREES = re.compile(r"(?<![\d.,])\d{1,3}([.,]\d{3}|°)")
+_ALIKE = 1.2
+"""Of 2, how much two headers must resemble `latitude` and `longitude` between them."""
 _FINE_DEGREES = re.compile(r"[+-]?\d{1,3}[.,]\d{3,}")
 
 
@@ -40,7 +43,9 @@ def guess_position(table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
         for test in (is_cell_id, *(() if ways else (_is_telling,))):
             if header := next((header for header, cells in samples.items() if share(cells, test) >= 0.5), ""):
                 return {"position": header}
-    return ways[0] if ways else {} if chosen.keys() & {"lat", "lon"} else _pair_of_degrees(samples)
+    if ways or chosen.keys() & {"lat", "lon"}:
+        return next(iter(ways), {})
+    return _pair_of_degrees(samples)
 
 
 def _merit(meaning: str, header: str, cells: list[str]) -> float:
@@ -66,18 +71,31 @@ def _is_telling(text: str) -> bool:
 
 
 def _pair_of_degrees(samples: Mapping[str, list[str]]) -> dict[str, str]:
-    """Two columns side by side of finely given, clustered angles, whatever they are called."""
+    """Two columns of finely given angles: a named one and the likeliest other, or else clustered ones side by side."""
     angles = {}
     for header, cells in samples.items():
         values = amounts(cells)
-        if len(values) > 1 and share(cells, _FINE_DEGREES.fullmatch) >= 0.5:
-            middle = abs(float(np.median(values)))
-            if middle <= 180 and np.subtract(*np.quantile(values, (0.9, 0.1))) < max(0.3 * middle, 0.5):
-                angles[header] = middle
+        if len(values) and share(cells, _FINE_DEGREES.fullmatch) >= 0.5 and np.abs(values).max() <= 180:
+            angles[header] = values
+
+    def likeness(header: str, meaning: str) -> float:
+        word = "latitude" if meaning == "lat" else "longitude"
+        return is_named_axis(header, meaning) or SequenceMatcher(None, squashed(header), word).ratio()
+
+    def middle(header: str) -> float:
+        return abs(float(np.median(angles[header])))
+
+    def is_clustered(header: str) -> bool:
+        values = angles.get(header, ())
+        return len(values) > 1 and np.subtract(*np.quantile(values, (0.9, 0.1))) < max(0.3 * middle(header), 0.5)
+
+    pairs = [(lat, lon) for lat, lon in permutations(list(angles)[:50], 2) if middle(lat) <= 90]
+    merits = {(lat, lon): likeness(lat, "lat") + likeness(lon, "lon") for lat, lon in pairs}
+    if merits and max(merits.values()) >= _ALIKE:
+        return dict(zip(("lat", "lon"), max(merits, key=merits.__getitem__), strict=True))
     for first, second in pairwise(samples):
-        if first in angles and second in angles and max(angles[first], angles[second]) > 1:
-            turned = angles[first] > 90 or concepts.LONGITUDE(first) or concepts.LATITUDE(second)
-            return {"lat": second, "lon": first} if turned else {"lat": first, "lon": second}
+        if is_clustered(first) and is_clustered(second) and max(middle(first), middle(second)) > 1:
+            return {"lat": second, "lon": first} if middle(first) > 90 else {"lat": first, "lon": second}
     return {}
 
 

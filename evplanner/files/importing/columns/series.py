@@ -30,3 +30,9 @@ def label_of_totals(labels: Sequence[str], place: Ints, counts: Floats) -> str |
     times = rest[own > 0] / own[own > 0]
     whole = np.round(np.median(times)) if len(times) else 0
     return str(names[largest]) if whole >= 1 and (np.abs(times - whole) <= 0.02 * whole).mean() >= 0.8 else None
+
+
+def are_parts(labels: Sequence[str], place: Ints) -> bool:
+    """Whether the places have much the same few labels, as those of age bands, and no place has one twice."""
+    pairs = set(zip(place.tolist(), labels, strict=True))
+    return len(pairs) == len(labels) and len(set(labels)) <= min(2 * np.bincount(place).max(), len(labels) / 2)

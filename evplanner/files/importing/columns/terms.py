@@ -18,13 +18,18 @@ class Terms:
     def __init__(self, listed: str) -> None:
         self._entries = [entry.strip() for entry in listed.split(",")]
 
+    def __or__(self, other: "Terms") -> "Terms":
+        return Terms(",".join(self._entries + other._entries))
+
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
         def pattern(entry: str) -> str:
             phrase = " ".join(words(entry))
             loose = _UNSPACED.search(phrase)
             before, after = loose or entry.startswith("*"), loose or entry.endswith("*")
-            return ("" if before else r"\b") + re.escape(phrase) + ("" if after else r"\b")
+            # The words of a phrase may be run together, as in `OUTOFORDER`.
+            body = re.sub(r"(?<=\D) (?=\D)", " ?", phrase)
+            return ("" if before else r"\b") + body + ("" if after else r"\b")
 
         return re.compile("|".join(map(pattern, sorted(self._entries, key=len, reverse=True))))
 
@@ -49,5 +54,6 @@ class Terms:
         parts = words(header)
         if self(header) or any(get_close_matches(part, self._long_words, 1, 0.88) for part in parts if len(part) >= 7):
             return True
-        cut = parts[-1] if parts and len(header) == _CUT_AT else ""
-        return len(cut) >= 4 and any(word.startswith(cut) for word in self._long_words)
+        last = parts[-1] if parts else ""
+        is_cut = len(last) >= (4 if len(header) == _CUT_AT else 7)
+        return is_cut and any(word.startswith(last) for word in self._long_words)

@@ -6,7 +6,7 @@ import numpy as np
 
 from evplanner.files.importing.columns.meanings import NO_ROUTE, REAL
 from evplanner.files.importing.columns.terms import Terms
-from evplanner.files.importing.findings import Findings, Unclear
+from evplanner.files.importing.findings import Findings, Reading
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.sheets import Sheet
 from evplanner.files.tabular import numbers
@@ -101,7 +101,9 @@ def without_route(sheet: Sheet, header: str, values: Floats, direct: Floats, fin
     for value in (value for value in doubted if value not in said):
         marked, text = (values == value) & ((direct > 1) | (value > 0)), f"{value:.12g}"
         none |= marked
-        findings.unclear.append(Unclear("distances", "km", header or "the matrix", text, int(marked.sum()), NO_ROUTE))
+        findings.readings.append(
+            Reading("distances", "km", header or "the matrix", text, int(marked.sum()), NO_ROUTE, False)
+        )
         doubt = (
             f"{sheet.table.file}: {text}, for {marked.sum():,} of the pairs, is taken to mean that there is no route."
         )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from evplanner.files.importing.columns import concepts
+from evplanner.files.importing.columns.nested import SHAPES, fields_of
 from evplanner.files.importing.formats.geodata import GEOMETRY, shape_of, source_of
 from evplanner.files.importing.formats.source import Source
 from evplanner.files.tabular.column_names import rank
@@ -17,11 +18,8 @@ from evplanner.model import limits
 from evplanner.model.errors import InputError
 
 Record = dict[str, Any]
-SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection")
 _WRAPPERS = ("fields.", "tags.", "properties.", "data.")
 _DEEPEST = 5
-_LONGEST_NAME = 60
-"""The name of an inner record is repeated in that of each of its fields."""
 
 
 def read_json(data: bytes, file: str, encoding: str = "") -> Source:
@@ -127,21 +125,21 @@ def _with_named_fields(value: Record) -> list[Record]:
 
 
 def _has_position(record: Record) -> bool:
-    cells = dict(_cells(record, "", 0))
-    names = [name for name, cell in cells.items() if not str(cell).startswith("[{")]
-    return any(concepts.LATITUDE(name) or name == "y" or rank(name, "position") is not None for name in names) or any(
-        name.startswith(GEOMETRY) for name in names
+    names = (name for name, cell in fields_of(record) if not (isinstance(cell, list) and _holds_records(cell)))
+    return any(
+        concepts.LATITUDE(name) or name == "y" or name.startswith(GEOMETRY) or rank(name, "position") is not None
+        for name in names
     )
 
 
-def _cells(record: Record, prefix: str, depth: int) -> Iterator[tuple[str, Any]]:
-    for name, cell in record.items():
-        if isinstance(cell, dict) and cell.get("type") not in SHAPES and depth < _DEEPEST:
-            yield from _cells(cell, f"{prefix}{name[:_LONGEST_NAME]}.", depth + 1)
-        elif isinstance(cell, dict | list):
-            yield f"{prefix}{name}", json.dumps(cell, ensure_ascii=False, default=str) if cell else None
-        else:
-            yield f"{prefix}{name}", cell
+def _holds_records(cell: Any) -> bool:
+    return bool(cell) and isinstance(cell[0] if isinstance(cell, list) else cell, dict)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, dict | list):
+        return json.dumps(value, ensure_ascii=False, default=str) if value else None
+    return value
 
 
 def _list_lone_records(records: list[Record], depth: int) -> None:
@@ -149,7 +147,7 @@ def _list_lone_records(records: list[Record], depth: int) -> None:
     holders: dict[str, list[Record]] = defaultdict(list)
     for record in records if depth < _DEEPEST else ():
         for name, cell in record.items():
-            if cell and isinstance(cell[0] if isinstance(cell, list) and cell else cell, dict):
+            if _holds_records(cell):
                 holders[name].append(record)
     for name, outer in holders.items():
         lone = [record for record in outer if isinstance(record[name], dict)]
@@ -162,9 +160,9 @@ def _list_lone_records(records: list[Record], depth: int) -> None:
 
 
 def columns_of(records: list[Record], file: str) -> dict[str, list[Any]]:
-    """The columns of some records. A field of an inner record is named after it, as in `AddressInfo.Town`."""
+    """The columns of some records."""
     _list_lone_records(records, 0)
-    rows = [dict(_cells(record, "", 0)) for record in records]
+    rows = [{name: _cell(value) for name, value in fields_of(record)} for record in records]
     names = dict.fromkeys(name for row in rows for name in row)
     limits.refuse_above(limits.COLUMNS, len(names), f"columns in {file}")
     limits.refuse_above(limits.CELLS, len(names) * len(rows), f"cells in {file}")

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from evplanner.files.importing.columns.nested import SHAPES
 from evplanner.files.importing.formats.geodata import GEOMETRY, shape_of, source_of
-from evplanner.files.importing.formats.json_records import SHAPES, columns_of
+from evplanner.files.importing.formats.json_records import columns_of
 from evplanner.files.importing.formats.source import Source
 from evplanner.model import limits
 from evplanner.model.errors import InputError

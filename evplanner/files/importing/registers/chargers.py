@@ -7,20 +7,23 @@ from functools import cache
 import numpy as np
 
 from evplanner.files.importing.columns import concepts
+from evplanner.files.importing.columns.cells import amounts, are_counts, is_serial
+from evplanner.files.importing.columns.merits import BY_VALUES, count_merit
 from evplanner.files.importing.columns.outlets import Outlet
-from evplanner.files.importing.columns.states import is_blank
+from evplanner.files.importing.columns.states import STATES
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.registers import counting
 from evplanner.files.importing.registers.counting import Count
+from evplanner.files.importing.registers.levels import hint_at_levels, level_of, show_levels
 from evplanner.files.importing.registers.listing import Listing, list_outlets
-from evplanner.files.importing.registers.sifting import name_unused, sift
 from evplanner.files.importing.registers.stations import names_evses, numbers_of, point_ids, stations_of
 from evplanner.files.importing.rows import Rows
+from evplanner.files.importing.sifting import hint_at_states, sift
 from evplanner.files.importing.sites import plain_sites
+from evplanner.files.tabular.column_names import squashed
 from evplanner.model.arrays import Ints
 from evplanner.model.study import Sites
 
-_LEAST_LEVEL2_KW = 2.0
 _MANY_AT_A_STATION = 60
 
 
@@ -30,20 +33,29 @@ def read_chargers(rows: Rows, options: ImportOptions) -> Sites:
     rows.drop_repeats(may_be_plugs="chargers" not in rows.sheet.columns)
     # A station's total includes the charge points that are about to be left out.
     numbers, per_station = numbers_of(rows, stations_of(rows))
-    sift(rows, options)
+    sifted = ["vehicle", *["access"] * (not options.include_private), *["status"] * (not options.include_closed)]
+    for index, fuel in enumerate(rows.sheet.texts("fuel")):
+        if fuel and not squashed(fuel).startswith(("elec", "elek", "elet", "ev", "strom")):
+            rows.drop([index], f"its fuel is '{fuel[:40]}'")
+    sift(rows, sifted)
+    if missing := [meaning for meaning in sifted[1:] if meaning not in rows.sheet.columns]:
+        rows.findings.notes.append(f"{rows.file}: found no column for {' or '.join(missing)}.")
     station = stations_of(rows)
     listings = list_outlets(rows, numbers, level2_max_kw)
-    _keep_usable(rows, listings, numbers, options)
+    unrated = show_levels(rows, listings, level2_max_kw)
+    _keep_usable(rows, listings, numbers, set(sifted), level2_max_kw)
     counts = _counts(rows, station, listings, numbers, per_station, level2_max_kw)
     kept = rows.kept
-    unrated = _say_assumptions(rows, listings, level2_max_kw)
     uncounted = [index for index in kept.tolist() if numbers[index] is None and _is_bare(listings[index])]
     if uncounted:
         rows.findings.assumptions.append(
             f"A row of the register that gives no count ({len(uncounted):,}) is one charger."
         )
     unnumbered = sum(_names_plugs_only(listings[index], numbers[index]) for index in kept.tolist())
-    name_unused(rows, options, unnumbered > len(kept) / 2, unrated)
+    _hint_at_counts(rows, unnumbered > len(kept) / 2)
+    if unrated:
+        hint_at_levels(rows)
+    hint_at_states(rows, sifted)
     _, first, which = np.unique(station[kept], return_index=True, return_inverse=True)
     installed = np.zeros((len(first), 2), dtype=np.int64)
     np.add.at(installed, which, counts[kept])
@@ -63,30 +75,46 @@ def _is_bare(listing: Listing) -> bool:
     return listing.source == "cells" and len(listing.outlets) < 2 and not any(one.number for one in listing.outlets)
 
 
-def _keep_usable(rows: Rows, listings: list[Listing], numbers: list[int | None], options: ImportOptions) -> None:
-    """Take out the outlets of Level 1 and those out of service, and the rows that have no others."""
+def _hint_at_counts(rows: Rows, uncounted: bool) -> None:
+    """Name the unused columns that may count the chargers: any that could, if most rows are `uncounted`."""
+    own = rows.sheet.columns.get("chargers", "")
+    merits = {}
+    for header, cells in rows.unused()().items():
+        merit = count_merit(header, cells)
+        values = amounts(cells)
+        small = are_counts(values, 100) and not is_serial(values) and values.max() > 1
+        other = concepts.NO_AMOUNT(header) or concepts.ID(header) or concepts.DISTRICT(header)
+        rival = own and merit > BY_VALUES and rows.sheet.table.columns[header] != rows.sheet.texts("chargers")
+        if rival or (uncounted and (merit or (small and not other))):
+            merits[header] = merit
+    why = f"may count the chargers better than '{own}'" if own else "may count the chargers"
+    rows.hint("chargers", sorted(merits, key=merits.__getitem__, reverse=True), why)
 
-    def is_level1(outlet: Outlet) -> bool:
-        return outlet.speed == "trickle" and outlet.kw < _LEAST_LEVEL2_KW
 
-    partly, by_point = [], any(outlet.is_point for outlets, _ in listings for outlet in outlets)
+def _keep_usable(
+    rows: Rows, listings: list[Listing], numbers: list[int | None], sifted: set[str], level2_max_kw: float
+) -> None:
+    """Take out the outlets of Level 1 and those that are barred, and the rows that have no others."""
+    partly = []
+    by_point = any(outlet.is_point for outlets, _ in listings for outlet in outlets)
     for index in rows.kept.tolist():
         outlets, source = listings[index]
-        working = [outlet for outlet in outlets if options.include_closed or not outlet.closed]
-        usable = tuple(outlet for outlet in working if not is_level1(outlet))
-        if outlets and not usable:
-            rows.drop(
-                [index], "it has only Level 1 chargers" if working else "it is not in service (none of its plugs is)"
-            )
+        allowed = [outlet for outlet in outlets if not outlet.barred & sifted]
+        usable = tuple(outlet for outlet in allowed if level_of(outlet, level2_max_kw) != "level1")
+        if allowed and not usable:
+            rows.drop([index], "it has only Level 1 chargers")
+        elif outlets and not usable:
+            rows.drop([index], f"{STATES[min(outlets[0].barred & sifted)].reason} (by its list of plugs)")
         elif by_point and not outlets and not numbers[index]:
             rows.drop([index], "it lists no charge point, though other rows do")
         elif (numbers[index] == 0 and _names_plugs_only(listings[index], None)) or (source == "tallies" and not usable):
             rows.drop([index], "it has no Level 2 or Level 3 charger")
         elif len(usable) < len(outlets):
-            partly += [index] * (len(working) < len(outlets))
+            partly += [index] * (len(allowed) < len(outlets))
             gone = sum(outlet.number or 1 for outlet in outlets) - sum(outlet.number or 1 for outlet in usable)
-            listings[index], numbers[index] = Listing(usable, source), max((numbers[index] or 0) - gone, 0) or None
-    rows.warn(partly, "some of the plugs are not in service, and are not counted.")
+            listings[index] = Listing(usable, source)
+            numbers[index] = max((numbers[index] or 0) - gone, 0) or None
+    rows.warn(partly, "some of the plugs are out of service, private or not for cars, and are not counted.")
 
 
 def _counts(
@@ -158,30 +186,3 @@ def _sharing(
         else:
             groups[-1 - index, ""].append(index)
     return groups
-
-
-def _say_assumptions(rows: Rows, listings: Sequence[Listing], level2_max_kw: float) -> bool:
-    """Name the values that left a charger's level unknown. Returns whether there are such chargers."""
-    kept = rows.kept.tolist()
-    if any(outlet.kw for index in kept for outlet in listings[index].outlets):
-        rows.findings.assumptions.append(f"Existing chargers above {level2_max_kw:g} kW count as Level 3.")
-    weak = [
-        index
-        for index in kept
-        if any(one.level == 3 and not counting.is_fast(one, level2_max_kw) for one in listings[index].outlets)
-    ]
-    rows.warn(weak, f"a DC or rapid charger has no more than {level2_max_kw:g} kW, and so is Level 2. Check its power.")
-    unknown = [index for index in kept if not all(o.kw or o.level for o in listings[index].outlets or (Outlet(),))]
-    if unknown:
-        rows.findings.assumptions.append(f"Existing chargers of unknown power ({len(unknown):,} rows) are Level 2.")
-    left = unknown
-    for meaning in ("current", "power_kw", "plugs"):
-        if rows.sheet.columns.get(meaning) in rows.sheet.table.columns:
-            texts = rows.sheet.texts(meaning)
-            silent = {text for text in set(texts) if is_blank(text) or text == "0" or text.startswith(("[", "{"))}
-            asked = [index for index in left if texts[index] not in silent]
-            rows.ask(meaning, asked, "Level 2 is assumed, since the level is not understood", "level2")
-            left = [index for index in left if texts[index] in silent]
-    has_column = {"current", "power_kw", "plugs", "installed_level2", "installed_level3"} & rows.sheet.columns.keys()
-    rows.warn(left, f"no power {'is given' if has_column else 'or level was found'}, so Level 2 is assumed.")
-    return bool(unknown)

@@ -9,9 +9,10 @@ import numpy as np
 
 from evplanner.files.importing.columns import states
 from evplanner.files.importing.columns.cells import parts_of, sample
+from evplanner.files.importing.columns.merits import level_in, outlet_named
 from evplanner.files.importing.columns.nested import outlets_under
 from evplanner.files.importing.columns.outlets import MOST_CHARGER_KW, Outlet
-from evplanner.files.importing.columns.register import level_in, numbered_groups, numbered_headers, outlet_named
+from evplanner.files.importing.columns.register import numbered_groups, numbered_headers
 from evplanner.files.importing.findings import some
 from evplanner.files.importing.registers.counting import is_level3
 from evplanner.files.importing.rows import Rows
@@ -88,17 +89,19 @@ def _numbered(rows: Rows, level2_max_kw: float) -> list[Outlets]:
         rows.findings.notes.append(f"{rows.file}: the plugs are read from {some(groups[0].values())}, and so on.")
         rows.also_used |= numbered_headers(table)
     for group in groups:
-        counts, status = table.values(group.get("chargers", ""), high=999).tolist(), group.get("status", "")
+        counts = table.values(group.get("chargers", ""), high=999).tolist()
+        statuses = table.texts(group.get("status", ""))
+        senses = states.states_under("status", group.get("status", ""), statuses)
         kinds = table.texts(group.get("plugs", ""))
         for index, outlets in enumerate(_described(rows, group, level2_max_kw, ())):
             if outlets:
                 # Several plugs under one number are those of one charge point.
                 best = max(outlets, key=lambda outlet: (outlet.kw, outlet.level))
-                closed = bool(status) and states.status_in(table.columns[status][index]) == "closed"
+                barred = frozenset({"status"} if senses[statuses[index]] == "closed" else ())
                 number = int(counts[index]) if 0 < counts[index] < 1000 else best.number
                 # A kind of plug that is not known by name still differs from the others on its unit.
                 plug = best.plug or (kinds[index] if best.kw else "")
-                found[index] += (best._replace(plug=plug, number=number, closed=closed),)
+                found[index] += (best._replace(plug=plug, number=number, barred=best.barred | barred),)
     return found
 
 
@@ -175,14 +178,7 @@ def _powers(rows: Rows, header: str) -> list[Outlets]:
     kw = table.values(header, high=999, meaning="power_kw")
     plain = ~np.isnan(kw)
     kw[~((kw > 0) & np.isfinite(kw))] = np.nan
-    # Among powers in watts, 22.000 is twenty-two thousand, and has been read as its kW already.
-    small = kw < 500
-    factor = rows.kw_factor(header, kw, MOST_CHARGER_KW)
-    kw = np.where(small & (factor < 1), kw, kw * factor)
-    # Registers that gather many operators' rows mix watts with kilowatts.
-    watts = kw > 2 * MOST_CHARGER_KW
-    rows.warn(np.flatnonzero(watts).tolist(), f"'{header}' is too high for kW, and is read as watts.")
-    kw = np.where(watts, kw / 1000, kw)
+    kw = rows.in_kw(header, kw, MOST_CHARGER_KW * (3 if has_word(header, _SHARED_POWER) else 1))
     return [
         (() if math.isnan(value) else (Outlet(value),)) if is_plain else outlets_under(header, text, True)
         for value, is_plain, text in zip(kw.tolist(), plain.tolist(), texts, strict=True)

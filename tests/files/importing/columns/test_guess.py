@@ -1,6 +1,7 @@
+import numpy as np
 import pytest
 
-from tests.importing import imported, placed, reasons, warnings_of
+from tests.importing import imported, placed, readings, reasons, warnings_of
 
 
 @pytest.mark.parametrize(
@@ -59,12 +60,67 @@ def test_a_sites_places_and_unknown_status():
     assert (result.sites.places.tolist(), result.sites.status) == ([40, 25], ("candidate", "candidate"))
     said = imported(sites=table, corrections={"values": {"status": {"dropped": "excluded"}}})
     assert (said.sites.status, reasons(said)) == (("candidate", "excluded"), {})
-    assert [one.value for one in said.findings.unclear] == ["Shortlist"]
+    assert readings(said) == {"Shortlist": "candidate?", "Dropped": "excluded"}
 
 
 def test_a_car_parks_places_are_all_of_them_and_not_those_of_one_sort():
     result = imported(sites=placed("capacity_d,spaces_electric,max_cap\n4,2,930\n0,0,55"))
     assert result.sites.places.tolist() == [930, 55]
-    result = imported(sites=placed("spaces_family,size,free\n2,930,70\n1,55,9"))
-    assert "'size' is not used, but may count the places better than 'spaces_family'" in warnings_of(result)
-    assert "'free'" not in warnings_of(result)
+    result = imported(sites=placed("spaces_family,zz\n2,930\n1,55"))
+    assert "'zz' is not used, but may count the places better than 'spaces_family'" in warnings_of(result)
+
+
+@pytest.mark.parametrize(
+    ("table", "places"),
+    [
+        ("spaces_family,size,free\n2,930,70\n1,55,9", [930, 55]),
+        ("spaces,capacity\n31,120\n8,60", [120, 60]),
+        ("places,capacity\n4,120\n8,60", [4, 8]),
+        ("zz,yy,occupied\n120,26,31\n60,13,8", [120, 60]),
+        ("bike_capacity,car_spaces\n300,40\n200,25", [40, 25]),
+        ("Stellpl,Regelung\n2,4\n9,5", [2, 9]),
+        ('capacity\n"[{""type"": ""BIKE"", ""total"": 90}, {""type"": ""CAR"", ""total"": ""55""}]"', [55]),
+    ],
+)
+def test_a_total_of_places_is_never_below_its_parts(table, places):
+    assert imported(sites=placed(table)).sites.places.tolist() == places
+
+
+def test_places_in_two_columns_are_pointed_out_and_can_be_added():
+    table = placed("surface spaces,covered spaces\n90,0\n0,40")
+    assert '--column "sites.places=surface spaces+covered spaces"' in warnings_of(imported(sites=table))
+    added = imported(sites=table, corrections={"columns": {"places": "surface spaces+covered spaces"}})
+    assert added.sites.places.tolist() == [90, 40]
+
+
+@pytest.mark.parametrize(
+    ("table", "excluded"),
+    [("state\nopen\nclosed", 1), ("access.isOutOfService\nFalse\nTrue", 1), ("Sunday\nOpen\nClosed", 0)],
+)
+def test_only_a_status_closes_a_car_park(table, excluded):
+    assert imported(sites=placed(table)).sites.status.count("excluded") == excluded
+
+
+def test_a_car_parks_fee_stars_and_bicycle_racks_are_no_cost_power_or_site():
+    result = imported(sites=placed("cost,rating,type\n2.5,4.2,car\n3,3.9,bicycle\n1,5,car"))
+    assert np.isnan([result.sites.site_cost, result.sites.power_kw]).all()
+    assert list(reasons(result)) == [3]
+
+
+@pytest.mark.parametrize(("header", "field", "right"), [("vermogen", "power_kw", 22), ("spaces", "places", 1200)])
+def test_a_guessed_column_with_two_readings_does_not_stop_the_import(header, field, right):
+    cell = "22.000" if field == "power_kw" else "1.200"
+    result = imported(sites=f"lat;lon;{header}\n48.12;9.15;{cell}\n48.13;9.16;50")
+    assert getattr(result.sites, field).tolist() == [right, 50]
+    assert f"{cell} is read as {right}" in warnings_of(result)
+
+
+def test_a_misspelt_latitude_is_found_wherever_it_stands():
+    sites = imported(sites="Longitude,name,Latitute\n28.9712,A,41.0123").sites
+    assert sites.xy.tolist() == [[28.9712, 41.0123]]
+
+
+def test_an_outline_in_a_cell_is_no_site():
+    rows = "".join(f"P{at};POINT (9.{at} 48.5)\n" for at in range(1, 5))
+    result = imported(sites=f"name;wkt\nTown;POLYGON ((9 48, 10 48, 10 49, 9 49, 9 48))\n{rows}")
+    assert reasons(result) == {2: "it is an outline round the other rows"}

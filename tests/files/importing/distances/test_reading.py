@@ -49,3 +49,46 @@ def test_a_number_that_stands_for_no_route_is_questioned(mark):
     km, told = km_of(text)
     assert (km, f"{mark}, for 1 of the pairs, is taken to mean that there is no route" in told) == (RIGHT, True)
     assert km_of(text, values={"km": {mark: "real"}})[0][1][1] == float(mark)
+
+
+XY = np.random.default_rng(1).uniform(0, 20, (2, 7, 2)).round(2)
+KM = (1.3 * np.linalg.norm(XY[0, :, None] - XY[1], axis=2)).round(3)
+
+
+def joined(table, ids=range(1, 8), stray=""):
+    demand, sites = ("".join(f"{id_},{x},{y}\n" for id_, (x, y) in zip(ids, xy, strict=True)) for xy in XY)
+    tables = {"demand": f"id,x,y\n{stray}{demand}", "sites": f"id,x,y\n{sites}", "distances": table}
+    result = imported(corrections={"crs": "plane"}, **tables)
+    return result.study.travel_km(np.arange(7)[:, None], np.arange(7)), warnings_of(result)
+
+
+def listed(km, first=1):
+    return "from,to,km\n" + "".join(f"{row + first},{at + 1},{cell}\n" for (row, at), cell in np.ndenumerate(km))
+
+
+def matrix(km, first=1):
+    lines = [["", *range(first, first + 7)], *([row, *cells] for row, cells in enumerate(km.tolist(), first))]
+    return "\n".join(",".join(map(str, cells)) for cells in lines)
+
+
+@pytest.mark.parametrize(
+    ("table", "tables"),
+    [
+        (listed(KM.T), {}),
+        (matrix(KM.T), {}),
+        (matrix(KM, first=0), {}),
+        (listed(KM), {"ids": [3, 1, 2, 7, 6, 5, 4]}),
+        (matrix(KM.T), {"ids": "ABCDEFG"}),
+        (listed(KM, first=2), {"ids": "ABCDEFG", "stray": "Z,,\n"}),
+    ],
+    ids=["turned", "turned-matrix", "from-0", "row-numbers", "turned-row-numbers", "after-a-row-left-out"],
+)
+def test_the_straight_lines_settle_the_join(table, tables):
+    km, told = joined(table, **tables)
+    assert km == pytest.approx(KM)
+    assert "Only that reading agrees with the straight lines" in told
+
+
+def test_a_table_that_no_join_fits_is_said_first_and_one_that_fits_is_not():
+    assert "shorter than their straight lines" in joined(listed(KM[[4, 2, 6, 0, 1, 3, 5]]))[1].split("\n")[0]
+    assert "straight line" not in joined(listed(KM))[1]

@@ -2,9 +2,10 @@ import json
 
 import pytest
 
-from evplanner.files.importing.findings import Unclear
+from evplanner.files.importing.options import ImportOptions
+from evplanner.files.importing.outputs import finding_lines
 from evplanner.model.errors import InputError
-from tests.importing import imported, placed, reasons, warnings_of
+from tests.importing import imported, placed, readings, reasons, warnings_of
 
 
 def installed(result):
@@ -47,6 +48,12 @@ def installed(result):
         ("status\nSuspendedEV\nSUSPENDED_EVSE\nSuspended", [(1, 0), (1, 0)]),
         ("connector.maximumCurrent,kW\n32,22\n125,50", [(1, 0), (0, 1)]),
         ("DataQualityLevel\n1\n3\n3", [(1, 0)] * 3),
+        ("zz\nAvailable\nOutOfService\nInUse", [(1, 0), (1, 0)]),
+        ("station_deux_roues,kW\nTrue,3.7\nFalse,50", [(0, 1)]),
+        ("bicycle,motorcar,kW\nyes,yes,50\nyes,no,3.7", [(0, 1)]),
+        ("public_toilets,kW\nno,50\nyes,11", [(0, 1), (1, 0)]),
+        ("status\n0\n1\n2", [(1, 0)] * 3),
+        ("plug,kW\nNACS,11\nNACS,250", [(1, 0), (0, 1)]),
         ("vehicle type,kW\nmoto,3\ncotxe i moto,7", [(1, 0)]),
     ],
 )
@@ -84,15 +91,18 @@ UNKNOWN = placed("charger type,status\nAC,Active\nTurbo,Active\nTurbo,Paused\nDC
 
 def test_values_that_are_not_understood_are_named_with_their_rows_and_can_be_explained():
     result = imported(existing=UNKNOWN)
-    assert result.findings.unclear == [
-        Unclear("existing", "status", "status", "Paused", 2, "working"),
-        Unclear("existing", "current", "charger type", "Turbo", 2, "level2"),
-    ]
+    assert readings(result) == {
+        "Active": "working",
+        "Paused": "working?",
+        "AC": "level2",
+        "Turbo": "level2?",
+        "DC": "level3",
+    }
     assert "rows 3, 4: Level 2 is assumed, since the level is not understood" in warnings_of(result)
     said = imported(
         existing=UNKNOWN, corrections={"values": {"current": {"turbo": "level3"}, "status": {"Paused": "closed"}}}
     )
-    assert (installed(said), list(reasons(said)), said.findings.unclear) == ([(1, 0), (0, 1)], [4, 5], [])
+    assert (installed(said), list(reasons(said)), warnings_of(said)) == ([(1, 0), (0, 1)], [4, 5], "")
     assert said.findings.figures == {
         "Existing stations": 2,
         "Level 2 chargers": 1,
@@ -170,3 +180,79 @@ def test_a_placemark_with_a_field_for_each_post():
     fields = f'<Data name="device"><value>{post}</value></Data>' * 3
     mark = f"<ExtendedData>{fields}</ExtendedData><Point><coordinates>9,48</coordinates></Point>"
     assert installed(imported(existing=f"<kml><Placemark>{mark}</Placemark></kml>")) == [(6, 0)]
+
+
+def test_a_value_that_was_understood_is_listed_and_can_be_changed():
+    table = placed("level\n2\n3-fast\n3-fast")
+    assert "'3-fast' (2 rows): Level 3; '2' (1 row): Level 2" in "".join(
+        finding_lines(imported(existing=table).findings)
+    )
+    said = imported(existing=table, corrections={"values": {"current": {"3-fast": "level2"}}})
+    assert (installed(said), readings(said)["3-fast"]) == ([(1, 0)] * 3, "level2")
+
+
+@pytest.mark.parametrize(
+    ("corrections", "told"),
+    [
+        ({"values": {"current": {"AC": "level3"}}}, "'AC' is said to mean level3, which has no effect"),
+        ({"columns": {"vehicle": "zz"}}, "'zz' is chosen for the vehicle, but leaves no row out"),
+    ],
+)
+def test_a_correction_that_has_no_effect_says_so(corrections, told):
+    assert told in warnings_of(imported(existing=placed("kW,current type,zz\n22,AC,car"), corrections=corrections))
+
+
+def test_two_kinds_in_unknown_words_are_asked_about():
+    told = warnings_of(imported(existing=placed("zz\nhæg\nhröð\nhæg")))
+    assert "'zz' is not used, but may tell slow chargers from fast ones ('hröð', 'hæg')" in told
+
+
+def test_a_hint_adds_to_the_column_in_use():
+    table = placed("access,Restricted Access\npublic,false\npublic,true\nprivate,false")
+    assert '--column "existing.access=access+Restricted Access"' in warnings_of(imported(existing=table))
+    assert list(reasons(imported(existing=table, corrections={"columns": {"access": "access+Restricted Access"}}))) == [
+        4,
+        3,
+    ]
+
+
+def test_warnings_come_first_and_rows_left_out_are_one_line_a_reason():
+    lines = finding_lines(imported(existing=placed("access\n" + "private\nstaff\n" * 20 + "public")).findings)
+    assert lines[0].startswith("Warning: ")
+    assert [line for line in lines if line.startswith("Left out")] == [
+        "Left out: existing, rows 2, 3, 4, 5, 6 and 35 more: it is private ('access' is 'private'), or the like."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("evse", "connector", "expected"),
+    [
+        ({}, {"max_electric_power": 1440}, (1, 0)),
+        ({}, {"max_electric_power": 2300}, (2, 0)),
+        ({"parking_restrictions": ["EV_ONLY", "CUSTOMERS"]}, {}, (2, 0)),
+        *(({"parking_restrictions": [who]}, {}, (1, 0)) for who in ("EMPLOYEES", "TENANTS", "TAXIS", "MOTORCYCLES")),
+        ({}, {"standard": "PANTOGRAPH_TOP_DOWN", "max_electric_power": 450_000}, (1, 0)),
+    ],
+)
+def test_an_evse_beside_a_public_one_as_ocpi_defines_it(evse, connector, expected):
+    plug = {"standard": "IEC_62196_T2"}
+    location = records({"evses": [{"connectors": [plug]}, evse | {"connectors": [plug | connector]}]})
+    assert installed(imported(existing=location)) == [expected]
+
+
+def test_restricted_evses_can_be_kept():
+    location = records({"evses": [{"parking_restrictions": ["TENANTS"], "connectors": [{"standard": "CHADEMO"}]}]})
+    assert installed(imported(ImportOptions(include_private=True), existing=location)) == [(0, 1)]
+
+
+def test_open_charge_maps_status_and_name():
+    def point(title, status):
+        return {
+            "DataProvider": {"Title": "A register"},
+            "SubmissionStatus": {"IsLive": True, "Title": "Submission Published"},
+            "StatusTypeID": status,
+            "AddressInfo": {"Title": title},
+        }
+
+    result = imported(existing=records(point("Mill", 50), point("Quay", 0), point("Park", 100)))
+    assert result.sites.names == ("Mill", "Quay")

@@ -9,10 +9,11 @@ import streamlit as st
 from evplanner.files.importing.assemble import Imported
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.osm.area import Area
-from evplanner.files.importing.outputs import LEFT_OUT, left_out_csv, off_road_columns
+from evplanner.files.importing.outputs import LEFT_OUT, left_out_csv, left_out_lines, off_road_columns
+from evplanner.model.errors import Advice
 from evplanner.model.wording import counted
 from evplanner.ui.pages.data.importing.draft import Draft
-from evplanner.ui.pages.data.importing.questions import show_questions
+from evplanner.ui.pages.data.importing.readings import show_readings
 from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.map.draw import draw_layers
 from evplanner.ui.widgets.text import plain
@@ -21,7 +22,7 @@ from evplanner.views.map.backdrop import OSM_CREDIT
 from evplanner.views.map.layers import dots, paths
 from evplanner.views.map.plan import demand_layer
 
-_SHOWN_ROWS = 2_000
+_SHOWN_WARNINGS = 4
 
 
 def _height() -> int:
@@ -36,15 +37,19 @@ def show_area(area: Area) -> None:
 
 
 def show_lead(draft: Draft, findings: Findings) -> None:
-    """Tables that reach too far, before all else; then the totals that a planner can check."""
+    """The warnings, led by tables that do not fit together; then the totals that a planner can check."""
 
     def keep_shared(keep: bool) -> None:
         draft.options = replace(draft.options, shared_area=keep)
 
     if findings.beyond:
         st.warning(_bullets(findings.beyond), icon=":material/crop:")
-    if findings.beyond or draft.options.shared_area:
+    if draft.options.shared_area or any(isinstance(text, Advice) for text in findings.beyond):
         bound(st.checkbox, "Keep only the shared area", "import-shared", draft.options.shared_area, keep_shared)
+    if findings.warnings:
+        st.warning(_bullets(findings.warnings[:_SHOWN_WARNINGS]), icon=":material/warning:")
+    if further := findings.warnings[_SHOWN_WARNINGS:]:
+        st.expander(counted(len(further), "more warning")).markdown(_bullets(further))
     with st.container(horizontal=True, gap="medium", key="import-totals"):
         for label, total in findings.figures.items():
             st.metric(label, f"{total:,}", width="content")
@@ -71,18 +76,15 @@ def show_points(imported: Imported) -> None:
 
 
 def show_findings(draft: Draft, imported: Imported) -> None:
-    """Questions and warnings first, then assumptions, notes and the rows left out."""
+    """How values were read, then the notes, the assumptions and the rows left out."""
     findings = imported.findings
-    show_questions(draft, findings.unclear)
-    if findings.warnings:
-        st.warning(_bullets(findings.warnings), icon=":material/warning:")
+    show_readings(draft, findings)
     for heading, sentences in (("What was read", findings.notes), ("What is assumed", findings.assumptions)):
         if sentences:
             st.markdown(f"**{heading}**\n\n{_bullets(sentences)}")
     if findings.left_out:
         with st.expander(f"{counted(len(findings.left_out), 'row')} left out, and why"):
-            rows = findings.left_out[:_SHOWN_ROWS]
-            st.dataframe([{"File": file, "Row": str(row), "Reason": why} for file, row, why in rows], hide_index=True)
+            st.markdown(_bullets(left_out_lines(findings)))
             content = partial(left_out_csv, findings)
             st.download_button("All of them (CSV)", content, LEFT_OUT, "text/csv", on_click="ignore")
     if imported.study is not None and (far := off_road_columns(imported.study))["id"]:

@@ -7,7 +7,8 @@ from itertools import islice
 
 import streamlit as st
 
-from evplanner.files.importing.columns.meanings import COUNTS, MEANINGS
+from evplanner.files.importing.columns.cells import parts_of
+from evplanner.files.importing.columns.meanings import COUNTS, MEANINGS, is_joinable
 from evplanner.files.importing.columns.position import WHERE
 from evplanner.files.importing.distances.units import UNITS
 from evplanner.files.importing.formats.opening import FORMATS, open_source
@@ -16,7 +17,7 @@ from evplanner.files.importing.options import PLANE, TableOptions
 from evplanner.files.importing.sheets import Sheet, sheet_of
 from evplanner.model.progress import Progress
 from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
-from evplanner.ui.pages.data.importing.questions import show_answers
+from evplanner.ui.pages.data.importing.readings import show_answers
 from evplanner.ui.session.steps import SMALL_BYTES
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
@@ -185,10 +186,19 @@ def _choose_columns(draft: Draft, sheet: Sheet, file: str) -> None:
         values = {name: said for name, said in sheet.options.values.items() if name != meaning and name not in COUNTS}
         draft.tables[sheet.kind] = replace(sheet.options, columns=chosen | {meaning: header}, values=values)
 
+    def choose_several(meaning: str, headers: list[str]) -> None:
+        choose(meaning, "+".join(headers))
+
     table, cells = sheet.table, st.columns(3)
     meanings = [meaning for meaning in MEANINGS[sheet.kind] if meaning != "key" or "shapes" in draft.files]
     for number, meaning in enumerate(meanings):
         header, key = sheet.columns.get(meaning, ""), f"import-column-{meaning}-{file}"
+        if is_joinable(sheet.kind, meaning):
+            parts = parts_of(table, header)
+            add = partial(choose_several, meaning)
+            look = {"options": list(table.columns), "placeholder": "(none)"}
+            bound(cells[number % 3].multiselect, _label(meaning), key, parts, add, **look)
+            continue
         bound(
             cells[number % 3].selectbox,
             _label(meaning),
