@@ -25,7 +25,9 @@ def open_sample(name: str) -> Study:
     """A sample by its name. No name leads to any other file."""
     if name not in sample_names():
         raise InputError(unknown("sample", name, sample_names()))
-    return _BUILT[name]() if name in _BUILT else replace(open_study(_shipped()[name]), name=name)
+    if name in _BUILT:
+        return _BUILT[name]()
+    return replace(open_study(_shipped()[name]), name=name)
 
 
 def open_study(source: str | Path) -> Study:

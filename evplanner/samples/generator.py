@@ -46,7 +46,9 @@ class GridClass:
         if not re.fullmatch(r"[0-9]{1,9}_[0-9]{1,9}_[0-9]{1,9}", name):
             raise InputError(f"'{name}' is not a class. Write points_clients_stations, such as 225_40_15.")
         points, clients, stations = map(int, name.split("_"))
-        return cls(math.ceil(math.sqrt(points)) if side is None else side, points, clients, stations, strictness)
+        if side is None:
+            side = math.ceil(math.sqrt(points))
+        return cls(side, points, clients, stations, strictness)
 
     @property
     def name(self) -> str:
@@ -59,7 +61,8 @@ class GridClass:
             raise InputError(f"The seed must be 0 or more, not {seed}.")
         rng = np.random.default_rng([seed, number, self.side, self.points, self.clients, self.stations])
         cells = rng.choice(self.side**2, size=self.points, replace=False)
-        clients, sites = cells[: self.clients], np.sort(cells[self.clients :])
+        clients = cells[: self.clients]
+        sites = np.sort(cells[self.clients :])
         room = np.column_stack((rng.integers(1, 6, len(sites)), rng.integers(22, 201, len(sites)))).astype(np.float64)
         client_limits = rng.integers(0, 2, self.stations).astype(float).tolist()
         pairs = list(combinations(range(self.stations), 2))

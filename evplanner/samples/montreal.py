@@ -97,7 +97,8 @@ def _district_name(label: str) -> str:
 
 def _spread(xy: Floats, count: int) -> list[int]:
     """Pick points one by one, each as far as can be from those already picked."""
-    chosen, nearest = [0], np.full(len(xy), np.inf)
+    chosen = [0]
+    nearest = np.full(len(xy), np.inf)
     while len(chosen) < count:
         nearest = np.minimum(nearest, straight_km(xy, xy[chosen[-1]], True))
         chosen.append(int(nearest.argmax()))

@@ -75,7 +75,8 @@ def uploaded_instances(uploads: Mapping[str, bytes]) -> list[Instance]:
     homes = sorted({path.parent for path in files if path.name.lower() in _TABLES})
     found = []
     for home in homes:
-        own, name = {path.name.lower(): files[path] for path in files if path.parent == home}, home.name or "upload"
+        own = {path.name.lower(): files[path] for path in files if path.parent == home}
+        name = home.name or "upload"
         with _naming(home):
             found.append(
                 Instance.of(study_from_files(own, name), str(home) if home.name else name, home.parent.name or name)
@@ -96,7 +97,8 @@ def _below(top: Path) -> Iterator[Instance]:
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__")))
         paths = [home / name for name in sorted(names) if _is_study_file(home / name)]
         if _TABLES & {name.lower() for name in names}:
-            folders[:], paths = [], [home] * (home != top)
+            folders.clear()
+            paths = [] if home == top else [home]
         for path in paths:
             with _naming(path):
                 instance = Instance.of(open_study(path), str(path), path.resolve().parent.name)

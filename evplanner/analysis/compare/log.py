@@ -81,7 +81,8 @@ class RunLog:
     def _open(self) -> list[Record]:
         """Read the runs, and leave a file that more can be added to. One of another shape is moved aside."""
         data = read_bytes(self.path) if os.path.isfile(self.path) else b""
-        ours, whole = data.startswith(log_bytes([])), data[: data.rfind(b"\n") + 1]
+        ours = data.startswith(log_bytes([]))
+        whole = data[: data.rfind(b"\n") + 1]
         records: list[Record] | None = None
         with suppress(InputError):
             records = _parse(data)

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 from evplanner.analysis.compare.instances import Instance
 from evplanner.analysis.compare.log import Record, RunLog
 from evplanner.model.errors import InputError, unknown
-from evplanner.model.goals import GOALS
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.samples.generator import GridClass
@@ -97,7 +96,9 @@ def _solve(task: tuple[Study, Request]) -> Result:
 
 
 def _options(request: Request) -> str:
-    values = request.all_parameters().flat() | ({"gap": request.gap} if request.gap else {})
+    values = request.all_parameters().flat()
+    if request.gap:
+        values["gap"] = request.gap
     return " ".join(f"{key}={value}" for key, value in values.items())
 
 
@@ -109,21 +110,32 @@ def _run_id(trial: Trial) -> str:
 
 def _record(run: str, trial: Trial, result: Result | None, error: str) -> Record:
     instance, request = trial
-    plan = result.plan if result else None
-    return Record(
+    failed = Record(
         group=instance.group,
         instance=instance.name,
         algorithm=request.algorithm,
-        status=result.status if result else "failed",
-        objective=result.objective if result else None,
-        bound=result.bound if result else None,
-        seconds=round(result.seconds, 5) if result else None,
-        nodes=result.nodes if result else None,
+        status="failed",
+        objective=None,
+        bound=None,
+        seconds=None,
+        nodes=None,
         time_limit=request.time_limit if math.isfinite(request.time_limit) else None,
-        backend=(result.backend if result else None) or "",
+        backend="",
         seed=str(request.seed),
         parameters=_options(request),
         error=error,
         run=run,
-        total_weight=plan.total_weight if plan and GOALS[plan.goal].counts_served else None,
     )
+    if result is None:
+        return failed
+    record = failed._replace(
+        status=result.status,
+        objective=result.objective,
+        bound=result.bound,
+        seconds=round(result.seconds, 5),
+        nodes=result.nodes,
+        backend=result.backend or "",
+    )
+    if result.plan is not None and instance.study.goal.counts_served:
+        return record._replace(total_weight=result.plan.total_weight)
+    return record

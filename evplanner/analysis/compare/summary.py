@@ -11,7 +11,8 @@ from evplanner.model.wording import counted
 from evplanner.solvers import registry
 
 ALL = "All classes"
-COLD, WARM = "bnb-best-mindist", ("bnb-sa", "bnb-vns")
+COLD = "bnb-best-mindist"
+WARM = ("bnb-sa", "bnb-vns")
 _SAME = 1e-7
 
 
@@ -74,8 +75,11 @@ def gap_to(objective: float, best_possible: float, total_weight: float | None = 
 
     Coverage gives its `total_weight`, and its gap is a share of the most that could be served.
     """
-    excess, whole = objective - best_possible, best_possible if total_weight is None else total_weight - best_possible
-    return 0.0 if excess <= _SAME * objective else excess / (whole or objective)
+    excess = objective - best_possible
+    whole = best_possible if total_weight is None else total_weight - best_possible
+    if excess <= _SAME * objective:
+        return 0.0
+    return excess / (whole or objective)
 
 
 class Summary:
@@ -127,7 +131,8 @@ class Summary:
 
         An exact method solves by its proof. A heuristic solves by ending at an optimum that some run has proved.
         """
-        runs, exact = self._runs(algorithm, ALL), registry.find(algorithm).exact
+        runs = self._runs(algorithm, ALL)
+        exact = registry.find(algorithm).exact
         times = sorted(run.seconds or 0.0 for run in runs if run.proven or (not exact and self.gap(run) == 0))
         return [(seconds, 100 * (number + 1) / len(runs)) for number, seconds in enumerate(times)]
 
@@ -179,7 +184,7 @@ class Summary:
         return [name for name in self.algorithms if name in WARM and COLD in self.algorithms]
 
     def _table(self, title: str, note: str, names: Sequence[str], cell: Callable[[str, str], str]) -> TextTable:
-        groups = self.groups + [ALL] * (len(self.groups) > 1)
+        groups = [*self.groups, ALL] if len(self.groups) > 1 else self.groups
         return TextTable(title, note, {"Class": groups, **{name: [cell(name, g) for g in groups] for name in names}})
 
 
@@ -194,7 +199,8 @@ def _gap_text(figures: Figures) -> str:
 
 
 def _remarked(value: float | None, decimals: int, remarks: dict[str, int]) -> str:
-    text, said = "-" if value is None else f"{value:.{decimals}f}", ", ".join(filter(remarks.get, remarks))
+    text = "-" if value is None else f"{value:.{decimals}f}"
+    said = ", ".join(filter(remarks.get, remarks))
     return f"{text} ({said})" if said else text
 
 

@@ -81,7 +81,9 @@ def _take_seat() -> _Seat:
     seat = _seats.get(st.query_params.get(_PARAMETER, ""))
     if seat is None:
         with _preparing:
-            return _Seat(_prepared.pop() if _prepared else Workspace(sample(_FIRST_SAMPLE)), session)
+            if _prepared:
+                return _Seat(_prepared.pop(), session)
+            return _Seat(Workspace(sample(_FIRST_SAMPLE)), session)
     deadline = time.monotonic() + _HANG_UP_SECONDS
     while seat.attended and time.monotonic() < deadline:
         time.sleep(0.05)

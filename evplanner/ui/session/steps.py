@@ -64,7 +64,9 @@ class Steps:
         """
 
         def begin(*given: Any) -> T | Job:
-            return function(*given, progress=silent) if quick else work.start(step, _carry_out, function, given)
+            if quick:
+                return function(*given, progress=silent)
+            return work.start(step, _carry_out, function, given)
 
         job = self.once(step, begin, *arguments)
         if not isinstance(job, Job):
@@ -96,7 +98,8 @@ def has_few_rows(study: Study, copies: int = 1) -> bool:
 
 def is_small(study: Study, copies: int = 1) -> bool:
     """The same for a pass over its pairs or its roads."""
-    pairs, roads = len(study.demand) * len(study.sites), 0 if study.roads is None else len(study.roads.xy)
+    pairs = len(study.demand) * len(study.sites)
+    roads = 0 if study.roads is None else len(study.roads.xy)
     return has_few_rows(study, copies) and pairs <= _SMALL_PAIRS and roads <= _SMALL_ROAD_POINTS
 
 

@@ -206,7 +206,9 @@ class Workspace:
     @property
     def better(self) -> Solve | None:
         """An earlier solve of the present study whose plan beats the one on show."""
-        return None if self.latest is None or self.out_of_date else self.records.better_than(self.latest)
+        if self.latest is None or self.out_of_date:
+            return None
+        return self.records.better_than(self.latest)
 
     def bring_back_best(self) -> None:
         """Show the best plan known in place of a weaker one."""

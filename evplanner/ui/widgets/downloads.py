@@ -58,10 +58,11 @@ def show_downloads(work: Workspace, attempt: Attempt[Any], more: Callable[[Scena
 
 def show_handover(scenario: Scenario, key: str) -> None:
     """The report, the workbook and the GeoJSON of a plan. A roll-out has its build list too."""
-    rollout = scenario.phased.rollout if scenario.phased else None
+    files = _OF_ROLLOUT if scenario.phased else _OF_PLAN
     quick = is_quick_scenario(scenario)
-    for name, (label, ending, tip) in (_OF_ROLLOUT if rollout else _OF_PLAN).items():
-        write, file = partial(_write, scenario, name), file_stem(scenario.name) + ending
+    for name, (label, ending, tip) in files.items():
+        write = partial(_write, scenario, name)
+        file = file_stem(scenario.name) + ending
         study_download(label, write, file, tip, f"{key}-{name}", about=_identity(scenario), quick=quick)
 
 

@@ -51,7 +51,8 @@ def number_box(
             typed = None if text.casefold() in ("", blank.casefold()) else quantity.read(text)
             if typed != box.value:
                 write(typed)
-            box.value, box.refusal = typed, ""
+            box.value = typed
+            box.refusal = ""
         except InputError as error:
             box.refusal = str(error)
 

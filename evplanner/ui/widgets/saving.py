@@ -83,7 +83,8 @@ def save_form(work: Workspace, scenario: Scenario, key: str) -> bool:
 
 def show_saves(work: Workspace) -> None:
     """The saves under way, and word of those that are done. One that has failed waits to be tried again."""
-    saves, steps = work.state(_Saves), work.state(Steps)
+    saves = work.state(_Saves)
+    steps = work.state(Steps)
 
     def drop(step: str) -> None:
         saves.unsaved.pop(step, None)

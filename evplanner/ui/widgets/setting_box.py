@@ -16,9 +16,11 @@ def setting_quantity(name: str, currency: str) -> Quantity:
     """By the setting's dotted name. Its range is left to the settings, which check it."""
     *groups, own = name.split(".")
     model: Any = Settings.model_fields[groups[0]].annotation if groups else Settings
-    kind, unit = model.model_fields[own].annotation, describe(name).unit
+    kind = model.model_fields[own].annotation
+    unit = describe(name).unit
     if unit == SHARE:
         return Quantity(most=100, unit="%")
-    whole, money = int in (kind, *get_args(kind)), unit == MONEY
+    whole = int in (kind, *get_args(kind))
+    money = unit == MONEY
     # A price a kWh may well have three decimals, which in other money are thousands.
     return Quantity(whole=whole, money=money and name != "margin_per_kwh", unit=currency if money else unit)

@@ -27,7 +27,8 @@ class _Order:
     """A file that was asked for. It leaves the disk when the order is dropped."""
 
     def __init__(self, about: tuple[Any, ...], write: Writer) -> None:
-        self.about, self.write = about, write
+        self.about = about
+        self.write = write
         self.path = Path(tempfile.mkdtemp(prefix="evplanner-")) / "download"
         weakref.finalize(self, shutil.rmtree, self.path.parent, ignore_errors=True)
 
@@ -58,7 +59,8 @@ def study_download(
         button(label, lambda: in_memory(lambda out: write(out, exports.unheard)))
         return
     work = workspace()
-    orders, steps = work.state(_Orders).by_key, work.state(Steps)
+    orders = work.state(_Orders).by_key
+    steps = work.state(Steps)
     if key in orders and orders[key].about != (file, *about):
         steps.forget(key)
         del orders[key]

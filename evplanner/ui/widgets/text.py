@@ -46,12 +46,17 @@ def input_errors() -> Iterator[None]:
 
 def duration(seconds: float) -> str:
     """`0.04 s`, `2.5 s`, `60 s`."""
-    return f"{seconds:.{2 if seconds < 1 else 1 if seconds < 10 else 0}f} s"
+    if seconds < 1:
+        return f"{seconds:.2f} s"
+    if seconds < 10:
+        return f"{seconds:.1f} s"
+    return f"{seconds:.0f} s"
 
 
 def summary(study: Study) -> str:
     """A study's size and description, as Markdown."""
-    vehicles, points = counted(int(study.demand.vehicles.sum()), "vehicle"), counted(len(study.demand), "point")
+    vehicles = counted(int(study.demand.vehicles.sum()), "vehicle")
+    points = counted(len(study.demand), "point")
     return plain(f"{vehicles} a day at {points}, {counted(len(study.sites), 'site')}. {study.about.description}")
 
 

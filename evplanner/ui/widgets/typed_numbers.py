@@ -9,6 +9,7 @@ from evplanner.model.errors import InputError
 from evplanner.model.wording import number
 
 _MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6}
+_MONEY_MULTIPLES = _MULTIPLES | {"m": 1e6}
 _QUOTED = 30
 
 
@@ -24,10 +25,13 @@ class Quantity:
 
     def read(self, typed: str) -> float:
         """The number that a text means. A text with no meaning, or with two, is refused."""
-        text, quoted = numbers.bare(typed.strip(), re.escape(self.unit)), f"'{typed.strip()[:_QUOTED]}'"
+        text = numbers.bare(typed.strip(), re.escape(self.unit))
+        quoted = f"'{typed.strip()[:_QUOTED]}'"
         # Except in money, a small m is more likely metres or minutes than millions.
-        multiple = (_MULTIPLES | ({"m": 1e6} if self.money else {})).get(text[-1:], 1.0)
-        text = text[:-1].strip() if multiple > 1 else text
+        multiples = _MONEY_MULTIPLES if self.money else _MULTIPLES
+        multiple = multiples.get(text[-1:], 1.0)
+        if multiple > 1:
+            text = text[:-1].strip()
         found = {numbers.parse(text, mark) * multiple for mark in ".,"}
         readings = sorted(float(f"{value:.15g}") for value in found if math.isfinite(value))
         if not readings:
@@ -36,9 +40,10 @@ class Quantity:
             # Neither has three decimals, so 60.000 and 60,000 are sixty thousand.
             readings = [max(readings, key=abs)]
         fitting = [value for value in readings if self.least <= value <= self.most]
+        if not fitting and readings[0] < self.least:
+            raise InputError(f"It must be at least {number(self.least)}.")
         if not fitting:
-            limit = f"at least {number(self.least)}" if readings[0] < self.least else f"at most {number(self.most)}"
-            raise InputError(f"It must be {limit}.")
+            raise InputError(f"It must be at most {number(self.most)}.")
         if len(fitting) > 1:
             small, large = sorted(fitting, key=abs)
             raise InputError(f"{quoted} may mean two numbers. Type {typed_form(small)} or {typed_form(large)}.")

@@ -26,7 +26,8 @@ def waiting(stopped: str = _STOPPED) -> Iterator[None]:
 
 def show_unfinished(unfinished: UnfinishedError, stopped: str) -> None:
     """Progress and Stop, or else why there is no result, and a way to try again."""
-    job, step = unfinished.job, unfinished.step
+    job = unfinished.job
+    step = unfinished.step
 
     def draw() -> None:
         if not job.active:

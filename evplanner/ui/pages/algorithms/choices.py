@@ -11,8 +11,7 @@ from evplanner.solvers import registry
 from evplanner.solvers.driver import Request
 from evplanner.solvers.run import BACKENDS
 from evplanner.ui.pages.plan.controls.algorithm import SEED_TIP
-from evplanner.ui.widgets.controls import field_box, field_widget
-from evplanner.ui.widgets.number_box import any_refused
+from evplanner.ui.widgets.controls import field_box, field_widget, start_button
 from evplanner.ui.widgets.text import input_errors
 from evplanner.ui.widgets.typed_numbers import COUNT, Quantity
 from evplanner.workers.job import Job
@@ -32,7 +31,8 @@ class Choices:
 
 def choose_requests(choices: Choices, key: str, most: int | None = None) -> list[Request]:
     """Draw the controls. `key` keeps one set of them apart from another."""
-    tip, every = "The thesis's thirteen, and our own ga-sites and auto.", list(registry.ALGORITHMS)
+    tip = "The thesis's thirteen, and our own ga-sites and auto."
+    every = list(registry.ALGORITHMS)
     field_widget(st.multiselect, "Algorithms", key, choices, "algorithms", options=every, max_selections=most, help=tip)
     left, right = st.columns(2, gap="xsmall")
     with left:
@@ -60,12 +60,12 @@ def choose_requests(choices: Choices, key: str, most: int | None = None) -> list
 
 def start_or_stop(label: str, jobs: Sequence[Job], ready: bool) -> bool:
     """A button that starts the work, and one that stops `jobs`. Says whether to start."""
-    running, ready = any(job.active for job in jobs), ready and not any_refused()
+    running = any(job.active for job in jobs)
     left, right = st.columns(2, gap="xsmall")
-    start = left.button(
-        label, type="primary", icon=":material/play_arrow:", disabled=running or not ready, width="stretch"
-    )
+    with left:
+        held = running or not ready
+        start = start_button(label, type="primary", icon=":material/play_arrow:", disabled=held, width="stretch")
     if right.button("Stop", icon=":material/stop:", disabled=not running, width="stretch"):
         for job in reversed(jobs):
             job.stop()
-    return start and ready and not running
+    return start

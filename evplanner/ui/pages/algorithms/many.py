@@ -53,11 +53,14 @@ def show_many(work: Workspace) -> None:
 
 
 def _controls(work: Workspace) -> None:
-    many, classes, files = work.state(_Many), [], []
+    many = work.state(_Many)
+    classes = []
+    files = []
     tip = "Grids drawn as the thesis draws them, or files of your own."
     field_widget(st.radio, "Instances", "many", many, "source", options=_SOURCES, horizontal=True, help=tip)
     if many.source == _SOURCES[0]:
-        tip, classes = "Named points_clients_stations. You may type one of your own.", many.classes
+        tip = "Named points_clients_stations. You may type one of your own."
+        classes = many.classes
         options = list(dict.fromkeys((*THESIS_CLASSES, *classes)))
         field_widget(
             st.multiselect, "Classes", "many", many, "classes", options=options, accept_new_options=True, help=tip
@@ -72,10 +75,12 @@ def _controls(work: Workspace) -> None:
     requests = choose_requests(many.choices, "many")
     tip = "Runs already made on these instances, with the same options, are not made again."
     field_widget(st.checkbox, "Use earlier runs", "many", many, "resume", help=tip)
-    if start_or_stop("Compare", [work.jobs[_JOB]] if _JOB in work.jobs else [], bool(requests and (classes or files))):
+    jobs = [work.jobs[_JOB]] if _JOB in work.jobs else []
+    if start_or_stop("Compare", jobs, ready=bool(requests and (classes or files))):
         uploads: dict[str, bytes] = {}
         for number, file in enumerate(files, 1):
-            uploads[f"({number}) {file.name}" if file.name in uploads else file.name] = file.getvalue()
+            name = f"({number}) {file.name}" if file.name in uploads else file.name
+            uploads[name] = file.getvalue()
         progress = many.progress = Progress()
         order = Order(requests, classes, many.count, uploads, many.resume)
         work.jobs[_JOB] = shared_pool().lead(Job(compare_job, order, sink=progress.add))
@@ -83,7 +88,8 @@ def _controls(work: Workspace) -> None:
 
 
 def _outcome(progress: Progress, job: Job) -> None:
-    records, total = sorted(progress.records, key=lambda record: progress.places[record.run]), len(progress.places)
+    records = sorted(progress.records, key=lambda record: progress.places[record.run])
+    total = len(progress.places)
     with st.container(key="many-status"):
         show_trouble(job)
         if job.active or total:
@@ -110,7 +116,8 @@ def _status(progress: Progress, job: Job, done: int) -> str:
     if not progress.places:
         return plain(progress.doing)
     words = f"{done:,} of {counted(len(progress.places), 'run')}"
-    words += f", {progress.resumed:,} of them from earlier" * bool(progress.resumed)
+    if progress.resumed:
+        words += f", {progress.resumed:,} of them from earlier"
     if job.active:
         return f":blue-badge[Comparing] {words}."
     if done < len(progress.places):

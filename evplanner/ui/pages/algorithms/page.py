@@ -21,7 +21,8 @@ class _Page:
 def show() -> None:
     """Draw the page in the mode that the user left it in."""
     work = workspace()
-    modes, look = list(_MODES), {"selection_mode": "single", "required": True, "label_visibility": "collapsed"}
+    modes = list(_MODES)
+    look = {"selection_mode": "single", "required": True, "label_visibility": "collapsed"}
     page = work.state(_Page)
     field_widget(st.segmented_control, "What to run", "algorithms", page, "mode", options=modes, **look)
     with input_errors():

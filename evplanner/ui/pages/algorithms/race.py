@@ -123,36 +123,50 @@ def _outcome(work: Workspace, race: Race, chosen: Study) -> None:
     with right:
         _table(race, Measure.of(study))
         st.caption("Solid lines are plans; dashed ones are bounds, once near. The gap is to the best bound of any run.")
-    names, sides = list(race), work.state(_Racing).sides
+    names = list(race)
+    sides = work.state(_Racing).sides
     for side, (column, label) in enumerate(zip(st.columns(2), ("On the left", "On the right"), strict=True)):
         if sides.get(side) not in race:
             sides[side] = names[min(side, len(names) - 1)]
         with column:
-            key, write = f"race-side-{side}", partial(sides.__setitem__, side)
+            key = f"race-side-{side}"
+            write = partial(sides.__setitem__, side)
             bound(st.selectbox, label, key, sides[side], write, options=names, label_visibility="collapsed")
             _show_run(race[sides[side]], side)
 
 
 def _table(race: Race, measure: Measure) -> None:
-    floor = max((solve.result.bound if solve.result else solve.trace.bound()) or 0.0 for solve in race.values())
-    rows, whole = {}, measure.total_weight if measure.goal.counts_served else None
-    for name, solve in race.items():
-        result, plan, job = solve.result, solve.plan, solve.job
-        assert job is not None
-        rows[name] = {
-            "Status": result.status if result and job.state == "done" else job.state,
-            plain(measure.heading): f"{measure.shown(plan.objective):,.2f}" if plan else "–",
-            "Gap": f"{gap_to(plan.objective, floor, whole):.2%}" if plan else "–",
-            "Time": f"{result.seconds if result else job.seconds:.2f} s",
-            "Nodes visited": f"{result.nodes:,}" if result and result.nodes is not None else "–",
-        }
+    bounds = (solve.result.bound if solve.result else solve.trace.bound() for solve in race.values())
+    best_bound = max(filter(None, bounds), default=0.0)
+    rows = {name: _row(solve, measure, best_bound) for name, solve in race.items()}
     st.table(pd.DataFrame.from_dict(rows, orient="index"))
+
+
+def _row(solve: Solve, measure: Measure, best_bound: float) -> dict[str, str]:
+    job = solve.job
+    assert job is not None
+    heading = plain(measure.heading)
+    row = {"Status": job.state, heading: "–", "Gap": "–", "Time": f"{job.seconds:.2f} s", "Nodes visited": "–"}
+    if plan := solve.plan:
+        whole = measure.total_weight if measure.goal.counts_served else None
+        row[heading] = f"{measure.shown(plan.objective):,.2f}"
+        row["Gap"] = f"{gap_to(plan.objective, best_bound, whole):.2%}"
+    if result := solve.result:
+        row["Time"] = f"{result.seconds:.2f} s"
+        if job.state == "done":
+            row["Status"] = result.status
+        if result.nodes is not None:
+            row["Nodes visited"] = f"{result.nodes:,}"
+    return row
 
 
 def _show_run(solve: Solve, side: int) -> None:
     """A run's tree or its inner state, above its map."""
-    study, key, colors = solve.study, f"race-tree-{side}", palette()
-    height, layers = max((window().height - _ABOVE_PIXELS) // 2, 200), plan_layers(study, solve.plan, colors)
+    study = solve.study
+    key = f"race-tree-{side}"
+    colors = palette()
+    height = max((window().height - _ABOVE_PIXELS) // 2, 200)
+    layers = plan_layers(study, solve.plan, colors)
     if registry.find(solve.request.algorithm).has_tree:
         draw_tree(solve.trace, study, key=key, height=height, width=window().main_width // 2 - 10)
         layers += decision_layers(solve.trace, study.sites, colors, key)

@@ -16,9 +16,8 @@ from evplanner.ui.pages.data.importing.draft import Draft, Upload
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.steps import SMALL_BYTES, Steps
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.controls import field_box
+from evplanner.ui.widgets.controls import field_box, start_button
 from evplanner.ui.widgets.live import live, show_trouble
-from evplanner.ui.widgets.number_box import any_refused
 from evplanner.ui.widgets.text import input_errors, plain, summary
 from evplanner.ui.widgets.typed_numbers import COUNT, Quantity
 from evplanner.ui.widgets.waiting import waiting
@@ -60,7 +59,8 @@ def take_dropped_map(work: Workspace) -> bool:
     draft = work.state(Draft)
     if "osm" in draft.files and draft.files["osm"].id == upload.file_id:
         return False
-    draft.files["osm"], draft.confirmed = Upload(upload.file_id, upload.name, upload.getvalue()), None
+    draft.files["osm"] = Upload(upload.file_id, upload.name, upload.getvalue())
+    draft.confirmed = None
     st.toast(f"{plain(upload.name)} is a map, so a study is imported from it.", icon=":material/map:")
     return True
 
@@ -77,7 +77,8 @@ def show_upload(work: Workspace) -> None:
         return
     with waiting():
         if st.session_state.get("opened-upload") != upload.file_id:
-            steps, quick = work.state(Steps), upload.size <= SMALL_BYTES
+            steps = work.state(Steps)
+            quick = upload.size <= SMALL_BYTES
             work.open(steps.run(work, "upload", _read, upload.getvalue(), upload.name, quick=quick))
             steps.forget("upload")
             st.session_state["opened-upload"] = upload.file_id
@@ -89,14 +90,19 @@ def _read(data: bytes, file: str, progress: Progress) -> Study:
     return open_bytes(data, file)
 
 
+def _class_words(name: str) -> str:
+    if name == _FREE:
+        return name
+    points, clients, stations = name.split("_")
+    return f"{name} ({points} points, {clients} with demand, {stations} stations)"
+
+
 def show_generator(work: Workspace) -> None:
     """Draw a grid of one of the thesis's classes, or of free sizes."""
     name = st.selectbox(
         "Class",
         [*THESIS_CLASSES, _FREE],
-        format_func=lambda name: (
-            name if name == _FREE else "{} ({} points, {} with demand, {} stations)".format(name, *name.split("_"))
-        ),
+        format_func=_class_words,
         help="The classes of the thesis, named points_clients_stations.",
     )
     grid = work.state(_Grid)
@@ -104,7 +110,10 @@ def show_generator(work: Workspace) -> None:
         for column, (own, (label, least, most, tip)) in zip(st.columns(4), _SIZES.items(), strict=True):
             with column:
                 field_box(label, "grid", grid, own, Quantity(least, most, whole=True), help=tip)
-        side, points, clients, stations = grid.side, grid.points, grid.clients, grid.stations
+        side = grid.side
+        points = grid.points
+        clients = grid.clients
+        stations = grid.stations
     else:
         points, clients, stations = map(int, name.split("_"))
         side = math.isqrt(points)
@@ -115,8 +124,7 @@ def show_generator(work: Workspace) -> None:
         tip = "Higher lets stations stand closer together."
         field_box("Strictness", "grid", grid, "strictness", Quantity(least=0.1), help=tip)
     feasible = st.checkbox("Only a grid that has a plan", True, help="Some draws have none. Draw again until one does.")
-    refused = any_refused("grid")
-    if st.button("Generate", type="primary", disabled=refused) and not refused:
+    if start_button("Generate", type="primary"):
         with input_errors():
             grid_class = GridClass(side, points, clients, stations, grid.strictness)
             work.start(_JOB, generate_job, grid_class, grid.seed, feasible).wait(1.0)

@@ -55,7 +55,8 @@ def _numbers(places: Places, geographic: bool) -> dict[str, list[float]]:
 
 def as_text(places: Places, geographic: bool, progress: Progress) -> pd.DataFrame:
     """The table to edit."""
-    columns, numbers = place_columns(places, geographic), _numbers(places, geographic)
+    columns = place_columns(places, geographic)
+    numbers = _numbers(places, geographic)
     for done, (column, cells) in enumerate(numbers.items()):
         progress("Setting out the table", done / len(numbers))
         columns[column] = list(map(typed_form, cells))
@@ -70,16 +71,18 @@ def read_edits(demand: Edits, sites: Edits, geographic: bool, progress: Progress
 
 
 def _table(edits: Edits, geographic: bool, progress: Progress) -> Table:
-    frame, numbers = edits.frame.astype(object).where(edits.frame.notna(), None), _numbers(edits.places, geographic)
+    frame = edits.frame.astype(object).where(edits.frame.notna(), None)
+    numbers = _numbers(edits.places, geographic)
     cells = {column: frame[column].tolist() for column in frame.columns}
     for done, (column, before) in enumerate(numbers.items()):
         progress(f"Reading the edits to {edits.name}", done / len(numbers))
         # A text that was not typed stands for the very number that it was made from.
-        exact, quantity = {typed_form(number): number for number in before}, NUMBERS[column][0]
+        exact = {typed_form(number): number for number in before} | {"": None}
+        quantity = NUMBERS[column][0]
         for row, cell in enumerate(cells[column]):
             text = "" if cell is None else str(cell).strip()
             try:
-                cells[column][row] = None if not text else exact[text] if text in exact else quantity.read(text)
+                cells[column][row] = exact[text] if text in exact else quantity.read(text)
             except InputError as refusal:
                 raise _as_table(edits.name, {"id": cells["id"]}).error(row, f"in '{column}': {refusal}") from None
     return _as_table(edits.name, cells)

@@ -43,7 +43,8 @@ _QUICK_SECONDS = 0.6
 _MAP_SHARE = 0.64
 _PRESENTED_MAP_SHARE = 0.5
 """Where the tree was made to fill the screen."""
-_ABOVE_PIXELS, _HEADER_PIXELS = 205, 50
+_ABOVE_PIXELS = 205
+_HEADER_PIXELS = 50
 _LEGEND_LINE_PIXELS = 20
 _WARNING_PIXELS = 34
 _LARGE_STUDY = 3000
@@ -108,9 +109,12 @@ def _overview(work: Workspace, solve: Solve) -> None:
         show_failure(solve)
         warned = show_swamped(work)
     screen = window()
-    height = max(
-        screen.height - _ABOVE_PIXELS - _HEADER_PIXELS * (not screen.presenting) - _WARNING_PIXELS * warned, 380
-    )
+    height = screen.height - _ABOVE_PIXELS
+    if not screen.presenting:
+        height -= _HEADER_PIXELS
+    if warned:
+        height -= _WARNING_PIXELS
+    height = max(height, 380)
     share = _PRESENTED_MAP_SHARE if screen.presenting == "Search tree" else _MAP_SHARE
     explanation = explaining(work, solve, work.request.time_limit)
     marks = culprits(solve.study, explanation)
@@ -118,7 +122,7 @@ def _overview(work: Workspace, solve: Solve) -> None:
         marks = decision_layers(solve.trace, solve.study.sites, palette(), TREE)
     left, right = st.columns([share, 1 - share])
     with left:
-        show_map(work, solve, plan, marks, height - _LEGEND_LINE_PIXELS * (solve.study.roads is not None))
+        show_map(work, solve, plan, marks, height - _LEGEND_LINE_PIXELS if solve.study.roads is not None else height)
     with right:
         if work.adding:
             with st.container(border=True):

@@ -119,7 +119,9 @@ def _trip(km: float) -> str:
 
 
 def _demand_layers(second: Scenario, found: Difference) -> list[Layer]:
-    demand, colors, layers = second.study.demand, palette(), []
+    demand = second.study.demand
+    colors = palette()
+    layers = []
     looks = {
         0: ("No change", colors.muted, 80),
         1: ("Better off", colors.blue, 220),
@@ -138,7 +140,8 @@ def _demand_layers(second: Scenario, found: Difference) -> list[Layer]:
 
 
 def _station_layers(stations: list[StationChange]) -> list[Layer]:
-    colors, layers = palette(), []
+    colors = palette()
+    layers = []
     fills = {"unchanged": colors.muted, "resized": colors.purple, "lost": colors.ink, "gained": colors.green}
     radius = 11 if len(stations) < 60 else 7
     for kind, sign in _SIGNS.items():

@@ -19,7 +19,8 @@ class _Page:
 
 def show() -> None:
     """Draw the page. Only the open tab is drawn, and it is found open again after a visit to another page."""
-    work, store = workspace(), ScenarioStore()
+    work = workspace()
+    store = ScenarioStore()
     tabs = {
         "Saved": lambda: show_saved(work, store),
         "Compare": lambda: show_comparison(store),

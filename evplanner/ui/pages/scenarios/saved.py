@@ -22,12 +22,15 @@ from evplanner.ui.widgets.text import input_errors, plain
 from evplanner.ui.widgets.waiting import waiting
 
 _LISTED = 20
-_OPENING, _IMPORT = "opening-scenario", "import-scenario"
+_OPENING = "opening-scenario"
+_IMPORT = "import-scenario"
 
 
 def opened(work: Workspace, store: ScenarioStore, entry: Entry) -> Scenario:
     """A saved scenario, as a step. Only its name can change, so the rest is read once."""
-    steps, step, quick = work.state(Steps), f"scenario-{entry.id}", entry.size <= SMALL_BYTES
+    steps = work.state(Steps)
+    step = f"scenario-{entry.id}"
+    quick = entry.size <= SMALL_BYTES
     try:
         scenario = steps.run(work, step, _read, store.folder, entry.id, entry.saved, quick=quick, retry=True)
     except InputError:
@@ -48,7 +51,8 @@ def forget_opening() -> None:
 
 def show_saved(work: Workspace, store: ScenarioStore) -> None:
     """The scenarios, the latest first."""
-    entries, deleted = store.entries(), store.entries(deleted=True)
+    entries = store.entries()
+    deleted = store.entries(deleted=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         note = "Everyone who uses this dashboard sees the same list. Costs may rest on placeholder prices."
         st.caption(note, width="stretch")
@@ -133,15 +137,18 @@ def _export(work: Workspace, store: ScenarioStore, entry: Entry) -> None:
     menu = st.popover("Export", icon=":material/download:", type="tertiary", key=key, on_change=forget_opening)
     if menu.open and st.session_state.get(_OPENING) != entry.id:
         with menu, waiting():
-            scenario, file = opened(work, store, entry), file_stem(entry.name) + scenario_file.SUFFIX
+            scenario = opened(work, store, entry)
+            file = file_stem(entry.name) + scenario_file.SUFFIX
             tip = "The study, its settings and the plan, to import on another machine."
-            write, quick = whole(scenario_file.write_scenario, scenario), is_quick_scenario(scenario)
+            write = whole(scenario_file.write_scenario, scenario)
+            quick = is_quick_scenario(scenario)
             study_download("Scenario file", write, file, tip, f"{key}-file", about=(scenario,), quick=quick)
             show_handover(scenario, key)
 
 
 def _import(work: Workspace, store: ScenarioStore) -> None:
-    round_, steps = st.session_state.get("imports", 0), work.state(Steps)
+    round_ = st.session_state.get("imports", 0)
+    steps = work.state(Steps)
     with st.popover("Import a scenario file", icon=":material/upload:", key=f"import-{round_}"):
         upload = st.file_uploader("A file exported from this page", type="zip", key=f"upload-{round_}", width=380)
         if upload is not None:

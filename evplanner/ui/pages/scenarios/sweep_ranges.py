@@ -43,9 +43,14 @@ def usual_range(study: Study, plan: CheckedPlan | None, key: str, enough: float)
         now = {"budget": 60_000, "radius_km": 5, "stations": 8}[key]
         if plan is not None and plan.assignments:
             now = {"budget": plan.cost, "radius_km": plan.trip_km.max(), "stations": len(plan.stations)}[key]
-    low, high = (0.5 * now, 1.2 * now) if key == "budget" else (0.6 * now, 1.3 * now)
+    low = 0.6 * now
+    high = 1.3 * now
     if needs_sizing(study, key):
-        low, high = min(max(low, enough), now), 1.5 * now
+        low = min(max(0.5 * now, enough), now)
+        high = 1.5 * now
+    elif key == "budget":
+        low = 0.5 * now
+        high = 1.2 * now
     return float(round(low, DECIMALS[key])), float(round(high, DECIMALS[key]))
 
 

@@ -161,7 +161,8 @@ def _begin(work: Workspace, values: list[float], start: CheckedPlan | None, any_
 
 def _usual_ends(work: Workspace, plan: CheckedPlan | None, key: str) -> tuple[float, float]:
     """Until the least budget that serves everyone is known, the range takes no account of it."""
-    study, enough = work.study, 0.0
+    study = work.study
+    enough = 0.0
     if needs_sizing(study, key):
         with waiting("Sizing the least budget was stopped, so the lowest values may have no plan."):
             enough = work.state(Steps).run(work, "least-budget", enough_for_all, study, quick=is_quick(study))
@@ -201,13 +202,18 @@ def _badge(sweep: Sweep, job: Job, stale: bool) -> str:
 
 
 def _curve(sweep: Sweep, height: int, clicked: Callable[[float], None]) -> None:
-    figure, alt = sweep_curve(sweep, palette()), f"{Measure.of(sweep.study).label} at each value"
+    figure = sweep_curve(sweep, palette())
+    alt = f"{Measure.of(sweep.study).label} at each value"
     draw_figure(figure, key="sweep-curve", height=height, alt=alt, of=sweep, on_click=clicked)
 
 
 def _site_layers(sweep: Sweep) -> list[Layer]:
-    sites, colors, chosen, safe = sweep.study.sites, palette(), sweep.chosen(), sweep.safe_bets()
-    plans, scale = len(sweep.plans), min(max(4 / math.sqrt(len(chosen) + 1), 0.4), 1.0)
+    sites = sweep.study.sites
+    colors = palette()
+    chosen = sweep.chosen()
+    safe = sweep.safe_bets()
+    plans = len(sweep.plans)
+    scale = min(max(4 / math.sqrt(len(chosen) + 1), 0.4), 1.0)
 
     def marks(name: str, rows: list[int], color: str, label: str, ring: bool) -> Layer:
         tips = [f"{sites.label(row)}\nChosen in {chosen[row]} of {counted(plans, 'plan')}" for row in rows]
@@ -224,7 +230,8 @@ def _site_layers(sweep: Sweep) -> list[Layer]:
 
 
 def _tables(sweep: Sweep) -> None:
-    number, currency = st.column_config.NumberColumn, sweep.study.settings.currency
+    number = st.column_config.NumberColumn
+    currency = sweep.study.settings.currency
     setting = describe(sweep.key)
     runs: dict[str, Any] = {
         sweep.key: number(swept_heading(sweep), format="percent" if setting.unit == SHARE else "localized"),
@@ -249,7 +256,8 @@ def _tables(sweep: Sweep) -> None:
     headers = {"id": "Site", "name": "Name", "plans": "Plans that choose it", "safe_bet": "Safe bet"}
     right.dataframe(sites[list(headers)], hide_index=True, column_config=headers)
 
-    tip, quick = "The two tables, and the CSV files of each plan.", is_small(sweep.study, len(sweep.plans))
+    tip = "The two tables, and the CSV files of each plan."
+    quick = is_small(sweep.study, len(sweep.plans))
     study_download(
         "This sweep (zip)", whole(_zipped, sweep), "sweep.zip", tip, "sweep-zip", about=(sweep,), quick=quick
     )

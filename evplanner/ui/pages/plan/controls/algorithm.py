@@ -68,7 +68,8 @@ def _write(work: Workspace, name: str, value: Any) -> None:
 
 
 def _parameter_controls(work: Workspace) -> None:
-    request, algorithm = work.request, registry.find(work.request.algorithm)
+    request = work.request
+    algorithm = registry.find(work.request.algorithm)
     _stopping_controls(work)
     if algorithm.parameters.published:
         bound(
@@ -102,12 +103,14 @@ def _choose_preset(work: Workspace, published: bool) -> None:
 def _parameter(work: Workspace, name: str) -> None:
     """A widget that suits the field's type. The parameters check their own ranges."""
     parameters = work.request.all_parameters()
-    field, value = type(parameters).model_fields[name], getattr(parameters, name)
+    field = type(parameters).model_fields[name]
+    value = getattr(parameters, name)
 
     def write(changed: Any) -> None:
         work.request = replace(work.request, parameters={**work.request.parameters, name: changed})
 
-    label, key = name.replace("_", " ").capitalize(), f"parameter-{work.request.algorithm}-{name}"
+    label = name.replace("_", " ").capitalize()
+    key = f"parameter-{work.request.algorithm}-{name}"
     tip = plain(field.description or "")
     if get_origin(field.annotation) is Literal:
         bound(st.selectbox, label, key, value, write, options=get_args(field.annotation), help=tip)

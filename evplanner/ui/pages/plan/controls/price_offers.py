@@ -37,7 +37,8 @@ def offer_budget(work: Workspace) -> None:
     """Offer a budget to match the change that is about to be made."""
     offer = work.state(_Offer)
     if math.isfinite(work.study.settings.budget) and not _stands(offer, work):
-        offer.to, offer.before = work.current, work.study.settings
+        offer.to = work.current
+        offer.before = work.study.settings
 
 
 def _stands(offer: _Offer, work: Workspace) -> bool:
@@ -47,7 +48,8 @@ def _stands(offer: _Offer, work: Workspace) -> bool:
 
 def show_budget_offer(work: Workspace) -> None:
     """The button that takes the offer, while there is one."""
-    offer, study = work.state(_Offer), work.study
+    offer = work.state(_Offer)
+    study = work.study
     if not _stands(offer, work):
         work.state(Steps).forget(_STEP)
         return

@@ -36,13 +36,15 @@ class _Asked:
 def ask_for(work: Workspace, change: SizedChange) -> None:
     """Have `carry_out` make this change, in place of any that is still being sized."""
     asked = work.state(_Asked)
-    asked.change, asked.of = change, work.study
+    asked.change = change
+    asked.of = work.study
     work.state(Steps).forget(_STEP)
 
 
 def carry_out(work: Workspace) -> None:
     """Show the sizing, or make the change. This comes after the controls, so that it knows of a red box."""
-    asked, steps = work.state(_Asked), work.state(Steps)
+    asked = work.state(_Asked)
+    steps = work.state(Steps)
     change = asked.change
     if change is None:
         return

@@ -25,7 +25,8 @@ def setting_writer(work: Workspace, name: str) -> Callable[[Any], None]:
 
 def setting_widget(work: Workspace, widget: Callable[..., Any], name: str, **options: Any) -> None:
     """A Streamlit widget that shows a setting and changes it."""
-    words, value = describe(name), work.study.settings.flat()[name]
+    words = describe(name)
+    value = work.study.settings.flat()[name]
     bound(widget, words.label, f"setting-{name}", value, setting_writer(work, name), help=words.help, **options)
 
 
@@ -39,15 +40,30 @@ def setting_choice(work: Workspace, name: str, without: Iterable[str] = ()) -> N
 
 def setting_number(work: Workspace, name: str, look: str = "{}", write: Callable[[Any], None] | None = None) -> None:
     """The box of a setting, with its heading in the Markdown of `look`. That of a limit is blank while it is lifted."""
-    settings, words, store = work.study.settings, describe(name), write or setting_writer(work, name)
-    value, limit, scale = settings.flat()[name], name in LIMITS, setting_scale(name)
-    value = value if scale == 1 else round(value * scale, 9)
+    settings = work.study.settings
+    words = describe(name)
+    store = write or setting_writer(work, name)
+    scale = setting_scale(name)
+
+    def take(typed: float | None) -> None:
+        if typed is None:
+            store(OPEN[name])
+        elif scale == 1:
+            store(typed)
+        else:
+            store(round(typed / scale, 12))
+
+    shown = settings.flat()[name]
+    if name in LIMITS and shown == OPEN[name]:
+        shown = None
+    elif scale != 1:
+        shown = round(shown * scale, 9)
     number_box(
         look.format(words.heading(plain_unit(settings.currency))),
         f"setting-{work.opened.index(work.current)}-{name}",
-        None if limit and value == OPEN[name] else value,
-        lambda typed: store(OPEN[name] if typed is None else typed if scale == 1 else round(typed / scale, 12)),
+        shown,
+        take,
         setting_quantity(name, settings.currency),
-        blank="Any" if limit else "",
+        blank="Any" if name in LIMITS else "",
         help=words.help,
     )

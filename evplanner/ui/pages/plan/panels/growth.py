@@ -58,16 +58,20 @@ def show_growth(work: Workspace, study: Study, plan: CheckedPlan) -> None:
 
 
 def _sentence(strain: Strain, plan: CheckedPlan, times: float) -> str:
-    vehicles, unserved = int(strain.study.demand.vehicles.sum()), int(strain.unserved.sum())
+    vehicles = int(strain.study.demand.vehicles.sum())
+    unserved = int(strain.unserved.sum())
     over = int((strain.arrivals > plan.station_capacity).sum())
-    limit = " within the busy limit" * (strain.study.settings.busy_limit < 1)
-    return (
-        f"At {number(times)} times the demand, these chargers have no room{limit} for **{unserved:,} of "
+    busy = strain.busy @ strain.arrivals / max(strain.arrivals.sum(), 1)
+    room = "no room within the busy limit" if strain.study.settings.busy_limit < 1 else "no room"
+    sentence = (
+        f"At {number(times)} times the demand, these chargers have {room} for **{unserved:,} of "
         f"{counted(vehicles, 'vehicle')} a day**, even if drivers use any station in reach. "
         f"If they keep to their own, **{over:,} of {counted(len(plan.stations), 'station')}** overflow, "
-        f"and the busy chance over all drivers is {strain.busy @ strain.arrivals / max(strain.arrivals.sum(), 1):.0%}."
-        + (f" The plan already leaves out {before:,} a day." if (before := int(plan.unserved.sum())) else "")
+        f"and the busy chance over all drivers is {busy:.0%}."
     )
+    if before := int(plan.unserved.sum()):
+        sentence += f" The plan already leaves out {before:,} a day."
+    return sentence
 
 
 def _show_stations(strain: Strain, plan: CheckedPlan) -> None:
@@ -88,7 +92,8 @@ def _show_stations(strain: Strain, plan: CheckedPlan) -> None:
 
 
 def _show_unserved(strain: Strain) -> None:
-    demand, districts = strain.study.demand, strain.study.districts
+    demand = strain.study.demand
+    districts = strain.study.districts
     if districts.names:
         names = [*districts.names, "(in no district)"]
         vehicles, unserved = (
@@ -96,7 +101,9 @@ def _show_unserved(strain: Strain) -> None:
             for counts in (demand.vehicles, strain.unserved)
         )
     else:
-        names, vehicles, unserved = [demand.label(row) for row in range(len(demand))], demand.vehicles, strain.unserved
+        names = [demand.label(row) for row in range(len(demand))]
+        vehicles = demand.vehicles
+        unserved = strain.unserved
     table = pd.DataFrame({"Where": names, "Vehicles a day": vehicles, "Unserved": unserved})
     table = table[unserved > 0].sort_values("Unserved", ascending=False, kind="stable")
     if table.empty:

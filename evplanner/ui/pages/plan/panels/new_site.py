@@ -39,19 +39,22 @@ def with_site(study: Study, x: float, y: float, name: str = "") -> Study:
     if study.settings.distance == "table":
         raise InputError(_NO_DISTANCES)
     id_ = next(f"new-{number}" for number in count(1) if f"new-{number}" not in study.sites.index)
-    row: dict[str, Cell] = {"id": id_, "name": name, **({"lon": x, "lat": y} if study.geographic else {"x": x, "y": y})}
+    position = {"lon": x, "lat": y} if study.geographic else {"x": x, "y": y}
+    row: dict[str, Cell] = {"id": id_, "name": name, **position}
     sites = {column: [*cells, row.get(column)] for column, cells in site_columns(study).items()}
     return replace(study, sites=parse_sites(table_of("Sites", dict(sites)), study.geographic))
 
 
 def show_new_site(work: Workspace) -> None:
     """Take the position from a click on the map, or from the boxes."""
-    study, typed = work.study, work.state(NewSite)
+    study = work.study
+    typed = work.state(NewSite)
     st.markdown("##### Add a candidate site")
     st.caption("Click on the map, or type a position. You can give it places and power on the Data page.")
     if typed.of is not study:
         typed.asked = None
-        typed.of, (typed.x, typed.y) = study, extent(study).mean(axis=0).round(5).tolist()
+        typed.of = study
+        typed.x, typed.y = extent(study).mean(axis=0).round(5).tolist()
     name = st.text_input("Name", placeholder="Optional")
     boxes = [("Latitude", "y", "lat"), ("Longitude", "x", "lon")]
     if not study.geographic:
@@ -63,14 +66,16 @@ def show_new_site(work: Workspace) -> None:
     with st.container(horizontal=True):
         asked = st.button("Add here", type="primary", disabled=refused)
         if st.button("Cancel"):
-            work.adding, typed.asked = False, None
+            work.adding = False
+            typed.asked = None
             st.rerun()
     # The panel redraws itself during a run, so the question must outlast the press that raised it.
     position = typed.x, typed.y
     if asked and not refused:
         typed.asked = position
     with input_errors():
-        spot, typed.clicked = typed.clicked, None
+        spot = typed.clicked
+        typed.clicked = None
         if spot is None and typed.asked == position and not refused:
             question = stray_question(study, with_site(study, *position, name))
             if question:
@@ -80,5 +85,6 @@ def show_new_site(work: Workspace) -> None:
         if spot is not None:
             typed.asked = None
             work.edit(with_site(study, float(spot[0]), float(spot[1]), name), "add a site")
-            work.adding, work.selected = False, work.study.sites.ids[-1]
+            work.adding = False
+            work.selected = work.study.sites.ids[-1]
             st.rerun()

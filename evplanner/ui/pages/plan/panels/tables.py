@@ -64,7 +64,8 @@ def show_stations(work: Workspace, study: Study, plan: CheckedPlan) -> None:
     def chosen() -> None:
         selection = reported(key)["selection"]
         if rows := [row for row, _ in selection["cells"]]:
-            work.selected, work.adding = plan.stations[rows[0]].id, False
+            work.selected = plan.stations[rows[0]].id
+            work.adding = False
 
     st.dataframe(
         _without_blank(table, optional),
@@ -91,7 +92,8 @@ def show_csv_downloads(scenario: Scenario) -> None:
     study = scenario.study
     plan = scenario.plan
     for name, columns in (("stations", station_columns), ("assignments", assignment_columns)):
-        write, label = partial(_write_table, columns, study, plan), f"{name.title()} (CSV)"
+        write = partial(_write_table, columns, study, plan)
+        label = f"{name.title()} (CSV)"
         study_download(label, write, f"{name}.csv", None, f"plan-{name}", about=(study, plan), quick=is_small(study))
 
 
