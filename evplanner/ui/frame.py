@@ -50,8 +50,7 @@ def run() -> None:
 def _warn_of_edits() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(":orange-badge[Not applied yet] No plan has your edits to the tables.", width="content")
-        if st.button("Apply or discard them", type="tertiary", icon=":material/table:"):
-            go_to("data")
+        st.page_link(_page("data"), label="Apply or discard them")
 
 
 def enter() -> None:

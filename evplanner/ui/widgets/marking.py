@@ -23,8 +23,8 @@ def mark_button(work: Workspace, attempt: Attempt[Any], label: str, tip: str, bu
             st.caption(plain(obstacle))
     if pressed:
         work.open(built(work.study))
-        if note := limits_note(work.study):
-            st.toast(note, icon=":material/done_all:", duration="long")
+        if not work.study.about.built_year and limits_note(work.study):
+            st.toast("Built chargers count against each site's limit. See Sites on the Data page.", duration="long")
         st.rerun()
 
 
@@ -40,7 +40,7 @@ def limits_note(study: Study) -> str:
     )
     if study.about.built_year:
         note += ", and `power_kw` is the connection that was ordered"
-    return f"{note}. You can lift these limits in the **Sites** table on the Data page."
+    return f"{note}. To lift these limits, edit the **Sites** table on the Data page."
 
 
 def _obstacle(work: Workspace, attempt: Attempt[Any]) -> str:

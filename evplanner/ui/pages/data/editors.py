@@ -11,6 +11,7 @@ from evplanner.model.study import STATUSES, Places, Study
 from evplanner.ui.pages.data.typed_tables import NUMBERS, Edits, as_text, read_edits
 from evplanner.ui.session.steps import Steps, has_few_rows
 from evplanner.ui.session.workspace import Opened, Workspace
+from evplanner.ui.widgets.marking import limits_note
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.waiting import waiting
 
@@ -127,6 +128,8 @@ def _show_sheets(work: Workspace, sheets: _Sheets, requested: bool) -> None:
     for tab, sheet in zip(st.tabs(list(tables)), both, strict=True):
         with tab:
             sheet.draw(lambda: sheets.call_off(work))
+    if note := limits_note(study):
+        st.caption(note)
     if study.settings.growth != 1:
         st.caption(f"Demand is shown as it is today. Plans are made for {study.settings.growth:g} times as much.")
     if study.settings.distance == "table":

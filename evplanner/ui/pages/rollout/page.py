@@ -87,7 +87,7 @@ def _overview(work: Workspace, solve: RolloutSolve) -> None:
     result = solve.result
     rollout = solve.rollout
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
-        with st.container():
+        with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(_status_line(work, solve))
         with st.container(horizontal=True, width="content", wrap=False):
             show_save(work, solve)
