@@ -1,13 +1,17 @@
 """Keeping the compiled kernels on disk, and compiling them where no run has to wait for it."""
 
+import logging
 import os
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
-from evplanner.solvers.auto.kernels.folder import clear, is_sealed, kernel_folder, seal
+from evplanner.files.locations import cache_folder
+from evplanner.solvers.auto.kernels.folder import clear, is_sealed, kernel_folder, scratch_in_use, seal
 
 _loading = threading.Lock()
 _loaded = threading.Event()
@@ -35,21 +39,37 @@ def request() -> bool:
 
 def has_failed() -> bool:
     """Whether the compiling has ended without filling the cache."""
-    return _compiler().poll() is not None and not is_cached()
+    return _compiler().is_set() and not is_cached()
 
 
 @cache
-def _compiler() -> subprocess.Popen[bytes]:
-    """Start the process that fills the cache. It ends by itself, and may outlast a short run."""
-    return subprocess.Popen(
-        [sys.executable, "-c", f"from {__name__} import fill_cache; fill_cache()"],
-        cwd=Path(__file__).resolve().parents[3],
-        env=os.environ | {"EVPLANNER_CACHE_DIR": str(kernel_folder().parents[1].resolve())},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
+def _compiler() -> threading.Event:
+    """Start the process that fills the cache, and tell when it has ended. It may outlast a short run."""
+    options: dict[str, Any] = {
+        "args": [sys.executable, "-c", f"from {__name__} import fill_cache; fill_cache()"],
+        "cwd": str(Path(__file__).resolve().parents[3]),
+        "env": os.environ | {"EVPLANNER_CACHE_DIR": str(kernel_folder().parents[1].resolve())},
+        "stderr": subprocess.DEVNULL,
+    }
+    wait: Callable[[], object]
+    if scratch := scratch_in_use():
+        logging.getLogger(__name__).warning(
+            "Cannot write to the cache folder %s, so each run compiles again. EVPLANNER_CACHE_DIR moves it.",
+            cache_folder(),
+        )
+        wait = scratch.start(options).read
+    else:
+        wait = subprocess.Popen(
+            **options, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, start_new_session=True
+        ).wait
+    ended = threading.Event()
+
+    def watch() -> None:
+        wait()
+        ended.set()
+
+    threading.Thread(target=watch, daemon=True).start()
+    return ended
 
 
 def fill_cache() -> None:
