@@ -22,15 +22,21 @@ def test_sigterm_keeps_the_plan(tmp_path):
     assert run.returncode == 0 and evplanner.check(evplanner.load("grid-small"), tmp_path).ok
 
 
-def test_a_stopped_export_keeps_the_plan_and_nothing_of_an_earlier_one(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("command", "more"),
+    [(["solve", "--algorithm=myopic"], []), (["rollout", "--algorithm=milp", "--phase=2030:1e6"], ["phases.csv"])],
+)
+def test_a_stopped_export_keeps_the_plan_and_nothing_of_an_earlier_one(tmp_path, monkeypatch, command, more):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    arguments = ["solve", "grid-small", "--algorithm", "myopic", "--out", str(tmp_path)]
+    arguments = [*command, "grid-small", "--out", str(tmp_path)]
     assert CliRunner().invoke(cli.app, arguments).exit_code == 0
     monkeypatch.setattr(exports, "_write_cell", interrupt)
-    assert CliRunner().invoke(cli.app, arguments).exit_code == 130
-    assert {path.name for path in tmp_path.iterdir()} == {"stations.csv", "assignments.csv", ".evplanner.json"}
+    stopped = CliRunner().invoke(cli.app, arguments)
+    assert stopped.exit_code == 130 and "Stopped. Writing only" in stopped.stderr
+    assert {path.name for path in tmp_path.iterdir()} == {"stations.csv", "assignments.csv", ".evplanner.json", *more}
+    assert CliRunner().invoke(cli.app, ["check", "grid-small", str(tmp_path)]).exit_code == 0
 
 
 def test_silent_work_says_what_it_is_doing(monkeypatch):
