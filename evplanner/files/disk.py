@@ -22,6 +22,7 @@ from typing import BinaryIO
 from evplanner.files.folder_lock import folder_lock
 from evplanner.model import limits
 from evplanner.model.errors import InputError
+from evplanner.model.text import encodable
 
 Content = bytes | Callable[[BinaryIO], object]
 """A file's bytes, or a function that writes them piece by piece."""
@@ -56,7 +57,10 @@ def write_files(folder: Path, files: Mapping[str, Content], outdated: Iterable[s
         shutil.rmtree(drafts, ignore_errors=True)  # We hold the lock, so these are left by a writer that was killed.
         try:
             drafts.mkdir()
-            new = {name: _draft(drafts / f"new-{at}", content) for at, (name, content) in enumerate(files.items())}
+            new = {}
+            for at, (name, content) in enumerate(files.items()):
+                with _as_message(folder / name):
+                    new[name] = _draft(drafts / f"new-{at}", content)
             _put_in_place(folder, new, outdated)
         finally:
             shutil.rmtree(drafts, ignore_errors=True)
@@ -92,12 +96,25 @@ def try_writing(folder: Path) -> None:
 @contextmanager
 def writing_to(folder: Path) -> Iterator[None]:
     """Make a folder and be its only writer, with any failure as a message."""
-    try:
+    with _as_message(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with folder_lock(folder):
             yield
+
+
+@contextmanager
+def _as_message(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        raise InputError(f"Cannot write to {folder}: {error.strerror or error}.") from None
+        raise InputError(_cannot_write(path, error)) from None
+
+
+def _cannot_write(path: Path, error: OSError) -> str:
+    """The path is given in full, since that of the working folder would be a lone dot."""
+    with suppress(OSError):
+        path = path.absolute()
+    return encodable(f"Cannot write to {path}: {error.strerror or error}.")
 
 
 def _draft(path: Path, content: Content) -> Path:
@@ -120,7 +137,8 @@ def _digest(path: Path) -> str:
 
 def _put_in_place(folder: Path, new: Mapping[str, Path], outdated: Iterable[str]) -> None:
     """Every old file leaves before any new one comes, so that not even a power cut leaves some of each."""
-    ledger, digests = written_to(folder), {name: _digest(draft) for name, draft in new.items()}
+    ledger = written_to(folder)
+    digests = {name: _digest(draft) for name, draft in new.items()}
     old = {name: _digest(folder / name) for name in _present(folder, [*new, *outdated])}
     foreign = [
         name for name, digest in old.items() if not digest or digest not in (ledger.get(name), digests.get(name))
@@ -175,4 +193,4 @@ def _move_all(folder: Path, moves: list[tuple[Path, Path]]) -> None:
         path = target if source.parent == folder / _DRAFTS else source
         advice = "If a program such as Excel has it open, close it."
         state = "Nothing was changed." if undone else "The folder is incomplete, and no file of yours was deleted."
-        raise InputError(f"Cannot write to {path}: {error.strerror or error}. {advice} {state}") from None
+        raise InputError(f"{_cannot_write(path, error)} {advice} {state}") from None

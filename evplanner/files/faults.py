@@ -1,6 +1,7 @@
 """Telling a fault of ours from bad input, and keeping a record of it."""
 
 import datetime
+import errno
 import logging
 import traceback
 from contextlib import suppress
@@ -10,6 +11,7 @@ from evplanner.files.locations import cache_folder
 from evplanner.model.errors import InputError
 
 _LOG = "faults.log"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _OURS = "This is a fault in evplanner, not in your data"
 
 
@@ -26,6 +28,8 @@ class Failure(NamedTuple):
             return cls(str(error))
         if isinstance(error, MemoryError):
             return cls("This machine has too little memory for the study. Use a smaller radius or fewer points.")
+        if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            return cls(f"A file could not be written: {error.strerror}. Free some room on the disk, and try again.")
         _log(error)
         return cls(" ".join(f"{type(error).__name__}: {error}".split()), ours=True)
 

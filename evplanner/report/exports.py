@@ -1,16 +1,19 @@
 """Tables as CSV, GeoJSON or an Excel workbook. Each is written a few thousand rows at a time."""
 
 import codecs
+import io
 import json
 import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 from evplanner.files.study.study_tables import Columns
 from evplanner.files.tabular.tables import Cell, cell_text, csv_rows
 from evplanner.model.arrays import Floats
 from evplanner.model.study import Study
+from evplanner.model.text import encodable
 
 Progress = Callable[[str], object]
 """Is told how far the writing has come, in words."""
@@ -64,24 +67,45 @@ def stream_workbook(sheets: Mapping[str, Columns], out: BinaryIO, progress: Prog
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
+    target = _Redirectable(out)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        book = Workbook(out, {"constant_memory": True, "tmpdir": scratch})
-        bold = book.add_format({"bold": True, "bottom": 1})
-        for title, columns in sheets.items():
-            parts = [
-                _add_sheet(book, title if part == 1 else f"{title} {part}", columns, _length(columns) - first, bold)
-                for part, first in enumerate(range(0, max(_length(columns), 1), SHEET_ROWS), 1)
-            ]
-            for first, rows in _batches(columns, f"rows of {title}", progress):
-                for number, cells in enumerate(rows, first):
-                    part, row = divmod(number, SHEET_ROWS)
-                    for at, cell in enumerate(cells):
-                        _write_cell(parts[part], row + 1, at, cell)
-        progress("packing the sheets")
+        book = Workbook(target, {"constant_memory": True, "tmpdir": scratch})
         try:
+            _fill(book, sheets, progress)
+            progress("packing the sheets")
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None  # The OSError behind it, such as a full disk.
+        finally:
+            # After a failure XlsxWriter leaves its files open. Each would print a traceback when it is collected.
+            target.file = io.BytesIO()
+            for sheet in book.worksheets():
+                with suppress(OSError):
+                    sheet.row_data_fh.close()
+
+
+class _Redirectable:
+    """Passes every call on to `file`."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.file = file
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.file, name)
+
+
+def _fill(book: Any, sheets: Mapping[str, Columns], progress: Progress) -> None:
+    bold = book.add_format({"bold": True, "bottom": 1})
+    for title, columns in sheets.items():
+        parts = [
+            _add_sheet(book, title if part == 1 else f"{title} {part}", columns, _length(columns) - first, bold)
+            for part, first in enumerate(range(0, max(_length(columns), 1), SHEET_ROWS), 1)
+        ]
+        for first, rows in _batches(columns, f"rows of {title}", progress):
+            for number, cells in enumerate(rows, first):
+                part, row = divmod(number, SHEET_ROWS)
+                for at, cell in enumerate(cells):
+                    _write_cell(parts[part], row + 1, at, cell)
 
 
 def _add_sheet(book: Any, title: str, columns: Columns, rows: int, bold: Any) -> Any:
@@ -91,7 +115,7 @@ def _add_sheet(book: Any, title: str, columns: Columns, rows: int, bold: Any) ->
     for at, (header, cells) in enumerate(columns.items()):
         widest = max(len(cell_text(cell)) for cell in (header, *cells[:200]))
         sheet.set_column(at, at, min(widest + 4, 100))
-        sheet.write_string(0, at, header, bold)
+        sheet.write_string(0, at, encodable(header), bold)
     return sheet
 
 
@@ -109,7 +133,7 @@ def _batches(columns: Columns, noun: str, progress: Progress) -> Iterator[tuple[
 def _write_cell(sheet: Any, row: int, column: int, cell: Cell) -> None:
     if isinstance(cell, int | float) and math.isfinite(cell):
         sheet.write_number(row, column, cell)
-    elif (text := cell_text(cell)).startswith("<r>") and text.endswith("</r>"):
+    elif (text := encodable(cell_text(cell))).startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter takes such a string for its own markup, unless it comes in pieces.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:])
     elif text:

@@ -19,6 +19,7 @@ from evplanner.model.result import PROOF_TOLERANCE, Result
 from evplanner.model.rollout.checker import check_rollout
 from evplanner.model.rollout.plans import Rollout, RolloutResult, YearByYear, phase_studies
 from evplanner.model.study import Study
+from evplanner.model.text import encodable
 
 FORMAT = 1
 SUFFIX = ".scenario.zip"
@@ -79,7 +80,7 @@ def write_scenario(scenario: Scenario) -> bytes:
         run |= {"rollout": True, "year_by_year": phased.year_by_year}
     else:
         raise InputError("This plan no longer fits the study. Solve again, then save.")
-    manifest = _Manifest(format=1, name=scenario.name, sha256=_digest(files), **run)
+    manifest = _Manifest(format=1, name=encodable(scenario.name), sha256=_digest(files), **run)
     return make_zip({_MANIFEST: manifest.model_dump_json(indent=2, exclude_unset=True).encode(), **files})
 
 

@@ -12,6 +12,7 @@ from evplanner.files.locations import data_folder
 from evplanner.files.scenarios.scenario_file import Scenario, read_scenario, write_scenario
 from evplanner.model.errors import InputError
 from evplanner.model.progress import Progress, silent
+from evplanner.model.text import encodable
 
 FORMAT = 1
 KEEP_DELETED_DAYS = 30
@@ -66,7 +67,7 @@ class ScenarioStore:
         progress(f"Saving {name}", 1.0)  # This is the last moment at which it can be stopped.
         years = list(scenario.phased.plans) if scenario.phased else []
         about = f"{study.name}, roll-out from {years[0]} to {years[-1]}" if years else study.name
-        content = (about, len(plan.stations), plan.cost, study.settings.currency, plan.average_km, file)
+        content = (encodable(about), len(plan.stations), plan.cost, study.settings.currency, plan.average_km, file)
         with self._transaction(write=True) as db:
             return _insert(db, name, content)
 

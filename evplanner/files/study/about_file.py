@@ -13,6 +13,7 @@ from evplanner.model.about import About
 from evplanner.model.arrays import Floats
 from evplanner.model.errors import InputError
 from evplanner.model.study import Grid, Study
+from evplanner.model.text import encodable
 
 
 class AboutFile(BaseModel):
@@ -38,7 +39,7 @@ def write_about(study: Study) -> bytes:
     about = {key: value for key, value in asdict(study.about).items() if value != 0}
     if not study.about.origins:
         del about["origins"]
-    return tomli_w.dumps({"name": study.name, "about": about, **grid}).encode()
+    return encodable(tomli_w.dumps({"name": study.name, "about": about, **grid})).encode()
 
 
 def read_outlines(data: bytes, file: str = "outlines.geojson") -> tuple[Floats, ...]:

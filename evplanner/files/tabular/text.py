@@ -5,6 +5,7 @@ import unicodedata
 
 from evplanner.files.tabular import encodings
 from evplanner.model.errors import InputError
+from evplanner.model.text import encodable
 
 
 def decode(data: bytes, file: str) -> str:
@@ -52,7 +53,7 @@ def tidy(text: str) -> str:
         return text
     for odd, plain in (("\ufeff", ""), ("\u200b", ""), ("\xa0", " "), ("\u202f", " "), ("\u2009", " ")):
         text = text.replace(odd, plain)
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", encodable(text))
 
 
 def _unfenced(text: str) -> str:
