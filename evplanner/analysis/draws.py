@@ -24,7 +24,8 @@ def _draws(grid_class: GridClass, seed: int, feasible: bool) -> Iterator[Study]:
     number = misses = 0
     while misses < _MISSES_IN_A_ROW:
         study = grid_class.draw(seed, number)
-        number, misses = number + 1, misses + 1
+        number += 1
+        misses += 1
         if not feasible or solve_study(study, Request(gap=1.0, time_limit=10)).plan is not None:
             misses = 0
             yield study

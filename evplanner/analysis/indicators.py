@@ -99,7 +99,8 @@ def by_group(study: Study, plan: CheckedPlan) -> dict[str, dict[str, Trips]]:
 
 def network(study: Study, plan: CheckedPlan) -> list[Figure]:
     """What is built, what it costs by kind, and how much of it is used."""
-    settings, (two, three) = study.settings, plan.chargers
+    settings = study.settings
+    two, three = plan.chargers
     existing = int(study.sites.having("existing").sum())
     installed = allowance(study)
     capacity = int(plan.station_capacity.sum())
@@ -123,7 +124,8 @@ def gain(study: Study, plan: CheckedPlan) -> list[Figure]:
     Trips are compared for the same vehicles: those that the plan serves and that have an existing
     station in reach. Today's trip is to the nearest such station, whether or not it has room.
     """
-    existing, vehicles = study.sites.having("existing"), study.demand.vehicles
+    existing = study.sites.having("existing")
+    vehicles = study.demand.vehicles
     everyone = int(vehicles.sum())
     if not existing.any() or not everyone:
         return []
@@ -185,14 +187,16 @@ def figures_in_plain_words(study: Study, plan: CheckedPlan) -> dict[str, list[Fi
     sections = figures(study, plan)
     objective = sections["Trips"].pop()
     if not study.goal.states_answer:
-        counted_in = ", with the unserved counted in" * bool(plan.unserved.any())
-        sections["Trips"].append(Figure(f"Total travel{counted_in}", objective.value, objective.unit))
+        label = "Total travel, with the unserved counted in" if plan.unserved.any() else "Total travel"
+        sections["Trips"].append(Figure(label, objective.value, objective.unit))
     return sections
 
 
 def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
     """The limits that the plan presses against, a sentence each. Easing one may give a better plan."""
-    settings, sites, mixes = study.settings, study.sites, compile_mixes(study)
+    settings = study.settings
+    sites = study.sites
+    mixes = compile_mixes(study)
     opened = np.zeros(len(sites), dtype=bool)
     opened[plan.station_site] = True
     allowed = ~sites.having("excluded") & (np.diff(mixes.start) > 0)
@@ -217,8 +221,9 @@ def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
         limits.append(f"Number of stations: it is fixed at {settings.stations:,}, and more sites could open.")
 
     if held := [f"'{one.name}'" for one in against_floor(study, plan) if one.served == one.asked < one.vehicles]:
-        names = listed(held[:3] + [f"{len(held) - 3:,} more"] * (len(held) > 3))
-        limits.append(f"Floor: no more than it asks is served in {names}.")
+        if len(held) > 3:
+            held[3:] = [f"{len(held) - 3:,} more"]
+        limits.append(f"Floor: no more than it asks is served in {listed(held)}.")
 
     reach = reach_km(study, plan)
     if math.isfinite(settings.radius_km) and len(reach) and reach.max() >= _NEAR_LIMIT * settings.radius_km:

@@ -39,7 +39,8 @@ def counted_as(study: Study) -> str:
 @lru_cache(maxsize=8)
 def nearby(study: Study, plan: CheckedPlan) -> Nearby | None:
     """Today's stations beside the plan's."""
-    settings, counted = study.settings, _counted(study.demand.stated)
+    settings = study.settings
+    counted = _counted(study.demand.stated)
     if counted is None or not counted_as(study):
         return None
     noun, people = counted

@@ -20,7 +20,8 @@ def stray_question(before: Study, after: Study) -> str:
     for old, new in ((before.sites, after.sites), (before.demand, after.demand)):
         km = straight_km(new.xy, middle, before.geographic)
         for row in np.flatnonzero(km > reach).tolist():
-            earlier, (x, y) = old.index.get(new.ids[row]), new.xy[row]
+            earlier = old.index.get(new.ids[row])
+            x, y = new.xy[row]
             if earlier is None or not np.allclose(old.xy[earlier], (x, y), rtol=0, atol=1e-6):
                 at = f"latitude {y:g}, longitude {x:g}" if before.geographic else f"x {x:g}, y {y:g}"
                 sentences.append(f"'{new.label(row)}', at {at}, is {km[row]:,.0f} km from the middle of the study.")

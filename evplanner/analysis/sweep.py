@@ -53,15 +53,17 @@ class Sweep:
             raise InputError(f"Give the values of '{key}' to try, such as {key}=1,2,3.")
         limits.refuse_above(MOST_VALUES, len(values), "values in a sweep")
         studies = (study.with_settings({key: value}) for value in values)
-        self.study, self.key, self.request, self.start = study, key, request, start
+        self.study = study
+        self.key = key
+        self.request = request
+        self.start = start
         self.studies = {changed.settings.flat()[key]: changed for changed in studies}
         self._ended: dict[Any, Point] = {}
 
     @property
     def points(self) -> list[Point]:
         """The values whose runs have ended, in the order given."""
-        ended = self._ended
-        return [ended[value] for value in self.studies if value in ended]
+        return [self._ended[value] for value in self.studies if value in self._ended]
 
     def tasks(self) -> Iterator[tuple[Any, Task]]:
         """Each value's run, which starts from the last plan known when it is taken up, or else from `start`."""
@@ -95,7 +97,8 @@ class Sweep:
 
 
 def _better(point: Point, source: Point, key: str) -> Point:
-    own, offered = point.result.plan, source.result.plan
+    own = point.result.plan
+    offered = source.result.plan
     if offered is None or (own is not None and key in _LIMITS and offered.objective > own.objective):
         return point
     plan = check(point.study, offered).plan
@@ -104,11 +107,10 @@ def _better(point: Point, source: Point, key: str) -> Point:
     bound = point.result.bound
     bound = min(bound, plan.objective) if bound is not None and can_be_bound(bound, plan.objective) else None
     gap = plan.gap(bound)
-    result = replace(point.result, plan=plan, bound=bound)
-    result = replace(result, status="optimal" if gap is not None and gap <= PROOF_TOLERANCE else "feasible")
-    return replace(
-        point, result=result, carried_from=source.value if source.carried_from is None else source.carried_from
-    )
+    proven = gap is not None and gap <= PROOF_TOLERANCE
+    result = replace(point.result, status="optimal" if proven else "feasible", plan=plan, bound=bound)
+    found_at = source.value if source.carried_from is None else source.carried_from
+    return replace(point, result=result, carried_from=found_at)
 
 
 def solve_task(task: Task, stop: Callable[[], bool] | None = None) -> Result:
@@ -138,7 +140,8 @@ def curve_columns(sweep: Sweep) -> Columns:
 
 
 def _row(key: str, point: Point) -> dict[str, Cell]:
-    result, plan = point.result, point.result.plan
+    result = point.result
+    plan = point.result.plan
     served = trips(point.study, plan) if plan else None
     return {
         key: value_text(point.value),
@@ -153,7 +156,9 @@ def _row(key: str, point: Point) -> dict[str, Cell]:
 
 def site_columns(sweep: Sweep) -> Columns:
     """The columns of safe_bets.csv: one row for each candidate site that some plan opens."""
-    sites, chosen, safe = sweep.study.sites, sweep.chosen(), set(sweep.safe_bets())
+    sites = sweep.study.sites
+    chosen = sweep.chosen()
+    safe = set(sweep.safe_bets())
     return {
         "id": [sites.ids[row] for row in chosen],
         "name": [sites.names[row] for row in chosen],

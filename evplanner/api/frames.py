@@ -79,7 +79,8 @@ def to_frames(study: StudyLike, plan: PlanLike | None = None) -> Frames:
     if plan is None:
         # The empty plan has the same columns as any other, and is valid once no rule asks for a station.
         closed = replace(study.sites, status=("excluded",) * len(study.sites))
-        planned, plan = Study(study.name, study.demand, closed, Settings(unserved_km=0), study.geographic), Plan((), ())
+        planned = Study(study.name, study.demand, closed, Settings(unserved_km=0), study.geographic)
+        plan = Plan((), ())
     checked = arguments.as_checked_plan(planned, plan)
     return Frames(
         pd.DataFrame(study_tables.demand_columns(study)),

@@ -36,7 +36,8 @@ def load(source: StudyLike, settings: Mapping[str, Any] | Settings | None = None
 
 def save(study: StudyLike, path: PathLike) -> None:
     """Write a study: as a zip if `path` ends in .zip, as a grid file if in .txt, or else as a folder."""
-    path, study = arguments.as_path("path", path), arguments.as_study(study)
+    path = arguments.as_path("path", path)
+    study = arguments.as_study(study)
     writer = {".zip": write_zip, ".txt": write_grid}.get(path.suffix.lower())
     if writer is None:
         write_folder(study, path)
@@ -56,7 +57,8 @@ def generate(
     """Draw grid studies of the class `K_CL_P`. With `feasible`, keep only draws that have a plan."""
     side = None if side is None else arguments.as_whole("side", side)
     grid_class = GridClass.named(arguments.as_text("name", name), side, arguments.as_number("strictness", strictness))
-    count, feasible = arguments.as_whole("count", count), arguments.as_flag("feasible", feasible)
+    count = arguments.as_whole("count", count)
+    feasible = arguments.as_flag("feasible", feasible)
     return list(draw_instances(grid_class, count, arguments.as_seed(seed), feasible))
 
 
@@ -108,7 +110,8 @@ def import_study(
     def texts(argument: str, values: object) -> dict[str, str]:
         return {key: text(argument, value) for key, value in arguments.as_mapping(argument, values).items()}
 
-    say, pick = arguments.as_function("progress", progress) or (lambda _: None), arguments.as_whole("pick", pick)
+    say = arguments.as_function("progress", progress) or (lambda _: None)
+    pick = arguments.as_whole("pick", pick)
     tables = {"demand": demand, "shapes": shapes, "sites": sites, "existing": existing, "distances": distances}
     folder = path("out", out)
     order = Order(

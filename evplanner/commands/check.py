@@ -32,10 +32,11 @@ def check(
     with working("Checking the plan"):
         phased = phases or holds_rollout(plan_dir)
         verdict = api.check_rollout(study, plan_dir, phases or None) if phased else api.check(study, plan_dir)
-    plan = verdict.rollout if isinstance(verdict, RolloutVerdict) else verdict.plan
-    noun, violations = "roll-out" if isinstance(verdict, RolloutVerdict) else "plan", verdict.violations
-    if noun == "roll-out" and not phases and study.phases and exported_phases(plan_dir) not in ((), study.phases):
+    if phased and not phases and study.phases and exported_phases(plan_dir) not in ((), study.phases):
         common.say("It is judged by the phases.csv in its own folder, which differs from the study's.")
+    plan = verdict.rollout if isinstance(verdict, RolloutVerdict) else verdict.plan
+    noun = "roll-out" if phased else "plan"
+    violations = verdict.violations
     if as_json:
         figures = {"objective": plan and plan.objective, "cost": plan and plan.cost}
         common.answer(json.dumps({"valid": verdict.ok, **figures, "violations": violations}))

@@ -73,7 +73,9 @@ def _run(comparison: Comparison, workers: int | None, scheduler: str | None) -> 
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
-    console, done, total = Console(stderr=True), len(comparison.records), len(comparison.trials)
+    console = Console(stderr=True)
+    done = len(comparison.records)
+    total = len(comparison.trials)
     bar = Progress(
         *Progress.get_default_columns(),
         MofNCompleteColumn(),

@@ -14,7 +14,9 @@ _LONGEST_SILENCE = 10.0
 @contextmanager
 def working(doing: str) -> Iterator[Callable[[str], None]]:
     """Say what is going on whenever nothing else has been said for a while. Gives a function that updates the words."""
-    began, ended, words = time.monotonic(), threading.Event(), [doing]
+    began = time.monotonic()
+    ended = threading.Event()
+    words = [doing]
 
     def watch() -> None:
         silence = FIRST_SECONDS

@@ -58,8 +58,9 @@ def sweep(
         common.answer(_line(key, point))
     if bets := runs.safe_bets():
         common.answer(f"Safe bets, chosen in most plans: {named(study.sites, bets, most=10)}.")
-    ruled_out = sum(point.result.status == "infeasible" for point in runs.points) == len(runs.studies)
-    raise typer.Exit(common.EXIT_CODES["feasible" if runs.plans else "infeasible" if ruled_out else "unknown"])
+    if not runs.plans:
+        ruled_out = sum(point.result.status == "infeasible" for point in runs.points) == len(runs.studies)
+        raise typer.Exit(common.EXIT_CODES["infeasible" if ruled_out else "unknown"])
 
 
 def _write(runs: Sweep, out: Path) -> None:
@@ -76,11 +77,13 @@ def _line(key: str, point: Point) -> str:
     parts: list[str] = [point.result.status]
     if (plan := point.result.plan) is not None:
         everyone = int(point.study.demand.vehicles.sum())
-        parts += [Measure.of(point.study).text(plan.objective)] * (not point.study.goal.minimises_cost)
+        if not point.study.goal.minimises_cost:
+            parts.append(Measure.of(point.study).text(plan.objective))
         parts += [f"serves {percent(plan.trip_vehicles.sum() / everyone if everyone else 1.0)}"]
         parts += [f"average trip {plan.average_km:.3f} km"]
         cost = marked(money(plan.cost, point.study.settings.currency), point.study)
         parts += [counted(len(plan.stations), "station"), f"cost {cost}"]
     if point.carried_from is not None:
         parts.append(f"plan carried from {key}={value_text(point.carried_from)}")
-    return f"{key}={value_text(point.value)}: {', '.join(parts)}{f' ({point.error})' if point.error else ''}"
+    line = f"{key}={value_text(point.value)}: {', '.join(parts)}"
+    return f"{line} ({point.error})" if point.error else line

@@ -52,7 +52,8 @@ class PlanHandover(Handover):
         }
 
     def _own_sheets(self) -> dict[str, Columns]:
-        study, plan = self.study, self.plan
+        study = self.study
+        plan = self.plan
         sheets = {
             "Indicators": self._indicators(),
             "Stations": self.table("stations.csv"),
@@ -99,7 +100,8 @@ class PlanHandover(Handover):
 
     def _answer(self) -> str:
         """The question that was asked, and the plan's answer with what is proven of it."""
-        study, plan = self.study, self.plan
+        study = self.study
+        plan = self.plan
         if not study.goal.states_answer:
             return ""
         question = study.goal.question
@@ -108,7 +110,8 @@ class PlanHandover(Handover):
         return f"{question} {Measure.of(study).standing(plan, self.bound)}"
 
     def _own_values(self) -> dict[str, Any]:
-        study, plan = self.study, self.plan
+        study = self.study
+        plan = self.plan
         sections = indicators.figures_in_plain_words(study, plan)
         by_key = {figure.key: figure for section in sections.values() for figure in section}
         stations = {**self.table("stations.csv"), "site": plan.station_site.tolist()}

@@ -82,7 +82,8 @@ def build_list(study: Study, rollout: Rollout) -> Columns:
 
 
 def _works(study: Study, year: Year) -> Columns:
-    sites, works = study.sites, year.works
+    sites = study.sites
+    works = year.works
     rows = [work.site for work in works]
     return {
         "id": [sites.ids[row] for row in rows],

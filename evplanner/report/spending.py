@@ -14,11 +14,12 @@ _DEAR = 2
 
 def purchase(study: Study, plan: CheckedPlan) -> str:
     """The chargers, the demand for which they are sized, and the room left for the peak."""
-    settings, cars = study.settings, electric_cars(study)
+    settings = study.settings
+    cars = electric_cars(study)
     chargers = [f"{count:,} Level {level}" for level, count in enumerate(plan.chargers, 2) if count]
-    bought = f"{listed(chargers)} charger{'s' * (sum(plan.chargers) != 1)}" if chargers else "no charger"
+    noun = "charger" if sum(plan.chargers) <= 1 else "chargers"
     visits = counted(int(study.demand.vehicles.sum()), "charging visit")
-    sentences = [f"It buys {bought}, for a demand of {visits} a day."]
+    sentences = [f"It buys {listed(chargers) or 'no'} {noun}, for a demand of {visits} a day."]
     if cars:
         sentences.append(
             f"That demand is worked out for {counted(cars, 'electric car')} from the assumptions at the end, "
@@ -31,7 +32,9 @@ def purchase(study: Study, plan: CheckedPlan) -> str:
 
 def station_notes(study: Study, plan: CheckedPlan) -> list[str]:
     """Why a station may have no capacity, no vehicles or a high cost for each. Only what occurs is explained."""
-    existing, load, cost = study.sites.having("existing")[plan.station_site], plan.station_load, plan.station_cost
+    existing = study.sites.having("existing")[plan.station_site]
+    load = plan.station_load
+    cost = plan.station_cost
     notes = []
     if study.settings.busy_limit < 1 and (plan.station_capacity == 0).any():
         notes.append(

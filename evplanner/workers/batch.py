@@ -67,7 +67,8 @@ def run_tasks(
     """
     if workers is not None and workers < 1:
         raise InputError(f"The number of workers must be 1 or more, not {workers}.")
-    waiting, stop = iter(tasks), stop or (lambda: False)
+    waiting = iter(tasks)
+    stop = stop or (lambda: False)
     running: dict[Job, Key] = {}
     with nullcontext(pool) if pool else closing(_open(workers, scheduler)) as place:
         try:

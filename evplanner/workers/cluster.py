@@ -77,10 +77,12 @@ class Cluster:
         except TimeoutError:
             return  # The value died with its worker, and is being computed again.
         except KilledWorker:
-            value, failure = None, DIED
+            value = None
+            failure = DIED
         except Exception as error:
             self._threads()
-            value, failure = None, Failure(f"The cluster could not run this ({type(error).__name__}: {error}).")
+            value = None
+            failure = Failure(f"The cluster could not run this ({type(error).__name__}: {error}).")
         del self._futures[job]
         job.end("failed" if failure else "done", value, failure)
 

@@ -64,9 +64,13 @@ class Job:
 
     def begin(self) -> None:
         """Record that a worker has taken it up."""
-        self.state, self._began = "running", time.monotonic()
+        self.state = "running"
+        self._began = time.monotonic()
 
     def end(self, state: State, value: Any = None, failure: Failure | None = None) -> None:
         """Record how it ended."""
-        self.value, self.failure, self.call, self.state = value, failure, b"", state
+        self.value = value
+        self.failure = failure
+        self.call = b""
+        self.state = state
         self._ended.set()

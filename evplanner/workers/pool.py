@@ -29,8 +29,11 @@ class _Worker:
     """
 
     def __init__(self, warm: bool) -> None:
+        command = [sys.executable, "-P", "-m", worker.__name__]
+        if warm:
+            command.append(worker.WARM)
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", worker.__name__, *[worker.WARM] * warm],
+            command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
@@ -101,7 +104,8 @@ class Pool:
     """
 
     def __init__(self, size: int, warm: bool = False) -> None:
-        self.size, self._warm = size, warm
+        self.size = size
+        self._warm = warm
         self._lock = threading.Condition()
         self._queue: deque[Job] = deque()
         self._idle = [_Worker(warm)] if warm else []
@@ -111,7 +115,8 @@ class Pool:
     def submit(self, job: Job) -> Job:
         """Queue a job, and start it if a worker is free."""
         with self._lock:
-            job.on_stop, job.leader = self._withdraw, getattr(self._leading, "job", None)
+            job.on_stop = self._withdraw
+            job.leader = getattr(self._leading, "job", None)
             self._queue.append(job)
             self._dispatch()
         return job

@@ -33,7 +33,8 @@ def kill_group(pid: int) -> None:
 
 def main() -> None:
     """Answer calls one at a time until the pool goes."""
-    source, answers = os.fdopen(os.dup(0), "rb", buffering=0), os.fdopen(os.dup(1), "wb")
+    source = os.fdopen(os.dup(0), "rb", buffering=0)
+    answers = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What a library prints must not get among the answers.
     calls: queue.SimpleQueue[tuple[bytes, threading.Event]] = queue.SimpleQueue()

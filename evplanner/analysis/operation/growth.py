@@ -41,7 +41,8 @@ def under_growth(study: Study, plan: CheckedPlan, times: float) -> Strain:
     grown = study.with_settings({"growth": study.settings.growth * times})
     if grown.demand.vehicles.sum() > _MOST_VEHICLES:
         raise InputError(f"That growth gives more than {_MOST_VEHICLES:,} vehicles a day, which is too many to judge.")
-    load, arrivals = plan.station_load, np.rint(plan.station_load * times).astype(np.int64)
+    load = plan.station_load
+    arrivals = np.rint(plan.station_load * times).astype(np.int64)
     full_at = np.where(load > 0, plan.station_capacity / np.maximum(load, 1), np.inf)
     return Strain(
         grown, _unserved(grown, plan), full_at, arrivals, busy_chances(study, replace(plan, station_load=arrivals))
@@ -53,13 +54,19 @@ def _unserved(grown: Study, plan: CheckedPlan) -> Ints:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import maximum_flow
 
-    vehicles, n_points, n_sites = grown.demand.vehicles, len(grown.demand), len(grown.sites)
-    total, points, sites = int(vehicles.sum()), np.arange(n_points), n_points + np.arange(n_sites)
+    vehicles = grown.demand.vehicles
+    n_points = len(grown.demand)
+    n_sites = len(grown.sites)
+    total = int(vehicles.sum())
+    points = np.arange(n_points)
+    sites = n_points + np.arange(n_sites)
     capacity = totals(plan.station_site, np.minimum(plan.station_capacity, total), n_sites)
     shrunk = totals(plan.trip_demand, plan.trip_vehicles, n_points) > vehicles
     kept = np.where(shrunk[plan.trip_demand], 0, plan.trip_vehicles)
     waiting = vehicles - totals(plan.trip_demand, kept, n_points)
-    pairs, source, sink = compile_pairs(grown, capacity > 0), n_points + n_sites, n_points + n_sites + 1
+    pairs = compile_pairs(grown, capacity > 0)
+    source = n_points + n_sites
+    sink = n_points + n_sites + 1
     arcs: tuple[tuple[Any, ...], ...] = (
         (np.full(n_points, source), points, waiting),
         (pairs.demand, sites[pairs.site], vehicles[pairs.demand]),

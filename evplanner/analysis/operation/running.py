@@ -23,9 +23,11 @@ def electric_cars(study: Study) -> int:
 
 def running_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
     """Energy and power; the power for each car if the cars are known; the balance if a margin is set."""
-    settings, cars = study.settings, electric_cars(study)
+    settings = study.settings
+    cars = electric_cars(study)
     kw = np.array([getattr(settings, level).kw for level in LEVELS])
-    added, had = usage.bought(plan) @ kw, usage.installed(study, plan) @ kw
+    added = usage.bought(plan) @ kw
+    had = usage.installed(study, plan) @ kw
     # However much a session is said to take, a charger gives no more than its power for as long as it is in use.
     most = 24 * usage.time_in_use(study, plan) * (usage.serving(study, plan) @ kw)
     kwh = _DAYS * np.minimum(plan.station_load * settings.session_kwh, most)
@@ -53,7 +55,8 @@ def _bought_share(study: Study, plan: CheckedPlan) -> Floats:
 
 
 def _balance(study: Study, plan: CheckedPlan, kwh: float) -> list[Figure]:
-    settings, (two, three) = study.settings, plan.chargers
+    settings = study.settings
+    two, three = plan.chargers
     margin = _rough(kwh * settings.margin_per_kwh)
     upkeep = _rough(settings.upkeep_share * (two * settings.level2.cost + three * settings.level3.cost))
     return [
@@ -74,7 +77,7 @@ def _rough(value: float) -> float:
 def running_assumptions(study: Study) -> list[str]:
     """What the running figures count, and what they leave out."""
     kwh = study.settings.session_kwh
-    guess = ", a guess that is enough for about 110 km" * (kwh == Settings().session_kwh)
+    guess = ", a guess that is enough for about 110 km" if kwh == Settings().session_kwh else ""
     sentences = [
         f"Each vehicle served takes {number(kwh)} kWh{guess}, on {_DAYS} like days. Grid power is that of all new "
         "chargers at once, with no load management.",

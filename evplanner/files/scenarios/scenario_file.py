@@ -15,7 +15,7 @@ from evplanner.model.bounds import can_be_bound
 from evplanner.model.checker import check
 from evplanner.model.errors import InputError
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.result import PROOF_TOLERANCE, Result
+from evplanner.model.result import PROOF_TOLERANCE, Checked, Result
 from evplanner.model.rollout.checker import check_rollout
 from evplanner.model.rollout.plans import Rollout, RolloutResult, YearByYear, phase_studies
 from evplanner.model.study import Study
@@ -71,15 +71,21 @@ class _Manifest(BaseModel):
 
 def write_scenario(scenario: Scenario) -> bytes:
     """The scenario as one file, which also opens as a study."""
-    phased, keys = scenario.phased, ("status", "bound", "seconds", "algorithm", "backend")
-    run = {key: getattr(phased or scenario.result, key) for key in keys}
-    if phased is None and (plan := check(scenario.study, scenario.plan).plan):
-        files = study_files(scenario.study) | plan_files(scenario.study, plan)
-    elif phased is not None and (rollout := check_rollout(phased.study, phased.plans).rollout):
-        files = study_files(phased.study) | plan_files(phased.study, rollout)
-        run |= {"rollout": True, "year_by_year": phased.year_by_year}
+    phased = scenario.phased
+    run = {
+        key: getattr(phased or scenario.result, key) for key in ("status", "bound", "seconds", "algorithm", "backend")
+    }
+    checked: Checked | None
+    if phased is None:
+        study = scenario.study
+        checked = check(study, scenario.plan).plan
     else:
+        study = phased.study
+        checked = check_rollout(study, phased.plans).rollout
+        run |= {"rollout": True, "year_by_year": phased.year_by_year}
+    if checked is None:
         raise InputError("This plan no longer fits the study. Solve again, then save.")
+    files = study_files(study) | plan_files(study, checked)
     manifest = _Manifest(format=1, name=encodable(scenario.name), sha256=_digest(files), **run)
     return make_zip({_MANIFEST: manifest.model_dump_json(indent=2, exclude_unset=True).encode(), **files})
 
@@ -98,7 +104,8 @@ def read_scenario(data: bytes, file: str) -> Scenario:
         raise InputError.at(file, None, str(error)) from None
     unedited = manifest.sha256 == _digest(files)
     bound = manifest.bound if unedited and can_be_bound(manifest.bound, plan.objective) else None
-    gap, run = plan.gap(bound), (manifest.seconds, manifest.algorithm, manifest.backend)
+    gap = plan.gap(bound)
+    run = (manifest.seconds, manifest.algorithm, manifest.backend)
     status = manifest.status if gap is not None and gap <= PROOF_TOLERANCE else "feasible"
     if isinstance(plan, CheckedPlan):
         return Scenario(manifest.name, study, Result(status, plan, bound, *run))

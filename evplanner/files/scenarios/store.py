@@ -61,7 +61,9 @@ class ScenarioStore:
 
     def save(self, scenario: Scenario, progress: Progress = silent) -> int:
         """Add a scenario, and return its id. A name that is taken gets a number; nothing is overwritten."""
-        name, study, plan = clean_name(scenario.name), scenario.study, scenario.plan
+        name = clean_name(scenario.name)
+        study = scenario.study
+        plan = scenario.plan
         progress(f"Saving {name}", None)
         file = write_scenario(replace(scenario, name=name))
         progress(f"Saving {name}", 1.0)  # This is the last moment at which it can be stopped.
