@@ -8,6 +8,7 @@ from typing import Annotated, TextIO
 import typer
 
 from evplanner.model.errors import InputError
+from evplanner.model.text import encodable
 
 BROKEN_PLAN = 1
 BAD_INPUT = 2
@@ -43,7 +44,7 @@ def say(text: str) -> None:
 def answer(text: str) -> None:
     """Write a result to standard output. A reader that has left, as `head` does, is no error."""
     try:
-        typer.echo(text)
+        typer.echo(encodable(text))
     except OSError as error:
         _discard(sys.stdout)
         if not isinstance(error, BrokenPipeError):
