@@ -76,6 +76,14 @@ def test_an_import_waits_for_its_red_box_and_questions_a_huge_area(work):
     assert "Is that right?" in app.warning[0].value
 
 
+def test_a_misplaced_file_is_told_so_beside_its_slot(work):
+    work.state(Draft).files = {"osm": Upload("1", "plan.pdf", b"%PDF-1.7"), "sites": Upload("2", "parks.csv", b"")}
+    in_preview, by_map, by_sites = page_with("Plan this study", work).error
+    assert "The reason is shown beside it" in in_preview.value
+    assert "this is a PDF" in by_map.value
+    assert "the file is empty" in by_sites.value
+
+
 def test_a_mistyped_latitude_of_a_new_site_is_questioned(work):
     app, count = page_with("Add here", work), len(work.study.sites)
     labelled(app.text_input, "Latitude").set_value("4.56")

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from evplanner.files.importing.osm.nominatim import Place, find_places
 from evplanner.files.importing.osm.overpass import download
 from evplanner.files.importing.sheets import Sheet, sheet_of
 from evplanner.files.study.folder import FILES
+from evplanner.files.tabular.signatures import START_BYTES, refuse_misplaced
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.progress import now_and_then
 
@@ -96,6 +98,9 @@ class Order:
         area = read_boundary(read_bytes(self.boundary), self.boundary.name, self.crs) if self.boundary else None
         area, options = box_area(self.box) if self.box else area, self.options
         progress = now_and_then(say)
+        if self.osm:
+            with suppress(OSError), self.osm.open("rb") as stream:
+                refuse_misplaced(stream.read(START_BYTES), self.osm.name, "osm")
         extract = read_extract(self.osm, area, progress=progress) if self.osm else None
         if options.population and ("demand" in sheets or not (self.osm or self.place)):
             say("--population is not used: it scales only demand that is estimated from buildings.")

@@ -14,6 +14,7 @@ from evplanner.files.importing.formats.source import Source
 from evplanner.files.importing.formats.spreadsheet import OLD_EXCEL, read_workbook
 from evplanner.files.importing.options import TableOptions
 from evplanner.files.tabular.archive import is_zip, unzip
+from evplanner.files.tabular.signatures import refuse_misplaced
 from evplanner.model import limits
 from evplanner.model.errors import InputError, unknown
 
@@ -25,6 +26,7 @@ _IN_A_ZIP = (".csv", ".tsv", ".geojson", ".json", ".gpkg", ".kml", ".parquet", "
 def open_source(data: bytes, file: str, kind: str, options: TableOptions) -> Source:
     """Read a file in any of the `FORMATS`, or a zip of one."""
     limits.refuse_above(limits.UPLOAD_BYTES, len(data), f"bytes in {file}")
+    refuse_misplaced(data, file, kind)
     most = limits.DISTANCE_ROWS if kind == "distances" else limits.ROWS
     if is_zip(data):
         return _open_zip(data, file, kind, options)

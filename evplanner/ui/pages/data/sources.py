@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from evplanner.files.study.sources import is_osm, open_bytes
+from evplanner.files.study.sources import open_bytes
+from evplanner.files.tabular.signatures import is_osm
 from evplanner.model import limits
 from evplanner.model.progress import Progress
 from evplanner.model.study import Study

@@ -12,6 +12,7 @@ import pytest
 import rasterio
 import shapely
 
+import evplanner
 from evplanner.files.importing.formats import raster
 from evplanner.files.importing.osm.area import box_area, read_boundary
 from evplanner.files.tabular.archive import make_zip
@@ -217,3 +218,26 @@ def test_a_raster_in_web_mercator():
     where = {"crs": "EPSG:3857", "transform": rasterio.Affine(1000, 0, 1_001_375, 0, -1000, 6_107_355)}
     demand = imported(demand=geotiff(np.array([[700]]), **where)).demand
     assert demand.xy[0].tolist() == pytest.approx(HERE, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("data", "told"),
+    [
+        (b"\x89PNG\r\n\x1a\n", "this is a picture"),
+        (b"%PDF-1.7\n1 0 obj", "this is a PDF"),
+        (b'<?xml version="1.0"?><osm version="0.6"/>', "belongs under Map data"),
+    ],
+)
+def test_a_file_in_the_wrong_place_is_told_what_it_is(data, told):
+    with pytest.raises(InputError, match=told):
+        imported(sites=data)
+
+
+@pytest.mark.parametrize(("name", "sort"), [("kml", "KML"), ("kmz", "KML"), ("arcgis", "GeoJSON"), ("xls", "workbook")])
+def test_a_table_given_as_a_study_or_as_the_map_is_sent_on(tmp_path, name, sort):
+    data = FILES[name]
+    (tmp_path / "file").write_bytes(data.encode() if isinstance(data, str) else data)
+    with pytest.raises(InputError, match=f"{sort}, not a study. Use Import"):
+        evplanner.load(tmp_path / "file")
+    with pytest.raises(InputError, match=f"{sort}, not an .osm.pbf or .osm file. It belongs under Tables"):
+        evplanner.import_study(osm=tmp_path / "file")

@@ -1,5 +1,7 @@
 """An import in the making. It lives in the workspace, so a reload or another page does not lose the files."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import streamlit as st
@@ -8,10 +10,12 @@ from evplanner.files.importing.assemble import Imported
 from evplanner.files.importing.options import Assumptions, ImportOptions, TableOptions
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.osm.nominatim import Place
+from evplanner.files.tabular.signatures import refuse_misplaced
+from evplanner.model.errors import InputError
 from evplanner.ui.session.steps import Steps
 from evplanner.ui.session.workspace import Opened
 from evplanner.ui.widgets.reported import reported
-from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.text import plain, show_error
 
 _WALKABLE_CELL_M = 150
 """The Plan page offers a five-minute walk for any imported city, and larger cells overstate whom that reaches."""
@@ -46,6 +50,8 @@ class Draft(Steps):
     """The place that was chosen, and the area to download for it."""
     taken: tuple[Imported, Opened] | None = None
     """What the import last gave that the user went on to plan, and its place among the tab's studies."""
+    refused: bool = False
+    """Whether this run of the page has shown an error beside a file."""
 
     def remove(self, slot: str) -> None:
         """Forget a file, and what was read from it."""
@@ -55,7 +61,7 @@ class Draft(Steps):
 
 
 def file_slot(draft: Draft, slot: str, label: str, help_: str) -> Upload | None:
-    """An upload box that, once filled, shows the file's name and a button to remove it."""
+    """An upload box that, once filled, shows the file's name and a button to remove it, and refuses a misplaced one."""
     if slot not in draft.files:
         key = f"import-file-{slot}"
 
@@ -68,4 +74,18 @@ def file_slot(draft: Draft, slot: str, label: str, help_: str) -> Upload | None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"{label}: **{plain(draft.files[slot].name)}**", width="stretch")
         st.button("Remove", key=f"import-remove-{slot}", type="tertiary", on_click=draft.remove, args=(slot,))
-    return draft.files[slot]
+    file = draft.files[slot]
+    with errors_beside(draft):
+        refuse_misplaced(file.data, file.name, slot)
+        return file
+    return None
+
+
+@contextmanager
+def errors_beside(draft: Draft) -> Iterator[None]:
+    """Show why a file cannot be used where the file is, and hold the import back."""
+    try:
+        yield
+    except InputError as error:
+        show_error(error)
+        draft.refused = True

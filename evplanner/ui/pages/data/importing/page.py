@@ -12,7 +12,7 @@ from evplanner.model.errors import InputError
 from evplanner.ui.frame import go_to
 from evplanner.ui.pages.data.importing import preview
 from evplanner.ui.pages.data.importing.assumptions import offer_kerbside, show_assumptions
-from evplanner.ui.pages.data.importing.draft import Draft
+from evplanner.ui.pages.data.importing.draft import Draft, errors_beside
 from evplanner.ui.pages.data.importing.map_data import map_data, show_map_data
 from evplanner.ui.pages.data.importing.tables import TITLES, is_offered, show_table
 from evplanner.ui.session.steps import SMALL_BYTES, UnfinishedError
@@ -28,6 +28,7 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> bool:
     Says whether there was anything to preview. An import that was taken is the current study, with any edits since.
     """
     draft = work.state(Draft)
+    draft.refused = False
     st.markdown("**1 Map data** :gray[for roads, and for whatever has no table below]")
     waiting = show_map_data(work)
     st.markdown("**2 Tables** :gray[any that you have]")
@@ -39,14 +40,15 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> bool:
             continue
         with st.container(border=True, key=f"import-{kind}"):
             try:
-                if sheet := show_table(work, kind):
-                    sheets[kind] = sheet
-            except InputError as error:
-                faults.append(error)
+                with errors_beside(draft):
+                    if sheet := show_table(work, kind):
+                        sheets[kind] = sheet
             except UnfinishedError as error:
                 unfinished.append(error)
     st.markdown("**3 Assumptions** :gray[that turn people into vehicles a day]")
     show_assumptions(draft)
+    if draft.refused:
+        faults.append(InputError("A file cannot be used. The reason is shown beside it."))
     if any_refused("import"):
         faults.append(InputError(CORRECT_FIRST))
     imported = None
