@@ -76,6 +76,17 @@ def test_an_import_waits_for_its_red_box_and_questions_a_huge_area(work):
     assert "Is that right?" in app.warning[0].value
 
 
+def test_a_population_is_not_carried_to_the_next_town(work):
+    draft = work.state(Draft)
+    app = page_with("Plan this study", work)
+    labelled(app.text_input, "Population").set_value("42000").run()
+    labelled(app.text_input, "Or a box").set_value("21.7, 40.2, 21.9, 40.4").run()
+    assert draft.options.population == 42_000
+    labelled(app.text_input, "Or a box").set_value("9.4, 47.0, 9.6, 47.2").run()
+    assert (draft.options.population, labelled(app.text_input, "Population").value) == (None, "")
+    assert any("42,000 was typed for another" in caption.value for caption in app.caption)
+
+
 def test_a_misplaced_file_is_told_so_beside_its_slot(work):
     work.state(Draft).files = {"osm": Upload("1", "plan.pdf", b"%PDF-1.7"), "sites": Upload("2", "parks.csv", b"")}
     in_preview, by_map, by_sites = page_with("Plan this study", work).error

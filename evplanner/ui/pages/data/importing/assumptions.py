@@ -57,8 +57,11 @@ def show_assumptions(draft: Draft) -> None:
 
     def populate(people: int | None) -> None:
         draft.options = replace(draft.options, population=people)
+        draft.cleared_population = None
 
-    options, cells = draft.options, [cell for _ in range(4) for cell in st.columns(2)]
+    draft.follow_town()
+    options = draft.options
+    cells = [cell for _ in range(4) for cell in st.columns(2)]
     for cell, (name, (label, tip, quantity)) in zip(cells, _CONTROLS.items(), strict=False):
         scale = 100 if quantity is _PERCENT else 1
         shown = round(getattr(options.assumptions, name) * scale, 6)
@@ -70,6 +73,8 @@ def show_assumptions(draft: Draft) -> None:
         number_box(
             "Population", "import-population", options.population, populate, people, blank="Not stated", help=tip
         )
+        if draft.cleared_population:
+            st.caption(f"{draft.cleared_population:,.0f} was typed for another map or area, and has been cleared.")
     if draft.confirmed is not None or "osm" in draft.files:
         number_box(
             "Kerbside sites, so far apart (m)",

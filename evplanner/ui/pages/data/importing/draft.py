@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
@@ -50,14 +50,29 @@ class Draft(Steps):
     """The place that was chosen, and the area to download for it."""
     taken: tuple[Imported, Opened] | None = None
     """What the import last gave that the user went on to plan, and its place among the tab's studies."""
+    town: tuple[object, ...] = ()
+    """What last said where the import is of: the map, the boundary and the box."""
+    cleared_population: float | None = None
     refused: bool = False
     """Whether this run of the page has shown an error beside a file."""
+
+    def follow_town(self) -> None:
+        """A population is typed for one town, and is cleared when a map or an area that was there goes or changes."""
+        map_file, boundary = (self.files[slot].id if slot in self.files else None for slot in ("osm", "boundary"))
+        town = (self.confirmed, map_file, boundary, self.box.strip())
+        moved = any(before and before != now for before, now in zip(self.town, town, strict=False))
+        self.town = town
+        if moved and self.options.population:
+            self.cleared_population = self.options.population
+            self.options = replace(self.options, population=None)
 
     def remove(self, slot: str) -> None:
         """Forget a file, and what was read from it."""
         self.files.pop(slot, None)
         self.tables.pop(slot, None)
         self.forget(slot)
+        if slot == "distances":
+            self.options = replace(self.options, distance_unit="", speed_kmh=None)
 
 
 def file_slot(draft: Draft, slot: str, label: str, help_: str) -> Upload | None:
