@@ -25,6 +25,8 @@ NUMBERS: dict[str, tuple[Quantity, str | None]] = {
     "max_level3": (COUNT, _MOST),
     **{axis: (quantity, None) for axis, quantity in AXES.items()},
 }
+_PEOPLE = ("population", "households")
+"""A study keeps these as text, but the share of people near a station is worked out from them."""
 
 
 class _Edited(Table):
@@ -74,11 +76,17 @@ def _table(edits: Edits, geographic: bool, progress: Progress) -> Table:
     frame = edits.frame.astype(object).where(edits.frame.notna(), None)
     numbers = _numbers(edits.places, geographic)
     cells = {column: frame[column].tolist() for column in frame.columns}
-    for done, (column, before) in enumerate(numbers.items()):
-        progress(f"Reading the edits to {edits.name}", done / len(numbers))
-        # A text that was not typed stands for the very number that it was made from.
-        exact = {typed_form(number): number for number in before} | {"": None}
-        quantity = NUMBERS[column][0]
+    # A text that was not typed stands for the very value that it was made from.
+    untyped: dict[str, dict[str, Cell]] = {
+        column: {typed_form(number): number for number in before} for column, before in numbers.items()
+    }
+    for column, texts in edits.places.extra.items():
+        if column.casefold() in _PEOPLE:
+            untyped[column] = {text: text for text in texts}
+    for done, (column, before) in enumerate(untyped.items()):
+        progress(f"Reading the edits to {edits.name}", done / len(untyped))
+        exact = before | {"": None}
+        quantity = NUMBERS[column][0] if column in numbers else AMOUNT
         for row, cell in enumerate(cells[column]):
             text = "" if cell is None else str(cell).strip()
             try:
