@@ -7,7 +7,7 @@ from tests.importing import imported
 
 
 def population_after(typed):
-    study = imported(demand="lat,lon,population\n48,9,700.125\n48.1,9,900", sites="lat,lon\n48,9").study
+    study = imported(demand="lat,lon,population\n48,9,700.1250\n48.1,9,900", sites="lat,lon\n48,9").study
     demand, sites = (Edits("table", places, as_text(places, True, silent)) for places in (study.demand, study.sites))
     demand.frame.loc[1, "population"] = typed
     return read_edits(demand, sites, True, silent)[0].extra["population"]
