@@ -30,6 +30,8 @@ _LIFTED = {
     "serve_share": 0.0,
     "district_share": 0.0,
 }
+NEAR = 0.1
+"""A fix is near the least if a value within this share of it is proven not to work."""
 _ALL_PAIRS = 200_000
 _MOST_EFFORT = 64
 _CHEAPEST_EFFORT = 8
@@ -222,13 +224,22 @@ def least_budget(oracle: Oracle, found: Found) -> Found:
     eased = oracle.study.with_settings(found.changes)
     share = eased.settings.serve_share if eased.goal.has_target else float(eased.settings.serves_all)
     question = {**found.changes, "goal": COST.name, "budget": math.inf, "serve_share": share}
-    answer = oracle.ask(question, _CHEAPEST_EFFORT, _CHEAPEST_GAP)
+    answer = oracle.ask(question, _CHEAPEST_EFFORT, _CHEAPEST_GAP, found.plan)
     scale = _scale(oracle, found, "budget")
     plan = min(filter(None, (found.plan, answer.plan)), key=oracle.budget_for)
     works = max(scale.needed(plan, math.inf), scale.present + 1)
     short = found.short.get("budget")
     if answer.bound is not None and answer.bound > (short or 0.0):
         short = (math.ceil((answer.bound - money_tolerance(answer.bound)) / scale.value(1)) - 1) * scale.value(1)
+    # Counting often rules out at once a budget that is well short, and so shows that this one is near the least.
+    probe = math.ceil(works * (1 - 0.9 * NEAR))
+    if (short or 0.0) < scale.value(probe) < scale.value(works):
+        answer = oracle.ask({**found.changes, "budget": scale.value(probe)})
+        if answer.ruled_out:
+            short = scale.value(probe)
+        elif answer.plan is not None:
+            plan = answer.plan
+            works = max(scale.needed(plan, math.inf), scale.present + 1)
     proven = short is not None and short > scale.value(works) - 1.5 * scale.value(1)
     return found.at("budget", scale.value(works), plan, proven, short)
 

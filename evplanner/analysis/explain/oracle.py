@@ -59,14 +59,17 @@ class Oracle:
         """Whether time is up or the user has asked to stop."""
         return time.perf_counter() >= self.deadline or (self.stop is not None and self.stop())
 
-    def ask(self, changes: Mapping[str, Any], effort: float = 1.0, gap: float = 1.0) -> Answer:
+    def ask(
+        self, changes: Mapping[str, Any], effort: float = 1.0, gap: float = 1.0, start: Planned | None = None
+    ) -> Answer:
         """Solve with some settings changed, for `effort` times the usual time."""
         if self.ended():
             return Answer()
         began = time.perf_counter()
         seconds = min(self.patience * effort, self.longest)
+        request = Request(gap=gap, time_limit=max(min(seconds, self.deadline - began), 1e-3))
         try:
-            answer = self._answer(changes, Request(gap=gap, time_limit=max(min(seconds, self.deadline - began), 1e-3)))
+            answer = self._answer(changes, request, start)
         except InputError:
             # The eased study is past a limit on size.
             self.spent += seconds
@@ -74,8 +77,9 @@ class Oracle:
         self.spent += min(time.perf_counter() - began, seconds)
         return answer
 
-    def _answer(self, changes: Mapping[str, Any], request: Request) -> Answer:
-        result = solve_study(self.study.with_settings(changes), request, stop=self.ended)
+    def _answer(self, changes: Mapping[str, Any], request: Request, start: Planned | None) -> Answer:
+        first = start if isinstance(start, CheckedPlan) else None
+        result = solve_study(self.study.with_settings(changes), request, start=first, stop=self.ended)
         return Answer(result.plan, result.status == "infeasible", result.bound)
 
     def budget_for(self, plan: Planned) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from evplanner.analysis import idle
 from evplanner.analysis.explain import shares
-from evplanner.analysis.explain.levers import KEYS, Found, gaps_km
+from evplanner.analysis.explain.levers import KEYS, NEAR, Found, gaps_km
 from evplanner.analysis.indicators import reach_km
 from evplanner.model.compiled.bottleneck import bottleneck
 from evplanner.model.compiled.obstacles import CAPACITY, REACH, SERVICE, Reason, obstacles, rows_of, terms, within_reach
@@ -21,8 +21,6 @@ from evplanner.model.study import Study
 from evplanner.model.wording import counted, listed, money, named, number
 
 _MOST_FLOW_PAIRS = 5_000_000
-_NEAR = 0.1
-"""A fix is near the least if a value within this share of it is proven not to work."""
 _EXTREMES = {
     "budget": "least",
     "radius_km": "least",
@@ -183,7 +181,7 @@ def _how_far(found: Found) -> str:
 def _is_near(found: Found, key: str) -> bool:
     if key in found.proven:
         return True
-    return key in found.short and math.isclose(found.short[key], found.changes[key], rel_tol=_NEAR)
+    return key in found.short and math.isclose(found.short[key], found.changes[key], rel_tol=NEAR)
 
 
 def _action(study: Study, key: str, value: Any) -> str:

@@ -36,9 +36,9 @@ class RolloutOracle(Oracle):
         super().__init__(phase_studies(whole)[at], began, seconds, stop)
         self.whole = whole
         self.paid_in = at
-        self.patience *= len(whole.phases)
+        self.patience *= min(len(whole.phases), 2)
 
-    def _answer(self, changes: Mapping[str, Any], request: Request) -> Answer:
+    def _answer(self, changes: Mapping[str, Any], request: Request, start: Planned | None) -> Answer:
         phases = self._capped(changes)
         if "budget" in changes and math.isfinite(self.study.settings.budget):
             extra = changes["budget"] - self.study.settings.budget
