@@ -92,7 +92,7 @@ def show_explanation(work: Workspace, attempt: Attempt[Any], job: Job, height: i
             with st.container(horizontal=True, vertical_alignment="center", wrap=False, border=True):
                 st.markdown(plain(fix.text), width="stretch")
                 # Fixes come and move while the search runs, so a button is known by what it changes.
-                key = f"fix-{'-'.join(fix.set)}-{hash(fix.phases)}"
+                key = "-".join(["fix", *fix.set, *(phase.text for phase in fix.phases)])
                 if start_button("Apply", key=key, type="primary", disabled=not current, tip=tip):
                     job.stop()
                     _apply(work, fix, checked)

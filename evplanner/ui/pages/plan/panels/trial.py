@@ -89,7 +89,7 @@ def both_proven(shown: Result, tried: Result) -> bool:
 
 def doubt(shown: Result, tried: Result) -> str:
     """The sentence for two plans that are not both proven."""
-    return (
-        f"The plan on the map is {quality(shown.gap)}, and the other is {quality(tried.gap)}, "
-        "so the true difference may be larger or smaller."
-    )
+    standing = f"The plan on the map is {quality(shown.gap)}, and the other is {quality(tried.gap)}"
+    if quality(shown.gap) == quality(tried.gap):
+        standing = f"Each plan is {quality(shown.gap)}"
+    return f"{standing}, so the true difference may be larger or smaller."
