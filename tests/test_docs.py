@@ -34,7 +34,9 @@ def test_the_manual_names_only_flags_that_exist():
     top = typer.main.get_command(app)
     options = [option for command in (top, *top.commands.values()) for option in command.params]
     flags = {flag for option in options for flag in (*option.opts, *option.secondary_opts)}
-    named = {flag for page in PAGES for flag in re.findall(r"`(--[a-z][a-z-]*)", page.read_text("utf-8"))}
+    # The other two pages are about the tools of developers.
+    pages = [page for page in PAGES if page.stem not in ("architecture", "benchmarks")]
+    named = {flag for page in pages for flag in re.findall(r"`(--[a-z][a-z-]*)", page.read_text("utf-8"))}
     assert "--time-limit" in named
     assert named - flags <= {"--help", "--quick"}
 

@@ -6,6 +6,7 @@ Release c7fb499 wrote the study, the plan and the roll-out in its folder here, f
 import csv
 import io
 import json
+import re
 import shutil
 import sqlite3
 import tomllib
@@ -34,14 +35,19 @@ def assert_saved_whole(study, stored, folder):
             again = _rows((folder / name).read_bytes())
             assert [{column: row[column] for column in rows[0]} for row in again] == rows, name
         elif name.endswith(".toml"):
-            values = flatten(tomllib.loads(then.decode()))
-            again = flatten(tomllib.loads((folder / name).read_text("utf-8")))
+            values = flatten(_without_recounts(then))
+            again = flatten(_without_recounts((folder / name).read_bytes()))
             assert {key: again[key] for key in values} == values, name
         elif name.endswith(".geojson"):
             assert json.loads((folder / name).read_bytes()) == json.loads(then), name
         elif name.endswith(".npz"):
             with np.load(io.BytesIO(then)) as arrays, np.load(folder / name) as again:
                 assert all(np.array_equal(arrays[key], again[key]) for key in arrays if key != "format"), name
+
+
+def _without_recounts(toml):
+    """The sites whose places or power are assumed are counted afresh, since a stored count may be out of date."""
+    return tomllib.loads(re.sub(r"not known at [\d,]+ of [\d,]+ candidate", "not known at candidate", toml.decode()))
 
 
 def _rows(data):
