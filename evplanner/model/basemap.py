@@ -61,3 +61,5 @@ class Basemap:
     water: tuple[tuple[Floats, ...], ...]
     lines: Lines
     places: tuple[PlaceName, ...]
+    extent: Floats | None = None
+    """The outline beyond which nothing is known to be land or sea, if the map has one."""

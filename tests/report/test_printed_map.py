@@ -9,6 +9,7 @@ from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm.extract import read_upload
 from evplanner.report.plan import PlanHandover
 from evplanner.report.printed_map.maps import RADIUS, printed_maps
+from evplanner.views.colors import LIGHT
 from tests.importing import imported
 from tests.osm_seaside import seaside
 from tests.support import make_study
@@ -35,7 +36,9 @@ def test_a_stranger_is_given_the_street_the_district_the_position_and_a_street_m
     assert "High &lt;b&gt;, Hill · 40.31280,21.78480" in page and "High <b>" not in page
     close_up = maps.close_ups[[station.id for station in plan.stations].index("relation/1")]
     assert ["High <b>"] in [label.lines for label in close_up.labels]
-    assert maps.whole.water and ["Old Town"] in [label.lines for label in maps.whole.labels]
+    assert not close_up.fills and len(maps.whole.fills) == 2
+    assert LIGHT.water in maps.whole.fills
+    assert ["Old Town"] in [label.lines for label in maps.whole.labels]
 
 
 def test_a_point_with_no_vehicles_is_not_printed_as_demand():

@@ -14,13 +14,17 @@ from evplanner.model.errors import InputError
 
 def read_basemap(data: bytes, file: str = "basemap.geojson") -> Basemap:
     """Read a basemap. Features of a kind that this release does not draw are passed over."""
-    text, water, lines, places = decode(data, file), [], [], []
+    text = decode(data, file)
+    water, lines, places = [], [], []
+    extent = None
     try:
         for feature in json.loads(text)["features"]:
             shape, coordinates = feature["geometry"]["type"], feature["geometry"]["coordinates"]
             kind, name = feature["properties"]["kind"], str(feature["properties"].get("name") or "")
             if (shape, kind) == ("Polygon", "water") and coordinates:
                 water.append(tuple(_positions(ring, 4) for ring in coordinates))
+            elif (shape, kind) == ("Polygon", "extent") and coordinates:
+                extent = _positions(coordinates[0], 4)
             elif shape == "LineString" and kind in LINE_KINDS:
                 lines.append(Line(kind, name, _positions(coordinates, 2)))
             elif shape == "Point" and kind in PLACE_KINDS:
@@ -29,7 +33,7 @@ def read_basemap(data: bytes, file: str = "basemap.geojson") -> Basemap:
         raise InputError.at(
             file, None, "this must be GeoJSON features in degrees, each with a 'kind'. The study also opens without it."
         ) from None
-    return Basemap(tuple(water), Lines.of(lines), tuple(places))
+    return Basemap(tuple(water), Lines.of(lines), tuple(places), extent)
 
 
 def _positions(coordinates: Any, least: int) -> Floats:
@@ -47,6 +51,8 @@ def write_basemap(basemap: Basemap) -> bytes:
         *(("LineString", xy.tolist(), kind, name) for kind, name, xy in basemap.lines),
         *(("Point", [lon, lat], kind, name) for kind, name, lon, lat in basemap.places),
     ]
+    if basemap.extent is not None:
+        parts.append(("Polygon", [basemap.extent.tolist()], "extent", ""))
     features = [
         {"type": "Feature", "geometry": {"type": shape, "coordinates": at}, "properties": {"kind": kind, "name": name}}
         for shape, at, kind, name in parts

@@ -53,7 +53,7 @@ class PrintedMap:
 
     width: int
     height: int
-    water: str
+    fills: dict[str, str]
     strokes: list[Stroke]
     stations: list[Mark]
     labels: list[Label]
@@ -162,8 +162,8 @@ class _Printer:
         else:
             marks = self._marks(sheet, numbered)
             labels = scenery.place_labels(sheet) + scenery.street_labels(sheet)
-        water = scenery.water(sheet)
-        return PrintedMap(sheet.width, sheet.height, water, scenery.strokes(sheet), marks, labels, text, length)
+        fills = scenery.fills(sheet)
+        return PrintedMap(sheet.width, sheet.height, fills, scenery.strokes(sheet), marks, labels, text, length)
 
     def plan_map(self, sheet: Sheet, numbered: Bools) -> PrintedMap:
         """The same with demand, trips and unused sites. Dots shrink as the sheet holds more of them."""

@@ -54,23 +54,27 @@ class Scenery:
         self._project = project
         self._places = place_names(study.basemap, LIGHT)
         self._paths = []
-        bodies = []
+        self._areas = {}
         for layer in backdrop(study, LIGHT):
             if layer.kind == "SolidPolygonLayer":
                 shores = ([project(ring) for ring in row["p"]] for row in layer.rows)
-                bodies += [shapely.Polygon(outer, islands) for outer, *islands in shores]
+                polygons = np.array([shapely.Polygon(outer, holes) for outer, *holes in shores], dtype=object)
+                self._areas[f"#{bytes(layer.props['get_fill_color'][:3]).hex()}"] = shapely.make_valid(polygons)
             elif layer.kind == "PathLayer":
                 rows = [row for row in layer.rows if len(row["p"]) > 1]
                 lines = np.array([shapely.LineString(project(row["p"])) for row in rows], dtype=object)
                 self._paths.append(_Paths(layer.props, lines, [row.get("t", "") for row in rows]))
-        self._water = shapely.make_valid(np.array(bodies, dtype=object))
 
-    def water(self, sheet: Sheet) -> str:
-        """The shores, to be filled by the even-odd rule."""
+    def fills(self, sheet: Sheet) -> dict[str, str]:
+        """By its colour, the outline of the water and of what is not mapped, to be filled by the even-odd rule."""
         import shapely
 
-        parts = shapely.get_parts(shapely.intersection(self._water, shapely.box(*sheet.corners.ravel())))
-        return _path(shapely.get_rings(parts[shapely.area(parts) * sheet.scale**2 > 2]), sheet)
+        fills = {}
+        for color, polygons in self._areas.items():
+            parts = shapely.get_parts(shapely.intersection(polygons, shapely.box(*sheet.corners.ravel())))
+            if path := _path(shapely.get_rings(parts[shapely.area(parts) * sheet.scale**2 > 2]), sheet):
+                fills[color] = path
+        return fills
 
     def strokes(self, sheet: Sheet) -> list[Stroke]:
         """Rivers, roads from the least to the greatest, and borders."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evplanner.model.arrays import Floats
 from evplanner.model.basemap import PLACE_KINDS, Basemap
 from evplanner.model.roads.network import RoadNetwork
 from evplanner.model.study import Study
@@ -16,6 +17,8 @@ from evplanner.views.map.layers import Layer, Row, paths, segments
 
 OSM_CREDIT = "© OpenStreetMap contributors"
 _LINE_LETTERS = 18
+_UNMAPPED_DEGREES = 20
+"""How far around a basemap the grey of the unknown reaches."""
 
 
 class LineStyle(NamedTuple):
@@ -112,8 +115,11 @@ def _wrapped(name: str) -> str:
 
 @lru_cache(maxsize=4)
 def _basemap_layers(basemap: Basemap, colors: Palette) -> tuple[Layer, ...]:
-    shores = [{"p": [ring.tolist() for ring in rings]} for rings in basemap.water]
-    layers = [Layer("SolidPolygonLayer", "water", shores, {"get_polygon": "p", "get_fill_color": rgba(colors.water)})]
+    layers = [_areas("water", basemap.water, colors.water)]
+    if basemap.extent is not None:
+        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
+        around = np.clip(basemap.extent[0] + _UNMAPPED_DEGREES * corners, (-180, -85), (180, 85))
+        layers.insert(0, _areas("unmapped", [(around, basemap.extent)], mixed(colors.land, colors.ink, 0.09)))
     lines = sorted(basemap.lines, key=lambda line: -float(np.abs(line.xy[-1] - line.xy[0]).sum()))
     for kind, style in LINE_STYLES.items():
         props = {
@@ -130,6 +136,11 @@ def _basemap_layers(basemap: Basemap, colors: Palette) -> tuple[Layer, ...]:
         rows = [{"p": line.xy.tolist(), "t": line.name} for line in lines if line.kind == kind]
         layers.append(Layer("PathLayer", kind, rows, props))
     return tuple(layers)
+
+
+def _areas(name: str, polygons: Sequence[Sequence[Floats]], color: str) -> Layer:
+    rows = [{"p": [ring.tolist() for ring in rings]} for rings in polygons]
+    return Layer("SolidPolygonLayer", name, rows, {"get_polygon": "p", "get_fill_color": rgba(color)})
 
 
 def _cells(side: int, colors: Palette) -> Layer:

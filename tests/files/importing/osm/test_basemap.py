@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 import shapely
 
-from evplanner.files.importing.osm.extract import read_upload
-from evplanner.files.study.basemap_file import read_basemap
+from evplanner.files.importing.osm.area import box_area
+from evplanner.files.importing.osm.extract import read_extract, read_upload
+from evplanner.files.study.basemap_file import read_basemap, write_basemap
 from evplanner.files.study.folder import read_zip, study_files, write_zip
 from evplanner.model.errors import InputError
 from tests.importing import imported
 from tests.osm_seaside import seaside
 from tests.osm_town import position, town
+from tests.support import DATA, needs_data
 
 
 def study_of(osm, **tables):
@@ -39,8 +41,40 @@ def test_the_sea_lies_to_the_right_of_the_coast_and_islands_stay_dry(pieces):
     osm.square(6, 3, 0.3, natural="coastline")
     osm.square(2.5, 2.7, 0.1, natural="water")
     basemap = study_of(osm).basemap
-    assert all(wet(basemap, *at) for at in [(5.5, 1), (9, 2), (6, -5), (2.5, 2.7)])
-    assert not any(wet(basemap, *at) for at in [(2, 2), (4.8, 1), (6, 3), (-5, 2)])
+    assert all(wet(basemap, *at) for at in [(5.5, 1), (9, 2), (2.5, 2.7)])
+    assert not any(wet(basemap, *at) for at in [(2, 2), (4.8, 1), (6, 3), (-1, 2), (-5, 2)])
+
+
+def known(basemap, x, y):
+    return shapely.Polygon(basemap.extent).contains(shapely.Point(position(x, y)))
+
+
+def test_nothing_is_land_or_sea_beyond_the_data():
+    osm = town()
+    osm.way([(5, -0.5), (5, 4.5)], natural="coastline")
+    basemap = study_of(osm).basemap
+    assert known(basemap, 2, 2) and known(basemap, 7, 2)
+    assert not any(wet(basemap, *at) or known(basemap, *at) for at in [(6, -12), (6, 16), (20, 2), (-5, 2)])
+    assert np.array_equal(read_basemap(write_basemap(basemap)).extent, basemap.extent)
+
+
+def test_an_islet_that_the_area_cuts_leaves_no_wedge_of_land_in_the_sea():
+    osm = town()
+    osm.way([(5, -9), (5, 12)], natural="coastline")
+    osm.way([(7, 2), (9, 1), (9, 3), (7, 2)], natural="coastline")
+    area = box_area(",".join(map(str, (*position(0, 0), *position(5, 4)))))
+    basemap = read_upload(osm.xml(), "town.osm", area).surroundings.basemap
+    assert wet(basemap, 6, 2) and known(basemap, 7.7, 2) and not wet(basemap, 7.7, 2)
+    assert not any(wet(basemap, 14, y) or known(basemap, 14, y) for y in range(-6, 10))
+
+
+@needs_data
+@pytest.mark.slow
+def test_newport_has_sea_to_its_south_and_none_up_its_river():
+    basemap = read_extract(DATA / "osm" / "newport.osm.pbf", None).surroundings.basemap
+    water = shapely.union_all([shapely.Polygon(shore) for shore, *_ in basemap.water])
+    assert water.contains(shapely.Point(-2.99, 51.51))
+    assert water.bounds[1] > 51.47 and water.bounds[3] < 51.625
 
 
 def test_a_coast_that_is_drawn_backwards_does_not_flood_the_town():

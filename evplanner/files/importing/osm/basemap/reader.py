@@ -35,7 +35,9 @@ _SMALLEST_POND = 5e-8
 """In square degrees: about 500 m²."""
 _MOST_POSITIONS = 400_000
 """Beyond this the least roads are left out, so that the map of a region still draws."""
-_MARGIN_DEGREES = 0.05
+_FURTHEST_COAST_DEGREES = 0.05
+"""A way is kept whole, so a coast may run on far beyond the streets, where the rest is missing."""
+_RIM_DEGREES = 0.002
 
 
 class Border(NamedTuple):
@@ -79,10 +81,8 @@ class BasemapReader:
             found[self._labels[row][0]].append((self._labels[row][1], shapes[row]))
         lines = [line for kind in LINE_KINDS for line in _lines(kind, found[kind])]
         water = shapely.make_valid(np.array([shape for _, shape in found["water"]], dtype=object))
-        streets = np.array([line.xy[0] for line in lines if line.kind != "river"]).reshape(-1, 2)
-        if found["coast"] and len(streets):
-            coasts = _as_lines([shape for _, shape in found["coast"]])
-            water = np.concatenate((sea(coasts, _mapped_box(streets, area, covered), streets), water))
+        coasts = _as_lines([shape for _, shape in found["coast"]])
+        open_sea, mapped = _sea_and_extent([line for line in lines if line.kind != "river"], coasts, area, covered)
         borders = [
             Border(level, name, shapely.make_valid(shape))
             for level in _DISTRICT_LEVELS
@@ -90,7 +90,8 @@ class BasemapReader:
             if name and shape.area
         ]
         named = Lines.of(line for line in lines if line.name and line.kind not in ("river", "motorway"))
-        return Surroundings(Basemap(_rings(water), _drawable(lines), _places(found)), named, borders)
+        basemap = Basemap(_rings(np.append(open_sea, water)), _drawable(lines), _places(found), mapped)
+        return Surroundings(basemap, named, borders)
 
 
 def _kind(type_: str, tags: osm_tags.Tags) -> str:
@@ -146,13 +147,26 @@ def _drawable(lines: list[Line]) -> Lines:
     return Lines.of(lines)
 
 
-def _mapped_box(streets: Floats, area: Area | None, covered: Area | None) -> Floats:
-    """The two corners within which the coastline should be whole."""
-    box = np.array([streets.min(axis=0) - _MARGIN_DEGREES, streets.max(axis=0) + _MARGIN_DEGREES])
+def _sea_and_extent(
+    roads: list[Line], coasts: Any, area: Area | None, covered: Area | None
+) -> tuple[Any, Floats | None]:
+    """The sea, and the outline of all that is known to be land or sea: the hull of the data, and the sea off it."""
+    import shapely
+
+    if not roads:
+        return shapely.Polygon(), None
+    streets = shapely.multipoints(np.vstack([line.xy for line in roads])).convex_hull
+    known = streets.envelope.buffer(_FURTHEST_COAST_DEGREES).envelope
     for limit in filter(None, (covered, area and area.for_roads())):
-        clipped = np.clip(box, *np.reshape(limit.shape.bounds, (2, 2)))
-        box = clipped if (clipped[1] > clipped[0]).all() else box
-    return box
+        if streets.intersects(limit.shape.envelope.buffer(-_DETAIL_DEGREES)):
+            known &= limit.shape.envelope
+    data = shapely.geometrycollections(shapely.intersection([streets, *coasts], known))
+    hull = (data.convex_hull.buffer(_RIM_DEGREES) & known).convex_hull
+    if not hull.area:
+        return shapely.Polygon(), None
+    water = sea(coasts, hull, np.array([line.xy[0] for line in roads])) & known
+    outline = max(shapely.get_parts(hull | water), key=shapely.area).exterior
+    return water, shapely.get_coordinates(outline.simplify(_DETAIL_DEGREES)).round(5)
 
 
 def _rings(water: Any) -> tuple[tuple[Floats, ...], ...]:

@@ -7,35 +7,50 @@ import numpy as np
 from evplanner.model.arrays import Floats
 
 _BESIDE_DEGREES = 1e-6
-_HEADING_DEGREES = 0.03
-"""The length of coast that tells where an end is heading."""
+_OFFSHORE_DEGREES = 0.03
+"""How far out from the mapped coast the sea is taken to reach."""
+_LEAST_OPEN = 0.15
+"""Water that meets less of the map's edge than this share may be a tidal river, of which one bank is missing."""
 _WIDEST_GAP = 0.5
 """As a share of the longer of the two pieces that it parts."""
 _MOST_FLOODED = 0.2
 """A face that holds more than this share of the streets is land, whatever a broken coastline says."""
 
 
-def sea(coasts: Any, box: Floats, streets: Floats) -> Any:
-    """The polygons of the sea in and around a `box` of two corners. `streets` are positions known to be mostly dry.
+def sea(coasts: Any, hull: Any, streets: Floats) -> Any:
+    """The sea within the convex `hull` of the map's data, and straight out from there.
 
-    Beyond the box, where nothing is mapped, the coast runs straight on, so that the sea does not end in a cliff.
+    `streets` are positions known to be mostly dry.
     """
     import shapely
 
-    inside = shapely.get_parts(shapely.clip_by_rect(coasts, *box.ravel()))
+    inside = shapely.get_parts(shapely.intersection(coasts, hull))
     inside = inside[shapely.length(inside) > 0]
     if not len(inside):
-        return inside
+        return shapely.Polygon()
     chains = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(inside), directed=True))
-    margin = 1.5 * float(np.max(box[1] - box[0]))
-    frame = np.clip(box + np.array([[-margin], [margin]]), (-180, -85), (180, 85))
-    closing = _closing([chain for chain in chains if not chain.is_closed], box, frame)
-    edges = shapely.union_all([*chains, *closing, shapely.box(*frame.ravel()).exterior])
+    closing = _closing(chains[~shapely.is_closed(chains)], hull)
+    edges = shapely.union_all([*chains, *closing, hull.exterior])
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(edges)))
-    faces = faces[shapely.contains(shapely.box(*frame.ravel()), shapely.point_on_surface(faces))]
+    faces = faces[shapely.contains(hull, shapely.point_on_surface(faces))]
+    water = shapely.union_all(faces[_are_wet(faces, chains, streets)])
+    stretches = shapely.get_parts(shapely.line_merge(hull.exterior & water.buffer(_BESIDE_DEGREES)))
+    for stretch in stretches[shapely.length(stretches) >= _LEAST_OPEN * hull.length]:
+        bands = [stretch.buffer(side * _OFFSHORE_DEGREES, single_sided=True) for side in (1, -1)]
+        offshore = min((band for band in bands if band.area), key=lambda band: (band & hull).area)
+        # A hair's width makes the band overlap the water, so that no seam shows between them.
+        water |= offshore.buffer(_BESIDE_DEGREES)
+    return water
+
+
+def _are_wet(faces: Any, chains: Any, streets: Floats) -> Any:
+    """Which faces lie more to the right of the coast than to its left."""
+    import shapely
+
     xy, chain = shapely.get_coordinates(chains, return_index=True)
     joined = chain[1:] == chain[:-1]
-    step, middle = np.diff(xy, axis=0)[joined], ((xy[1:] + xy[:-1]) / 2)[joined]
+    step = np.diff(xy, axis=0)[joined]
+    middle = xy[:-1][joined] + step / 2
     length = np.hypot(*step.T)
     right = step[:, ::-1] * (1, -1) / np.maximum(length, 1e-12)[:, None] * _BESIDE_DEGREES
 
@@ -44,36 +59,25 @@ def sea(coasts: Any, box: Floats, streets: Floats) -> Any:
         return np.bincount(face, weights[position], len(faces)).astype(np.float64)
 
     wet = held(middle + right, length) > held(middle - right, length)
-    return faces[wet & (held(streets, np.ones(len(streets))) <= _MOST_FLOODED * len(streets))]
+    return wet & (held(streets, np.ones(len(streets))) <= _MOST_FLOODED * len(streets))
 
 
-def _closing(chains: list[Any], box: Floats, frame: Floats) -> list[Any]:
-    """Lines that take each loose end over a gap to the next piece, or else out of the frame."""
+def _closing(chains: Any, hull: Any) -> list[Any]:
+    """Lines that take each loose end over a gap to the next piece, or else the shortest way out of the hull."""
     import shapely
 
-    if not chains:
-        return []
+    ends = shapely.get_point(chains, -1)
+    starts = shapely.get_point(chains, 0)
     lengths = shapely.length(chains)
-    back = np.minimum(_HEADING_DEGREES, 0.3 * lengths)
-    tips, behind = (
-        np.array([shapely.get_coordinates(shapely.line_interpolate_point(chains, at)) for at in (lengths - way, way)])
-        for way in (0 * back, back)
-    )
-    # An end runs on as it was heading. One on a side of the box must not turn back into it.
-    heading = (tips - behind) / np.maximum(np.linalg.norm(tips - behind, axis=2, keepdims=True), 1e-12)
-    outward = np.diff((np.abs(tips[:, :, None] - box) < _BESIDE_DEGREES).astype(float), axis=2)[:, :, 0]
-    heading = np.where(
-        ((heading * outward).sum(axis=2, keepdims=True) < 0.3) & outward.any(axis=2, keepdims=True), outward, heading
-    )
-    away = (np.abs(np.where(heading > 0, box[1], box[0]) - tips) / np.maximum(np.abs(heading), 1e-12)).min(axis=2)
-    gaps = np.linalg.norm(tips[0][:, None] - tips[1], axis=2)
-    gaps[gaps >= away[0][:, None] + away[1]] = np.inf
+    gaps = shapely.distance(ends[:, None], starts)
+    gaps[gaps >= np.add.outer(shapely.distance(ends, hull.exterior), shapely.distance(starts, hull.exterior))] = np.inf
     gaps[gaps >= _WIDEST_GAP * np.maximum.outer(lengths, lengths)] = np.inf
-    lines, loose = [], np.ones((2, len(chains)), dtype=bool)
+    lines = []
     while np.isfinite(gaps).any():
         end, start = np.unravel_index(gaps.argmin(), gaps.shape)
-        lines.append([tips[0, end], tips[1, start]])
-        gaps[end], gaps[:, start] = np.inf, np.inf
-        loose[0, end] = loose[1, start] = False
-    lines += np.stack((tips, tips + heading * 2 * np.ptp(frame, axis=0).sum()), axis=2)[loose].tolist()
-    return [shapely.LineString(line) for line in lines]
+        lines.append(shapely.shortest_line(ends[end], starts[start]))
+        gaps[end] = gaps[:, start] = np.inf
+        ends[end] = starts[start] = None
+    # These overshoot the edge a little, since a line that only touches it may miss it by a rounding error.
+    outside = hull.buffer(_BESIDE_DEGREES).exterior
+    return [*lines, *(shapely.shortest_line(tip, outside) for tip in (*ends, *starts) if tip is not None)]
