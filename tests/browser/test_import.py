@@ -1,6 +1,5 @@
 """From a town's name and a planner's table to a plan, on the Data page."""
 
-import pytest
 from playwright.sync_api import expect
 
 from benchmarks.driving import SOLVED, button, choose, choose_source, figure, fill, press, settle, status, unfold
@@ -9,8 +8,7 @@ from tests.osm_town import stand_in
 PARKS = "Name;X;Y;Bays;Ladeplätze\n**Süd** <b>;311200;4463400;90;2\nNord;312000;4464400;50;3\nLost;;;5;1\n"
 
 
-@pytest.mark.usefixtures("private_warm_cache")
-def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page):
+def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, private_warm_cache):
     with stand_in() as services:
         server = own_server(**services.environment)
         page = open_page(f"{server.url}/data")
@@ -25,6 +23,8 @@ def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page):
         expect(preview).to_contain_text("Overpass is busy")
         press(page, "Stop")
         expect(preview).to_contain_text("The import was stopped")
+        for turn in private_warm_cache.glob("openstreetmap/turn-*"):
+            turn.unlink()  # The rest that Overpass asked for is over.
         press(page, "Try again")
         expect(preview).to_contain_text("42,000 people become 180 vehicles a day")
 

@@ -77,12 +77,16 @@ def find_places(name: str, say: Callable[[str], Any]) -> list[Place]:
     if not name.strip():
         raise InputError("Give the name of a place, such as 'Kozani, Greece'.")
     fields = {"q": " ".join(name.split())[:200], "limit": str(3 * _MOST_PLACES), **_FIELDS}
-    places = _places(NOMINATIM.ask("GET", "/search", fields, _places, say))
-    if not places:
+
+    def found(reply: Path) -> list[Place]:
+        if places := _places(reply):
+            return places
         raise InputError(
             f"No place called '{name}' was found. Check the spelling, or add the country. "
             "It must be a town or a district, not a street or a building."
         )
+
+    places = found(NOMINATIM.ask("GET", "/search", fields, found, say))
     first = places[0]
     if first.radius_km is not None:
         border = next((place for place in places if _bounds(place, first) and _same_name(place, first)), None)

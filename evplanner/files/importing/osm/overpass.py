@@ -30,7 +30,7 @@ def download(area: Area, buildings: bool, say: Callable[[str], Any], progress: P
     boxes = [f"({south:.5f},{west:.5f},{north:.5f},{east:.5f})" for west, south, east, north in bounds]
     ways = "|".join((*tags.DRIVABLE, *tags.PATHS))
     wanted = [f'way["highway"~"^({ways})$"]', f'nwr["amenity"~"^({"|".join(tags.AMENITIES)})$"]']
-    wanted += ['way["route"="ferry"]', *QUERY, *(_HOMES if buildings else ())]
+    wanted += ['node["man_made"="charge_point"]', 'way["route"="ferry"]', *QUERY, *(_HOMES if buildings else ())]
     union = "".join(f"{part}{box};" for box in boxes for part in wanted)
     query = f"[out:xml][timeout:{_QUERY_SECONDS}];({union});(._;>;);out body;"
     reply = OVERPASS.ask("POST", "", {"data": query}, _check_whole, say, progress)
@@ -47,3 +47,5 @@ def _check_whole(reply: Path) -> None:
         raise OVERPASS.failure(f"stopped before the data was complete ({said}). Try later, or a smaller area")
     if not end.rstrip().endswith("</osm>"):
         raise OVERPASS.failure("sent a reply that is not whole OpenStreetMap data")
+    if not re.search(r"</?(?:node|nd|way|member|relation)\b", end):
+        raise OVERPASS.failure("sent no map data for this area. Check the area, or try again later")

@@ -1,6 +1,7 @@
 """Asking a public OpenStreetMap service as its usage policy demands: named, slowly, and never twice."""
 
 import hashlib
+import math
 import os
 import re
 from collections.abc import Callable, Mapping
@@ -10,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from time import sleep, time
 from typing import Any
+from urllib.parse import urlsplit
 
 from evplanner.files.locations import cache_folder
 from evplanner.model import limits
@@ -18,8 +20,11 @@ from evplanner.model.progress import Progress, silent
 
 _FRESH_SECONDS = 30 * 24 * 3600
 _BUSY = (429, 503, 504)
+_NOT_ACCEPTED = 406
+"""Overpass asks for the same rest after this as after a 429."""
 _TRIES = 3
 _LONGEST_WAIT = 120
+_LONGEST_REST = 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -79,30 +84,38 @@ class Service:
         contact = os.environ.get("EVPLANNER_CONTACT", "").encode("ascii", "ignore").decode()
         agent = f"evplanner/{version('evplanner')} (charging station planner{'; ' if contact else ''}{contact})"
         sent: dict[str, Any] = {"params" if method == "GET" else "data": fields, "headers": {"User-Agent": agent}}
+        # The time of the next turn is kept on disk, so that later commands keep the pace and the rest too.
+        turn = to.parent / f"turn-{hashlib.sha256(repr((self.name, urlsplit(url).netloc)).encode()).hexdigest()[:16]}"
         for tries_left in reversed(range(_TRIES)):
-            self._wait_for_turn(to.parent / f"last-{self.name}")
+            self._wait_for(turn, say)
+            _set(turn, self.pause)
             progress(f"Waiting for {self.name}, which may take a few minutes", None)
             try:
                 with requests.request(method, url, stream=True, timeout=(15, self.timeout), **sent) as reply:
                     if reply.status_code == 200:
                         return _save(reply, to, self.name, progress)
                     stated = reply.headers.get("Retry-After", "")
-                    wait = int(stated) if stated.isdecimal() else self.back_off
-                    if reply.status_code not in _BUSY or not tries_left or wait > _LONGEST_WAIT:
+                    rest = min(int(stated[:9]), _LONGEST_REST) if stated.isdecimal() else self.back_off
+                    if reply.status_code in (*_BUSY, _NOT_ACCEPTED):
+                        _set(turn, max(rest, self.pause))
+                    if reply.status_code not in _BUSY or not tries_left or rest > _LONGEST_WAIT:
                         raise self._refusal(reply)
             except requests.Timeout:
                 raise self.failure("did not answer in time. Try again later") from None
             except requests.RequestException:
                 raise self.failure(f"cannot be reached at {url}, or broke off. Check the connection") from None
-            say(f"{self.name} is busy. Trying again in {wait:g} s.")
-            sleep(wait)
         return None
 
-    def _wait_for_turn(self, stamp: Path) -> None:
-        """The time of the last request is kept on disk, so that commands run in a row keep the pace too."""
-        with suppress(FileNotFoundError):
-            sleep(min(max(stamp.stat().st_mtime + self.pause - time(), 0), self.pause))
-        stamp.touch()
+    def _wait_for(self, turn: Path, say: Callable[[str], Any]) -> None:
+        try:
+            wait = turn.stat().st_mtime - time()
+        except FileNotFoundError:
+            return
+        if wait > max(_LONGEST_WAIT, self.pause):
+            raise self.failure(f"is too busy, and has asked for a rest. Try again in {math.ceil(wait / 60)} minutes")
+        if wait > self.pause:
+            say(f"{self.name} is busy. Trying again in {wait:.0f} s.")
+        sleep(max(wait, 0))
 
     def _refusal(self, reply: Any) -> InputError:
         if reply.status_code in _BUSY:
@@ -117,6 +130,12 @@ class Service:
         return InputError(
             f"{self.name} {what}. You can import an .osm.pbf file instead, or name another server in {self.variable}."
         )
+
+
+def _set(turn: Path, seconds: float) -> None:
+    """Date a file so many seconds ahead."""
+    turn.touch()
+    os.utime(turn, (time(), time() + seconds))
 
 
 def _save(reply: Any, to: Path, name: str, progress: Progress) -> None:

@@ -63,7 +63,29 @@ def test_a_busy_server_is_tried_again_after_the_wait_that_it_asks_for(server):
     find()
     server.replies += [(429, b"", {"Retry-After": "7"}), (504, b"", {})]
     assert download().roads is not None
-    assert [wait for wait in server.waits if wait > 2] == [7, 30]
+    assert [wait for wait in server.waits if wait > 2] == pytest.approx([7, 30], abs=2)
+
+
+@pytest.mark.parametrize("replies", [[(429, b"", {})] * 3, [(406, b"", {})]])
+def test_the_next_command_keeps_the_rest_that_overpass_asks_for(server, replies):
+    server.replies += [(200, json.dumps(MATCHES).encode(), {}), *replies]
+    with pytest.raises(InputError, match="HTTP 4"):
+        download()
+    server.waits.clear()
+    download()
+    assert server.waits == [pytest.approx(30, abs=10)]
+
+
+def test_during_a_long_rest_nothing_is_sent_but_to_another_server(server, monkeypatch):
+    area = find()[0].area
+    server.replies.append((429, b"", {"Retry-After": "3600"}))
+    for message in ("HTTP 429", "Try again in 60 minutes"):
+        with pytest.raises(InputError, match=message):
+            overpass.download(area, True, print)
+    assert len(server.requests) == 2
+    with stand_in() as other:
+        monkeypatch.setenv("EVPLANNER_OVERPASS_URL", other.environment["EVPLANNER_OVERPASS_URL"])
+        assert overpass.download(area, True, print).roads is not None
 
 
 REMARK = b"<remark> runtime error: Query timed out in &quot;query&quot; at line 1 after 181 seconds. </remark>\n</osm>"
@@ -78,7 +100,7 @@ REMARK = b"<remark> runtime error: Query timed out in &quot;query&quot; at line 
         ([(200, b"<osm>", {"Content-Length": "999"})], "broke off"),
         ([(400, b"<p><strong>Error</strong>: line 1: parse error </p>", {})], "HTTP 400: line 1: parse error"),
         ([(429, b"", {})] * 3, r"too busy \(HTTP 429\)"),
-        ([(429, b"", {"Retry-After": "3600"})], "too busy"),
+        ([(200, b'<osm version="0.6"><note>OpenStreetMap</note><meta/></osm>', {})], "no map data"),
     ],
 )
 def test_a_failed_download_is_explained_and_not_kept(server, replies, message):
@@ -104,6 +126,7 @@ def test_a_failed_search_is_explained_and_not_repeated(server, reply, message):
     with pytest.raises(InputError, match=message):
         find()
     assert len(server.requests) == 1
+    assert find()
 
 
 def test_a_silent_server_times_out(server, monkeypatch):
