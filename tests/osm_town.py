@@ -39,6 +39,13 @@ class OsmFile:
             f'<relation id="{len(self.relations) + 1}">{member}{_tags({"type": "multipolygon", **tags})}</relation>'
         )
 
+    def site(self, members, **tags):
+        """A site relation. A member is its type and its id."""
+        listed = "".join(f'<member type="{kind}" ref="{ref}" role=""/>' for kind, ref in members)
+        self.relations.append(
+            f'<relation id="{len(self.relations) + 1}">{listed}{_tags({"type": "site", **tags})}</relation>'
+        )
+
     def xml(self):
         body = "\n".join((*self.nodes, *self.ways, *self.relations))
         return f'<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">\n{body}\n</osm>\n'.encode()

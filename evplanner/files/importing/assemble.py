@@ -19,6 +19,7 @@ from evplanner.files.importing.osm.basemap.addresses import with_addresses
 from evplanner.files.importing.osm.demand import estimated_demand
 from evplanner.files.importing.osm.extract import CREDIT, Extract
 from evplanner.files.importing.osm.kerbside import kerbside_sites, offer_kerbside
+from evplanner.files.importing.osm.tables import read_tagged
 from evplanner.files.importing.overlap import review_overlap
 from evplanner.files.importing.registers.chargers import read_chargers
 from evplanner.files.importing.rows import Rows
@@ -72,8 +73,8 @@ def assemble(
         raise InputError("Kilometres on a plane cannot be mixed with latitudes and longitudes, nor with roads.")
     review_overlap(rows, extract.roads.xy if extract and extract.roads else None, options.shared_area, findings)
     demand = findings.traced(read_demand, rows["demand"], options.assumptions) if "demand" in rows else None
-    candidates = read_sites(rows["sites"]) if "sites" in rows else None
-    existing = findings.traced(read_chargers, rows["existing"], options) if "existing" in rows else None
+    candidates = findings.traced(_sites_of, rows["sites"], options) if "sites" in rows else None
+    existing = findings.traced(_sites_of, rows["existing"], options) if "existing" in rows else None
     made = {"demand": demand, "sites": candidates, "existing": existing}
     _review({rows[kind]: places for kind, places in made.items() if places is not None}, findings)
     if extract is not None:
@@ -110,6 +111,13 @@ def assemble(
     findings.warnings += [group.sentence for group in off_road(study)]
     about = _about(demand, "demand" not in sheets, findings)
     return Imported(demand, sites, geographic, replace(study, about=about), findings)
+
+
+def _sites_of(rows: Rows, options: ImportOptions) -> Sites:
+    """The candidate sites or the existing stations of a table."""
+    if tagged := read_tagged(rows, options):
+        return tagged
+    return read_sites(rows) if rows.sheet.kind == "sites" else read_chargers(rows, options)
 
 
 def _about(demand: Demand, estimated: bool, findings: Findings) -> About:

@@ -32,7 +32,7 @@ def figures_of(folder):
     if (folder / "distances.csv").exists():
         km = pd.read_csv(folder / "distances.csv").km
         return {"pairs": len(km), "first_km": km[0]}
-    if (folder / "demand.csv").exists():
+    if not (folder / "sites.csv").exists():
         demand = pd.read_csv(folder / "demand.csv")
         return {"points": len(demand), "vehicles": demand.vehicles.sum()}
     blank = {"status": "candidate", "places": 0, "installed_level2": 0, "installed_level3": 0}

@@ -11,6 +11,7 @@ import numpy as np
 from evplanner.files.importing.columns import concepts
 from evplanner.files.importing.columns.nested import SHAPES, fields_of
 from evplanner.files.importing.formats.geodata import GEOMETRY, shape_of, source_of
+from evplanner.files.importing.formats.overpass_json import features_of
 from evplanner.files.importing.formats.source import Source
 from evplanner.files.tabular.column_names import rank
 from evplanner.files.tabular.text import decode_noting
@@ -57,6 +58,8 @@ def _source(top: Any, file: str) -> Source:
         records = [{"type": "Feature", "geometry": top}]
     elif about.get("type") in ("Feature", "FeatureCollection"):
         records = about.get("features", [top])
+    elif "elements" in about and ("osm3s" in about or "generator" in about):
+        records = features_of(about["elements"])
     else:
         records = _records(top)
     limits.refuse_above(limits.ROWS, len(records), f"rows in {file}")

@@ -7,17 +7,19 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from evplanner.files.disk import read_bytes
+from evplanner.files.importing.coordinates import centres
 from evplanner.files.importing.osm import tags as osm_tags
 from evplanner.files.importing.osm.area import Area, box_area, polygons_area
 from evplanner.files.importing.osm.basemap.reader import KEYS, BasemapReader, Surroundings
-from evplanner.files.importing.osm.outlines import Outlines
+from evplanner.files.importing.osm.outlines import Outlines, measured
 from evplanner.files.importing.osm.population import Counted, Homes, populate
+from evplanner.files.importing.osm.spots import CHARGE_POINT, Spot, gathered
 from evplanner.files.importing.osm.ways import Kerbs, Streets, Ways
+from evplanner.files.importing.osm.xml_file import Centres, sorted_copy
 from evplanner.model import limits
 from evplanner.model.arrays import Floats
 from evplanner.model.errors import InputError
@@ -26,21 +28,11 @@ from evplanner.model.roads.network import RoadNetwork
 
 CREDIT = "© OpenStreetMap contributors (ODbL), openstreetmap.org/copyright"
 _AREA_KEYS = ("amenity", "building", "place", "boundary", *KEYS)
-_KEYS = ("highway", "route", *_AREA_KEYS)
+_KEYS = ("highway", "route", "man_made", *_AREA_KEYS)
 _LARGEST_HOME_M2 = 3000.0
 """Any more ground than this is mostly not lived on."""
 _OBJECTS_A_REPORT = 5000
-
-
-class Spot(NamedTuple):
-    """A car park, a fuel station or a charging station. Its position is NaN if the file lacks its nodes."""
-
-    id: str
-    lon: float
-    lat: float
-    tags: dict[str, str]
-    radius_km: float = 0.0
-    """How far its outline reaches from its position."""
+_TYPES = {"n": "node", "w": "way", "r": "relation"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +84,10 @@ def read_extract(
     progress(f"Reading {file}", None)
     try:
         with tempfile.TemporaryDirectory(dir=_plain_scratch(), ignore_cleanup_errors=True) as folder:
-            pbf = path.resolve() if b"OSMHeader" in start else _sorted_copy(path, Path(folder, "sorted.osm.pbf"))
+            pbf = path.resolve()
+            if b"OSMHeader" not in start:
+                pbf = Path(folder, "sorted.osm.pbf")
+                reader.centres = sorted_copy(path, pbf)
             processor = osmium.FileProcessor(_source(pbf)).with_locations()
             covered = covered or _stated_bounds(processor.header.box(), start)
             processor.with_areas(osmium.filter.KeyFilter(*_AREA_KEYS))
@@ -100,9 +95,10 @@ def read_extract(
                 reader.take(item)
                 if number % _OBJECTS_A_REPORT == 0:
                     progress(f"Reading {file}: {reader.ways.drivable:,} roads, {len(reader.floors):,} homes", None)
+            reader.find_members(pbf)
     except InputError:
         raise
-    except (RuntimeError, OSError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+    except (RuntimeError, OSError, ValueError, IndexError, SyntaxError, osmium.InvalidLocationError) as error:
         raise InputError.at(file, None, f"this OpenStreetMap file is damaged or truncated ({error}).") from None
     progress(f"Joining up the roads of {file}", None)
     return reader.extract(file, covered)
@@ -110,6 +106,7 @@ def read_extract(
 
 def _stated_bounds(box: Any, start: bytes) -> Area | None:
     """The box in the header of a .pbf file, or at the `start` of an XML one."""
+    start = re.split(rb"<(?:node|way|relation)\b", start)[0]  # Overpass may give each object its own bounds.
     edges = [
         re.search(rb"<bounds[^>]* %b=.([-.0-9]+)" % key, start) for key in (b"minlon", b"minlat", b"maxlon", b"maxlat")
     ]
@@ -136,18 +133,6 @@ def _plain_scratch() -> str | None:
     return next((home for home in (tempfile.gettempdir(), os.environ.get("PUBLIC")) if home and home.isascii()), None)
 
 
-def _sorted_copy(xml: Path, pbf: Path) -> Path:
-    """osmium needs nodes before ways, and ids above zero. Exports of queries and of editors have neither."""
-    import osmium
-
-    data = re.sub(rb"""( (?:id|ref)=["'])-(\d{1,11})""", lambda new: new[1] + b"9" + new[2].zfill(12), read_bytes(xml))
-    objects = osmium.MergeInputReader()
-    objects.add_buffer(data, "osm")
-    with osmium.SimpleWriter(pbf) as writer:
-        objects.apply(writer)
-    return pbf
-
-
 class _Reader:
     """Gathers roads, spots, homes and populations from the objects of a file."""
 
@@ -157,8 +142,9 @@ class _Reader:
         self.spots, self.spot_tags = Outlines(), list[tuple[str, dict[str, str]]]()
         self.places, self.place_tags = Outlines(), list[dict[str, str]]()
         self.basemap = BasemapReader()
-        self.relations: dict[str, dict[str, str]] = {}
-        """The spots that are relations. They stay without a position unless their outline can be put together."""
+        self.relations: dict[str, Spot] = {}
+        """The spots that are relations. Those with no outline get their position from their members."""
+        self.centres: Centres = {}
 
     def take(self, item: Any) -> None:
         kind = item.type_str()
@@ -166,22 +152,45 @@ class _Reader:
             return
         tags = {tag.k: tag.v for tag in item.tags}
         amenity = tags.get("amenity") in osm_tags.AMENITIES
+        id_ = f"relation/{item.orig_id()}" if kind == "a" else f"{_TYPES[kind]}/{item.id}"
         if kind == "r":
-            self.relations |= {f"relation/{item.id}": tags} if amenity else {}
+            if amenity:
+                members = tuple(f"{_TYPES[member.type]}/{member.ref}" for member in item.members)
+                self.relations[id_] = Spot(id_, np.nan, np.nan, tags, members=tuple(dict.fromkeys(members)))
             return
         self.basemap.take(item, tags)
         if kind == "w" and ("highway" in tags or osm_tags.is_ferry(tags)):
             self.ways.take(item, tags)
-        if amenity:
-            id_ = f"relation/{item.orig_id()}" if kind == "a" else f"{'way' if kind == 'w' else 'node'}/{item.id}"
+        if amenity or (tags.get("man_made") == CHARGE_POINT and "amenity" not in tags):
             self.spots.add(item)
             self.spot_tags.append((id_, tags))
         elif kind != "n" and (floors := osm_tags.home_floors(tags)):
             self.homes.add(item)
             self.floors.append(floors)
-        elif osm_tags.counts_people(tags) and (kind != "w" or item.is_closed()):
+        elif osm_tags.counts_people(tags) and (kind != "w" or (len(item.nodes) > 3 and item.is_closed())):
             self.places.add(item)
             self.place_tags.append(tags)
+
+    def find_members(self, pbf: Path) -> None:
+        """Place the site relations. A file lists them after their members, so it has to be read again."""
+        import osmium
+        import shapely
+
+        sites = [spot for spot in self.relations.values() if spot.tags.get("type") != "multipolygon" and spot.members]
+        if not sites:
+            return
+        wanted = osmium.filter.IdFilter(int(id_.partition("/")[2]) for site in sites for id_ in site.members)
+        outlines, ids = Outlines(), []
+        processor = osmium.FileProcessor(_source(pbf), osmium.osm.NODE | osmium.osm.WAY).with_locations()
+        for item in processor.with_filter(wanted):
+            outlines.add(item)
+            ids.append(f"{_TYPES[item.type_str()]}/{item.id}")
+        middles = dict(zip(ids, shapely.centroid(outlines.shapes()), strict=True))
+        for site in sites:
+            if known := [middles[id_] for id_ in site.members if middles.get(id_)]:
+                (xy,), _, (km,) = measured(np.array([shapely.multipoints(known)]))
+                lon, lat = xy.round(7).tolist()
+                self.relations[site.id] = site._replace(lon=lon, lat=lat, radius_km=km)
 
     def extract(self, file: str, covered: Area | None) -> Extract:
         streets, spots, homes = self.ways.streets(), self._spots(), self._homes(covered)
@@ -197,11 +206,17 @@ class _Reader:
         return replace(part, centre=np.nanmedian(everything, axis=0))
 
     def _spots(self) -> list[Spot]:
-        xy, _, radius = self.spots.measured()
+        import shapely
+
+        xy = shapely.bounds(centres(self.spots.shapes()))[:, :2]
+        radius = self.spots.measured()[2]
         found = zip(self.spot_tags, xy.round(7).tolist(), radius.tolist(), strict=True)
         spots = {id_: Spot(id_, lon, lat, tags, km) for (id_, tags), (lon, lat), km in found}
-        lost = [Spot(id_, np.nan, np.nan, tags) for id_, tags in self.relations.items() if id_ not in spots]
-        return [*spots.values(), *lost]
+        spots |= {id_: spot for id_, spot in self.relations.items() if id_ not in spots}
+        for id_, (lon, lat) in self.centres.items():
+            if id_ in spots and np.isnan(spots[id_].lon):
+                spots[id_] = spots[id_]._replace(lon=lon, lat=lat)
+        return gathered(list(spots.values()))
 
     def _homes(self, covered: Area | None) -> Homes:
         """All the homes of the file, since the people of a town are shared among those outside the area too."""

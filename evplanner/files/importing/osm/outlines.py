@@ -44,18 +44,22 @@ class Outlines:
         return shapes
 
     def measured(self) -> tuple[Floats, Floats, Floats]:
-        """Each shape's centroid, its area in m², and half its diagonal in km. Of several parts the largest counts."""
-        import shapely
+        """The figures of `measured` for all the shapes, of which only a block is in memory at a time."""
+        starts = range(0, max(len(self._binary), 1), _BLOCK)
+        blocks = [measured(self.shapes(slice(first, first + _BLOCK))) for first in starts]
+        xy, square_m, radius = map(np.concatenate, zip(*blocks, strict=True))
+        return xy, square_m, radius
 
-        blocks = [np.empty((0, 4))]
-        for first in range(0, len(self._binary), _BLOCK):
-            shapes = self.shapes(slice(first, first + _BLOCK))
-            for row in np.flatnonzero(shapely.get_num_geometries(shapes) > 1).tolist():
-                shapes[row] = max(shapes[row].geoms, key=shapely.area)
-            xy, box = shapely.bounds(shapely.centroid(shapes))[:, :2], shapely.bounds(shapes)
-            shrink = np.cos(np.radians(xy[:, 1]))
-            square_m = shapely.area(shapes) * (1000 * KM_A_DEGREE) ** 2 * shrink
-            diagonal = np.hypot((box[:, 2] - box[:, 0]) * shrink, box[:, 3] - box[:, 1]) * KM_A_DEGREE
-            blocks.append(np.column_stack((xy, square_m, diagonal / 2)))
-        figures = np.vstack(blocks)
-        return figures[:, :2], np.nan_to_num(figures[:, 2]), np.nan_to_num(figures[:, 3])
+
+def measured(shapes: Any) -> tuple[Floats, Floats, Floats]:
+    """Each shape's centroid, its area in m², and half its diagonal in km. Of several polygons the largest counts."""
+    import shapely
+
+    for row in np.flatnonzero((shapely.get_num_geometries(shapes) > 1) & (shapely.area(shapes) > 0)).tolist():
+        shapes[row] = max(shapes[row].geoms, key=shapely.area)
+    xy = shapely.bounds(shapely.centroid(shapes))[:, :2]
+    west, south, east, north = shapely.bounds(shapes).T
+    shrink = np.cos(np.radians(xy[:, 1]))
+    square_m = shapely.area(shapes) * (1000 * KM_A_DEGREE) ** 2 * shrink
+    diagonal = np.hypot((east - west) * shrink, north - south) * KM_A_DEGREE
+    return xy, np.nan_to_num(square_m), np.nan_to_num(diagonal / 2)

@@ -9,7 +9,8 @@ from evplanner.files.importing.findings import Findings, LeftOut
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm import charging
 from evplanner.files.importing.osm import tags as osm_tags
-from evplanner.files.importing.osm.extract import Extract, Spot
+from evplanner.files.importing.osm.extract import Extract
+from evplanner.files.importing.osm.spots import Spot
 from evplanner.files.importing.sites import plain_sites
 from evplanner.files.tabular.text import tidy
 from evplanner.model.arrays import Floats
@@ -29,30 +30,39 @@ _SAME_NAME_KM = 0.3
 
 
 def candidates(extract: Extract, options: ImportOptions, findings: Findings) -> Sites | None:
-    """The public car parks, garages and fuel stations."""
-    spots = _usable(extract, ("parking", "parking_entrance", "fuel"), options, findings)
-    spots = _without_second_entrances(spots, extract, findings)
-    if not spots:
-        return None
-    kinds = tuple(_KINDS[spot.tags["amenity"]] for spot in spots)
-    findings.notes.append(
-        f"{extract.file}: {listed([counted(n, kind) for kind, n in sorted(Counter(kinds).items())])}."
-    )
+    """The public car parks, garages and fuel stations of a map."""
+    spots = _sifted(extract, ("parking", "parking_entrance", "fuel"), options, findings)
+    return as_candidates(spots, extract.file, findings) if spots else None
+
+
+def stations(extract: Extract, options: ImportOptions, findings: Findings) -> Sites | None:
+    """The charging stations for cars of a map."""
+    spots = _sifted(extract, ("charging_station",), options, findings)
+    return as_stations(spots, extract.file, options, findings) if spots else None
+
+
+def _sifted(extract: Extract, kinds: tuple[str, ...], options: ImportOptions, findings: Findings) -> list[Spot]:
+    spots, reasons = usable([spot for spot in extract.spots if spot.kind in kinds], options)
+    findings.left_out += [LeftOut(extract.file, id_, reason) for id_, reason in reasons.items()]
+    return spots
+
+
+def as_candidates(spots: list[Spot], file: str, findings: Findings) -> Sites:
+    """Usable spots as candidate sites."""
+    kinds = Counter(map(_kind, spots))
+    findings.notes.append(f"{file}: {listed([counted(n, kind) for kind, n in sorted(kinds.items())])}.")
     assumption = "Every public car park and fuel station in OpenStreetMap is taken to be available."
     if customers := sum(osm_tags.access(spot.tags) == "customers" for spot in spots):
         assumption += f" That includes {customers:,} for customers only, which are marked so."
     findings.assumptions.append(assumption)
-    stated = [spot.tags["amenity"] != "fuel" and osm_tags.count(spot.tags.get("capacity", "")) for spot in spots]
+    stated = [spot.kind.startswith("parking") and osm_tags.count(spot.tags.get("capacity", "")) for spot in spots]
     return plain_sites(*_common(spots), places=np.array([count or np.nan for count in stated], dtype=float))
 
 
-def stations(extract: Extract, options: ImportOptions, findings: Findings) -> Sites | None:
-    """The charging stations for cars, as existing sites."""
-    spots = _usable(extract, ("charging_station",), options, findings)
-    if not spots:
-        return None
-    counts = np.array([charging.chargers(spot.tags, options.assumptions.level2_max_kw) for spot in spots])
-    findings.notes.append(f"{extract.file}: {counted(len(spots), 'charging station')}. OpenStreetMap often lacks some.")
+def as_stations(spots: list[Spot], file: str, options: ImportOptions, findings: Findings) -> Sites:
+    """Usable spots as existing sites."""
+    counts = np.array([_chargers(spot, options) for spot in spots])
+    findings.notes.append(f"{file}: {counted(len(spots), 'charging station')}. OpenStreetMap often lacks some.")
     if counts[:, 2].any():
         findings.assumptions.append(
             f"OpenStreetMap lacks the number or power of the chargers at {counts[:, 2].sum():,} existing stations. "
@@ -61,45 +71,58 @@ def stations(extract: Extract, options: ImportOptions, findings: Findings) -> Si
     return plain_sites(*_common(spots), installed=counts[:, :2])
 
 
-def _usable(extract: Extract, amenities: tuple[str, ...], options: ImportOptions, findings: Findings) -> list[Spot]:
-    usable = []
-    for spot in extract.spots:
-        if spot.tags["amenity"] in amenities:
-            if reason := _why_not(spot, options):
-                findings.left_out.append(LeftOut(extract.file, spot.id, reason))
-            else:
-                usable.append(spot)
-    return usable
+def _chargers(spot: Spot, options: ImportOptions) -> charging.Chargers:
+    working = [point for point in spot.points if options.include_closed or not osm_tags.is_closed(point)]
+    tags = spot.tags
+    if len(working) < len(spot.points):
+        tags = {key: value for key, value in tags.items() if not key.startswith("capacity")}
+    return charging.chargers(tags, options.assumptions.level2_max_kw, working)
+
+
+def usable(spots: list[Spot], options: ImportOptions) -> tuple[list[Spot], dict[str, str]]:
+    """The spots that a plan can use, and by the id of each other one, why not."""
+    reasons = {spot.id: reason for spot in spots if (reason := _why_not(spot, options))}
+    parks = [spot for spot in spots if spot.kind == "parking" and not math.isnan(spot.lon)]
+    doors = [spot for spot in spots if spot.kind == "parking_entrance" and spot.id not in reasons]
+    reasons |= _second_entrances(doors, parks)
+    return [spot for spot in spots if spot.id not in reasons], reasons
 
 
 def _why_not(spot: Spot, options: ImportOptions) -> str:
     if math.isnan(spot.lon):
         return "the file lacks its outline"
-    if spot.tags["amenity"] == "charging_station" and not charging.is_for_cars(spot.tags):
-        return "it does not charge cars"
-    if osm_tags.is_closed(spot.tags) and not options.include_closed:
+    points = spot.points or (spot.tags,)
+    if spot.kind == "charging_station":
+        if not any(charging.is_for_cars({**point, **spot.tags}) for point in points):
+            return "it does not charge cars"
+        if not any(_chargers(spot, options)[:2]):
+            return "it has only Level 1 chargers"
+    if (osm_tags.is_closed(spot.tags) or all(map(osm_tags.is_closed, points))) and not options.include_closed:
         return "it is not in service"
     return "" if options.include_private else osm_tags.why_not_public(spot.tags)
 
 
-def _without_second_entrances(spots: list[Spot], extract: Extract, findings: Findings) -> list[Spot]:
+def _second_entrances(doors: list[Spot], parks: list[Spot]) -> dict[str, str]:
     """An entrance stands for a garage only where that is not mapped itself, nor by an earlier entrance."""
     from scipy.spatial import KDTree
 
-    parks = [spot for spot in extract.spots if spot.tags["amenity"] == "parking" and not math.isnan(spot.lon)]
-    doors = [spot for spot in spots if spot.tags["amenity"] == "parking_entrance"]
     if not doors:
-        return spots
-    doors.sort(key=lambda door: -len(door.tags))  # The best described entrance speaks for its garage.
-    both, repeated = parks + doors, set[str]()
+        return {}
+    # The best described entrance speaks for its garage.
+    both = parks + sorted(doors, key=lambda door: -len(door.tags))
     space = embed(np.array([(spot.lon, spot.lat) for spot in both]), True)
     furthest = max(spot.radius_km for spot in both) + _SAME_NAME_KM
+    repeated: dict[str, str] = {}
     for row, near in enumerate(KDTree(space).query_ball_point(space[len(parks) :], furthest), len(parks)):
-        door, earlier = both[row], (both[other] for other in sorted(near) if other < row)
+        door = both[row]
+        earlier = (both[other] for other in sorted(near) if other < row)
         if same := next((other for other in earlier if other.id not in repeated and _leads_to(door, other)), None):
-            repeated.add(door.id)
-            findings.left_out.append(LeftOut(extract.file, door.id, f"it is an entrance of {same.id}"))
-    return [spot for spot in spots if spot.id not in repeated]
+            repeated[door.id] = f"it is an entrance of {same.id}"
+    return repeated
+
+
+def _kind(spot: Spot) -> str:
+    return _KINDS.get(spot.kind, spot.kind.replace("_", " ") or "site")
 
 
 def _leads_to(door: Spot, park: Spot) -> bool:
@@ -112,7 +135,7 @@ def _leads_to(door: Spot, park: Spot) -> bool:
 
 def _common(spots: list[Spot]) -> tuple[list[str], list[str], Floats, dict[str, tuple[str, ...]]]:
     """The ids, names, positions and further columns."""
-    kinds = tuple(_KINDS[spot.tags["amenity"]] for spot in spots)
+    kinds = tuple(map(_kind, spots))
     access = tuple(osm_tags.access(spot.tags) for spot in spots)
     names = []
     for spot, kind, open_to in zip(spots, kinds, access, strict=True):

@@ -26,6 +26,16 @@ _KERB_RULE = re.compile(r"parking:(?:lane:|condition:)?(both|left|right)(?::rest
 _FASTEST_KERB_KMH = 60
 
 
+def values(text: str) -> set[str]:
+    """The values of a tag, which may have several, joined by semicolons."""
+    return {value.strip() for value in text.split(";")}
+
+
+def _only(text: str, kinds: tuple[str, ...]) -> bool:
+    """Whether an access tag admits nobody but these."""
+    return values(text).issubset(kinds)
+
+
 def _car_access(tags: Tags) -> str:
     """The most specific of the tags that say who may drive in."""
     return next((tags[key] for key in ("motorcar", "motor_vehicle", "vehicle", "access") if key in tags), "yes")
@@ -40,9 +50,9 @@ def is_drivable(tags: Tags) -> bool:
     """Whether anyone may drive a car along a way. A ferry must be tagged for cars, since many carry none."""
     if is_ferry(tags):
         stated = next((tags[key] for key in ("motorcar", "motor_vehicle", "vehicle") if key in tags), None)
-        return tags.get("ferry") in DRIVABLE if stated is None else stated not in _BARRED
+        return tags.get("ferry") in DRIVABLE if stated is None else not _only(stated, _BARRED)
     special = tags.get("area") == "yes" or tags.get("service") == "emergency_access"
-    return tags.get("highway") in DRIVABLE and not special and _car_access(tags) not in _BARRED
+    return tags.get("highway") in DRIVABLE and not special and not _only(_car_access(tags), _BARRED)
 
 
 def is_walkable(tags: Tags) -> bool:
@@ -51,8 +61,8 @@ def is_walkable(tags: Tags) -> bool:
     if kind not in (*DRIVABLE, *PATHS) or kind.startswith("motorway"):
         return False
     if "foot" in tags:
-        return tags["foot"] not in (*_BARRED, "use_sidepath")
-    return tags.get("motorroad") != "yes" and tags.get("access") not in _BARRED
+        return not _only(tags["foot"], (*_BARRED, "use_sidepath"))
+    return tags.get("motorroad") != "yes" and not _only(tags.get("access", ""), _BARRED)
 
 
 def direction(tags: Tags) -> int:
@@ -82,9 +92,9 @@ def has_kerb(tags: Tags) -> bool:
 
 def why_not_public(tags: Tags) -> str:
     """Why the public cannot take a car to a car park or a station; blank if it can."""
-    stated = tags["access"] if tags.get("access") in _NOT_PUBLIC else _car_access(tags)
-    if stated in _NOT_PUBLIC:
-        return f"it is private (access = {stated})"
+    for stated in (tags.get("access", ""), _car_access(tags)):
+        if _only(stated, _NOT_PUBLIC):
+            return f"it is private (access = {stated})"
     if tags.get("parking") in _LOCK_UPS and "access" not in tags:
         return f"it is private (parking = {tags['parking']})"
     return ""
@@ -94,7 +104,8 @@ def access(tags: Tags) -> str:
     """Who may use a car park or a station: `public`, `customers` or `private`."""
     if why_not_public(tags):
         return "private"
-    return "customers" if {tags.get("access"), _car_access(tags)} & {"customers", "customer"} else "public"
+    limited = (*_NOT_PUBLIC, "customers", "customer")
+    return "customers" if _only(tags.get("access", ""), limited) or _only(_car_access(tags), limited) else "public"
 
 
 def is_closed(tags: Tags) -> bool:
@@ -105,7 +116,8 @@ def is_closed(tags: Tags) -> bool:
 
 def count(text: str) -> int | None:
     """The whole number in a tag such as `capacity`."""
-    return int(text) if re.fullmatch(r"[0-9]{1,6}", text.strip()) else None
+    found = re.fullmatch(r"([0-9]{1,6})(\.0)?", text.strip())
+    return int(found[1]) if found else None
 
 
 def population(text: str) -> int | None:
