@@ -19,6 +19,7 @@ from evplanner.model.errors import Advice
 from evplanner.model.study import Demand
 
 _PEOPLE = ("population", "households")
+_SELDOM_EQUAL = 500
 _WITHHELD = re.compile(r"[A-WYZ]|[*.:–—-]{1,3}|[<≤]=? ?\d+|-1|-9+\d?|-6+|suppressed|confidential|geheim")
 """How censuses mark a count that is too small to publish."""
 
@@ -73,6 +74,7 @@ def _counts(rows: Rows, counted: str) -> Floats:
         fault = f"is '{texts[index][:40]}', not a number of 0 or more" if texts[index] else "is blank"
         rows.drop([index], f"'{header}' {fault}")
     _one_row_a_place(rows, counts, counted)
+    _warn_of_split_areas(rows, counts)
     if counted == "vehicles":
         findings.notes.append(f"{rows.file}: '{header}' is read as the vehicles that charge each day.")
     if counted in sheet.options.columns:
@@ -124,6 +126,15 @@ def _one_row_a_place(rows: Rows, counts: Floats, counted: str) -> None:
             )
             return
     rows.warn(repeated(), f"several rows share a position, and all are counted. {advice}")
+
+
+def _warn_of_split_areas(rows: Rows, counts: Floats) -> None:
+    """A map may give each island of an area its own row, with the people of the whole area in each."""
+    labels = rows.sheet.texts("id" if "name" not in rows.sheet.columns else "name")
+    first: dict[tuple[str, float], int] = {}
+    large = [index for index in rows.kept.tolist() if labels[index] and counts[index] >= _SELDOM_EQUAL]
+    again = [index for index in large if first.setdefault((labels[index], counts[index]), index) != index]
+    rows.warn(again, "the same name and count as an earlier row. If they are parts of one area, it is counted twice.")
 
 
 def _add_up(rows: Rows, counts: Floats, place: Ints) -> None:

@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 
 from evplanner.files.importing.columns import concepts
-from evplanner.files.importing.columns.cells import are_answers, parts_of
-from evplanner.files.importing.columns.merits import state_merit
+from evplanner.files.importing.columns.cells import parts_of
+from evplanner.files.importing.columns.merits import is_prose, state_merit
 from evplanner.files.importing.columns.states import STATES, states_under
 from evplanner.files.importing.rows import Rows
+from evplanner.files.tabular.column_names import words
 
 _FEW_VALUES = 12
 
@@ -19,6 +20,8 @@ def sift(rows: Rows, meanings: Iterable[str]) -> None:
             texts = rows.sheet.table.columns[header]
             senses = states_under(meaning, header, texts)
             doubt = f"kept, though the {meaning} is not understood"
+            if meaning == "vehicle":  # Most kinds of place do not name the cars that they are for.
+                senses = {text: sense or state.usable for text, sense in senses.items()}
             rows.show(meaning, header, {index: senses[text] for index, text in enumerate(texts)}, doubt, state.usable)
             for index, text in enumerate(rows.written.columns[header]):
                 if senses[texts[index]] == state.barred:
@@ -27,21 +30,27 @@ def sift(rows: Rows, meanings: Iterable[str]) -> None:
 
 def barred_by_unused(rows: Rows, meaning: str) -> dict[str, list[int]]:
     """The kept rows that each unused column would leave out, the likeliest column first."""
+    state = STATES[meaning]
+
+    def says_barred(text: str) -> bool:
+        return state.in_words(text) == state.barred
+
     merits = {}
     for header, cells in rows.unused()().items():
         merit = state_merit(meaning, header, cells)
         limits = meaning == "access" and concepts.CLOSED_TO_SOME(header) and concepts.ACCESS(header)
-        worded = len(set(cells)) <= _FEW_VALUES and not are_answers(cells) and max(map(len, cells)) > 2
-        other = concepts.OWNER(header) or concepts.NAME(header) or meaning in rows.sheet.columns
-        if meaning == "vehicle":
-            other = other or not concepts.KIND(header) or concepts.CLOSED_TO_SOME(header)
-        if merit or limits or (worded and not other):
+        kinds = set(cells)
+        worded = len(kinds) <= _FEW_VALUES and any(len(words(kind)) <= 4 and says_barred(kind) for kind in kinds)
+        other = is_prose(header) and not concepts.STATUS(header)
+        if meaning == "vehicle" and concepts.CLOSED_TO_SOME(header):
+            continue
+        if merit or limits or (worded and not other and meaning not in rows.sheet.columns):
             merits[header] = merit
     found = {}
     for header in sorted(merits, key=merits.__getitem__, reverse=True):
         texts = rows.sheet.table.columns[header]
         senses = states_under(meaning, header, texts)
-        if barred := [index for index in rows.kept.tolist() if senses[texts[index]] == STATES[meaning].barred]:
+        if barred := [index for index in rows.kept.tolist() if senses[texts[index]] == state.barred]:
             found[header] = barred
     return found
 

@@ -27,6 +27,9 @@ def people_by_name(free: Unclaimed) -> str:
     named = {header: cells for header, cells in free().items() if names_people(header)}
     sizes = {header: _size(free.table, header) for header, cells in named.items() if any(map(_has_digit, cells))}
     sizes = {h: size for h, size in sizes.items() if len(amounts(named[h])) or rank(h, "population") is not None}
+    # Everybody is never fewer than the men or the women, as a density under a cut-off name may be.
+    parts = [_size(free.table, header) for header in could_count(free) if concepts.PART_OF_PEOPLE(header)]
+    sizes = {header: size for header, size in sizes.items() if size >= max(parts, default=0)} or sizes
     whole = {header: found for header in sizes if (found := whole_rank(header, "population")) is not None}
     if whole or not sizes:
         return min(whole, key=whole.__getitem__, default="")

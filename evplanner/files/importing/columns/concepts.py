@@ -80,14 +80,15 @@ PART_OF_PEOPLE = Terms("""*male*, men, women, *männ*, *frauen, weiblich, hombre
 RATE = Terms("""*dens*, *dicht*, percent*, pct, perc, porc*, share, *anteil*, rate, ratio, per, pro, avg, average,
     mean, median, index, change, growth, margin, error, rank, 밀도, 密度""")
 NO_AMOUNT = Terms("""year, jahr, año, année, anno, jaar, month, date, datum, fecha, time, hour*, *phone*, tel, zip,
-    *postal*, postcode, plz, house*, haus*, huis*, street, civico, floor, area, fläche, superficie, aland, awater,
-    length, height, *höhe, price*, *preis*, prix, precio, prezzo, cost*, fee, tarif*, kwh, volt*, amp, amps, amperage,
-    serial, version, quality, score, review*, session*, distance, duration, 요금""")
+    *postal*, postcode, plz, house*, haus*, huis*, street, civico, floor*, levels, area, fläche, superficie, aland,
+    awater, length, height, *höhe, price*, *preis*, prix, precio, prezzo, cost*, fee, tarif*, kwh, volt*, amp, amps,
+    amperage, serial, version, quality, score, review*, session*, distance, duration, 요금""")
 OCCUPANCY = Terms(
     "availab*, free, frei*, libre*, liberi, vrij*, vacan*, occup*, belegt*, in use, verfügbar*, disponib*"
 )
-NOT_FOR_CARS = Terms("""*bike*, bicycle*, bici*, *fahrrad*, fiets*, vélo*, moto, motos, motoc*, motorcycle*, motorrad*,
-    scooter*, ciclomotor*, two wheel*, 2 wheel*, deux roues, bus, buses, truck*, lkw, hgv, camion*, 이륜, 機車""")
+TWO_WHEELS = Terms("""*bike*, bicycle*, bici*, *fahrrad*, fiets*, vélo*, moto, motos, motoc*, motorcycle*, motorrad*,
+    scooter*, ciclomotor*, two wheel*, 2 wheel*, deux roues, 이륜, 機車""")
+NOT_FOR_CARS = TWO_WHEELS | Terms("bus, buses, truck*, lkw, hgv, camion*")
 _SET_APART = Terms("planned, other, geplant*, disab*, handicap*, pmr, behinder*, cng, lng, lpg, hydrogen")
 NOT_INSTALLED = OCCUPANCY | NOT_FOR_CARS | _SET_APART
 OWNER = Terms("""owner*, owned, propri*, propie*, eigent*, eigenaar, titular*, operator*, opérateur, operador,

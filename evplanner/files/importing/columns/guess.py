@@ -19,7 +19,7 @@ from evplanner.files.importing.columns.cells import (
 )
 from evplanner.files.importing.columns.census import people_by_name, people_by_values
 from evplanner.files.importing.columns.meanings import AMOUNTS, COUNTS, MEANINGS, is_joinable
-from evplanner.files.importing.columns.merits import BY_VALUES, power_merit, state_merit
+from evplanner.files.importing.columns.merits import BY_VALUES, LAST_RESORT, power_merit, state_merit
 from evplanner.files.importing.columns.nested import listed_text
 from evplanner.files.importing.columns.places import guess_places
 from evplanner.files.importing.columns.position import guess_position
@@ -100,7 +100,17 @@ def _guess_sites(free: Unclaimed) -> None:
     free.give("power_kw", lambda header, cells: (merit := power_merit(header, cells)) > BY_VALUES and merit)
     free.give("site_cost", _site_cost_merit)
     free.give("status", _site_status_merit)
-    free.give("vehicle", lambda header, cells: not are_answers(cells) and state_merit("vehicle", header, cells))
+    free.give("vehicle", _site_vehicle_merit)
+
+
+def _site_vehicle_merit(header: str, cells: list[str]) -> float:
+    """A yes for bicycles is an amenity, but `Bicycle parking` as its kind, or beside `Parking`, is no site."""
+    kinds = set(cells)
+    if are_answers(cells):
+        return 0
+    is_kind = concepts.KIND(header) or any(map(states.FILLER.are_all_of, kinds))
+    racks = any(states.asks(kind, concepts.TWO_WHEELS) for kind in kinds) and not concepts.CLOSED_TO_SOME(header)
+    return state_merit("vehicle", header, cells) or LAST_RESORT * (is_kind and racks and len(kinds) > 1)
 
 
 def _site_cost_merit(header: str, cells: list[str]) -> float:

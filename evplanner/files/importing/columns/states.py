@@ -14,7 +14,7 @@ _YES = Terms("""yes, y, true, t, 1, 1 0, x, ja, j, oui, sí, sim, tak, ano, da, 
 _NO = Terms("""no, n, false, f, 0, 0 0, nein, non, nee, nej, nei, não, nie, ne, nem, ei, hayır, falsch, faux, нет, όχι,
     아니오, 否, 無, 无, 불가""")
 _NOT = Terms("not, no, non, nicht, kein*, niet, não, ikke, inte, ej, ei, nie, pas, sin, не, μη, 不, 非, 未")
-_BLANK = frozenset({"", "na", "nan", "null", "none", "nil", "nd", "ka"})
+_BLANK = frozenset({"", "na", "nan", "null", "none", "nil", "nd", "ka", "unknown"})
 
 PRIVATE = Terms("""privat*, privé*, privad*, prywatn*, soukrom*, yksityi*, özel, restricted, restrict, restring*,
     restrito, riservat*, réservé*, reservad*, reservat, staff, employee*, residents, fleet, tenants, multi family,
@@ -79,7 +79,7 @@ SITE_STATUSES = {
 }
 _SMALL_WORDS = Terms("""is, open, currently, temporarily, permanently, under, in, for, to, only, use, station, site,
     facility, location, charger, parking, flag, yn, y, n, yes, no""")
-_FILLER = concepts.ACCESS | _SMALL_WORDS
+FILLER = concepts.ACCESS | _SMALL_WORDS
 """The words that a header may have beside a state, and still ask about nothing else."""
 
 
@@ -151,7 +151,7 @@ STATES = {
 def asks(header: str, about: Terms) -> bool:
     """Whether a header asks just that. `Is closed` does, and `Closed on Sundays` and `Public toilets` do not."""
     own = header.rpartition(".")[2]
-    return about(own) and not _FILLER.removed(about.removed(own))
+    return about(own) and not FILLER.removed(about.removed(own))
 
 
 def states_under(meaning: str, header: str, texts: Iterable[str]) -> dict[str, str]:

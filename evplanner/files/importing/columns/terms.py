@@ -25,11 +25,11 @@ class Terms:
     def _pattern(self) -> re.Pattern[str]:
         def pattern(entry: str) -> str:
             phrase = " ".join(words(entry))
-            loose = _UNSPACED.search(phrase)
-            before, after = loose or entry.startswith("*"), loose or entry.endswith("*")
+            if _UNSPACED.search(phrase):
+                return phrase
             # The words of a phrase may be run together, as in `OUTOFORDER`.
             body = re.sub(r"(?<=\D) (?=\D)", " ?", phrase)
-            return ("" if before else r"\b") + body + ("" if after else r"\b")
+            return ("" if entry.startswith("*") else r"\b") + body + (r"\w*" if entry.endswith("*") else r"\b")
 
         return re.compile("|".join(map(pattern, sorted(self._entries, key=len, reverse=True))))
 

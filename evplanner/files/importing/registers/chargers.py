@@ -113,7 +113,7 @@ def _keep_usable(
             partly += [index] * (len(allowed) < len(outlets))
             gone = sum(outlet.number or 1 for outlet in outlets) - sum(outlet.number or 1 for outlet in usable)
             listings[index] = Listing(usable, source)
-            numbers[index] = max((numbers[index] or 0) - gone, 0) or None
+            numbers[index] = max(number - gone, 1) if (number := numbers[index]) else None
     rows.warn(partly, "some of the plugs are out of service, private or not for cars, and are not counted.")
 
 

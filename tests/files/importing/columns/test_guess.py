@@ -10,6 +10,7 @@ from tests.importing import imported, placed, readings, reasons, warnings_of
         ("aantal_inwoners,aantal_mannen\n900,400\n700,300\n500,200", 2100),
         ("Pop_0_14,Pop_tot,Pop_density\n100,900,5000\n90,700,6000\n80,500,7000", 2100),
         ("POP2010,POP2020\n990,900\n790,700\n590,500", 2100),
+        ("Population,Total_Popu,Male_popul\n35.5,900,400\n80.1,700,300\n9.7,500,200", 2100),
         ("Poplation\n900\n700\n500", 2100),
         ("V1,V2,V3,V4\n400,900,500,3\n300,700,400,9\n200,500,300,4", 2100),
         ("year,íbúar\n2021,900\n2021,700\n2021,500", 2100),
@@ -124,3 +125,18 @@ def test_an_outline_in_a_cell_is_no_site():
     rows = "".join(f"P{at};POINT (9.{at} 48.5)\n" for at in range(1, 5))
     result = imported(sites=f"name;wkt\nTown;POLYGON ((9 48, 10 48, 10 49, 9 49, 9 48))\n{rows}")
     assert reasons(result) == {2: "it is an outline round the other rows"}
+
+
+@pytest.mark.parametrize(
+    ("table", "left_out"),
+    [("layer\nParking\nParking vélos", [3]), ("type\n3HR\nMOTORCYCLE", [3]), ("extras\nLift\nBike parking", [])],
+)
+def test_parking_for_two_wheelers_is_left_out_or_pointed_out(table, left_out):
+    result = imported(sites=placed(table))
+    assert list(reasons(result)) == left_out
+    assert ("not for cars" in warnings_of(result)) == (not left_out)
+
+
+def test_an_area_in_two_rows_with_all_its_people_in_each_is_pointed_out():
+    table = placed("name,population\nIsles,7300\nPort,900\nIsles,7300")
+    assert "row 4: the same name and count" in warnings_of(imported(demand=table))
