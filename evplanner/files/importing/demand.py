@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from evplanner.files.importing.columns.cells import Unclaimed
+from evplanner.files.importing.columns.cells import amounts
 from evplanner.files.importing.columns.census import could_count, names_people
 from evplanner.files.importing.columns.guess import guess_columns
 from evplanner.files.importing.columns.meanings import COUNTS
@@ -31,7 +31,7 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
     rows.drop_repeats()
     if counted is None:
         counts = np.ones(len(rows.keep))
-        numeric = could_count(Unclaimed(sheet.table, dict(sheet.columns)))
+        numeric = could_count(rows.unused())
         findings.warnings.append(
             Advice(
                 f"{rows.file}: found no column that counts vehicles or people, so each row is one vehicle a day. "
@@ -85,7 +85,7 @@ def _counts(rows: Rows, counted: str) -> Floats:
             f"{rows.file}: '{header}' is taken to count people, by its values. Choose another column if it does not."
         )
         findings.warnings.append(Advice(doubt, "--column demand.population=NAME"))
-    elif rivals := [other for other in sheet.table.columns if other != header and is_rival(other)]:
+    elif rivals := [other for other, cells in rows.unused()().items() if is_rival(other) and len(amounts(cells))]:
         findings.warnings.append(f"{rows.file}: demand is counted from '{header}', and not from {some(rivals)}.")
     return counts
 

@@ -138,9 +138,10 @@ class Rows:
         action = "Choose it if so"
         if add and meaning in self.sheet.columns:
             chosen = f"{self.sheet.columns[meaning]}+{chosen}"
-            action = f"If so, add it to '{self.sheet.columns[meaning]}'"
+            action = f"If so, choose both: '{chosen}'"
+        purpose = f" for the {meaning}" if headers[0] in self.sheet.columns.values() else ""
         others = f" The same goes for {some(map(repr, headers[1:]))}." if headers[1:] else ""
-        sentence = f"{place}: the column '{headers[0]}' is not used, but {why}.{others} {action}."
+        sentence = f"{place}: the column '{headers[0]}' is not used{purpose}, but {why}.{others} {action}."
         self.findings.warnings.append(Advice(sentence, f'--column "{self.sheet.kind}.{meaning}={chosen}"'))
 
     def values(self, meaning: str, header: str, counted: bool = False, needed: bool = False) -> Floats:

@@ -96,9 +96,14 @@ def _hint_at_places(rows: Rows, places: Floats) -> None:
 
 def _hint_at_states(rows: Rows) -> None:
     hint_at_states(rows, ["vehicle"])
+    names = rows.sheet.texts("name")
+    racks = [row for row, name in enumerate(names) if concepts.TWO_WHEELS(name) and states.vehicle_in(name) != "cars"]
+    if racks := [row for row in racks if rows.keep[row]]:
+        why = f"says '{names[racks[0]][:40]}' or the like, which may mean that it is not for cars"
+        rows.hint("vehicle", [rows.sheet.columns["name"]], why, racks)
     unused = rows.unused()()
     for header, private in barred_by_unused(rows, "access").items():
-        if state_merit("access", header, unused[header]):
+        if concepts.KIND(header) or state_merit("access", header, unused[header]):
             rows.warn(private, f"'{header}' says that the site is private. It is a candidate all the same.")
 
 

@@ -87,7 +87,7 @@ OCCUPANCY = Terms(
     "availab*, free, frei*, libre*, liberi, vrij*, vacan*, occup*, belegt*, in use, verfügbar*, disponib*"
 )
 TWO_WHEELS = Terms("""*bike*, bicycle*, bici*, *fahrrad*, fiets*, vélo*, moto, motos, motoc*, motorcycle*, motorrad*,
-    scooter*, ciclomotor*, two wheel*, 2 wheel*, deux roues, 이륜, 機車""")
+    scooter*, ciclomotor*, two wheel*, 2 wheel*, deux roues, 이륜, 機車, 駐輪""")
 NOT_FOR_CARS = TWO_WHEELS | Terms("bus, buses, truck*, lkw, hgv, camion*")
 _SET_APART = Terms("planned, other, geplant*, disab*, handicap*, pmr, behinder*, cng, lng, lpg, hydrogen")
 NOT_INSTALLED = OCCUPANCY | NOT_FOR_CARS | _SET_APART

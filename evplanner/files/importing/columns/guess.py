@@ -47,7 +47,10 @@ def guess_columns(kind: str, table: Table, chosen: Mapping[str, str]) -> dict[st
     if kind not in ("distances", "shapes"):
         free = Unclaimed(table, columns)
         {"demand": _guess_demand, "sites": _guess_sites, "existing": guess_register}[kind](free)
+        # The column that tells bicycle racks from car parks may be that of the names.
+        vehicle = columns.pop("vehicle", "")
         _guess_labels(free, chosen)
+        columns["vehicle"] = vehicle
     return {meaning: header for meaning in MEANINGS[kind] if (header := (columns | {"key": key}).get(meaning))}
 
 

@@ -65,7 +65,7 @@ _CODES = {
 }
 
 _CARS = Terms("""car, cars, motorcar, auto*, pkw, voiture*, coche*, cotxe*, carro*, turismo*, four wheel*, 4 wheel*,
-    van, vans, mercaderies, 汽車, 汽车""")
+    van, vans, mercaderies, 汽車, 汽车, 駐車""")
 
 SITE_STATUSES = {
     "excluded": Terms("excluded, exclude, rejected, unsuitable, ausgeschlossen, exclu, exclue, excluid*, esclus*"),

@@ -114,6 +114,10 @@ def _described(
     for index, number in enumerate(shared_by):
         if number and len(powers[index]) == 1 and not powers[index][0].number:
             powers[index] = (powers[index][0]._replace(kw=powers[index][0].kw / number),)
+    # A power that is said to mean Level 2 must still come before the plugs, so it stays a power.
+    for index, text in enumerate(table.texts(headers.get("power_kw", ""))):
+        if text == "level2":
+            powers[index] = (Outlet(level2_max_kw),)
     levels = {text: level_in(level, text) for text in set(table.texts(level))}
     if any(outlet.speed == "rapid" for outlets in levels.values() for outlet in outlets):
         # In Britain a fast charger is one of 7 to 22 kW, and the next class is called rapid.

@@ -140,3 +140,14 @@ def test_parking_for_two_wheelers_is_left_out_or_pointed_out(table, left_out):
 def test_an_area_in_two_rows_with_all_its_people_in_each_is_pointed_out():
     table = placed("name,population\nIsles,7300\nPort,900\nIsles,7300")
     assert "row 4: the same name and count" in warnings_of(imported(demand=table))
+
+
+def test_private_car_parks_are_pointed_out_among_kinds_that_are_not_known():
+    told = warnings_of(imported(sites=placed("parking type\nResidential\nPrivate\nCommercial")))
+    assert "row 3: 'parking type' says that the site is private" in told
+
+
+def test_names_that_say_bicycle_parking_are_pointed_out_and_can_leave_it_out():
+    table = placed("name\nParkhaus Mitte\nFahrradparkhaus Nord")
+    assert '--column "sites.vehicle=name"' in warnings_of(imported(sites=table))
+    assert imported(sites=table, corrections={"columns": {"vehicle": "name"}}).sites.names == ("Parkhaus Mitte",)

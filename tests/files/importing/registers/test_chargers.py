@@ -256,3 +256,8 @@ def test_open_charge_maps_status_and_name():
 
     result = imported(existing=records(point("Mill", 50), point("Quay", 0), point("Park", 100)))
     assert result.sites.names == ("Mill", "Quay")
+
+
+def test_a_power_said_to_be_level_2_still_comes_before_the_plug():
+    said = imported(existing=placed("kW,plug\n24,CCS\n50,CCS"), corrections={"values": {"power_kw": {"24": "level2"}}})
+    assert installed(said) == [(1, 0), (0, 1)]

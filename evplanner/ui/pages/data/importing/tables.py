@@ -186,26 +186,20 @@ def _choose_columns(draft: Draft, sheet: Sheet, file: str) -> None:
         values = {name: said for name, said in sheet.options.values.items() if name != meaning and name not in COUNTS}
         draft.tables[sheet.kind] = replace(sheet.options, columns=chosen | {meaning: header}, values=values)
 
-    def choose_several(meaning: str, headers: list[str]) -> None:
-        choose(meaning, "+".join(headers))
-
     table, cells = sheet.table, st.columns(3)
     meanings = [meaning for meaning in MEANINGS[sheet.kind] if meaning != "key" or "shapes" in draft.files]
     for number, meaning in enumerate(meanings):
         header, key = sheet.columns.get(meaning, ""), f"import-column-{meaning}-{file}"
-        if is_joinable(sheet.kind, meaning):
-            parts = parts_of(table, header)
-            add = partial(choose_several, meaning)
-            look = {"options": list(table.columns), "placeholder": "(none)"}
-            bound(cells[number % 3].multiselect, _label(meaning), key, parts, add, **look)
-            continue
+        # A second column is added to those in use only when the two are chosen together.
+        used = parts_of(table, header) if is_joinable(sheet.kind, meaning) else []
+        together = [f"{header}+{other}" for other in table.columns if used and other not in used]
         bound(
             cells[number % 3].selectbox,
             _label(meaning),
             key,
             header,
             partial(choose, meaning),
-            options=list(dict.fromkeys(("", *table.columns, header))),
+            options=list(dict.fromkeys(("", *table.columns, header, *together))),
             format_func=lambda header: header or ("Detect" if sheet.kind in ("distances", "shapes") else "(none)"),
         )
     st.caption(f"The first of {len(table):,} rows, as they were read:")
