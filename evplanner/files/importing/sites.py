@@ -96,7 +96,7 @@ def _hint_at_places(rows: Rows, places: Floats) -> None:
 
 def _hint_at_states(rows: Rows) -> None:
     hint_at_states(rows, ["vehicle"])
-    names = rows.sheet.texts("name")
+    names = rows.cells("name", np.arange(len(rows.keep)))
     racks = [row for row, name in enumerate(names) if concepts.TWO_WHEELS(name) and states.vehicle_in(name) != "cars"]
     if racks := [row for row in racks if rows.keep[row]]:
         why = f"says '{names[racks[0]][:40]}' or the like, which may mean that it is not for cars"
