@@ -16,8 +16,9 @@ from evplanner.files.study.study_tables import parse_places
 from evplanner.files.tabular.tables import table_of
 from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import compile_problem
+from evplanner.model.substations import Substations
 from evplanner.solvers.auto import route, warm_up
-from evplanner.solvers.goals.pursuit import pursue
+from evplanner.solvers.goals.pursuit import solve_goal
 from evplanner.solvers.run import Run
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -53,13 +54,19 @@ def question_cases(command):
     ]
 
 
+def model_cases(command):
+    """The cases with uses or substations, for the command `solve` or `rollout`."""
+    rows = [row for row in _rows(FIXTURES / "model-cases" / "expected.csv") if row["command"] == command]
+    return [pytest.param(row | {"instance": f"model-cases/{row['study']}", "set": ""}, id=row["study"]) for row in rows]
+
+
 def _rows(path):
     with path.open() as file:
         return list(csv.DictReader(file))
 
 
 def case_study(case):
-    home = FIXTURES if case["instance"].startswith(("tight", "questions")) else DATA
+    home = FIXTURES if case["instance"].startswith(("tight", "questions", "model-cases")) else DATA
     return evplanner.load(home / case["instance"], dict(change.split("=") for change in case["set"].split()))
 
 
@@ -144,6 +151,42 @@ def questioning_study(seed, **sizes):
     )
 
 
+def with_uses(study, seed):
+    """The study with its points dealt out to three uses, each with a random choice of needs."""
+    rng = np.random.default_rng([seed, 2])
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    demand = study.demand.stated
+    names = tuple(("home", "day", "fast")[row % 3] for row in range(len(demand)))
+    uses = {
+        "home": {"levels": "level2", "stay_hours": 6, "visits_per_week": 3, "importance": pick(1, 2)},
+        "day": {"levels": pick("level2", "both"), "stay_hours": 3, "distance": pick("straight", "manhattan")},
+        "fast": {"levels": pick("level3", "both"), "radius_km": 9, "unserved_km": pick(math.inf, 20)},
+    }
+    for use in uses.values():
+        use |= pick({}, {}, {"least_share": 0.4}, {"district_share": 0.3}, {"least_share": 0.7, "district_share": 0.2})
+    columns = {"district": tuple(pick("north", "south") for _ in names), **demand.extra, "use": names}
+    return replace(study, demand=replace(demand, extra=columns)).with_settings({"levels": "both", "uses": uses})
+
+
+def with_substations(study, seed):
+    """The study with most of its sites on one of three substations, of which two have an upgrade."""
+    rng = np.random.default_rng([seed, 3])
+    feeds = tuple(rng.choice(["A", "B", "C", ""], len(study.sites)).tolist())
+    substations = Substations(
+        ids=("A", "B", "C"),
+        names=("", "", ""),
+        xy=np.full((3, 2), np.nan),
+        headroom_kw=rng.choice([0.0, 30, 70, 130], 3),
+        upgrade_kw=np.array([100.0, 50, 0]),
+        upgrade_cost=np.array([2500.0, 700, 0]),
+    )
+    study = replace(study, sites=replace(study.sites, extra={"substation": feeds}), substations=substations)
+    return study.with_settings({"level2.simultaneity": rng.choice([1, 0.5])})
+
+
 def search_alone(study, gap=0.0, events=None, start=None):
     """The compiled search, which `auto` itself spares small studies."""
     warm_up()
@@ -153,7 +196,7 @@ def search_alone(study, gap=0.0, events=None, start=None):
     if plainly_infeasible(run.problem):
         run.raise_bound(math.inf)
     else:
-        pursue(run.problem, run, partial(route.restated, lambda _, own: search(own)))
+        solve_goal(run.problem, run, partial(route.restated, lambda _, own: search(own)))
     return run.result("auto", None)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evplanner.model.arrays import Bools
-from evplanner.model.compiled.mixes import allowance
+from evplanner.model.compiled.allowance import allowance
 from evplanner.model.compiled.pairs import compile_pairs
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.setting_words import describe
@@ -37,7 +37,7 @@ def misfit(study: Study) -> str:
     settings = study.settings
     room = allowance(study)
     causes = []
-    chargers = {level: getattr(settings, level).kw for level in LEVELS if settings.uses(level)}
+    chargers = {level: getattr(settings, level).kw for level in LEVELS if settings.allows(level)}
     most_kw = room.kw[sites].max()
     if most_kw + SLACK < min(chargers.values()):
         needs = listed([f"{describe(level).label} needs {number(kw)} kW" for level, kw in chargers.items()])

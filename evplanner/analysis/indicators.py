@@ -13,8 +13,9 @@ from evplanner.analysis.operation.peak import peak_figures
 from evplanner.analysis.operation.running import running_figures
 from evplanner.analysis.people import counted_as, nearby
 from evplanner.model.arrays import Floats, Ints
+from evplanner.model.compiled.allowance import allowance
 from evplanner.model.compiled.bottleneck import bottleneck
-from evplanner.model.compiled.mixes import allowance, compile_mixes
+from evplanner.model.compiled.mixes import compile_mixes
 from evplanner.model.compiled.pairs import compile_pairs
 from evplanner.model.compiled.spacing import compile_conflicts
 from evplanner.model.geometry import TOLERANCE_KM

@@ -8,7 +8,7 @@ import numpy as np
 
 from evplanner.files.tabular import numbers
 from evplanner.model.arrays import Bools, Floats
-from evplanner.model.compiled.mixes import allowance
+from evplanner.model.compiled.allowance import allowance
 from evplanner.model.compiled.pairs import compile_pairs
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.roads.walking import walk_minutes

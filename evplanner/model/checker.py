@@ -1,23 +1,21 @@
-"""The judge of every plan. It reads the study alone, and shares no rule with any solver."""
+"""The judge of every plan. It reads the study alone, and never the solvers' compiled form of it."""
 
 import math
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 import numpy as np
 
+from evplanner.model import station_rules
 from evplanner.model.arrays import Floats, Ints, totals
-from evplanner.model.erlang import blocking, offered_load
 from evplanner.model.geometry import TOLERANCE_KM, near_blocks, straight_km
 from evplanner.model.limits import LARGEST_NUMBER
-from evplanner.model.plan import CheckedPlan, Plan, Station
-from evplanner.model.settings import Settings
-from evplanner.model.study import Study, share_of
-from evplanner.model.tolerances import SLACK, money_tolerance
+from evplanner.model.plan import Assignment, CheckedPlan, Plan
+from evplanner.model.station_rules import Loads, Room, drawn_kw, price_of, room_at, upgrade_price
+from evplanner.model.study import Study, Use, share_of
+from evplanner.model.tolerances import money_tolerance
 
 
 @dataclass(frozen=True)
@@ -36,35 +34,22 @@ class Verdict:
         return self.ok
 
 
-@dataclass(frozen=True)
-class _Room:
-    """What a site offers to new chargers, after those it already has, and how many of each level it has."""
-
-    places: float
-    kw: float
-    installed: tuple[int, int]
-    fixed_cost: float
-    new: bool
-    most: tuple[int, int]
-    """The most chargers of each level that may be bought."""
-
-
 def check(study: Study, plan: Plan, *, cheapest: bool = True) -> Verdict:
     """Judge a plan against every rule of the model. A roll-out judges rule 9 itself, and turns `cheapest` off."""
     unreadable = tuple(_unreadable(study, plan))
     if unreadable:
         return Verdict(unreadable)
-    rooms = [_room(study, study.sites.index[station.id]) for station in plan.stations]
+    rooms = [room_at(study, study.sites.index[station.id]) for station in plan.stations]
     measured = _measure(study, plan, rooms)
-    violations = (
+    violations = [
         *_openings(study, measured),
         *_spacing(study, measured),
-        *_chargers(study.settings, measured, rooms, cheapest),
-        *_trips(study, measured),
-        *_service(study, measured),
-        *_shares(study, measured),
-    )
-    return Verdict(violations, None if violations else measured)
+        *_chargers(study, measured, rooms, cheapest),
+        *_substations(study, measured),
+    ]
+    for use, own in zip(study.uses, measured.by_use, strict=True):
+        violations += [*_trips(use.study, own), *_service(use.study, own), *map(use.prefixed, _shares(use, own))]
+    return Verdict(tuple(violations), None if violations else measured)
 
 
 def _is_count(number: object) -> bool:
@@ -72,7 +57,8 @@ def _is_count(number: object) -> bool:
 
 
 def _unreadable(study: Study, plan: Plan) -> Iterator[str]:
-    sites, demand = study.sites.index, study.demand.index
+    sites = study.sites.index
+    demand = study.demand.index
     for id_, count in Counter(station.id for station in plan.stations).items():
         if id_ not in sites:
             yield f"Station '{id_}' is not a site of the study."
@@ -90,125 +76,108 @@ def _unreadable(study: Study, plan: Plan) -> Iterator[str]:
             yield f"The vehicles from '{point}' to '{site}' must be a whole number, 0 or more."
 
 
-def _room(study: Study, row: int) -> _Room:
-    sites, settings = study.sites, study.settings
-    places, kw, cost = float(sites.places[row]), float(sites.power_kw[row]), float(sites.site_cost[row])
-    most = _most(settings, sites.max_level2[row]), _most(settings, sites.max_level3[row])
-    if sites.status[row] != "existing":
-        return _Room(
-            places=settings.default_places if math.isnan(places) else places,
-            kw=settings.default_power_kw if math.isnan(kw) else kw,
-            installed=(0, 0),
-            fixed_cost=settings.site_cost if math.isnan(cost) else cost,
-            new=True,
-            most=most,
-        )
-    two, three = int(sites.installed_level2[row]), int(sites.installed_level3[row])
-    blank = math.isnan(places) or math.isnan(kw)
-    return _Room(
-        places=0 if blank else max(places - two - three, 0),
-        kw=0 if blank else max(kw - _kw(settings, two, three), 0),
-        installed=(two, three),
-        fixed_cost=0.0,
-        new=False,
-        most=most,
-    )
-
-
-def _most(settings: Settings, own_limit: float) -> int:
-    return settings.max_per_level if math.isnan(own_limit) else min(int(own_limit), settings.max_per_level)
-
-
-def _kw(settings: Settings, two: int, three: int) -> float:
-    return two * settings.level2.kw + three * settings.level3.kw
-
-
-def _serving(settings: Settings, room: _Room, two: int, three: int) -> list[tuple[int, float]]:
-    """For each level that serves vehicles here: its chargers, installed ones included, and a charger's daily rate."""
-    slow = (two + room.installed[0]) * settings.uses("level2"), settings.level2.vehicles_per_day
-    fast = (three + room.installed[1]) * settings.uses("level3"), settings.level3.vehicles_per_day
-    return [level for level in (slow, fast) if level[0]]
-
-
-def _carried(levels: list[tuple[int, float]], busy_limit: float, peak_share: float) -> float:
-    return sum(rate * min(count, offered_load(count, busy_limit) / (24 * peak_share)) for count, rate in levels)
-
-
-def _capacity(settings: Settings, room: _Room, two: int, three: int) -> int:
-    carried = _carried(_serving(settings, room, two, three), settings.busy_limit, settings.peak_share)
-    return math.floor(min(carried, 1e18) + SLACK)
-
-
 def busy_chances(study: Study, plan: CheckedPlan) -> Floats:
-    """Each station's busy chance: the least `busy_limit` at which its chargers carry its load."""
-    stations = zip(plan.stations, plan.station_site.tolist(), plan.station_load.tolist(), strict=True)
-    return np.array(
-        [_busy_chance(study.settings, _room(study, row), *station[1:], load) for station, row, load in stations]
-    )
+    """Each station's busy chance: the least `busy_limit` at which its chargers carry its load of every use."""
+    chances = []
+    for at, station in enumerate(plan.stations):
+        room = room_at(study, int(plan.station_site[at]))
+        loads = loads_at(study, plan, at)
+        chances.append(max(station_rules.busy_chance(use, room, station.mix, load) for use, load in loads))
+    return np.array(chances)
 
 
-@lru_cache(maxsize=8192)
-def _busy_chance(settings: Settings, room: _Room, two: int, three: int, load: int) -> float:
-    levels = _serving(settings, room, two, three)
-    if load == 0:
-        return 0.0
-    if len(levels) == 1:
-        return blocking(levels[0][0], load * 24 * settings.peak_share / levels[0][1])
-    low, high = 0.0, 1.0
-    for _ in range(36):
-        middle = (low + high) / 2
-        low, high = (low, middle) if _carried(levels, middle, settings.peak_share) >= load - 1e-9 else (middle, high)
-    return high
+def loads_at(study: Study, plan: CheckedPlan, station: int) -> Loads:
+    """What the station at this place in the plan must carry."""
+    parts = zip(study.uses, plan.by_use, strict=True)
+    return tuple((use.study.settings, int(own.station_load[station])) for use, own in parts)
 
 
-def price_of(settings: Settings, two: int, three: int) -> float:
-    """What so many Level 2 and Level 3 chargers cost."""
-    return two * settings.level2.cost + three * settings.level3.cost
-
-
-def _measure(study: Study, plan: Plan, rooms: list[_Room]) -> CheckedPlan:
-    settings, demand, sites = study.settings, study.demand, study.sites
+def _measure(study: Study, plan: Plan, rooms: list[Room]) -> CheckedPlan:
+    """Each use is measured alone, and the whole is put together from those parts."""
     assignments = tuple(trip for trip in plan.assignments if trip.vehicles)
+    origin: Ints = np.array([study.demand.index[trip.demand] for trip in assignments], dtype=np.int64)
+    trips_by_use = [np.flatnonzero(study.use_of_point[origin] == at) for at in range(len(study.uses))]
+    parts = tuple(
+        _measure_use(use.study, plan, rooms, tuple(assignments[row] for row in trips.tolist()))
+        for use, trips in zip(study.uses, trips_by_use, strict=True)
+    )
+    whole = parts[0]
+    if study.has_uses:
+        order = np.argsort(np.concatenate(trips_by_use))
+        whole = replace(
+            whole,
+            assignments=assignments,
+            station_load=np.sum([own.station_load for own in parts], axis=0),
+            station_capacity=np.sum([own.station_capacity for own in parts], axis=0),
+            trip_demand=origin,
+            trip_site=np.concatenate([own.trip_site for own in parts])[order],
+            trip_vehicles=np.concatenate([own.trip_vehicles for own in parts])[order],
+            trip_km=np.concatenate([own.trip_km for own in parts])[order],
+            unserved=study.joined([own.unserved for own in parts]),
+            total_weight=sum(own.total_weight for own in parts),
+            parts=parts,
+        )
+    return replace(whole, objective=_objective(study, parts))
+
+
+def _measure_use(study: Study, plan: Plan, rooms: list[Room], assignments: tuple[Assignment, ...]) -> CheckedPlan:
+    """The whole layout, with the trips of the one use that `study` holds."""
+    settings = study.settings
+    demand = study.demand
+    sites = study.sites
     opened: Ints = np.array([sites.index[station.id] for station in plan.stations], dtype=np.int64)
     origin: Ints = np.array([demand.index[trip.demand] for trip in assignments], dtype=np.int64)
     target: Ints = np.array([sites.index[trip.site] for trip in assignments], dtype=np.int64)
     vehicles: Ints = np.array([trip.vehicles for trip in assignments], dtype=np.int64)
-    km = study.travel_km(origin, target)
-    unserved = demand.vehicles - totals(origin, vehicles, len(demand))
-    built = list(zip(plan.stations, rooms, strict=True))
-    cost: Floats = np.array([room.fixed_cost + price_of(settings, s.level2, s.level3) for s, room in built])
-    capacity = np.array([_capacity(settings, room, s.level2, s.level3) for s, room in built], dtype=np.int64)
-    return CheckedPlan(
+    built = [(room, station.mix) for room, station in zip(rooms, plan.stations, strict=True)]
+    cost: Floats = np.array([room.fixed_cost + price_of(settings, mix) for room, mix in built])
+    draw = np.zeros(len(study.substations))
+    for substation, (_, mix) in zip(study.substation_of_site[opened].tolist(), built, strict=True):
+        if substation >= 0:
+            draw[substation] += drawn_kw(settings, mix)
+    upgraded = [row for row, kw in enumerate(draw.tolist()) if station_rules.needs_upgrade(study, row, kw)]
+    measured = CheckedPlan(
         stations=plan.stations,
         assignments=assignments,
-        objective=_objective(study, trips=(origin, vehicles, km), unserved=unserved, cost=float(cost.sum())),
-        cost=float(cost.sum()),
+        objective=math.nan,
+        cost=float(cost.sum() + study.substations.upgrade_cost[upgraded].sum()),
         station_site=opened,
         station_load=totals(target, vehicles, len(sites))[opened],
-        station_capacity=capacity,
+        station_capacity=np.array([station_rules.capacity(settings, *one) for one in built], dtype=np.int64),
         station_cost=cost,
         trip_demand=origin,
         trip_site=target,
         trip_vehicles=vehicles,
-        trip_km=km,
-        unserved=unserved,
+        trip_km=study.travel_km(origin, target),
+        unserved=demand.vehicles - totals(origin, vehicles, len(demand)),
         goal=settings.goal,
         total_weight=float(np.sum(demand.unit_weight * demand.vehicles)),
+        upgrades=tuple(study.substations.ids[row] for row in upgraded),
+        substation_kw=draw,
     )
+    return replace(measured, objective=_objective_of_use(study, measured))
 
 
-def _objective(study: Study, trips: tuple[Ints, Ints, Floats], unserved: Ints, cost: float) -> float:
-    settings, weight, (origin, vehicles, km) = study.settings, study.demand.unit_weight, trips
-    km = np.where(np.isfinite(km), km, 0)
-    left_out = float(np.sum(weight * unserved))
-    if settings.goal != "travel":
-        return {"coverage": left_out, "cost": cost, "longest": float(km.max(initial=0.0))}[settings.goal]
-    travel = float(np.sum(weight[origin] * vehicles * km))
-    return travel + settings.unserved_km * left_out if math.isfinite(settings.unserved_km) else travel
+def _objective_of_use(study: Study, plan: CheckedPlan) -> float:
+    weight = study.demand.unit_weight
+    km = np.where(np.isfinite(plan.trip_km), plan.trip_km, 0)
+    left_out = float(np.sum(weight * plan.unserved))
+    travel = float(np.sum(weight[plan.trip_demand] * plan.trip_vehicles * km))
+    if math.isfinite(study.settings.unserved_km):
+        travel += study.settings.unserved_km * left_out
+    objectives = {"travel": travel, "coverage": left_out, "cost": plan.cost, "longest": float(km.max(initial=0.0))}
+    return objectives[study.settings.goal]
+
+
+def _objective(study: Study, parts: tuple[CheckedPlan, ...]) -> float:
+    """Travel and the unserved add up over the uses. Any other objective is the largest of theirs."""
+    objectives = [own.objective for own in parts]
+    return sum(objectives) if study.settings.goal in ("travel", "coverage") else max(objectives)
 
 
 def _openings(study: Study, plan: CheckedPlan) -> Iterator[str]:
-    settings, sites = study.settings, study.sites
+    settings = study.settings
+    sites = study.sites
     opened = set(plan.station_site.tolist())
     for row, status in enumerate(sites.status):
         if status in ("required", "existing") and row not in opened:
@@ -238,66 +207,50 @@ def _spacing(study: Study, plan: CheckedPlan) -> Iterator[str]:
             )
 
 
-def _chargers(settings: Settings, plan: CheckedPlan, rooms: list[_Room], cheapest: bool) -> Iterator[str]:
-    loads, capacities = plan.station_load.tolist(), plan.station_capacity.tolist()
-    for station, room, load, capacity in zip(plan.stations, rooms, loads, capacities, strict=True):
-        fault = _misfit(settings, room, station.level2, station.level3)
-        if not fault and load > capacity:
-            fault = f"serves {load} vehicles a day, and its chargers can serve {capacity}"
-            fault += " within the busy limit" * (settings.busy_limit < 1)
+def _chargers(study: Study, plan: CheckedPlan, rooms: list[Room], cheapest: bool) -> Iterator[str]:
+    for at, (station, room) in enumerate(zip(plan.stations, rooms, strict=True)):
+        fault = station_rules.misfit(study.settings, room, station.mix) or _overload(study, plan, at)
         if cheapest and not fault:
-            fault = _waste(settings, room, station, load)
+            fault = _waste(study, plan, at, room)
         if fault:
             yield f"Station '{station.id}' {fault}."
 
 
-def _misfit(settings: Settings, room: _Room, two: int, three: int) -> str:
-    if room.new and two + three == 0:
-        return "is new and has no charger"
-    if (two and not settings.uses("level2")) or (three and not settings.uses("level3")):
-        return f"buys a charger of a level that is not planned, as levels is '{settings.levels}'"
-    for bought, most in zip((two, three), room.most, strict=True):
-        if bought > most:
-            return f"buys {bought} chargers of one level, and the most allowed is {most}"
-    if two + three > room.places + SLACK:
-        return f"buys {two + three} chargers and has places for {room.places:g}"
-    if _kw(settings, two, three) > room.kw + SLACK:
-        return f"needs {_kw(settings, two, three):g} kW of power for its new chargers and has {room.kw:g} kW"
+def _overload(study: Study, plan: CheckedPlan, at: int) -> str:
+    for use, own in zip(study.uses, plan.by_use, strict=True):
+        load = own.station_load[at]
+        if load > own.station_capacity[at]:
+            limit = " within the busy limit" if use.study.settings.busy_limit < 1 else ""
+            return f"serves {load} {use.vehicles}, and its chargers can serve {own.station_capacity[at]}{limit}"
     return ""
 
 
-def _waste(settings: Settings, room: _Room, station: Station, load: int) -> str:
-    priced = ((price_of(settings, *mix), *mix) for mix in _least_mixes(settings, room, load))
-    price, two, three = min(priced, default=(math.inf, 0, 0))
-    wasted = price_of(settings, station.level2, station.level3) - price
-    if wasted > money_tolerance(price):
-        return f"wastes {wasted:,.2f}: {two} Level 2 and {three} Level 3 is a cheaper mix that carries its load"
+def outlay(study: Study, plan: CheckedPlan, at: int, mix: station_rules.Mix) -> float:
+    """What a station's chargers and its substation's upgrade would cost with this mix, all else as it is."""
+    settings = study.settings
+    substation = int(study.substation_of_site[plan.station_site[at]])
+    if substation < 0:
+        return price_of(settings, mix)
+    others = plan.substation_kw[substation] - drawn_kw(settings, plan.stations[at].mix)
+    return price_of(settings, mix) + upgrade_price(study, substation, others + drawn_kw(settings, mix))
+
+
+def _waste(study: Study, plan: CheckedPlan, at: int, room: Room) -> str:
+    enough = station_rules.least_mixes(study.settings, room, loads_at(study, plan, at))
+    least, (two, three) = min(((outlay(study, plan, at, mix), mix) for mix in enough), default=(math.inf, (0, 0)))
+    paid = outlay(study, plan, at, plan.stations[at].mix)
+    if least + money_tolerance(least) < paid < math.inf:
+        return f"wastes {paid - least:,.2f}: {two} Level 2 and {three} Level 3 is a cheaper mix that carries its load"
     return ""
 
 
-def fits(study: Study, site: int, two: int, three: int) -> bool:
-    """Whether a station at this row of the sites may buy these chargers."""
-    return not _misfit(study.settings, _room(study, site), two, three)
-
-
-def least_mixes(study: Study, site: int, load: int) -> tuple[tuple[int, int], ...]:
-    """Mixes that fit a site and carry a load. Any other that does has at least the chargers of one of them."""
-    return _least_mixes(study.settings, _room(study, site), load)
-
-
-@lru_cache(maxsize=8192)
-def _least_mixes(settings: Settings, room: _Room, load: int) -> tuple[tuple[int, int], ...]:
-    found, most = [], int(min(settings.max_per_level, room.places + SLACK))
-    for three in range(most * settings.uses("level3") + 1):
-        counts = range(int(room.new and three == 0), most + 1)
-        fewest = bisect_left(counts, load, key=partial(_capacity, settings, room, three=three))
-        if fewest < len(counts) and not _misfit(settings, room, counts[fewest], three):
-            found.append((counts[fewest], three))
-            if counts[fewest] == 0:
-                break
-        if _kw(settings, 0, three) > room.kw + SLACK:
-            break
-    return tuple(found)
+def _substations(study: Study, plan: CheckedPlan) -> Iterator[str]:
+    grid = study.substations
+    for row, kw in enumerate(plan.substation_kw.tolist()):
+        if math.isinf(upgrade_price(study, row, kw)):
+            most = f"{grid.headroom_kw[row] + grid.upgrade_kw[row]:g} kW"
+            most += " with its upgrade" if grid.upgrade_kw[row] else ""
+            yield f"The new chargers on substation '{grid.ids[row]}' draw {kw:g} kW, and it can give {most}."
 
 
 def _trips(study: Study, plan: CheckedPlan) -> Iterator[str]:
@@ -305,7 +258,8 @@ def _trips(study: Study, plan: CheckedPlan) -> Iterator[str]:
     is_open = np.zeros(len(study.sites), dtype=bool)
     is_open[plan.station_site] = True
     reach = plan.trip_km if settings.radius_on == "travel" else study.straight_km(plan.trip_demand, plan.trip_site)
-    closed, barred = ~is_open[plan.trip_site], np.isinf(plan.trip_km)
+    closed = ~is_open[plan.trip_site]
+    barred = np.isinf(plan.trip_km)
     for row in np.flatnonzero(closed | barred | (reach > settings.radius_km + TOLERANCE_KM)):
         trip = f"'{plan.assignments[row].demand}' is sent to '{plan.assignments[row].site}'"
         if closed[row]:
@@ -332,13 +286,19 @@ def _service(study: Study, plan: CheckedPlan) -> Iterator[str]:
             yield f"'{demand.ids[row]}' is served only in part, and split is off."
 
 
-def _shares(study: Study, plan: CheckedPlan) -> Iterator[str]:
-    settings, vehicles = study.settings, study.demand.vehicles
-    served, everyone = vehicles - plan.unserved, int(vehicles.sum())
-    if settings.goal in ("cost", "longest") and served.sum() < (asked := share_of(settings.serve_share, everyone)):
-        yield f"The plan serves {served.sum():,} of {everyone:,} vehicles a day, and serve_share asks for {asked:,}."
+def _shares(use: Use, plan: CheckedPlan) -> Iterator[str]:
+    settings = use.study.settings
+    vehicles = use.study.demand.vehicles
+    served = vehicles - plan.unserved
+    everyone = int(vehicles.sum())
+    shares = {"least_share": use.least_share}
+    if settings.goal in ("cost", "longest"):
+        shares["serve_share"] = settings.serve_share
+    for setting, share in shares.items():
+        if served.sum() < (asked := share_of(share, everyone)):
+            yield f"The plan serves {served.sum():,} of {everyone:,} {use.unit}, and {setting} asks for {asked:,}."
     if settings.district_share > 0:
-        districts = study.districts
+        districts = use.study.districts
         for name, has, got in zip(districts.names, districts.totals(vehicles), districts.totals(served), strict=True):
             if got < (asked := share_of(settings.district_share, has)):
-                yield f"In '{name}' the plan serves {got:,} of {has:,} vehicles a day, and its floor is {asked:,}."
+                yield f"In '{name}' the plan serves {got:,} of {has:,} {use.unit}, and its floor is {asked:,}."

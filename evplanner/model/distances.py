@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evplanner.model.arrays import Floats, Ints
+from evplanner.model.arrays import Floats, Ints, offsets, spans
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,3 +28,9 @@ class DistanceTable:
         wanted = (demand << 32) | site
         found = np.searchsorted(keys, wanted)
         return np.where(keys[found] == wanted, km[found], np.inf)
+
+    def from_rows(self, rows: Ints) -> "DistanceTable":
+        """The distances from some demand points, which are numbered anew. A row may be given more than once."""
+        counts = np.bincount(self.demand, minlength=rows.max(initial=-1) + 1)
+        pairs = np.argsort(self.demand, kind="stable")[spans(offsets(counts)[rows], counts[rows])]
+        return DistanceTable(np.repeat(np.arange(len(rows)), counts[rows]), self.site[pairs], self.km[pairs])

@@ -60,6 +60,8 @@ def off_road(study: Study) -> list[OffRoad]:
 
 def road_notes(study: Study) -> list[str]:
     """What a run should say of the distances that it rests on."""
+    if study.has_uses:
+        return list(dict.fromkeys(use.prefixed(note) for use in study.uses for note in road_notes(use.study)))
     notes = [_far_points(study)]
     if study.settings.distance == "walking" and study.roads is not None:
         if study.roads.footways is None:

@@ -28,7 +28,7 @@ class Options(BaseModel):
         def __init__(self, /, *unnamed: Any, **values: Any) -> None:
             if unnamed:
                 raise OptionError(f"Give each {self.kind} by its name, as NAME=VALUE.")
-            fields = type(self).model_fields
+            fields = {field.alias or name: field for name, field in type(self).model_fields.items()}
             for key in values.keys() - fields.keys():
                 raise OptionError(unknown(self.kind, key, fields), key)
             values = {key: self._plain(key, value, fields[key].default) for key, value in values.items()}
@@ -42,7 +42,7 @@ class Options(BaseModel):
 
     def flat(self) -> dict[str, Any]:
         """Every value, by its dotted name."""
-        return flatten(self.model_dump())
+        return {name: value for name, value in flatten(self.model_dump()).items() if value != {}}
 
     def changed(self, changes: "Mapping[str, Any] | Self") -> Self:
         """A copy with some values replaced. Values may be given as text."""
@@ -51,6 +51,8 @@ class Options(BaseModel):
         values = self.flat()
         given = flatten(changes) if isinstance(changes, Mapping) else changes.flat()
         for key, value in given.items():
+            if isinstance(value, Mapping):
+                continue
             if key not in values:
                 raise OptionError(unknown(self.kind, key, values), key)
             values[key] = self._plain(key, value, values[key])
@@ -78,11 +80,11 @@ class Options(BaseModel):
 
 
 def flatten(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Turn nested tables into dotted names."""
+    """Turn nested tables into dotted names. An empty table stays, as it may be all that says that a thing exists."""
     flat: dict[str, Any] = {}
     for key, given in values.items():
         value = given.flat() if isinstance(given, Options) else given
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and value:
             flat |= {f"{key}.{inner}": item for inner, item in flatten(value).items()}
         else:
             flat[str(key)] = value

@@ -1,7 +1,9 @@
 """Plans: which stations open, with which chargers, and who charges where."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.goals import GOALS, GoalName
@@ -13,6 +15,11 @@ class Station(NamedTuple):
     id: str
     level2: int
     level3: int
+
+    @property
+    def mix(self) -> tuple[int, int]:
+        """Its Level 2 and Level 3 chargers to buy."""
+        return self.level2, self.level3
 
 
 class Assignment(NamedTuple):
@@ -62,6 +69,16 @@ class CheckedPlan(Plan):
     goal: GoalName = "travel"
     total_weight: float = 0.0
     """The weight of all vehicles: under the goal `coverage`, the objective of serving nobody."""
+    upgrades: tuple[str, ...] = ()
+    """The ids of the substations whose upgrade is bought. `cost` includes them, and `station_cost` does not."""
+    substation_kw: Floats = field(default_factory=lambda: np.empty(0))
+    """What the new chargers draw at each of the study's substations."""
+    parts: "tuple[CheckedPlan, ...]" = ()
+
+    @property
+    def by_use(self) -> "tuple[CheckedPlan, ...]":
+        """Beside `Study.uses`: the same layout with the trips of one use, as a plan of that use's own study."""
+        return self.parts or (self,)
 
     def __repr__(self) -> str:
         two, three = self.chargers

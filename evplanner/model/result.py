@@ -142,10 +142,11 @@ class Result(BaseResult):
 def layout_dict(plan: CheckedPlan | None) -> dict[str, Any]:
     """A plan's stations and assignments, as `--json` prints them."""
     if plan is None:
-        return {"stations": [], "assignments": []}
+        return {"stations": [], "assignments": [], "upgrades": []}
     return {
         "stations": [station._asdict() for station in plan.stations],
         "assignments": [trip._asdict() for trip in plan.assignments],
+        "upgrades": list(plan.upgrades),
     }
 
 

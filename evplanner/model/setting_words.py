@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from evplanner.model.goals import MONEY
-from evplanner.model.settings import LEVELS, RUNNING, SHARE, Level, Settings
+from evplanner.model.settings import DRIVERS, LEVELS, RUNNING, SHARE, Level, Settings, UseSettings
 from evplanner.model.study import Study
 from evplanner.model.wording import money, number
 
@@ -34,6 +34,8 @@ class Description:
             return "yes" if value else "no"
         if value in self.words or isinstance(value, str):
             return self.words.get(value, value)
+        if isinstance(value, tuple):
+            return " ".join(map(number, value))
         if self.unit == MONEY:
             return money(value, currency)
         if self.unit == SHARE:
@@ -45,9 +47,15 @@ class Description:
 def describe(name: str) -> Description:
     """The description of a setting, by its dotted name."""
     group, _, own = name.rpartition(".")
-    field = (Level if group else Settings).model_fields[own]
+    if group in LEVELS:
+        field = Level.model_fields[own]
+        label = f"{Settings.model_fields[group].title} {field.title}"
+    else:
+        field = Settings.model_fields.get(own) or UseSettings.model_fields[own]
+        label = field.title or name
+        if group:
+            label = f"{group.partition('.')[2]}: {label}"
     extra = cast(dict[str, Any], field.json_schema_extra or {})
-    label = f"{Settings.model_fields[group].title} {field.title}" if group else field.title or name
     return Description(label, field.description or "", extra.get("unit", ""), extra.get("words", {}))
 
 
@@ -61,7 +69,7 @@ def described_settings(study: Study, unset: Collection[str] = ()) -> dict[str, s
         **{
             describe(name).label: describe(name).text(value, currency) + " (placeholder)" * (name in unset)
             for name, value in study.settings.flat().items()
-            if name.partition(".")[0] not in idle
+            if idle.isdisjoint((name.partition(".")[0], name.rpartition(".")[2]))
         },
         **{f"{status.title()} sites": f"{study.sites.status.count(status):,}" for status in ("required", "excluded")},
     }
@@ -71,16 +79,19 @@ def _idle(study: Study) -> set[str]:
     """The settings that make no difference to this study's plan. Those of the running figures stand beside them."""
     settings, sites = study.settings, study.sites
     new = sites.having("candidate", "required")
+    each = [use.study.settings for use in study.uses]
     applies: dict[str, object] = {
-        **{level: settings.uses(level) for level in LEVELS},
-        "radius_on": math.isfinite(settings.radius_km),
-        "detour": settings.distance == "straight",
+        **{level: settings.allows(level) for level in LEVELS},
+        "simultaneity": len(study.substations),
+        "vehicles_per_day": not study.has_uses or any(own.stay_hours is None for _, own in settings.by_use),
+        "radius_on": any(math.isfinite(own.radius_km) for own in each),
+        "detour": any(own.distance == "straight" for own in each),
         "unserved_km": study.goal.prices_unserved,
         "serve_share": study.goal.has_target,
-        "district_share": settings.district_share > 0,
-        "district_column": settings.district_share > 0,
+        "district_share": any(own.district_share > 0 for own in each),
+        "district_column": any(own.district_share > 0 for own in each),
         "site_cost": np.isnan(sites.site_cost[new]).any(),
         "default_places": np.isnan(sites.places[new]).any(),
         "default_power_kw": np.isnan(sites.power_kw[new]).any(),
     }
-    return {"format", "currency", *RUNNING, *(name for name, counts in applies.items() if not counts)}
+    return {"format", "currency", *RUNNING, *DRIVERS, *(name for name, counts in applies.items() if not counts)}

@@ -1,13 +1,16 @@
 """The settings of a study, as `settings.toml` and `--set` name them. Each field carries its label, unit and help."""
 
 import math
-from typing import Annotated, Any, ClassVar, Literal
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, ConfigDict, Field, field_serializer, field_validator
 
+from evplanner.model.errors import unknown
 from evplanner.model.goals import GOALS, MONEY, GoalName
 from evplanner.model.limits import LARGEST_NUMBER
-from evplanner.model.options import Options
+from evplanner.model.options import OptionError, Options, flatten
 
 FORMAT = 1
 
@@ -15,10 +18,35 @@ Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER)]
 Limit = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
+PositiveShare = Annotated[float, Field(gt=0, le=1)]
+SessionKwh = Annotated[float, Field(gt=0, le=10_000)]
+Levels = Literal["both", "level2", "level3"]
+Distance = Literal["straight", "manhattan", "table", "roads", "walking"]
 LevelName = Literal["level2", "level3"]
 LEVELS: tuple[LevelName, ...] = ("level2", "level3")
 SHARE = "share"
 """The unit of a fraction that people read as a percentage."""
+
+
+def _hourly_weights(given: Any) -> tuple[float, ...]:
+    """None at all stand for a typical day."""
+    if isinstance(given, str):
+        given = re.findall(r"[^\s,;\[\]()]+", given)
+    try:
+        weights = tuple(float(weight) for weight in given)
+    except (TypeError, ValueError):
+        raise ValueError("it must be a list of 24 numbers") from None
+    if len(weights) not in (0, 24):
+        raise ValueError(f"it must have 24 weights, one for each hour from midnight, and has {len(weights)}")
+    if weights and not (all(0 <= weight <= LARGEST_NUMBER for weight in weights) and any(weights)):
+        raise ValueError("its weights must be 0 or more, and not all 0")
+    return weights
+
+
+Arrivals = Annotated[tuple[float, ...], BeforeValidator(_hourly_weights)]
+StaySpread = Annotated[float, Field(ge=0, le=10)]
+Tries = Annotated[int, Field(ge=1, le=1000)]
+WaitMinutes = Annotated[float, Field(ge=0)]
 
 
 def _setting(default: Any, label: str, tip: str, unit: str = "", words: dict[Any, str] | None = None) -> Any:
@@ -33,11 +61,48 @@ class Level(Options):
     kw: Positive = _setting(..., "power", "The power of one charger. It counts against a site's power.", "kW")
     cost: Amount = _setting(..., "cost", "The price of one charger.", MONEY)
     vehicles_per_day: Positive = _setting(..., "vehicles a day", "What one charger serves in a day of constant use.")
+    simultaneity: Share = _setting(
+        1.0, "share of power drawn", "What counts against a substation. It is 100% without load control.", SHARE
+    )
+
+
+class UseSettings(Options):
+    """A kind of charging with needs of its own. What is None follows the study's setting of that name."""
+
+    kind: ClassVar[str] = "setting"
+
+    stay_hours: Annotated[float, Field(ge=1e-3, le=1e6)] | None = _setting(
+        None, "Stay", "How long a visit takes a charger, at either level.", "hours"
+    )
+    visits_per_week: Annotated[float, Field(ge=1e-3, le=1e3)] = _setting(
+        7.0, "Visits a week", "How often one of its vehicles comes."
+    )
+    importance: Amount = _setting(1.0, "Importance", "How much a visit counts beside those of the other uses.")
+    least_share: Share = _setting(
+        0.0, "Least share", "The share of its vehicles that must be served, under any goal.", SHARE, {0: "none"}
+    )
+    levels: Levels | None = None
+    distance: Distance | None = None
+    radius_km: Limit | None = None
+    unserved_km: Limit | None = None
+    busy_limit: PositiveShare | None = None
+    peak_share: PositiveShare | None = None
+    district_share: Share | None = None
+    session_kwh: SessionKwh | None = None
+    arrivals: Arrivals | None = None
+    stay_spread: StaySpread | None = None
+    tries: Tries | None = None
+    wait_minutes: WaitMinutes | None = None
+
+    def flat(self) -> dict[str, Any]:
+        """The values that are the use's own."""
+        return self.model_dump(exclude_none=True)
 
 
 class Settings(Options):
     """Everything about a study that is not a table. `inf` lifts a limit."""
 
+    model_config = ConfigDict(serialize_by_alias=True)
     kind: ClassVar[str] = "setting"
 
     format: int = FORMAT
@@ -61,7 +126,7 @@ class Settings(Options):
     )
     level2: Level = _setting(Level(kw=22, cost=2000, vehicles_per_day=12), "Level 2", "A slow charger.")
     level3: Level = _setting(Level(kw=100, cost=6000, vehicles_per_day=48), "Level 3", "A fast charger.")
-    distance: Literal["straight", "manhattan", "table", "roads", "walking"] = _setting(
+    distance: Distance = _setting(
         "straight",
         "Trips are measured",
         "How far a vehicle travels to a site.",
@@ -88,20 +153,20 @@ class Settings(Options):
     growth: Annotated[float, Field(ge=0, le=1000)] = _setting(
         1.0, "Growth of demand", "Multiplies the vehicles. 2 doubles them.", "times", {1: "none"}
     )
-    levels: Literal["both", "level2", "level3"] = _setting(
+    levels: Levels = _setting(
         "both",
         "Chargers to plan",
         "With both, any charger serves any vehicle. With one level, only that is bought and only that serves.",
         words={"both": "Both levels", "level2": "Level 2 only", "level3": "Level 3 only"},
     )
-    busy_limit: Annotated[Share, Field(gt=0)] = _setting(
+    busy_limit: PositiveShare = _setting(
         1.0,
         "Busy limit",
         "The largest share of drivers who may find every charger taken in the peak hour.",
         SHARE,
         {1: "no rule"},
     )
-    peak_share: Annotated[Share, Field(gt=0)] = _setting(
+    peak_share: PositiveShare = _setting(
         0.09, "Arrivals in the peak hour", "The share of a day's arrivals that come in its busiest hour.", SHARE
     )
     goal: GoalName = _setting(
@@ -112,7 +177,7 @@ class Settings(Options):
         0.0, "Floor for each district", "The least share to serve in every district.", SHARE, {0: "no floor"}
     )
     district_column: str = _setting("district", "District column", "The column of the demand that names districts.")
-    session_kwh: Annotated[float, Field(gt=0, le=10_000)] = _setting(
+    session_kwh: SessionKwh = _setting(
         20.0, "Energy a session", "What a vehicle takes in one visit. 20 kWh drive a car about 110 km.", "kWh"
     )
     margin_per_kwh: Amount = _setting(
@@ -121,6 +186,54 @@ class Settings(Options):
     upkeep_share: Share = _setting(
         0.0, "Upkeep a year", "Maintenance, fees and rent, as a share of the chargers' price.", SHARE, {0: "not set"}
     )
+    arrivals: Arrivals = _setting(
+        (), "Arrivals by hour", "A weight for each hour from midnight.", words={(): "a typical day"}
+    )
+    stay_spread: StaySpread = _setting(0.7, "Spread of stays", "The standard deviation of a stay, over its mean.")
+    tries: Tries = _setting(3, "Stations tried", "How many stations a driver tries, nearest first.")
+    wait_minutes: WaitMinutes = _setting(0.0, "Longest wait", "How long a driver waits for a charger.", "minutes")
+    by_use: tuple[tuple[str, UseSettings], ...] = Field(default=(), alias="uses")
+    """The name and the settings of each use. Files and dotted names call it `uses`."""
+
+    def of_use(self, name: str) -> "Settings":
+        """The settings of a study that has only this use. A charger's rate counts the use's vehicles, not visits."""
+        own = dict(self.by_use)[name]
+        changes = {key: value for key, value in own.flat().items() if key in Settings.model_fields}
+        for level in LEVELS:
+            visits = getattr(self, level).vehicles_per_day if own.stay_hours is None else 24 / own.stay_hours
+            changes[f"{level}.vehicles_per_day"] = visits * 7 / own.visits_per_week
+        return self.changed({**changes, "uses": None})
+
+    def value(self, name: str) -> Any:
+        """The value in force under a dotted name, also where a use follows the study."""
+        values = self.flat()
+        return values[name] if name in values else values.get(name.rpartition(".")[2])
+
+    def changed(self, changes: "Mapping[str, Any] | Self") -> Self:
+        """A copy with some values replaced. None drops a use's setting, a use, or with `uses` all of them."""
+        if isinstance(changes, type(self)):
+            return changes
+        if not isinstance(changes, Mapping):
+            return super().changed(changes)
+        plain = {}
+        uses = {name: own.flat() for name, own in self.by_use}
+        for key, value in flatten(changes).items():
+            if key.partition(".")[0] == "uses":
+                _change_use(uses, key, value)
+            else:
+                plain[key] = value
+        checked = tuple((name, _checked_use(name, values)) for name, values in uses.items())
+        without = self.model_copy(update={"by_use": ()})
+        return super(Settings, without).changed(plain).model_copy(update={"by_use": checked})
+
+    @field_validator("by_use", mode="before")
+    @classmethod
+    def _as_pairs(cls, uses: Any) -> Any:
+        return tuple(uses.items()) if isinstance(uses, Mapping) else uses
+
+    @field_serializer("by_use")
+    def _as_tables(self, uses: tuple[tuple[str, UseSettings], ...]) -> dict[str, Any]:
+        return {name: own.flat() for name, own in uses}
 
     @property
     def routed(self) -> bool:
@@ -135,9 +248,13 @@ class Settings(Options):
             return math.isinf(self.unserved_km)
         return goal.has_target and self.serve_share == 1
 
-    def uses(self, level: LevelName) -> bool:
+    def allows(self, level: LevelName) -> bool:
         """Whether chargers of this level may be bought, and serve vehicles."""
         return self.levels in ("both", level)
+
+    def uses(self, level: LevelName) -> bool:
+        """The released name of `allows`."""
+        return self.allows(level)
 
     @field_validator("format")
     @classmethod
@@ -167,7 +284,38 @@ class Settings(Options):
         return km
 
 
+def _change_use(uses: dict[str, dict[str, Any]], key: str, value: Any) -> None:
+    """Apply one change under `uses`, `uses.NAME` or `uses.NAME.SETTING`."""
+    match key.split(".")[1:], value:
+        case [], None:
+            uses.clear()
+        case [], Mapping():
+            pass
+        case [name], None:
+            uses.pop(name, None)
+        case [name], Mapping() if name.strip():
+            uses.setdefault(name, {})
+        case [name, setting], _ if name.strip():
+            if setting not in UseSettings.model_fields:
+                raise OptionError(f"In '{key}': {unknown('setting of a use', setting, UseSettings.model_fields)}", key)
+            uses.setdefault(name, {})[setting] = value
+        case _:
+            raise OptionError(f"setting '{key}' must have the form uses.NAME.SETTING, with no dot in the name.", key)
+
+
+def _checked_use(name: str, values: Mapping[str, Any]) -> UseSettings:
+    try:
+        own = UseSettings(**{setting: value for setting, value in values.items() if value is not None})
+        Settings(unserved_km=own.unserved_km or 0)
+    except OptionError as error:
+        key = f"uses.{name}.{error.key}"
+        raise OptionError(str(error).replace(f"'{error.key}'", f"'{key}'", 1), key) from None
+    return own
+
+
 ADDED_LATER = tuple(Settings.model_fields)[tuple(Settings.model_fields).index("growth") :]
 """The settings that the first release lacks. At their defaults they change nothing."""
 RUNNING = ("session_kwh", "margin_per_kwh", "upkeep_share")
 """The settings behind the running figures. No plan depends on them."""
+DRIVERS = ("arrivals", "stay_spread", "tries", "wait_minutes")
+"""The settings of drivers who choose. No plan depends on them either."""

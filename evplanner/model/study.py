@@ -2,141 +2,29 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from evplanner.model.about import About, Facts, row_marks
-from evplanner.model.arrays import Bools, Floats, Ints, totals
+from evplanner.model.about import About, Facts
+from evplanner.model.arrays import Floats, Ints
 from evplanner.model.basemap import Basemap
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.geometry import TOLERANCE_KM, manhattan_km, straight_km
 from evplanner.model.goals import GOALS, Goal
 from evplanner.model.phases import Phase, UnreadPhases
+from evplanner.model.places import SITE_LIMITS, STATUSES, Demand, Districts, Places, Sites  # noqa: F401
 from evplanner.model.progress import Progress, silent
-from evplanner.model.roads.cache import Routed
+from evplanner.model.roads.cache import Routed, SharedOrigins
 from evplanner.model.roads.network import RoadNetwork
 from evplanner.model.settings import Settings
-
-STATUSES = ("candidate", "required", "excluded", "existing")
-SITE_LIMITS = ("max_level2", "max_level3")
-
-
-@dataclass(frozen=True, eq=False)
-class Places:
-    """Rows with an id, a name and a position. `extra` keeps all other columns, as text."""
-
-    ids: tuple[str, ...]
-    names: tuple[str, ...]
-    xy: Floats
-    extra: Mapping[str, tuple[str, ...]] = field(default_factory=dict, kw_only=True)
-
-    def __len__(self) -> int:
-        return len(self.ids)
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {len(self):,} rows>"
-
-    @cached_property
-    def index(self) -> dict[str, int]:
-        """The row of each id."""
-        return {id_: row for row, id_ in enumerate(self.ids)}
-
-    @cached_property
-    def marks(self) -> Ints:
-        """What an `Origin` knows these rows by."""
-        return row_marks(self.xy)
-
-    def label(self, row: int) -> str:
-        """What to call a row in a sentence."""
-        return self.names[row] or self.ids[row]
-
-    def cell(self, column: str, row: int) -> str:
-        """A row's text in a further column, whatever the case of its header; blank if there is no such column."""
-        return next((cells[row] for header, cells in self.extra.items() if header.casefold() == column), "")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Demand(Places):
-    """Where vehicles start from. `weight` is NaN where it is left to default to `vehicles`."""
-
-    vehicles: Ints
-    weight: Floats
-    grown_from: "tuple[Demand, float] | None" = field(default=None, kw_only=True)
-    """The demand as its table states it, and the growth that made this of it."""
-
-    @property
-    def stated(self) -> "Demand":
-        """The demand before any growth."""
-        return self if self.grown_from is None else self.grown_from[0]
-
-    @cached_property
-    def marks(self) -> Ints:
-        """Other counts at the same places are another demand."""
-        return row_marks(self.xy, self.vehicles)
-
-    def grown(self, growth: float) -> "Demand":
-        """The stated demand times `growth`. The running total is rounded, so vehicles stay whole and none is lost."""
-        stated = self.stated
-        if growth == 1:
-            return stated
-        if self.grown_from is not None and self.grown_from[1] == growth:
-            return self
-        running = np.floor(np.cumsum(stated.vehicles) * growth + 0.5 + 1e-9)
-        vehicles = np.diff(running, prepend=0.0).astype(np.int64)
-        weight = np.where(np.isnan(stated.weight), np.nan, stated.unit_weight * vehicles)
-        return replace(stated, vehicles=vehicles, weight=weight, grown_from=(stated, growth))
-
-    @cached_property
-    def unit_weight(self) -> Floats:
-        """What one kilometre of one vehicle adds to the objective."""
-        weight = np.where(np.isnan(self.weight), self.vehicles, self.weight)
-        return np.where(self.vehicles > 0, weight / np.maximum(self.vehicles, 1), 0.0)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Sites(Places):
-    """Where stations stand or may stand. A figure that may be blank is NaN there."""
-
-    places: Floats
-    power_kw: Floats
-    site_cost: Floats
-    status: tuple[str, ...]
-    installed_level2: Ints
-    installed_level3: Ints
-    max_level2: Floats = field(default_factory=lambda: np.empty(0), kw_only=True)
-    max_level3: Floats = field(default_factory=lambda: np.empty(0), kw_only=True)
-    """The most chargers of a level to buy at each site. Left out, they are all blank."""
-
-    def __post_init__(self) -> None:
-        for name in SITE_LIMITS:
-            if not len(getattr(self, name)):
-                object.__setattr__(self, name, np.full(len(self), np.nan))
-
-    def address(self, row: int) -> str:
-        """The street, neighbourhood and district of a site, as far as the table has them and its name does not."""
-        parts = dict.fromkeys(self.cell(column, row) for column in ("street", "neighbourhood", "district"))
-        return ", ".join(part for part in parts if part not in self.names[row])
-
-    def having(self, *statuses: str) -> Bools:
-        """Which sites have one of these statuses."""
-        return np.array([status in statuses for status in self.status], dtype=bool)
-
-
-@dataclass(frozen=True, eq=False)
-class Districts:
-    """The names of the districts, and the place among them of each demand point's own; -1 if it is in none."""
-
-    names: tuple[str, ...]
-    of_point: Ints
-
-    def totals(self, values: Ints) -> Ints:
-        """Sum a figure of the demand points by district."""
-        return totals(self.of_point + 1, values, len(self.names) + 1)[1:]
+from evplanner.model.substations import Substations
+from evplanner.model.text import encodable
 
 
 def share_of(share: float, vehicles: int) -> int:
@@ -154,10 +42,40 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False)
+class Use:
+    """A kind of charging, as a study of its own with only its rows and its settings.
+
+    A study without uses has one, which has no name and is that study itself.
+    """
+
+    name: str
+    rows: Ints
+    """Its rows of the whole study's demand."""
+    study: "Study"
+    least_share: float = 0.0
+    visits_per_day: float = 1.0
+    """How often one of its vehicles comes."""
+
+    @property
+    def unit(self) -> str:
+        """What its demand counts, to follow a number."""
+        return "vehicles a day" if self.visits_per_day == 1 else "vehicles"
+
+    @property
+    def vehicles(self) -> str:
+        """The same with its name, where it has one."""
+        return f"{self.unit} of the use '{self.name}'" if self.name else self.unit
+
+    def prefixed(self, sentence: str) -> str:
+        """A sentence on this use, which says which one it is where there are several."""
+        return f"Use '{self.name}': {sentence}" if self.name else sentence
+
+
+@dataclass(frozen=True, eq=False)
 class Study:
     """One planning question. Positions are (lon, lat) if `geographic`, else (x, y) in km.
 
-    `demand` is the demand after the settings' `growth`.
+    `demand` is the demand after the settings' `growth`, and its weights include each use's importance.
     """
 
     name: str
@@ -175,15 +93,32 @@ class Study:
     phases: tuple[Phase, ...] = ()
     """Those of a roll-out, by year. A single plan ignores them."""
     unread_phases: UnreadPhases | None = None
+    substations: Substations = field(default_factory=Substations)
+    shared_origins: SharedOrigins | None = field(default=None, kw_only=True)
+    """Of one use's study: what it is routed together with."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.settings, Settings):
             raise InputError("A study is made by `load`, `from_frames` or `import_study`, and changed by its methods.")
-        object.__setattr__(self, "demand", self.demand.grown(self.settings.growth))
+        object.__setattr__(self, "name", encodable(self.name))
+        object.__setattr__(self, "demand", self._demand_in_force())
         if self.about.assumptions or self.about.origins:
             object.__setattr__(self, "about", self.about.true_of(self._facts()))
-        if self.settings.district_share > 0 and not self.districts.names:
-            column, others = self.settings.district_column, ", ".join(self.demand.extra) or "none"
+        self._refuse_what_is_lacking()
+
+    def _demand_in_force(self) -> Demand:
+        if not self.has_uses:
+            return self.demand.grown(self.settings.growth)
+        stated = self.demand.stated
+        vehicles = self.joined([use.study.demand.vehicles for use in self.uses])
+        weight = self.joined([use.study.demand.weight for use in self.uses])
+        return replace(stated, vehicles=vehicles, weight=weight, grown_from=(stated, math.nan))
+
+    def _refuse_what_is_lacking(self) -> None:
+        floors = [self.settings.district_share, *(own.district_share for _, own in self.settings.by_use)]
+        if any(floors) and not self.districts.names:
+            column = self.settings.district_column
+            others = ", ".join(self.demand.extra) or "none"
             raise InputError(
                 f"district_share needs districts, and the demand names none in a column '{column}'. "
                 f"Add that column, or give another as district_column. Its further columns are: {others}."
@@ -195,6 +130,11 @@ class Study:
                 f'distance = "{self.settings.distance}" needs a road network and positions in lat and lon. '
                 "Import the study with an OpenStreetMap file."
             )
+        for row, name in enumerate(self.sites.column("substation") if len(self.substations) else ()):
+            if name and name not in self.substations.index:
+                raise InputError(
+                    f"Site '{self.sites.ids[row]}': {unknown('substation', name, self.substations.ids[:50])}"
+                )
 
     def _facts(self) -> Facts:
         demand = self.demand.stated
@@ -240,12 +180,66 @@ class Study:
     @cached_property
     def districts(self) -> Districts:
         """The districts that the settings' `district_column` names."""
-        wanted, columns = self.settings.district_column, self.demand.extra
-        alike = (cells for header, cells in columns.items() if header.casefold() == wanted.casefold())
-        cells = columns.get(wanted) or next(alike, ("",) * len(self.demand))
+        cells = self.demand.column(self.settings.district_column)
         names = tuple(sorted(set(cells) - {""}))
         number = {name: at for at, name in enumerate(names)}
         return Districts(names, np.array([number.get(cell, -1) for cell in cells], dtype=np.int64))
+
+    @cached_property
+    def substation_of_site(self) -> Ints:
+        """The row of each site's substation; -1 where it has none."""
+        return np.array(
+            [self.substations.index.get(name, -1) for name in self.sites.column("substation")], dtype=np.int64
+        )
+
+    @property
+    def has_uses(self) -> bool:
+        """Whether the settings part the demand into uses."""
+        return bool(self.settings.by_use)
+
+    @property
+    def uses(self) -> tuple[Use, ...]:
+        """Each kind of charging, in the order of the settings. All share one layout, and each is assigned alone."""
+        return self._named_uses or (Use("", np.arange(len(self.demand)), self),)
+
+    @cached_property
+    def _named_uses(self) -> tuple[Use, ...]:
+        if not self.has_uses:
+            return ()
+        demands = self.demand.stated.by_use
+        _refuse_stray_uses(demands, [name for name, _ in self.settings.by_use])
+        settings = {name: self.settings.of_use(name) for name, _ in self.settings.by_use}
+        uses = []
+        for name, own in self.settings.by_use:
+            rows, demand = demands[name]
+            visits_per_day = own.visits_per_week / 7
+            if (factor := own.importance * visits_per_day) != 1:
+                demand = replace(demand, weight=factor * demand.unit_weight * demand.vehicles)
+            if not any(demand.column(self.settings.district_column)):
+                settings[name] = settings[name].changed({"district_share": 0})
+            alike = [other for other in settings if settings[other].distance == settings[name].distance]
+            shared = None
+            if settings[name].routed and len(alike) > 1:
+                origins = np.unique(np.vstack([demands[other][1].xy for other in alike]), axis=0)
+                shared = SharedOrigins(origins, max(_routed_km(settings[other]) for other in alike))
+            distances = self.distances.from_rows(rows) if self.distances else None
+            study = replace(
+                self, demand=demand, settings=settings[name], distances=distances, about=About(), shared_origins=shared
+            )
+            uses.append(Use(name, rows, study, own.least_share, visits_per_day))
+        return tuple(uses)
+
+    @cached_property
+    def use_of_point(self) -> Ints:
+        """The place of each demand point's use among `uses`."""
+        return self.joined([np.full(len(use.rows), at) for at, use in enumerate(self.uses)])
+
+    def joined(self, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+        """A figure for every demand point, from that figure for the points of each use."""
+        whole = np.empty(len(self.demand), dtype=np.result_type(*parts))
+        for use, part in zip(self.uses, parts, strict=True):
+            whole[use.rows] = part
+        return whole
 
     def straight_km(self, demand: Ints, site: Ints) -> Floats:
         """Straight-line distances between rows of the two tables. The arguments broadcast."""
@@ -256,6 +250,13 @@ class Study:
 
         Road distances beyond the radius may also be `inf`.
         """
+        if self.has_uses:
+            demand, site = np.broadcast_arrays(demand, site)
+            km = np.empty(demand.shape)
+            for at, use in enumerate(self.uses):
+                own = self.use_of_point[demand] == at
+                km[own] = use.study.travel_km(np.searchsorted(use.rows, demand[own]), site[own])
+            return km
         if self.travel_table is not None:
             return self.travel_table.lookup(demand, site)
         if self.settings.distance == "manhattan":
@@ -264,21 +265,52 @@ class Study:
 
     @property
     def network(self) -> RoadNetwork | None:
-        """The roads or the footways that trips follow, if they follow any."""
-        if self.roads is None or not self.settings.routed:
+        """The roads or the footways that trips follow, if they follow any. With uses, ask each one's study."""
+        if self.has_uses or self.roads is None or not self.settings.routed:
             return None
         return self.roads.on_foot if self.settings.distance == "walking" else self.roads
 
     @cached_property
     def travel_table(self) -> DistanceTable | None:
         """The distances in force, where positions alone do not give them."""
-        if routed := self.route():
+        if self.network is not None and (routed := self.route()):
             return routed.table
         return self.distances if self.settings.distance == "table" else None
 
     def route(self, progress: Progress = silent) -> Routed | None:
-        """The distances along the network, if trips follow one. `progress` hears only of those not found before."""
+        """The distances along the network, if trips follow one. `progress` hears only of those not found before.
+
+        With uses, those of each are found, and its own study gives them.
+        """
+        for use in self._named_uses:
+            use.study.route(progress)
         if self.network is None:
             return None
-        within = self.settings.radius_km + TOLERANCE_KM if self.settings.radius_on == "travel" else np.inf
+        within = _routed_km(self.settings)
+        if (shared := self.shared_origins) and within <= shared.within_km:
+            routed = self.network.routed(shared.xy, self.sites.xy, shared.within_km, progress)
+            if own := shared.part(routed, self.demand.xy):
+                return own
         return self.network.routed(self.demand.xy, self.sites.xy, within, progress)
+
+
+def _routed_km(settings: Settings) -> float:
+    """How far along the roads a trip in reach may go."""
+    return settings.radius_km + TOLERANCE_KM if settings.radius_on == "travel" else math.inf
+
+
+def _refuse_stray_uses(demands: Mapping[str, tuple[Ints, Demand]], names: Sequence[str]) -> None:
+    for name, (_, demand) in demands.items():
+        if not name:
+            raise InputError(
+                f"The settings define uses, and demand point '{demand.ids[0]}' has none. "
+                f"Give every row one of {', '.join(names)} in the column 'use'."
+            )
+        if name not in names:
+            raise InputError(f"Demand point '{demand.ids[0]}' has an {unknown('use', name, names)}")
+    for name in names:
+        if name not in demands:
+            raise InputError(
+                f"The use '{name}' has no rows: no demand point names it in the column 'use', "
+                f"which holds {', '.join(demands)}. Add its rows, or remove it from the settings."
+            )

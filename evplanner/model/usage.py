@@ -29,7 +29,7 @@ def rated_kw(study: Study, plan: CheckedPlan) -> Floats:
 
 def serving(study: Study, plan: CheckedPlan) -> Ints:
     """The chargers, bought or installed, of the levels that serve vehicles."""
-    return (bought(plan) + installed(study, plan)) * np.array([study.settings.uses(level) for level in LEVELS])
+    return (bought(plan) + installed(study, plan)) * np.array([study.settings.allows(level) for level in LEVELS])
 
 
 def time_in_use(study: Study, plan: CheckedPlan) -> Floats:

@@ -1,4 +1,4 @@
-"""From a set of open sites to a whole plan: who charges where, and so which chargers."""
+"""From a set of open sites to a whole plan: who charges where, and which chargers that takes."""
 
 import math
 from collections.abc import Mapping
@@ -16,9 +16,9 @@ from evplanner.solvers.run import Run
 def nearest(problem: Problem, opened: Bools) -> Solution:
     """Send each point to its nearest open site, whatever the load, unless leaving it unserved is better."""
     pairs = problem.pairs
-    usable = np.flatnonzero(opened[pairs.site] & (pairs.km <= problem.unserved_km))
+    usable = np.flatnonzero(opened[pairs.site] & problem.worth_serving)
     pair = usable[np.diff(pairs.demand[usable], prepend=-1) != 0]
-    return Solution(opened, pair, problem.vehicles[pairs.demand[pair]])
+    return problem.equipped(opened, pair, problem.vehicles[pairs.demand[pair]])
 
 
 def complete(problem: Problem, run: Run, opened: Bools, limits: Mapping[str, Any] | None = None) -> float:
@@ -28,21 +28,21 @@ def complete(problem: Problem, run: Run, opened: Bools, limits: Mapping[str, Any
     unless the run is interrupted or HiGHS meets one of its `limits`.
     """
     solution = nearest(problem, opened)
-    if problem.must_serve and solution.vehicles.sum() < problem.vehicles.sum():
+    unserved = problem.unserved(solution)
+    if unserved[problem.required].any():
         return math.inf
-    if problem.fits(solution):
+    if not problem.goal.minimises_cost and problem.serves_enough(unserved) and problem.fits(solution):
         run.offer(solution)
         return problem.objective(solution)
-    model, to_beat = assignment_model(problem, opened), run.objective
+    model = assignment_model(problem, opened)
 
     def offer(x: Floats) -> None:
-        run.offer(model.solution(x))
+        run.offer(model.columns.solution(x))
 
     # On models this small, HiGHS's feasibility jump takes longer than the whole solve.
     options = {"mip_heuristic_run_feasibility_jump": False, **(limits or {})}
-    outcome = solve_mip(
-        model.linear, run, Watch(run.remaining, run.interrupted, offer, highs_options=options, cutoff=to_beat)
-    )
+    watch = Watch(run.remaining, run.interrupted, offer, highs_options=options, cutoff=run.objective)
+    outcome = solve_mip(model.linear, run, watch)
     if outcome.x is not None:
         offer(outcome.x)
     return outcome.bound

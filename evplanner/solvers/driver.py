@@ -2,16 +2,16 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeVar
 
+from evplanner.model.compiled.mixes import Mixes
 from evplanner.model.compiled.obstacles import plainly_infeasible
-from evplanner.model.compiled.problem import compile_problem
+from evplanner.model.compiled.problem import Problem, compile_problem
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.off_road import road_notes
 from evplanner.model.plan import Plan
-from evplanner.model.progress import StoppedError
 from evplanner.model.result import Result
 from evplanner.model.study import Study
 from evplanner.solvers import registry
@@ -22,6 +22,7 @@ from evplanner.solvers.run import BACKENDS, Run
 DEFAULT_TIME_LIMIT = 60.0
 STOPPED_ROUTING = "Stopped while finding the routes, before the search began."
 PRESETS = ("default", "published")
+_AnyRun = TypeVar("_AnyRun", bound=Run)
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,67 @@ class Request:
         return defaults.changed({**preset, **self.parameters}) if preset or self.parameters else defaults
 
 
+class NoSearchError(Exception):
+    """The run ended before its search began. The arguments are notes for the user."""
+
+
+class Preparation:
+    """What comes before the search for a plan or a roll-out: routing, which no time limit counts, and compiling."""
+
+    def __init__(
+        self, request: Request, on_event: Callable[[Event], None] | None, stop: Callable[[], bool] | None
+    ) -> None:
+        self._request = request
+        self._on_event = on_event
+        self._stop = stop
+        self._asked = self._began = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        """The time since the request, with that of routing."""
+        return time.perf_counter() - self._asked
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Those of the `Run`. Its clock covers compiling the study and importing the solver."""
+        options = {name: getattr(self._request, name) for name in ("time_limit", "gap", "seed", "backend")}
+        return {**options, "on_event": self._on_event, "stop": self._stop, "began": self._began}
+
+    def problems(self, studies: Sequence[Study], mixes: Mixes | None = None) -> list[Problem]:
+        """Compile a study, or the phases of one."""
+        studies[0].route(self._routing)
+        self._began = time.perf_counter()
+        problems = [compile_problem(study, self._checkpoint, mixes) for study in studies]
+        algorithm = registry.find(self._request.algorithm)
+        pairs = sum(len(problem.pairs) for problem in problems)
+        if pairs > algorithm.max_pairs:
+            who = "This study has" if len(problems) == 1 else "Between them, the phases have"
+            advice = (
+                "fewer phases or a smaller radius" if algorithm.name == registry.DEFAULT else "the algorithm 'auto'"
+            )
+            raise InputError(
+                f"{who} {pairs:,} pairs of demand point and site in reach, and "
+                f"'{algorithm.name}' can cope with {algorithm.max_pairs:,}. Use {advice}."
+            )
+        return problems
+
+    def noted(self, run: _AnyRun) -> _AnyRun:
+        """The run, told what it should say of its distances."""
+        for note in road_notes(run.problem.study):
+            run.note(note)
+        return run
+
+    def _routing(self, _doing: str, share: float | None) -> None:
+        if self._stop is not None and self._stop():
+            raise NoSearchError(STOPPED_ROUTING)
+        if self._on_event is not None:
+            self._on_event(Routing(share or 0.0))
+
+    def _checkpoint(self) -> None:
+        if time.perf_counter() - self._began >= self._request.time_limit or (self._stop is not None and self._stop()):
+            raise NoSearchError
+
+
 def solve_study(
     study: Study,
     request: Request,
@@ -65,60 +127,18 @@ def solve_study(
     stop: Callable[[], bool] | None = None,
 ) -> Result:
     """Find the road distances that are missing, and run one algorithm. The time limit is the algorithm's alone."""
-    began = time.perf_counter()
     algorithm = registry.find(request.algorithm)
-    if refusal := algorithm.refusal(study.settings):
+    if refusal := algorithm.refusal(study):
         raise InputError(refusal)
+    preparation = Preparation(request, on_event, stop)
     try:
-        find_routes(study, on_event, stop)
-    except StoppedError:
-        seconds = time.perf_counter() - began
-        return Result("unknown", None, None, seconds, algorithm.name, None, notes=(STOPPED_ROUTING,))
-    seconds = time.perf_counter() - began
-    result = _search(study, request, start, on_event, stop)
-    return replace(result, seconds=result.seconds + seconds)
-
-
-def find_routes(study: Study, on_event: Callable[[Event], None] | None, stop: Callable[[], bool] | None) -> None:
-    """Find the road distances that are missing. `stop` ends that with a `StoppedError`."""
-
-    def routing(_: str, share: float | None) -> None:
-        if stop is not None and stop():
-            raise StoppedError
-        if on_event is not None:
-            on_event(Routing(share or 0.0))
-
-    study.route(routing)
-
-
-def _search(
-    study: Study,
-    request: Request,
-    start: Plan | None,
-    on_event: Callable[[Event], None] | None,
-    stop: Callable[[], bool] | None,
-) -> Result:
-    """The clock covers compiling the study and importing the solver."""
-    began, algorithm = time.perf_counter(), registry.find(request.algorithm)
-
-    def checkpoint() -> None:
-        if time.perf_counter() - began >= request.time_limit or (stop is not None and stop()):
-            raise TimeoutError
-
-    try:
-        problem = compile_problem(study, checkpoint)
-    except TimeoutError:
-        return Result("unknown", None, None, time.perf_counter() - began, algorithm.name, None)
-    if len(problem.pairs) > algorithm.max_pairs:
-        raise InputError(
-            f"This study has {len(problem.pairs):,} pairs of demand point and site in reach, and "
-            f"'{algorithm.name}' can cope with {algorithm.max_pairs:,}. Use the algorithm 'auto'."
-        )
-    run = Run(problem, request.time_limit, request.gap, request.seed, request.backend, start, on_event, stop, began)
-    for note in road_notes(study):
-        run.note(note)
+        (problem,) = preparation.problems([study])
+    except NoSearchError as ended:
+        return Result("unknown", None, None, preparation.seconds, algorithm.name, None, notes=ended.args)
+    run = preparation.noted(Run(problem, start=start, **preparation.options))
     if not plainly_infeasible(problem):
         algorithm.load()(problem, run, request.all_parameters())
     elif algorithm.exact:
         run.raise_bound(math.inf)
-    return run.result(algorithm.name, run.backend if algorithm.uses_backend else None)
+    result = run.result(algorithm.name, run.backend if algorithm.uses_backend else None)
+    return replace(result, seconds=preparation.seconds)

@@ -36,6 +36,10 @@ class LinearModel:
     unit: float = 1.0
     """What one unit of this objective is worth in the problem's own."""
 
+    def minimising(self, columns: Ints, values: Floats) -> "LinearModel":
+        """The model with this objective. A column may be named more than once."""
+        return replace(self, cost=np.bincount(columns, values, len(self.cost)).astype(np.float64))
+
     def scaled(self, typical: float | None = None) -> "LinearModel":
         """The model with numbers that suit a solver's absolute tolerances. Powers of two lose no digit.
 
@@ -106,6 +110,12 @@ class ModelBuilder:
         """Set coefficients, one for each of `columns`. No place may be set twice."""
         for parts, items in zip(self._entries, (rows, columns, values), strict=True):
             parts.append(np.full(len(columns), items))
+
+    def at_most(self, smaller: Ints, larger: Ints, factor: ArrayLike = 1.0) -> None:
+        """Keep each of some columns at or below a multiple of another."""
+        rows = self.rows(len(smaller), upper=0.0)
+        self.put(rows, smaller)
+        self.put(rows, larger, np.negative(factor))
 
     def build(self) -> LinearModel:
         """The finished model."""

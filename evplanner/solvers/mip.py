@@ -12,6 +12,14 @@ from evplanner.model.arrays import Floats
 from evplanner.solvers.linear import LinearModel
 from evplanner.solvers.run import Run
 
+# On small models, these parts of HiGHS take longer than they save.
+LEAN = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+}
+
 
 @dataclass(frozen=True)
 class Outcome:

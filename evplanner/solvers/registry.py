@@ -8,7 +8,8 @@ from typing import Any
 from evplanner.model import limits
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.errors import InputError, unknown
-from evplanner.model.settings import Settings
+from evplanner.model.goals import TRAVEL
+from evplanner.model.study import Study
 from evplanner.solvers import parameters as sets
 from evplanner.solvers.parameters import Parameters
 from evplanner.solvers.run import Run
@@ -30,15 +31,21 @@ class Algorithm:
     """Whether it proves optimality and infeasibility, given time."""
     uses_backend: bool = False
     has_tree: bool = False
-    takes_goals: bool = False
-    """Whether it takes goals other than travel, and floors for districts."""
+    takes_all: bool = False
+    """Whether it takes the whole model: goals other than travel, floors, uses and substations."""
     max_pairs: int = limits.PAIRS
     """The most pairs in reach that it can cope with."""
 
-    def refusal(self, settings: Settings) -> str:
-        """Why it cannot take these settings; nothing if it can."""
-        asked = {f"goal = {settings.goal!r}": settings.goal != "travel", "district_share": settings.district_share > 0}
-        beyond = [setting for setting, used in asked.items() if used and not self.takes_goals]
+    def refusal(self, study: Study) -> str:
+        """Why it cannot take this study; nothing if it can."""
+        settings = study.settings
+        asked = {
+            f"goal = {settings.goal!r}": study.goal != TRAVEL,
+            "district_share": settings.district_share > 0,
+            "uses": study.has_uses,
+            "substations": len(study.substations) > 0,
+        }
+        beyond = [setting for setting, used in asked.items() if used and not self.takes_all]
         return f"'{self.name}' does not take {' or '.join(beyond)}. Use the algorithm 'auto'." if beyond else ""
 
     def load(self) -> Solver:
@@ -67,7 +74,7 @@ ALGORITHMS = {
             "A plan at once, then better plans and proof of how good they are. For studies of any size.",
             "auto:solve",
             has_tree=True,
-            takes_goals=True,
+            takes_all=True,
             exact=True,
             uses_backend=True,
         ),
@@ -75,7 +82,7 @@ ALGORITHMS = {
             "milp",
             "The textbook model, handed whole to a mixed-integer solver.",
             "milp:solve",
-            takes_goals=True,
+            takes_all=True,
             exact=True,
             uses_backend=True,
             max_pairs=300_000,

@@ -12,7 +12,7 @@ import numpy as np
 from evplanner.model.arrays import Bools
 from evplanner.model.checker import check
 from evplanner.model.compiled.problem import Problem, Solution
-from evplanner.model.compiled.ties import outranks, rank, topped_up
+from evplanner.model.compiled.ties import outranks, topped_up, without_waste
 from evplanner.model.plan import CheckedPlan, Plan
 from evplanner.model.result import PROOF_TOLERANCE, History, Result, Status
 from evplanner.solvers.events import Bound, Event, Incumbent, Note
@@ -65,6 +65,11 @@ class Run:
         """The seconds left of the time limit."""
         return max(self.time_limit - self.seconds, 0.0)
 
+    @property
+    def has_plan(self) -> bool:
+        """Whether a solution has been found."""
+        return self.best is not None
+
     def interrupted(self) -> bool:
         """Whether time is up or the user has asked to stop."""
         return self.seconds >= self.time_limit or (self.stop is not None and self.stop())
@@ -85,15 +90,19 @@ class Run:
         """The least bound that proves a plan of this objective to be within the share `gap` of the best."""
         if objective == math.inf:
             return math.inf
-        if self.problem.goal != "coverage":
-            return objective * (1 - max(gap, PROOF_TOLERANCE))
-        within = (objective - gap * self._total_weight) / (1 - gap) if gap < 1 else 0.0
-        return max(min(within, objective * (1 - PROOF_TOLERANCE)), 0.0)
+        within = self.problem.goal.bound_for(objective, gap, self._total_weight)
+        return min(within, objective * (1 - PROOF_TOLERANCE))
+
+    @property
+    def objective_step(self) -> float:
+        """What every objective is a multiple of; 0 if nothing is known."""
+        return self.problem.objective_step
 
     def rounded(self, bound: float) -> float:
-        """`bound`, rounded up where every plan has a whole objective. No objective is negative."""
-        if math.isfinite(bound) and self.problem.whole_objective:
-            bound = float(max(math.ceil(bound - 1e-5 - 1e-9 * abs(bound)), math.floor(bound)))
+        """`bound`, rounded up to an objective that a plan could have. No objective is negative."""
+        if math.isfinite(bound) and (step := self.objective_step):
+            steps = bound / step
+            bound = step * max(math.ceil(steps - 1e-5 - 1e-9 * abs(steps)), math.floor(steps))
         return max(bound, 0.0) if bound > -math.inf else bound
 
     def offer(self, solution: Solution, tentative: bool = False) -> bool:
@@ -102,23 +111,28 @@ class Run:
         A `tentative` one may break rules, as a random draw may. Any other that does shows a fault of ours.
         """
         problem = self.problem
-        if problem.objective(solution) > self.objective * (1 + 1e-12):
+        if not problem.goal.minimises_cost and problem.objective(solution) > self.objective * (1 + 1e-12):
             return False
+        solution = without_waste(problem, solution)
         if tentative and not problem.admits(solution):
             return False
-        solution = solution if problem.goal == "travel" else topped_up(problem, solution)
-        merit = rank(problem, solution)
-        if not outranks(merit, self._rank):
-            return False
-        verdict = check(problem.study, problem.plan(solution))
+        solution = topped_up(problem, solution)
+        rank = problem.rank(solution)
+        return outranks(rank, self._rank) and self._keep(solution, rank)
+
+    def _keep(self, solution: Solution, rank: tuple[float, ...]) -> bool:
+        verdict = check(self.problem.study, self.problem.plan(solution))
         plan = verdict.plan
         if plan is None:
             self.fault("the checker rejected a plan of the solver", verdict.violations[0])
             return False
         with self._lock:
-            if not outranks(merit, self._rank):
+            if not outranks(rank, self._rank):
                 return False
-            self.best, self.plan, self.objective, self._rank = solution, plan, plan.objective, merit
+            self.best = solution
+            self.plan = plan
+            self.objective = plan.objective
+            self._rank = rank
             self._objectives.append((self.seconds, plan.objective))
             self.emit(Incumbent(self.seconds, plan))
         return True
@@ -140,7 +154,8 @@ class Run:
         """Go back to an earlier bound, because those raised since came from a solve that then failed."""
         with self._lock:
             if bound < self.bound:
-                self.bound, self._bounds = bound, [point for point in self._bounds if point[1] <= bound]
+                self.bound = bound
+                self._bounds = [point for point in self._bounds if point[1] <= bound]
                 self.emit(Bound(self.seconds, max(bound, 0.0)))
 
     def start_sites(self) -> Bools | None:
@@ -171,20 +186,27 @@ class Run:
             with self._lock:
                 self.on_event(event)
 
+    @property
+    def status(self) -> Status:
+        """What the best plan and the bound come to."""
+        proven = self.closes(self.bound)
+        if math.isinf(self.objective):
+            return "infeasible" if proven else "unknown"
+        return "optimal" if proven else "feasible"
+
+    @property
+    def reported_bound(self) -> float | None:
+        """The bound as a result states it. A proof makes it the objective itself."""
+        bound = self.objective if self.closes(self.bound) else self.bound
+        return bound if math.isfinite(bound) else None
+
     def result(self, algorithm: str, backend: str | None) -> Result:
         """Sum the run up."""
         with self._lock:
-            proven = self.closes(self.bound)
-            status: Status
-            if self.plan is None:
-                status = "infeasible" if proven else "unknown"
-            else:
-                status = "optimal" if proven else "feasible"
-            bound = self.objective if proven else self.bound
             return Result(
-                status=status,
+                status=self.status,
                 plan=self.plan,
-                bound=bound if math.isfinite(bound) else None,
+                bound=self.reported_bound,
                 seconds=self.seconds,
                 algorithm=algorithm,
                 backend=backend,

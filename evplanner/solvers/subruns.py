@@ -1,24 +1,23 @@
 """Runs on a problem that is derived from another run's. Their plans reach the user through that run's checker."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
-from evplanner.model.compiled.problem import Problem, Solution
+from evplanner.model.compiled.problem import Lift, Problem, Solution
 from evplanner.solvers.events import Event, Node
 from evplanner.solvers.run import Run
-
-Lift = Callable[[Solution], Solution]
-"""Turns a solution of the derived problem into one of the parent's."""
 
 
 class Subrun(Run):
     """What both kinds share: the parent's clock, notes and backend, and its best plan as a start."""
 
     def __init__(self, parent: Run, problem: Problem, lift: Lift | None, seconds: float, shows_tree: bool) -> None:
-        seed, start = int(parent.rng.integers(2**31)), parent.plan or parent.start
+        seed = int(parent.rng.integers(2**31))
+        start = parent.plan or parent.start
         super().__init__(problem, min(parent.remaining, seconds), 0.0, seed, parent.backend, start)
-        self.parent, self.lift, self.stop = parent, lift, parent.interrupted
+        self.parent = parent
+        self.lift = lift
+        self.stop = parent.interrupted
         self.on_event = self._pass_on if shows_tree and parent.on_event is not None else None
 
     def _pass_on(self, event: Event) -> None:
@@ -38,15 +37,27 @@ class Restatement(Subrun):
 
     def __init__(self, parent: Run, problem: Problem, lift: Lift) -> None:
         super().__init__(parent, problem, lift, math.inf, shows_tree=True)
-        self.began, self.time_limit, self.gap = parent.began, parent.time_limit, parent.gap
+        self.began = parent.began
+        self.time_limit = parent.time_limit
+        self.gap = parent.gap
+        self._total_weight = parent._total_weight
         self._follow()
 
     def _follow(self) -> None:
         with self._lock:
-            self.best, self.objective, self.bound = self.parent.best, self.parent.objective, self.parent.bound
+            self.objective = self.parent.objective
+            self.bound = self.parent.bound
 
     def should_stop(self) -> bool:
         return self.parent.should_stop() or self.interrupted()
+
+    @property
+    def has_plan(self) -> bool:
+        return self.parent.has_plan
+
+    @property
+    def objective_step(self) -> float:
+        return self.parent.objective_step
 
     def suffices(self, objective: float) -> bool:
         return self.parent.suffices(objective)
@@ -77,7 +88,8 @@ class Probe(Subrun):
         self, parent: Run, problem: Problem, lift: Lift | None, seconds: float, to_beat: float, first: bool = False
     ) -> None:
         super().__init__(parent, problem, lift, seconds, shows_tree=False)
-        self.objective, self._first = to_beat, first
+        self.objective = to_beat
+        self._first = first
 
     @property
     def ruled_out(self) -> bool:
@@ -98,5 +110,6 @@ class Probe(Subrun):
             self.parent.offer(self.lift(solution), tentative=True)
         with self._lock:
             if objective < self.objective:
-                self.best, self.objective = solution, objective
+                self.best = solution
+                self.objective = objective
         return True

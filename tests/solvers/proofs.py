@@ -18,54 +18,53 @@ import numpy as np
 from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.solvers.auto import covering, route, warm_up
+from evplanner.solvers.auto.params import AutoParams, PieceParams
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.goals import pursuit
 from evplanner.solvers.run import Run
 from evplanner.solvers.subruns import Probe
-from tests.support import questioning_study, tight_study
+from tests.support import questioning_study, tight_study, with_substations, with_uses
 
 SPLITS = ("stations", "level 2", "level 3", "mixes")
-RULES = (*SPLITS, "fixing", "pieces", "pieces under totals", "row generation")
+RULES = (*SPLITS, "fixing", "pieces", "pieces under totals", "row generation", "uses", "substations")
+SMALL_PIECES = AutoParams(pieces=PieceParams(first_size=1.2, growth=1.8, first_visits=3, worth_going_on=0.2))
 
 
 def forced_search(acted, rng, problem, run):
-    from evplanner.solvers.auto.bound import branching, pieces, totals_tree
+    from evplanner.solvers.auto.bound import branching, totals_tree
     from evplanner.solvers.auto.bound.regions import ward_regions
     from evplanner.solvers.auto.bound.root import Root
     from evplanner.solvers.auto.bound.study_tree import StudyTree
     from evplanner.solvers.auto.shared import SharedState
 
     class Forced(StudyTree):
-        def split_of(self, node, x):
+        def split_of(self, bounder, node, x):
             """Near the root each kind of split comes in turn, whether or not it has a fraction."""
-            acted.update(["two threads"] * (len(self._in_hand) > 1))
+            acted.update(["two threads"] * (len(self.in_hand) > 1))
             if (node.domain.last - node.domain.first).sum() < (self.whole.last - self.whole.first).sum():
                 acted.add("fixing")
-            threshold, fraction, allowed = self.branching._splits(node.domain, x, not shared.lacks_plan)
+            threshold, fraction, allowed = self.branching.splits(node.domain, x, not shared.lacks_plan)
             kind = self.visits % 4
             if self.visits > 8 or not allowed[kind].any():
-                return super().split_of(node, x)
+                return super().split_of(bounder, node, x)
             acted.add(SPLITS[kind])
             region = int(rng.choice(np.flatnonzero(allowed[kind])))
             return branching.Split(kind, region, int(threshold[kind, region]), float(fraction[kind, region]))
 
-    if not problem.usable.any():
-        return route._solve(problem, run)
     if covering.must_reach_all(problem, run):
         acted.add("row generation")
         covering.reach_all(problem, run, run.should_stop)
-    shared = SharedState(run)
+    shared = SharedState(run, SMALL_PIECES)
     root, regions = Root(shared), ward_regions(problem.site_xy, problem.usable)
     # A root that stops early leaves work to the rest, and every rule must hold at any multipliers.
     root.climb(passes=rng.choice([1, 50]))
-    with mock.patch.multiple(pieces, _FIRST_SIZE=1.2, _GROWTH=1.8, _FIRST_VISITS=3, _WORTH_GOING_ON=0.2):
-        totals = totals_tree.TotalsTree(root, regions)
-        whole = totals._whole
-        for _ in range(12):
-            if shared.halted or not totals.grow():
-                break
-    acted.update(["pieces"] * (len(whole._pieces) > 1))
-    acted.update(["pieces under totals"] * any(len(leaf._pieces) > 1 for leaf in totals._leaves))
+    totals = totals_tree.TotalsTree(root, regions)
+    whole = totals.whole
+    for _ in range(12):
+        if shared.halted or not totals.grow():
+            break
+    acted.update(["pieces"] * (len(whole.pieces) > 1))
+    acted.update(["pieces under totals"] * any(len(leaf.pieces) > 1 for leaf in totals.leaves))
     tree = Forced(root, regions)
     tree.whole = tree.bounder.whole_domain()
 
@@ -75,7 +74,6 @@ def forced_search(acted, rng, problem, run):
 
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(grow, range(2)))
-    return None
 
 
 def rules_that_acted(seed):
@@ -84,21 +82,27 @@ def rules_that_acted(seed):
     make = questioning_study if seed % 3 else tight_study
     study, acted = make(seed, points=7 + seed % 3, sites=5 + seed % 4), set()
     study = study.with_settings({"stations": "any"} if seed % 5 < 2 else {})
+    if seed % 11 > 5:
+        study = with_uses(study, seed)
+        acted.add("uses")
+    if seed % 13 > 7:
+        study = with_substations(study, seed)
+        acted.add("substations")
     if seed % 7 == 0:
         everybody = {"goal": "longest", "serve_share": 1, "district_share": 0, "growth": 0.5, "busy_limit": 1}
         study = study.with_settings(everybody)
     solver = partial(route.restated, partial(forced_search, acted, np.random.default_rng(seed)))
-    with mock.patch.object(pursuit, "_break_ties"):
+    with mock.patch.object(pursuit, "break_ties"):
         best = solve_study(study, Request("milp"))
         run = Run(compile_problem(study))
         if plainly_infeasible(run.problem):
             run.raise_bound(math.inf)
-        elif best.plan and run.problem.goal in ("travel", "coverage"):
+        elif best.plan and study.settings.goal != "longest":
             probe = Probe(run, run.problem, lambda solution: solution, math.inf, math.ceil(1.03 * best.objective + 1))
             solver(run.problem, probe)
             run.raise_bound(probe.bound)
         else:
-            pursuit.pursue(run.problem, run, solver)
+            pursuit.solve_goal(run.problem, run, solver)
     result = run.result("auto", None)
     assert (result.status, result.notes) == (best.status, ()), seed
     assert best.plan is None or math.isclose(result.objective, best.objective, rel_tol=1e-6), seed

@@ -1,7 +1,6 @@
 import math
 import re
 from dataclasses import replace
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ import pytest
 import evplanner
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.solvers.auto import warm, warm_up
+from evplanner.solvers.auto.params import AnnealingParams, AutoParams, NeighbourhoodParams
 from evplanner.solvers.auto.plans.construction import construct
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.events import Bound, Incumbent, Node
@@ -160,9 +160,8 @@ def test_the_tree_words_each_branch_and_names_its_sites():
     root = Root(SharedState(Run(compile_problem(study), on_event=events.append)))
     root.climb()
     tree = StudyTree(root, ward_regions(study.sites.xy, root.shared.problem.usable))
-    with tree._lock:
-        while tree.can_grow and tree.visits < 25:
-            tree.visit()
+    while tree.can_grow and tree.visits < 25:
+        tree.visit()
     nodes = {event.id: event for event in events if isinstance(event, Node)}
     assert nodes.pop(0).fate == "branched" and len(nodes) > 10
     regional = [node for node in nodes.values() if len(node.sites) > 1]
@@ -174,11 +173,11 @@ def test_the_tree_words_each_branch_and_names_its_sites():
         assert node.parent == 0 or nodes[node.parent].fate == "branched"
 
 
-def test_under_the_goal_cost_the_tree_is_the_search_over_budgets():
+def test_under_the_goal_longest_the_tree_is_the_search_over_radii():
     line = {"x": np.arange(9.0)}
-    result, nodes = nodes_of(make_study(line, line, goal="cost", radius_km=1))
-    assert (result.status, result.objective) == ("optimal", 6300)
-    assert ("a cost of at most €4,200", "infeasible") in {(node.detail, node.fate) for node in nodes.values()}
+    result, nodes = nodes_of(make_study(line, line, goal="longest", stations=2, radius_km=8))
+    assert (result.status, result.objective) == ("optimal", 2)
+    assert ("a longest trip of at most 1.000 km", "infeasible") in {(node.detail, node.fate) for node in nodes.values()}
     assert "waiting" not in {node.fate for node in nodes.values()}
 
 
@@ -194,17 +193,18 @@ def test_neighbourhoods_improve_a_rough_plan_and_keep_every_rule(settings, exact
     from evplanner.solvers.auto.shared import SharedState
 
     run, rng = Run(compile_problem(town(points=150, **{"budget": 80_000} | settings))), np.random.default_rng(0)
-    shared = SharedState(run)
+    params = AutoParams(
+        annealing=AnnealingParams(first_effort=0.01), neighbourhoods=NeighbourhoodParams(most_seconds=60)
+    )
+    shared = SharedState(run, params)
     Root(shared).climb(passes=1)
-    with mock.patch("evplanner.solvers.auto.plans.improver._FIRST_EFFORT", 0.01):
-        while shared.best is None:
-            Improver(shared, rng).cycle()
+    while shared.best is None:
+        Improver(shared, rng).cycle()
     rough, neighbourhoods = run.objective, (ExactNeighbourhoods if exact else DivedNeighbourhoods)(shared, rng)
     neighbourhoods.fewest_stations = 1
-    with mock.patch.multiple("evplanner.solvers.auto.plans.neighbourhoods", _MOST_SECONDS=60):
-        for _ in range(6):
-            if run.objective == rough:
-                neighbourhoods.improve()
+    for _ in range(6):
+        if run.objective == rough:
+            neighbourhoods.improve()
     assert run.objective < rough and not run.notes
 
 

@@ -41,7 +41,7 @@ def requests_for(algorithms: Sequence[str], common: Request, parameters: Mapping
 def able_to_solve(studies: Sequence[Study]) -> list[str]:
     """The algorithms that take the settings of one of these studies at least."""
     algorithms = registry.ALGORITHMS.items()
-    return [name for name, algorithm in algorithms if not all(algorithm.refusal(one.settings) for one in studies)]
+    return [name for name, algorithm in algorithms if not all(algorithm.refusal(one) for one in studies)]
 
 
 class Comparison:

@@ -10,7 +10,7 @@ import numpy as np
 from evplanner.analysis import idle
 from evplanner.analysis.explain.levers import KEYS, Found, least_budget, lifted, tighten
 from evplanner.analysis.explain.oracle import Oracle
-from evplanner.model.compiled.mixes import allowance
+from evplanner.model.compiled.allowance import allowance
 from evplanner.model.compiled.obstacles import SERVICE, Reason
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.settings import LEVELS, Settings
@@ -156,7 +156,7 @@ def _room_for_a_charger(study: Study) -> dict[str, Any]:
     if settings.default_places == 0:
         changes["default_places"] = 1
     spare_kw = allowance(study).kw
-    chargers = {level: getattr(settings, level) for level in LEVELS if settings.uses(level)}
+    chargers = {level: getattr(settings, level) for level in LEVELS if settings.allows(level)}
     rated = {level: (charger.kw, charger.vehicles_per_day) for level, charger in chargers.items()}
     most_kw = float(spare_kw[study.sites.having("required")].min(initial=math.inf))
     powered = spare_kw[study.sites.having("candidate", "required") & (spare_kw > 0)]

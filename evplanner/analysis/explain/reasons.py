@@ -11,7 +11,17 @@ from evplanner.analysis.explain import shares
 from evplanner.analysis.explain.levers import KEYS, NEAR, Found, gaps_km
 from evplanner.analysis.indicators import reach_km
 from evplanner.model.compiled.bottleneck import bottleneck
-from evplanner.model.compiled.obstacles import CAPACITY, REACH, SERVICE, Reason, obstacles, rows_of, terms, within_reach
+from evplanner.model.compiled.obstacles import (
+    CAPACITY,
+    REACH,
+    SERVICE,
+    Reason,
+    for_each_use,
+    obstacles,
+    rows_of,
+    terms,
+    within_reach,
+)
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.geometry import TOLERANCE_KM
 from evplanner.model.prices.placeholders import marked
@@ -49,13 +59,19 @@ def _proofs(problem: Problem) -> list[Reason]:
     by_flow = len(problem.pairs) <= _MOST_FLOW_PAIRS and bool(problem.most_capacity.any())
     found = list(obstacles(problem, shares=not by_flow))
     if by_flow:
-        found += _short_of_capacity(problem) if problem.must_serve else shares.short_of_room(problem)
-    return shares.worst_districts(found) + list(_far_apart(problem) if problem.must_serve else ())
+        found += for_each_use(problem, _short_of_room)
+    return shares.worst_districts(found) + list(
+        for_each_use(problem, lambda own: _far_apart(own) if own.must_serve else ())
+    )
+
+
+def _short_of_room(problem: Problem) -> Iterator[Reason]:
+    return _short_of_capacity(problem) if problem.must_serve else shares.short_of_room(problem)
 
 
 def _short_of_capacity(problem: Problem) -> Iterator[Reason]:
     vehicles = problem.vehicles * (problem.pairs.counts > 0)
-    neck = bottleneck(problem.pairs, vehicles, problem.most_capacity)
+    neck = bottleneck(problem.pairs, vehicles, problem.most_capacity[:, 0])
     demand = int(vehicles[neck.points].sum())
     points = rows_of(neck.points)
     sites = rows_of(neck.sites)

@@ -27,7 +27,7 @@ def short_of_room(problem: Problem) -> Iterator[Reason]:
         vehicles = problem.vehicles[points]
         rows = spans(pairs.start[points], pairs.counts[points])
         own = Pairs(offsets(pairs.counts[points]), pairs.site[rows], pairs.km[rows])
-        neck = bottleneck(own, vehicles, problem.most_capacity)
+        neck = bottleneck(own, vehicles, problem.most_capacity[:, 0])
         reached = int(vehicles.sum())
         most = reached - neck.short
         if reached < quota.asked:

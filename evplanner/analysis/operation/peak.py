@@ -62,7 +62,7 @@ def peak_assumptions(settings: Settings) -> list[str]:
     stays = [
         f"{stay_in_words(getattr(settings, level).vehicles_per_day)} at Level {level[-1]}"
         for level in LEVELS
-        if settings.uses(level)
+        if settings.allows(level)
     ]
     rule = (
         f"{rule_in_words(settings.busy_limit)}, and a station's capacity is what it serves within that limit."
@@ -80,5 +80,5 @@ def peak_assumptions(settings: Settings) -> list[str]:
 
 
 def _is_typical(settings: Settings) -> bool:
-    names = ("peak_share", *(f"{level}.vehicles_per_day" for level in LEVELS if settings.uses(level)))
+    names = ("peak_share", *(f"{level}.vehicles_per_day" for level in LEVELS if settings.allows(level)))
     return all(settings.flat()[name] == PRICE_LISTS["typical"].changes[name] for name in names)

@@ -5,7 +5,7 @@ import numpy as np
 from evplanner.analysis.figure import Figure
 from evplanner.model import usage
 from evplanner.model.arrays import Floats
-from evplanner.model.compiled.mixes import capacities
+from evplanner.model.compiled.allowance import capacities
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.settings import LEVELS, Settings
 from evplanner.model.study import Study

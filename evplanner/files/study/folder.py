@@ -11,6 +11,7 @@ from evplanner.files.study.basemap_file import read_basemap, write_basemap
 from evplanner.files.study.phases_file import read_phases, write_phases
 from evplanner.files.study.roads_file import read_roads, write_roads
 from evplanner.files.study.settings_file import read_settings, read_toml, write_settings
+from evplanner.files.study.substations_file import parse_substations, refuse_unknown_substations, substation_columns
 from evplanner.files.tabular.archive import make_zip, unzip
 from evplanner.files.tabular.headers import with_known_headers
 from evplanner.files.tabular.tables import read_csv, write_csv
@@ -19,8 +20,9 @@ from evplanner.model.about import UNUSED_DISTANCES
 from evplanner.model.errors import InputError
 from evplanner.model.phases import Phase, UnreadPhases
 from evplanner.model.study import Study
+from evplanner.model.substations import Substations
 
-_OPTIONAL = ("distances.csv", "roads.npz", "outlines.geojson", "basemap.geojson", "phases.csv")
+_OPTIONAL = ("distances.csv", "roads.npz", "outlines.geojson", "basemap.geojson", "phases.csv", "substations.csv")
 FILES = ("demand.csv", "sites.csv", "settings.toml", "about.toml", *_OPTIONAL)
 
 
@@ -40,6 +42,10 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
         distances = study_tables.parse_distances(table, demand, sites)
         if "distance" not in read_toml(files.get("settings.toml", b""), "settings.toml"):
             notes.append(UNUSED_DISTANCES)
+    substations = Substations()
+    if "substations.csv" in files:
+        substations = parse_substations(read_csv(files["substations.csv"], "substations.csv"), geographic)
+        refuse_unknown_substations(plots, substations)
     phases, unread_phases = _phases(files.get("phases.csv"))
     return Study(
         name=about.name or name,
@@ -55,6 +61,7 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
         basemap=read_basemap(files["basemap.geojson"]) if "basemap.geojson" in files else None,
         phases=phases,
         unread_phases=unread_phases,
+        substations=substations,
     )
 
 
@@ -77,6 +84,8 @@ def study_files(study: Study) -> dict[str, bytes]:
     }
     if study.distances is not None:
         files["distances.csv"] = write_csv(study_tables.distance_columns(study, study.distances))
+    if len(study.substations):
+        files["substations.csv"] = write_csv(substation_columns(study.substations, study.geographic))
     if study.roads is not None:
         files["roads.npz"] = write_roads(study.roads)
     if study.outlines:

@@ -10,7 +10,7 @@ from evplanner.files.tabular.text import decode, decode_noting
 from evplanner.model import limits
 from evplanner.model.errors import InputError
 from evplanner.model.options import OptionError, flatten
-from evplanner.model.settings import ADDED_LATER, Settings
+from evplanner.model.settings import ADDED_LATER, LEVELS, Settings
 
 _MOST_BYTES = 50 * 2**20
 # Money written as 60.000 is valid TOML for sixty.
@@ -53,7 +53,11 @@ def read_settings(data: bytes, file: str = "settings.toml") -> Settings:
 def write_settings(settings: Settings) -> bytes:
     """Later settings are left out at their defaults, so that the first release still opens a study that uses none."""
     unused = {name for name in ADDED_LATER if getattr(settings, name) == getattr(Settings(), name)}
-    return tomli_w.dumps(settings.model_dump(exclude=unused)).encode()
+    values = settings.model_dump(exclude=unused)
+    for level in LEVELS:
+        if values[level]["simultaneity"] == 1:
+            del values[level]["simultaneity"]
+    return tomli_w.dumps(values).encode()
 
 
 def _lines(data: bytes, file: str) -> list[str]:

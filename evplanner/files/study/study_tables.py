@@ -34,32 +34,39 @@ def parse_places(demand: Table, sites: Table) -> tuple[Demand, Sites, bool]:
 
 def _position_kinds(table: Table) -> set[bool]:
     table.require("id")
-    kinds = {geographic for geographic in (True, False) if set(_axes(geographic)) <= table.columns.keys()}
+    kinds = {geographic for geographic in (True, False) if set(axes_of(geographic)) <= table.columns.keys()}
     if not kinds:
-        table.require(*_axes(not {"x", "y"} & table.columns.keys()))
+        table.require(*axes_of(not {"x", "y"} & table.columns.keys()))
     if not len(table):
         raise InputError.at(table.file, None, "the table has no rows.")
     return kinds
 
 
-def _axes(geographic: bool) -> tuple[str, str]:
+def axes_of(geographic: bool) -> tuple[str, str]:
+    """The headers of a position."""
     return ("lon", "lat") if geographic else ("x", "y")
 
 
-def _common(table: Table, geographic: bool) -> tuple[tuple[str, ...], tuple[str, ...], Floats]:
+def unique_ids(table: Table) -> tuple[str, ...]:
+    """A table's ids, none of which may be blank or repeated."""
     first: dict[str, int] = {}
     for index, id_ in enumerate(table.columns["id"]):
         if not id_:
             raise table.error(index, "'id' is blank.")
         if first.setdefault(id_, index) != index:
             raise table.error(index, f"duplicate id '{id_}', first used in row {table.rows[first[id_]]}.")
+    return tuple(first)
+
+
+def _common(table: Table, geographic: bool) -> tuple[tuple[str, ...], tuple[str, ...], Floats]:
+    ids = unique_ids(table)
     reach = (180, 90) if geographic else (1e9, 1e9)
-    xy = [table.numbers(axis, low=-most, high=most) for axis, most in zip(_axes(geographic), reach, strict=True)]
-    return tuple(first), tuple(table.texts("name")), np.column_stack(xy)
+    xy = [table.numbers(axis, low=-most, high=most) for axis, most in zip(axes_of(geographic), reach, strict=True)]
+    return ids, tuple(table.texts("name")), np.column_stack(xy)
 
 
 def _extra(table: Table, geographic: bool, names: Sequence[str]) -> dict[str, tuple[str, ...]]:
-    used = {"id", "name", *_axes(geographic), *names}
+    used = {"id", "name", *axes_of(geographic), *names}
     return {name: tuple(cells) for name, cells in table.columns.items() if name not in used}
 
 

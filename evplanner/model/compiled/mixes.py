@@ -1,158 +1,167 @@
-"""Each site's short list of charger mixes. With it, solvers need not know of places or power."""
+"""Each site's list of charger mixes. With it, solvers need not know of places, power or the peak hour."""
 
 import math
-from dataclasses import dataclass
-from functools import cache, partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from evplanner.model import limits
-from evplanner.model.arrays import Floats, Ints, offsets
-from evplanner.model.erlang import offered_load
-from evplanner.model.settings import LEVELS, LevelName, Settings
+from evplanner.model.arrays import Bools, Floats, Ints, offsets, spans
+from evplanner.model.compiled.allowance import allowance, capacities, carried
+from evplanner.model.compiled.power import compile_power
+from evplanner.model.settings import LEVELS, LevelName
 from evplanner.model.study import Study
 from evplanner.model.tolerances import SLACK
 
 
 @dataclass(frozen=True, eq=False)
-class Allowance:
-    """For each site: the places and power left for new chargers, what is installed, and its cost."""
-
-    places: Floats
-    kw: Floats
-    installed_level2: Ints
-    installed_level3: Ints
-    site_cost: Floats
-    most: Ints
-    """The most chargers to buy: a row a site, a column a level."""
-
-    def installed_capacity(self, settings: Settings) -> Floats:
-        """What each site carries with no charger bought."""
-        return capacities(settings, self.installed_level2, self.installed_level3)
-
-
-@dataclass(frozen=True, eq=False)
 class Mixes:
-    """The undominated mixes of site `j` are rows `start[j]:start[j + 1]`, by rising cost and capacity.
-
-    `cost` includes the site's own cost. `capacity` includes installed chargers, and is at most
-    the study's whole demand. A site that can hold no charger has no rows.
-    """
+    """The mixes of site `j` are rows `start[j]:start[j + 1]`, by rising cost. One that can hold no charger has none."""
 
     start: Ints
     cost: Floats
+    """With the site's own cost."""
     capacity: Ints
-    level2: Ints
-    level3: Ints
+    """A column a use. It counts installed chargers, and is at most the use's whole demand."""
+    chargers: Ints
+    """A column a level."""
+    draw: Floats
+    """The kW that count against the site's substation; 0 where none limits it."""
 
-    def cheapest(self, sites: Ints, loads: Ints) -> Ints:
-        """The row of the cheapest mix that carries each load, or of the largest where none does."""
-        row, last = self.start[sites], self.start[sites + 1] - 1
-        while (short := (self.capacity[row] < loads) & (row < last)).any():
-            row = row + short
-        return row
+    def __len__(self) -> int:
+        return len(self.cost)
+
+    @cached_property
+    def counts(self) -> Ints:
+        """How many mixes each site has."""
+        return np.diff(self.start)
+
+    @cached_property
+    def site(self) -> Ints:
+        """The site of each mix."""
+        return np.repeat(np.arange(len(self.counts)), self.counts)
+
+    def rows_at(self, sites: Ints) -> Ints:
+        """The mixes of some sites, laid end to end."""
+        return spans(self.start[sites], self.counts[sites])
+
+    def _taken(self, counts: Ints, rows: Ints) -> "Mixes":
+        return Mixes(offsets(counts), self.cost[rows], self.capacity[rows], self.chargers[rows], self.draw[rows])
+
+    def where(self, keep: Bools) -> "Mixes":
+        """Only some of the mixes, of the same sites."""
+        return self._taken(np.bincount(self.site[keep], minlength=len(self.counts)), np.flatnonzero(keep))
+
+    def at(self, sites: Ints) -> "Mixes":
+        """The mixes of some sites, which are numbered anew."""
+        return self._taken(self.counts[sites], self.rows_at(sites))
+
+    def then(self, more: "Mixes") -> "Mixes":
+        """With some more sites behind these."""
+        return Mixes(
+            np.append(self.start, self.start[-1] + more.start[1:]),
+            np.append(self.cost, more.cost),
+            np.vstack((self.capacity, more.capacity)),
+            np.vstack((self.chargers, more.chargers)),
+            np.append(self.draw, more.draw),
+        )
+
+    def cheapest(self, sites: Ints, loads: Ints, most_draw: Floats | float = math.inf) -> Ints:
+        """The cheapest mix that carries each site's row of loads, or its dearest where none does."""
+        row = self.start[sites]
+        last = self.start[sites + 1] - 1
+        while True:
+            fails = (self.capacity[row] < loads).any(axis=1) | (self.draw[row] > most_draw)
+            fails &= row < last
+            if not fails.any():
+                return row
+            row = row + fails
+
+    def undominated(self, by_cost: bool = True) -> Bools:
+        """The mixes that no other of their site matches in every capacity, in draw and, unless told not to, in cost."""
+        cost = self.cost if by_cost else np.zeros(len(self))
+        # In this order no mix is dominated by a later one, so the first that is left at each site is kept.
+        left = np.lexsort((self.cost, self.draw, -self.capacity.sum(axis=1), cost, self.site))
+        keep = np.zeros(len(self), dtype=bool)
+        while len(left):
+            is_first = np.diff(self.site[left], prepend=-1) != 0
+            keep[left[is_first]] = True
+            first = left[is_first][np.cumsum(is_first) - 1]
+            larger = (self.capacity[left] > self.capacity[first]).any(axis=1)
+            left = left[larger | (self.draw[left] < self.draw[first])]
+        return keep
 
 
-def carried(settings: Settings, level: LevelName, chargers: int) -> float:
-    """The vehicles a day that a station's chargers of one level carry, installed ones included.
+def compile_mixes(study: Study, dominated_too: bool = False) -> Mixes:
+    """The mixes that fit each site. One that is dominated alone may be the right one in a chain of phases."""
+    settings = study.settings
+    room = allowance(study)
+    power = compile_power(study)
+    level_kw = np.array([settings.level2.kw, settings.level3.kw])
+    most = np.minimum(room.most, np.minimum(room.places[:, None] + SLACK, (room.kw[:, None] + SLACK) / level_kw))
+    most = np.floor(most)
+    # Sites that agree in all of this have the same mixes, which are worked out once.
+    traits = (
+        most,
+        room.installed,
+        np.minimum(room.places, most.sum(axis=1)),
+        np.minimum(room.kw, most @ level_kw),
+        ~study.sites.having("existing"),
+        power.most_kw[power.of_site],
+    )
+    kinds, kind_of_site = np.unique(np.column_stack(traits), axis=0, return_inverse=True)
+    mixes = _fitting(study, kinds)
+    if not dominated_too:
+        mixes = mixes.where(mixes.undominated())
+    mixes = mixes.at(kind_of_site.ravel())
+    return replace(mixes, cost=mixes.cost + room.site_cost[mixes.site])
 
-    Under a busy limit that grows faster than their number, since more chargers share out the peak.
-    """
-    if not settings.uses(level):
-        return 0.0
-    in_use = min(chargers, offered_load(chargers, settings.busy_limit) / (24 * settings.peak_share))
-    return float(in_use * getattr(settings, level).vehicles_per_day)
 
-
-def capacities(settings: Settings, level2: Ints, level3: Ints) -> Floats:
-    """What stations with these chargers carry, installed ones included, before it is rounded down."""
-
-    def of_level(level: LevelName, chargers: Ints) -> Floats:
-        counts, which = np.unique(chargers, return_inverse=True)
-        return np.array([carried(settings, level, count) for count in counts.tolist()])[which].reshape(chargers.shape)
-
-    return of_level("level2", level2) + of_level("level3", level3)
-
-
-def allowance(study: Study) -> Allowance:
-    """Apply the defaults for blanks, and take off what existing stations already use."""
-    sites, settings = study.sites, study.settings
-    existing = sites.having("existing")
-    two, three = sites.installed_level2 * existing, sites.installed_level3 * existing
-    frozen = existing & (np.isnan(sites.places) | np.isnan(sites.power_kw))
-    places = np.nan_to_num(sites.places, nan=settings.default_places) - two - three
-    kw = np.nan_to_num(sites.power_kw, nan=settings.default_power_kw)
-    kw = kw - two * settings.level2.kw - three * settings.level3.kw
-    most = np.fmin(np.column_stack((sites.max_level2, sites.max_level3)), settings.max_per_level)
-    return Allowance(
-        places=np.where(frozen, 0.0, np.maximum(places, 0.0)),
-        kw=np.where(frozen, 0.0, np.maximum(kw, 0.0)),
-        installed_level2=two,
-        installed_level3=three,
-        site_cost=np.where(existing, 0.0, np.nan_to_num(sites.site_cost, nan=settings.site_cost)),
-        most=(most * [settings.uses(level) for level in LEVELS]).astype(np.int64),
+def _fitting(study: Study, kinds: Floats) -> Mixes:
+    """Every mix that fits each kind of site, without the site's own cost."""
+    levels = (study.settings.level2, study.settings.level3)
+    installed = kinds[:, 2:4].astype(np.int64)
+    places, kw, is_new, most_draw = kinds[:, 4:].T
+    twos, threes = (_worth_buying(study, level, kinds[:, at]) + 1 for at, level in enumerate(LEVELS))
+    kind = np.repeat(np.arange(len(kinds)), twos * threes)
+    chargers = np.column_stack(np.divmod(spans(np.zeros_like(twos), twos * threes), threes[kind]))
+    count = chargers.sum(axis=1)
+    draw = chargers @ [level.kw * level.simultaneity for level in levels]
+    fits = (is_new[kind] <= count) & (count <= places[kind] + SLACK)
+    fits &= chargers @ [level.kw for level in levels] <= kw[kind] + SLACK
+    fits &= draw <= most_draw[kind]
+    cost = chargers @ [float(level.cost) for level in levels]
+    rows = np.flatnonzero(fits)
+    rows = rows[np.lexsort((count[rows], cost[rows], kind[rows]))]
+    standing = chargers[rows] + installed[kind[rows]]
+    capacity = [
+        np.floor(np.minimum(capacities(use.study.settings, *standing.T), use.study.demand.vehicles.sum()) + SLACK)
+        for use in study.uses
+    ]
+    return Mixes(
+        start=offsets(np.bincount(kind[rows], minlength=len(kinds))),
+        cost=cost[rows],
+        capacity=np.column_stack(capacity).astype(np.int64),
+        chargers=chargers[rows],
+        draw=np.where(np.isfinite(most_draw[kind]), draw, 0.0)[rows],
     )
 
 
-def compile_mixes(study: Study) -> Mixes:
-    """List every site's undominated mixes."""
-    settings, room = study.settings, allowance(study)
-    demand = int(study.demand.vehicles.sum())
-    installed = zip(room.installed_level2.tolist(), room.installed_level3.tolist(), strict=True)
-    sites = zip(
-        room.places.tolist(),
-        room.kw.tolist(),
-        installed,
-        map(tuple, room.most.tolist()),
-        study.sites.status,
-        strict=True,
-    )
-    undominated = cache(partial(_undominated, settings, demand))
-    lists = [undominated(places, kw, had, most, status != "existing") for places, kw, had, most, status in sites]
-    counts = np.array([len(mixes) for mixes in lists], dtype=np.int64)
-    rows = np.array([mix for mixes in lists for mix in mixes], dtype=np.float64).reshape(-1, 4)
-    capacity, level2, level3 = (rows[:, column].astype(np.int64) for column in (1, 2, 3))
-    return Mixes(offsets(counts), rows[:, 0] + np.repeat(room.site_cost, counts), capacity, level2, level3)
-
-
-def _undominated(
-    settings: Settings,
-    demand: int,
-    places: float,
-    kw: float,
-    installed: tuple[int, int],
-    allowed: tuple[int, int],
-    new: bool,
-) -> tuple[tuple[float, int, int, int], ...]:
-    slow, fast = settings.level2, settings.level3
-
-    def ladder(level: LevelName, had: int, each_kw: float, limit: int) -> list[float]:
-        """What the level carries with 0, 1, 2... chargers bought, as far as they fit and can be of use."""
-        most = math.floor(min(limit, places + SLACK, (kw + SLACK) / each_kw))
-        steps = [carried(settings, level, had)]
-        while len(steps) <= most and (len(steps) == 1 or steps[-1] < demand):
-            if len(steps) > limits.CHARGERS_PER_LEVEL:
-                what, advice = "chargers of one level that a site could use", "Lower max_per_level."
-                useful = math.ceil(len(steps) * demand / max(steps[-1], SLACK))
-                limits.refuse_above(limits.CHARGERS_PER_LEVEL, min(most, useful), what, advice)
-            steps.append(carried(settings, level, had + len(steps)))
-        return steps
-
-    by_slow, by_fast = (
-        ladder("level2", installed[0], slow.kw, allowed[0]),
-        ladder("level3", installed[1], fast.kw, allowed[1]),
-    )
-    fitting = []
-    for three, fast_part in enumerate(by_fast):
-        twos = min(len(by_slow) - 1, places + SLACK - three, (kw + SLACK - three * fast.kw) / slow.kw)
-        for two in range(int(new and three == 0), math.floor(twos) + 1):
-            capacity = min(math.floor(by_slow[two] + fast_part + SLACK), demand)
-            fitting.append((two * slow.cost + three * fast.cost, -capacity, two + three, two, three))
-    kept: list[tuple[float, int, int, int]] = []
-    for price, negated, _, two, three in sorted(fitting):
-        if not kept or -negated > kept[-1][1]:
-            kept.append((price, -negated, two, three))
-    return tuple(kept)
+def _worth_buying(study: Study, level: LevelName, most: Floats) -> Ints:
+    """No site needs more chargers of a level than would carry the whole of each use that they serve."""
+    served = [use.study for use in study.uses if use.study.settings.allows(level)]
+    demands = [(own.settings, int(own.demand.vehicles.sum())) for own in served]
+    fitting = int(most.max(initial=0))
+    enough = 1
+    while enough < fitting and any(carried(settings, level, enough) < demand for settings, demand in demands):
+        if enough >= limits.CHARGERS_PER_LEVEL:
+            short = max(demand / max(carried(settings, level, enough), SLACK) for settings, demand in demands)
+            useful = min(fitting, math.ceil((enough + 1) * short))
+            what = "chargers of one level that a site could use"
+            limits.refuse_above(limits.CHARGERS_PER_LEVEL, useful, what, "Lower max_per_level.")
+        enough += 1
+    return np.minimum(most, enough).astype(np.int64)
 
 
 def price_step(prices: Floats) -> float:

@@ -1,12 +1,14 @@
 """Proofs by counting that a study has no plan, each worded for the planner."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from evplanner.model.arrays import Bools
+from evplanner.model.arrays import Bools, offsets
+from evplanner.model.compiled.pairs import Pairs
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.setting_words import describe
 from evplanner.model.wording import counted, listed, money, named, number, percent
@@ -30,11 +32,13 @@ class Reason:
     sites: tuple[int, ...] = ()
     share: float | None = None
     """Where a district misses its floor, the most that it can reach."""
+    use: str = ""
+    """The use that it concerns alone."""
 
 
 @dataclass(frozen=True, eq=False)
-class Quota:
-    """Demand points of whose vehicles some number must be served: a district, or all under `serve_share`."""
+class Share:
+    """A quota of one use's problem, with the words for it."""
 
     setting: str
     points: Bools
@@ -56,18 +60,48 @@ class Quota:
         return f"{percent(count / self.vehicles, math.floor)} of {self.whose} ({count:,} of {self.vehicles:,} a day)"
 
 
-def quotas(problem: Problem) -> Iterator[Quota]:
+_SHARE_NOUNS = {"serve_share": "the share to serve", "least_share": "its least share", "district_share": "the floor"}
+
+
+def quotas(problem: Problem) -> Iterator[Share]:
     """The shares that must be served, where that is not simply everybody."""
-    settings, everyone = problem.study.settings, int(problem.vehicles.sum())
-    if not problem.must_serve and problem.most_unserved < everyone:
-        rule = f"the share to serve is {number(100 * settings.serve_share)}%"
-        points = np.ones(problem.n_points, dtype=bool)
-        yield Quota("serve_share", points, everyone, everyone - problem.most_unserved, "all vehicles", rule)
-    if (floors := problem.floors) is not None:
-        districts, rule = problem.study.districts, f"the floor is {number(100 * settings.district_share)}%"
-        for at, (name, count) in enumerate(zip(districts.names, districts.totals(problem.vehicles), strict=True)):
-            if asked := int(count - floors.most_unserved[at]):
-                yield Quota("district_share", floors.group == at, int(count), asked, f"the vehicles in '{name}'", rule)
+    for quota in problem.quotas:
+        points = np.zeros(problem.n_points, dtype=bool)
+        points[quota.points] = True
+        vehicles = int(problem.vehicles[quota.points].sum())
+        whose = f"the vehicles in '{quota.district}'" if quota.district else "all vehicles"
+        rule = f"{_SHARE_NOUNS[quota.setting]} is {number(100 * quota.share)}%"
+        yield Share(quota.setting, points, vehicles, vehicles - quota.most_unserved, whose, rule)
+
+
+def for_each_use(problem: Problem, reasons_of: Callable[[Problem], Iterable[Reason]]) -> Iterator[Reason]:
+    """The reasons that each use has alone, as if all the sites and money were its own."""
+    if not problem.study.has_uses:
+        yield from reasons_of(problem)
+        return
+    for at, use in enumerate(problem.study.uses):
+        for reason in reasons_of(_alone(problem, at)):
+            points = tuple(use.rows[list(reason.points)].tolist())
+            yield replace(reason, text=use.prefixed(reason.text), points=points, use=use.name)
+
+
+def _alone(problem: Problem, at: int) -> Problem:
+    use = problem.study.uses[at]
+    pairs = problem.pairs
+    kept = pairs.of_points(use.rows)
+    own = (quota for quota in problem.quotas if quota.use == at)
+    return replace(
+        problem,
+        study=use.study,
+        vehicles=problem.vehicles[use.rows],
+        use=np.zeros(len(use.rows), dtype=np.int64),
+        unit_weight=problem.unit_weight[use.rows],
+        unserved_km=problem.unserved_km[use.rows],
+        quotas=tuple(replace(quota, use=0, points=np.searchsorted(use.rows, quota.points)) for quota in own),
+        pairs=Pairs(offsets(pairs.counts[use.rows]), pairs.site[kept], pairs.km[kept]),
+        trip_km=problem.trip_km[kept],
+        mixes=replace(problem.mixes, capacity=problem.mixes.capacity[:, [at]]),
+    )
 
 
 def terms(problem: Problem) -> str:
@@ -95,7 +129,9 @@ def within_reach(problem: Problem) -> str:
 def obstacles(problem: Problem, shares: bool = True) -> Iterator[Reason]:
     """Each of these alone proves the study infeasible. Without `shares`, their reach is left to the caller."""
     yield from _forced_sites(problem)
-    required, free = problem.forced & problem.new, problem.free
+    yield from _overdrawn(problem)
+    required = problem.forced & problem.new
+    free = problem.free
     extra = problem.picks
     if extra is not None and extra < 0:
         text = f"The study requires {counted(int(required.sum()), 'site')} and asks for {_asked(problem)}."
@@ -106,11 +142,15 @@ def obstacles(problem: Problem, shares: bool = True) -> Iterator[Reason]:
         )
         yield Reason(text, ("stations", "spacing_km", "levels"), sites=rows_of(problem.new & ~free & ~required))
     elif problem.usable[problem.forced].all():
-        yield from _totals(problem, extra)
+        yield from _too_dear_to_open(problem)
+        yield from for_each_use(problem, _too_little_room)
+    yield from for_each_use(problem, partial(_unreached, shares=shares))
+
+
+def _unreached(problem: Problem, shares: bool) -> Iterable[Reason]:
     if problem.must_serve:
-        yield from _stranded(problem)
-    elif shares:
-        yield from _out_of_reach(problem)
+        return _stranded(problem)
+    return _out_of_reach(problem) if shares else ()
 
 
 def plainly_infeasible(problem: Problem) -> bool:
@@ -128,16 +168,29 @@ def _charger(problem: Problem) -> str:
 
 
 def _least_served(problem: Problem) -> int:
-    everyone = int(problem.vehicles.sum())
-    if problem.must_serve:
-        return everyone
     by_floors = sum(quota.asked for quota in quotas(problem) if quota.setting == "district_share")
-    return max(everyone - problem.most_unserved, by_floors)
+    return max(int(problem.vehicles.sum() - problem.spare_by_use.sum()), by_floors)
+
+
+def _overdrawn(problem: Problem) -> Iterator[Reason]:
+    """Substations that cannot feed even the least chargers of the sites that must open."""
+    least = np.full(problem.n_sites, np.inf)
+    np.minimum.at(least, problem.mixes.site, problem.mixes.draw)
+    sites = np.flatnonzero(problem.forced & problem.usable)
+    drawn = problem.power.drawn(sites, least[sites])
+    for row in np.flatnonzero(drawn > problem.power.most_kw).tolist():
+        fed = problem.forced & problem.new & (problem.power.of_site == row)
+        text = (
+            f"The {counted(int(fed.sum()), 'required site')} on substation '{problem.study.substations.label(row)}' "
+            f"draw at least {number(drawn[row])} kW, and it can give {number(round(problem.power.most_kw[row], 3))} kW."
+        )
+        yield Reason(text, ("levels",), sites=rows_of(fed))
 
 
 def _forced_sites(problem: Problem) -> Iterator[Reason]:
-    sites, stuck = problem.study.sites, problem.forced & ~problem.usable
-    bare = np.diff(problem.mixes.start) == 0
+    sites = problem.study.sites
+    stuck = problem.forced & ~problem.usable
+    bare = problem.mixes.counts == 0
     if rows := rows_of(stuck & bare):
         text = (
             f"No {_charger(problem)} fits at {counted(len(rows), 'required site')}: {named(sites, rows)}. "
@@ -150,21 +203,36 @@ def _forced_sites(problem: Problem) -> Iterator[Reason]:
         yield Reason(f"{text}: {named(sites, rows)}.", ("spacing_km",), sites=rows)
 
 
-def _totals(problem: Problem, extra: int | None) -> Iterator[Reason]:
-    forced, free, demand = problem.forced, problem.free, _least_served(problem)
+def _opening_cost(problem: Problem) -> float:
+    cheapest = np.sort(problem.least_cost[problem.free])[: problem.picks or 0]
+    return float(problem.least_cost[problem.forced].sum() + cheapest.sum())
+
+
+def _too_dear_to_open(problem: Problem) -> Iterator[Reason]:
+    currency = problem.study.settings.currency
+    opening = _opening_cost(problem)
+    if opening > problem.spending_limit:
+        required = problem.forced & problem.new
+        what = _asked(problem) if problem.picks else counted(int(required.sum()), "required site")
+        text = (
+            f"Opening {what}, with one charger each, costs at least {money(opening, currency)}, "
+            f"and the budget is {money(problem.budget, currency)}."
+        )
+        yield Reason(text, ("budget", "stations", "spacing_km", "levels"), sites=rows_of(required))
+
+
+def _too_little_room(problem: Problem) -> Iterator[Reason]:
+    extra = problem.picks
+    demand = _least_served(problem)
     currency = problem.study.settings.currency
     budget = f"the budget is {money(problem.budget, currency)}"
-    most = int(problem.most_capacity[forced].sum() + np.sort(problem.most_capacity[free])[::-1][:extra].sum())
-    opening = problem.least_cost[forced].sum() + np.sort(problem.least_cost[free])[: extra or 0].sum()
-    if opening > problem.spending_limit:
-        required = forced & problem.new
-        what = _asked(problem) if extra else counted(int(required.sum()), "required site")
-        text = f"Opening {what}, with one charger each, costs at least {money(opening, currency)}, and {budget}."
-        yield Reason(text, ("budget", "stations", "spacing_km", "levels"), sites=rows_of(required))
+    largest = problem.most_capacity[:, 0]
+    most = int(largest[problem.forced].sum() + np.sort(largest[problem.free])[::-1][:extra].sum())
+    opening = _opening_cost(problem)
     if demand and problem.usable.any() and not problem.most_capacity.any():
         text = f"No charger that fits can carry one vehicle a day{terms(problem)}, nor can all that fit at one site."
         yield Reason(text, ("spacing_km", "busy_limit", "levels", *SERVICE))
-    elif demand and problem.study.settings.levels != "both" and not len(problem.mixes.cost):
+    elif demand and problem.study.settings.levels != "both" and not len(problem.mixes):
         yield Reason(f"No {_charger(problem)} fits at any site.", ("levels", *SERVICE))
     elif most < demand:
         existing = " with the existing ones" if not problem.new.all() else ""
@@ -186,12 +254,14 @@ def _carrying_cost(problem: Problem, extra: int | None, demand: int) -> float:
     Put a price on a vehicle. No plan costs less than the demand at that price, plus the cost of
     each open site less its capacity at that price. Bisection finds the price that says most.
     """
-    mixes, sites = problem.mixes, np.flatnonzero(problem.usable)
+    mixes = problem.mixes
+    sites = np.flatnonzero(problem.usable)
     if math.isinf(problem.budget) or not len(sites):
         return 0.0
-    first, last = mixes.start[sites, None], mixes.start[sites + 1, None] - 1
+    first = mixes.start[sites, None]
+    last = mixes.start[sites + 1, None] - 1
     rows = np.minimum(first + np.arange((last - first).max() + 1), last)
-    cost, capacity, forced = mixes.cost[rows], mixes.capacity[rows], problem.forced[sites]
+    cost, capacity, forced = mixes.cost[rows], mixes.capacity[rows, 0], problem.forced[sites]
     low, high, best = 0.0, float(cost.max()) + 1, 0.0
     for _ in range(50):
         price = (low + high) / 2
@@ -207,7 +277,7 @@ def _carrying_cost(problem: Problem, extra: int | None, demand: int) -> float:
     return best if best > problem.budget * (1 + 1e-9) else 0.0
 
 
-def only_in_reach(problem: Problem, quota: Quota, reached: int) -> str:
+def only_in_reach(problem: Problem, quota: Share, reached: int) -> str:
     """The clause that says how few of a quota's vehicles have a site."""
     return f"Only {quota.part(reached)} have a usable site {within_reach(problem)}"
 
@@ -229,7 +299,7 @@ def _stranded(problem: Problem) -> Iterator[Reason]:
         yield Reason(f"{text}: {named(demand, rows)}, with {vehicles} a day.", eased_by, points=rows)
     if not problem.split and len(pairs):
         reached, largest = pairs.counts > 0, problem.vehicles.copy()
-        largest[reached] = np.maximum.reduceat(problem.most_capacity[pairs.site], pairs.start[:-1][reached])
+        largest[reached] = np.maximum.reduceat(problem.most_capacity[pairs.site, 0], pairs.start[:-1][reached])
         if rows := rows_of(problem.vehicles > largest):
             text = (
                 f"Splits are off, and at {counted(len(rows), 'demand point')} the vehicles are too many for any one "

@@ -12,6 +12,9 @@ from evplanner.model.errors import InputError
 from evplanner.model.geometry import TOLERANCE_KM, embed, near_blocks
 from evplanner.model.study import Study
 
+_Block = tuple[Ints, Ints, Indices, Floats]
+"""Some points, how many sites each can reach, and those sites with their distances."""
+
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
@@ -34,6 +37,10 @@ class Pairs:
         """The demand point of each pair."""
         return np.repeat(np.arange(len(self.counts), dtype=np.int32), self.counts)
 
+    def of_points(self, points: Ints) -> Ints:
+        """The pairs of some points, laid end to end."""
+        return spans(self.start[points], self.counts[points])
+
     def demand_of(self, pairs: Ints) -> Ints:
         """The demand point of some pairs, without the memory that `demand` takes."""
         return np.searchsorted(self.start, pairs, side="right") - 1
@@ -44,28 +51,21 @@ def compile_pairs(study: Study, usable: Bools, checkpoint: Callable[[], None] = 
 
     `checkpoint` is called between the blocks of a large study, and may raise to end the work.
     """
-    table = study.travel_table
-    if table is not None:
-        keep = usable[table.site] & (study.demand.vehicles[table.demand] > 0)
-        demand, site, km = table.demand[keep], table.site[keep], table.km[keep]
-        order = np.flatnonzero(_in_reach(study, demand, site, km))
-        order = order[np.lexsort((km[order], demand[order]))]
-        counts = np.bincount(demand[order], minlength=len(study.demand))
-        return Pairs(offsets(counts), site[order].astype(np.int32), km[order])
-
-    blocks: list[tuple[Ints, Ints, Indices, Floats]] = []
+    blocks: list[_Block] = []
     counts = np.zeros(len(study.demand), dtype=np.int64)
-    for block in _blocks(study, np.flatnonzero(study.demand.vehicles > 0), np.flatnonzero(usable)):
-        if blocks:
-            checkpoint()
-        blocks.append(block)
-        counts[block[0]] = block[1]
+    for use in study.uses:
+        for number, (rows, lengths, sites, distances) in enumerate(_blocks(use.study, usable)):
+            if number:
+                checkpoint()
+            blocks.append((use.rows[rows], lengths, sites, distances))
+            counts[use.rows[rows]] = lengths
     start = offsets(counts)
     pairs = Pairs(start, np.empty(start[-1], dtype=np.int32), np.empty(start[-1]))
     while blocks:
         rows, lengths, sites, distances = blocks.pop()
         places = spans(start[rows], lengths)
-        pairs.site[places], pairs.km[places] = sites, distances
+        pairs.site[places] = sites
+        pairs.km[places] = distances
     return pairs
 
 
@@ -74,15 +74,26 @@ def _in_reach(study: Study, demand: Ints, site: Ints, km: Floats) -> Bools:
     return np.isfinite(km) & (measured <= study.settings.radius_km + TOLERANCE_KM)
 
 
-def _blocks(study: Study, points: Ints, sites: Ints) -> Iterator[tuple[Ints, Ints, Indices, Floats]]:
+def _blocks(study: Study, usable: Bools) -> Iterator[_Block]:
+    if (table := study.travel_table) is not None:
+        keep = np.flatnonzero(usable[table.site] & (study.demand.vehicles[table.demand] > 0))
+        keep = keep[_in_reach(study, table.demand[keep], table.site[keep], table.km[keep])]
+        keep = keep[np.lexsort((table.km[keep], table.demand[keep]))]
+        counts = np.bincount(table.demand[keep], minlength=len(study.demand))
+        yield np.arange(len(counts)), counts, table.site[keep].astype(np.int32), table.km[keep]
+        return
+    points = np.flatnonzero(study.demand.vehicles > 0)
+    sites = np.flatnonzero(usable)
     settings = study.settings
     reach = settings.radius_km
     if settings.distance == "straight" and settings.radius_on == "travel":
         reach /= settings.detour
-    origins, targets = study.demand.xy[points], study.sites.xy[sites]
+    origins = study.demand.xy[points]
+    targets = study.sites.xy[sites]
     _refuse_too_many(origins, targets, study.geographic, reach)
     for block_rows, block_columns in near_blocks(origins, targets, study.geographic, reach):
-        rows, columns = points[block_rows], sites[block_columns]
+        rows = points[block_rows]
+        columns = sites[block_columns]
         km = study.travel_km(rows[:, None], columns)
         km[~_in_reach(study, rows[:, None], columns, km)] = np.inf
         order = np.argsort(km, axis=1, kind="stable")

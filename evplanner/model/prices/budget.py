@@ -98,7 +98,7 @@ class _Greedy:
     def _offer(self, site: int) -> tuple[float, int]:
         """The least cost for each further vehicle at a site, and the mix that gives it."""
         rows = np.arange(max(self.mixes.start[site], self.mix[site] + 1), self.mixes.start[site + 1])
-        room, waiting = self.mixes.capacity[rows] - self.load[site], self.waiting[self._reach(site)]
+        room, waiting = self.mixes.capacity[rows, 0] - self.load[site], self.waiting[self._reach(site)]
         if self.study.settings.split:
             gain = np.minimum(room, waiting.sum())
         else:
@@ -110,7 +110,7 @@ class _Greedy:
 
     def _build(self, site: int, mix: int) -> None:
         points = self._reach(site)
-        taken = self._taken(self.waiting[points], int(self.mixes.capacity[mix] - self.load[site]))
+        taken = self._taken(self.waiting[points], int(self.mixes.capacity[mix, 0] - self.load[site]))
         self.cost += float(self.mixes.cost[mix]) - self._paid(site)
         self.waiting[points] -= taken
         self.load[site] += taken.sum()

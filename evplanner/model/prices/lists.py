@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from evplanner.model.errors import InputError, unknown
-from evplanner.model.settings import Level, LevelName, Settings
+from evplanner.model.settings import LEVELS, Level, LevelName, Settings
 
 PricesName = Literal["thesis", "typical"]
 
@@ -30,7 +30,8 @@ class PriceList:
     @property
     def changes(self) -> dict[str, Any]:
         """The settings that the list decides, by their dotted names."""
-        return {name: value for name, value in self.settings.flat().items() if name.partition(".")[0] in _DECIDED}
+        values = self.settings.flat()
+        return {name: values[name] for name in _DECIDED}
 
     def charger(self, level: LevelName, kw: float) -> float:
         """The list's price for a charger of any power."""
@@ -53,7 +54,8 @@ def _icct(level: LevelName, kw: float) -> float:
 
 
 _DECIDED = (
-    *("level2", "level3", "site_cost", "busy_limit", "peak_share"),
+    *(f"{level}.{name}" for level in LEVELS for name in ("kw", "cost", "vehicles_per_day")),
+    *("site_cost", "busy_limit", "peak_share"),
     *("default_places", "default_power_kw", "max_per_level"),
 )
 PRICE_LISTS: dict[PricesName, PriceList] = {

@@ -29,7 +29,7 @@ def list_in_use(settings: Settings) -> PricesName | None:
 def placeholders(study: Study) -> dict[str, PricesName]:
     """The price settings that count in this study and are unset, each with its list."""
     settings, sites = study.settings, study.sites
-    names = [f"{level}.cost" for level in LEVELS if settings.uses(level)]
+    names = [f"{level}.cost" for level in LEVELS if settings.allows(level)]
     names += ["site_cost"] * bool((np.isnan(sites.site_cost) & sites.having("candidate", "required")).any())
     return {name: source for name in names if (source := list_of(settings, name))}
 

@@ -1,7 +1,7 @@
 """Road distances once found, kept by a digest of what they depend on."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -26,8 +26,7 @@ class Routed:
 
     def rows_of(self, xy: Floats) -> Ints:
         """The destination at each position, or -1."""
-        known = {position: row for row, position in enumerate(map(tuple, self.xy.tolist()))}
-        return np.array([known.get(position, -1) for position in map(tuple, xy.tolist())], dtype=np.int64)
+        return _rows_among(self.xy, xy)
 
     def at(self, rows: Ints) -> "Routed":
         """The distances to some of the destinations."""
@@ -45,6 +44,26 @@ class Routed:
         table = DistanceTable(np.append(old.demand, new.demand), site, np.append(old.km, new.km))
         joins = self.destinations.then(more.destinations)
         return Routed(self.within_km, table, self.origins, joins, np.vstack((self.xy, more.xy)))
+
+
+@dataclass(frozen=True, eq=False)
+class SharedOrigins:
+    """The points of all the uses that travel on one network, so that one search finds the routes of them all."""
+
+    xy: Floats
+    within_km: float
+
+    def part(self, routed: Routed, xy: Floats) -> Routed | None:
+        """What was routed from these origins, for some of their positions; None if one is not among them."""
+        rows = _rows_among(self.xy, xy)
+        if (rows < 0).any():
+            return None
+        return replace(routed, table=routed.table.from_rows(rows), origins=routed.origins.at(rows))
+
+
+def _rows_among(known: Floats, xy: Floats) -> Ints:
+    row_of = {position: row for row, position in enumerate(map(tuple, known.tolist()))}
+    return np.array([row_of.get(position, -1) for position in map(tuple, xy.tolist())], dtype=np.int64)
 
 
 class Store(Protocol):

@@ -10,13 +10,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evplanner.model.arrays import Ints, spans
+from evplanner.model.arrays import Ints
 from evplanner.model.compiled.problem import Problem
-from evplanner.solvers.auto.small import LEAN
 from evplanner.solvers.completion import nearest
-from evplanner.solvers.formulation import site_columns
+from evplanner.solvers.formulation import least_spend, site_columns
 from evplanner.solvers.linear import ModelBuilder
-from evplanner.solvers.mip import Watch, solve_mip
+from evplanner.solvers.mip import LEAN, Watch, solve_mip
 from evplanner.solvers.run import Run
 
 _POINTS_A_ROUND = 20
@@ -24,29 +23,25 @@ _POINTS_A_ROUND = 20
 
 def must_reach_all(problem: Problem, run: Run) -> bool:
     """Whether this is a coverage question in which only a plan that serves everybody would be better."""
-    weights = problem.unit_weight[problem.vehicles > 0]
-    return (
-        problem.goal == "coverage"
-        and not problem.must_serve
-        and run.objective <= weights.min(initial=math.inf) < math.inf
-    )
+    if not problem.goal.counts_served or problem.required.any():
+        return False
+    return run.objective <= problem.unit_weight[problem.vehicles > 0].min(initial=math.inf) < math.inf
 
 
 def reach_all(problem: Problem, run: Run, stop: Callable[[], bool]) -> None:
     """Capacity is left out, so a failure is a proof, and a success is a plan only if it happens to fit."""
-    pairs, rows = problem.pairs, list[int]()
+    pairs = problem.pairs
+    rows: list[int] = []
     left = np.flatnonzero(problem.vehicles)
     # Of the sets of sites that reach the chosen points, those that reach many others are tried first.
     reach = np.bincount(pairs.site, minlength=problem.n_sites)
     while not stop():
         rows += _awkward(problem, left)
-        builder, points = ModelBuilder(), np.array(rows)
+        builder = ModelBuilder()
+        points = np.array(rows)
         z = site_columns(builder, problem, problem.forced, problem.usable, reach.max() - reach)
-        if math.isfinite(problem.budget):
-            builder.put(
-                builder.rows(1, upper=problem.spending_limit), z, np.where(problem.usable, problem.least_cost, 0)
-            )
-        sites = pairs.site[spans(pairs.start[points], pairs.counts[points])].astype(np.int64)
+        least_spend(builder, problem, z)
+        sites = z[pairs.site[pairs.of_points(points)]]
         builder.put(np.repeat(builder.rows(len(rows), lower=1.0), pairs.counts[points]), sites)
         outcome = solve_mip(builder.build(), run, Watch(run.remaining, stop, highs_options=LEAN | {"mip_rel_gap": 1.0}))
         if outcome.x is None:
@@ -62,7 +57,9 @@ def reach_all(problem: Problem, run: Run, stop: Callable[[], bool]) -> None:
 
 def _awkward(problem: Problem, points: Ints) -> list[int]:
     """Of these points, those with the fewest sites in reach, passing over any that has most in common with another."""
-    pairs, taken, chosen = problem.pairs, np.zeros(problem.n_sites, dtype=bool), list[int]()
+    pairs = problem.pairs
+    taken = np.zeros(problem.n_sites, dtype=bool)
+    chosen = []
     for point in points[np.argsort(pairs.counts[points], kind="stable")].tolist():
         sites = pairs.site[pairs.start[point] : pairs.start[point + 1]]
         if 2 * taken[sites].sum() <= len(sites):

@@ -24,7 +24,8 @@ _LAYOUT = np.array([0, -1])
 def call_bounding_and_packing() -> None:
     """The first half."""
     shared = _shared()
-    root, packing = Root(shared), new_packing(shared.instance)
+    root = Root(shared)
+    packing = new_packing(shared.instance, shared.params.single_sourcing.moves)
     root.climb(passes=1)
     root.bounder.narrowed(root.bounder.whole_domain(), root.multipliers, shared.cutoff())
     place_all(shared.instance, packing, _LAYOUT, np.zeros(2), np.full(2, -1))
@@ -34,15 +35,17 @@ def call_bounding_and_packing() -> None:
 def call_annealing() -> None:
     """The second half."""
     shared = _shared()
-    instance, improver = shared.instance, Improver(shared, shared.run.rng)
+    instance = shared.instance
+    improver = Improver(shared, shared.run.rng)
     assign(instance, improver.flow, _LAYOUT)
     anneal(instance, improver.flow, improver.walk, 0, 0.0, 0)
-    shift(instance, Coverer(shared, improver).cover_of(_LAYOUT >= 0), 0, 0, 0.0, 0)
+    shift(instance, Coverer(shared, improver).cover_of(_LAYOUT >= 0), 0, 0.0, 0)
 
 
 def _shared() -> SharedState:
     places = ("a", "b"), ("", ""), np.array([[0.0, 0.0], [1.0, 0.0]])
-    blank, none = np.full(2, np.nan), np.zeros(2, dtype=np.int64)
+    blank = np.full(2, np.nan)
+    none = np.zeros(2, dtype=np.int64)
     sites = Sites(*places, blank, blank, blank, ("candidate",) * 2, none, none)
     study = Study("", Demand(*places, none + 2, blank), sites, Settings(stations=1), geographic=False)
     return SharedState(Run(compile_problem(study)))

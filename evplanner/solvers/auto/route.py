@@ -10,33 +10,23 @@ import numpy as np
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.plan import Plan
 from evplanner.solvers.auto import covering, small, warm
+from evplanner.solvers.auto.params import TUNED, AutoParams, RouteParams
 from evplanner.solvers.auto.plans.construction import construct
-from evplanner.solvers.auto.waivers import with_waivers
+from evplanner.solvers.auto.restating import restatements
 from evplanner.solvers.completion import nearest
 from evplanner.solvers.events import Fate, Node
 from evplanner.solvers.goals.derived import Solver
-from evplanner.solvers.goals.pursuit import pursue
+from evplanner.solvers.goals.pursuit import solve_goal
 from evplanner.solvers.parameters import Parameters, VnsParameters
 from evplanner.solvers.run import Run
 from evplanner.solvers.subruns import Restatement
 
-_TINY_PAIRS, _SMALL_PAIRS = 1_500, 12_000
-"""Up to these sizes HiGHS is usually done with the whole model, or the compact one, before the kernels have loaded."""
-_PATIENCE_SECONDS = 0.5
-"""About the time that loading them takes. HiGHS gets no longer, once they are ready."""
-_COVERING_SHARE, _MOST_COVERING_SECONDS = 0.7, 15.0
-"""Row generation settles most questions of reach. The rest of the time is for the plan that it may not find."""
-_MOST_CONSTRUCTED_PAIRS, _CONSTRUCTIONS = 1_000_000, 6
-"""Rough plans are drawn only where all of the draws take less time than the loading."""
-_ROUGH_SECONDS, _COMPILING_SECONDS = 2.0, 20.0
-"""While the kernels compile: how long the slower search runs at least, and how long the compiling takes."""
 
-
-def solve(problem: Problem, run: Run, _parameters: Parameters) -> None:
+def solve(problem: Problem, run: Run, _parameters: Parameters, params: AutoParams = TUNED) -> None:
     """`auto`."""
-    if run.start is not None and problem.goal in ("cost", "longest"):
+    if run.start is not None and problem.goal.has_target:
         run.offer(_carried_over(problem, run.start), tentative=True)
-    pursue(problem, run, partial(restated, _solve))
+    solve_goal(problem, run, partial(restated, partial(solve_restated, params=params)))
     if not run.nodes:
         _report_root(run)
 
@@ -46,15 +36,16 @@ def restated(solver: Solver, problem: Problem, run: Run) -> None:
     run.raise_bound(problem.nearest_bound)
     if run.start is not None:
         run.offer(_carried_over(problem, run.start), tentative=True)
+    if not problem.usable.any():
+        run.offer(nearest(problem, problem.usable), tentative=True)
+        run.raise_bound(math.inf)
+        return
     own = run
-    if not problem.split and problem.vehicles.max() > problem.most_capacity[problem.usable].min(initial=2**62):
-        # Annealing first allows splits, and would count on a site for a point that can never fit there.
-        fits = problem.vehicles[problem.pairs.demand] <= problem.most_capacity[problem.pairs.site]
-        own = Restatement(own, *problem.keeping(np.flatnonzero(fits)))
-    if problem.floors is not None:
-        own = Restatement(own, *with_waivers(own.problem))
+    for restate in restatements(problem):
+        own = Restatement(own, *restate(own.problem))
     solver(own.problem, own)
-    run.nodes, run.backend = own.nodes, own.backend
+    run.nodes = own.nodes
+    run.backend = own.backend
 
 
 def _report_root(run: Run) -> None:
@@ -62,7 +53,7 @@ def _report_root(run: Run) -> None:
     fate: Fate
     if not run.closes(run.bound, run.gap):
         fate, remark = "waiting", "The run ended before the search needed to branch."
-    elif run.best is None:
+    elif not run.has_plan:
         fate, remark = "infeasible", "No plan fits even the study as a whole, so there was nothing to branch on."
     else:
         proven = "the best possible" if run.closes(run.bound) else "as close to the best possible as was asked"
@@ -71,57 +62,62 @@ def _report_root(run: Run) -> None:
     run.emit(Node(run.seconds, 0, None, 0, fate, bound, 1, None, None, remark=remark))
 
 
-def _solve(problem: Problem, run: Run) -> None:
+def solve_restated(problem: Problem, run: Run, params: AutoParams = TUNED) -> None:
     """Try the matrix models on a small study, and then, or at once, the compiled search."""
-    if not problem.usable.any():
-        run.offer(nearest(problem, problem.usable), tentative=True)
-        run.raise_bound(math.inf)
+    route = params.route
 
     def time_to_search() -> bool:
-        return run.should_stop() or (run.seconds > _PATIENCE_SECONDS and warm.request())
+        return run.should_stop() or (run.seconds > route.patience_seconds and warm.request())
 
     if covering.must_reach_all(problem, run) and not run.should_stop() and small.is_roomy(problem):
-        until = run.seconds + min(_COVERING_SHARE * run.remaining, _MOST_COVERING_SECONDS)
+        until = run.seconds + min(route.covering_share * run.remaining, route.most_covering_seconds)
         covering.reach_all(problem, run, lambda: run.should_stop() or run.seconds > until)
     pairs = len(problem.pairs)
-    if pairs <= _SMALL_PAIRS and not run.should_stop() and small.is_roomy(problem):
+    if pairs <= route.small_pairs and not run.should_stop() and small.is_roomy(problem):
         small.solve_relaxed(problem, run, time_to_search)
-    if pairs <= _TINY_PAIRS and not time_to_search():
+    if pairs <= route.tiny_pairs and not time_to_search():
         small.solve_exactly(problem, run, time_to_search)
-    if pairs <= _MOST_CONSTRUCTED_PAIRS and not warm.is_loaded() and problem.n_sites == len(problem.study.sites):
-        for _ in range(_CONSTRUCTIONS):
-            if run.best is None and not run.should_stop():
+    if pairs <= route.most_constructed_pairs and not warm.is_loaded() and _suits_the_heuristics(problem):
+        for _ in range(route.constructions):
+            if not run.has_plan and not run.should_stop():
                 run.offer(construct(problem, run.rng), tentative=True)
     if not run.should_stop() and not warm.is_cached():
-        _while_compiling(problem, run, time_to_search)
+        _while_compiling(problem, run, route, time_to_search)
     if not run.should_stop() and warm.is_cached():
         from evplanner.solvers.auto.search import search
 
         if run.backend == "gurobi":
             run.backend = "highs"
             run.note("Solving on HiGHS: auto uses Gurobi only for the studies that a matrix model settles at once.")
-        search(run)
+        search(run, params)
 
 
-def _while_compiling(problem: Problem, run: Run, time_to_search: Callable[[], bool]) -> None:
+def _suits_the_heuristics(problem: Problem) -> bool:
+    """Those in NumPy know of one use, and of no substation or dummy station."""
+    return problem.n_uses == 1 and not len(problem.power) and problem.n_sites == len(problem.study.sites)
+
+
+def _while_compiling(problem: Problem, run: Run, route: RouteParams, time_to_search: Callable[[], bool]) -> None:
     """Do what can be done without the kernels, until they are ready."""
     from evplanner.solvers.heuristics import vns
 
-    is_small, stop = len(problem.pairs) <= _SMALL_PAIRS, run.stop
+    is_small = len(problem.pairs) <= route.small_pairs
+    stop = run.stop
     if not is_small:
         warm.request()
         run.note("The fast routines are being compiled, once, in under a minute. Until then, plans are rougher.")
 
     def should_yield() -> bool:
         """With a plan in hand and time to spare, the compiler makes better use of the processor."""
-        can_wait = run.best is not None and run.seconds > _ROUGH_SECONDS and run.remaining > _COMPILING_SECONDS
-        return can_wait or (run.seconds > _PATIENCE_SECONDS and warm.request()) or (stop is not None and stop())
+        can_wait = run.has_plan and run.seconds > route.rough_seconds and run.remaining > route.compiling_seconds
+        return can_wait or (run.seconds > route.patience_seconds and warm.request()) or (stop is not None and stop())
 
-    run.stop = should_yield
-    try:
-        vns.solve(problem, run, VnsParameters(patience=1) if is_small else VnsParameters())
-    finally:
-        run.stop = stop
+    if _suits_the_heuristics(problem) and not problem.goal.minimises_cost:
+        run.stop = should_yield
+        try:
+            vns.solve(problem, run, VnsParameters(patience=1) if is_small else VnsParameters())
+        finally:
+            run.stop = stop
     if is_small and not time_to_search():
         small.solve_exactly(problem, run, time_to_search)
     while not time_to_search():
@@ -133,15 +129,18 @@ def _while_compiling(problem: Problem, run: Run, time_to_search: Callable[[], bo
 
 def _carried_over(problem: Problem, plan: Plan) -> Solution:
     """An earlier plan in this problem's terms, less whatever no longer exists or is out of reach."""
-    sites, points, pairs = problem.study.sites.index, problem.study.demand.index, problem.pairs
+    sites = problem.study.sites.index
+    points = problem.study.demand.index
+    pairs = problem.pairs
     opened = problem.forced.copy()
     opened[[sites[station.id] for station in plan.stations if station.id in sites]] = True
-    vehicles = {
+    sent = {
         points[trip.demand] * problem.n_sites + sites[trip.site]: trip.vehicles
         for trip in plan.assignments
         if trip.demand in points and trip.site in sites
     }
     candidates = np.flatnonzero(opened[pairs.site])
     keys = pairs.demand_of(candidates) * problem.n_sites + pairs.site[candidates]
-    used = np.isin(keys, list(vehicles))
-    return Solution(opened, candidates[used], np.array([vehicles[key] for key in keys[used].tolist()], dtype=np.int64))
+    used = np.isin(keys, list(sent))
+    vehicles = np.array([sent[key] for key in keys[used].tolist()], dtype=np.int64)
+    return problem.equipped(opened, candidates[used], vehicles)

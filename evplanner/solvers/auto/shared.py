@@ -8,14 +8,11 @@ import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.compiled.problem import Solution
+from evplanner.model.compiled.ties import without_waste
 from evplanner.solvers.auto.kernels.instance import instance_of
 from evplanner.solvers.auto.kernels.jit import Records
+from evplanner.solvers.auto.params import TUNED, AutoParams
 from evplanner.solvers.run import Run
-
-_POINTS_A_STATION = 12
-"""With more points than this to fill a station, even the largest hardly wastes room by staying whole."""
-_PLAN_WORTH = 4.0
-"""A better plan helps a planner more than a bound that closes as much of the gap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,17 +21,8 @@ class AveragedPrimal:
 
     x: Floats
     budget_multiplier: float
-    demand_value: float
-    """All vehicles at their assignment multipliers: what serving them is worth."""
-
-
-@dataclass(frozen=True, eq=False)
-class Best:
-    """The best solution of this search, with its layout. The run may hold a better one from elsewhere."""
-
-    layout: Ints
-    solution: Solution
-    value: float
+    assignment_multipliers: Floats
+    """What serving one vehicle of each point is worth."""
 
 
 class _Progress(threading.local):
@@ -42,25 +30,40 @@ class _Progress(threading.local):
 
 
 class SharedState:
-    """The run, its instance, the latest averaged primal and the best layout. Attributes are replaced whole."""
+    """The run, its instance, the latest averaged primal and the best solution. Attributes are replaced whole."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, self.problem = run, (problem := run.problem)
-        self.instance = instance = instance_of(problem)
-        self.mix_site = np.repeat(np.arange(problem.n_sites), np.diff(instance.mix_start))
+    def __init__(self, run: Run, params: AutoParams = TUNED) -> None:
+        problem = run.problem
+        self.run = run
+        self.params = params
+        self.problem = problem
+        self.instance = instance_of(problem)
         self.primal: AveragedPrimal | None = None
         self.node_primal: AveragedPrimal | None = None
         """The averaged primal solution of the tree's latest node."""
         self.root_done = threading.Event()
-        self.best: Best | None = None
+        self.best: Solution | None = None
+        """The best of this search. The run may hold a better one from elsewhere."""
+        self.best_value = math.inf
         self._lock = threading.Lock()
         self._progress = _Progress()
-        most = np.median(problem.most_capacity[problem.usable])
-        self.needs_packing = bool(not problem.split and instance.vehicles.max() > most / _POINTS_A_STATION)
+        self.needs_packing = not problem.split and self._has_large_points()
         """Whether points are so large against stations that single sourcing is a bin-packing problem."""
-        dearest = self.cost_at_rank(problem.n_sites, 0 * instance.penalty) if problem.must_serve else instance.penalty
-        self.worst = 1.001 * float(instance.vehicles @ dearest) or 1.0
+        self.worst = 1.001 * self._worst_objective() or 1.0
         """No plan is as bad as this, so a bound that reaches it proves that there is none."""
+
+    def _has_large_points(self) -> bool:
+        problem = self.problem
+        usual = np.median(problem.most_capacity[problem.usable], axis=0)
+        return bool((problem.vehicles > usual[problem.use] / self.params.single_sourcing.points_a_station).any())
+
+    def _worst_objective(self) -> float:
+        problem = self.problem
+        if problem.goal.minimises_cost:
+            dearest = problem.mixes.cost[problem.mixes.start[1:][problem.usable] - 1]
+            return min(float(dearest.sum()), problem.spending_limit)
+        farthest = self.cost_at_rank(problem.n_sites, np.zeros(problem.n_points))
+        return float(problem.vehicles @ np.where(problem.required, farthest, problem.penalty))
 
     @property
     def halted(self) -> bool:
@@ -73,11 +76,6 @@ class SharedState:
         return math.isinf(self.run.objective)
 
     @property
-    def best_value(self) -> float:
-        """The objective of `best`."""
-        return math.inf if (best := self.best) is None else best.value
-
-    @property
     def progress(self) -> float:
         """How much of the gap the calling thread has closed, by better plans and higher bounds."""
         return self._progress.closed
@@ -88,36 +86,40 @@ class SharedState:
 
     def cost_at_rank(self, rank: int, unreached: Floats) -> Floats:
         """The cost of each point's site of this rank, or else of its last one."""
-        counts, cost = self.problem.pairs.counts, unreached.copy()
+        counts = self.problem.pairs.counts
+        cost = unreached.copy()
         reached = counts > 0
         cost[reached] = self.instance.cost[(self.instance.start[:-1] + np.minimum(counts - 1, rank))[reached]]
         return cost
 
     def cutoff(self) -> float:
         """A node with this bound holds no plan worth having: none at all, or none better by the run's gap."""
-        run, objective = self.run, self.run.objective
+        run = self.run
+        objective = run.objective
         if math.isinf(objective):
             return self.worst
         target = run.sufficient_bound(objective, run.gap)
         target += 1e-6 * (objective - target)
-        # With whole objectives, a bound just over the whole number below the target is enough.
-        return min(target, math.ceil(target) - 1 + 1e-4 + 1e-8 * target) if run.problem.whole_objective else target
+        if step := run.objective_step:
+            # Where objectives come in steps, a bound just over the step below the target is enough.
+            return min(target, step * (math.ceil(target / step) - 1 + 1e-4) + 1e-8 * target)
+        return target
 
     def openness(self, x: Floats) -> Floats:
         """How far each site is open."""
-        return np.bincount(self.mix_site, x, self.problem.n_sites).astype(np.float64)
+        return np.bincount(self.problem.mixes.site, x, self.problem.n_sites).astype(np.float64)
 
-    def solution(self, layout: Ints, trips: Records) -> Solution:
-        """The solution that a flow's trips describe."""
-        used = trips[(trips["amount"] > 0) & (trips["pair"] >= 0)]
-        return Solution(layout >= 0, used["pair"].astype(np.int64), used["amount"].copy())
-
-    def post(self, layout: Ints, solution: Solution, value: float) -> None:
+    def post(self, solution: Solution) -> None:
         """Offer a solution to the run, and let other threads build on it."""
+        if self.problem.goal.minimises_cost:
+            solution = without_waste(self.problem, solution)
+        value = self.problem.objective(solution)
         with self._lock:
             if value < self.best_value:
-                self._progress.closed += _PLAN_WORTH * (self.best_value - value) if self.best else 0.0
-                self.best = Best(layout.copy(), solution, value)
+                if self.best is not None:
+                    self._progress.closed += self.params.portfolio.plan_worth * (self.best_value - value)
+                self.best = solution
+                self.best_value = value
         self.run.offer(solution)
         if self.run.should_stop():
             self.halt()
@@ -129,3 +131,9 @@ class SharedState:
         self.run.raise_bound(math.inf if bound >= self.worst else bound)
         if self.run.should_stop():
             self.halt()
+
+
+def solution_of(layout: Ints, trips: Records) -> Solution:
+    """The solution that a flow's trips describe."""
+    used = trips[(trips["amount"] > 0) & (trips["pair"] >= 0)]
+    return Solution(layout.copy(), used["pair"].astype(np.int64), used["amount"].copy())

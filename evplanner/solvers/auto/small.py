@@ -1,6 +1,5 @@
 """Small models, solved on HiGHS or Gurobi alone so that they never wait for compiled code."""
 
-import math
 from collections.abc import Callable
 
 import highspy
@@ -11,27 +10,19 @@ from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.completion import complete, nearest
 from evplanner.solvers.formulation import assignment_model, compact_model
 from evplanner.solvers.linear import LinearModel
-from evplanner.solvers.mip import Watch, load_highs, run_highs, solve_mip
+from evplanner.solvers.mip import LEAN, Watch, load_highs, run_highs, solve_mip
 from evplanner.solvers.run import Run
-
-# On models this small, these parts of HiGHS take longer than they save.
-LEAN = {
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-}
 
 
 def is_roomy(problem: Problem) -> bool:
     """Whether capacity and budget look so ample that each point can use its nearest station."""
-    sites = np.flatnonzero(problem.usable)
-    if not problem.stations:
+    if not problem.stations or problem.goal.minimises_cost or len(problem.power):
         return False
-    load = problem.vehicles.sum() / (problem.stations + (~problem.new).sum())
-    mixes = problem.mixes.cheapest(sites, np.full(len(sites), math.ceil(1.3 * load)))
+    sites = np.flatnonzero(problem.usable)
+    load = problem.demand_by_use / (problem.stations + (~problem.new).sum())
+    mixes = problem.mixes.cheapest(sites, np.tile(np.ceil(1.3 * load).astype(np.int64), (len(sites), 1)))
     affordable = problem.stations * np.median(problem.mixes.cost[mixes]) <= problem.budget
-    return bool(affordable and np.median(problem.most_capacity[sites]) >= 2 * load)
+    return bool(affordable and (np.median(problem.most_capacity[sites], axis=0) >= 2 * load).all())
 
 
 def solve_relaxed(problem: Problem, run: Run, stop: Callable[[], bool]) -> None:
@@ -39,9 +30,7 @@ def solve_relaxed(problem: Problem, run: Run, stop: Callable[[], bool]) -> None:
     model = compact_model(problem)
 
     def offer(x: Floats) -> None:
-        solution = nearest(problem, x[: problem.n_sites] > 0.5)
-        if problem.fits(solution):
-            run.offer(solution)
+        run.offer(nearest(problem, x[: problem.n_sites] > 0.5), tentative=True)
 
     start = _dive(model.scaled(), problem.n_sites, run, stop) if run.backend == "highs" else None
     if start is not None:
@@ -79,7 +68,7 @@ def solve_exactly(problem: Problem, run: Run, stop: Callable[[], bool]) -> None:
     model = assignment_model(problem)
 
     def offer(x: Floats) -> None:
-        run.offer(model.solution(x))
+        run.offer(model.columns.solution(x))
 
     outcome = solve_mip(
         model.linear, run, Watch(run.remaining, stop, offer, run.raise_bound, highs_options=LEAN, cutoff=run.objective)

@@ -6,37 +6,42 @@ from dataclasses import replace
 
 import numpy as np
 
-from evplanner.model.compiled.problem import Problem
+from evplanner.model.compiled.problem import Lift, Problem, unchanged
+from evplanner.model.goals import COVERAGE, TRAVEL
 from evplanner.solvers.run import Run
-from evplanner.solvers.subruns import Lift
 
 Solver = Callable[[Problem, Run], None]
-"""Minimises travel with its penalty, of which coverage is the case with no travel, under any floors."""
+"""Minimises cost, or travel with its penalty, of which coverage is the case with no travel. It keeps the quotas."""
 
 
 def as_coverage(problem: Problem) -> Problem:
-    """Leave the fewest unserved, however many that is."""
-    return replace(problem, goal="coverage", unserved_km=1.0, most_unserved=int(problem.vehicles.sum()))
+    """Leave the fewest unserved. A rule is dropped if it says no more than how many may go unserved in all."""
+    if not problem.goal.has_target:
+        return problem
+    spare = problem.spare_by_use.sum()
+    if spare == 0:
+        return replace(problem, goal=COVERAGE, unserved_km=np.ones(problem.n_points), quotas=())
+    quotas = tuple(quota for quota in problem.quotas if quota.most_unserved < spare)
+    return replace(problem, goal=COVERAGE, quotas=quotas)
 
 
 def within_km(problem: Problem, km: float) -> tuple[Problem, Lift]:
-    """The problem with only the trips of up to `km`, and the way back from its pairs' numbers."""
+    """The problem with only the trips of up to `km`."""
     if math.isinf(km):
-        return problem, lambda solution: solution
-    return problem.keeping(np.flatnonzero(problem.trip_km <= km))
+        return problem, unchanged
+    return problem.with_pairs(np.flatnonzero(problem.trip_km <= km))
 
 
 def as_travel(problem: Problem, serves_all: bool) -> Problem:
     """Least travel, where the unserved count as they do for the goal, and for more than any travel could save."""
-    weight, km = problem.study.demand.unit_weight, problem.trip_km
-    if problem.goal != "coverage":
-        weight, km = problem.unit_weight, km * np.repeat(weight, problem.pairs.counts)
-    penalty = math.inf if serves_all else (float(km.max(initial=0.0)) or 1.0) * (int(problem.vehicles.sum()) + 1)
+    km = problem.trip_km
+    if not problem.goal.counts_served:
+        km = km * np.repeat(problem.study.demand.unit_weight, problem.pairs.counts)
+    penalty = (float(km.max(initial=0.0)) or 1.0) * (int(problem.vehicles.sum()) + 1)
     return replace(
-        as_coverage(problem),
-        goal="travel",
+        problem,
+        goal=TRAVEL,
         pairs=replace(problem.pairs, km=km),
-        unit_weight=weight,
-        unserved_km=penalty,
-        floors=None if serves_all else problem.floors,
+        unserved_km=np.where(problem.required | serves_all, math.inf, penalty),
+        quotas=() if serves_all else as_coverage(problem).quotas,
     )

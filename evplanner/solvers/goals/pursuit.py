@@ -1,11 +1,9 @@
-"""From a goal to the problems that a solver is given."""
+"""From a goal to the problems that a solver is given: one for its objective, and one for each of its ties."""
 
 import math
 from dataclasses import replace
 
-import numpy as np
-
-from evplanner.model.compiled.problem import Problem
+from evplanner.model.compiled.problem import Lift, Problem
 from evplanner.solvers.goals import thresholds
 from evplanner.solvers.goals.derived import Solver, as_coverage, as_travel, within_km
 from evplanner.solvers.run import Run
@@ -20,48 +18,56 @@ _SECONDS_AFTER_STOP = 0.4
 """The search ignores trip lengths, so even a stopped run takes a moment to send vehicles to nearer stations."""
 
 
-def pursue(problem: Problem, run: Run, solver: Solver, takes_cost: bool = False) -> None:
-    """Solve for the problem's goal, and then break ties. `takes_cost` says that `solver` can minimise cost itself."""
-    if problem.goal == "travel":
+def solve_goal(problem: Problem, run: Run, solver: Solver) -> None:
+    """Minimise the goal's objective, and then break its ties."""
+    if not problem.goal.breaks_ties:
         solver(problem, run)
         return
     run.raise_bound(0.0)
     limit = run.time_limit
     run.time_limit -= min(_TIES_SHARE * limit, _MOST_KEPT_SECONDS)
-    _solve(problem, run, solver, takes_cost)
+    _minimise(problem, run, solver)
     run.time_limit = limit
     if run.best is None:
         if not run.should_stop():
-            _solve(problem, run, solver, takes_cost)
+            _minimise(problem, run, solver)
     elif run.gap < 1:
-        _break_ties(problem, run, solver)
+        break_ties(problem, run, solver)
 
 
-def _solve(problem: Problem, run: Run, solver: Solver, takes_cost: bool) -> None:
-    if problem.goal == "coverage" or (problem.goal == "cost" and takes_cost):
-        solver(problem, run)
-    elif problem.goal == "cost":
-        thresholds.least_cost(problem, run, solver)
+def _minimise(problem: Problem, run: Run, solver: Solver) -> None:
+    if ladder := thresholds.LADDERS.get(problem.goal.criteria[0]):
+        thresholds.least_rung(problem, run, solver, ladder(problem))
     else:
-        thresholds.least_radius(problem, run, solver)
+        solver(problem, run)
 
 
-def _break_ties(problem: Problem, run: Run, solver: Solver) -> None:
-    """Coverage by cost, and the others by serving more; then all by travel. The run keeps only what ranks better."""
+def break_ties(problem: Problem, run: Run, solver: Solver) -> None:
+    """Take the goal's further criteria in order. The run keeps only what ranks better."""
+    until = run.seconds + min(run.remaining, max(_LEAST_TIES_SECONDS, run.seconds))
+    for criterion in problem.goal.criteria[1:]:
+        assert run.best is not None
+        seconds = until - run.seconds
+        left = int(problem.unserved(run.best).sum())
+        tied, lift = _held(problem, run)
+        if criterion == "cost":
+            thresholds.cheaper_at_same_coverage(problem, run, solver, run.seconds + 0.6 * seconds)
+        elif criterion == "unserved" and left and not run.interrupted():
+            probe = Probe(run, as_coverage(tied), lift, 0.4 * seconds, to_beat=left)
+            solver(probe.problem, probe)
+        elif criterion == "served_travel":
+            probe = Probe(run, as_travel(tied, serves_all=not left), lift, seconds, math.inf)
+            probe.gap = 0.0 if left else run.gap
+            if run.interrupted():
+                probe.time_limit = _SECONDS_AFTER_STOP
+                probe.stop = None
+            solver(probe.problem, probe)
+
+
+def _held(problem: Problem, run: Run) -> tuple[Problem, Lift]:
+    """The problem in which the criteria that are limits are held at those of the run's best plan."""
     assert run.best is not None
-    seconds = min(run.remaining, max(_LEAST_TIES_SECONDS, run.seconds))
-    until = run.seconds + seconds
-    if problem.goal == "coverage":
-        thresholds.cheaper_at_same_coverage(problem, run, solver, run.seconds + 0.6 * seconds)
-    tied, lift = within_km(problem, run.objective if problem.goal == "longest" else math.inf)
-    if problem.goal != "longest":
-        tied = replace(tied, budget=min(problem.cost(run.best), problem.budget))
-    if problem.goal != "coverage" and (left := int(problem.unserved(run.best).sum())) and not run.interrupted():
-        probe = Probe(run, as_coverage(tied), lift, 0.4 * seconds, to_beat=left)
-        solver(probe.problem, probe)
-    travel = as_travel(tied, serves_all=not np.any(problem.unserved(run.best)))
-    probe = Probe(run, travel, lift, until - run.seconds, math.inf)
-    probe.gap = run.gap if travel.must_serve else 0.0
-    if run.interrupted():
-        probe.time_limit, probe.stop = _SECONDS_AFTER_STOP, None
-    solver(travel, probe)
+    if "cost" in problem.goal.criteria:
+        problem = replace(problem, budget=min(problem.cost(run.best), problem.budget))
+    longest = problem.measure(run.best, "longest") if "longest" in problem.goal.criteria else math.inf
+    return within_km(problem, longest)

@@ -8,8 +8,8 @@ import numpy as np
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.heuristics.construct import starting_point
-from evplanner.solvers.heuristics.search import Search
-from evplanner.solvers.heuristics.swaps import Layout
+from evplanner.solvers.heuristics.search import LocalSearch
+from evplanner.solvers.heuristics.swaps import SiteSet
 from evplanner.solvers.parameters import AnnealingParameters
 from evplanner.solvers.run import Run
 
@@ -27,7 +27,7 @@ _BATCH = 512
 
 def solve(problem: Problem, run: Run, parameters: AnnealingParameters) -> None:
     """Cool in rounds, each from where the last one ended."""
-    search = Search(problem, run)
+    search = LocalSearch(problem, run)
     layout = starting_point(search)
     possible = int(np.isfinite(search.swaps.moves(layout, search.penalty).value).sum())
     done = idle = 0
@@ -48,7 +48,7 @@ def _schedule(parameters: AnnealingParameters, scale: float, length: int) -> Sch
     return lambda iterations: first * _COOLING ** (iterations / length)
 
 
-def _cool(search: Search, layout: Layout, schedule: Schedule, done: int, length: int) -> Layout:
+def _cool(search: LocalSearch, layout: SiteSet, schedule: Schedule, done: int, length: int) -> SiteSet:
     """Most moves are refused, so a batch is drawn at once and only those that their bound allows are judged."""
     rng, iteration, reported = search.rng, 0, -length
     while iteration < length and not search.over():

@@ -5,8 +5,8 @@ import numpy as np
 from evplanner.model.arrays import Bools
 from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.heuristics.loads import random_capacity
-from evplanner.solvers.heuristics.search import Search
-from evplanner.solvers.heuristics.swaps import Layout
+from evplanner.solvers.heuristics.search import LocalSearch
+from evplanner.solvers.heuristics.swaps import SiteSet
 from evplanner.solvers.parameters import InitPopulationParameters, Parameters, RandomParameters
 from evplanner.solvers.run import Run
 
@@ -16,14 +16,14 @@ _STARTING_DRAWS = 5
 
 def myopic(problem: Problem, run: Run, _: Parameters) -> None:
     """`myopic`."""
-    search = Search(problem, run)
+    search = LocalSearch(problem, run)
     search.repair(greedy(search), 10 * _REPAIR_STEPS)
     search.finish()
 
 
 def randomized(problem: Problem, run: Run, parameters: RandomParameters) -> None:
     """`random`: the mixes are drawn too. A draw that they cannot carry is repaired."""
-    search = Search(problem, run)
+    search = LocalSearch(problem, run)
     for _ in range(parameters.draws):
         opened = spaced_sites(search)
         if search.swaps.measure(opened).feasible:
@@ -37,12 +37,12 @@ def randomized(problem: Problem, run: Run, parameters: RandomParameters) -> None
 
 def init_population(problem: Problem, run: Run, parameters: InitPopulationParameters) -> None:
     """`init-population`."""
-    search = Search(problem, run)
+    search = LocalSearch(problem, run)
     individual(search, parameters.draws)
     search.finish()
 
 
-def greedy(search: Search) -> Layout:
+def greedy(search: LocalSearch) -> SiteSet:
     """Open the admissible site that lowers travel most, again and again. Demand out of reach counts at a penalty."""
     problem = search.problem
     layout = search.judge(problem.forced)
@@ -65,7 +65,7 @@ def greedy(search: Search) -> Layout:
     return layout
 
 
-def spaced_sites(search: Search) -> Bools:
+def spaced_sites(search: LocalSearch) -> Bools:
     """Draw sites one by one, each from those that keep their spacing for as long as any does."""
     problem, rng = search.problem, search.rng
     order = rng.permutation(np.flatnonzero(search.swaps.free))
@@ -85,7 +85,7 @@ def spaced_sites(search: Search) -> Bools:
     return opened
 
 
-def individual(search: Search, draws: int) -> Layout:
+def individual(search: LocalSearch, draws: int) -> SiteSet:
     """The first draw that is feasible once repaired, or else the least penalised."""
     best = None
     for _ in range(draws):
@@ -98,7 +98,7 @@ def individual(search: Search, draws: int) -> Layout:
     return best
 
 
-def starting_point(search: Search) -> Layout:
+def starting_point(search: LocalSearch) -> SiteSet:
     """Where a search begins: at the myopic sites or, if they cannot be repaired, at random ones."""
     layout = search.repair(greedy(search), _REPAIR_STEPS)
     if not layout.feasible and not search.over():

@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from evplanner.model.arrays import Floats
 from evplanner.solvers.heuristics.construct import individual, starting_point
-from evplanner.solvers.heuristics.search import Search
-from evplanner.solvers.heuristics.swaps import Layout
+from evplanner.solvers.heuristics.search import LocalSearch
+from evplanner.solvers.heuristics.swaps import SiteSet
 from evplanner.solvers.parameters import EvolutionParameters
 
 Genes = NDArray[Any]
 """One individual in each row."""
 
 
-def founders(search: Search, size: int) -> list[Layout]:
+def founders(search: LocalSearch, size: int) -> list[SiteSet]:
     """Up to `size` distinct individuals: the myopic one, and the rest as `init-population` draws them."""
     first = starting_point(search)
     distinct = {first.opened.tobytes(): first}
@@ -29,7 +29,7 @@ def founders(search: Search, size: int) -> list[Layout]:
 
 
 def evolve(
-    search: Search,
+    search: LocalSearch,
     parameters: EvolutionParameters,
     population: Genes,
     value: Callable[[Genes], Floats],

@@ -10,12 +10,12 @@ Fitness is minus travel minus a penalty for each broken rule.
 import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
-from evplanner.model.compiled.mixes import allowance, capacities
-from evplanner.model.compiled.problem import Problem, Solution
+from evplanner.model.compiled.allowance import allowance, capacities
+from evplanner.model.compiled.problem import Problem
 from evplanner.model.tolerances import SLACK
 from evplanner.solvers.heuristics.evolution import Genes, evolve, founders
-from evplanner.solvers.heuristics.search import Search
-from evplanner.solvers.heuristics.swaps import Layout
+from evplanner.solvers.heuristics.search import LocalSearch
+from evplanner.solvers.heuristics.swaps import SiteSet
 from evplanner.solvers.parameters import GaParameters
 from evplanner.solvers.run import Run
 
@@ -24,7 +24,7 @@ _REPAIR_STEPS = 10
 
 def solve(problem: Problem, run: Run, parameters: GaParameters) -> None:
     """Breed whole plans."""
-    search = Search(problem, run)
+    search = LocalSearch(problem, run)
     code = Chromosome(search)
     population = np.array([code.encode(layout) for layout in founders(search, parameters.population)])
 
@@ -46,7 +46,7 @@ def solve(problem: Problem, run: Run, parameters: GaParameters) -> None:
 class Chromosome:
     """Writes plans as genes, and values genes whether they are a plan or not."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: LocalSearch) -> None:
         problem, sites = search.problem, search.problem.n_sites
         self._search, self._problem, self._room = search, problem, allowance(problem.study)
         self.y, self.z = slice(2 * sites, 2 * sites + len(problem.pairs)), slice(2 * sites + len(problem.pairs), None)
@@ -55,13 +55,12 @@ class Chromosome:
         self.lowest: Ints = np.concatenate((np.zeros(self.y.stop, dtype=np.int64), problem.forced))
         self._size = problem.sourcing_size[problem.pairs.demand]
 
-    def encode(self, layout: Layout) -> Genes:
+    def encode(self, layout: SiteSet) -> Genes:
         """The genes of a set of sites, with its assignment and the cheapest mixes."""
         problem, sites = self._problem, np.flatnonzero(layout.opened)
         solution = self._search.assign(layout.opened)
-        mix = problem.mixes.cheapest(sites, problem.loads(solution)[sites])
         genes = np.zeros(len(self.highest), dtype=np.int64)
-        genes[sites], genes[problem.n_sites + sites] = problem.mixes.level2[mix], problem.mixes.level3[mix]
+        genes[sites], genes[problem.n_sites + sites] = problem.mixes.chargers[solution.mixes].T
         genes[self.y.start + solution.pair] = solution.vehicles // self._size[solution.pair]
         genes[self.z] = layout.opened
         return genes
@@ -87,7 +86,7 @@ class Chromosome:
         best = np.argmin(np.where(broken == 0, travel, np.inf))
         if broken[best] == 0:
             used = np.flatnonzero(vehicles[best])
-            search.run.offer(Solution(opened[best], used, vehicles[best, used]))
+            search.run.offer(problem.equipped(opened[best], used, vehicles[best, used]))
         return travel + search.scale * (broken + (broken > 0))
 
     def _broken_at_sites(self, batch: Genes, loads: Floats) -> Floats:
@@ -96,9 +95,7 @@ class Chromosome:
         slow, fast = problem.study.settings.level2, problem.study.settings.level3
         two, three = np.split(batch[:, : self.y.start], 2, axis=1)
         opened = batch[:, self.z]
-        capacity = opened * capacities(
-            problem.study.settings, two + room.installed_level2, three + room.installed_level3
-        )
+        capacity = opened * capacities(problem.study.settings, two + room.installed[:, 0], three + room.installed[:, 1])
         misfits = (
             (two + three > opened * room.places + SLACK)
             | (two * slow.kw + three * fast.kw > room.kw + SLACK)

@@ -7,7 +7,7 @@ import numpy as np
 from evplanner.model.arrays import Bools, Floats
 from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.heuristics.evolution import Genes, evolve, founders
-from evplanner.solvers.heuristics.search import Search
+from evplanner.solvers.heuristics.search import LocalSearch
 from evplanner.solvers.parameters import GaSitesParameters
 from evplanner.solvers.run import Run
 
@@ -16,7 +16,7 @@ _REPAIR_STEPS = 5
 
 def solve(problem: Problem, run: Run, parameters: GaSitesParameters) -> None:
     """Cross parents along a line on the map, move a few stations, and repair the child."""
-    search = Search(problem, run)
+    search = LocalSearch(problem, run)
     rng, xy = search.rng, problem.study.sites.xy
 
     def cross(parents: Genes, shape: tuple[int, int], _: Any) -> Genes:

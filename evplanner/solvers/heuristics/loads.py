@@ -7,15 +7,22 @@ from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.tolerances import money_tolerance
 
 
+def site_loads(problem: Problem, solution: Solution) -> Ints:
+    """The vehicles at each site. These heuristics take a study of one use."""
+    return problem.loads(solution.pair, solution.vehicles)[:, 0]
+
+
 def affordable_capacity(problem: Problem, sites: Ints, loads: Ints) -> Ints:
     """Capacities for `sites` within the budget, bought where they carry most of `loads` for the money."""
     mixes = problem.mixes
-    chosen, last = mixes.start[sites], mixes.start[sites + 1] - 1
+    chosen = mixes.start[sites]
+    last = mixes.start[sites + 1] - 1
     if mixes.cost[last].sum() <= problem.spending_limit:
-        return mixes.capacity[last]
+        return mixes.capacity[last, 0]
     rows = spans(chosen, last - chosen + 1)
     owner = np.repeat(np.arange(len(sites)), last - chosen + 1)
-    cost, capacity = mixes.cost[rows], mixes.capacity[rows]
+    cost = mixes.cost[rows]
+    capacity = mixes.capacity[rows, 0]
     useful = np.minimum(capacity, loads[owner])
     now = np.flatnonzero(rows == chosen[owner])
     while True:
@@ -39,7 +46,7 @@ def random_capacity(problem: Problem, sites: Ints, rng: np.random.Generator) -> 
         step = rng.integers(int(np.count_nonzero(prices <= left)) or 1)
         chosen[place] += step
         left -= prices[step]
-    return mixes.capacity[chosen]
+    return mixes.capacity[chosen, 0]
 
 
 def reassign(problem: Problem, nearest: Solution, capacity: Ints, miss_km: float) -> Solution:
@@ -48,7 +55,7 @@ def reassign(problem: Problem, nearest: Solution, capacity: Ints, miss_km: float
     Leaving a vehicle unserved counts as a trip of `miss_km`. Where all must be served it is the last resort.
     """
     pairs = problem.pairs
-    room = capacity - problem.loads(nearest)
+    room = capacity - site_loads(problem, nearest)
     crowded = np.flatnonzero(room[pairs.site[nearest.pair]] < 0)
     origin = nearest.pair[crowded]
     points = pairs.demand[origin]
@@ -81,7 +88,7 @@ def reassign(problem: Problem, nearest: Solution, capacity: Ints, miss_km: float
             break
     vehicles = nearest.vehicles.copy()
     vehicles[crowded] = staying
-    return Solution(
+    return problem.equipped(
         nearest.open,
         np.concatenate((nearest.pair, np.array(moved_pair, dtype=np.int64))),
         np.concatenate((vehicles, np.array(moved_vehicles, dtype=np.int64))),

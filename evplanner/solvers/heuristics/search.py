@@ -10,8 +10,8 @@ from evplanner.model.arrays import Bools, Ints
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.completion import complete, nearest
 from evplanner.solvers.events import Sample
-from evplanner.solvers.heuristics.loads import affordable_capacity, reassign
-from evplanner.solvers.heuristics.swaps import Layout, Moves, SwapEvaluation
+from evplanner.solvers.heuristics.loads import affordable_capacity, reassign, site_loads
+from evplanner.solvers.heuristics.swaps import Moves, SiteSet, SwapEvaluation
 from evplanner.solvers.run import Run
 
 _TRIES = 8
@@ -24,7 +24,7 @@ _REMEMBERED = 50_000
 _SAMPLE_SECONDS = 0.02
 
 
-class Search:
+class LocalSearch:
     """The state of one heuristic run. Every feasible set that it judges is offered to the run."""
 
     def __init__(self, problem: Problem, run: Run) -> None:
@@ -34,9 +34,9 @@ class Search:
         self.scale = self.swaps.miss_km * float(weight.sum()) / max(int(np.count_nonzero(weight)), 1) or 1.0
         """What counts as a large change in travel: at first one point's longest trip, later a station's share."""
         self.penalty = self.scale
-        self._least_capacity = np.append(problem.mixes.capacity, 0)[problem.mixes.start[:-1]]
+        self._least_capacity = np.append(problem.mixes.capacity[:, 0], 0)[problem.mixes.start[:-1]]
         self._crowded: dict[bytes, tuple[float, float]] = {}
-        self._finalists: list[Layout] = []
+        self._finalists: list[SiteSet] = []
         self._samples, self._sampled = 0, 0.0
         run.raise_bound(problem.nearest_bound)
 
@@ -47,7 +47,7 @@ class Search:
             return run.should_stop() or run.seconds >= (1 - _FINISHING_SHARE) * run.time_limit
         return run.should_stop()
 
-    def judge(self, opened: Bools) -> Layout:
+    def judge(self, opened: Bools) -> SiteSet:
         """Measure a set, with vehicles reassigned where their nearest station is full."""
         layout = self.swaps.measure(opened)
         if layout.missing:
@@ -86,26 +86,26 @@ class Search:
         if problem.fits(solution) and capacities is None:
             return solution
         if capacities is None:
-            capacities = affordable_capacity(problem, sites, problem.loads(solution)[sites])
+            capacities = affordable_capacity(problem, sites, site_loads(problem, solution)[sites])
         capacity = np.zeros(problem.n_sites, dtype=np.int64)
         capacity[sites] = capacities
         return reassign(problem, solution, capacity, self.swaps.miss_km)
 
-    def _carries(self, layout: Layout) -> bool:
+    def _carries(self, layout: SiteSet) -> bool:
         """Whether the stations can carry the nearest assignment, at no more than the budget or the least cost."""
         problem, mixes, sites = self.problem, self.problem.mixes, np.flatnonzero(layout.opened)
         loads = np.bincount(self.swaps.site[layout.first], problem.vehicles, problem.n_sites + 1)[sites]
         if (loads <= self._least_capacity[sites]).all():
             return True
-        rows = mixes.cheapest(sites, loads.astype(np.int64))
-        return bool((loads <= mixes.capacity[rows]).all() and mixes.cost[rows].sum() <= problem.spending_limit)
+        rows = mixes.cheapest(sites, loads.astype(np.int64)[:, None])
+        return bool((loads <= mixes.capacity[rows, 0]).all() and mixes.cost[rows].sum() <= problem.spending_limit)
 
-    def calibrate(self, layout: Layout) -> None:
+    def calibrate(self, layout: SiteSet) -> None:
         """Take the scale of the study from a first set of sites."""
         self.scale = layout.nearest_travel / max(int(np.count_nonzero(layout.opened)), 1) or self.scale
         self.penalty = self.scale / 2
 
-    def adapt(self, layout: Layout, rate: float) -> None:
+    def adapt(self, layout: SiteSet, rate: float) -> None:
         """Raise the penalty while sets break rules and lower it while they keep them, to search along the border."""
         penalty = self.penalty / rate if layout.violation == 0 else self.penalty * rate
         self.penalty = min(max(penalty, self.scale / 20), self.scale * 1000)
@@ -122,7 +122,7 @@ class Search:
         opened[leaving[:out]], opened[entering[:into]] = False, True
         return opened
 
-    def resize(self, opened: Bools) -> Layout:
+    def resize(self, opened: Bools) -> SiteSet:
         """Open or close the best site, one at a time, until the number of stations is right."""
         layout = self.swaps.measure(opened)
         while layout.missing and not self.over():
@@ -130,7 +130,7 @@ class Search:
             layout = self.swaps.measure(moves.apply(int(moves.value.argmin())))
         return self.judge(layout.opened)
 
-    def descend(self, layout: Layout) -> Layout:
+    def descend(self, layout: SiteSet) -> SiteSet:
         """Take the most promising move that lowers the value, until none does."""
         while not self.over():
             goal = layout.value(self.penalty) * (1 - 1e-10)
@@ -141,7 +141,7 @@ class Search:
             layout = better
         return layout
 
-    def repair(self, layout: Layout, steps: int) -> Layout:
+    def repair(self, layout: SiteSet, steps: int) -> SiteSet:
         """A tabu search for a set that breaks no rule. It returns the nearest that it came to one."""
         best, penalty = layout, self.scale * 1000
         barred_until = np.zeros(self.problem.n_sites + 1, dtype=np.int64)
@@ -165,7 +165,7 @@ class Search:
             best = min(best, layout, key=lambda other: other.value(penalty))
         return best
 
-    def promising(self, moves: Moves, below: float) -> Iterator[Layout]:
+    def promising(self, moves: Moves, below: float) -> Iterator[SiteSet]:
         """Judge the few moves with the least bounds under `below`, no two of which close the same station."""
         value = moves.value
         best = value.argmin(axis=1) + np.arange(len(value)) * value.shape[1]
@@ -184,7 +184,7 @@ class Search:
             self._samples, self._sampled = self._samples + 1, run.seconds
             run.emit(Sample(run.seconds, step, {name: value for name, value in values.items() if np.isfinite(value)}))
 
-    def sample_layout(self, step: int, layout: Layout, **values: float) -> None:
+    def sample_layout(self, step: int, layout: SiteSet, **values: float) -> None:
         """Report a set's value as `current`, or as `penalised` if it breaks a rule and so is no plan's travel."""
         self.sample(step, **{"penalised" if layout.violation else "current": layout.value(self.penalty)}, **values)
 

@@ -17,7 +17,7 @@ _MOST_MOVES = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SiteSet:
     """A set of open sites, measured."""
 
     opened: Bools
@@ -68,11 +68,11 @@ class SwapEvaluation:
         pairs, nowhere = problem.pairs, problem.n_sites
         self.problem = problem
         self.free = problem.free
-        self.miss_km = float(pairs.km.max(initial=0.0)) if problem.must_serve else problem.unserved_km
+        self.miss_km = float(pairs.km.max(initial=0.0)) if problem.must_serve else float(problem.unserved_km.min())
         self.demand = int(problem.vehicles.sum())
         self.point_size = max(self.demand / max(int(np.count_nonzero(problem.vehicles)), 1), 1.0)
 
-        kept = np.flatnonzero(pairs.km <= problem.unserved_km)
+        kept = np.flatnonzero(problem.worth_serving)
         counts = np.bincount(pairs.demand[kept], minlength=problem.n_points)
         self._start = offsets(counts + 2)[:-1]
         self._point = np.repeat(np.arange(problem.n_points), counts + 2)
@@ -83,7 +83,7 @@ class SwapEvaluation:
         self._lost = 1.0 * ((self.site == nowhere) & (problem.vehicles[self._point] > 0) & problem.must_serve)
 
         self._price = np.append(np.where(problem.usable, problem.least_cost, 0.0), 0.0)
-        self._capacity = np.append(problem.most_capacity, 0).astype(np.float64)
+        self._capacity = np.append(problem.most_capacity[:, 0], 0).astype(np.float64)
         prices, capacities = self._price[:-1][self.free], self._capacity[:-1][self.free]
         self._cheapest, self._largest = float(prices.min()) if len(prices) else 0.0, float(capacities.max(initial=0))
         self._usual_price = max(float(prices.mean()) if len(prices) else 0.0, 1.0)
@@ -92,7 +92,7 @@ class SwapEvaluation:
         most = affordable if problem.stations is None else problem.stations
         refuse_above(_MOST_MOVES, int(most) * nowhere, "ways to move a station", "Use the algorithm 'auto'.")
 
-    def measure(self, opened: Bools) -> Layout:
+    def measure(self, opened: Bools) -> SiteSet:
         """Measure a set as if no station were ever full."""
         problem = self.problem
         rows = np.flatnonzero(np.append(opened, True)[self.site])
@@ -103,9 +103,9 @@ class SwapEvaluation:
         if self._limits_bind:
             violation += self._shortage(self._price[:-1] @ opened, self._capacity[:-1] @ opened, missing)
         figures = float(self._cost[first].sum()), float(violation)
-        return Layout(opened, missing, *figures, *figures, first, rows[at + 1])
+        return SiteSet(opened, missing, *figures, *figures, first, rows[at + 1])
 
-    def moves(self, layout: Layout, penalty: float) -> Moves:
+    def moves(self, layout: SiteSet, penalty: float) -> Moves:
         """Value every move at once. While the number of stations is wrong, only moves that repair it are allowed."""
         opened, width = layout.opened, len(self._price)
         leaving = np.append(np.flatnonzero(opened & self.free), width - 1)
@@ -168,7 +168,7 @@ class SwapEvaluation:
             return shortage
         return shortage + np.maximum(self.demand - capacity - max(missing, 0) * self._largest, 0) / self.point_size
 
-    def _change_in_shortage(self, layout: Layout, leaving: Ints) -> Any:
+    def _change_in_shortage(self, layout: SiteSet, leaving: Ints) -> Any:
         price, capacity = self._price[:-1] @ layout.opened, self._capacity[:-1] @ layout.opened
         after = self._shortage(
             price + self._price - self._price[leaving, None],

@@ -2,14 +2,14 @@
 
 from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.heuristics.construct import starting_point
-from evplanner.solvers.heuristics.search import Search
+from evplanner.solvers.heuristics.search import LocalSearch
 from evplanner.solvers.parameters import VnsParameters
 from evplanner.solvers.run import Run
 
 
 def solve(problem: Problem, run: Run, parameters: VnsParameters) -> None:
     """Pass through the neighbourhoods until that stops giving better plans."""
-    search = Search(problem, run)
+    search = LocalSearch(problem, run)
     layout = search.descend(starting_point(search))
     idle = 0
     for iteration in range(parameters.iterations):

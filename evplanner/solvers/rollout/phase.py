@@ -7,36 +7,33 @@ from typing import NamedTuple
 import numpy as np
 
 from evplanner.model.compiled.obstacles import plainly_infeasible
-from evplanner.model.compiled.problem import Problem, Solution
-from evplanner.model.compiled.ties import outranks, rank, topped_up
+from evplanner.model.compiled.problem import Lift, Problem, Solution
+from evplanner.model.compiled.ties import outranks
 from evplanner.solvers import auto
 from evplanner.solvers.parameters import Parameters
-from evplanner.solvers.rollout.run import Layout, RolloutRun
-from evplanner.solvers.subruns import Lift, Subrun
+from evplanner.solvers.rollout.run import RolloutRun
+from evplanner.solvers.subruns import Subrun
 
 
 class Answer(NamedTuple):
-    """The best layout found, and whether no better one exists. With no layout, that proves that there is none."""
+    """The best solution found, and whether no better one exists. With none, that proves that there is none."""
 
-    layout: Layout | None
+    solution: Solution | None
     proven: bool
 
 
 class _PhaseRun(Subrun):
     """Keeps its solutions to itself, since the checker can judge them only as part of a roll-out."""
 
-    def offer(self, solution: Solution, tentative: bool = False) -> bool:
-        problem = self.problem
-        if problem.objective(solution) > self.objective * (1 + 1e-12) or not problem.admits(solution):
-            return False
-        solution = solution if problem.goal == "travel" else topped_up(problem, solution)
-        merit = rank(problem, solution)
+    def _keep(self, solution: Solution, rank: tuple[float, ...]) -> bool:
         with self._lock:
-            if not outranks(merit, self._rank):
+            if not self.problem.admits(solution) or not outranks(rank, self._rank):
                 return False
-            self.best, self.objective, self._rank = solution, merit[0], merit
-            if problem.goal != "travel":
-                self.start = problem.plan(solution)  # The probes of these goals begin from it.
+            self.best = solution
+            self.objective = rank[0]
+            self._rank = rank
+            if self.problem.goal.breaks_ties:
+                self.start = self.problem.plan(solution)  # The searches that break ties begin from it.
         return True
 
 
@@ -45,39 +42,44 @@ def solve_phase(
     phase: int,
     seconds: float,
     *,
-    before: Layout | None = None,
-    after: Layout | None = None,
-    start: tuple[int, Layout] | None = None,
+    before: Solution | None = None,
+    after: Solution | None = None,
+    start: Solution | None = None,
     gap: float = 0.0,
 ) -> Answer:
-    """`start` is a phase with its layout, to begin from. Without neighbours, the bound counts for the run's."""
+    """`start` is a solution of this phase to begin from. Without neighbours, the bound counts for the run's."""
     if run.interrupted():
         return Answer(None, False)
-    problem, lift = _between(run, run.problems[phase], before, after)
+    whole = run.problems[phase]
+    problem, lift = _between(whole, before, after)
     own = _PhaseRun(run, problem, None, seconds, shows_tree=False)
     own.gap = gap
     if start is not None:
-        own.start = run.problems[start[0]].plan(start[1].solution)
+        own.start = whole.plan(start)
     if plainly_infeasible(problem):
         own.raise_bound(math.inf)
     else:
         auto.solve(problem, own, Parameters())
     if before is None and after is None:
         run.bound_phase(phase, own.bound)
-    if own.best is None:
-        return Answer(None, own.closes(own.bound))
-    sites, mix = problem.equipped(own.best)
-    opened, chargers = np.zeros(problem.n_sites, dtype=bool), np.zeros((problem.n_sites, 2), dtype=np.int64)
-    opened[sites], chargers[sites] = True, np.column_stack((problem.mixes.level2[mix], problem.mixes.level3[mix]))
-    return Answer(Layout(replace(lift(own.best), open=opened), chargers), own.closes(own.bound))
+    return Answer(None if own.best is None else lift(own.best), own.closes(own.bound))
 
 
-def _between(run: RolloutRun, whole: Problem, before: Layout | None, after: Layout | None) -> tuple[Problem, Lift]:
-    if before is None and after is None:
-        return whole, lambda solution: solution
-    forced = whole.forced if before is None else before.solution.open
-    usable = whole.usable & ~whole.conflicts.blocked_by(forced) & (True if after is None else after.solution.open)
-    least, most = (None if layout is None else layout.chargers for layout in (before, after))
-    mixes = run.chargers.between(least, most, int(whole.vehicles.sum()))
-    problem = replace(whole, usable=usable, forced=forced, mixes=mixes, conflicts=whole.conflicts.among(usable))
-    return problem.keeping(np.flatnonzero(usable[whole.pairs.site]))
+def _between(whole: Problem, before: Solution | None, after: Solution | None) -> tuple[Problem, Lift]:
+    """The phase with only the undominated mixes among those that keep all of `before` and nothing beyond `after`."""
+    mixes = whole.mixes
+    forced = whole.forced if before is None else before.open
+    usable = whole.usable & ~whole.conflicts.blocked_by(forced)
+    keep = np.ones(len(mixes), dtype=bool)
+    if before is not None:
+        keep &= ~before.open[mixes.site] | (mixes.chargers >= mixes.chargers[before.layout[mixes.site]]).all(axis=1)
+    if after is not None:
+        usable &= after.open
+        keep &= after.open[mixes.site] & (mixes.chargers <= mixes.chargers[after.layout[mixes.site]]).all(axis=1)
+    keep[keep] = mixes.where(keep).undominated()
+    problem = replace(whole, usable=usable, forced=forced, conflicts=whole.conflicts.among(usable))
+    problem, lift_mixes = problem.with_mixes(keep)
+    if (usable == whole.usable).all():
+        return problem, lift_mixes
+    problem, lift_pairs = problem.with_pairs(np.flatnonzero(usable[whole.pairs.site]))
+    return problem, lambda solution: lift_mixes(lift_pairs(solution))

@@ -8,44 +8,62 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from evplanner.model.arrays import Floats, Ints, spans
-from evplanner.model.compiled.problem import Problem, Solution
-from evplanner.solvers.rollout.run import Layout, RolloutRun
+from evplanner.model.arrays import Floats, Ints
+from evplanner.model.compiled.problem import CLOSED, Problem, Solution
+from evplanner.solvers.rollout.run import RolloutRun
 
 
-def relocated(run: RolloutRun, layouts: Sequence[Layout]) -> list[Layout]:
+def relocated(run: RolloutRun, solutions: Sequence[Solution]) -> list[Solution]:
     """The roll-out with every station moved that can shorten its trips by it."""
-    last, site_cost, tables = run.problem, run.chargers.room.site_cost, run.chargers.tables
-    opened = np.array([layout.solution.open for layout in layouts])
-    chargers = np.array([layout.chargers for layout in layouts])
-    trips = [Solution(own.solution.open, own.solution.pair.copy(), own.solution.vehicles) for own in layouts]
-    prices = np.array([last.study.settings.level2.cost, last.study.settings.level3.cost])
-    spare = np.array([problem.budget for problem in run.problems]) - opened @ site_cost - chargers.sum(axis=1) @ prices
-    for site in run.rng.permutation(np.flatnonzero(opened[-1] & ~last.forced)).tolist():
+    last = run.problem
+    solutions = list(solutions)
+    for site in run.rng.permutation(np.flatnonzero(solutions[-1].open & ~last.forced)).tolist():
         if run.interrupted():
             break
-        choices = [_choices(problem, own, site) for problem, own in zip(run.problems, trips, strict=True)]
-        travel = np.sum([cost for _, _, cost in choices], axis=0)
-        others = opened[-1] & (np.arange(last.n_sites) != site)
+        phases = list(zip(run.problems, solutions, strict=True))
+        travel = np.sum([_travel_by_site(problem, own, site) for problem, own in phases], axis=0)
+        others = solutions[-1].open & (np.arange(last.n_sites) != site)
         free = last.usable & ~others & ~last.conflicts.blocked_by(others)
-        affordable = site_cost - site_cost[site] <= max(spare[opened[:, site]].min(), 0.0)
-        better = np.flatnonzero(free & affordable & (travel < travel[site] * (1 - 1e-9)))
-        fitting = (to for to in better[np.argsort(travel[better])].tolist() if tables[to].holds(*chargers[-1, site]))
-        if (to := next(fitting, None)) is None:
-            continue
-        spare -= opened[:, site] * (site_cost[to] - site_cost[site])
-        opened[:, [site, to]], chargers[:, [site, to]] = opened[:, [to, site]], chargers[:, [to, site]]
-        for problem, own, (moved, rows, _) in zip(run.problems, trips, choices, strict=True):
-            own.pair[moved] = rows[problem.pairs.site[rows] == to]
-    return [Layout(Solution(opened[at], own.pair, own.vehicles), chargers[at]) for at, own in enumerate(trips)]
+        better = np.flatnonzero(free & (travel < travel[site] * (1 - 1e-9)))
+        for target in better[np.argsort(travel[better])].tolist():
+            moved = [solution for problem, own in phases if (solution := _moved(problem, own, site, target))]
+            if len(moved) == len(phases):
+                solutions = moved
+                break
+    return solutions
 
 
-def _choices(problem: Problem, solution: Solution, site: int) -> tuple[Ints, Ints, Floats]:
-    """A station's trips, all pairs of their points, and the trips' travel to each site; `inf` if one cannot go."""
+def _trips_to(problem: Problem, solution: Solution, site: int) -> tuple[Ints, Ints]:
+    """A station's trips, and their points."""
+    trips = np.flatnonzero(problem.pairs.site[solution.pair] == site)
+    return trips, problem.pairs.demand_of(solution.pair[trips])
+
+
+def _travel_by_site(problem: Problem, solution: Solution, site: int) -> Floats:
+    """What a station's trips would come to at each site; `inf` where one of them cannot go."""
     pairs = problem.pairs
-    trips = np.flatnonzero(pairs.site[solution.pair] == site)
-    points = pairs.demand_of(solution.pair[trips])
-    rows = spans(pairs.start[points], pairs.counts[points])
+    trips, points = _trips_to(problem, solution, site)
+    rows = pairs.of_points(points)
     weight = np.repeat(problem.unit_weight[points] * solution.vehicles[trips], pairs.counts[points])
     travel = np.bincount(pairs.site[rows], weight * pairs.km[rows], problem.n_sites)
-    return trips, rows, np.where(np.bincount(pairs.site[rows], minlength=problem.n_sites) == len(trips), travel, np.inf)
+    return np.where(np.bincount(pairs.site[rows], minlength=problem.n_sites) == len(trips), travel, np.inf)
+
+
+def _moved(problem: Problem, solution: Solution, site: int, target: int) -> Solution | None:
+    """One phase with the station at `target`; None if its chargers do not fit there, or the money or power fail."""
+    if not solution.open[site]:
+        return solution
+    mixes = problem.mixes
+    rows = np.arange(mixes.start[target], mixes.start[target + 1])
+    same = rows[(mixes.chargers[rows] == mixes.chargers[solution.layout[site]]).all(axis=1)]
+    if not len(same):
+        return None
+    layout = solution.layout.copy()
+    layout[site] = CLOSED
+    layout[target] = same[0]
+    trips, points = _trips_to(problem, solution, site)
+    choices = problem.pairs.of_points(points)
+    pair = solution.pair.copy()
+    pair[trips] = choices[problem.pairs.site[choices] == target]
+    moved = Solution(layout, pair, solution.vehicles)
+    return moved if problem.fits(moved) else None

@@ -7,37 +7,53 @@ all phases at once. A small study goes to the exact model, as the other bounds s
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from evplanner.model.compiled.problem import Solution
 from evplanner.model.rollout.plans import YearByYear
 from evplanner.solvers.rollout.bound import JointBound
+from evplanner.solvers.rollout.chains import without_early_spending
 from evplanner.solvers.rollout.exact import Exact
 from evplanner.solvers.rollout.neighbourhoods import Neighbourhoods
 from evplanner.solvers.rollout.phase import Answer, solve_phase
 from evplanner.solvers.rollout.relocation import relocated
-from evplanner.solvers.rollout.run import Layout, RolloutRun
-
-_SMALL_PAIRS, _MEDIUM_PAIRS, _MOST_EXACT_PAIRS = 6_000, 30_000, 300_000
-"""Over all phases. The exact model comes first, gets a turn in each round, or is the last resort."""
-_ROUND_SECONDS = 60.0
-"""The length of the first round, where the time limit is not shorter."""
-_ALONE, _YEAR_BY_YEAR, _CHAINS, _JOINT_BOUND, _EXACT = 0.54, 0.1, 0.1, 0.12, 0.4
-"""Shares of a round: the phases alone, planning year by year, other chains, the joint bound, the exact model."""
-_POLISH = 0.03
-"""The share of a round for one pass over the phases."""
-_NEIGHBOURHOOD_TURN = 2.0
-"""After each such pass, the neighbourhoods get this many times as long."""
-_MOST_ANCHORS = 3
-_TIES_SHARE, _MOST_TIES_SECONDS = 0.1, 4.0
+from evplanner.solvers.rollout.run import RolloutRun
 
 
-class Search:
+@dataclass(frozen=True)
+class RolloutParams:
+    """How a round's time is shared, and the sizes, in pairs over all phases, that decide the exact model's part."""
+
+    small_pairs: int = 6_000
+    medium_pairs: int = 30_000
+    most_exact_pairs: int = 300_000
+    """The exact model comes first, gets a turn in each round, or is the last resort."""
+    round_seconds: float = 60.0
+    """The length of the first round, where the time limit is not shorter."""
+    alone: float = 0.54
+    year_by_year: float = 0.1
+    chains: float = 0.1
+    joint_bound: float = 0.12
+    exact: float = 0.4
+    polish: float = 0.03
+    """One pass over the phases."""
+    neighbourhood_turn: float = 2.0
+    """After each such pass, the neighbourhoods get this many times as long."""
+    most_anchors: int = 3
+    ties: float = 0.1
+    most_ties_seconds: float = 4.0
+
+
+class RolloutSearch:
     """The state of one run's search."""
 
-    def __init__(self, run: RolloutRun) -> None:
-        self.run, self.phases = run, range(len(run.problems))
+    def __init__(self, run: RolloutRun, params: RolloutParams | None = None) -> None:
+        self.run = run
+        self.phases = range(len(run.problems))
+        self._params = params or RolloutParams()
         self._pairs = sum(len(problem.pairs) for problem in run.problems)
         self._neighbourhoods = Neighbourhoods(run)
         self._alone = [Answer(None, False) for _ in self.phases]
@@ -53,117 +69,123 @@ class Search:
 
     def solve(self, exactly: bool) -> None:
         """Search until the run should stop, and break ties. `exactly` leaves everything to the exact model."""
-        run, limit = self.run, self.run.time_limit
-        whole = exactly or self._pairs <= _SMALL_PAIRS
-        ties = min(_TIES_SHARE * limit, _MOST_TIES_SECONDS)
-        run.time_limit -= ties * (run.problem.goal != "travel")
+        run = self.run
+        limit = run.time_limit
+        whole = exactly or self._pairs <= self._params.small_pairs
+        ties = min(self._params.ties * limit, self._params.most_ties_seconds)
+        run.time_limit -= ties * run.problem.goal.breaks_ties
         if exactly:
             self.exact.solve(math.inf)
         else:
             self._rounds()
         run.time_limit = limit
-        if run.layouts is not None and run.gap < 1:
+        if run.solutions is not None and run.gap < 1:
             if whole:
                 self.exact.break_ties(ties)
-            elif run.problem.goal != "travel":
+            elif run.problem.goal.breaks_ties:
                 self._shorten_trips(ties)
 
     def _rounds(self) -> None:
         run = self.run
-        if self._pairs > _SMALL_PAIRS:
+        if self._pairs > self._params.small_pairs:
             self._any_rollout()
-        seconds = _ROUND_SECONDS
+        seconds = self._params.round_seconds
         # Even where the first roll-out is good enough, the planner is told what planning ahead gains.
         wants_baseline = run.gap < 1 and run.impossible_year is None
         while wants_baseline or not run.should_stop():
             seconds = min(seconds, run.remaining)
             self._round(seconds)
-            wants_baseline, seconds = False, 2 * seconds
+            wants_baseline = False
+            seconds *= 2
 
     def _round(self, seconds: float) -> None:
-        run, until, count = self.run, self.run.seconds + seconds, len(self.phases)
-        self._solve_alone(0, _ALONE * seconds / count)
-        self._year_by_year(_YEAR_BY_YEAR * seconds / max(count - 1, 1))
-        if self._pairs <= _SMALL_PAIRS and not run.should_stop():
-            self.exact.solve(_EXACT * seconds)
-        anchors = self.phases[:0:-1][:: math.ceil(count / (_MOST_ANCHORS + 1))]
+        run = self.run
+        until = run.seconds + seconds
+        count = len(self.phases)
+        self._solve_alone(0, self._params.alone * seconds / count)
+        self._year_by_year(self._params.year_by_year * seconds / max(count - 1, 1))
+        if self._pairs <= self._params.small_pairs and not run.should_stop():
+            self.exact.solve(self._params.exact * seconds)
+        anchors = self.phases[:0:-1][:: math.ceil(count / (self._params.most_anchors + 1))]
         for phase in self.phases[:0:-1]:
             if run.should_stop():
                 return
-            self._solve_alone(phase, _ALONE * seconds / count)
-            if phase in anchors and (anchor := self._alone[phase].layout) is not None and not run.should_stop():
-                self._chain(phase, anchor, _CHAINS * seconds / len(anchors) / (count - 1))
+            self._solve_alone(phase, self._params.alone * seconds / count)
+            if phase in anchors and (anchor := self._alone[phase].solution) is not None and not run.should_stop():
+                self._chain(phase, anchor, self._params.chains * seconds / len(anchors) / (count - 1))
         if not run.should_stop() and JointBound.suits(run):
-            self._joint_bound.climb(run.seconds + _JOINT_BOUND * seconds)
-        if not run.should_stop() and self._pairs <= (_MEDIUM_PAIRS if run.layouts else _MOST_EXACT_PAIRS):
-            self._polish(_POLISH * seconds / count, min(until, run.seconds + _POLISH * seconds))
-            self.exact.solve(max(until - run.seconds, _POLISH * seconds))
-        self._polish(_POLISH * seconds / count, until)
+            self._joint_bound.climb(run.seconds + self._params.joint_bound * seconds)
+        if not run.should_stop() and self._pairs <= (
+            self._params.medium_pairs if run.solutions else self._params.most_exact_pairs
+        ):
+            self._polish(self._params.polish * seconds / count, min(until, run.seconds + self._params.polish * seconds))
+            self.exact.solve(max(until - run.seconds, self._params.polish * seconds))
+        self._polish(self._params.polish * seconds / count, until)
 
     def _any_rollout(self) -> None:
         """The first plans that come, so that there is a roll-out early."""
-        seconds = min(self.run.remaining, _ROUND_SECONDS) / (2 * len(self.phases))
+        seconds = min(self.run.remaining, self._params.round_seconds) / (2 * len(self.phases))
         for phase in dict.fromkeys((0, self.phases[-1])):
-            if self.run.layouts is None and (first := solve_phase(self.run, phase, seconds, gap=1.0).layout):
+            if self.run.solutions is None and (first := solve_phase(self.run, phase, seconds, gap=1.0).solution):
                 self._chain(phase, first, seconds, gap=1.0)
 
     def _solve_alone(self, phase: int, seconds: float) -> None:
         known = self._alone[phase]
         if not known.proven:
-            start = known.layout or (self.run.layouts[phase] if self.run.layouts else None)
-            answer = solve_phase(
-                self.run, phase, seconds, start=(phase, start) if start else None, gap=self.run.gap / 4
-            )
-            self._alone[phase] = answer if answer.layout else known
+            start = known.solution or (self.run.solutions[phase] if self.run.solutions else None)
+            answer = solve_phase(self.run, phase, seconds, start=start, gap=self.run.gap / 4)
+            self._alone[phase] = answer if answer.solution else known
 
-    def _year_by_year(self, seconds: float) -> list[Layout] | None:
+    def _year_by_year(self, seconds: float) -> list[Solution] | None:
         """Each year's best plan on top of the years before: the roll-out to beat."""
-        run, first = self.run, self._alone[0].layout
+        run = self.run
+        first = self._alone[0].solution
         if first is None:
             return None
-        layouts = [first]
+        solutions = [first]
         for phase in self.phases[1:]:
-            layout, proven = solve_phase(run, phase, seconds, before=layouts[-1], gap=run.gap / 4)
-            if layout is None:
+            solution, proven = solve_phase(run, phase, seconds, before=solutions[-1], gap=run.gap / 4)
+            if solution is None:
                 if proven:
                     run.year_by_year = YearByYear(dead_end=run.years[phase])
                 return None
-            layouts.append(layout)
-        run.propose(layouts)
+            solutions.append(solution)
+        run.propose(solutions)
         if not run.interrupted():
-            run.year_by_year = YearByYear(run.value(layouts)[0])
-        return self._settled(layouts)
+            run.year_by_year = YearByYear(run.rank(solutions)[0])
+        return self._settled(solutions)
 
-    def _chain(self, anchor: int, layout: Layout, seconds: float, gap: float = 0.0) -> list[Layout] | None:
-        """A roll-out through one phase's layout: backwards from it to the first, and forwards to the last."""
-        known = {anchor: layout}
+    def _chain(self, anchor: int, solution: Solution, seconds: float, gap: float = 0.0) -> list[Solution] | None:
+        """A roll-out through one phase's solution: backwards from it to the first, and forwards to the last."""
+        known = {anchor: solution}
         for phase in (*self.phases[:anchor][::-1], *self.phases[anchor + 1 :]):
-            before, after = known.get(phase - 1), known.get(phase + 1)
-            found = solve_phase(self.run, phase, seconds, before=before, after=after, gap=gap).layout
+            before = known.get(phase - 1)
+            after = known.get(phase + 1)
+            found = solve_phase(self.run, phase, seconds, before=before, after=after, gap=gap).solution
             if found is None:
                 return None
             known[phase] = found
         return self._settled([known[phase] for phase in self.phases])
 
-    def _settled(self, layouts: Sequence[Layout]) -> list[Layout]:
+    def _settled(self, solutions: Sequence[Solution]) -> list[Solution]:
         """Move the stations where that helps, and propose the outcome."""
-        layouts = self.run.thrifty(layouts)
-        if self.run.problem.goal == "travel":
-            layouts = relocated(self.run, layouts)
-        self.run.propose(layouts)
-        return layouts
+        solutions = without_early_spending(self.run.problems, solutions)
+        if self.run.problem.goal.prices_unserved:
+            solutions = relocated(self.run, solutions)
+        self.run.propose(solutions)
+        return solutions
 
     def _polish(self, seconds: float, until: float) -> None:
         """Solve the phases of the best roll-out again, each between its neighbours, and then its neighbourhoods."""
         run = self.run
-        promising = np.any([run.problem.forced, *(own.solution.open for own, _ in self._alone if own)], axis=0)
-        while run.layouts is not None and run.seconds < until and not run.should_stop():
+        promising = np.any([run.problem.forced, *(own.open for own, _ in self._alone if own)], axis=0)
+        while run.solutions is not None and run.seconds < until and not run.should_stop():
             for phase in run.rng.permutation(len(self.phases)).tolist():
-                layouts: list[Layout | None] = [None, *run.layouts, None]
-                before, after, start = layouts[phase], layouts[phase + 2], (phase, run.layouts[phase])
-                if found := solve_phase(run, phase, seconds, before=before, after=after, start=start).layout:
-                    self._settled([*run.layouts[:phase], found, *run.layouts[phase + 1 :]])
-            turn = min(run.seconds + _NEIGHBOURHOOD_TURN * seconds * len(self.phases), until)
+                solutions: list[Solution | None] = [None, *run.solutions, None]
+                before, start, after = solutions[phase : phase + 3]
+                if found := solve_phase(run, phase, seconds, before=before, after=after, start=start).solution:
+                    self._settled([*run.solutions[:phase], found, *run.solutions[phase + 1 :]])
+            turn = min(run.seconds + self._params.neighbourhood_turn * seconds * len(self.phases), until)
             while run.seconds < turn and not run.should_stop():
                 self._neighbourhoods.improve(promising)
 
@@ -171,7 +193,8 @@ class Search:
         """The goals that ignore travel end by sending vehicles to the nearest stations with room."""
         run = self.run
         for phase in self.phases:
-            assert run.layouts is not None
-            own, share = run.layouts[phase], seconds / len(self.phases)
-            if found := solve_phase(run, phase, share, before=own, after=own, start=(phase, own)).layout:
-                run.propose([*run.layouts[:phase], found, *run.layouts[phase + 1 :]])
+            assert run.solutions is not None
+            own = run.solutions[phase]
+            share = seconds / len(self.phases)
+            if found := solve_phase(run, phase, share, before=own, after=own, start=own).solution:
+                run.propose([*run.solutions[:phase], found, *run.solutions[phase + 1 :]])

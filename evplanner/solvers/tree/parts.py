@@ -14,11 +14,11 @@ from evplanner.model.compiled.problem import Problem
 
 
 @dataclass(eq=False, slots=True)
-class Subproblem:
+class LpNode:
     """A node of the tree: its parent's decisions, and one more. Until it is solved it has its parent's bound."""
 
     id: int
-    parent: "Subproblem | None"
+    parent: "LpNode | None"
     depth: int
     site: int
     opened: bool
@@ -31,36 +31,36 @@ class Frontier(Protocol):
 
     def __len__(self) -> int: ...
 
-    def add(self, node: Subproblem) -> None:
+    def add(self, node: LpNode) -> None:
         """Make a node wait."""
 
-    def take(self) -> Subproblem:
+    def take(self) -> LpNode:
         """Remove the node to visit next."""
 
     def least_bound(self) -> float:
         """The least bound of a waiting node."""
 
 
-class DepthFirst(list[Subproblem]):
+class DepthFirst(list[LpNode]):
     """A stack."""
 
-    def add(self, node: Subproblem) -> None:
+    def add(self, node: LpNode) -> None:
         self.append(node)
 
-    def take(self) -> Subproblem:
+    def take(self) -> LpNode:
         return self.pop()
 
     def least_bound(self) -> float:
         return min((node.bound for node in self), default=math.inf)
 
 
-class BestFirst(list[tuple[float, int, Subproblem]]):
+class BestFirst(list[tuple[float, int, LpNode]]):
     """A heap by bound. Ties go to the newest node, and so to the child that opens its site."""
 
-    def add(self, node: Subproblem) -> None:
+    def add(self, node: LpNode) -> None:
         heapq.heappush(self, (node.bound, -node.id, node))
 
-    def take(self) -> Subproblem:
+    def take(self) -> LpNode:
         return heapq.heappop(self)[-1]
 
     def least_bound(self) -> float:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from evplanner.model.compiled.mixes import allowance, carried
+from evplanner.model.compiled.allowance import allowance, carried
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.settings import LEVELS
 from evplanner.model.tolerances import SLACK
@@ -51,7 +51,7 @@ def published_model(problem: Problem) -> LinearModel:
     served = builder.rows(problem.n_points, problem.units, problem.units)
     builder.put(served[pairs.demand], y)
     if not problem.must_serve:
-        penalty = problem.unserved_km * problem.unit_weight * problem.sourcing_size
+        penalty = problem.penalty * problem.sourcing_size
         builder.put(served, builder.columns(problem.n_points, penalty, upper=problem.units))
     only_if_open = builder.rows(len(pairs), upper=0.0)
     builder.put(only_if_open, y)

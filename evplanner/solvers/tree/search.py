@@ -17,7 +17,7 @@ from evplanner.solvers.formulation import assignment_model, compact_model
 from evplanner.solvers.parameters import TreeParameters
 from evplanner.solvers.run import Run
 from evplanner.solvers.tree.lp import Relaxed, open_lp
-from evplanner.solvers.tree.parts import Frontier, Rule, Subproblem
+from evplanner.solvers.tree.parts import Frontier, LpNode, Rule
 from evplanner.solvers.tree.published import published_model
 
 _WHOLE = 1e-6
@@ -36,7 +36,7 @@ class TreeSearch:
         self._lp = open_lp(compact_model(problem) if self._compact else published_model(problem), run)
         self._ids = count()
         self._visits = 0
-        self._last: Subproblem | None = None
+        self._last: LpNode | None = None
         self._completed: dict[bytes, float] = {}
         self._floor = math.inf
         """The least bound of the nodes that are done with."""
@@ -44,7 +44,7 @@ class TreeSearch:
     def explore(self) -> None:
         """Visit nodes until none waits or the run is interrupted."""
         run = self._run
-        self._wait(Subproblem(next(self._ids), None, 0, -1, False, run.rounded(self._problem.nearest_bound)))
+        self._wait(LpNode(next(self._ids), None, 0, -1, False, run.rounded(self._problem.nearest_bound)))
         while True:
             run.nodes = self._visits
             run.raise_bound(min(self._frontier.least_bound(), self._floor))
@@ -65,7 +65,7 @@ class TreeSearch:
                     self._branch(node, fate[1])
             node.basis = None
 
-    def _visit(self, node: Subproblem) -> tuple[Fate, int | None] | None:
+    def _visit(self, node: LpNode) -> tuple[Fate, int | None] | None:
         """The node's fate and the site to branch on, if any. None if it could not be solved."""
         run, before = self._run, self._run.objective
         lower, upper = self._limits(node)
@@ -91,14 +91,14 @@ class TreeSearch:
             return "incumbent" if improved else "cut", None
         return "incumbent" if improved else "branched", self._rule(sites, relaxed.z)
 
-    def _limits(self, node: Subproblem) -> tuple[Bools, Bools]:
+    def _limits(self, node: LpNode) -> tuple[Bools, Bools]:
         lower, upper = self._problem.forced.copy(), self._problem.usable.copy()
         while node.parent is not None:
             lower[node.site] = upper[node.site] = node.opened
             node = node.parent
         return lower, upper
 
-    def _relax(self, node: Subproblem, lower: Bools, upper: Bools) -> Relaxed | None:
+    def _relax(self, node: LpNode, lower: Bools, upper: Bools) -> Relaxed | None:
         if node.basis is not None and node.basis[0] is self._lp and node.parent is not self._last:
             self._lp.restore(node.basis[1])
         self._last = node
@@ -121,16 +121,16 @@ class TreeSearch:
         self._compact, self._last = False, None
         self._lp = open_lp(assignment_model(self._problem).linear, self._run)
 
-    def _branch(self, node: Subproblem, site: int) -> None:
+    def _branch(self, node: LpNode, site: int) -> None:
         basis = (self._lp, self._lp.basis()) if self._last is node else None
         for opened in (False, True):
-            self._wait(Subproblem(next(self._ids), node, node.depth + 1, site, opened, node.bound, basis))
+            self._wait(LpNode(next(self._ids), node, node.depth + 1, site, opened, node.bound, basis))
 
-    def _wait(self, node: Subproblem) -> None:
+    def _wait(self, node: LpNode) -> None:
         self._frontier.add(node)
         self._report(node, "waiting")
 
-    def _report(self, node: Subproblem, fate: Fate, order: int | None = None) -> None:
+    def _report(self, node: LpNode, fate: Fate, order: int | None = None) -> None:
         if self._run.on_event is None:
             return
         bound = None if fate == "infeasible" else node.bound

@@ -60,7 +60,9 @@ def test_counting_never_refuses_the_least_budget_and_often_refuses_less():
     for seed in range(30):
         problem = compile_problem(tight_study(seed, 6, 6).with_settings({"budget": math.inf, "unserved_km": math.inf}))
         model = assignment_model(problem)
-        cheapest = solve_mip(replace(model.linear, cost=model.spend), Run(problem), Watch(60, lambda: False))
+        cheapest = solve_mip(
+            model.linear.minimising(*model.columns.terms("cost")), Run(problem), Watch(60, lambda: False)
+        )
         if cheapest.x is not None:
             least = round(cheapest.bound)
             assert not plainly_infeasible(replace(problem, budget=least))

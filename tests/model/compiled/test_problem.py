@@ -43,7 +43,7 @@ def test_cliques_cover_every_conflict_and_nothing_else():
 def test_a_site_keeps_only_its_undominated_mixes():
     study = make_study({"x": [0], "vehicles": [500]}, {"x": [0], "places": [3], "power_kw": [150]})
     mixes = compile_problem(study).mixes
-    assert list(zip(mixes.level2, mixes.level3, mixes.capacity, mixes.cost, strict=True)) == [
+    assert list(zip(*mixes.chargers.T, mixes.capacity[:, 0], mixes.cost, strict=True)) == [
         (1, 0, 12, 2100),
         (2, 0, 24, 4100),
         (0, 1, 48, 6100),
@@ -71,6 +71,6 @@ def test_stop_is_heard_while_a_large_study_is_compiled():
 def test_a_high_max_per_level_is_refused_only_where_a_site_could_use_it():
     sites = {"x": [0], "places": [10**6], "power_kw": [10**9]}
     problem = compile_problem(make_study({"x": [0], "vehicles": [480]}, sites, max_per_level=999_999))
-    assert (problem.mixes.level2[-1], problem.mixes.level3[-1]) == (0, 10)
+    assert problem.mixes.chargers[-1].tolist() == [0, 10]
     with pytest.raises(InputError, match="Lower max_per_level"):
         compile_problem(make_study({"x": [0], "vehicles": [10**6]}, sites, max_per_level=999_999))

@@ -10,6 +10,7 @@ import pytest
 import evplanner
 from benchmarks.cities import draw_city
 from evplanner import Phase, Station
+from evplanner.model.compiled.mixes import compile_mixes
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.rollout.plans import phase_studies, with_phases
 from evplanner.solvers.auto import warm_up
@@ -20,9 +21,9 @@ from evplanner.solvers.rollout.driver import solve_rollout
 from evplanner.solvers.rollout.neighbourhoods import Neighbourhoods
 from evplanner.solvers.rollout.relocation import relocated
 from evplanner.solvers.rollout.run import Found, RolloutRun
-from evplanner.solvers.rollout.search import Search
+from evplanner.solvers.rollout.search import RolloutSearch
 from tests.brute_force import best_rollout
-from tests.support import assert_as_expected, case_study, make_study, question_cases, questioning_study
+from tests.support import assert_as_expected, case_study, make_study, model_cases, question_cases, questioning_study
 
 
 @pytest.mark.slow
@@ -82,14 +83,16 @@ def test_tiny_studies_agree_with_brute_force(seed):
 
 def first_run(study):
     """A run that holds the first roll-out that comes."""
-    run = RolloutRun(study, [compile_problem(own) for own in phase_studies(study)], None, gap=1.0)
+    studies = phase_studies(study)
+    mixes = compile_mixes(max(studies, key=lambda own: own.settings.growth), dominated_too=True)
+    run = RolloutRun(study, [compile_problem(own, mixes=mixes) for own in studies], None, gap=1.0)
     run.raise_bound(0.0)
-    Search(run).solve(exactly=True)
+    RolloutSearch(run).solve(exactly=True)
     run.gap = 0.0
     return run
 
 
-@pytest.mark.parametrize("case", question_cases("rollout"))
+@pytest.mark.parametrize("case", question_cases("rollout") + model_cases("rollout"))
 def test_the_joint_bound_is_never_above_the_optimum(case):
     run = first_run(case_study(case))
     joint, passes = JointBound(run), itertools.count()
@@ -104,9 +107,9 @@ def test_neighbourhoods_and_moves_improve_rollouts_within_every_rule():
     for seed in (0, 1, 2, 4, 5, 6, 8, 9, 10):
         study = questioning_study(seed).with_settings({"unserved_km": 12})
         run = first_run(with_phases(study, [Phase(at, 12_000, growth) for at, growth in enumerate((0.3, 0.6, 0.5))]))
-        if run.layouts is not None:
+        if run.solutions is not None:
             first, neighbourhoods = run.objective, Neighbourhoods(run)
-            run.propose(relocated(run, run.layouts))
+            run.propose(relocated(run, run.solutions))
             for _ in range(2):
                 neighbourhoods.improve(run.problem.usable)
             improved += run.objective < first

@@ -5,21 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evplanner.model.arrays import Floats, Indices, Ints
+from evplanner.model.arrays import Floats
 from evplanner.solvers.auto.kernels.dual import evaluate, narrow
 from evplanner.solvers.auto.kernels.instance import Instance
-from evplanner.solvers.auto.kernels.relaxation import LIMIT, MOST_ROWS, STATIONS, Domain, new_relaxation
+from evplanner.solvers.auto.kernels.relaxation import LIMIT, MOST_ROWS, STATIONS, Domain, Relaxation
 from evplanner.solvers.auto.kernels.volume import ascend, new_ascent
+from evplanner.solvers.auto.params import AscentParams
 from evplanner.solvers.auto.shared import AveragedPrimal
-
-_REACH = 0.02
-"""A step of size 1 aims at this share of the multipliers' total scale."""
-_NODE_STEP = 0.01
-"""A node starts from its parent's multipliers, which are nearly right."""
-_BLEND = 0.1
-"""The most weight that one pass gets in the average, at the start of an ascent."""
-_ROW_SCALE = 5.0
-"""A new row starts at 0 and has few passes to find its multiplier, so it moves faster than a clique."""
 
 
 class Bounder:
@@ -28,9 +20,8 @@ class Bounder:
     def __init__(
         self,
         instance: Instance,
-        cliques: tuple[Ints, Ints],
-        leaves: Indices,
-        single_sourcing: bool,
+        relax: Relaxation,
+        params: AscentParams,
         scale: Floats,
         stations: float,
         spendable: Callable[[int], float] | None = None,
@@ -39,24 +30,28 @@ class Bounder:
 
         `spendable` gives the part of the budget that a number of stations can spend.
         """
-        self.instance, self._spendable = instance, spendable
-        self.relax = new_relaxation(instance, cliques, leaves, single_sourcing)
-        sides = np.append(np.ones(len(cliques[0]) - 1), np.full(2 * MOST_ROWS, _ROW_SCALE))
-        # A clique or a row acts on the points of about one station, whose moves add up as a random walk does.
+        self.instance = instance
+        self.relax = relax
+        self._params = params
+        self._spendable = spendable
+        sides = np.append(np.ones(len(relax.limits.most)), np.full(2 * MOST_ROWS, params.row_scale))
+        # A side row acts on the points of about one station, whose moves add up as a random walk does.
         side_scale = scale.sum() / math.sqrt(max(len(scale), 1) * stations)
         self.ascent = new_ascent(
-            self.relax,
-            ceiling=np.append(np.where(instance.must_serve, np.inf, instance.penalty), sides * np.inf),
+            relax,
+            ceiling=np.append(np.where(instance.required, np.inf, instance.penalty), sides * np.inf),
             size=np.append(np.maximum(instance.vehicles, 1), np.ones(len(sides))),
             scale=np.append(scale, sides * side_scale),
+            params=params.volume,
         )
-        self.ascent.state["reach"] = _REACH * scale.sum()
-        self.relax.state["least_multiplier"] = 1e-5 * scale.sum() / (stations * (instance.mix_cost.mean() or 1.0))
+        self.ascent.state["target"] = params.target * scale.sum()
+        relax.state["least_multiplier"] = 1e-5 * scale.sum() / (stations * (instance.mix_cost.mean() or 1.0))
 
     def whole_domain(self) -> Domain:
         """Every choice that the instance allows."""
-        instance, start = self.instance, self.instance.mix_start.astype(np.int32)
-        count = (instance.picks,) * 2 if instance.picks >= 0 else (0, int(instance.free.sum()))
+        instance = self.instance
+        start = instance.mix_start.astype(np.int32)
+        count = (instance.picks, instance.picks) if instance.picks >= 0 else (0, int(instance.free.sum()))
         counts = np.array([(0, len(self.relax.leaves), STATIONS, *count)], dtype=LIMIT)
         return Domain(start[:-1].copy(), start[1:] - 1, ~instance.forced, counts, counts[:0].copy())
 
@@ -65,23 +60,27 @@ class Bounder:
         """That of the latest evaluation."""
         return float(self.relax.state["budget_multiplier"][0])
 
+    @property
+    def money_binds(self) -> bool:
+        """Whether money counts in the latest evaluation, as a limit or as the objective."""
+        return self.budget_multiplier > 0 or self.instance.minimises_cost
+
     def primal(self) -> AveragedPrimal:
         """The averaged primal solution of the latest ascent."""
         least = float(self.relax.state["least_multiplier"][0])
-        return AveragedPrimal(
-            self.ascent.x.copy(),
-            max(self.budget_multiplier, least),
-            float(self.ascent.best[: len(self.instance.vehicles)] @ self.instance.vehicles),
-        )
+        multipliers = self.ascent.best[: len(self.instance.vehicles)].copy()
+        return AveragedPrimal(self.ascent.x.copy(), max(self.budget_multiplier, least), multipliers)
 
     def evaluate(self, domain: Domain, multipliers: Floats) -> float:
         """The bound at these multipliers."""
         return evaluate(self.within(domain), self.relax, domain, multipliers)
 
-    def begin(self, multipliers: Floats, step: float = _NODE_STEP) -> None:
-        """Start an ascent from these multipliers."""
+    def begin(self, multipliers: Floats, step: float | None = None) -> None:
+        """Start an ascent from these multipliers, by default with the short step of a node."""
         self.ascent.best[:] = multipliers
-        self.ascent.state["passes"], self.ascent.state["step"], self.ascent.state["blend"] = 0, step, _BLEND
+        self.ascent.state["passes"] = 0
+        self.ascent.state["step"] = step or self._params.node_step
+        self.ascent.state["blend"] = self._params.blend
 
     def climb(self, domain: Domain, passes: int, cutoff: float) -> float:
         """Carry the ascent on for some passes, or until the bound reaches `cutoff`."""
@@ -91,7 +90,7 @@ class Bounder:
     def narrowed(self, domain: Domain, multipliers: Floats, cutoff: float) -> Domain:
         """The domain without the choices that these multipliers show to reach `cutoff`."""
         bound = self.evaluate(domain, multipliers)
-        domain = domain._replace(first=domain.first.copy(), last=domain.last.copy(), may_close=domain.may_close.copy())
+        domain = domain.copy()
         if math.isfinite(bound):
             narrow(self.instance, self.relax, domain, cutoff - bound)
         return domain

@@ -16,17 +16,10 @@ from evplanner.solvers.auto.bound.regions import Regions
 from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records
 from evplanner.solvers.auto.kernels.relaxation import LEVEL2, LEVEL3, LIMIT, MOST_ROWS, STATIONS, Domain
+from evplanner.solvers.auto.params import TreeParams
 
 MIXES = 3
 """The kind of split that divides a site's mixes. The others are the kinds of limit."""
-_PRIORS = 1.0, 0.5, 1.0, 0.5
-"""What each kind of split is taken to be worth before it is tried, times the logarithm of its region's sites."""
-_SIZES = 1, 8, 64
-"""Splits of one kind, on regions of up to one of these sizes, form a family that learns from all its members."""
-_PRIOR_TRIALS = 0.3
-"""How many trials that guess counts for."""
-_NOISE = 0.08
-"""The averaged primal solution is only this exact, so a smaller fraction is no reason to branch."""
 
 
 class Split(NamedTuple):
@@ -42,8 +35,11 @@ class Split(NamedTuple):
 class Branching:
     """The splits of one tree, and its pseudocosts."""
 
-    def __init__(self, instance: Instance, regions: Regions, bought: Floats) -> None:
-        self.regions, self._instance, self._bought = regions, instance, bought
+    def __init__(self, instance: Instance, regions: Regions, bought: Floats, params: TreeParams) -> None:
+        self.regions = regions
+        self._instance = instance
+        self._bought = bought
+        self._params = params
         self._mix_site = np.repeat(np.arange(len(instance.free)), np.diff(instance.mix_start))
         self._size = regions.end - regions.begin
         self._region_of = {
@@ -55,21 +51,22 @@ class Branching:
         for kind in range(3):
             np.maximum.at(most[kind], self._mix_site, bought[kind])
         self._most = regions.totals(most).astype(np.int64)
-        self._prior = np.outer(_PRIORS, np.log2(1 + self._size))
-        self._family = np.arange(len(_PRIORS))[:, None] * (len(_SIZES) + 1) + np.searchsorted(_SIZES, self._size)
+        self._prior = np.outer(params.priors, np.log2(1 + self._size))
+        by_size = np.searchsorted(params.family_sizes, self._size)
+        self._family = np.arange(len(params.priors))[:, None] * (len(params.family_sizes) + 1) + by_size
         self._gained = np.zeros((2, *self._prior.shape))
         self._trials = np.zeros((2, *self._prior.shape))
 
     def learn(self, split: Split, upper: bool, gain: float) -> None:
         """Record what a child added to its parent's bound."""
         at = int(upper), split.kind, split.region
-        self._gained[at] += max(gain, 0.0) / max(1 - split.fraction if upper else split.fraction, _NOISE)
+        self._gained[at] += max(gain, 0.0) / max(1 - split.fraction if upper else split.fraction, self._params.noise)
         self._trials[at] += 1
 
     def on_count(self, domain: Domain, x: Floats) -> Split | None:
         """The split of the number of stations in all, unless that is decided."""
         *_, fewest, most = domain.counts[-1].tolist()
-        if fewest == most or not (domain.may_close & (domain.first <= domain.last)).any():
+        if fewest == most or not domain.undecided.any():
             return None
         count = float(x @ self._bought[STATIONS])
         threshold = min(max(math.floor(count), fewest), most - 1)
@@ -77,8 +74,9 @@ class Branching:
 
     def on_all_chargers(self, domain: Domain, x: Floats) -> Split | None:
         """A split of the chargers of one level in all, the dearer level first; None if both are whole."""
-        threshold, fraction, allowed = (table[:, 0] for table in self._splits(domain, x, on_chargers=True))
-        kinds = (kind for kind in (LEVEL3, LEVEL2) if allowed[kind] and _NOISE < fraction[kind] < 1 - _NOISE)
+        threshold, fraction, allowed = (table[:, 0] for table in self.splits(domain, x, on_chargers=True))
+        noise = self._params.noise
+        kinds = (kind for kind in (LEVEL3, LEVEL2) if allowed[kind] and noise < fraction[kind] < 1 - noise)
         return next((Split(kind, 0, int(threshold[kind]), float(fraction[kind])) for kind in kinds), None)
 
     def ranked(self, domain: Domain, x: Floats, on_chargers: bool = True, bonus: float = 0.0) -> Iterator[Split]:
@@ -86,14 +84,16 @@ class Branching:
 
         A split of one site is credited with a `bonus`, once there are gains to set it against.
         """
-        threshold, fraction, allowed = self._splits(domain, x, on_chargers)
-        found = np.nonzero(allowed & (np.minimum(fraction, 1 - fraction) > _NOISE))
-        pseudocost = (self._gained + _PRIOR_TRIALS * self._guesses()) / (self._trials + _PRIOR_TRIALS)
+        threshold, fraction, allowed = self.splits(domain, x, on_chargers)
+        found = np.nonzero(allowed & (np.minimum(fraction, 1 - fraction) > self._params.noise))
+        prior_trials = self._params.prior_trials
+        pseudocost = (self._gained + prior_trials * self._guesses()) / (self._trials + prior_trials)
         credit = bonus * self._prior[found] * (self._size[found[1]] == 1) * self._trials.any()
         down, up = (side[found] + credit for side in pseudocost)
         seen = set()
         for at in np.argsort(-down * fraction[found] * up * (1 - fraction[found]), kind="stable").tolist():
-            kind, region = int(found[0][at]), int(found[1][at])
+            kind = int(found[0][at])
+            region = int(found[1][at])
             split = Split(kind, region, int(threshold[kind, region]), float(fraction[kind, region]))
             # Nested regions that differ only by unused sites would give much the same children.
             if (key := (kind, round(split.threshold + split.fraction, 2))) not in seen:
@@ -108,18 +108,17 @@ class Branching:
         """The pseudocost of a split that has not been tried, from those of its family that have."""
         trials = self._trials.sum(axis=0)
         tried = trials > 0
-        ratios, family = self._gained.sum(axis=0)[tried] / trials[tried] / self._prior[tried], self._family[tried]
-        families, usual = (
-            len(_PRIORS) * (len(_SIZES) + 1),
-            float(ratios.sum()) / len(ratios) + 1e-150 if len(ratios) else 1.0,
-        )
+        ratios = self._gained.sum(axis=0)[tried] / trials[tried] / self._prior[tried]
+        family = self._family[tried]
+        families = int(self._family.max()) + 1
+        usual = float(ratios.mean()) + 1e-150 if len(ratios) else 1.0
         means = (np.bincount(family, ratios, families) + usual) / (np.bincount(family, minlength=families) + 1)
         return means[self._family] * self._prior
 
     def last_resort(self, domain: Domain, x: Floats) -> Split:
         """A split of one site, for a node that has a choice left and no fraction to branch on."""
-        threshold, fraction, allowed = self._splits(domain, x, on_chargers=False)
-        undecided = np.flatnonzero(domain.may_close & (domain.first <= domain.last))
+        threshold, fraction, allowed = self.splits(domain, x, on_chargers=False)
+        undecided = np.flatnonzero(domain.undecided)
         if len(undecided):
             openness = np.bincount(self._mix_site, x, len(domain.first))[undecided]
             best = int(np.argmax(np.minimum(openness, 1 - openness) + 0.1 * openness))
@@ -127,14 +126,15 @@ class Branching:
         region = int(np.where(allowed[MIXES], np.minimum(fraction[MIXES], 1 - fraction[MIXES]), -1.0).argmax())
         return Split(MIXES, region, int(threshold[MIXES, region]), float(fraction[MIXES, region]))
 
-    def _splits(self, domain: Domain, x: Floats, on_chargers: bool) -> tuple[Ints, Floats, Bools]:
+    def splits(self, domain: Domain, x: Floats, on_chargers: bool) -> tuple[Ints, Floats, Bools]:
         """For each kind and region: the threshold, the fraction, and whether both children would be smaller."""
-        regions, site_of = self.regions, self._mix_site
+        regions = self.regions
+        site_of = self._mix_site
         by_site = [np.bincount(site_of, x * bought, len(domain.first)) for bought in self._bought]
-        undecided = domain.may_close & (domain.first <= domain.last)
-        value = regions.totals(np.array([*by_site, undecided]))
+        value = regions.totals(np.array([*by_site, domain.undecided]))
         threshold = np.floor(value).astype(np.int64)
-        fraction, allowed = value - threshold, np.zeros(value.shape, dtype=bool)
+        fraction = value - threshold
+        allowed = np.zeros(value.shape, dtype=bool)
         allowed[:MIXES] = (threshold[:MIXES] >= 0) & (threshold[:MIXES] < self._most)
         allowed[STATIONS] &= value[-1] > 0
         allowed[STATIONS + 1 : MIXES] &= (self._size > 1) & (on_chargers and len(domain.rows) < MOST_ROWS)
@@ -143,28 +143,30 @@ class Branching:
             allowed[kind, region] &= fewest <= threshold[kind, region] < most
 
         # An open site is divided at the mix that leaves nearest to half of it on either side.
-        below, mixes = np.cumsum(x), np.arange(len(x))
+        mixes = np.arange(len(x))
+        below = np.cumsum(x)
         below -= (below - x)[self._instance.mix_start[site_of]]
         inside = (mixes >= domain.first[site_of]) & (mixes < domain.last[site_of])
         divides = np.flatnonzero(inside & ~domain.may_close[site_of])
         divides = divides[np.argsort(-np.abs(below[divides] - 0.5), kind="stable")]
         at = self._single[site_of[divides]]
-        threshold[MIXES, at], fraction[MIXES, at], allowed[MIXES, at] = divides, 1 - below[divides], True
+        threshold[MIXES, at] = divides
+        fraction[MIXES, at] = 1 - below[divides]
+        allowed[MIXES, at] = True
         return threshold, fraction, allowed
 
     def child(self, domain: Domain, split: Split, upper: bool) -> Domain:
         """One side of a split."""
         sites = self.regions.sites(split.region)
-        first, last, may_close = domain.first.copy(), domain.last.copy(), domain.may_close.copy()
-        child = domain._replace(first=first, last=last, may_close=may_close)
+        child = domain.copy()
         if split.kind == MIXES:
-            (first if upper else last)[sites] = split.threshold + upper
+            (child.first if upper else child.last)[sites] = split.threshold + upper
         elif split.kind != STATIONS:
             return child._replace(rows=self._limited(domain.rows, split, upper))
         elif upper and len(sites) == 1:
-            may_close[sites] = False
+            child.may_close[sites] = False
         elif not upper and split.threshold == 0:
-            last[sites[self._instance.free[sites]]] = -1
+            child.last[sites[self._instance.free[sites]]] = -1
         else:
             counts = self._limited(domain.counts, split, upper)
             return child._replace(counts=counts[np.argsort(counts["end"] - counts["begin"], kind="stable")])

@@ -2,7 +2,7 @@
 
 A study with many stations has a small gap in each of many places. One tree would have to try every
 combination of them, whereas the gains of separate trees add up. With the budget, the count and the
-cliques dualised at a node's multipliers, and a price t[i] >= 0 on each point,
+shared limits dualised at a node's multipliers, and a price t[i] >= 0 on each point,
 
     bound = sum_i t[i] v[i] - constants + sum over pieces of (optimum of the piece - sum of its t[i] v[i])
 
@@ -21,49 +21,45 @@ from evplanner.solvers.auto.bound.bounder import Bounder
 from evplanner.solvers.auto.bound.branching import Split
 from evplanner.solvers.auto.bound.regions import Regions, ward_regions
 from evplanner.solvers.auto.bound.root import Root
-from evplanner.solvers.auto.bound.tree import Subproblem, Tree
+from evplanner.solvers.auto.bound.tree import Tree, TreeNode
 from evplanner.solvers.auto.kernels.instance import cheaper_than, part_of
-from evplanner.solvers.auto.kernels.relaxation import MOST_ROWS, STATIONS, Domain
+from evplanner.solvers.auto.kernels.relaxation import MOST_ROWS, STATIONS, Domain, new_relaxation, shared_limits
+from evplanner.solvers.auto.params import AutoParams
 from evplanner.solvers.events import Fate
-
-_FIRST_SIZE, _GROWTH = 8.0, 1.45
-"""The most stations in a piece in the first round, and how that grows. Larger pieces prove more, and later."""
-_TURN_SECONDS = 0.1
-_CANDIDATES, _TRIAL_PASSES = 4, 20
-"""Strong branching, since a small tree has no time to learn: where the best split is untried, so many are tried."""
-_LOOK_AHEAD = 32
-"""How many sites beyond a point's multiplier are searched for the first one outside its piece."""
-_FIRST_VISITS, _WORTH_GOING_ON = 40, 0.02
-"""A piece gets so many nodes, and then as many again for as long as the last batch closed this share of the gap."""
 
 
 class _Piece(Tree):
     """Needs no plan: a node whose averaged primal solution is whole is set aside with its bound."""
 
-    def __init__(self, bounder: Bounder, regions: Regions, domain: Domain, multipliers: Floats, gap: float) -> None:
-        super().__init__(bounder, regions, bounder.evaluate(domain, multipliers), multipliers)
+    def __init__(
+        self, bounder: Bounder, regions: Regions, params: AutoParams, domain: Domain, multipliers: Floats, gap: float
+    ) -> None:
+        super().__init__(bounder, regions, params.tree, bounder.evaluate(domain, multipliers), multipliers)
         self.waiting[0] = self.waiting[0]._replace(domain=domain)
+        self._own_params = params.pieces
         self._cutoff = self.waiting[0].bound + gap
-        self.review_at, self.reviewed = _FIRST_VISITS, self.bound
+        self.review_at = params.pieces.first_visits
+        self.reviewed = self.bound
 
     def cutoff(self) -> float:
         return self._cutoff
 
-    def split_of(self, node: Subproblem, x: Floats) -> Split | Fate:
-        splits = list(islice(self.branching.ranked(node.domain, x), _CANDIDATES))
+    def split_of(self, bounder: Bounder, node: TreeNode, x: Floats) -> Split | Fate:
+        splits = list(islice(self.branching.ranked(node.domain, x), self._own_params.candidates))
         if not splits:
             self.set_aside = min(self.set_aside, node.bound)
             return "waiting"
         if len(splits) == 1 or self.branching.is_known(splits[0]):
             return splits[0]
-        # The product favours a split that raises both children. The small term ranks those that raise only one.
+        # The product prefers a split that raises both children. The small term ranks those that raise only one.
         tie = 1e-3 * (self._cutoff - node.bound)
         return max(splits, key=lambda split: math.prod(self._try(node, split, upper) + tie for upper in (False, True)))
 
-    def _try(self, node: Subproblem, split: Split, upper: bool) -> float:
+    def _try(self, node: TreeNode, split: Split, upper: bool) -> float:
         """What a short ascent gains in one child."""
         self.bounder.begin(node.multipliers)
-        value = self.bounder.climb(self.branching.child(node.domain, split, upper), _TRIAL_PASSES, self._cutoff)
+        child = self.branching.child(node.domain, split, upper)
+        value = self.bounder.climb(child, self._own_params.trial_passes, self._cutoff)
         gain = max(min(value, self._cutoff) - node.bound, 0.0)
         self.branching.learn(split, upper, gain)
         return gain
@@ -72,22 +68,27 @@ class _Piece(Tree):
 class Pieces:
     """Rounds with ever larger pieces, for a node whose only limits are on the whole study."""
 
-    def __init__(self, root: Root, bounder: Bounder, regions: Regions, node: Subproblem, x: Floats) -> None:
-        self._root, self._regions, self.shared = root, regions, (shared := root.shared)
-        self.bound, self._multipliers = node.bound, node.multipliers
+    def __init__(self, root: Root, bounder: Bounder, regions: Regions, node: TreeNode, x: Floats) -> None:
+        shared = root.shared
+        self.shared = shared
+        self.bound = node.bound
+        self.pieces: list[_Piece] = []
+        self._root = root
+        self._regions = regions
+        self._params = shared.params.pieces
+        self._multipliers = node.multipliers
         self._domain = bounder.narrowed(node.domain, node.multipliers, shared.cutoff())
         self._value, self._charge, self._dual_constant = self._dualised(bounder, self._domain)
         self._stations = regions.totals(shared.openness(x * (shared.instance.mix_cost > 0)))
-        self._size = _FIRST_SIZE
-        self._pieces: list[_Piece] = []
+        self._size = self._params.first_size
         self._growing: list[_Piece] = []
         self._constant = 0.0
         self._last_cut = b""
 
     def grow(self) -> bool:
         """Work for a moment, and say whether there is more to do."""
-        shared, run = self.shared, self.shared.run
-        until = run.seconds + _TURN_SECONDS
+        shared = self.shared
+        until = shared.run.seconds + shared.params.portfolio.turn_seconds
         if self._value >= shared.cutoff():
             self.bound = max(self.bound, shared.cutoff())
             return False
@@ -95,25 +96,29 @@ class Pieces:
             if self._size >= self._stations[0] or shared.halted:
                 return False
             self._cut()
-        while self._growing and run.seconds < until and not shared.halted:
+        while self._growing and shared.run.seconds < until and not shared.halted:
             piece = min(self._growing, key=lambda piece: piece.visits)
             if piece.can_grow and self._is_worth_growing(piece):
                 piece.visit()
             else:
                 self._growing.remove(piece)
         # Whatever the narrowed domain leaves out is at least as dear as the cutoff.
-        self.bound = max(self.bound, min(self._constant + sum(piece.bound for piece in self._pieces), shared.cutoff()))
+        self.bound = max(self.bound, min(self._constant + sum(piece.bound for piece in self.pieces), shared.cutoff()))
         return True
 
     def _is_worth_growing(self, piece: _Piece) -> bool:
         if piece.visits < piece.review_at:
             return True
-        gain, piece.review_at, piece.reviewed = piece.bound - piece.reviewed, 2 * piece.visits, piece.bound
-        return gain > _WORTH_GOING_ON * (self.shared.cutoff() - self.bound) / math.sqrt(len(self._pieces))
+        gain = piece.bound - piece.reviewed
+        piece.review_at = 2 * piece.visits
+        piece.reviewed = piece.bound
+        return gain > self._params.worth_going_on * (self.shared.cutoff() - self.bound) / math.sqrt(len(self.pieces))
 
     def _cut(self) -> None:
         """Begin a round."""
-        shared, regions, instance = self.shared, self._regions, self.shared.instance
+        shared = self.shared
+        regions = self._regions
+        instance = shared.instance
         members: list[Indices] = []
         piece_of = np.full(len(instance.free), -1)
         for region in np.argsort(regions.begin - regions.end, kind="stable").tolist():
@@ -121,43 +126,44 @@ class Pieces:
             if piece_of[sites[0]] < 0 and self._stations[region] <= self._size:
                 piece_of[sites] = len(members)
                 members.append(sites)
-        self._size *= _GROWTH
+        self._size *= self._params.growth
         if piece_of.tobytes() == self._last_cut:
             return
         self._last_cut = piece_of.tobytes()
 
         price, point, pair = self._prices(piece_of)
         self._constant = self._dual_constant + float(price @ instance.vehicles)
-        order = np.argsort(piece_of[instance.site[pair]], kind="stable")
-        ends = offsets(np.bincount(piece_of[instance.site[pair]], minlength=len(members)))
-        self._pieces = []
+        piece_of_pair = piece_of[shared.problem.pairs.site[pair]]
+        order = np.argsort(piece_of_pair, kind="stable")
+        ends = offsets(np.bincount(piece_of_pair, minlength=len(members)))
+        self.pieces = []
         for number, sites in enumerate(members):
             own = order[ends[number] : ends[number + 1]]
-            self._pieces.append(self._piece(sites, point[own], pair[own], price))
+            self.pieces.append(self._piece(sites, point[own], pair[own], price))
             if shared.halted:
                 self._constant = -math.inf
                 break
-        self._growing = self._pieces.copy()
+        self._growing = self.pieces.copy()
 
     def _dualised(self, bounder: Bounder, domain: Domain) -> tuple[float, Floats, float]:
         """The node's Lagrangian bound, what its multipliers charge each mix, and their constant term."""
-        instance, relax, sides = (
-            bounder.within(domain),
-            bounder.relax,
-            self._multipliers[len(self.shared.problem.vehicles) :],
-        )
-        value, budget = bounder.evaluate(domain, self._multipliers), bounder.budget_multiplier
+        instance = bounder.within(domain)
+        relax = bounder.relax
+        sides = self._multipliers[len(instance.vehicles) :]
+        value = bounder.evaluate(domain, self._multipliers)
         if value == math.inf:
             return value, relax.charge, value
-        charge = budget * instance.mix_cost + relax.sites["clique_multiplier"][self.shared.mix_site]
-        constant = -sides[: -2 * MOST_ROWS].sum() - (budget * instance.budget if budget else 0.0)
+        budget = bounder.budget_multiplier
+        charge = relax.charge + budget * instance.mix_cost
+        charge += (relax.limit_price[:, self.shared.problem.mixes.site] * relax.limits.usage).sum(axis=0)
+        constant = -sides[: -2 * MOST_ROWS] @ relax.limits.most - (budget * instance.budget if budget else 0.0)
         for (*_, kind, fewest, most), (above, below) in zip(
             domain.rows.tolist(), sides[-2 * MOST_ROWS :].reshape(-1, 2), strict=False
         ):
             charge += (above - below) * relax.bought[kind]
             constant += below * fewest - above * most
         *_, fewest, most = domain.counts[-1].tolist()
-        values = np.sort(relax.sites["value"][domain.may_close & (domain.first <= domain.last)])
+        values = np.sort(relax.sites["value"][domain.undecided])
         if fewest == most and len(values):
             # The count's multiplier lies between the last site that opens and the first that does not.
             picks = min(max(most - int((instance.free & ~domain.may_close).sum()), 0), len(values))
@@ -169,37 +175,40 @@ class Pieces:
     def _prices(self, piece_of: Ints) -> tuple[Floats, Ints, Ints]:
         """Each point's t, and the points and rows of the pairs that cost less."""
         instance = self.shared.instance
-        multiplier, first, counts = (
-            self._multipliers[: len(instance.vehicles)],
-            instance.start[:-1],
-            np.diff(instance.start),
-        )
-        looked = np.minimum(cheaper_than(instance, multiplier) + _LOOK_AHEAD, counts)
-        pair, point = spans(first, looked), np.repeat(np.arange(len(looked)), looked)
-        outside = piece_of[instance.site[pair]] != piece_of[instance.site[first[point]]]
-        outside &= (self._domain.first <= self._domain.last)[instance.site[pair]]
-        outside |= (pair == (first + looked - 1)[point]) & (looked < counts)[point]
-        # Where all must be served the penalty is huge, and a price near it would drown the bound's digits.
-        price = np.minimum(
-            instance.penalty, np.maximum(self.shared.worst / np.maximum(instance.vehicles, 1), multiplier)
-        )
+        pairs = self.shared.problem.pairs
+        multiplier = self._multipliers[: len(instance.vehicles)]
+        first = pairs.start[:-1]
+        looked = np.minimum(cheaper_than(instance, multiplier) + self._params.look_ahead, pairs.counts)
+        pair = spans(first, looked)
+        point = np.repeat(np.arange(len(looked)), looked)
+        may_open = self._domain.may_open[pairs.site[pair]]
+        outside = may_open & (piece_of[pairs.site[pair]] != piece_of[pairs.site[first[point]]])
+        outside |= (pair == (first + looked - 1)[point]) & (looked < pairs.counts)[point]
+        # The penalty of a required point is huge, and a price near it would drown the bound's digits.
+        price = np.where(instance.required, self.shared.worst / np.maximum(instance.vehicles, 1), instance.penalty)
         np.minimum.at(price, point[outside], instance.cost[pair[outside]])
         price = np.maximum(price, multiplier)
-        useful = (instance.cost[pair] < price[point]) & (self._domain.first <= self._domain.last)[instance.site[pair]]
+        useful = may_open & (instance.cost[pair] < price[point])
         return price, point[useful], pair[useful]
 
     def _piece(self, sites: Indices, point: Ints, pair: Ints, price: Floats) -> _Piece:
-        shared, root = self.shared, self._root
+        shared = self.shared
+        params = shared.params
         instance, points, mixes = part_of(shared.instance, sites, point, pair, price)
         self._constant -= float(price[points] @ instance.vehicles)
         regions = ward_regions(shared.problem.site_xy[sites], np.ones(len(sites), dtype=bool))
-        no_cliques = np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64)
-        bounder = Bounder(instance, no_cliques, regions.leaves, shared.needs_packing, root.scale[points], self._size)
-        bounder.relax.charge[:] = self._charge[mixes]
+        no_limits = shared_limits(instance, (np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64)))
+        chargers = shared.problem.mixes.chargers[mixes]
+        relax = new_relaxation(
+            instance, chargers, no_limits, regions.leaves, shared.needs_packing, params.ascent.relaxation
+        )
+        relax.charge[:] = self._charge[mixes]
+        bounder = Bounder(instance, relax, params.ascent, self._root.scale[points], self._size)
         shift = (instance.mix_start[:-1] - shared.instance.mix_start[sites]).astype(np.int32)
-        first, last, may_close = self._domain.first[sites], self._domain.last[sites], self._domain.may_close[sites]
         domain = bounder.whole_domain()._replace(
-            first=first + shift, last=np.where(first <= last, last + shift, -1), may_close=may_close
+            first=self._domain.first[sites] + shift,
+            last=np.where(self._domain.may_open[sites], self._domain.last[sites] + shift, -1),
+            may_close=self._domain.may_close[sites],
         )
         multipliers = np.append(self._multipliers[points], np.zeros(2 * MOST_ROWS))
-        return _Piece(bounder, regions, domain, multipliers, max(shared.cutoff() - self._value, 0.0))
+        return _Piece(bounder, regions, params, domain, multipliers, max(shared.cutoff() - self._value, 0.0))

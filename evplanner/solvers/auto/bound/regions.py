@@ -36,7 +36,8 @@ class Regions:
 def ward_regions(xy: Floats, among: Bools) -> Regions:
     """Every cluster of a Ward clustering of these sites, down to the single ones."""
     leaves = np.flatnonzero(among).astype(np.int32)
-    ranges, waiting = [], [(0, len(leaves))]
+    ranges = []
+    waiting = [(0, len(leaves))]
     while waiting:
         begin, end = waiting.pop()
         part = leaves[begin:end]
@@ -57,11 +58,14 @@ def _cluster(xy: Floats, part: Indices, offset: int) -> list[tuple[int, int]]:
     if size < 2:
         return [(offset, offset + size)]
     merges = linkage(xy[part], "ward").astype(np.int64).tolist()
-    sites, ranges, waiting = part.tolist(), [], [(2 * size - 2, 0)]
+    sites = part.tolist()
+    ranges = []
+    waiting = [(2 * size - 2, 0)]
     while waiting:
         cluster, begin = waiting.pop()
         if cluster < size:
-            part[begin], count = sites[cluster], 1
+            part[begin] = sites[cluster]
+            count = 1
         else:
             left, right, _, count = merges[cluster - size]
             waiting += [(left, begin), (right, begin + (1 if left < size else merges[left - size][3]))]

@@ -7,53 +7,57 @@ chargers. Branching on the totals first shows them that.
 import math
 
 from evplanner.model.arrays import Floats
+from evplanner.solvers.auto.bound.bounder import Bounder
 from evplanner.solvers.auto.bound.branching import Split
 from evplanner.solvers.auto.bound.pieces import Pieces
 from evplanner.solvers.auto.bound.regions import Regions
 from evplanner.solvers.auto.bound.root import Root
-from evplanner.solvers.auto.bound.tree import Subproblem, Tree
+from evplanner.solvers.auto.bound.tree import Tree, TreeNode
 from evplanner.solvers.events import Fate
-
-_ROOT_TURNS = 0.3
-"""The share of the turns for the root's own pieces, which hold under all totals, while it has any left."""
 
 
 class TotalsTree(Tree):
     """Each leaf is cut into pieces. The work goes to whichever node or leaf has the least bound."""
 
     def __init__(self, root: Root, regions: Regions) -> None:
-        self._root, self._regions, self.shared = root, regions, (shared := root.shared)
-        super().__init__(root.new_bounder(regions.leaves), regions, shared.run.bound, root.multipliers)
+        shared = root.shared
+        self.shared = shared
+        self._root = root
+        self._regions = regions
+        super().__init__(
+            root.new_bounder(regions.leaves), regions, shared.params.tree, shared.run.bound, root.multipliers
+        )
         assert shared.primal is not None
-        self._whole: Pieces | None = Pieces(root, self.bounder, regions, self.waiting[0], shared.primal.x)
-        self._branches = self.bounder.budget_multiplier > 0
-        self._leaves: list[Pieces] = []
+        self.whole: Pieces | None = Pieces(root, self.bounder, regions, self.waiting[0], shared.primal.x)
+        self._branches = self.bounder.money_binds
+        self.leaves: list[Pieces] = []
         self._turns = self._root_turns = 0
 
     def cutoff(self) -> float:
         return self.shared.cutoff()
 
-    def split_of(self, node: Subproblem, x: Floats) -> Split | Fate:
+    def split_of(self, bounder: Bounder, node: TreeNode, x: Floats) -> Split | Fate:
         split = self.branching.on_count(node.domain, x) or self.branching.on_all_chargers(node.domain, x)
         if split is None:
-            self._leaves.append(Pieces(self._root, self.bounder, self._regions, node, x))
+            self.leaves.append(Pieces(self._root, bounder, self._regions, node, x))
         return split or "branched"
 
     def grow(self) -> bool:
         """Work for a moment, and say whether there is more to do."""
         self._turns += 1
-        if self._whole is not None and not (self._branches and self._root_turns > _ROOT_TURNS * self._turns + 2):
+        has_had_its_share = self._root_turns > self.shared.params.pieces.root_turns * self._turns + 2
+        if self.whole is not None and not (self._branches and has_had_its_share):
             self._root_turns += 1
-            more = self._whole.grow()
-            self.shared.prove(self._whole.bound)
-            self._whole = self._whole if more else None
+            more = self.whole.grow()
+            self.shared.prove(self.whole.bound)
+            self.whole = self.whole if more else None
         elif self._branches:
             self._branches = self._grow_least()
-            self.shared.prove(min([self.bound, *(leaf.bound for leaf in self._leaves)]))
-        return self._whole is not None or self._branches
+            self.shared.prove(min([self.bound, *(leaf.bound for leaf in self.leaves)]))
+        return self.whole is not None or self._branches
 
     def _grow_least(self) -> bool:
-        leaf = min(self._leaves, key=lambda leaf: leaf.bound, default=None)
+        leaf = min(self.leaves, key=lambda leaf: leaf.bound, default=None)
         if self.can_grow and self.waiting[0].bound < (math.inf if leaf is None else leaf.bound):
             self.visit()
             return True

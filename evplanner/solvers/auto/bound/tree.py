@@ -11,11 +11,12 @@ from evplanner.solvers.auto.bound.bounder import Bounder
 from evplanner.solvers.auto.bound.branching import Branching, Split
 from evplanner.solvers.auto.bound.regions import Regions
 from evplanner.solvers.auto.kernels.relaxation import Domain
+from evplanner.solvers.auto.params import TreeParams
 from evplanner.solvers.events import Fate
 
 
-class Subproblem(NamedTuple):
-    """A node of the tree. Of two with one bound, the younger comes first."""
+class TreeNode(NamedTuple):
+    """Of two nodes with one bound, the younger comes first."""
 
     bound: float
     age: int
@@ -37,13 +38,14 @@ class Subproblem(NamedTuple):
 class Tree(ABC):
     """The open nodes. The least of their bounds, and of those of the nodes set aside, holds for the whole."""
 
-    passes = 60
-    """The ascent at a node. With fewer, the fractions are too rough to choose a split by."""
-
-    def __init__(self, bounder: Bounder, regions: Regions, bound: float, multipliers: Floats) -> None:
-        self.bounder, self.branching = bounder, Branching(bounder.instance, regions, bounder.relax.bought)
+    def __init__(
+        self, bounder: Bounder, regions: Regions, params: TreeParams, bound: float, multipliers: Floats
+    ) -> None:
+        self.bounder = bounder
+        self.params = params
+        self.branching = Branching(bounder.instance, regions, bounder.relax.bought, params)
         self._ages = itertools.count(0, -1)
-        self.waiting = [Subproblem(bound, next(self._ages), bounder.whole_domain(), multipliers)]
+        self.waiting = [TreeNode(bound, next(self._ages), bounder.whole_domain(), multipliers)]
         self.set_aside = math.inf
         """The least bound of the nodes that were neither cut nor split."""
         self.visits = 0
@@ -53,18 +55,14 @@ class Tree(ABC):
         """The bound at which a node is cut. It may fall, and never rises."""
 
     @abstractmethod
-    def split_of(self, node: Subproblem, x: Floats) -> Split | Fate:
+    def split_of(self, bounder: Bounder, node: TreeNode, x: Floats) -> Split | Fate:
         """How to split a node or, for one that has been dealt with otherwise, its fate."""
 
     def tightened(self, domain: Domain) -> Domain:
         """The domain less what is known to be of no use."""
         return domain
 
-    def climb(self, domain: Domain) -> float:
-        """The ascent at a node, which is nearly all of its time."""
-        return self.bounder.climb(domain, self.passes, self.cutoff())
-
-    def report(self, node: Subproblem, fate: Fate, visited: bool) -> None:  # noqa: B027
+    def report(self, node: TreeNode, fate: Fate, visited: bool) -> None:  # noqa: B027
         """Hear of a node, when it is made and when its fate is known."""
 
     @property
@@ -79,10 +77,21 @@ class Tree(ABC):
 
     def visit(self) -> None:
         """Raise the least bound, and cut, settle or split its node."""
-        node, bounder = heapq.heappop(self.waiting), self.bounder
-        domain = self.tightened(node.domain)
+        node = self.take()
+        self.decide(self.bounder, node, self.climb(self.bounder, node))
+
+    def take(self) -> TreeNode:
+        """Remove the node of least bound."""
+        node = heapq.heappop(self.waiting)
+        return node._replace(domain=self.tightened(node.domain))
+
+    def climb(self, bounder: Bounder, node: TreeNode) -> float:
+        """The ascent at a node. It is nearly all of a visit's time, and changes nothing of the tree."""
         bounder.begin(node.multipliers)
-        value = self.climb(domain)
+        return bounder.climb(node.domain, self.params.passes, self.cutoff())
+
+    def decide(self, bounder: Bounder, node: TreeNode, value: float) -> None:
+        """Cut, settle or split a node whose ascent has reached `value`."""
         self.visits += 1
         if node.split is not None:
             self.branching.learn(node.split, node.upper, min(value, self.cutoff()) - node.parent_value)
@@ -91,17 +100,23 @@ class Tree(ABC):
             self.report(node, "infeasible" if value == math.inf else "cut", visited=True)
             return
         x = bounder.ascent.x.copy()
-        node = node._replace(domain=self.tightened(bounder.narrowed(domain, node.multipliers, self.cutoff())))
-        impossible = (~node.domain.may_close & (node.domain.first > node.domain.last)).any()
-        split = "cut" if impossible else self.split_of(node, x)
-        self.report(node, split if isinstance(split, str) else "branched", visited=True)
+        node = node._replace(domain=self.tightened(bounder.narrowed(node.domain, node.multipliers, self.cutoff())))
+        impossible = (~node.domain.may_close & ~node.domain.may_open).any()
+        split = "cut" if impossible else self.split_of(bounder, node, x)
         if isinstance(split, str):
+            self.report(node, split, visited=True)
             return
+        self.report(node, "branched", visited=True)
         likelier = split.fraction > 0.5
         for upper in (not likelier, likelier):
-            domain, depth = self.branching.child(node.domain, split, upper), node.depth + 1
-            child = Subproblem(
-                node.bound, next(self._ages), domain, node.multipliers, depth, node.id, split, upper, value
+            child = node._replace(
+                age=next(self._ages),
+                domain=self.branching.child(node.domain, split, upper),
+                depth=node.depth + 1,
+                parent=node.id,
+                split=split,
+                upper=upper,
+                parent_value=value,
             )
             heapq.heappush(self.waiting, child)
             self.report(child, "waiting", visited=False)

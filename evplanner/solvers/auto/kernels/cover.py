@@ -11,16 +11,13 @@ import numpy as np
 from evplanner.model.arrays import Floats, Indices, Ints
 from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import kernel, part, pick, wide
-
-_JUMPS = 0.15
-"""The share of the moves that go to a site in reach of any point that is not covered."""
-_NEARNESS = 4
-"""The others go by way of a point near the station to a site near that point. This power favours the nearest."""
+from evplanner.solvers.auto.kernels.params import ShiftParams
 
 
 class Cover(NamedTuple):
     """The stations that may move, how often each point is reached, and the best stations met."""
 
+    params: ShiftParams
     site_start: Ints
     site_point: Indices
     """The points in reach of each site, nearest first."""
@@ -34,20 +31,22 @@ class Cover(NamedTuple):
 
 
 @part
-def _near(count: int) -> int:
-    return int(np.random.random() ** _NEARNESS * count)
+def _near(cover: Cover, count: int) -> int:
+    return int(np.random.random() ** cover.params.nearness * count)
 
 
 @part
 def _destination(instance: Instance, cover: Cover, old: int) -> int:
-    first, count = cover.site_start[old], cover.site_start[old + 1] - cover.site_start[old]
-    if count > 0 and np.random.random() > _JUMPS:
-        point = cover.site_point[first + _near(count)]
-        return wide(instance.site[instance.start[point] + _near(instance.start[point + 1] - instance.start[point])])
+    count = cover.site_start[old + 1] - cover.site_start[old]
+    if count > 0 and np.random.random() > cover.params.jumps:
+        point = cover.site_point[cover.site_start[old] + _near(cover, count)]
+        reach = instance.start[point + 1] - instance.start[point]
+        return instance.sink[instance.start[point] + _near(cover, reach)] // instance.uses
     for _ in range(200):
         point = pick(len(cover.weight))
-        if cover.reached[point] == 0 and instance.start[point + 1] > instance.start[point]:
-            return wide(instance.site[instance.start[point] + pick(instance.start[point + 1] - instance.start[point])])
+        reach = instance.start[point + 1] - instance.start[point]
+        if cover.reached[point] == 0 and reach > 0:
+            return instance.sink[instance.start[point] + pick(reach)] // instance.uses
     return old
 
 
@@ -74,7 +73,7 @@ def _uncovered(cover: Cover, site: int) -> float:
 
 
 @kernel
-def shift(instance: Instance, cover: Cover, sweeps: int, tries: int, temperature: float, seed: int) -> None:
+def shift(instance: Instance, cover: Cover, sweeps: int, temperature: float, seed: int) -> None:
     """Lift each station in turn, try some places for it, and put it down at the last that was accepted."""
     np.random.seed(seed)
     for _ in range(sweeps):
@@ -84,15 +83,17 @@ def shift(instance: Instance, cover: Cover, sweeps: int, tries: int, temperature
             here = lifted = cover.stations[number]
             _count(cover, lifted, wide(-1))
             covers = before = _uncovered(cover, lifted)
-            for _ in range(tries):
+            for _ in range(cover.params.tries):
                 new = _destination(instance, cover, here)
                 if _may_open(instance, cover, new, lifted):
                     would = _uncovered(cover, new)
                     if would >= covers + temperature * math.log(1 - np.random.random()):
-                        here, covers = new, would
+                        here = new
+                        covers = would
             _count(cover, here, wide(1))
             cover.is_open[lifted] = 0
-            cover.is_open[here], cover.stations[number] = 1, here
+            cover.is_open[here] = 1
+            cover.stations[number] = here
             cover.left[0] += before - covers
             if cover.left[0] < cover.left[1]:
                 cover.left[1] = cover.left[0]

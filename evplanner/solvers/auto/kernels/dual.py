@@ -1,42 +1,47 @@
 """The Lagrangian dual function, at given multipliers. docs/auto.md derives it.
 
-With multipliers lambda[i] on the assignment rows, pi[c] on the spacing cliques and mu on the budget,
+With multipliers lambda[i] on the assignment rows, pi[r] on the shared limits and mu on the budget,
 
-    L = sum_i lambda[i] v[i] - sum_c pi[c] - mu B + min_x sum_jk x[jk] (pi(j) + mu f[jk] - g[jk])
+    L = sum_i lambda[i] v[i] - sum_r pi[r] b[r] - mu B + min_x sum_jk x[jk] (pi(jk) + mu f[jk] - g[jk])
 
-where pi(j) sums the cliques of site j, and g[jk] is the knapsack that fills the capacity of mix k at
-site j with the vehicles of largest lambda[i] - c[ij]. The minimum opens the best sites, by a greedy
+where pi(jk) prices what mix k at site j takes of its shared limits, and g[jk] sums one knapsack a use, which fills
+the mix's capacity with the vehicles of largest lambda[i] - c[ij]. The minimum opens the best sites, by a greedy
 choice. mu is not left to the volume algorithm: a line search sets it here, so that the budget is just met.
-Limits on chargers that branching adds are dualised as the cliques are.
+Limits on chargers that branching adds are dualised as the shared limits are.
 """
 
 import numpy as np
 
 from evplanner.model.arrays import Floats
 from evplanner.solvers.auto.kernels.instance import Instance
-from evplanner.solvers.auto.kernels.jit import kernel, part, wide
+from evplanner.solvers.auto.kernels.jit import Records, kernel, part, wide
 from evplanner.solvers.auto.kernels.knapsacks import fill_sites, serve
-from evplanner.solvers.auto.kernels.relaxation import STATIONS, Domain, Relaxation
+from evplanner.solvers.auto.kernels.relaxation import OPENING, POWER, STATIONS, Domain, Relaxation
 from evplanner.solvers.auto.kernels.selection import meet_budget
 
 
 @part
 def _charge_side_rows(instance: Instance, relax: Relaxation, domain: Domain, multipliers: Floats) -> float:
-    """Take the multipliers of the cliques and rows off the mixes' gains. Returns their constant term."""
-    sites, at, constant = relax.sites, len(instance.vehicles), 0.0
-    for site in range(len(sites)):
-        sites[site].clique_multiplier = 0.0
-    for clique in range(len(relax.clique_start) - 1):
-        constant -= multipliers[at]
+    """Take the multipliers of the shared limits and the rows off the mixes' gains. Returns their constant term."""
+    limits = relax.limits
+    price = relax.limit_price
+    at = len(instance.vehicles)
+    constant = 0.0
+    for site in range(len(relax.sites)):
+        price[OPENING, site] = price[POWER, site] = 0.0
+    for limit in range(len(limits.most)):
         if multipliers[at] > 0:
-            for member in range(relax.clique_start[clique], relax.clique_start[clique + 1]):
-                sites[relax.clique_site[member]].clique_multiplier += multipliers[at]
+            constant -= multipliers[at] * limits.most[limit]
+            for member in range(limits.start[limit], limits.start[limit + 1]):
+                price[limits.kind[limit], limits.site[member]] += multipliers[at]
         at += 1
-    for site in range(len(sites)):
+    for site in range(len(relax.sites)):
         for mix in range(domain.first[site], domain.last[site] + 1):
-            relax.gain[mix] -= sites[site].clique_multiplier + relax.charge[mix]
+            relax.gain[mix] -= relax.charge[mix] + price[OPENING, site] + price[POWER, site] * limits.usage[POWER, mix]
     for row in domain.rows:
-        above, below, at = multipliers[at], multipliers[at + 1], at + 2
+        above = multipliers[at]
+        below = multipliers[at + 1]
+        at += 2
         constant += below * row.fewest - above * row.most
         if above != below:
             for leaf in range(row.begin, row.end):
@@ -46,32 +51,42 @@ def _charge_side_rows(instance: Instance, relax: Relaxation, domain: Domain, mul
 
 
 @part
+def _blended(site: Records, figures: Floats, kind: int, weight: float) -> float:
+    """A figure of a site's mix, with this weight on the choice that is over the budget."""
+    blend = 0.0
+    if site.over >= 0:
+        blend += weight * figures[kind, site.over]
+    if site.within >= 0:
+        blend += (1 - weight) * figures[kind, site.within]
+    return blend
+
+
+@part
 def _measure_side_rows(instance: Instance, relax: Relaxation, domain: Domain, weight: float) -> None:
-    """The subgradient of the cliques and rows, for a blend with this weight on the rich choice."""
-    sites, at = relax.sites, len(instance.vehicles)
-    for clique in range(len(relax.clique_start) - 1):
-        opened = 0.0
-        for member in range(relax.clique_start[clique], relax.clique_start[clique + 1]):
-            own = sites[relax.clique_site[member]]
-            opened += weight * (own.rich >= 0) + (1 - weight) * (own.poor >= 0)
-        relax.subgradient[at], at = opened - 1, at + 1
+    """The subgradient of the shared limits and the rows."""
+    limits = relax.limits
+    at = len(instance.vehicles)
+    for limit in range(len(limits.most)):
+        used = 0.0
+        for member in range(limits.start[limit], limits.start[limit + 1]):
+            used += _blended(relax.sites[limits.site[member]], limits.usage, limits.kind[limit], weight)
+        relax.subgradient[at] = used - limits.most[limit]
+        at += 1
     for row in domain.rows:
         count = 0.0
         for leaf in range(row.begin, row.end):
-            own = sites[relax.leaves[leaf]]
-            if own.rich >= 0:
-                count += weight * relax.bought[row.kind, own.rich]
-            if own.poor >= 0:
-                count += (1 - weight) * relax.bought[row.kind, own.poor]
-        relax.subgradient[at], relax.subgradient[at + 1], at = count - row.most, row.fewest - count, at + 2
+            count += _blended(relax.sites[relax.leaves[leaf]], relax.bought, wide(row.kind), weight)
+        relax.subgradient[at] = count - row.most
+        relax.subgradient[at + 1] = row.fewest - count
+        at += 2
     for unused in range(at, len(relax.subgradient)):
         relax.subgradient[unused] = 0.0
 
 
 @kernel
 def evaluate(instance: Instance, relax: Relaxation, domain: Domain, multipliers: Floats) -> float:
-    """A lower bound for the domain. `multipliers` holds those of the points, then the cliques, then the rows."""
-    sites, bound = relax.sites, 0.0
+    """A lower bound for the domain. `multipliers` holds those of the points, the shared limits and then the rows."""
+    bound = 0.0
     for point in range(len(instance.vehicles)):
         bound += multipliers[point] * instance.vehicles[point]
         relax.subgradient[point] = min(instance.vehicles[point], 1)
@@ -82,10 +97,12 @@ def evaluate(instance: Instance, relax: Relaxation, domain: Domain, multipliers:
         return value
     for mix in range(len(relax.x)):
         relax.x[mix] = 0.0
-    for site in range(len(sites)):
-        rich, poor = wide(sites[site].rich), wide(sites[site].poor)
-        serve(instance, relax, site, poor, 1.0 if rich == poor else 1 - weight)
-        serve(instance, relax, site, rich, 0.0 if rich == poor else weight)
+    for site in range(len(relax.sites)):
+        over = wide(relax.sites[site].over)
+        within = wide(relax.sites[site].within)
+        share = 0.0 if over == within else weight
+        serve(instance, relax, site, within, 1 - share)
+        serve(instance, relax, site, over, share)
     _measure_side_rows(instance, relax, domain, weight)
     return bound + value
 
@@ -96,10 +113,11 @@ def _exchange_values(relax: Relaxation, domain: Domain) -> tuple[float, float]:
 
     One exchange is all that forcing a site in or out takes, whatever the regions' counts.
     """
-    sites, whole, opened = relax.sites, domain.counts[len(domain.counts) - 1], 0
-    worst_in, best_out = -np.inf, np.inf
-    for site in range(len(sites)):
-        own = sites[site]
+    opened = 0
+    worst_in = -np.inf
+    best_out = np.inf
+    for site in range(len(relax.sites)):
+        own = relax.sites[site]
         if own.chosen >= 0:
             opened += int(relax.bought[STATIONS, own.chosen])
             if domain.may_close[site]:
@@ -107,9 +125,12 @@ def _exchange_values(relax: Relaxation, domain: Domain) -> tuple[float, float]:
         else:
             best_out = min(best_out, own.value)
     # Where the count may change, a site can open or close with no other taking its place.
-    return max(worst_in, 0.0 if opened < whole.most else -np.inf), min(
-        best_out, 0.0 if opened > whole.fewest else np.inf
-    )
+    whole = domain.counts[len(domain.counts) - 1]
+    if opened < whole.most:
+        worst_in = max(worst_in, 0.0)
+    if opened > whole.fewest:
+        best_out = min(best_out, 0.0)
+    return worst_in, best_out
 
 
 @kernel
@@ -121,7 +142,8 @@ def narrow(instance: Instance, relax: Relaxation, domain: Domain, room: float) -
         own = relax.sites[site]
         displaced = own.value if own.chosen >= 0 else min(worst_in, own.value)
         for _ in range(domain.last[site] - domain.first[site] + 1):
-            low, high = domain.first[site], domain.last[site]
+            low = domain.first[site]
+            high = domain.last[site]
             if multiplier * instance.mix_cost[low] - relax.gain[low] - displaced >= room:
                 domain.first[site] += 1
             elif multiplier * instance.mix_cost[high] - relax.gain[high] - displaced >= room:

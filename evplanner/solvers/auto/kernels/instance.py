@@ -13,88 +13,103 @@ from evplanner.model.tolerances import money_tolerance
 
 
 class Instance(NamedTuple):
-    """Rows `start[i]:start[i + 1]` of `site` and `cost` are the pairs of point i, cheapest first.
+    """Rows `start[i]:start[i + 1]` of `sink` and `cost` are the pairs of point i, cheapest first.
 
-    A layout gives each site a row of the `mix_` arrays, or -1 where it is closed.
+    A sink is a site as one use sees it, and has the number `site * uses + use`. So each use is a transportation
+    problem of its own, and the uses meet only in the mixes. A layout gives each site a mix, or -1 where it is closed.
     """
 
+    uses: int
     start: Ints
-    site: Indices
+    sink: Indices
     cost: Floats
     vehicles: Ints
+    use: Ints
+    required: Bools
     penalty: Floats
-    """The cost of an unserved vehicle. Where all must be served, it is dearer than any detour."""
+    """The cost of an unserved vehicle. For one that is required, it is dearer than any detour."""
     slot: Ints
-    """Where each site's share starts in a buffer with one place for every pair."""
+    """Where each sink's share starts in a buffer with one place for every pair."""
     mix_start: Ints
     mix_cost: Floats
     mix_capacity: Ints
-    mix_chargers: Ints
-    """The Level 2 chargers of each mix, above its Level 3 chargers."""
+    """A column a use."""
+    mix_draw: Floats
+    by_capacity: Ints
+    """For each use, the mixes of each site by rising capacity."""
     forced: Bools
     free: Bools
     """Sites that may be open or closed."""
     conflict_start: Ints
     conflict_site: Ints
+    substation: Ints
+    """Each site's row of `headroom`; -1 where it has none."""
+    headroom: Floats
+    upgrade_site: Ints
+    """For each substation, the made-up site whose second mix is its upgrade; -1 where it has none."""
     picks: int
     """How many free sites open; -1 for any number."""
     budget: float
-    must_serve: bool
+    minimises_cost: bool
     halt: NDArray[np.uint8]
     """Once its one element is set, every kernel returns promptly."""
 
 
 def instance_of(problem: Problem) -> Instance:
-    """Prepare a problem for the kernels."""
-    mixes, free = problem.mixes, problem.free
+    """Prepare a problem for the kernels. Its quotas and upgrades must have become made-up sites."""
+    mixes = problem.mixes
+    uses = problem.n_uses
+    sink = problem.pairs.site
+    if uses > 1:
+        sink = sink * uses + np.repeat(problem.use.astype(np.int32), problem.pairs.counts)
     picks = -1 if problem.picks is None else problem.picks
-    counts = np.diff(mixes.start)
-    keep = np.repeat(problem.usable, counts)
-    dearest = np.append(mixes.cost, 0.0)[mixes.start[1:] - 1]
-    most_spent = dearest[problem.forced].sum() + np.sort(dearest[free])[::-1][: None if picks < 0 else picks].sum()
-    budget = math.inf if most_spent <= problem.budget else spendable(problem, picks)
-    largest = np.arange(len(keep)) == np.repeat(mixes.start[1:] - 1, counts)
-    if math.isinf(budget):
-        keep &= largest
-    elif picks < 0:
-        # Under the peak hour one charger may carry nobody. Such a station is only of use to make up a number.
-        keep &= largest | (mixes.capacity > 0) | np.repeat(problem.forced, counts)
-    if problem.must_serve:
-        longest_chain = min(problem.n_sites, problem.n_points) + 1
-        penalty = np.full(problem.n_points, 2.0 * longest_chain * (problem.pair_cost.max(initial=0.0) or 1.0))
-    else:
-        penalty = problem.unserved_km * problem.unit_weight
+    longest_chain = min(problem.n_sites, problem.n_points) + 1
+    dearest = max(problem.pair_cost.max(initial=0.0), problem.penalty.max(initial=0.0)) or 1.0
+    upgrades = mixes.site[(mixes.draw < 0) & (mixes.counts[mixes.site] == 2)]
+    upgrade_site = np.full(len(problem.power), -1)
+    upgrade_site[problem.power.of_site[upgrades]] = upgrades
+    optional_penalty = 0.0 if problem.goal.minimises_cost else problem.penalty
     return Instance(
+        uses=uses,
         start=problem.pairs.start,
-        site=problem.pairs.site,
+        sink=sink,
         cost=problem.pair_cost,
         vehicles=np.array(problem.vehicles, dtype=np.int64),
-        penalty=penalty,
-        slot=offsets(np.bincount(problem.pairs.site, minlength=problem.n_sites)),
-        mix_start=offsets(keep.astype(np.int64))[mixes.start],
-        mix_cost=mixes.cost[keep],
-        mix_capacity=mixes.capacity[keep],
-        mix_chargers=np.array([mixes.level2[keep], mixes.level3[keep]]),
+        use=np.array(problem.use, dtype=np.int64),
+        required=problem.required,
+        penalty=np.where(problem.required, 2.0 * longest_chain * dearest, optional_penalty),
+        slot=offsets(np.bincount(sink, minlength=problem.n_sites * uses)),
+        mix_start=mixes.start,
+        mix_cost=mixes.cost,
+        mix_capacity=np.ascontiguousarray(mixes.capacity),
+        mix_draw=mixes.draw,
+        by_capacity=_by_capacity(mixes.site, mixes.capacity),
         forced=problem.forced,
-        free=free,
+        free=problem.free,
         conflict_start=problem.conflicts.start,
         conflict_site=problem.conflicts.other,
+        substation=problem.power.of_site,
+        headroom=problem.power.headroom_kw[:-1],
+        upgrade_site=upgrade_site,
         picks=picks,
-        budget=float(budget),
-        must_serve=problem.must_serve,
+        budget=spendable(problem, picks) if math.isfinite(problem.budget) else math.inf,
+        minimises_cost=problem.goal.minimises_cost,
         halt=np.zeros(1, dtype=np.uint8),
     )
 
 
+def _by_capacity(site: Ints, capacity: Ints) -> Ints:
+    return np.array([np.lexsort((column, site)) for column in capacity.T], dtype=np.int64)
+
+
 def spendable(problem: Problem, picks: int) -> float:
     """The budget, less the remainder that no plan can spend because prices come in steps."""
-    mixes, free = problem.mixes, problem.free
-    each = problem.least_cost[free].min() if picks >= 0 and free.any() else 0.0
+    mixes = problem.mixes
+    each = problem.least_cost[problem.free].min() if picks >= 0 and problem.free.any() else 0.0
     floor = np.where(problem.forced, problem.least_cost, each)
-    counts = np.diff(mixes.start)
-    step = price_step((mixes.cost - np.repeat(floor, counts))[np.repeat(problem.usable, counts)])
+    step = price_step((mixes.cost - floor[mixes.site])[problem.usable[mixes.site]])
     if step == 0:
-        return problem.spending_limit
+        return float(problem.spending_limit)
     base = floor[problem.forced].sum() + each * max(picks, 0)
     reachable = base + math.floor((problem.spending_limit - base) / step + 1e-9) * step
     return float(min(reachable + money_tolerance(problem.budget), problem.spending_limit))
@@ -102,52 +117,61 @@ def spendable(problem: Problem, picks: int) -> float:
 
 def restricted(instance: Instance, sites: Bools) -> Instance:
     """The instance with only the pairs of these sites. Its pairs are numbered anew."""
-    keep = np.flatnonzero(sites[instance.site])
+    keep = np.flatnonzero(np.repeat(sites, instance.uses)[instance.sink])
     return instance._replace(
-        start=np.searchsorted(keep, instance.start), site=instance.site[keep], cost=instance.cost[keep]
+        start=np.searchsorted(keep, instance.start), sink=instance.sink[keep], cost=instance.cost[keep]
     )
 
 
 def cheaper_than(instance: Instance, limit: Floats) -> Ints:
     """How many of each point's pairs cost less than its `limit`, by a binary search in all rows at once."""
-    low, high = instance.start[:-1].copy(), instance.start[1:].copy()
+    low = instance.start[:-1].copy()
+    high = instance.start[1:].copy()
     while len(rows := np.flatnonzero(low < high)):
         middle = (low[rows] + high[rows]) // 2
         cheaper = instance.cost[middle] < limit[rows]
-        low[rows[cheaper]], high[rows[~cheaper]] = middle[cheaper] + 1, middle[~cheaper]
+        low[rows[cheaper]] = middle[cheaper] + 1
+        high[rows[~cheaper]] = middle[~cheaper]
     return low - instance.start[:-1]
 
 
 def part_of(
     instance: Instance, sites: Indices, point: Ints, pair: Ints, penalty: Floats
 ) -> tuple[Instance, Ints, Ints]:
-    """Some sites with some of their pairs, free of the count, the budget and the spacing.
+    """Some sites with some of their pairs, free of the count, the spacing and every shared limit.
 
     With it come the points and the mixes that it keeps, by their rows in the whole.
     """
+    uses = instance.uses
     points, counts = np.unique(point, return_counts=True)
     renumbered = np.zeros(len(instance.free), dtype=np.int32)
     renumbered[sites] = np.arange(len(sites))
-    site, mix_counts = renumbered[instance.site[pair]], np.diff(instance.mix_start)[sites]
+    site, use = np.divmod(instance.sink[pair], np.int32(uses))
+    sink = renumbered[site] * np.int32(uses) + use
+    mix_counts = np.diff(instance.mix_start)[sites]
     mixes = spans(instance.mix_start[sites], mix_counts)
-    part = Instance(
+    part = instance._replace(
         start=offsets(counts),
-        site=site,
+        sink=sink,
         cost=instance.cost[pair],
         vehicles=instance.vehicles[points],
+        use=instance.use[points],
+        required=np.zeros(len(points), dtype=bool),
         penalty=penalty[points],
-        slot=offsets(np.bincount(site, minlength=len(sites))),
+        slot=offsets(np.bincount(sink, minlength=len(sites) * uses)),
         mix_start=offsets(mix_counts),
         mix_cost=instance.mix_cost[mixes],
         mix_capacity=instance.mix_capacity[mixes],
-        mix_chargers=np.ascontiguousarray(instance.mix_chargers[:, mixes]),
+        mix_draw=instance.mix_draw[mixes],
+        by_capacity=_by_capacity(np.repeat(np.arange(len(sites)), mix_counts), instance.mix_capacity[mixes]),
         forced=instance.forced[sites],
         free=instance.free[sites],
         conflict_start=np.zeros(len(sites) + 1, dtype=np.int64),
         conflict_site=instance.conflict_site[:0],
+        substation=np.full(len(sites), -1),
+        headroom=instance.headroom[:0],
+        upgrade_site=instance.upgrade_site[:0],
         picks=-1,
         budget=math.inf,
-        must_serve=False,
-        halt=instance.halt,
     )
     return part, points, mixes

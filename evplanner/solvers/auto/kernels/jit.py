@@ -19,7 +19,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 # Kernels allocate nothing, so they can do without Numba's runtime. Its reference counting would
-# cost more than the small functions themselves.
+# cost more than the small functions themselves. The option is private, so pyproject.toml caps Numba's version.
 _compile: Any = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
 
 
@@ -38,7 +38,8 @@ def part(function: _Function) -> _Function:
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk with its parts."""
     config: Any = numba.config
-    previous, config.CACHE_DIR = config.CACHE_DIR, str(kernel_folder())
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = str(kernel_folder())
     try:
         return cast(_Function, _compile(cache=True, nogil=True)(function))
     finally:

@@ -9,19 +9,18 @@ from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records, part, wide
 from evplanner.solvers.auto.kernels.relaxation import Domain, Relaxation
 
-_FIRST_STRIDE = 1.02
-"""The budget multiplier changes little between passes, so its search begins with this factor and then cubes it."""
-_LONGEST_STRIDE = 1000.0
-_REFINEMENTS = 5
-"""Cutting-plane steps once the multiplier is bracketed. Any multiplier gives a valid bound."""
-
 
 @part
 def _partition(relax: Relaxation, count: int, wanted: int) -> None:
     """Bring the `wanted` sites of least value to the front of `order`."""
-    order, sites, low, high = relax.order, relax.sites, 0, count - 1
+    order = relax.order
+    sites = relax.sites
+    low = 0
+    high = count - 1
     while low < high and low < wanted <= high:
-        pivot, left, right = sites[order[(low + high) // 2]].value, low, high
+        pivot = sites[order[(low + high) // 2]].value
+        left = low
+        right = high
         while left <= right:
             while sites[order[left]].value < pivot:
                 left += 1
@@ -29,7 +28,8 @@ def _partition(relax: Relaxation, count: int, wanted: int) -> None:
                 right -= 1
             if left <= right:
                 order[left], order[right] = order[right], order[left]
-                left, right = left + 1, right - 1
+                left += 1
+                right -= 1
         if wanted <= right:
             high = right
         else:
@@ -39,15 +39,19 @@ def _partition(relax: Relaxation, count: int, wanted: int) -> None:
 @part
 def _decide_region(instance: Instance, relax: Relaxation, limit: Records, whole: bool) -> bool:
     """Open the best sites that a region needs, and close those that it has no room for. False if it cannot be met."""
-    sites, count, opened, gainful = relax.sites, wide(0), 0, 0
+    sites = relax.sites
+    count = wide(0)
+    opened = gainful = 0
     for at in range(limit.begin, limit.end):
         site = relax.leaves[at]
         if not sites[site].decided:
             relax.order[count] = site
-            count, gainful = count + 1, gainful + (sites[site].value < 0)
+            count += 1
+            gainful += sites[site].value < 0
         elif sites[site].chosen >= 0 and instance.free[site]:
             opened += 1
-    fewest, most = max(limit.fewest - opened, 0), min(limit.most - opened, count)
+    fewest = max(limit.fewest - opened, 0)
+    most = min(limit.most - opened, count)
     if fewest > most:
         return False
     if whole:
@@ -66,67 +70,73 @@ def _decide_region(instance: Instance, relax: Relaxation, limit: Records, whole:
 @part
 def _choose(instance: Instance, relax: Relaxation, domain: Domain, budget_multiplier: float) -> float:
     """Open the best sites at this budget multiplier. The value returned leaves its term out."""
-    sites, state = relax.sites, relax.state[0]
-    for site in range(len(sites)):
-        own, least, best = sites[site], np.inf, -1
+    for site in range(len(relax.sites)):
+        least = np.inf
+        best = -1
         for mix in range(domain.first[site], domain.last[site] + 1):
             value = budget_multiplier * instance.mix_cost[mix] - relax.gain[mix]
             if value < least:
-                least, best = value, mix
-        own.value, own.mix, own.chosen, own.decided = least, best, -1, best < 0
-        if not domain.may_close[site]:
-            if best < 0:
-                return np.inf
-            own.chosen, own.decided = best, 1
+                least = value
+                best = mix
+        if best < 0 and not domain.may_close[site]:
+            return np.inf
+        own = relax.sites[site]
+        own.value = least
+        own.mix = best
+        own.chosen = -1 if domain.may_close[site] else best
+        own.decided = best < 0 or not domain.may_close[site]
     for at in range(len(domain.counts)):
         if not _decide_region(instance, relax, domain.counts[at], at == len(domain.counts) - 1):
             return np.inf
-    total = state.spend = 0.0
-    for site in range(len(sites)):
-        if sites[site].chosen >= 0:
-            total -= relax.gain[sites[site].chosen]
-            state.spend += instance.mix_cost[sites[site].chosen]
+    total = spend = 0.0
+    for own in relax.sites:
+        if own.chosen >= 0:
+            total -= relax.gain[own.chosen]
+            spend += instance.mix_cost[own.chosen]
+    relax.state[0].spend = spend
     return total
 
 
 @part
 def meet_budget(instance: Instance, relax: Relaxation, domain: Domain) -> tuple[float, float]:
-    """Search for the best budget multiplier, between a `rich` choice over budget and a `poor` one within.
+    """Search for the best budget multiplier, between a choice that is `over` the budget and one `within` it.
 
-    Returns the value at that multiplier, and the weight of the rich choice in a blend that meets the budget.
+    Returns the value at that multiplier, and the weight of the first choice in a blend that meets the budget.
     """
-    sites, state = relax.sites, relax.state[0]
-    budget_multiplier, stride, refinements = state.budget_multiplier, _FIRST_STRIDE, 0
-    rich_value = poor_value = rich_spend = poor_spend = np.nan
+    state = relax.state[0]
+    multiplier = state.budget_multiplier
+    stride = relax.params.first_stride
+    refinements = 0
+    over_value = within_value = over_spend = within_spend = np.nan
     while True:
-        value = _choose(instance, relax, domain, budget_multiplier)
+        value = _choose(instance, relax, domain, multiplier)
         if value == np.inf:
             return value, 0.0
-        rich = state.spend > instance.budget
-        for site in range(len(sites)):
-            if rich:
-                sites[site].rich = sites[site].chosen
-            else:
-                sites[site].poor = sites[site].chosen
-        if rich:
-            rich_value, rich_spend = value, state.spend
+        if state.spend > instance.budget:
+            over_value = value
+            over_spend = state.spend
+            for own in relax.sites:
+                own.over = own.chosen
         else:
-            poor_value, poor_spend = value, state.spend
-        state.budget_multiplier = budget_multiplier
-        if budget_multiplier > 0:
-            value += budget_multiplier * (state.spend - instance.budget)
-        if np.isnan(poor_value):
-            if budget_multiplier > 1e15 * state.least_multiplier:
+            within_value = value
+            within_spend = state.spend
+            for own in relax.sites:
+                own.within = own.chosen
+        state.budget_multiplier = multiplier
+        if multiplier > 0:
+            value += multiplier * (state.spend - instance.budget)
+        if np.isnan(within_value):
+            if multiplier > 1e15 * state.least_multiplier:
                 return value, 1.0
-            budget_multiplier = max(budget_multiplier * stride, state.least_multiplier)
-        elif np.isnan(rich_value):
-            if budget_multiplier == 0:
+            multiplier = max(multiplier * stride, state.least_multiplier)
+        elif np.isnan(over_value):
+            if multiplier == 0:
                 return value, 0.0
-            budget_multiplier = budget_multiplier / stride if budget_multiplier > state.least_multiplier else 0.0
+            multiplier = multiplier / stride if multiplier > state.least_multiplier else 0.0
         else:
-            crossing = max((poor_value - rich_value) / (rich_spend - poor_spend), 0.0)
+            crossing = max((within_value - over_value) / (over_spend - within_spend), 0.0)
             refinements += 1
-            if refinements > _REFINEMENTS or abs(crossing - budget_multiplier) <= 1e-4 * budget_multiplier:
-                return value, (instance.budget - poor_spend) / (rich_spend - poor_spend)
-            budget_multiplier = crossing
-        stride = min(stride**3, _LONGEST_STRIDE)
+            if refinements > relax.params.refinements or abs(crossing - multiplier) <= 1e-4 * multiplier:
+                return value, (instance.budget - within_spend) / (over_spend - within_spend)
+            multiplier = crossing
+        stride = min(stride**3, relax.params.longest_stride)

@@ -13,20 +13,14 @@ from evplanner.model.arrays import Floats
 from evplanner.solvers.auto.kernels.dual import evaluate
 from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records, kernel, part, records
+from evplanner.solvers.auto.kernels.params import VolumeParams
 from evplanner.solvers.auto.kernels.relaxation import Domain, Relaxation
-
-_LEAST_REACH = 0.02
-"""A step aims at least this share of the bound higher. There is often no plan yet to aim at."""
-_GREEN, _YELLOW, _RED = 1.2, 1.02, 0.66
-"""The paper's colours: the step grows after a gain along the direction, hardly after any other gain, and shrinks
-after `_MISSES` passes without one."""
-_MISSES = 8
-_STEPS = 1e-9, 20.0
 
 
 class Ascent(NamedTuple):
-    """The state of one ascent. The arrays but `x` run over the points, the cliques and the rows."""
+    """The state of one ascent. The arrays but `x` run over the points, the shared limits and the rows."""
 
+    params: VolumeParams
     state: Records
     best: Floats
     trial: Floats
@@ -39,11 +33,11 @@ class Ascent(NamedTuple):
     x: Floats
 
 
-def new_ascent(relax: Relaxation, ceiling: Floats, size: Floats, scale: Floats) -> Ascent:
+def new_ascent(relax: Relaxation, ceiling: Floats, size: Floats, scale: Floats, params: VolumeParams) -> Ascent:
     """Make room for an ascent. Set `best`, and `step` and `blend` in its state, before it begins."""
-    state = records(1, "bound step blend reach", "passes misses")
+    state = records(1, "bound step blend target", "passes misses")
     best, trial, direction = (np.zeros_like(relax.subgradient) for _ in range(3))
-    return Ascent(state, best, trial, ceiling, size, scale, direction, np.zeros_like(relax.x))
+    return Ascent(params, state, best, trial, ceiling, size, scale, direction, np.zeros_like(relax.x))
 
 
 @part
@@ -54,9 +48,13 @@ def _is_stuck(ascent: Ascent, row: int, slope: float) -> bool:
 @kernel
 def ascend(instance: Instance, relax: Relaxation, domain: Domain, ascent: Ascent, passes: int, cutoff: float) -> None:
     """Raise the bound for some passes, or until it reaches `cutoff`."""
-    state, direction, subgradient = ascent.state[0], ascent.direction, relax.subgradient
+    params = ascent.params
+    state = ascent.state[0]
+    direction = ascent.direction
+    subgradient = relax.subgradient
     if state.passes == 0:
-        state.bound, state.misses = evaluate(instance, relax, domain, ascent.best), 0
+        state.bound = evaluate(instance, relax, domain, ascent.best)
+        state.misses = 0
         for row in range(len(subgradient)):
             direction[row] = subgradient[row]
         for mix in range(len(relax.x)):
@@ -67,9 +65,9 @@ def ascend(instance: Instance, relax: Relaxation, domain: Domain, ascent: Ascent
         for row in range(len(subgradient)):
             if not _is_stuck(ascent, row, direction[row]):
                 norm += ascent.scale[row] * direction[row] ** 2
-        if state.bound >= cutoff or norm < 1e-18 * state.reach or instance.halt[0]:
+        if state.bound >= cutoff or norm < 1e-18 * state.target or instance.halt[0]:
             return
-        step = state.step * max(state.reach, _LEAST_REACH * state.bound) / norm
+        step = state.step * max(state.target, params.least_target * state.bound) / norm
         for row in range(len(subgradient)):
             moved = ascent.best[row] + step * ascent.scale[row] * direction[row] / ascent.size[row]
             ascent.trial[row] = min(max(moved, 0.0), ascent.ceiling[row])
@@ -89,11 +87,13 @@ def ascend(instance: Instance, relax: Relaxation, domain: Domain, ascent: Ascent
             ascent.x[mix] += blend * (relax.x[mix] - ascent.x[mix])
 
         if bound > state.bound:
-            state.bound, state.misses = bound, 0
+            state.bound = bound
+            state.misses = 0
             for row in range(len(subgradient)):
                 ascent.best[row] = ascent.trial[row]
-            state.step = min(state.step * (_GREEN if agreement >= 0 else _YELLOW), _STEPS[1])
+            state.step = min(state.step * (params.green if agreement >= 0 else params.yellow), params.most_step)
         else:
             state.misses += 1
-            if state.misses >= _MISSES:
-                state.step, state.misses = max(state.step * _RED, _STEPS[0]), 0
+            if state.misses >= params.misses:
+                state.step = max(state.step * params.red, params.least_step)
+                state.misses = 0

@@ -5,20 +5,21 @@ import numpy as np
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.geometry import straight_km
 from evplanner.solvers.completion import nearest
-from evplanner.solvers.heuristics.loads import affordable_capacity, reassign
-
-_CHOICES = 4
+from evplanner.solvers.heuristics.loads import affordable_capacity, reassign, site_loads
 
 
 def construct(problem: Problem, rng: np.random.Generator) -> Solution:
     """Open stations beside points drawn for being far from one, and share the load out. It may break rules."""
-    study, pairs = problem.study, problem.pairs
-    opened, available = problem.forced.copy(), problem.free
-    km, need = np.full(problem.n_points, np.inf), problem.vehicles * (pairs.counts > 0)
+    study = problem.study
+    pairs = problem.pairs
+    opened = problem.forced.copy()
+    available = problem.free
+    km = np.full(problem.n_points, np.inf)
+    need = problem.vehicles * (pairs.counts > 0)
     for site in np.flatnonzero(opened):
         km = np.minimum(km, straight_km(study.demand.xy, study.sites.xy[site], study.geographic))
     if problem.picks is None:
-        wanted = 2 * int(problem.vehicles.sum() / max(np.median(problem.most_capacity[problem.usable]), 1)) + 1
+        wanted = 2 * int(problem.vehicles.sum() / max(np.median(problem.most_capacity[problem.usable, 0]), 1)) + 1
     else:
         wanted = problem.picks
     for _ in range(2 * wanted):
@@ -28,15 +29,19 @@ def construct(problem: Problem, rng: np.random.Generator) -> Solution:
             break
         point = rng.choice(len(odds), p=odds / odds.sum())
         near = pairs.site[pairs.start[point] : pairs.start[point + 1]]
-        near, km[point] = near[available[near]][:_CHOICES], 0.0
+        near = near[available[near]][:4]
+        km[point] = 0.0
         if len(near):
-            site = near[problem.most_capacity[near].argmax()]
-            opened[site], available[site], wanted = True, False, wanted - 1
+            site = near[problem.most_capacity[near, 0].argmax()]
+            opened[site] = True
+            available[site] = False
+            wanted -= 1
             available[problem.conflicts.of(site)] = False
             km = np.minimum(km, straight_km(study.demand.xy, study.sites.xy[site], study.geographic))
 
-    solution, sites = nearest(problem, opened), np.flatnonzero(opened)
+    solution = nearest(problem, opened)
+    sites = np.flatnonzero(opened)
     capacity = np.zeros(problem.n_sites, dtype=np.int64)
     if len(sites):
-        capacity[sites] = affordable_capacity(problem, sites, problem.loads(solution)[sites])
-    return reassign(problem, solution, capacity, min(problem.unserved_km, 1e12))
+        capacity[sites] = affordable_capacity(problem, sites, site_loads(problem, solution)[sites])
+    return reassign(problem, solution, capacity, float(problem.unserved_km.min(initial=1e12)))

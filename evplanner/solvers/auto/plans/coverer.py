@@ -11,42 +11,42 @@ from evplanner.solvers.auto.plans.improver import Improver
 from evplanner.solvers.auto.shared import SharedState
 from evplanner.solvers.auto.small import is_roomy
 
-_STAGES, _TRIES = 30, 8
-"""The temperatures of a cycle, and the places tried for a station each time that it is lifted."""
-_HEAT, _HEAT_SPREAD = 0.025, 0.3
-"""The first temperature, as a share of the weight that a station covers."""
-_FIRST_SWEEPS, _GROWTH, _MOST_SWEEPS = 10, 3.0, 3000
-"""At each temperature. Stations settle into a pattern together, so long cycles do best."""
-
 
 def suits_coverer(problem: Problem) -> bool:
     """Whether reach is all that is likely to matter."""
-    return problem.goal == "coverage" and not problem.must_serve and bool(problem.picks) and is_roomy(problem)
+    return problem.goal.counts_served and not problem.required.any() and bool(problem.picks) and is_roomy(problem)
 
 
 class Coverer:
     """One thread's search. `improver` gives its stations their chargers and vehicles."""
 
     def __init__(self, shared: SharedState, improver: Improver) -> None:
-        self.shared, self._improver, problem = shared, improver, shared.problem
-        self._points = problem.pairs.demand[np.lexsort((problem.trip_km, problem.pairs.site))]
-        self._sweeps, self._pace = float(_FIRST_SWEEPS), 1e-9
+        pairs = shared.problem.pairs
+        self.shared = shared
+        self._improver = improver
+        self._params = shared.params.cover
+        self._points = pairs.demand[np.lexsort((shared.problem.trip_km, pairs.site))]
+        self._site_start = shared.instance.slot[:: shared.instance.uses].copy()
+        self._sweeps = self._params.first_sweeps
+        self._pace = 1e-9
 
     def cycle(self) -> bool:
         """Anneal once, from the best stations."""
-        shared, rng, best = self.shared, self._improver.rng, self.shared.best
+        shared = self.shared
+        params = self._params
+        rng = self._improver.rng
+        best = shared.best
         if best is None:
             return self._improver.cycle()
-        cover, began = self.cover_of(best.solution.open), shared.run.seconds
-        each = (cover.weight.sum() - cover.left[0]) / best.solution.open.sum()
+        began = shared.run.seconds
+        cover = self.cover_of(best.open)
+        each = (cover.weight.sum() - cover.left[0]) / best.open.sum()
         # A cycle that the time limit cuts short is wasted, so the last ones are made to fit.
         sweeps = math.ceil(min(self._sweeps, 0.8 * shared.run.remaining / self._pace + 1))
-        for temperature in each * _HEAT * rng.lognormal(0, _HEAT_SPREAD) * np.linspace(1, 0, _STAGES):
-            shift(shared.instance, cover, sweeps, _TRIES, temperature, int(rng.integers(2**31)))
-        self._sweeps, self._pace = (
-            min(_GROWTH * self._sweeps, _MOST_SWEEPS),
-            (shared.run.seconds - began) / sweeps + 1e-9,
-        )
+        for temperature in each * params.heat * rng.lognormal(0, params.heat_spread) * np.linspace(1, 0, params.stages):
+            shift(shared.instance, cover, sweeps, temperature, int(rng.integers(2**31)))
+        self._sweeps = min(params.growth * self._sweeps, params.most_sweeps)
+        self._pace = (shared.run.seconds - began) / sweeps + 1e-9
         opened = shared.problem.forced.copy()
         opened[cover.best] = True
         if cover.left[1] < shared.best_value:
@@ -55,11 +55,12 @@ class Coverer:
 
     def cover_of(self, opened: Bools) -> Cover:
         """The state in which these sites are open."""
-        instance, sites = self.shared.instance, np.flatnonzero(opened)
-        weight, stations = instance.penalty * instance.vehicles, np.flatnonzero(opened & instance.free)
-        in_reach = self._points[spans(instance.slot[sites], np.diff(instance.slot)[sites])]
+        instance = self.shared.instance
+        start = self._site_start
+        weight = instance.penalty * instance.vehicles
+        stations = np.flatnonzero(opened & instance.free)
+        in_reach = self._points[spans(start[:-1][opened], np.diff(start)[opened])]
         reached = np.bincount(in_reach, minlength=len(weight)).astype(np.int32)
         left = np.full(2, weight[reached == 0].sum())
-        return Cover(
-            instance.slot, self._points, weight, reached, opened.astype(np.int32), stations, stations.copy(), left
-        )
+        is_open = opened.astype(np.int32)
+        return Cover(self._params.moves, start, self._points, weight, reached, is_open, stations, stations.copy(), left)

@@ -52,7 +52,7 @@ def _controls(work: Workspace) -> None:
         help="Sets prices, stays, the peak-hour rule and the size of a site. Typical prices are near what is paid.",
     )
     setting_choice(work, "levels")
-    levels, unset = [level for level in LEVELS if settings.uses(level)], placeholders(work.study)
+    levels, unset = [level for level in LEVELS if settings.allows(level)], placeholders(work.study)
     for column, level in zip(st.columns(len(levels), gap="xsmall"), levels, strict=True):
         with column:
             setting_number(work, f"{level}.cost", r"{}\*" if f"{level}.cost" in unset else "{}")
