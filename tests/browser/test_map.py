@@ -98,12 +98,15 @@ def test_a_dropped_map_file_becomes_a_map_to_find_ones_way_on(server, open_page,
 
 def test_badges_merge_and_add_up_and_a_narrow_window_can_solve(server, open_page):
     page = open_page("about:blank", drawings=False, width=768)
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
     watch_pens(page)
     page.goto(server.url)
     expect(status(page)).to_contain_text(SOLVED)
     expect(status(page).get_by_role("button", name="Solve")).to_be_in_viewport(ratio=1)
     frame = page.locator(".st-key-mapbox-plan-map .canvas-frame")
     expect(frame).to_contain_text("The street map could not be loaded.")
+    assert not [address for address in asked if "pydeck" in address], "the first screen paid for a deck"
     names = page.locator("[aria-label]").evaluate_all("all => all.map((one) => one.ariaLabel)")
     assert not [name for name in names if re.search(r"[*\\`]|:material", name)]
 

@@ -38,7 +38,7 @@ def test_from_an_impossible_budget_to_the_report(town, open_page, tmp_path):
     press(page, "Solve")
     expect(page.get_by_text("and the budget is €1,000").first).to_be_visible()
     expect(page.get_by_text("Raise the budget to €4,100 (placeholder prices). That is the least").first).to_be_visible()
-    page.locator(".st-key-fix-budget button").first.click()
+    page.locator("[class*='st-key-fix-budget'] button").first.click()
     expect(budget).to_have_value("4100")
     expect(figure(page, "Cost")).to_have_text("€4,100")
     fill(page, "Budget", 6300)
