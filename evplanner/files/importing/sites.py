@@ -105,6 +105,9 @@ def _hint_at_states(rows: Rows) -> None:
     for header, private in barred_by_unused(rows, "access").items():
         if concepts.KIND(header) or state_merit("access", header, unused[header]):
             rows.warn(private, f"'{header}' says that the site is private. It is a candidate all the same.")
+    closed = barred_by_unused(rows, "status") if "status" not in rows.sheet.columns else {}
+    if headers := [header for header in closed if state_merit("status", header, unused[header])]:
+        rows.hint("status", headers, "may say that the site is closed", closed[headers[0]])
 
 
 def plain_sites(

@@ -60,6 +60,11 @@ class Outlet(NamedTuple):
         return filled._replace(barred=self.barred | other.barred)
 
 
+def beside(outlet: Outlet, speeds: set[str]) -> Outlet:
+    """An outlet among the `speeds` of its register. Beside rapid, as in Britain, fast is only 7 to 22 kW."""
+    return outlet._replace(speed="slow") if outlet.speed == "fast" and "rapid" in speeds else outlet
+
+
 def _plain(text: str) -> str:
     bare = "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
     return unicodedata.normalize("NFC", bare).replace("_", " ")

@@ -18,12 +18,13 @@ from evplanner.files.importing.columns.merits import (
     power_merit,
     state_merit,
 )
-from evplanner.files.importing.columns.outlets import Outlet
+from evplanner.files.importing.columns.outlets import Outlet, beside
 from evplanner.files.importing.columns.position import WHERE
 from evplanner.files.importing.columns.terms import Terms
 from evplanner.files.tabular.column_names import rank
 from evplanner.files.tabular.tables import Table
 
+_MOST_AC_KW = 22.5
 _EVSE_ID = re.compile(r"[A-Z]{2}\*?[A-Z\d]{3}\*?E[A-Z\d*]{2,31}")
 EVSE = Terms("evse*, pdc, ladepunkt*, laadpunt*")
 
@@ -103,12 +104,13 @@ def _guess_tallies(free: Unclaimed) -> None:
             count_merit(header, cells) > BY_VALUES or power_merit(header, cells) for header, cells in others.items()
         ):
             return
-    # In Britain a fast charger is one of 7 to 22 kW, and the next class is called rapid.
-    british = any(outlet.speed == "rapid" for outlet in tallies.values())
+    speeds = {outlet.speed for outlet in tallies.values()}
     by_level: dict[int, dict[str, Outlet]] = defaultdict(dict)
     for header, outlet in tallies.items():
-        level = 2 if british and outlet.speed == "fast" and not outlet.current else outlet.level
-        by_level[(3 if outlet.kw > 22.5 else 2) if outlet.kw else level or 2][header] = outlet
+        level = beside(outlet, speeds).level or 2
+        if outlet.kw:
+            level = 3 if outlet.kw > _MOST_AC_KW else 2
+        by_level[level][header] = outlet
     for level, meaning in ((1, "level1"), (2, "installed_level2"), (3, "installed_level3")):
         if by_level[level] and meaning not in free.columns:
             free.columns[meaning] = "+".join(_without_overlap(free.table, by_level[level]))

@@ -7,20 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evplanner.files.importing.columns import states
+from evplanner.files.importing.columns import concepts, states
 from evplanner.files.importing.columns.cells import parts_of, sample
 from evplanner.files.importing.columns.merits import level_in, outlet_named
 from evplanner.files.importing.columns.nested import outlets_under
-from evplanner.files.importing.columns.outlets import MOST_CHARGER_KW, Outlet
+from evplanner.files.importing.columns.outlets import MOST_CHARGER_KW, Outlet, beside
 from evplanner.files.importing.columns.register import numbered_groups, numbered_headers
+from evplanner.files.importing.columns.terms import Terms
 from evplanner.files.importing.findings import some
 from evplanner.files.importing.registers.counting import is_level3
 from evplanner.files.importing.rows import Rows
-from evplanner.files.tabular.column_names import has_word
 
 Outlets = tuple[Outlet, ...]
-_SHARED_POWER = """total, totale, totaal, gesamt, gesamtleistung, ladeeinrichtung, anschlussleistung, installed,
-    instalada, συνολική"""
+_SHARED_POWER = concepts.WHOLE | Terms("ladeeinrichtung, anschlussleistung, installed, instalada")
 
 
 class Listing(NamedTuple):
@@ -34,7 +33,7 @@ def list_outlets(rows: Rows, numbers: Sequence[int | None], level2_max_kw: float
     """Each row's outlets, from the most detailed columns that it fills. `numbers` are the rows' counts of chargers."""
     columns = rows.sheet.columns
     tallies, numbered = _tallies(rows, numbers), _numbered(rows, level2_max_kw)
-    shared = has_word(columns.get("power_kw", ""), _SHARED_POWER)
+    shared = _SHARED_POWER(columns.get("power_kw", ""))
     described = _described(rows, columns, level2_max_kw, numbers if shared else ())
     listings = []
     for counted, each, outlets in zip(tallies, numbered, described, strict=True):
@@ -119,12 +118,8 @@ def _described(
         if text == "level2":
             powers[index] = (Outlet(level2_max_kw),)
     levels = {text: level_in(level, text) for text in set(table.texts(level))}
-    if any(outlet.speed == "rapid" for outlets in levels.values() for outlet in outlets):
-        # In Britain a fast charger is one of 7 to 22 kW, and the next class is called rapid.
-        levels = {
-            text: tuple(outlet._replace(speed="slow") if outlet.speed == "fast" else outlet for outlet in outlets)
-            for text, outlets in levels.items()
-        }
+    speeds = {outlet.speed for outlets in levels.values() for outlet in outlets}
+    levels = {text: tuple(beside(outlet, speeds) for outlet in outlets) for text, outlets in levels.items()}
 
     @cache
     def combined(power: Outlets, plug: Outlets, text: str) -> Outlets:
@@ -182,7 +177,7 @@ def _powers(rows: Rows, header: str) -> list[Outlets]:
     kw = table.values(header, high=999, meaning="power_kw")
     plain = ~np.isnan(kw)
     kw[~((kw > 0) & np.isfinite(kw))] = np.nan
-    kw = rows.in_kw(header, kw, MOST_CHARGER_KW * (3 if has_word(header, _SHARED_POWER) else 1))
+    kw = rows.in_kw(header, kw, MOST_CHARGER_KW * (3 if _SHARED_POWER(header) else 1))
     return [
         (() if math.isnan(value) else (Outlet(value),)) if is_plain else outlets_under(header, text, True)
         for value, is_plain, text in zip(kw.tolist(), plain.tolist(), texts, strict=True)

@@ -151,3 +151,8 @@ def test_names_that_say_bicycle_parking_are_pointed_out_and_can_leave_it_out():
     table = placed("name\nParkhaus Mitte\nFahrradparkhaus Nord")
     assert '--column "sites.vehicle=name"' in warnings_of(imported(sites=table))
     assert imported(sites=table, corrections={"columns": {"vehicle": "name"}}).sites.names == ("Parkhaus Mitte",)
+
+
+def test_a_car_parks_states_under_any_name_are_pointed_out():
+    told = warnings_of(imported(sites=placed("zz\nAvailable\nOutOfService")))
+    assert "row 3: the column 'zz' is not used, but may say that the site is closed" in told
