@@ -62,7 +62,8 @@ def assemble(
     progress: Progress = silent,
 ) -> Imported:
     """Make a study of the tables, by their kinds. OpenStreetMap gives the roads, and whatever has no table."""
-    findings, settings = Findings(), PRICE_LISTS[options.prices].settings
+    findings = Findings()
+    settings = PRICE_LISTS[options.prices].settings
     sheets = {kind: _finer(sheet, extract, area) for kind, sheet in sheets.items()}
     for sheet in sheets.values():
         findings.notes += sheet.table.notes
@@ -135,7 +136,8 @@ def _finer(sheet: Sheet, extract: Extract | None, area: Area | None) -> Sheet:
     if sheet.source.within is not None and area is not None:
         return replace(sheet, source=sheet.source.within(area.shape.bounds))
     if sheet.source.within is not None and extract is not None and extract.roads is not None:
-        (west, south), (east, north) = extract.roads.xy.min(axis=0), extract.roads.xy.max(axis=0)
+        (west, south) = extract.roads.xy.min(axis=0)
+        (east, north) = extract.roads.xy.max(axis=0)
         return replace(sheet, source=sheet.source.within((west, south, east, north)))
     return sheet
 
@@ -165,7 +167,8 @@ def _located(
     near = area.centre() if area else extract.centre if extract else None
     located: dict[str, Rows] = {}
     for kind in sorted(sheets.keys() - {"distances"}, key=lambda kind: ("position" in sheets[kind].columns, kind)):
-        sheet, sure = sheets[kind], [rows for rows in located.values() if "position" not in rows.sheet.columns]
+        sheet = sheets[kind]
+        sure = [rows for rows in located.values() if "position" not in rows.sheet.columns]
         if near is None and "position" in sheet.columns and sure and sure[0].geographic:
             near = positions.centre_of(sure[0].xy[sure[0].kept])
         located[kind] = rows = Rows(sheet, findings, near)

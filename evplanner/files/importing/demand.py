@@ -43,7 +43,8 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
         findings.assumptions.append("Each demand point sends one vehicle a day.")
     else:
         counts = _counts(rows, counted)
-    weight, kept = rows.optional("weight"), rows.kept
+    weight = rows.optional("weight")
+    kept = rows.kept
     extra = rows.extra(kept)
     if counted not in (None, "vehicles"):
         extra[str(counted)] = _cells(counts[kept])

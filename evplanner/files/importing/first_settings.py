@@ -29,7 +29,8 @@ def with_first_settings(study: Study, prices: PricesName, findings: Findings, pr
 
     A plan always exists: the budget pays for the stations, and vehicles may go unserved at a price.
     """
-    mixes, vehicles = compile_mixes(study), int(study.demand.vehicles.sum())
+    mixes = compile_mixes(study)
+    vehicles = int(study.demand.vehicles.sum())
     radius = _radius(study, np.flatnonzero((np.diff(mixes.start) > 0) & ~study.sites.having("excluded")).tolist())
     study = study.with_settings({"radius_km": radius, "unserved_km": UNSERVED_RADII * radius})
     study.route(progress)
@@ -57,10 +58,14 @@ def with_first_settings(study: Study, prices: PricesName, findings: Findings, pr
 def _count_and_budget(study: Study, mixes: Mixes) -> tuple[int, float]:
     """How many stations of the usual largest size would carry the demand, and a round amount that pays for them."""
     sites = study.sites
-    usable, largest, least = np.diff(mixes.start) > 0, mixes.start[1:] - 1, mixes.start[:-1]
+    usable = np.diff(mixes.start) > 0
+    largest = mixes.start[1:] - 1
+    least = mixes.start[:-1]
     free, required = (np.flatnonzero(usable & sites.having(status)) for status in ("candidate", "required"))
     present = mixes.capacity[least[usable & sites.having("existing")]].sum() + mixes.capacity[largest[required]].sum()
-    vehicles, count, budget = int(study.demand.vehicles.sum()), 0, float(mixes.cost[largest[required]].sum())
+    vehicles = int(study.demand.vehicles.sum())
+    count = 0
+    budget = float(mixes.cost[largest[required]].sum())
     if len(free):
         capacity = max(float(np.median(mixes.capacity[largest[free]])), 1.0)
         # Existing stations stand where they stand, so some new ones are worth having even if there is room enough.

@@ -96,7 +96,8 @@ class Order:
     ) -> Imported:
         """Add the map data to the tables. `choose` picks among the places that match the name."""
         area = read_boundary(read_bytes(self.boundary), self.boundary.name, self.crs) if self.boundary else None
-        area, options = box_area(self.box) if self.box else area, self.options
+        area = box_area(self.box) if self.box else area
+        options = self.options
         progress = now_and_then(say)
         if self.osm:
             with suppress(OSError), self.osm.open("rb") as stream:
@@ -114,7 +115,8 @@ class Order:
             population = options.population or (None if area else found.area_population)
             if area is None and found.radius_km is not None:
                 say(f"{found.short_name} has no boundary. If the circle is wrong, give --box or --boundary.")
-            area, options = area or found.area, replace(options, name=found.short_name, population=population)
+            area = area or found.area
+            options = replace(options, name=found.short_name, population=population)
             say("Downloading from Overpass. This may take a few minutes.")
             extract = download(area, "demand" not in sheets, say, progress)
         return assemble(sheets, extract, area, options, progress)

@@ -79,5 +79,6 @@ def _km_off_roads(rows: Rows, roads: Floats) -> Floats:
 def _km_outside(rows: Rows, theirs: Floats) -> Floats:
     """How far each row lies outside the box round another table, less that table's few strays."""
     xy = rows.xy[rows.kept]
-    low, high = np.quantile(theirs, 0.01, axis=0, method="lower"), np.quantile(theirs, 0.99, axis=0, method="higher")
+    low = np.quantile(theirs, 0.01, axis=0, method="lower")
+    high = np.quantile(theirs, 0.99, axis=0, method="higher")
     return straight_km(xy, xy.clip(low, high), rows.geographic)

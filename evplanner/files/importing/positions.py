@@ -75,7 +75,8 @@ def _written(sheet: Sheet, findings: Findings) -> tuple[Floats, str, bool]:
                 f"--column {sheet.kind}.lat=NAME --column {sheet.kind}.lon=NAME{', or --shapes FILE' * is_census}",
             ),
         )
-    texts, header = sheet.texts("position"), columns["position"]
+    texts = sheet.texts("position")
+    header = columns["position"]
     pairs = [coordinates.read_cell(text) or coordinates.Pair(math.nan, math.nan, True) for text in texts]
     xy = np.array([pair[:2] for pair in pairs], dtype=np.float64)
     unsaid = np.array([pair.x_first is None for pair in pairs])
@@ -171,7 +172,8 @@ def _turned(sheet: Sheet, xy: Floats, labelled: bool, near: Floats | None, findi
     """Turn swapped positions round where that is certain, and warn where it is only likely."""
     if np.isnan(xy).all():
         return xy
-    file, (lon, lat) = sheet.table.file, centre_of(xy)
+    file = sheet.table.file
+    (lon, lat) = centre_of(xy)
     swap = f"--swap {sheet.kind}"
     if abs(lat) > 90 or (near is not None and not sheet.options.swap and _nearer_swapped(centre_of(xy), near)):
         xy = xy[:, ::-1].copy()

@@ -215,7 +215,8 @@ class Rows:
         """An id for each of these rows: its own where it has one that no earlier row has."""
         table = self.sheet.table
         header = self.sheet.columns.get(preferred) or self.sheet.columns.get("id", "")
-        given, rows = cells_under(table, header), indexes.tolist()
+        given = cells_under(table, header)
+        rows = indexes.tolist()
         wanted = [given[index] or f"{prefix}{number}" for number, index in enumerate(rows, 1)]
         ids = distinct(wanted, ())
         renamed = [index for index, old, new in zip(rows, wanted, ids, strict=True) if old != new]
@@ -241,7 +242,9 @@ class Rows:
 def distinct(wanted: Sequence[str], taken: Iterable[str]) -> tuple[str, ...]:
     """The `wanted` ids, with `-2`, `-3` and so on after those that are taken or repeated."""
     seen = set(taken)
-    reserved, tried, ids = seen | set(wanted), dict.fromkeys(wanted, 1), []
+    reserved = seen | set(wanted)
+    tried = dict.fromkeys(wanted, 1)
+    ids = []
     for id_ in wanted:
         new = id_
         while new in (seen if new == id_ else reserved):

@@ -73,7 +73,8 @@ def _warn_of_short_trips(file: str, km: Floats, direct: Floats, timed: bool, fin
 def _cells(sheet: Sheet, header: str, findings: Findings) -> Floats:
     """A column of distances: `inf` for no route, and NaN, with its reason listed, for what cannot be read."""
     table = sheet.table
-    values, texts = table.values(header, meaning="km"), table.texts(header)
+    values = table.values(header, meaning="km")
+    texts = table.texts(header)
     said = {text for text, sense in sheet.options.values.get("km", {}).items() if sense == NO_ROUTE}
     for index in np.flatnonzero(~(values >= 0)).tolist():
         values[index] = np.inf if texts[index].lower() in _NO_ROUTE or texts[index] in said else np.nan

@@ -178,7 +178,8 @@ def _melted(matrix: pd.DataFrame, demand: Demand, sites: Sites) -> Table:
         cells = _texts(matrix.iloc[:, 0])
         if any(set(cells) <= places.index.keys() for places in (demand, sites)):
             matrix = matrix.set_index(matrix.columns[0])
-    down, across = _texts(matrix.index), _texts(matrix.columns)
+    down = _texts(matrix.index)
+    across = _texts(matrix.columns)
 
     def known(points: list[str], targets: list[str]) -> int:
         return sum(id_ in demand.index for id_ in points) + sum(id_ in sites.index for id_ in targets)

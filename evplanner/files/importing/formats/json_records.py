@@ -66,7 +66,8 @@ def _source(top: Any, file: str) -> Source:
     if about.get("type") == "FeatureCollection" or all(record.get("type") == "Feature" for record in records):
         rows = [({"id": one["id"]} if "id" in one else {}) | (one.get("properties") or {}) for one in records]
         stated = (about.get("crs") or {}).get("properties") or {}
-        shapes, crs = [shape_of(one.get("geometry")) for one in records], stated.get("name") or stated.get("code") or ""
+        shapes = [shape_of(one.get("geometry")) for one in records]
+        crs = stated.get("name") or stated.get("code") or ""
         source = source_of(file, columns_of(rows, file), np.array(shapes, dtype=object), str(crs))
     elif "features" in about and all("attributes" in record for record in records):
         source = _of_arcgis(about, file)
@@ -119,7 +120,8 @@ def _lists(value: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...],
 
 def _with_named_fields(value: Record) -> list[Record]:
     """CKAN and Socrata name the fields once, and give each row as a plain list."""
-    rows, meta = value.get("records") or value.get("data"), value.get("meta")
+    rows = value.get("records") or value.get("data")
+    meta = value.get("meta")
     if not (isinstance(rows, list) and rows and isinstance(rows[0], list)):
         return []
     fields = value.get("fields") or value.get("columns") or (meta or {}).get("view", {}).get("columns") or ()
@@ -175,7 +177,8 @@ def columns_of(records: list[Record], file: str) -> dict[str, list[Any]]:
 
 
 def _of_arcgis(top: Record, file: str) -> Source:
-    features, system = top["features"], top.get("spatialReference") or {}
+    features = top["features"]
+    system = top.get("spatialReference") or {}
     columns = columns_of([feature["attributes"] for feature in features], file)
     repeated = 0
     for field in top.get("fields") or ():

@@ -54,7 +54,8 @@ def _window(raster: Any, box: Box | None) -> Any:
     west, south, east, north = transform_bounds("EPSG:4326", raster.crs, *box)
     corners = np.array([~raster.transform * corner for corner in ((west, south), (east, north))])
     corners = np.nan_to_num(corners).clip(0, (raster.width, raster.height))
-    (left, top), (right, bottom) = np.floor(corners.min(axis=0)), np.ceil(corners.max(axis=0))
+    (left, top) = np.floor(corners.min(axis=0))
+    (right, bottom) = np.ceil(corners.max(axis=0))
     return Window(int(left), int(top), int(right - left), int(bottom - top)) if right > left and bottom > top else whole
 
 
@@ -65,7 +66,8 @@ def _cells(raster: Any, file: str, window: Any) -> tuple[Source, int]:
     size = window.width * window.height
     limits.refuse_above(_MOST_CELLS, size, f"cells in {file}", "Cut it to your region first.")
     side = math.ceil(math.sqrt(size / _CELLS_AT_ONCE))
-    strip, strips = max(_CELLS_AT_ONCE // window.width // side, 1) * side, []
+    strip = max(_CELLS_AT_ONCE // window.width // side, 1) * side
+    strips = []
     for top in range(0, window.height, strip):
         part = Window(window.col_off, window.row_off + top, window.width, min(strip, window.height - top))
         values = raster.read(1, window=part, masked=True).astype(np.float64).filled(0) * raster.scales[0]
@@ -73,7 +75,8 @@ def _cells(raster: Any, file: str, window: Any) -> tuple[Source, int]:
         strips.append(_summed(np.where((values > 0) & (values < 1e9), values, 0), side))
     people = np.vstack(strips)
     while np.count_nonzero(people) > _MOST_POINTS:
-        people, side = _summed(people, 2), side * 2
+        people = _summed(people, 2)
+        side = side * 2
     down, across = np.nonzero(people)
     if not len(down):
         raise InputError.at(file, None, "no cell has any people.")

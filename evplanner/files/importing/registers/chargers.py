@@ -59,7 +59,8 @@ def read_chargers(rows: Rows, options: ImportOptions) -> Sites:
     _, first, which = np.unique(station[kept], return_index=True, return_inverse=True)
     installed = np.zeros((len(first), 2), dtype=np.int64)
     np.add.at(installed, which, counts[kept])
-    heads, sizes = kept[first], installed.sum(axis=1)
+    heads = kept[first]
+    sizes = installed.sum(axis=1)
     rows.warn(
         heads[sizes > _MANY_AT_A_STATION].tolist(),
         f"up to {sizes.max():,} chargers are counted at one station, which is rare. "
@@ -67,7 +68,8 @@ def read_chargers(rows: Rows, options: ImportOptions) -> Sites:
     )
     if len(heads) < len(kept):
         rows.findings.notes.append(f"{rows.file}: {len(kept):,} rows were merged into {len(heads):,} stations.")
-    ids, names = rows.ids(heads, "E", preferred="station"), rows.cells("name", heads)
+    ids = rows.ids(heads, "E", preferred="station")
+    names = rows.cells("name", heads)
     return plain_sites(ids, names, rows.xy[heads], rows.extra(heads), installed=installed)
 
 
@@ -126,7 +128,8 @@ def _counts(
     level2_max_kw: float,
 ) -> Ints:
     """The Level 2 and Level 3 chargers of each row. Rows that share chargers have them all on their first."""
-    header, evses = rows.sheet.columns.get("chargers", ""), names_evses(rows)
+    header = rows.sheet.columns.get("chargers", "")
+    evses = names_evses(rows)
     of_plugs = concepts.PLUG.nearly(header) and not concepts.POINT(header)
     of_units = concepts.UNIT(header) and not of_plugs and not concepts.POINT(header)
 
@@ -170,7 +173,9 @@ def _sharing(
     rows: Rows, station: Ints, listings: Sequence[Listing], numbers: Sequence[int | None], per_station: bool
 ) -> dict[tuple[int, str], list[int]]:
     """The rows whose plugs may share chargers: those of one charge point, or a station's in a register of plugs."""
-    kept, ids, header = rows.kept.tolist(), point_ids(rows), rows.sheet.columns.get("chargers", "")
+    kept = rows.kept.tolist()
+    ids = point_ids(rows)
+    header = rows.sheet.columns.get("chargers", "")
     row_a_plug = not (concepts.POINT(header) or concepts.UNIT(header)) and all(
         listings[index].source == "cells" and len(listings[index].outlets) < 2 for index in kept
     )

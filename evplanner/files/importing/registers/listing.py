@@ -32,7 +32,8 @@ class Listing(NamedTuple):
 def list_outlets(rows: Rows, numbers: Sequence[int | None], level2_max_kw: float) -> list[Listing]:
     """Each row's outlets, from the most detailed columns that it fills. `numbers` are the rows' counts of chargers."""
     columns = rows.sheet.columns
-    tallies, numbered = _tallies(rows, numbers), _numbered(rows, level2_max_kw)
+    tallies = _tallies(rows, numbers)
+    numbered = _numbered(rows, level2_max_kw)
     shared = _SHARED_POWER(columns.get("power_kw", ""))
     described = _described(rows, columns, level2_max_kw, numbers if shared else ())
     listings = []
@@ -108,8 +109,10 @@ def _described(
     rows: Rows, headers: Mapping[str, str], level2_max_kw: float, shared_by: Sequence[int | None]
 ) -> list[Outlets]:
     """The outlets that a power, some plugs and a level describe between them."""
-    table, level = rows.sheet.table, headers.get("current", "")
-    powers, plugs = _powers(rows, headers.get("power_kw", "")), _plugs(rows, headers.get("plugs", ""))
+    table = rows.sheet.table
+    level = headers.get("current", "")
+    powers = _powers(rows, headers.get("power_kw", ""))
+    plugs = _plugs(rows, headers.get("plugs", ""))
     for index, number in enumerate(shared_by):
         if number and len(powers[index]) == 1 and not powers[index][0].number:
             powers[index] = (powers[index][0]._replace(kw=powers[index][0].kw / number),)
@@ -159,7 +162,8 @@ def _plugs(rows: Rows, joined: str) -> list[Outlets]:
     table = rows.sheet.table
     found: list[Outlets] = [()] * len(table)
     for header in parts_of(table, joined):
-        named, texts = outlet_named(header), table.columns[header]
+        named = outlet_named(header)
+        texts = table.columns[header]
         read = {
             text: outlets_under(header, text) if named is None or answer is None else (named,) * answer
             for text in set(texts)

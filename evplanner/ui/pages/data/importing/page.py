@@ -82,7 +82,8 @@ def _opened_as(draft: Draft, imported: Imported | None) -> Opened | None:
 
 
 def _imported(work: Workspace, sheets: dict[str, Sheet]) -> Imported | None:
-    draft, (extract, area) = work.state(Draft), map_data(work)
+    draft = work.state(Draft)
+    (extract, area) = map_data(work)
     options = draft.options
     if extract is None:
         quick = sum(len(draft.files[kind].data) for kind in sheets) <= SMALL_BYTES

@@ -57,7 +57,10 @@ def show_lead(draft: Draft, findings: Findings) -> None:
 
 def show_points(imported: Imported) -> None:
     """The demand and the sites, over the roads if there are any."""
-    colors, study, demand, sites = palette(), imported.study, imported.demand, imported.sites
+    colors = palette()
+    study = imported.study
+    demand = imported.demand
+    sites = imported.sites
     layers = [demand_layer(demand, colors)] if demand else []
     if sites is not None:
         existing = sites.having("existing")

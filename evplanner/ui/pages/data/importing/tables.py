@@ -83,11 +83,14 @@ def is_offered(draft: Draft, kind: str, sheets: Mapping[str, Sheet]) -> bool:
 
 def show_table(work: Workspace, kind: str) -> Sheet | None:
     """The controls of one table, and the table as they leave it. A file that cannot be read raises its error."""
-    draft, (title, help_) = work.state(Draft), TITLES[kind]
+    draft = work.state(Draft)
+    (title, help_) = TITLES[kind]
     file = file_slot(draft, kind, title, f"{help_} {FORMATS}.")
     if file is None:
         return None
-    guess, corrections, source = st.container(), st.expander("Correct the columns and the reading"), None
+    guess = st.container()
+    corrections = st.expander("Correct the columns and the reading")
+    source = None
     options = draft.tables.setdefault(kind, TableOptions())
     try:
         quick = len(file.data) <= SMALL_BYTES
@@ -160,7 +163,8 @@ def _choose_unit(draft: Draft) -> None:
     def drive(speed_kmh: float | None) -> None:
         draft.options = replace(draft.options, speed_kmh=speed_kmh)
 
-    units, (left, right) = ["", *UNITS], st.columns(2)
+    units = ["", *UNITS]
+    (left, right) = st.columns(2)
     unit = left.selectbox(
         "Unit",
         units,
@@ -186,10 +190,12 @@ def _choose_columns(draft: Draft, sheet: Sheet, file: str) -> None:
         values = {name: said for name, said in sheet.options.values.items() if name != meaning and name not in COUNTS}
         draft.tables[sheet.kind] = replace(sheet.options, columns=chosen | {meaning: header}, values=values)
 
-    table, cells = sheet.table, st.columns(3)
+    table = sheet.table
+    cells = st.columns(3)
     meanings = [meaning for meaning in MEANINGS[sheet.kind] if meaning != "key" or "shapes" in draft.files]
     for number, meaning in enumerate(meanings):
-        header, key = sheet.columns.get(meaning, ""), f"import-column-{meaning}-{file}"
+        header = sheet.columns.get(meaning, "")
+        key = f"import-column-{meaning}-{file}"
         # A second column is added to those in use only when the two are chosen together.
         used = parts_of(table, header) if is_joinable(sheet.kind, meaning) else []
         together = [f"{header}+{other}" for other in table.columns if used and other not in used]
@@ -211,5 +217,6 @@ def _choose_reading(draft: Draft, kind: str, file: str, parts: tuple[str, ...]) 
     sheets = {"": "Detect"} | {part: part for part in (*parts, options.sheet) if part}
     choices = (("encoding", "Encoding", _ENCODINGS), ("decimal", "Decimal mark", _MARKS), ("sheet", "Sheet", sheets))
     for cell, (name, label, labels) in zip(st.columns(3), choices, strict=True):
-        key, at = f"import-{name}-{file}", list(labels).index(getattr(options, name))
+        key = f"import-{name}-{file}"
+        at = list(labels).index(getattr(options, name))
         cell.selectbox(label, labels, at, labels.__getitem__, key=key, on_change=_change, args=(draft, kind, name, key))
