@@ -30,7 +30,7 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
     """Read a study from the contents of its files, by file name."""
     for needed in ("demand.csv", "sites.csv"):
         if needed not in files:
-            raise InputError.at(name, None, f"a study needs a {needed}, and there is none.")
+            raise InputError.at(name, None, f"a study needs a {needed}. To make one of other files, use Import.")
     settings = read_settings(files.get("settings.toml", b""))
     about = about_file.read_about(files.get("about.toml", b""))
     points = with_known_headers(read_csv(files["demand.csv"], "demand.csv"), study_tables.DEMAND_COLUMNS)
