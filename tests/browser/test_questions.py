@@ -8,26 +8,26 @@ from playwright.sync_api import expect
 
 import evplanner
 from benchmarks.driving import choose, download, figure, fill, plan_file, press, settle, status
+from evplanner.model.prices.lists import priced
 from tests.osm_town import position, town
 
 
 def town_file(folder):
-    """Three car parks with homes beside each, and limits that leave most of them unserved."""
+    """Three car parks with homes beside each, planned for Level 2 within a five-minute walk."""
     (folder / "town.osm").write_bytes(town().xml())
     lon, lat = zip(position(0, 1), position(3, 1), position(1, 3), strict=True)
     people = {"vehicles": [10, 8, 2], "population": [5000, 4000, 1000], "district": ["South", "South", "North"]}
     pd.DataFrame({"lat": lat, "lon": lon, **people}).to_csv(folder / "homes.csv", index=False)
     with warnings.catch_warnings(action="ignore"):
         study = evplanner.import_study(osm=folder / "town.osm", demand=folder / "homes.csv")
-    evplanner.save(study.with_settings({"budget": 2100, "stations": 1}), folder / "town")
+    on_foot = {"goal": "coverage", "levels": "level2", "distance": "walking", "radius_km": 0.4, "stations": "any"}
+    evplanner.save(study.with_settings(priced(study.settings, "typical").changed(on_foot)), folder / "town")
     return folder / shutil.make_archive(folder / "town", "zip", folder / "town")
 
 
 def test_the_most_within_a_walk_then_a_floor_then_what_a_target_costs(server, open_page, tmp_path):
     page = open_page(f"{server.url}/data", drawings=False)
     plan_file(page, town_file(tmp_path))
-    page.get_by_text("Or a ready starting point").click()
-    press(page, "Neighbourhood charging")
     expect(page.get_by_role("textbox", name="Walk (minutes)")).to_have_value("5")
     expect(status(page)).to_contain_text("no plan serves more")
 

@@ -2,16 +2,13 @@
 
 import math
 
-import pytest
-
 import evplanner
-from evplanner.analysis.questions import asking, fast_hubs
+from evplanner.analysis.questions import asking
 from evplanner.solvers.driver import Request
 from evplanner.ui.pages.scenarios.sweep_ranges import enough_for_all, usual_range, worth_varying
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from tests.analysis.test_objectives import TOWN
-from tests.osm_town import town
 from tests.ui.driving import labelled, words
 from tests.ui.test_pages import page_with
 
@@ -73,12 +70,3 @@ def test_a_sweep_begins_with_what_the_question_trades_and_where_plans_exist():
     low, _ = usual_range(montreal, None, "budget", enough_for_all(montreal))
     assert evplanner.solve(montreal.with_settings({"budget": low, "stations": "any"}), gap=1.0).plan is not None
     assert page_with("Sweep", work_on(TOWN.with_settings({"stations": 3, "budget": 9000}))).checkbox[0].value
-
-
-@pytest.mark.filterwarnings("ignore::UserWarning")
-def test_fast_hubs_have_a_plan_and_keep_the_users_own_prices(tmp_path):
-    (tmp_path / "town.osm").write_bytes(town().xml())
-    study = evplanner.import_study(osm=tmp_path / "town.osm", population=20_000)
-    hubs = fast_hubs(study.with_settings({"level3.cost": 41_000, "goal": "cost", "budget": 1}))
-    plan = evplanner.solve(hubs, "milp").plan
-    assert (hubs.settings.level3.cost, plan.goal, plan.chargers[0]) == (41_000, "travel", 0) and not plan.unserved.any()

@@ -9,7 +9,6 @@ import streamlit as st
 import evplanner
 from evplanner.analysis.differences import side_by_side
 from evplanner.analysis.explain.reasons import _action
-from evplanner.analysis.questions import fast_hubs
 from evplanner.analysis.sweep import Sweep
 from evplanner.commands.searching import _json
 from evplanner.files.scenarios.scenario_file import Scenario
@@ -18,7 +17,6 @@ from evplanner.ui.pages.data.importing.draft import Draft, Upload
 from evplanner.ui.pages.data.importing.page import show_import
 from evplanner.ui.pages.data.page import _downloads
 from evplanner.ui.pages.plan.controls.price_offers import solve_with
-from evplanner.ui.pages.plan.controls.question import question_controls
 from evplanner.ui.pages.plan.controls.settings import limit_controls
 from evplanner.ui.pages.plan.controls.sized_change import carry_out
 from evplanner.ui.pages.plan.panels.indicators import show_indicators
@@ -91,15 +89,15 @@ def test_a_large_file_is_written_to_disk_by_a_worker_and_goes_when_its_study_cha
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-def test_a_starting_point_is_routed_and_sized_in_a_worker(tmp_path, monkeypatch):
+def test_a_sized_change_is_routed_in_a_worker(tmp_path, monkeypatch):
 
     (tmp_path / "town.osm").write_bytes(town().xml())
     study, solved = evplanner.import_study(osm=tmp_path / "town.osm", population=20_000), []
     work = Workspace(study)
     monkeypatch.setattr(work, "solve", lambda: solved.append(work.study))
-    app = drawn(lambda work: (question_controls(work), carry_out(work)), work)
-    finished(labelled(app.button, "Fast hubs").click().run(), work)
-    assert work.jobs and [each.settings for each in solved] == [fast_hubs(study).settings]
+    solve_with(work, {"distance": "walking", "goal": "cost"}, "walk")
+    finished(drawn(carry_out, work), work)
+    assert work.jobs and [each.settings.distance for each in solved] == ["walking"]
     assert work.study.sites is study.sites
 
 
