@@ -5,6 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 import evplanner
 from evplanner.model.prices.placeholders import list_in_use, placeholders
+from evplanner.model.settings import Level
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 
@@ -58,7 +59,7 @@ def test_a_new_power_offers_its_price_and_its_rate(app, work):
         labelled(app.text_input, "Level 3 power").set_value(kw).run()
     labelled(app.button, "use a price of $95,000").click().run()
     labelled(app.button, "use 72 vehicles a day").click().run()
-    assert work.study.settings.level3.flat() == {"kw": 150, "cost": 95_000, "vehicles_per_day": 72}
+    assert work.study.settings.level3 == Level(kw=150, cost=95_000, vehicles_per_day=72)
     assert "level3.cost" in placeholders(work.study) and not labelled(app.button, "At 150")
 
 

@@ -16,7 +16,7 @@ CORRECT_FIRST = "Correct the red box first."
 
 @dataclass
 class _Box:
-    value: float | None
+    value: Any
     version: int = 0
     refusal: str = ""
 
@@ -31,10 +31,35 @@ def number_box(
     blank: str = "",
     **options: Any,
 ) -> None:
-    """Show `value`, and `write` what is typed. A text that is refused stays in the box, in red, with the reason.
+    """Show `value`, and `write` what is typed. With `blank`, the word for no value, an empty box writes None."""
 
-    With `blank`, the word for no value, the box may be emptied, which writes None. As with `bound`, a value
-    that changed elsewhere gets a new widget.
+    def read(text: str) -> float | None:
+        if not text and not blank:
+            raise InputError("Type a number.")
+        if text.casefold() in ("", blank.casefold()):
+            return None
+        return quantity.read(text)
+
+    _checked_box(label, key, value, grouped_form(value), read, write, placeholder=blank, **options)
+
+
+def words_box(label: str, key: str, words: str, write: Callable[[str], None], **options: Any) -> None:
+    """The same for a value in words, such as "3 km by road". What is typed comes back in our own words."""
+    _checked_box(label, key, words, words, str, write, **options)
+
+
+def _checked_box(
+    label: str,
+    key: str,
+    value: Any,
+    shown: str,
+    read: Callable[[str], Any],
+    write: Callable[[Any], None],
+    **options: Any,
+) -> None:
+    """A text that `read` or `write` refuses stays in the box, in red, with the reason.
+
+    As with `bound`, a value that changed elsewhere gets a new widget.
     """
     box: _Box = st.session_state.setdefault(f"{key}:box", _Box(value))
     if box.value != value:
@@ -44,11 +69,8 @@ def number_box(
         box.refusal = ""  # The box has been off the screen, and comes back with its value.
 
     def changed() -> None:
-        text = reported(own).strip()
         try:
-            if not text and not blank:
-                raise InputError("Type a number.")
-            typed = None if text.casefold() in ("", blank.casefold()) else quantity.read(text)
+            typed = read(reported(own).strip())
             if typed != box.value:
                 write(typed)
             box.value = typed
@@ -57,8 +79,7 @@ def number_box(
             box.refusal = str(error)
 
     with st.container(key=f"number-box-{key}", gap="xxsmall"):
-        shown = grouped_form(value)
-        st.text_input(label, shown, key=own, on_change=changed, placeholder=blank, autocomplete="off", **options)
+        st.text_input(label, shown, key=own, on_change=changed, autocomplete="off", **options)
         if box.refusal:
             st.caption(f":red[{plain(box.refusal)}]")
     st.session_state.setdefault("refusals", {})[key] = bool(box.refusal)

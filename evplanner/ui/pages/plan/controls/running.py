@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from evplanner.model.settings import RUNNING
-from evplanner.ui.pages.plan.controls.widgets import setting_number
+from evplanner.ui.pages.plan.controls.widgets import box_key, setting_number, takes_effect
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.typed_numbers import Quantity
@@ -18,14 +18,15 @@ def running_controls(work: Workspace) -> None:
         about = replace(work.study.about, electric_cars=cars or 0)
         work.edit(replace(work.study, about=about), "change 'Electric cars'")
 
-    *columns, last = st.columns(len(RUNNING) + 1)
-    for column, name in zip(columns, RUNNING, strict=True):
+    names = [name for name in RUNNING if takes_effect(work.study.settings, name)]
+    *columns, last = st.columns(len(names) + 1)
+    for column, name in zip(columns, names, strict=True):
         with column:
             setting_number(work, name)
     with last:
         number_box(
             "Electric cars",
-            f"setting-{work.opened.index(work.current)}-cars",
+            box_key(work, "cars"),
             work.study.about.electric_cars or None,
             count_cars,
             Quantity(most=1e10, whole=True),

@@ -7,15 +7,22 @@ from typing import Any
 import streamlit as st
 
 from evplanner.model.setting_words import describe
+from evplanner.model.settings import Settings
+from evplanner.model.wording import listed
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.number_box import number_box
 from evplanner.ui.widgets.setting_box import setting_quantity, setting_scale
-from evplanner.ui.widgets.text import plain_unit
+from evplanner.ui.widgets.text import plain, plain_unit
 
 LIMITS = {"budget": "Any budget", "radius_km": "Any radius", "stations": "Any count"}
 OPEN = {"budget": math.inf, "radius_km": math.inf, "stations": "any", "unserved_km": math.inf}
 """The value that lifts each limit."""
+
+
+def box_key(work: Workspace, name: str) -> str:
+    """Each study has boxes of its own, so that a refused text does not pass to the next."""
+    return f"setting-{work.opened.index(work.current)}-{name}"
 
 
 def setting_writer(work: Workspace, name: str) -> Callable[[Any], None]:
@@ -23,24 +30,52 @@ def setting_writer(work: Workspace, name: str) -> Callable[[Any], None]:
     return lambda value: work.edit(work.study.with_settings({name: value}), f"change '{describe(name).label}'")
 
 
+def takes_effect(settings: Settings, name: str) -> bool:
+    """Whether a setting of the study does anything. It does not if every use has its own."""
+    return not settings.by_use or bool(_followers(settings, name))
+
+
+def _followers(settings: Settings, name: str) -> list[str]:
+    if name == "levels":
+        own_name = ""  # The study's levels are what may be bought, whichever of them serve a use.
+    elif name.endswith(".vehicles_per_day"):
+        own_name = "stay_hours"
+    else:
+        own_name = name
+    return [use for use, own in settings.by_use if own_name not in own.flat()]
+
+
+def for_whom(settings: Settings, name: str) -> str:
+    """The end of a label, as Markdown, for a setting that only some uses follow."""
+    followers = _followers(settings, name)
+    if len(followers) == len(settings.by_use):
+        return ""
+    return f", for {plain(listed(followers))}"
+
+
 def setting_widget(work: Workspace, widget: Callable[..., Any], name: str, **options: Any) -> None:
     """A Streamlit widget that shows a setting and changes it."""
     words = describe(name)
-    value = work.study.settings.flat()[name]
-    bound(widget, words.label, f"setting-{name}", value, setting_writer(work, name), help=words.help, **options)
+    value = work.study.settings.value(name)
+    options.setdefault("help", words.help)
+    bound(widget, words.label, f"setting-{name}", value, setting_writer(work, name), **options)
 
 
-def setting_choice(work: Workspace, name: str, without: Iterable[str] = ()) -> None:
+def setting_choice(work: Workspace, name: str, without: Iterable[str] = (), **options: Any) -> None:
     """The select box of a setting."""
     words = describe(name).words
-    setting_widget(
-        work, st.selectbox, name, options=[one for one in words if one not in without], format_func=words.get
-    )
+    choices = [one for one in words if one not in without]
+    setting_widget(work, st.selectbox, name, options=choices, format_func=words.get, **options)
 
 
 def setting_number(work: Workspace, name: str, look: str = "{}", write: Callable[[Any], None] | None = None) -> None:
-    """The box of a setting, with its heading in the Markdown of `look`. That of a limit is blank while it is lifted."""
+    """The box of a setting, with its heading in the Markdown of `look`. That of a limit is blank while it is lifted.
+
+    A setting that no use follows has no box.
+    """
     settings = work.study.settings
+    if not takes_effect(settings, name):
+        return
     words = describe(name)
     store = write or setting_writer(work, name)
     scale = setting_scale(name)
@@ -53,14 +88,15 @@ def setting_number(work: Workspace, name: str, look: str = "{}", write: Callable
         else:
             store(round(typed / scale, 12))
 
-    shown = settings.flat()[name]
+    shown = settings.value(name)
     if name in LIMITS and shown == OPEN[name]:
         shown = None
     elif scale != 1:
         shown = round(shown * scale, 9)
+    heading = words.heading(plain_unit(settings.currency))
     number_box(
-        look.format(words.heading(plain_unit(settings.currency))),
-        f"setting-{work.opened.index(work.current)}-{name}",
+        look.format(heading + for_whom(settings, name)),
+        box_key(work, name),
         shown,
         take,
         setting_quantity(name, settings.currency),
