@@ -113,6 +113,7 @@ def test_an_import_of_large_tables_uses_a_worker(work):
     assert {"demand", "study"} <= work.jobs.keys() and "2,400" in [metric.value for metric in app.metric]
 
 
+@pytest.mark.slow
 def test_the_panels_of_a_large_plan_are_worked_out_in_a_worker(work, monkeypatch):
 
     plan = evplanner.solve(work.study, "myopic").plan
