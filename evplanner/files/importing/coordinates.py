@@ -56,7 +56,8 @@ def read_shape(text: str) -> tuple[Any, str]:
         srid = shapely.get_srid(shape)
         return shape, str(srid) if srid > 0 else ""
     if text.startswith("{"):
-        return shapely.from_geojson(text, on_invalid="ignore"), ""
+        # Some publishers put the numbers in quotes.
+        return shapely.from_geojson(re.sub(r'" *(-?\d+\.\d+) *"', r"\1", text), on_invalid="ignore"), ""
     return None, ""
 
 

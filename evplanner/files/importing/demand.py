@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from evplanner.files.importing.columns.cells import amounts
-from evplanner.files.importing.columns.census import could_count, names_people
+from evplanner.files.importing.columns.census import could_count, counts_alike, names_people
 from evplanner.files.importing.columns.guess import guess_columns
 from evplanner.files.importing.columns.meanings import COUNTS
 from evplanner.files.importing.columns.series import are_parts, label_of_totals, latest_period
@@ -86,7 +86,11 @@ def _counts(rows: Rows, counted: str) -> Floats:
             f"{rows.file}: '{header}' is taken to count people, by its values. Choose another column if it does not."
         )
         findings.warnings.append(Advice(doubt, "--column demand.population=NAME"))
-    elif rivals := [other for other, cells in rows.unused()().items() if is_rival(other) and len(amounts(cells))]:
+    elif rivals := [
+        other
+        for other, cells in rows.unused()().items()
+        if len(amounts(cells)) and (is_rival(other) or counts_alike(sheet.table, header, other))
+    ]:
         findings.warnings.append(f"{rows.file}: demand is counted from '{header}', and not from {some(rivals)}.")
     return counts
 

@@ -41,6 +41,7 @@ def only_position(content, **corrections):
         "name;geom\nA;POLYGON ((8 47, 10 47, 10 49, 8 49, 8 47))",
         'name,geom\nA,"SRID=25832;POINT (500000 5316300.2)"',
         'name\tshape\nA\t{"type": "Point", "coordinates": [9, 48]}',
+        'name\tshape\nA\t{"type": "Point", "coordinates": ["9.0", "48.0"]}',
         "name,X (EPSG:25832),Y (EPSG:25832)\nA,500000,5316300.2",
         "name,x,y,crs\nA,500000,5316300.2,EPSG:25832",
     ],

@@ -47,8 +47,12 @@ def without_noun(text: str) -> str:
 def glance(table: Table, header: str) -> Floats:
     """The numbers of some rows, the same rows for every column, and NaN for other cells. 1.200 is taken as 1200."""
     cells = table.columns[header][:: max(len(table) // 500, 1)]
-    cells = [re.sub("[.,]", "", cell) if numbers.is_ambiguous(cell) else cell for cell in cells]
-    return np.array([numbers.value(cell) for cell in cells])
+    return np.array([numbers.value(as_count(cell)) for cell in cells])
+
+
+def as_count(text: str) -> str:
+    """`1.200` as `1200`, since no count has three decimals."""
+    return re.sub("[.,]", "", text) if numbers.is_ambiguous(text) else text
 
 
 def are_counts(values: Floats, most: float) -> bool:

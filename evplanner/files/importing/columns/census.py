@@ -47,6 +47,12 @@ def _size(table: Table, header: str) -> float:
     return float(values[np.isfinite(values) & (values > 0)].sum())
 
 
+def counts_alike(table: Table, header: str, other: str) -> bool:
+    """Whether another column is close to this one in most rows, as the same count of another year is."""
+    own = glance(table, header)
+    return bool((np.abs(glance(table, other) - own) < 0.15 * own).mean() > 0.8)
+
+
 def could_count(free: Unclaimed) -> list[str]:
     """The free columns whose numbers could be amounts of something: no codes, years, areas or rates."""
     found = []

@@ -3,7 +3,15 @@
 import numpy as np
 
 from evplanner.files.importing.columns import concepts
-from evplanner.files.importing.columns.cells import Unclaimed, amounts, are_counts, glance, is_serial, without_noun
+from evplanner.files.importing.columns.cells import (
+    Unclaimed,
+    amounts,
+    are_counts,
+    as_count,
+    glance,
+    is_serial,
+    without_noun,
+)
 from evplanner.files.importing.columns.nested import listed_places
 from evplanner.files.importing.columns.terms import Terms
 from evplanner.files.tabular.column_names import rank, whole_rank
@@ -34,7 +42,7 @@ def possible_totals(free: Unclaimed) -> dict[str, float]:
 def _counts(free: Unclaimed) -> dict[str, float]:
     means = {}
     for header, cells in free().items():
-        values = amounts(list(map(places_in, cells)))
+        values = amounts([as_count(places_in(cell)) for cell in cells])
         if not are_counts(values, _MOST_PLACES) or _NO_COUNT(header):
             continue
         if names_places(header) or (values.max() > 1 and not is_serial(values)):

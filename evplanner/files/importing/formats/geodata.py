@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from evplanner.files.importing.coordinates import centres
+from evplanner.files.importing.coordinates import centres, read_shape
 from evplanner.files.importing.formats.source import Source
 from evplanner.files.tabular.encodings import code_page
 from evplanner.files.tabular.tables import table_of
@@ -37,9 +37,7 @@ def source_of(
 
 def shape_of(geometry: Any) -> Any:
     """The shape of a GeoJSON geometry, or None if it is missing or broken."""
-    import shapely
-
-    return shapely.from_geojson(json.dumps(geometry), on_invalid="ignore") if geometry else None
+    return read_shape(json.dumps(geometry))[0] if isinstance(geometry, dict) else None
 
 
 def read_geopackage(data: bytes, file: str, layer: str = "") -> Source:

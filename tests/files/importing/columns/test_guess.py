@@ -108,7 +108,7 @@ def test_a_car_parks_fee_stars_and_bicycle_racks_are_no_cost_power_or_site():
     assert list(reasons(result)) == [3]
 
 
-@pytest.mark.parametrize(("header", "field", "right"), [("vermogen", "power_kw", 22), ("spaces", "places", 1200)])
+@pytest.mark.parametrize(("header", "field", "right"), [("vermogen", "power_kw", 22), ("total", "places", 1200)])
 def test_a_guessed_column_with_two_readings_does_not_stop_the_import(header, field, right):
     cell = "22.000" if field == "power_kw" else "1.200"
     result = imported(sites=f"lat;lon;{header}\n48.12;9.15;{cell}\n48.13;9.16;50")
@@ -156,3 +156,8 @@ def test_names_that_say_bicycle_parking_are_pointed_out_and_can_leave_it_out():
 def test_a_car_parks_states_under_any_name_are_pointed_out():
     told = warnings_of(imported(sites=placed("zz\nAvailable\nOutOfService")))
     assert "row 3: the column 'zz' is not used, but may say that the site is closed" in told
+
+
+def test_the_same_count_of_another_year_is_named_under_any_header():
+    told = warnings_of(imported(demand=placed("population,zz,yy\n900,950,40\n700,720,30")))
+    assert "demand is counted from 'population', and not from zz." in told
