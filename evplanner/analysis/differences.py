@@ -53,6 +53,8 @@ def _years(scenario: Scenario) -> dict[str, str]:
         growth = number(year.study.settings.growth)
         cells[f"{year.year}: money, growth"] = f"{money(phase.budget, currency)}, {growth} times"
         cells[f"{year.year}: stations, served"] = f"{text['stations']}, {text['share_served']}"
+        for share in indicators.shares_by_use(year.study, year.plan):
+            cells[f"{year.year}: {share.label}"] = share.text()
     return cells
 
 

@@ -9,7 +9,7 @@ from evplanner.model.goals import MONEY, Criterion, Goal
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.model.study import Study
-from evplanner.model.wording import money, number, percent, quality_sentence
+from evplanner.model.wording import listed, money, number, percent, quality_sentence
 
 
 @dataclass(frozen=True)
@@ -116,6 +116,14 @@ def _tenths(share: float, rounding: Callable[[float], int] = round) -> str:
 TRAVEL = Measure()
 BARE = Measure(replace(goals.TRAVEL, label="Objective", unit=""))
 """For objectives that cannot be read in one way."""
+
+
+def unserved_as(study: Study) -> str:
+    """What an unserved vehicle counts as: `15 km`, or that for each use which may have any."""
+    each = {use.name: use.study.settings.unserved_km for use in study.uses}
+    if len(set(each.values())) == 1:
+        return f"{number(max(each.values()))} km"
+    return listed([f"{number(km)} km for '{name}'" for name, km in each.items() if math.isfinite(km)])
 
 
 def merit(study: Study, plan: CheckedPlan) -> tuple[float, ...]:

@@ -30,5 +30,6 @@ def asking(study: Study, goal: GoalName, limits: Settings | None = None) -> Stud
         if settings.stations == "any":
             changes["stations"] = limits.stations
     if new.has_target and not old.has_target and settings.serve_share == 1:
-        changes["serve_share"] = 1.0 if settings.serves_all and not new.minimises_cost else _FIRST_TARGET
+        serves_all = all(use.study.settings.serves_all for use in study.uses)
+        changes["serve_share"] = 1.0 if serves_all and not new.minimises_cost else _FIRST_TARGET
     return study.with_settings(changes)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from evplanner.analysis.indicators import trips
+from evplanner.analysis.indicators import shares_by_use, trips
 from evplanner.analysis.objectives import merit
 from evplanner.files.study.plan_files import plan_files
 from evplanner.files.study.study_tables import Columns, position_columns
@@ -23,7 +23,16 @@ from evplanner.solvers.driver import Request, solve_study
 from evplanner.workers.batch import run_tasks
 
 MOST_VALUES = 200
-_LIMITS = ("budget", "radius_km", "stations", "spacing_km", "serve_share", "district_share", "busy_limit")
+_LIMITS = (
+    "budget",
+    "radius_km",
+    "stations",
+    "spacing_km",
+    "serve_share",
+    "district_share",
+    "least_share",
+    "busy_limit",
+)
 """Settings that only decide which plans are allowed. A plan has the same objective at each of their values."""
 Task = tuple[Study, Request, Plan | None]
 
@@ -99,7 +108,8 @@ class Sweep:
 def _better(point: Point, source: Point, key: str) -> Point:
     own = point.result.plan
     offered = source.result.plan
-    if offered is None or (own is not None and key in _LIMITS and offered.objective > own.objective):
+    is_limit = key.rpartition(".")[2] in _LIMITS
+    if offered is None or (own is not None and is_limit and offered.objective > own.objective):
         return point
     plan = check(point.study, offered).plan
     if plan is None or (own is not None and not outranks(merit(point.study, plan), merit(point.study, own))):
@@ -151,7 +161,16 @@ def _row(key: str, point: Point) -> dict[str, Cell]:
         "seconds": round(result.seconds, 3),
         "carried_from": value_text(point.carried_from),
         "error": point.error,
+        **_use_shares(point),
     }
+
+
+def _use_shares(point: Point) -> dict[str, Cell]:
+    plan = point.result.plan
+    names = [f"share_served_{use.name}" for use in point.study.uses if use.name]
+    if plan is None:
+        return dict.fromkeys(names)
+    return {name: share.value for name, share in zip(names, shares_by_use(point.study, plan), strict=True)}
 
 
 def site_columns(sweep: Sweep) -> Columns:

@@ -12,11 +12,11 @@ _MOST_BANDS = 10
 
 
 class Band(NamedTuple):
-    """The vehicles a day whose trip is longer than `from_km`, up to and including `to_km`."""
+    """The demand, in the study's unit, whose trip is longer than `from_km`, up to and including `to_km`."""
 
     from_km: float
     to_km: float
-    vehicles: int
+    vehicles: float
 
     @property
     def label(self) -> str:
@@ -32,5 +32,5 @@ def trip_bands(plan: CheckedPlan) -> list[Band]:
     power = 10.0 ** math.floor(math.log10(longest / _MOST_BANDS))
     width = next(power * step for step in (1, 2, 2.5, 5, 10) if power * step * _MOST_BANDS >= longest)
     band = np.maximum(np.ceil(plan.trip_km / width - 1e-9).astype(np.int64) - 1, 0)
-    totals = np.bincount(band, weights=plan.trip_vehicles)
-    return [Band(at * width, (at + 1) * width, int(total)) for at, total in enumerate(totals)]
+    totals = np.bincount(band, weights=plan.trip_counts)
+    return [Band(at * width, (at + 1) * width, round(float(total), 6)) for at, total in enumerate(totals)]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from evplanner.analysis.indicators import by_group, figures
+from evplanner.analysis.indicators import by_use, figures, group_figures
 from evplanner.api import arguments
 from evplanner.api.arguments import PlanLike, StudyLike
 from evplanner.files.study import study_tables
@@ -80,6 +80,7 @@ def to_frames(study: StudyLike, plan: PlanLike | None = None) -> Frames:
         # The empty plan has the same columns as any other, and is valid once no rule asks for a station.
         closed = replace(study.sites, status=("excluded",) * len(study.sites))
         planned = Study(study.name, study.demand, closed, Settings(unserved_km=0), study.geographic)
+        planned = planned.with_settings({"uses": {use.name: {} for use in study.uses if use.name}})
         plan = Plan((), ())
     checked = arguments.as_checked_plan(planned, plan)
     return Frames(
@@ -102,16 +103,19 @@ def indicators(study: StudyLike, plan: PlanLike, *, by: str | None = None) -> "p
     """A row for each indicator of a plan, by its name, with its `value`, `unit` and `section`.
 
     With `by`, the name of a district column of the demand, there is a row of trip figures for each district.
+    In a study with uses, `by="use"` gives a row for each of them.
     """
     import pandas as pd
 
     study = arguments.as_study(study)
     checked = arguments.as_checked_plan(study, plan)
     if by is not None:
-        tables = by_group(study, checked)
+        tables = group_figures(study, checked)
+        if study.has_uses:
+            tables["use"] = by_use(study, checked)
         if arguments.as_text("by", by) not in tables:
             raise InputError(unknown("district column", by, tables))
-        groups = {name: {figure.label: figure.value for figure in own.figures()} for name, own in tables[by].items()}
+        groups = {name: {figure.label: figure.value for figure in own} for name, own in tables[by].items()}
         return pd.DataFrame.from_dict(groups, orient="index", dtype=float).rename_axis(by)
     rows = [
         (figure.label, figure.value, figure.unit, heading)

@@ -45,7 +45,7 @@ def compare(
         if changes := solving.changes:
             instances = [replace(instance, study=instance.study.with_settings(changes)) for instance in instances]
         if not algorithms and len(able := able_to_solve([instance.study for instance in instances])) < len(requests):
-            common.say(f"Only {listed(able)} take this goal or floor, so the other algorithms are left out.")
+            common.say(f"Only {listed(able)} take what these studies ask, so the other algorithms are left out.")
             requests = [request for request in requests if request.algorithm in able]
         trials = [Trial(instance, request) for instance in instances for request in requests]
         comparison = Comparison(trials, RunLog(out / "runs.csv"))

@@ -43,8 +43,10 @@ def _description(result: RolloutResult) -> list[str]:
     lines = [searching.objective_line(study, result, f", summed over {counted(len(study.phases), 'phase')}")]
     for year in years_of(study, result.rollout):
         text = {key: figure.text(currency) for key, figure in year.figures.items()}
+        shares = [f"{use.name} {text[use.key('share_served')]}" for use in study.uses if use.name]
+        served = f"{text['share_served']} served" + f" ({', '.join(shares)})" * study.has_uses
         lines.append(
             f"{year.year}: {text['new']} new and {text['grown']} grown stations for {text['spent']}; "
-            f"{text['share_served']} served, average trip {text['average_km']}, busy chance {text['busy_chance']}"
+            f"{served}, average trip {text['average_km']}, busy chance {text['busy_chance']}"
         )
     return [*lines, marked(f"Cost {money(result.rollout.cost, currency)}", study), gain(result)]

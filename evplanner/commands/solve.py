@@ -4,6 +4,8 @@ from evplanner import api
 from evplanner.analysis.floors import against_floor
 from evplanner.analysis.objectives import Measure
 from evplanner.analysis.operation.peak import swamped
+from evplanner.analysis.people import nearby
+from evplanner.analysis.unserved import why_unserved
 from evplanner.commands import common, options, searching
 from evplanner.commands.progress import working
 from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
@@ -38,17 +40,22 @@ def _description(study: Study, result: Result) -> list[str]:
     lines = [searching.objective_line(study, result)]
     if study.goal.states_answer:
         lines.append(Measure.of(study).standing(plan, result.bound))
-    served = f"{plan.trip_vehicles.sum():,} of {study.demand.vehicles.sum():,} vehicles a day served"
+    for use, own in zip(study.uses, plan.by_use, strict=True):
+        served = f"{own.trip_vehicles.sum():,} of {use.study.demand.vehicles.sum():,} {use.unit} served"
+        lines.append(use.prefixed(f"Average trip {own.average_km:.3f} km; {served}"))
+    if study.has_uses:
+        if near := nearby(study, plan):
+            lines.append(f"{near.noun} within {near.reach}: {percent(near.after)}, and {percent(near.before)} today")
+        lines += why_unserved(study, plan)
     level2, level3 = plan.chargers
     lines += [
-        f"Average trip {plan.average_km:.3f} km; {served}",
         f"{counted(len(plan.stations), 'station')}; {level2} Level 2 and {level3} Level 3 chargers to buy",
         marked(f"Cost {money(plan.cost, study.settings.currency)}", study),
     ]
     if warning := swamped(study, plan):
         lines.append(f"{warning} To plan for the peak: --set busy_limit={TYPICAL_BUSY_LIMIT}")
     if districts := against_floor(study, plan):
-        lines.append(f"The worst served district is '{districts[0].name}', at {percent(districts[0].share)}")
+        lines.append(f"The worst served district is '{districts[0].label}', at {percent(districts[0].share)}")
     if study.goal.minimises_cost and study.settings.stations != "any":
         lines.append("The number of stations is fixed. With --set stations=any the target may cost less.")
     return lines

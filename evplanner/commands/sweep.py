@@ -76,10 +76,12 @@ def _write(runs: Sweep, out: Path) -> None:
 def _line(key: str, point: Point) -> str:
     parts: list[str] = [point.result.status]
     if (plan := point.result.plan) is not None:
-        everyone = int(point.study.demand.vehicles.sum())
         if not point.study.goal.minimises_cost:
             parts.append(Measure.of(point.study).text(plan.objective))
-        parts += [f"serves {percent(plan.trip_vehicles.sum() / everyone if everyone else 1.0)}"]
+        for use, own in zip(point.study.uses, plan.by_use, strict=True):
+            everyone = int(use.study.demand.vehicles.sum())
+            share = percent(own.trip_vehicles.sum() / everyone if everyone else 1.0)
+            parts.append(f"serves {share} of {use.name}" if use.name else f"serves {share}")
         parts += [f"average trip {plan.average_km:.3f} km"]
         cost = marked(money(plan.cost, point.study.settings.currency), point.study)
         parts += [counted(len(plan.stations), "station"), f"cost {cost}"]

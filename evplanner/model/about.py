@@ -56,6 +56,7 @@ class Facts(NamedTuple):
 
     settings: Settings
     vehicles: Ints
+    daily_total: int
     demand_marks: Ints
     site_marks: Ints
     candidates: dict[str, Floats]
@@ -120,7 +121,7 @@ def _restated(sentence: str, facts: Facts) -> str:
             return ""
         return f"{found[1]} {settings.detour:g}{found[2]}"
     if found := _WORKED_OUT.fullmatch(sentence.partition(_SINCE)[0]):
-        total = f"{facts.vehicles.sum():,}"
+        total = f"{facts.daily_total:,}"
         if found[1] == total:
             return found[0]
         return f"{found[0]}{_SINCE}{total} vehicles a day."

@@ -23,3 +23,14 @@ def spans(starts: Ints, counts: Ints) -> Ints:
 def totals(index: Ints | Indices, values: Ints, size: int) -> Ints:
     """Sum whole `values` by `index`."""
     return np.bincount(index, weights=values, minlength=size).astype(np.int64)
+
+
+def rounded(values: Floats) -> Ints:
+    """Whole numbers with the same total, each less than 1 from its value.
+
+    What is rounded off one row is carried to the next. Giving it to the largest remainders
+    instead would leave thinly settled areas with nothing.
+    """
+    whole = np.floor(values + 1e-9)
+    carried = np.floor(np.cumsum(np.maximum(values - whole, 0)) + 0.5)
+    return (whole + np.diff(carried, prepend=0)).astype(np.int64)

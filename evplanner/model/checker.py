@@ -107,8 +107,8 @@ def _measure(study: Study, plan: Plan, rooms: list[Room]) -> CheckedPlan:
         whole = replace(
             whole,
             assignments=assignments,
-            station_load=np.sum([own.station_load for own in parts], axis=0),
-            station_capacity=np.sum([own.station_capacity for own in parts], axis=0),
+            station_load=_as_visits(study, [own.station_load for own in parts]),
+            station_capacity=_as_visits(study, [own.station_capacity for own in parts]),
             trip_demand=origin,
             trip_site=np.concatenate([own.trip_site for own in parts])[order],
             trip_vehicles=np.concatenate([own.trip_vehicles for own in parts])[order],
@@ -116,8 +116,16 @@ def _measure(study: Study, plan: Plan, rooms: list[Room]) -> CheckedPlan:
             unserved=study.joined([own.unserved for own in parts]),
             total_weight=sum(own.total_weight for own in parts),
             parts=parts,
+            trip_counts_as=study.counts_as[origin],
         )
     return replace(whole, objective=_objective(study, parts))
+
+
+def _as_visits(study: Study, by_use: list[Ints]) -> Ints:
+    """A figure of each station and use, added up as visits a day. Only nothing at all is rounded to 0."""
+    visits = np.array([use.visits_per_day for use in study.uses]) @ np.array(by_use)
+    rounded: Ints = np.maximum(np.rint(np.minimum(visits, 1e18)), visits > 0).astype(np.int64)
+    return rounded
 
 
 def _measure_use(study: Study, plan: Plan, rooms: list[Room], assignments: tuple[Assignment, ...]) -> CheckedPlan:
@@ -276,7 +284,7 @@ def _service(study: Study, plan: CheckedPlan) -> Iterator[str]:
     wrong = plan.unserved != 0 if serves_all else plan.unserved < 0
     for row in np.flatnonzero(wrong):
         served = demand.vehicles[row] - plan.unserved[row]
-        yield f"'{demand.ids[row]}' has {demand.vehicles[row]} vehicles a day, and the plan serves {served}."
+        yield f"'{demand.ids[row]}' has {demand.vehicles[row]} {study.unit}, and the plan serves {served}."
     if not study.settings.split:
         pairs = np.unique(plan.trip_demand * len(study.sites) + plan.trip_site)
         used = np.bincount(pairs // max(len(study.sites), 1))

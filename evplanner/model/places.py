@@ -93,9 +93,11 @@ class Demand(Places):
         rows_of: dict[str, list[int]] = {}
         for row, name in enumerate(self.column("use")):
             rows_of.setdefault(name, []).append(row)
-        return {name: (np.array(rows), self._only(rows)) for name, rows in rows_of.items()}
+        return {name: (np.array(rows), self.only(rows)) for name, rows in rows_of.items()}
 
-    def _only(self, rows: list[int]) -> "Demand":
+    def only(self, rows: list[int]) -> "Demand":
+        """Some of the rows."""
+
         def chosen(cells: tuple[str, ...]) -> tuple[str, ...]:
             return tuple(cells[row] for row in rows)
 

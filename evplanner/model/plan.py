@@ -52,6 +52,7 @@ class CheckedPlan(Plan):
 
     The `station_` arrays run beside `stations`, and the `trip_` arrays beside `assignments`.
     `station_site`, `trip_demand` and `trip_site` are rows of the study's tables.
+    With uses, loads and capacities are visits a day, rounded; `by_use` has each one's exact figures.
     """
 
     objective: float
@@ -74,6 +75,13 @@ class CheckedPlan(Plan):
     substation_kw: Floats = field(default_factory=lambda: np.empty(0))
     """What the new chargers draw at each of the study's substations."""
     parts: "tuple[CheckedPlan, ...]" = ()
+    trip_counts_as: Floats | float = 1.0
+    """What one vehicle on each trip comes to in the study's unit."""
+
+    @property
+    def trip_counts(self) -> Floats:
+        """The vehicles on each trip, in the study's unit. With uses these can be added up, and `trip_vehicles` not."""
+        return np.multiply(self.trip_vehicles, self.trip_counts_as)
 
     @property
     def by_use(self) -> "tuple[CheckedPlan, ...]":
@@ -82,16 +90,17 @@ class CheckedPlan(Plan):
 
     def __repr__(self) -> str:
         two, three = self.chargers
+        noun = "visits" if self.parts else "vehicles"
         return (
             f"<Plan: {len(self.stations):,} stations, {two:,} Level 2 and {three:,} Level 3 chargers to buy, "
-            f"cost {self.cost:,.0f}, {int(self.trip_vehicles.sum()):,} vehicles a day served, "
+            f"cost {self.cost:,.0f}, {self.trip_counts.sum():,.0f} {noun} a day served, "
             f"average trip {self.average_km:.2f} km>"
         )
 
     @property
     def average_km(self) -> float:
         """The average trip of the vehicles that are served."""
-        return float(self.trip_km @ self.trip_vehicles) / max(int(self.trip_vehicles.sum()), 1)
+        return float(self.trip_km @ self.trip_counts) / (float(self.trip_counts.sum()) or 1.0)
 
     def gap(self, bound: float | None) -> float | None:
         """How far the plan may be from the best possible: as a share of its objective or, under the goal

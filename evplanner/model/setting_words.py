@@ -54,7 +54,7 @@ def describe(name: str) -> Description:
         field = Settings.model_fields.get(own) or UseSettings.model_fields[own]
         label = field.title or name
         if group:
-            label = f"{group.partition('.')[2]}: {label}"
+            label = f"{group.partition('.')[2]}: {'Served by' if own == 'levels' else label}"
     extra = cast(dict[str, Any], field.json_schema_extra or {})
     return Description(label, field.description or "", extra.get("unit", ""), extra.get("words", {}))
 
@@ -64,15 +64,19 @@ def described_settings(study: Study, unset: Collection[str] = ()) -> dict[str, s
 
     Those that are `unset` are marked as placeholders.
     """
-    currency, idle = study.settings.currency, _idle(study)
-    return {
-        **{
-            describe(name).label: describe(name).text(value, currency) + " (placeholder)" * (name in unset)
-            for name, value in study.settings.flat().items()
-            if idle.isdisjoint((name.partition(".")[0], name.rpartition(".")[2]))
-        },
-        **{f"{status.title()} sites": f"{study.sites.status.count(status):,}" for status in ("required", "excluded")},
+    currency = study.settings.currency
+    idle = _idle(study)
+    own = [use.flat() for _, use in study.settings.by_use]
+    # The study's `levels` still say what may be bought.
+    overridden = {name for name in (own[0] if own else ()) if all(name in use for use in own)} - {"levels"}
+    described = {
+        describe(name).label: describe(name).text(value, currency) + " (placeholder)" * (name in unset)
+        for name, value in study.settings.flat().items()
+        if name not in overridden and idle.isdisjoint((name.partition(".")[0], name.rpartition(".")[2]))
     }
+    for status in ("required", "excluded"):
+        described[f"{status.title()} sites"] = f"{study.sites.status.count(status):,}"
+    return described
 
 
 def _idle(study: Study) -> set[str]:

@@ -25,6 +25,7 @@ from evplanner.model.roads.network import RoadNetwork
 from evplanner.model.settings import Settings
 from evplanner.model.substations import Substations
 from evplanner.model.text import encodable
+from evplanner.model.units import VEHICLES, VISITS, Unit
 
 
 def share_of(share: float, vehicles: int) -> int:
@@ -53,18 +54,25 @@ class Use:
     """Its rows of the whole study's demand."""
     study: "Study"
     least_share: float = 0.0
-    visits_per_day: float = 1.0
-    """How often one of its vehicles comes."""
 
     @property
-    def unit(self) -> str:
-        """What its demand counts, to follow a number."""
-        return "vehicles a day" if self.visits_per_day == 1 else "vehicles"
+    def unit(self) -> Unit:
+        """What its demand counts."""
+        return self.study.unit
+
+    @property
+    def visits_per_day(self) -> float:
+        """How often one of its vehicles comes."""
+        return self.unit.visits_per_day
 
     @property
     def vehicles(self) -> str:
         """The same with its name, where it has one."""
-        return f"{self.unit} of the use '{self.name}'" if self.name else self.unit
+        return f"{self.unit} of the use '{self.name}'" if self.name else str(self.unit)
+
+    def key(self, setting: str) -> str:
+        """The dotted name by which a setting is changed for this use alone."""
+        return f"uses.{self.name}.{setting}" if self.name else setting
 
     def prefixed(self, sentence: str) -> str:
         """A sentence on this use, which says which one it is where there are several."""
@@ -96,6 +104,8 @@ class Study:
     substations: Substations = field(default_factory=Substations)
     shared_origins: SharedOrigins | None = field(default=None, kw_only=True)
     """Of one use's study: what it is routed together with."""
+    row_unit: Unit = field(default=VEHICLES, kw_only=True)
+    """Of one use's study: what its rows count."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.settings, Settings):
@@ -140,7 +150,14 @@ class Study:
         demand = self.demand.stated
         new = ~self.sites.having("existing")
         candidates = {"number of places": self.sites.places[new], "power": self.sites.power_kw[new]}
-        return Facts(self.settings, demand.vehicles, demand.marks, self.sites.marks, candidates)
+        return Facts(
+            self.settings,
+            demand.vehicles,
+            round(self.total(demand.vehicles)),
+            demand.marks,
+            self.sites.marks,
+            candidates,
+        )
 
     def __repr__(self) -> str:
         statuses = ", ".join(f"{count:,} {status}" for status, count in Counter(self.sites.status).items())
@@ -148,11 +165,12 @@ class Study:
         shown = {
             key: value
             for key, value in self.settings.flat().items()
-            if key in ("stations", "budget", "radius_km") or value != usual[key]
+            if key in ("stations", "budget", "radius_km") or value != usual.get(key, value)
         }
+        demands = (use.prefixed(use.unit.counted(use.study.demand.vehicles.sum())) for use in self.uses)
         return (
             f"Study {self.name!r}\n"
-            f"  demand points: {len(self.demand):,} ({int(self.demand.vehicles.sum()):,} vehicles a day)\n"
+            f"  demand points: {len(self.demand):,} ({'; '.join(demands)})\n"
             f"  sites: {len(self.sites):,} ({statuses})\n"
             f"  settings: {', '.join(f'{key}={value!r}' for key, value in shown.items())}"
         )
@@ -212,8 +230,8 @@ class Study:
         uses = []
         for name, own in self.settings.by_use:
             rows, demand = demands[name]
-            visits_per_day = own.visits_per_week / 7
-            if (factor := own.importance * visits_per_day) != 1:
+            unit = Unit.of_use(own.visits_per_week)
+            if (factor := own.importance * unit.visits_per_day) != 1:
                 demand = replace(demand, weight=factor * demand.unit_weight * demand.vehicles)
             if not any(demand.column(self.settings.district_column)):
                 settings[name] = settings[name].changed({"district_share": 0})
@@ -224,15 +242,35 @@ class Study:
                 shared = SharedOrigins(origins, max(_routed_km(settings[other]) for other in alike))
             distances = self.distances.from_rows(rows) if self.distances else None
             study = replace(
-                self, demand=demand, settings=settings[name], distances=distances, about=About(), shared_origins=shared
+                self,
+                demand=demand,
+                settings=settings[name],
+                distances=distances,
+                about=About(),
+                shared_origins=shared,
+                row_unit=unit,
             )
-            uses.append(Use(name, rows, study, own.least_share, visits_per_day))
+            uses.append(Use(name, rows, study, own.least_share))
         return tuple(uses)
 
     @cached_property
     def use_of_point(self) -> Ints:
         """The place of each demand point's use among `uses`."""
         return self.joined([np.full(len(use.rows), at) for at, use in enumerate(self.uses)])
+
+    @property
+    def unit(self) -> Unit:
+        """What the study's totals count. Uses are added up as visits a day."""
+        return VISITS if self.has_uses else self.row_unit
+
+    @cached_property
+    def counts_as(self) -> Floats:
+        """What one vehicle of each demand point comes to in `unit`."""
+        return np.array([use.visits_per_day / self.unit.visits_per_day for use in self.uses])[self.use_of_point]
+
+    def total(self, vehicles: Ints) -> float:
+        """The sum of some vehicles at each demand point, in `unit`."""
+        return float(vehicles @ self.counts_as)
 
     def joined(self, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
         """A figure for every demand point, from that figure for the points of each use."""

@@ -29,10 +29,17 @@ def rated_kw(study: Study, plan: CheckedPlan) -> Floats:
 
 def serving(study: Study, plan: CheckedPlan) -> Ints:
     """The chargers, bought or installed, of the levels that serve vehicles."""
-    return (bought(plan) + installed(study, plan)) * np.array([study.settings.allows(level) for level in LEVELS])
+    levels = [any(use.study.settings.allows(level) for use in study.uses) for level in LEVELS]
+    return (bought(plan) + installed(study, plan)) * np.array(levels)
 
 
 def time_in_use(study: Study, plan: CheckedPlan) -> Floats:
-    """For each station, the share of the 24 hours for which a charger is taken, if all are used alike."""
-    rates = np.array([getattr(study.settings, level).vehicles_per_day for level in LEVELS])
-    return np.minimum(plan.station_load / np.maximum(serving(study, plan) @ rates, 1e-12), 1.0)
+    """For each station, the share of the 24 hours for which a charger is taken, if a use takes all of its own alike."""
+    taken = np.zeros((len(plan.stations), len(LEVELS)))
+    for use, own in zip(study.uses, plan.by_use, strict=True):
+        chargers = serving(use.study, own)
+        rates = np.array([getattr(use.study.settings, level).vehicles_per_day for level in LEVELS])
+        taken += chargers * (own.station_load / np.maximum(chargers @ rates, 1e-12))[:, None]
+    chargers = serving(study, plan)
+    share: Floats = np.minimum(taken, chargers).sum(axis=1) / np.maximum(chargers.sum(axis=1), 1)
+    return share

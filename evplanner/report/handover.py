@@ -10,9 +10,10 @@ from evplanner.analysis.figure import Figure
 from evplanner.analysis.idle import why_idle
 from evplanner.analysis.operation.peak import peak_assumptions, swamped
 from evplanner.analysis.operation.running import running_assumptions
+from evplanner.analysis.people import nearby_note
 from evplanner.files.study.plan_files import TABLES, assumed_at, layout_columns
 from evplanner.files.study.study_tables import Columns
-from evplanner.files.tabular.tables import Cell
+from evplanner.files.tabular.tables import Cell, cell_text
 from evplanner.model.prices.placeholders import marked, placeholders, price_note
 from evplanner.model.result import Checked
 from evplanner.model.rollout.plans import periods
@@ -97,6 +98,7 @@ class Handover(ABC):
             *sentences,
             *self._growth_assumptions(),
             "Drivers go to the station that the plan gives them.",
+            *filter(None, [nearby_note(study)]),
             *peak_assumptions(study.settings),
             *running_assumptions(study),
         ]
@@ -174,7 +176,9 @@ def columns_of(headers: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Column
     return dict(zip(headers, zip(*rows, strict=True), strict=True))
 
 
-def _setting_cell(value: Cell) -> Cell:
+def _setting_cell(value: Cell | tuple[float, ...]) -> Cell:
+    if isinstance(value, tuple):
+        return " ".join(map(cell_text, value))
     return str(value).lower() if isinstance(value, bool) else value
 
 

@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from evplanner.analysis import indicators
-from evplanner.analysis.floors import against_floor
-from evplanner.analysis.objectives import Measure
+from evplanner.analysis.floors import District, against_floor
+from evplanner.analysis.objectives import Measure, unserved_as
 from evplanner.analysis.operation.peak import swamped
+from evplanner.analysis.stations import services
 from evplanner.analysis.trip_bands import trip_bands
+from evplanner.analysis.unserved import why_unserved
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.tables import Cell
+from evplanner.model.arrays import Ints
 from evplanner.model.bounds import checked_bound
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import price_note
@@ -39,7 +42,7 @@ class PlanHandover(Handover):
         yield "station", "Point", sites[self.plan.station_site], self.table("stations.csv")
         yield "demand", "Point", points, self._demand()
         lines = np.stack((points[self.plan.trip_demand], sites[self.plan.trip_site]), 1)
-        yield "assignment", "LineString", lines, self.table("assignments.csv")
+        yield "assignment", "LineString", lines, self._assignments()
 
     def _demand(self) -> Columns:
         """One row a demand point, with the vehicles that the plan leaves unserved there."""
@@ -49,7 +52,18 @@ class PlanHandover(Handover):
             "name": demand.names,
             "vehicles": demand.vehicles.tolist(),
             "unserved": self.plan.unserved.tolist(),
+            **self._uses_of(np.arange(len(demand))),
         }
+
+    def _uses_of(self, points: Ints) -> Columns:
+        """With uses: the use of some demand points, and what their `vehicles` count."""
+        if not self.study.has_uses:
+            return {}
+        uses = [self.study.uses[at] for at in self.study.use_of_point[points].tolist()]
+        return {"use": [use.name for use in uses], "unit": [str(use.unit) for use in uses]}
+
+    def _assignments(self) -> Columns:
+        return self.table("assignments.csv") | self._uses_of(self.plan.trip_demand)
 
     def _own_sheets(self) -> dict[str, Columns]:
         study = self.study
@@ -57,21 +71,20 @@ class PlanHandover(Handover):
         sheets = {
             "Indicators": self._indicators(),
             "Stations": self.table("stations.csv"),
-            "Assignments": self.table("assignments.csv"),
+            "Assignments": self._assignments(),
             "Demand": self._demand() | position_columns(study.demand.xy, study.geographic),
         }
         groups = [
-            (column, name, *map(figure_cell, trips.figures()))
-            for column, table in indicators.by_group(study, plan).items()
-            for name, trips in table.items()
+            (column, name, figures)
+            for column, table in indicators.group_figures(study, plan).items()
+            for name, figures in table.items()
         ]
         if groups:
-            figures = indicators.trips(study, plan).figures()
-            headers = [figure_header(figure, study.settings.currency) for figure in figures]
-            sheets["Groups"] = columns_of(["Column", "Group", *headers], groups)
-        if floors := [(*district, round(100 * district.share, 4)) for district in against_floor(study, plan)]:
-            headers = ["District", "Vehicles a day", "Served a day", "Floor (vehicles a day)", "Served (%)"]
-            sheets["Floor"] = columns_of(headers, floors)
+            headers = [figure_header(figure, study.settings.currency) for figure in groups[0][2]]
+            rows = [(column, name, *map(figure_cell, figures)) for column, name, figures in groups]
+            sheets["Groups"] = columns_of(["Column", "Group", *headers], rows)
+        if districts := against_floor(study, plan):
+            sheets["Floor"] = _floor_sheet(districts)
         return sheets
 
     def _indicators(self) -> Columns:
@@ -92,7 +105,11 @@ class PlanHandover(Handover):
             ("Question", self._answer()),
             ("Warning", swamped(self.study, self.plan)),
             *(("Limit that is reached", text) for text in indicators.binding_limits(self.study, self.plan)),
+            *(("Unserved", text) for text in self._why_unserved()),
         ]
+
+    def _why_unserved(self) -> list[str]:
+        return why_unserved(self.study, self.plan) if self.study.has_uses else []
 
     def _growth_assumptions(self) -> list[str]:
         growth = self.study.settings.growth
@@ -106,7 +123,8 @@ class PlanHandover(Handover):
             return ""
         question = study.goal.question
         if study.goal.has_target:
-            question += f" The target is to serve {number(100 * study.settings.serve_share)}% of the vehicles."
+            whom = "each use" if study.has_uses else "the vehicles"
+            question += f" The target is to serve {number(100 * study.settings.serve_share)}% of {whom}."
         return f"{question} {Measure.of(study).standing(plan, self.bound)}"
 
     def _own_values(self) -> dict[str, Any]:
@@ -118,13 +136,27 @@ class PlanHandover(Handover):
         return {
             "answer": self._answer(),
             "purchase": spending.purchase(study, plan),
-            "unserved": plan.unserved.any(),
+            "unserved_as": unserved_as(study) if plan.unserved.any() else "",
+            "why_unserved": self._why_unserved(),
+            "uses": indicators.by_use(study, plan),
+            "services": [services(study, plan, at) for at in range(len(plan.stations)) if study.has_uses],
             "headline": [by_key[key] for key in indicators.headline_keys(study)],
-            "sections": sections,
-            "lengths": [(band.label, band.vehicles / plan.trip_vehicles.sum()) for band in trip_bands(plan)],
+            "sections": {heading: own for heading, own in sections.items() if heading != indicators.BY_USE},
+            "lengths": {
+                use.name: [(band.label, band.vehicles / own.trip_vehicles.sum()) for band in trip_bands(own)]
+                for use, own in zip(study.uses, plan.by_use, strict=True)
+            },
             "limits": indicators.binding_limits(study, plan),
             "districts": against_floor(study, plan),
             "stations": [dict(zip(stations, row, strict=True)) for row in zip(*stations.values(), strict=True)],
             "station_notes": spending.station_notes(study, plan),
-            "groups": indicators.by_group(study, plan),
+            "groups": indicators.group_figures(study, plan),
         }
+
+
+def _floor_sheet(districts: list[District]) -> Columns:
+    rows = [(one.name, one.vehicles, one.served, one.asked, round(100 * one.share, 4)) for one in districts]
+    if not districts[0].use:
+        return columns_of(["District", "Vehicles a day", "Served a day", "Floor (vehicles a day)", "Served (%)"], rows)
+    uses: Columns = {"Use": [one.use for one in districts], "Unit": [str(one.unit) for one in districts]}
+    return columns_of(["District", "Demand", "Served", "Floor", "Served (%)"], rows) | uses

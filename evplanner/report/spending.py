@@ -14,29 +14,29 @@ _DEAR = 2
 
 def purchase(study: Study, plan: CheckedPlan) -> str:
     """The chargers, the demand for which they are sized, and the room left for the peak."""
-    settings = study.settings
     cars = electric_cars(study)
     chargers = [f"{count:,} Level {level}" for level, count in enumerate(plan.chargers, 2) if count]
     noun = "charger" if sum(plan.chargers) <= 1 else "chargers"
-    visits = counted(int(study.demand.vehicles.sum()), "charging visit")
+    visits = counted(round(study.total(study.demand.vehicles)), "charging visit")
     sentences = [f"It buys {listed(chargers) or 'no'} {noun}, for a demand of {visits} a day."]
     if cars:
         sentences.append(
             f"That demand is worked out for {counted(cars, 'electric car')} from the assumptions at the end, "
             "and is no count of today's visits."
         )
-    if settings.busy_limit < 1:
-        sentences.append(f"{rule_in_words(settings.busy_limit)}.")
+    busy_limit = max(use.study.settings.busy_limit for use in study.uses)
+    if busy_limit < 1:
+        sentences.append(f"{rule_in_words(busy_limit)}.")
     return " ".join(sentences)
 
 
 def station_notes(study: Study, plan: CheckedPlan) -> list[str]:
     """Why a station may have no capacity, no vehicles or a high cost for each. Only what occurs is explained."""
     existing = study.sites.having("existing")[plan.station_site]
-    load = plan.station_load
+    load = np.bincount(plan.trip_site, plan.trip_counts, len(study.sites))[plan.station_site]
     cost = plan.station_cost
     notes = []
-    if study.settings.busy_limit < 1 and (plan.station_capacity == 0).any():
+    if not study.has_uses and study.settings.busy_limit < 1 and (plan.station_capacity == 0).any():
         notes.append(
             "A capacity of 0 means that its chargers cannot take even one vehicle a day within the busy limit."
         )
@@ -49,12 +49,12 @@ def station_notes(study: Study, plan: CheckedPlan) -> list[str]:
         average = float(cost.sum() / load[paying].sum())
         dear = np.flatnonzero(cost > _DEAR * average * load)
         each = money(float(f"{average:.3g}"), study.settings.currency)
-        note = f"Serving one vehicle a day takes an outlay of {each} on average."
+        note = f"Serving one {study.unit.noun} a day takes an outlay of {each} on average."
         if len(dear):
             note += (
                 f" It is over twice that at {counted(len(dear), 'station')}, which cost "
                 f"{money(float(cost[dear].sum()), study.settings.currency)} in all and serve "
-                f"{counted(int(load[dear].sum()), 'vehicle')} a day."
+                f"{study.unit.counted(load[dear].sum())}."
             )
         notes.append(note)
     return notes

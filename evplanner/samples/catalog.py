@@ -8,8 +8,9 @@ from evplanner.files.study.sources import open_path
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.study import Study
 from evplanner.samples.montreal import montreal, montreal_typical
+from evplanner.samples.plateau import plateau
 
-_BUILT = {"montreal": montreal, "montreal-typical": montreal_typical}
+_BUILT = {"montreal": montreal, "montreal-typical": montreal_typical, "montreal-uses": plateau}
 
 
 def _shipped() -> dict[str, Path]:

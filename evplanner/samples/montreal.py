@@ -21,7 +21,7 @@ _SETTINGS = Settings(stations=12, budget=96_000, radius_km=6, detour=1.3, spacin
 _TYPICAL = priced(
     Settings(budget=3_900_000, radius_km=5, spacing_km=1.5, unserved_km=15, detour=1.3, currency="$"), "typical"
 )
-_CREDIT = "Car-share zones and district borders: the carshare and election data sets of plotly.py (MIT)."
+CREDIT = "Car-share zones and district borders: the carshare and election data sets of plotly.py (MIT)."
 
 
 def montreal() -> Study:
@@ -32,7 +32,7 @@ def montreal() -> Study:
     zones = data.carshare()
     features = data.election_geojson()["features"]
     shapes = [shapely.geometry.shape(feature["geometry"]) for feature in features]
-    districts = np.array([_district_name(feature["properties"]["district"]) for feature in features])
+    districts = np.array([district_name(feature["properties"]["district"]) for feature in features])
     xy = zones[["centroid_lon", "centroid_lat"]].to_numpy()
     district = districts[shapely.distance(shapely.points(xy)[:, None], shapes).argmin(axis=1)]
     demand = {
@@ -42,7 +42,7 @@ def montreal() -> Study:
         "vehicles": np.maximum(np.rint(zones["car_hours"].to_numpy() / _CAR_HOURS_A_VEHICLE), 1).tolist(),
         "district": district.tolist(),
     }
-    chosen = _spread(xy, _SITES)
+    chosen = spread(xy, _SITES)
     rng = np.random.default_rng(0)
     beside = (xy[chosen] + rng.uniform(-0.001, 0.001, (_SITES, 2))).round(6)
     sites = {
@@ -85,17 +85,17 @@ def _about(description: str, demand: Demand, sites: Sites) -> About:
     return About(
         description,
         assumptions=(of_sites, of_demand, "Trips are 1.3 times the straight line."),
-        credits=(_CREDIT,),
+        credits=(CREDIT,),
         origins=(Origin.of(sites.marks, [of_sites, description]), Origin.of(demand.marks, [of_demand, description])),
     )
 
 
-def _district_name(label: str) -> str:
+def district_name(label: str) -> str:
     """Drop the district's number, and restore the dashes that the data has lost between two names."""
     return re.sub(r"(?<=[a-zé]{2})(?=[A-ZÉÎ])", "–", label.partition("-")[2])
 
 
-def _spread(xy: Floats, count: int) -> list[int]:
+def spread(xy: Floats, count: int) -> list[int]:
     """Pick points one by one, each as far as can be from those already picked."""
     chosen = [0]
     nearest = np.full(len(xy), np.inf)

@@ -20,7 +20,7 @@ def values(figures):
 def test_trips_are_weighted_by_vehicles_and_shares_count_the_unserved():
     demand = {"x": [1, 2, 4, 50], "vehicles": [8, 1, 1, 10], "weight": [1, 9, 9, 1], "District": ["a", "a", "", "far"]}
     study, plan = solved(make_study(demand, {"x": [0]}, unserved_km=100))
-    assert indicators.trips(study, plan) == indicators.Trips(20, 10, 1.4, 2.0, 4.0, (0.4, 0.45, 0.5))
+    assert indicators.trips(study, plan) == indicators.Trips(20, 10, 0.5, 1.4, 2.0, 4.0, (0.4, 0.45, 0.5))
     groups = indicators.by_group(study, plan)["District"]
     assert groups["a"].average_km == pytest.approx(10 / 9)
     assert groups["(blank)"].longest_km == 4

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from evplanner.model.arrays import Floats, Ints, totals
+from evplanner.model.arrays import Bools, Floats, Ints, totals
 from evplanner.model.checker import busy_chances
 from evplanner.model.compiled.pairs import compile_pairs
 from evplanner.model.errors import InputError
@@ -24,11 +24,19 @@ class Strain:
     unserved: Ints
     """At each demand point, once the room at every station in reach has been used."""
     full_at: Floats
-    """How many times its planned load fills each station; `inf` for one that has none."""
+    """How many times its planned load fills each station, for its fullest use; `inf` for one that has none."""
     arrivals: Ints
-    """The vehicles a day at each station if drivers keep to it, whether or not it has room."""
+    """At each station, in the study's unit, if drivers keep to it whether or not it has room."""
     busy: Floats
     """Each station's busy chance with those arrivals."""
+    over: Bools
+    """The stations at which the arrivals of some use pass its capacity."""
+    parts: "tuple[Strain, ...]" = ()
+
+    @property
+    def by_use(self) -> "tuple[Strain, ...]":
+        """Beside `Study.uses`: the strain of each alone."""
+        return self.parts or (self,)
 
     @property
     def order(self) -> Ints:
@@ -41,12 +49,27 @@ def under_growth(study: Study, plan: CheckedPlan, times: float) -> Strain:
     grown = study.with_settings({"growth": study.settings.growth * times})
     if grown.demand.vehicles.sum() > _MOST_VEHICLES:
         raise InputError(f"That growth gives more than {_MOST_VEHICLES:,} vehicles a day, which is too many to judge.")
-    load = plan.station_load
-    arrivals = np.rint(plan.station_load * times).astype(np.int64)
-    full_at = np.where(load > 0, plan.station_capacity / np.maximum(load, 1), np.inf)
+    parts = tuple(_strain(use.study, own, times) for use, own in zip(grown.uses, plan.by_use, strict=True))
+    if not study.has_uses:
+        return parts[0]
+    visits = sum(use.visits_per_day * own.arrivals for use, own in zip(grown.uses, parts, strict=True))
     return Strain(
-        grown, _unserved(grown, plan), full_at, arrivals, busy_chances(study, replace(plan, station_load=arrivals))
+        study=grown,
+        unserved=grown.joined([own.unserved for own in parts]),
+        full_at=np.min([own.full_at for own in parts], axis=0),
+        arrivals=np.rint(visits).astype(np.int64),
+        busy=np.max([own.busy for own in parts], axis=0),
+        over=np.any([own.over for own in parts], axis=0),
+        parts=parts,
     )
+
+
+def _strain(grown: Study, plan: CheckedPlan, times: float) -> Strain:
+    load = plan.station_load
+    arrivals = np.rint(load * times).astype(np.int64)
+    full_at = np.where(load > 0, plan.station_capacity / np.maximum(load, 1), np.inf)
+    busy = busy_chances(grown, replace(plan, station_load=arrivals))
+    return Strain(grown, _unserved(grown, plan), full_at, arrivals, busy, arrivals > plan.station_capacity)
 
 
 def _unserved(grown: Study, plan: CheckedPlan) -> Ints:

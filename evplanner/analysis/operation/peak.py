@@ -1,5 +1,7 @@
 """How busy a plan's stations are, at the peak hour and over the day."""
 
+import numpy as np
+
 from evplanner.analysis.figure import Figure
 from evplanner.model import usage
 from evplanner.model.checker import busy_chances
@@ -19,23 +21,29 @@ _FROM_LOGS = (
 
 def peak_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
     """The busy chance of the average driver and of the worst station, and the use of the average charger."""
-    busy, served = busy_chances(study, plan), int(plan.station_load.sum())
-    if not served:
+    if not plan.assignments:
         return []
+    visits = []
+    busy = []
+    for use, own in zip(study.uses, plan.by_use, strict=True):
+        visits.append(own.station_load * use.visits_per_day)
+        busy.append(busy_chances(use.study, own))
     chargers = usage.serving(study, plan).sum(axis=1)
+    in_use = float(usage.time_in_use(study, plan) @ chargers / chargers.sum())
     return [
-        Figure("Busy chance, all drivers", float(busy @ plan.station_load) / served, "share", "busy_chance"),
-        Figure("Busy chance, worst station", float(busy.max()), "share"),
-        Figure(
-            "Time in use, average charger", float(usage.time_in_use(study, plan) @ chargers / chargers.sum()), "share"
-        ),
+        Figure("Busy chance, all drivers", float(np.vdot(busy, visits) / np.sum(visits)), "share", "busy_chance"),
+        Figure("Busy chance, worst station", float(np.max(busy)), "share"),
+        Figure("Time in use, average charger", in_use, "share"),
     ]
 
 
 def swamped(study: Study, plan: CheckedPlan) -> str:
     """A warning for a plan that was made without the peak-hour rule and needs it. Empty for any other."""
-    busy = busy_chances(study, plan)
-    if study.settings.busy_limit < 1 or not (count := int((busy > SWAMPED).sum())):
+    busy = np.zeros(len(plan.stations))
+    for use, own in zip(study.uses, plan.by_use, strict=True):
+        if use.study.settings.busy_limit == 1:
+            busy = np.maximum(busy, busy_chances(use.study, own))
+    if not (count := int((busy > SWAMPED).sum())):
         return ""
     return (
         f"At the peak, {count:,} of {len(busy):,} stations would be swamped: "
@@ -59,24 +67,40 @@ def stay_in_words(vehicles_per_day: float) -> str:
 
 def peak_assumptions(settings: Settings) -> list[str]:
     """What a busy chance is, and what it rests on."""
+    meaning = (
+        "The busy chance is the share of drivers who find every charger of their station taken in the peak hour, by "
+        "Erlang's B formula."
+    )
+    later = "Those drivers count as served, as if they came back later."
+    if settings.by_use:
+        sentences = [f"{meaning} {later}"]
+        for name, _ in settings.by_use:
+            own = settings.changed({f"uses.{name}.visits_per_week": 7}).of_use(name)
+            sentences.append(f"Use '{name}': {_arrivals(own, 'the peak hour')}. {_rule(own)}")
+        apart = "Each use is planned as if it had the chargers to itself, so cars that overstay into another's hours "
+        return [*sentences, f"{apart}are not counted."] if len(settings.by_use) > 1 else sentences
+    return [
+        f"{meaning} It assumes that {_arrivals(settings, 'that hour')}. {later}",
+        *([_FROM_LOGS] * _is_typical(settings)),
+        _rule(settings),
+        *(["Any charger serves any vehicle, whether it is slow or fast."] * (settings.levels == "both")),
+    ]
+
+
+def _arrivals(settings: Settings, hour: str) -> str:
     stays = [
         f"{stay_in_words(getattr(settings, level).vehicles_per_day)} at Level {level[-1]}"
         for level in LEVELS
         if settings.allows(level)
     ]
-    rule = (
-        f"{rule_in_words(settings.busy_limit)}, and a station's capacity is what it serves within that limit."
-        if settings.busy_limit < 1
-        else "The plan leaves no room for the peak: a station's capacity is what it serves if it is never idle."
-    )
-    return [
-        "The busy chance is the share of drivers who find every charger of their station taken in the peak hour, by "
-        f"Erlang's B formula. It assumes that {number(100 * settings.peak_share)}% of a day's drivers arrive in that "
-        f"hour, at random, and stay {listed(stays)}. Those drivers count as served, as if they came back later.",
-        *([_FROM_LOGS] * _is_typical(settings)),
-        rule,
-        *(["Any charger serves any vehicle, whether it is slow or fast."] * (settings.levels == "both")),
-    ]
+    share = number(100 * settings.peak_share)
+    return f"{share}% of a day's drivers arrive in {hour}, at random, and stay {listed(stays)}"
+
+
+def _rule(settings: Settings) -> str:
+    if settings.busy_limit < 1:
+        return f"{rule_in_words(settings.busy_limit)}, and a station's capacity is what it serves within that limit."
+    return "The plan leaves no room for the peak: a station's capacity is what it serves if it is never idle."
 
 
 def _is_typical(settings: Settings) -> bool:

@@ -9,7 +9,7 @@ from evplanner.model.compiled.allowance import capacities
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.settings import LEVELS, Settings
 from evplanner.model.study import Study
-from evplanner.model.wording import number
+from evplanner.model.wording import listed, number
 
 AFIR_KW = 1.3
 """The public power for each battery car that article 3 of Regulation (EU) 2023/1804 asks of member states."""
@@ -28,12 +28,10 @@ def running_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
     kw = np.array([getattr(settings, level).kw for level in LEVELS])
     added = usage.bought(plan) @ kw
     had = usage.installed(study, plan) @ kw
-    # However much a session is said to take, a charger gives no more than its power for as long as it is in use.
-    most = 24 * usage.time_in_use(study, plan) * (usage.serving(study, plan) @ kw)
-    kwh = _DAYS * np.minimum(plan.station_load * settings.session_kwh, most)
-    figures = [
-        Figure("Energy a session (assumed)", settings.session_kwh, "kWh"),
-        Figure("Energy a year", _rough(kwh.sum() / 1000), "MWh"),
+    # With uses each has its own energy a session, which the assumptions list.
+    figures = [] if study.has_uses else [Figure("Energy a session (assumed)", settings.session_kwh, "kWh")]
+    figures += [
+        energy_figure(study, plan),
         Figure("New grid power, all stations", float(added.sum()), "kW"),
         Figure("New grid power, largest station", float(added.max(initial=0)), "kW"),
     ]
@@ -43,8 +41,25 @@ def running_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
             Figure(f"Public power for each (AFIR asks {AFIR_KW} kW)", float((added + had).sum()) / cars, "kW"),
         ]
     if settings.margin_per_kwh:
-        figures += _balance(study, plan, float(kwh @ _bought_share(study, plan)))
+        parts = zip(study.uses, plan.by_use, strict=True)
+        kwh = sum(float(_yearly_kwh(use.study, own) @ _bought_share(use.study, own)) for use, own in parts)
+        figures += _balance(study, plan, kwh)
     return figures
+
+
+def energy_figure(study: Study, plan: CheckedPlan) -> Figure:
+    """The energy of all visits in a year."""
+    kwh = sum(_yearly_kwh(use.study, own).sum() for use, own in zip(study.uses, plan.by_use, strict=True))
+    return Figure("Energy a year", _rough(kwh / 1000), "MWh")
+
+
+def _yearly_kwh(study: Study, plan: CheckedPlan) -> Floats:
+    """What each station gives to the one use that `study` holds."""
+    kw = usage.serving(study, plan) @ [getattr(study.settings, level).kw for level in LEVELS]
+    visits = plan.station_load * study.unit.visits_per_day
+    # However much a session is said to take, a charger gives no more than its power for as long as it is in use.
+    kwh: Floats = _DAYS * np.minimum(visits * study.settings.session_kwh, 24 * usage.time_in_use(study, plan) * kw)
+    return kwh
 
 
 def _bought_share(study: Study, plan: CheckedPlan) -> Floats:
@@ -78,9 +93,12 @@ def running_assumptions(study: Study) -> list[str]:
     """What the running figures count, and what they leave out."""
     kwh = study.settings.session_kwh
     guess = ", a guess that is enough for about 110 km" if kwh == Settings().session_kwh else ""
+    takes = f"Each vehicle served takes {number(kwh)} kWh{guess}"
+    if study.has_uses:
+        each = [f"{number(use.study.settings.session_kwh)} kWh for '{use.name}'" for use in study.uses]
+        takes = f"A visit takes {listed(each)}"
     sentences = [
-        f"Each vehicle served takes {number(kwh)} kWh{guess}, on {_DAYS} like days. Grid power is that of all new "
-        "chargers at once, with no load management.",
+        f"{takes}, on {_DAYS} like days. Grid power is that of all new chargers at once, with no load management.",
         "Costs are paid once, for sites and chargers. Nothing is added for tax, land or reinforcing the grid.",
     ]
     if study.about.electric_cars:

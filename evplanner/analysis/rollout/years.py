@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from evplanner.analysis.figure import Figure
-from evplanner.analysis.indicators import trips
+from evplanner.analysis.indicators import shares_by_use, trips
+from evplanner.analysis.objectives import unserved_as
 from evplanner.analysis.operation.peak import peak_figures
 from evplanner.model import usage
 from evplanner.model.goals import MONEY
@@ -76,8 +77,9 @@ def _figures(study: Study, plan: CheckedPlan, works: list[Work]) -> dict[str, Fi
     budget = study.settings.budget
     busy = next((figure.value for figure in peak_figures(study, plan) if figure.key == "busy_chance"), None)
     figures = (
-        Figure("Vehicles a day", travel.vehicles, "count", "vehicles"),
+        Figure(study.unit.heading, travel.vehicles, "count", "vehicles"),
         Figure("Served", travel.share_served, "share", "share_served"),
+        *shares_by_use(study, plan),
         Figure("Average trip", travel.average_km, "km", "average_km"),
         Figure("Busy chance", busy, "share", "busy_chance"),
         Figure("Stations", len(plan.stations), "count", "stations"),
@@ -110,9 +112,11 @@ def gain(result: RolloutResult) -> str:
     if share < 0.001:
         return "Here planning ahead gains less than 0.1% over planning each year alone."
     step = money(round(each, 2), settings.currency) if goal.unit == MONEY else number(float(f"{each:.3g}"))
-    what = goal.phrases.saving.format(step=step)
+    what = goal.phrases.saving.format(step=step, noun=result.study.unit.noun)
+    if goal.unit != MONEY and any(own.importance != 1 for _, own in settings.by_use):
+        what += ", by importance"
     if goal.prices_unserved and any(plan.unserved.any() for plan in result.plans.values()):
-        what += f", counting an unserved vehicle as {number(settings.unserved_km)} km"
+        what += f", counting an unserved vehicle as {unserved_as(result.study)}"
     return f"Planning ahead does {share:.1%} better than planning each year alone: in the average phase it {what}."
 
 
@@ -140,7 +144,9 @@ def first_phases(study: Study) -> tuple[Phase, ...]:
 def _must_build(study: Study) -> bool:
     settings = study.settings
     targeted = study.goal.has_target and settings.serve_share > 0
-    return settings.serves_all or targeted or settings.district_share > 0 or "required" in study.sites.status
+    shares = any(use.least_share or use.study.settings.district_share for use in study.uses)
+    everyone = any(use.study.settings.serves_all for use in study.uses)
+    return everyone or targeted or shares or "required" in study.sites.status
 
 
 def next_phase(study: Study, phases: tuple[Phase, ...]) -> Phase:

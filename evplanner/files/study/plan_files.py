@@ -46,7 +46,18 @@ def station_columns(study: Study, plan: CheckedPlan) -> Columns:
         "busy_chance": busy_chances(study, plan).round(6).tolist(),
         "time_in_use": usage.time_in_use(study, plan).round(4).tolist(),
         "placeholder_prices": [", ".join(placeholders(study))] * len(rows),
+        **_use_columns(study, plan),
     }
+
+
+def _use_columns(study: Study, plan: CheckedPlan) -> Columns:
+    """`load` and `capacity` add the uses up as visits a day. These have each use in its own unit."""
+    columns: Columns = {}
+    for use, own in zip(study.uses, plan.by_use, strict=True):
+        if use.name:
+            columns[f"load_{use.name}"] = own.station_load.tolist()
+            columns[f"capacity_{use.name}"] = own.station_capacity.tolist()
+    return columns
 
 
 def assumed_at(study: Study, site: int) -> str:

@@ -7,10 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from evplanner.model.arrays import Bools, offsets
+from evplanner.model.arrays import Bools, Ints, offsets
 from evplanner.model.compiled.pairs import Pairs
 from evplanner.model.compiled.problem import Problem
+from evplanner.model.roads.walking import walk_minutes
 from evplanner.model.setting_words import describe
+from evplanner.model.settings import Settings
+from evplanner.model.study import Study
 from evplanner.model.wording import counted, listed, money, named, number, percent
 
 REACH = ("radius_km", "spacing_km", "levels")
@@ -120,10 +123,33 @@ def rows_of(marked: Bools) -> tuple[int, ...]:
     return tuple(np.flatnonzero(marked).tolist())
 
 
+def reach_words(settings: Settings) -> str:
+    """`within 5 km`, `within a five-minute walk`, or `in reach` where there is no radius."""
+    if math.isinf(settings.radius_km):
+        return "in reach"
+    minutes = walk_minutes(settings.radius_km)
+    if settings.distance == "walking" and settings.radius_on == "travel" and minutes.is_integer():
+        return "within a five-minute walk" if minutes == 5 else f"within a walk of {counted(int(minutes), 'minute')}"
+    return f"within {number(settings.radius_km)} km"
+
+
 def within_reach(problem: Problem) -> str:
-    """`within 5 km`, or `in reach` where there is no radius."""
-    radius = problem.study.settings.radius_km
-    return f"within {number(radius)} km" if math.isfinite(radius) else "in reach"
+    """The reach of one use's problem, in words."""
+    return reach_words(problem.study.settings)
+
+
+def whereabouts(study: Study, vehicles: Ints) -> str:
+    """`, most of them in 'East'`: where some vehicles are, by district or else by their largest point."""
+    by_district = study.districts.totals(vehicles)
+    if by_district.any():
+        place = f"in '{study.districts.names[by_district.argmax()]}'"
+        most = int(by_district.max())
+    else:
+        place = f"at '{study.demand.label(int(vehicles.argmax()))}'"
+        most = int(vehicles.max())
+    if most == vehicles.sum():
+        return f" {place}"
+    return f", most of them {place}" if 2 * most > vehicles.sum() else f", {most:,} of them {place}"
 
 
 def obstacles(problem: Problem, shares: bool = True) -> Iterator[Reason]:
