@@ -78,6 +78,15 @@ def town():
     return osm
 
 
+def suburb(osm, west, building="house", half=0.015, **tags):
+    """Two blocks square, with a street every quarter of a block, which buildings line unless they are None."""
+    for y in (row / 4 for row in range(9)):
+        osm.way([(west, y), (west + 2, y)], highway="residential")
+        for x in range(1, 14) if building else ():
+            osm.square(west + x / 7, y + 0.06, half, building=building, **tags)
+    osm.way([(west, row / 4) for row in range(9)], highway="tertiary")
+
+
 def match(name, west, south, east, north, **more):
     ring = [[west, south], [east, south], [east, north], [west, north], [west, south]]
     box = [str(edge) for edge in (south, north, west, east)]

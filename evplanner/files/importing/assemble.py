@@ -48,7 +48,7 @@ class Imported:
     def missing(self) -> str:
         """What the study still needs."""
         if self.demand is None:
-            return "Demand is still missing: add a table of people or vehicles, or OpenStreetMap data with buildings."
+            return "Demand is still missing: add a table of people or vehicles, or OpenStreetMap data with homes."
         if self.sites is None:
             return "Sites are still missing: add a table of car parks or plots, or OpenStreetMap data with car parks."
         return ""
@@ -125,7 +125,7 @@ def _about(demand: Demand, estimated: bool, findings: Findings) -> About:
     description = ""
     origins = tuple(findings.origins)
     if estimated:
-        description = "Its demand is an estimate from buildings."
+        description = "Its demand is an estimate from the map."
         origins += (Origin.of(demand.marks, [description]),)
     assumptions = tuple(findings.assumptions)
     return About(description, assumptions, tuple(findings.credits), findings.electric_cars, origins=origins)

@@ -61,7 +61,7 @@ class ImportOptions:
     name: str = "Imported study"
     assumptions: Assumptions = field(default_factory=Assumptions)
     population: float | None = None
-    """The number of people to which an estimate from buildings is scaled."""
+    """The number of people to which an estimate from the map is scaled."""
     include_private: bool = False
     include_closed: bool = False
     distance_unit: str = ""

@@ -104,7 +104,7 @@ class Order:
                 refuse_misplaced(stream.read(START_BYTES), self.osm.name, "osm")
         extract = read_extract(self.osm, area, progress=progress) if self.osm else None
         if options.population and ("demand" in sheets or not (self.osm or self.place)):
-            say("--population is not used: it scales only demand that is estimated from buildings.")
+            say("--population is not used: it scales only demand that is estimated from the map.")
         if self.place:
             if self.out is not None:
                 require_writable(self.out)

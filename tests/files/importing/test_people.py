@@ -17,4 +17,4 @@ def test_a_table_keeps_its_people_also_where_they_have_no_vehicle(header, kept):
 
 def test_the_map_keeps_the_cells_that_round_to_no_vehicle():
     demand = imported(ImportOptions(population=1400), extract=read_upload(town().xml(), "town.osm", None)).demand
-    assert (len(demand), demand.vehicles.sum(), sum(map(int, demand.extra["population"]))) == (16, 6, 1400)
+    assert (len(demand), demand.vehicles.sum(), sum(map(int, demand.extra["population"]))) == (35, 6, 1400)

@@ -30,11 +30,17 @@ def estimated_demand(extract: Extract, options: ImportOptions, findings: Finding
     population = options.population or people.sum()
     findings.assumptions.append(
         f"Demand is an estimate: {population:,.0f} people "
-        f"({'the stated population' if options.population else _sources(homes)}) are spread over the floor area of "
-        f"{len(homes.xy):,} buildings in OpenStreetMap, and gathered in cells of {cell_m:g} m. "
-        "A district whose buildings are not mapped gets no demand."
+        f"({'the stated population' if options.population else _sources(homes)}) are {_spread(homes)}, "
+        f"and gathered in cells of {cell_m:g} m."
     )
     findings.warnings += _doubts(homes, population, bool(options.population))
+    weak = np.bincount(cell, homes.people * homes.unmapped) > people / 2
+    if (share := people[weak].sum() / people.sum()) > _TOLERATED_GUESS:
+        doubt = (
+            f"The estimate is weak for {share:.0%} of the people: their homes are not mapped, so they are spread "
+            "evenly along the streets. A census table would place them better."
+        )
+        findings.warnings.append(Advice(doubt, "--demand"))
     people *= population / people.sum()
     numbers = range(1, len(people) + 1)
     return Demand(
@@ -43,8 +49,22 @@ def estimated_demand(extract: Extract, options: ImportOptions, findings: Finding
         centres,
         vehicles=vehicles_a_day(people, "population", options.assumptions, findings),
         weight=np.full(len(people), np.nan),
-        extra={"population": tuple(map(str, rounded(people).tolist()))},
+        extra={
+            "population": tuple(map(str, rounded(people).tolist())),
+            "placed_by": tuple("streets" if by_streets else "buildings" for by_streets in weak),
+        },
     )
+
+
+def _spread(homes: Homes) -> str:
+    """Over what the people are spread."""
+    share = homes.people[homes.unmapped].sum() / homes.people.sum()
+    buildings = f"spread over the floor area of {counted(int((~homes.unmapped).sum()), 'building')} in OpenStreetMap"
+    if homes.unmapped.all():
+        return "spread over the residential streets and land in OpenStreetMap, which has no homes here"
+    if share < 0.005:
+        return buildings
+    return f"{buildings} or, for the {share:.0%} whose homes are not mapped, over residential streets and land"
 
 
 def _sources(homes: Homes) -> str:
@@ -67,7 +87,7 @@ def _doubts(homes: Homes, population: float, stated: bool) -> list[str]:
     guessed = homes.people[homes.source == GUESSED].sum()
     if not stated and guessed > _TOLERATED_GUESS * population:
         part = "" if (homes.source == GUESSED).all() else f"for {guessed / population:.0%} of its people "
-        guess = f"The population, {population:,.0f}, is {part}a rough guess from the buildings that are mapped."
+        guess = f"The population, {population:,.0f}, is {part}a rough guess from the map."
         return [Advice(f"{guess} State the real one.", "--population")]
     if (floor := homes.floor.sum() / population) < _LEAST_M2_A_HEAD:
         crowded = f"The mapped homes have only {floor:.1f} m² of floor a person, so many are probably not mapped"

@@ -12,9 +12,12 @@ from typing import Any
 import numpy as np
 
 from evplanner.files.importing.coordinates import centres
+from evplanner.files.importing.osm import land
 from evplanner.files.importing.osm import tags as osm_tags
 from evplanner.files.importing.osm.area import Area, box_area, polygons_area
 from evplanner.files.importing.osm.basemap.reader import KEYS, BasemapReader, Surroundings
+from evplanner.files.importing.osm.homes import dwellings
+from evplanner.files.importing.osm.land import Land, LandReader
 from evplanner.files.importing.osm.outlines import Outlines, measured
 from evplanner.files.importing.osm.population import Counted, Homes, populate
 from evplanner.files.importing.osm.spots import CHARGE_POINT, Spot, gathered
@@ -27,10 +30,8 @@ from evplanner.model.progress import Progress, silent
 from evplanner.model.roads.network import RoadNetwork
 
 CREDIT = "© OpenStreetMap contributors (ODbL), openstreetmap.org/copyright"
-_AREA_KEYS = ("amenity", "building", "place", "boundary", *KEYS)
-_KEYS = ("highway", "route", "man_made", *_AREA_KEYS)
-_LARGEST_HOME_M2 = 3000.0
-"""Any more ground than this is mostly not lived on."""
+_AREA_KEYS = ("place", "boundary", *KEYS, *land.KEYS)
+_KEYS = ("highway", "route", *_AREA_KEYS)
 _OBJECTS_A_REPORT = 5000
 _TYPES = {"n": "node", "w": "way", "r": "relation"}
 
@@ -47,12 +48,13 @@ class Extract:
     centre: Floats
     notes: tuple[str, ...]
     surroundings: Surroundings
+    land: Land
 
     def within(self, area: Area) -> "Extract":
         """The same roads, with only the spots and homes of an area."""
         inside = area.holds(np.array([spot[1:3] for spot in self.spots]).reshape(-1, 2))
         homes = self.homes.only(area.holds(self.homes.xy))
-        return replace(self, spots=list(compress(self.spots, inside)), homes=homes)
+        return replace(self, spots=list(compress(self.spots, inside)), homes=homes, land=self.land.within(area))
 
 
 def read_upload(data: bytes, file: str, area: Area | None, progress: Progress = silent) -> Extract:
@@ -94,7 +96,7 @@ def read_extract(
             for number, item in enumerate(processor.with_filter(osmium.filter.KeyFilter(*_KEYS)), 1):
                 reader.take(item)
                 if number % _OBJECTS_A_REPORT == 0:
-                    progress(f"Reading {file}: {reader.ways.drivable:,} roads, {len(reader.floors):,} homes", None)
+                    progress(f"Reading {file}: {reader.ways.drivable:,} roads, {len(reader.land):,} buildings", None)
             reader.find_members(pbf)
     except InputError:
         raise
@@ -138,7 +140,7 @@ class _Reader:
 
     def __init__(self, area: Area | None) -> None:
         self.area, self.ways = area, Ways(area.for_roads() if area else None)
-        self.homes, self.floors = Outlines(), list[float]()
+        self.land = LandReader()
         self.spots, self.spot_tags = Outlines(), list[tuple[str, dict[str, str]]]()
         self.places, self.place_tags = Outlines(), list[dict[str, str]]()
         self.basemap = BasemapReader()
@@ -159,14 +161,12 @@ class _Reader:
                 self.relations[id_] = Spot(id_, np.nan, np.nan, tags, members=tuple(dict.fromkeys(members)))
             return
         self.basemap.take(item, tags)
+        self.land.take(item, tags)
         if kind == "w" and ("highway" in tags or osm_tags.is_ferry(tags)):
             self.ways.take(item, tags)
         if amenity or (tags.get("man_made") == CHARGE_POINT and "amenity" not in tags):
             self.spots.add(item)
             self.spot_tags.append((id_, tags))
-        elif kind != "n" and (floors := osm_tags.home_floors(tags)):
-            self.homes.add(item)
-            self.floors.append(floors)
         elif osm_tags.counts_people(tags) and (kind != "w" or (len(item.nodes) > 3 and item.is_closed())):
             self.places.add(item)
             self.place_tags.append(tags)
@@ -193,10 +193,13 @@ class _Reader:
                 self.relations[site.id] = site._replace(lon=lon, lat=lat, radius_km=km)
 
     def extract(self, file: str, covered: Area | None) -> Extract:
-        streets, spots, homes = self.ways.streets(), self._spots(), self._homes(covered)
+        streets = self.ways.streets()
+        used = self.land.land()
+        homes = self._homes(used, covered)
         roads, kerbs = (streets.roads, streets.kerbs) if streets else (None, None)
         around = self.basemap.surroundings(self.area, covered)
-        whole = Extract(file, roads, kerbs, spots, homes, np.zeros(2), (self._note(file, streets),), around)
+        notes = (self._note(file, streets),)
+        whole = Extract(file, roads, kerbs, self._spots(), homes, np.zeros(2), notes, around, used)
         part = whole.within(self.area) if self.area else whole
         spot_xy = np.array([spot[1:3] for spot in part.spots]).reshape(-1, 2)
         everything = np.vstack((part.homes.xy, spot_xy, roads.xy if roads else np.empty((0, 2))))
@@ -218,17 +221,16 @@ class _Reader:
                 spots[id_] = spots[id_]._replace(lon=lon, lat=lat)
         return gathered(list(spots.values()))
 
-    def _homes(self, covered: Area | None) -> Homes:
+    def _homes(self, used: Land, covered: Area | None) -> Homes:
         """All the homes of the file, since the people of a town are shared among those outside the area too."""
-        xy, ground, _ = self.homes.measured()
-        floor = np.minimum(ground, _LARGEST_HOME_M2) * self.floors
         counts = []
         for tags, shape in zip(self.place_tags, self.places.shapes(), strict=True):
             if shape is not None and shape.geom_type == "Point":
                 counts.append(Counted.of(tags, shape))
             elif shape is not None and (border := polygons_area(shape)):
                 counts.append(Counted.of(tags, border.shape))
-        return populate(xy[floor > 0], floor[floor > 0], counts, covered)
+        found = dwellings(self.land.buildings(), self.land.streets(), self.land.other_roads(), used.grounds)
+        return populate(found, counts, covered)
 
     def _note(self, file: str, streets: Streets | None) -> str:
         if streets is None:

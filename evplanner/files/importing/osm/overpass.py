@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from evplanner.files.importing.osm import tags
+from evplanner.files.importing.osm import land, tags
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.osm.basemap.reader import QUERY
 from evplanner.files.importing.osm.extract import Extract, read_extract
@@ -22,7 +22,7 @@ _HOMES = ('way["building"]', 'relation["building"]', 'node["place"]["population"
 
 
 def download(area: Area, buildings: bool, say: Callable[[str], Any], progress: Progress = silent) -> Extract:
-    """Fetch an area's roads, paths, water, names, car parks and stations and, if wanted, buildings, in one query."""
+    """Fetch an area's roads, paths, water, names, car parks and stations and, if wanted, its buildings and land use."""
     around = area.for_roads().boxes()
     advice = "Choose a town or a district, or import an .osm.pbf file."
     limits.refuse_above(_MOST_SQUARE_KM, round(around.square_km()), "square kilometres to download", advice)
@@ -30,7 +30,8 @@ def download(area: Area, buildings: bool, say: Callable[[str], Any], progress: P
     boxes = [f"({south:.5f},{west:.5f},{north:.5f},{east:.5f})" for west, south, east, north in bounds]
     ways = "|".join((*tags.DRIVABLE, *tags.PATHS))
     wanted = [f'way["highway"~"^({ways})$"]', f'nwr["amenity"~"^({"|".join(tags.AMENITIES)})$"]']
-    wanted += ['node["man_made"="charge_point"]', 'way["route"="ferry"]', *QUERY, *(_HOMES if buildings else ())]
+    wanted += ['node["man_made"="charge_point"]', 'way["route"="ferry"]', *QUERY]
+    wanted += (*_HOMES, *land.QUERY) if buildings else ()
     union = "".join(f"{part}{box};" for box in boxes for part in wanted)
     query = f"[out:xml][timeout:{_QUERY_SECONDS}];({union});(._;>;);out body;"
     reply = OVERPASS.ask("POST", "", {"data": query}, _check_whole, say, progress)

@@ -7,13 +7,14 @@ the homes that no boundary holds. What is left is guessed from its floor area.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evplanner.files.importing.osm import tags as osm_tags
 from evplanner.files.importing.osm.area import Area, circle_area
+from evplanner.files.importing.osm.homes import Dwellings
 from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.model.geometry import embed, straight_km
 
@@ -52,21 +53,13 @@ class Counted(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Homes:
-    """Buildings that are lived in, with their floor area in m²."""
+class Homes(Dwellings):
+    """Dwellings with their people."""
 
-    xy: Floats
-    floor: Floats
     people: Floats
     source: Ints
     """The one of `sources` that counts each home's people, or `GUESSED`."""
     sources: tuple[Counted, ...]
-
-    def only(self, rows: Bools) -> "Homes":
-        """Some of the homes."""
-        return replace(
-            self, xy=self.xy[rows], floor=self.floor[rows], people=self.people[rows], source=self.source[rows]
-        )
 
 
 def settlement_km(people: float) -> float:
@@ -74,11 +67,14 @@ def settlement_km(people: float) -> float:
     return max(math.sqrt(people / _HEADS_A_KM2 / math.pi), _LEAST_KM)
 
 
-def populate(xy: Floats, floor: Floats, counts: Sequence[Counted], covered: Area | None) -> Homes:
+def populate(found: Dwellings, counts: Sequence[Counted], covered: Area | None) -> Homes:
     """The homes with their people. `covered` is the area of which the file has every building, if it says so."""
-    people, source = floor / FLOOR_M2_A_HEAD, np.full(len(xy), GUESSED)
+    xy = found.xy
+    floor = found.floor
+    people = floor / FLOOR_M2_A_HEAD
+    source = np.full(len(xy), GUESSED)
     if not len(xy):
-        return Homes(xy, floor, people, source, ())
+        return Homes(xy, floor, found.home, found.unmapped, people, source, ())
     points = [count for count in counts if count.people and not count.shape.area]
     borders = (_with_people(count, points) for count in counts if count.shape.area)
     used = [border for border in borders if border.people and _is_whole(border.shape, xy, covered)]
@@ -91,13 +87,16 @@ def populate(xy: Floats, floor: Floats, counts: Sequence[Counted], covered: Area
             source[inside] = number
     loose = np.flatnonzero(source == GUESSED)
     towns = _towns([point for point in points if not any(b.shape.contains(point.shape) for b in used)], covered)
+    towns = [town for town in towns if town.kind not in _PARTS or _is_built(town, found)]
     nearest = _nearest_town(xy[loose], towns)
     rows, town = loose[nearest >= 0], nearest[nearest >= 0]
     people[rows] = (
         np.array([place.people for place in towns])[town] * floor[rows] / np.bincount(town, floor[rows])[town]
     )
     source[rows] = len(used) + town
-    return Homes(xy, floor, people, source, (*used, *towns))
+    # How many live along a street differs far more between countries than within a town.
+    _fill_in(people, floor, found.unmapped & (source != GUESSED), found.unmapped & (source == GUESSED))
+    return Homes(xy, floor, found.home, found.unmapped, people, source, (*used, *towns))
 
 
 def _with_people(border: Counted, points: Sequence[Counted]) -> Counted:
@@ -143,13 +142,19 @@ def _towns(points: Sequence[Counted], covered: Area | None) -> list[Counted]:
     return towns
 
 
+def _is_built(part: Counted, found: Dwellings) -> bool:
+    """The figure of a part of a town is of no use where neither its border nor most of its homes are mapped."""
+    near = straight_km(found.xy, part.xy, True) <= settlement_km(part.people)
+    return bool(found.floor[near & found.unmapped].sum() <= found.floor[near].sum() / 2)
+
+
 def _includes(town: Counted, near: Counted) -> bool:
     is_part = near.kind in _PARTS and near.kind != town.kind and near.people < town.people
     return is_part or (bool(near.name) and near.name == town.name)
 
 
 def _nearest_town(xy: Floats, towns: Sequence[Counted]) -> Ints:
-    """For each home the town that is nearest for its size, or -1 if all are over twice their radius away."""
+    """For each home the town that is nearest for its size, or -1 if none is near."""
     from scipy.spatial import KDTree
 
     nearest, least = np.full(len(xy), -1), np.full(len(xy), np.inf)
@@ -157,7 +162,9 @@ def _nearest_town(xy: Floats, towns: Sequence[Counted]) -> Ints:
         tree = KDTree(embed(xy, True))
         for number, town in enumerate(towns):
             at, km = town.xy, settlement_km(town.people)
-            rows = np.array(tree.query_ball_point(embed(at[None], True)[0], 2 * km), dtype=np.int64)
+            # A town may straggle into the country, but a part of one is hemmed in by the rest.
+            reach = km if town.kind in _PARTS else 2 * km
+            rows = np.array(tree.query_ball_point(embed(at[None], True)[0], reach), dtype=np.int64)
             radii = straight_km(xy[rows], at, True) / km
             nearer = radii < least[rows]
             nearest[rows[nearer]], least[rows[nearer]] = number, radii[nearer]

@@ -14,11 +14,6 @@ AMENITIES = ("parking", "parking_entrance", "fuel", "charging_station")
 
 _BARRED = ("no", "private", "agricultural", "forestry", "emergency", "military", "delivery", "bus", "psv")
 _NOT_PUBLIC = (*_BARRED, "permit", "residents", "employees", "staff")
-_HOMES = (
-    *("yes", "residential", "apartments", "house", "detached", "semidetached_house", "terrace", "bungalow"),
-    *("dormitory", "farm"),
-)
-_OTHER_USES = ("amenity", "shop", "office", "industrial", "tourism", "leisure", "man_made", "power", "aeroway")
 _LOCK_UPS = ("garage_boxes", "garages", "garage", "carports", "sheds")
 _KERB_STREETS = ("secondary", "tertiary", "unclassified", "residential", "living_street")
 _NO_PARKING = ("no", "no_parking", "no_stopping", "fire_lane")
@@ -129,11 +124,3 @@ def population(text: str) -> int | None:
 def counts_people(tags: Tags) -> bool:
     """Whether an object is a place or a boundary, to which a population may belong."""
     return "place" in tags or tags.get("boundary") in ("administrative", "census", "statistical")
-
-
-def home_floors(tags: Tags) -> float:
-    """How many floors of a building may be lived in; 0 for one that is not a home."""
-    kind = tags.get("building")
-    if kind not in _HOMES or (kind == "yes" and any(key in tags for key in _OTHER_USES)):
-        return 0.0
-    return min(count(tags.get("building:levels", "")) or (4 if kind == "apartments" else 2), 60)

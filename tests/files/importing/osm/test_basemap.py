@@ -98,7 +98,8 @@ def test_borders_come_before_places_and_a_table_keeps_its_own_districts():
         osm.multipolygon(osm.square(x, y, 1.1), boundary="administrative", admin_level=9, name=name)
     study = study_of(osm)
     assert study.districts.names == ("NE", "NW", "SE", "SW")
-    assert study.districts.totals(np.ones(16, dtype=int)).tolist() == [4] * 4
+    south_west = (study.demand.xy < position(1.9, 1.9)).all(axis=1)
+    assert set(study.districts.of_point[south_west]) == {3} and study.districts.of_point.min() == 0
     lon, lat = position(1, 1)
     assert study_of(osm, demand=f"id,lat,lon,vehicles,District\na,{lat},{lon},3,Mine\n").districts.names == ("Mine",)
 

@@ -31,7 +31,7 @@ def test_a_town_becomes_a_study_with_a_plan_on_its_roads():
     assert sites.places[sites.names.index("Πλατεία Νίκης")] == 40
     assert (sites.status[-1], sites.installed_level2[-1], sites.installed_level3[-1]) == ("existing", 2, 1)
     assert list(reasons(result).values()) == ["it is private (access = private)"]
-    assert (len(study.demand), study.demand.vehicles.sum(), study.settings.distance) == (16, 60, "roads")
+    assert (len(study.demand), study.demand.vehicles.sum(), study.settings.distance) == (35, 60, "roads")
     assert "Demand is an estimate: 14,000 people" in study.about.assumptions[0]
     assert "OpenStreetMap contributors" in study.about.credits[0]
     assert evplanner.solve(study, "milp").plan.trip_vehicles.sum() == 60

@@ -29,7 +29,7 @@ _CONTROLS = {
     ),
     "cell_m": (
         "Cell size (m)",
-        "Demand estimated from buildings is gathered in squares.",
+        "Demand estimated from the map is gathered in squares.",
         Quantity(50, 10_000, unit="m"),
     ),
 }
