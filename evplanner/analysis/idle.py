@@ -8,7 +8,7 @@ from evplanner.model.compiled.pairs import compile_pairs
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import LEVELS
-from evplanner.model.study import Study
+from evplanner.model.study import Study, Use
 from evplanner.model.tolerances import SLACK, money_tolerance
 from evplanner.model.wording import listed, money, number
 
@@ -48,6 +48,17 @@ def misfit(study: Study) -> str:
         causes.append("the limit on chargers allows none")
     cause = "; ".join(causes) or "each lacks the power, the place or the allowance for one"
     return f"No charger fits at any site: {cause}."
+
+
+def misfit_for(study: Study, use: Use) -> str:
+    """Why no charger that serves one of a study's uses can be bought, though others can. Empty if one can."""
+    own = use.study.settings
+    if misfit(study):
+        return ""
+    if not any(own.allows(level) and study.settings.allows(level) for level in LEVELS):
+        words = describe("levels").words
+        return f"It takes {words[own.levels]}, and the study plans {words[study.settings.levels]}."
+    return misfit(use.study).replace("No charger", "No charger for it", 1)
 
 
 def barrier(study: Study) -> str:

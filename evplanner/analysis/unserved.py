@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evplanner.analysis.idle import misfit_for
 from evplanner.model.arrays import Ints
 from evplanner.model.compiled.allowance import allowance, capacities
 from evplanner.model.compiled.mixes import compile_mixes
-from evplanner.model.compiled.obstacles import reach_words, whereabouts
+from evplanner.model.compiled.obstacles import no_site_for, reach_words, whereabouts
 from evplanner.model.compiled.pairs import compile_pairs
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study, Use
@@ -24,26 +25,31 @@ class Shortfall:
     """One could, and the plan has no charger for them there."""
     no_room: Ints
     """They have a station in reach, which is full or counts as too far."""
+    unfit: str = ""
+    """Why none of its chargers can be had at any site."""
+
+    @property
+    def unservable(self) -> str:
+        """The sentence on those whom no plan can serve; empty if there are none."""
+        if not self.no_site.any():
+            return ""
+        return self.use.prefixed(f"{no_site_for(self.use.study, self.no_site)} {self.unfit}".strip())
 
     @property
     def sentences(self) -> list[str]:
         """One for each cause that occurs."""
         own = self.use.study
-        reach = reach_words(own.settings)
-        near = f"{reach} of" if reach != "in reach" else "in reach of"
         charger = {"level2": "Level 2 charger", "level3": "Level 3 charger"}.get(own.settings.levels, "charger")
         full = "is full or counts as too far" if own.goal.prices_unserved else "is full"
-        causes = (
-            (self.no_site, "No site that can serve them is {near} {who}{where}."),
-            (self.no_station, "The plan has no {charger} {near} {who}{where}, though a site is there."),
-            (self.no_room, "Every station in reach {full} for {who}{where}."),
-        )
-        words = {"near": near, "charger": charger, "full": full}
-        return [
-            self.use.prefixed(text.format(who=own.unit.counted(left.sum()), where=whereabouts(own, left), **words))
-            for left, text in causes
-            if left.any()
-        ]
+        causes = []
+        if self.no_station.any():
+            causes.append(f"The plan has no {charger} {reach_words(own.settings)} of {self._who(self.no_station)}.")
+        if self.no_room.any():
+            causes.append(f"Every station in reach {full} for {self._who(self.no_room)}.")
+        return [*filter(None, [self.unservable]), *map(self.use.prefixed, causes)]
+
+    def _who(self, vehicles: Ints) -> str:
+        return self.use.unit.counted(vehicles.sum()) + whereabouts(self.use.study, vehicles)
 
 
 def shortfalls(study: Study, plan: CheckedPlan) -> list[Shortfall]:
@@ -65,7 +71,8 @@ def shortfalls(study: Study, plan: CheckedPlan) -> list[Shortfall]:
         has_site = pairs.counts > 0
         has_station = np.bincount(pairs.demand[built[pairs.site]], minlength=len(has_site)) > 0
         left = own.unserved
-        found.append(Shortfall(use, left * ~has_site, left * (has_site & ~has_station), left * has_station))
+        causes = left * ~has_site, left * (has_site & ~has_station), left * has_station
+        found.append(Shortfall(use, *causes, misfit_for(study, use)))
     return found
 
 

@@ -81,7 +81,8 @@ def _summary(study: Study, result: BaseResult, description: list[str]) -> str:
         )
     lines += [f"Why: {reason}" for reason in result.reasons]
     for fix in result.fixes:
-        flags = [f"--set {key}={value_text(value)}" for key, value in fix.set.items()]
+        changes = [f"{key}={value_text(value)}" for key, value in fix.set.items()]
+        flags = [f'--set "{change}"' if " " in change else f"--set {change}" for change in changes]
         flags += [f"--phase {phase.text}" for phase in fix.phases]
         lines.append(f"Fix: {fix.text} ({' '.join(flags)})")
     return "\n".join(filter(None, lines))

@@ -46,7 +46,7 @@ def _description(study: Study, result: Result) -> list[str]:
     if study.has_uses:
         if near := nearby(study, plan):
             lines.append(f"{near.noun} within {near.reach}: {percent(near.after)}, and {percent(near.before)} today")
-        lines += why_unserved(study, plan)
+        lines += [cause for cause in why_unserved(study, plan) if cause not in result.reasons]
     level2, level3 = plan.chargers
     lines += [
         f"{counted(len(plan.stations), 'station')}; {level2} Level 2 and {level3} Level 3 chargers to buy",

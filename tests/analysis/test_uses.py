@@ -101,7 +101,7 @@ def test_without_households_the_cars_that_stay_the_night_stand_in():
 def test_the_unserved_are_told_by_cause():
     assert why_unserved(*planned()) == [
         "Use 'night': No site that can serve them is within 0.4 km of 28 cars in 'East'.",
-        "Use 'night': The plan has no Level 2 charger within 0.4 km of 7 cars in 'East', though a site is there.",
+        "Use 'night': The plan has no Level 2 charger within 0.4 km of 7 cars in 'East'.",
         "Use 'night': Every station in reach is full for 7 cars in 'West'.",
     ]
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 from evplanner.analysis import idle
 from evplanner.analysis.explain import fixes, reasons, shares
-from evplanner.analysis.explain.levers import KEYS, Found
+from evplanner.analysis.explain.keys import KEYS, keys_of, setting_of
+from evplanner.analysis.explain.levers import Found
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.model.compiled.obstacles import Reason
 from evplanner.model.compiled.problem import compile_problem
@@ -57,7 +58,7 @@ def explain(
             on_progress(Explanation.of(oracle, proofs, found))
 
     found = fixes.find_fixes(oracle, problem, proofs, report)
-    lower_floors = [one for one in found if set(one.changes) == {"district_share"}]
+    lower_floors = [one for one in found if set(map(setting_of, one.changes)) == {"district_share"}]
     if not proofs and lower_floors and not oracle.ended():
         proofs += shares.out_of_reach_alone(oracle, problem, lower_floors[0].layouts[0])
     return Explanation.of(oracle, proofs or _lessons(study, found), found)
@@ -71,7 +72,7 @@ def explain_idle(oracle: Oracle, why: str) -> Explanation:
 
 def _lessons(study: Study, found: list[Found]) -> list[Reason]:
     """Where no one rule is to blame, the fixes show which limits clash."""
-    telling = [(one, key) for one in found for key in KEYS if key in one.changes]
-    telling = [(one, key) for one, key in telling if key != "unserved_km"] or telling
+    telling = [(one, key) for one in found for key in keys_of(study) if key in one.changes]
+    telling = [(one, key) for one, key in telling if setting_of(key) != "unserved_km"] or telling
     lessons = [reasons.lesson(study, one, key) for one, key in telling]
     return lessons or [Reason("The search ruled out every choice of stations under these limits.", KEYS)]

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from evplanner.analysis import idle
-from evplanner.analysis.explain.levers import KEYS, Found, least_budget, lifted, tighten
+from evplanner.analysis.explain.keys import keys_of, may_ease, setting_of
+from evplanner.analysis.explain.levers import Found, least_budget, lifted, tighten
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.model.compiled.allowance import allowance
 from evplanner.model.compiled.obstacles import SERVICE, Reason
@@ -36,11 +37,12 @@ def find_fixes(
     oracle: Oracle, problem: Problem, proofs: list[Reason], report: Callable[[list[Found]], object]
 ) -> list[Found]:
     """The changes that give a plan, in the order to offer them. `report` gets those known so far, as they improve."""
+    keys = keys_of(oracle.study)
     best: dict[str, Found] = {}
 
     def keep(name: str, found: Found) -> list[Found]:
         best[name] = found
-        ordered = [best[key] for key in ("together", *KEYS) if key in best]
+        ordered = [best[key] for key in ("together", *keys) if key in best]
         report(ordered)
         return ordered
 
@@ -49,10 +51,10 @@ def find_fixes(
     if idle.misfit(oracle.study):
         for found in chargers_that_fit(oracle):
             offered = keep("levels" if "levels" in found.changes else "together", found)
-    hopeful = [key for key in KEYS if all(key in proof.eased_by for proof in proofs)]
+    hopeful = [key for key in keys if all(may_ease(oracle.study, key, proof) for proof in proofs)]
     for key, found in _single_changes(oracle, problem, hopeful):
         offered = keep(key, found)
-    if set(best) <= set(SERVICE) and not oracle.ended():
+    if set(map(setting_of, best)) <= set(SERVICE) and not oracle.ended():
         together = _combination(oracle, problem, may_leave_unserved=not best)
         if together is not None and together.changes:
             offered = keep("together", together)
@@ -107,7 +109,9 @@ def _combination(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> 
     if found is None:
         return None
     needed = set()
-    for key in _LEAST_WELCOME_FIRST:
+    keys = keys_of(problem.study, _LEAST_WELCOME_FIRST)
+    # A use's own levels say what kind of charging it is, so they are the first to be put back.
+    for key in sorted(keys, key=lambda key: not key.endswith(".levels")):
         if key in found.changes:
             others = {other: value for other, value in found.changes.items() if other != key}
             answer = oracle.ask(others)
@@ -115,21 +119,21 @@ def _combination(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> 
                 found = Found(others, answer.plan)
             elif answer.ruled_out:
                 needed.add(key)
-    changed = [key for key in _LEAST_WELCOME_FIRST if key in found.changes and key != "growth"]
+    changed = [key for key in keys if key in found.changes and key != "growth"]
     for key in sorted(changed, key=lambda key: key != "stations"):
         until = oracle.spent + 3 * oracle.patience
         for better in tighten(oracle, problem, found, key, key in needed):
             found = better
             if oracle.spent >= until or oracle.ended():
                 break
-    own = problem.study.settings.flat()
-    return replace(found, changes={key: value for key, value in found.changes.items() if value != own[key]})
+    own = problem.study.settings.value
+    return replace(found, changes={key: value for key, value in found.changes.items() if value != own(key)})
 
 
 def _everything_lifted(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> Found | None:
-    loosest = {key: values[0] for key in KEYS if (values := lifted(problem.study, key))}
+    loosest = {key: values[0] for key in keys_of(problem.study) if (values := lifted(problem.study, key))}
     loosest |= _room_for_a_charger(problem.study)
-    serving_all = {key: value for key, value in loosest.items() if key not in SERVICE}
+    serving_all = {key: value for key, value in loosest.items() if setting_of(key) not in SERVICE}
     for changes in (serving_all, loosest) if may_leave_unserved else (serving_all,):
         plan = oracle.ask(changes, effort=4).plan
         if plan is not None:

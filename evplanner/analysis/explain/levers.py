@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from evplanner.analysis.explain.keys import governed, setting_of
 from evplanner.analysis.explain.oracle import Oracle, Planned, layouts_of
 from evplanner.analysis.indicators import reach_km
 from evplanner.model.arrays import Floats, Ints, totals
-from evplanner.model.compiled.obstacles import SERVICE, plainly_infeasible
+from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.geometry import TOLERANCE_KM, embed, near_blocks, straight_km
 from evplanner.model.goals import COST
@@ -18,7 +19,6 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 from evplanner.model.tolerances import money_tolerance
 
-KEYS = ("budget", "radius_km", "stations", "spacing_km", "split", "busy_limit", "levels", "growth", *SERVICE)
 _LIFTED = {
     "budget": math.inf,
     "radius_km": math.inf,
@@ -28,6 +28,7 @@ _LIFTED = {
     "busy_limit": 1.0,
     "levels": "both",
     "serve_share": 0.0,
+    "least_share": 0.0,
     "district_share": 0.0,
 }
 NEAR = 0.1
@@ -66,20 +67,22 @@ class Found:
 
 def lifted(study: Study, key: str) -> list[Any]:
     """Values that get a setting out of the way, the mildest first. None if it is not in the way."""
-    settings = study.settings
+    setting = setting_of(key)
+    present = study.settings.value(key)
+    studies = [use.study for _, use in governed(study, key)]
     values: list[Any]
-    if key == "unserved_km":
-        values = [_penalty(study)] if study.goal.prices_unserved and settings.serves_all else []
-    elif key == "serve_share" and not study.goal.has_target:
+    if setting == "unserved_km":
+        values = [max(map(_penalty, studies))] if study.goal.prices_unserved and math.isinf(present) else []
+    elif setting == "serve_share" and not study.goal.has_target:
         values = []
-    elif key == "growth":
-        values = [min(settings.growth, 1.0)]  # Less demand than there is today is no fix.
-    elif key == "radius_km" and len(study.demand) * len(study.sites) > _ALL_PAIRS:
-        start = max(settings.radius_km, _farthest_from_a_site(study), 0.1)
+    elif setting == "growth":
+        values = [min(present, 1.0)]  # Less demand than there is today is no fix.
+    elif setting == "radius_km" and sum(len(own.demand) for own in studies) * len(study.sites) > _ALL_PAIRS:
+        start = max(present, *map(_farthest_from_a_site, studies), 0.1)
         values = [start * factor for factor in (1.5, 3, 6)]
     else:
-        values = [_LIFTED[key]]
-    return [value for value in values if value != getattr(settings, key)]
+        values = [_LIFTED[setting]]
+    return [value for value in values if value != present]
 
 
 def _penalty(study: Study) -> int:
@@ -136,7 +139,8 @@ class _Scale:
 
 def _scale(oracle: Oracle, found: Found, key: str) -> _Scale:
     study = oracle.study
-    own = getattr(study.settings, key)
+    own = study.settings.value(key)
+    setting = setting_of(key)
     if key == "budget":
         cents = oracle.budget_step(found.changes)
         return _Scale(
@@ -144,16 +148,16 @@ def _scale(oracle: Oracle, found: Found, key: str) -> _Scale:
             needed=lambda plan, _: math.ceil((oracle.budget_for(plan) - 5e-7) * 100 / cents),
             present=math.floor(own * 100 / cents + 1e-9),
         )
-    if key in ("busy_limit", "growth"):
+    if setting in ("busy_limit", "growth"):
         # A plan holds at its own value only. Growth is rounded point by point, so more of it may spare a point.
-        steps = 100 if key == "busy_limit" else -100
+        steps = 100 if setting == "busy_limit" else -100
         return _Scale(
             value=lambda step: step / steps,
             needed=lambda _, at: round(at * steps),
             present=math.floor(own * steps + 1e-9),
             ordered=key != "growth",
         )
-    steps = 1000 if key == "radius_km" else -1000
+    steps = 1000 if setting == "radius_km" else -1000
     return _Scale(
         value=lambda step: step / steps + 0.0,
         needed=lambda plan, _: max(_thousandths_needed(study, layout, key) for layout in layouts_of(plan)),
@@ -163,14 +167,21 @@ def _scale(oracle: Oracle, found: Found, key: str) -> _Scale:
 
 def _thousandths_needed(study: Study, plan: CheckedPlan, key: str) -> int:
     """The radius that a layout needs or, with a minus, the spacing or the share that it keeps."""
-    if key == "radius_km":
-        return math.ceil((reach_km(study, plan).max(initial=0.0) - TOLERANCE_KM / 2) * 1000)
-    if key == "spacing_km":
+    setting = setting_of(key)
+    if setting == "spacing_km":
         closest = min(gaps_km(study, plan).min(initial=np.inf), study.settings.spacing_km + 1)
         return -max(math.floor((closest - 2 * TOLERANCE_KM) * 1000), 0)
-    summed = study.districts.totals if key == "district_share" else lambda values: values.sum(keepdims=True)
+    parts = [(use.study, plan.by_use[at]) for at, use in governed(study, key)]
+    if setting == "radius_km":
+        farthest = max(reach_km(*part).max(initial=0.0) for part in parts)
+        return math.ceil((farthest - TOLERANCE_KM / 2) * 1000)
+    return -min(_thousandths_served(*part, by_district=setting == "district_share") for part in parts)
+
+
+def _thousandths_served(study: Study, plan: CheckedPlan, by_district: bool) -> int:
+    summed = study.districts.totals if by_district else lambda values: values.sum(keepdims=True)
     groups = zip(summed(vehicles_of(plan)).tolist(), summed(plan.unserved).tolist(), strict=True)
-    return -int(min((1000 * (has - left) // has for has, left in groups if has), default=1000))
+    return int(min((1000 * (has - left) // has for has, left in groups if has), default=1000))
 
 
 def tighten(oracle: Oracle, problem: Problem, found: Found, key: str, needed: bool) -> Iterator[Found]:
@@ -180,7 +191,7 @@ def tighten(oracle: Oracle, problem: Problem, found: Found, key: str, needed: bo
     """
     if key == "stations":
         yield from _nearest_count(oracle, problem, found, needed)
-    elif key in ("split", "levels", "unserved_km"):
+    elif setting_of(key) in ("split", "levels", "unserved_km"):
         yield found
     else:
         yield from _bisect(oracle, found, key, needed)
@@ -222,8 +233,11 @@ def least_budget(oracle: Oracle, found: Found) -> Found:
     Bisection asks for any plan within a budget. Near the least one, that is slow to find and slow to rule out.
     """
     eased = oracle.study.with_settings(found.changes)
-    share = eased.settings.serve_share if eased.goal.has_target else float(eased.settings.serves_all)
+    share = eased.settings.serve_share if eased.goal.has_target else 0.0
     question = {**found.changes, "goal": COST.name, "budget": math.inf, "serve_share": share}
+    for use in eased.uses:
+        if use.study.settings.serves_all:
+            question[use.key("least_share" if use.name else "serve_share")] = 1.0
     answer = oracle.ask(question, _CHEAPEST_EFFORT, _CHEAPEST_GAP, found.plan)
     scale = _scale(oracle, found, "budget")
     plan = min(filter(None, (found.plan, answer.plan)), key=oracle.budget_for)

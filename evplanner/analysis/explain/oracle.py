@@ -105,7 +105,12 @@ class Oracle:
         study = self.study
         vehicles = study.demand.vehicles * points
         demand = replace(study.demand, vehicles=vehicles, weight=np.full(len(vehicles), np.nan), grown_from=None)
-        settings = study.settings.changed({"goal": COVERAGE.name, "district_share": 0, "growth": 1})
+        # With these, no share is asked for, and each vehicle counts as one.
+        uses = {
+            name: {"least_share": 0, "district_share": None, "importance": 7 / own.visits_per_week}
+            for name, own in study.settings.by_use
+        }
+        settings = study.settings.changed({"goal": COVERAGE.name, "district_share": 0, "growth": 1, "uses": uses})
         request = Request(time_limit=max(min(self.patience, self.deadline - time.perf_counter()), 1e-3))
         left_out = solve_study(replace(study, demand=demand, settings=settings), request, stop=self.stop).bound
         return int(vehicles.sum()) - math.ceil((left_out or 0.0) - 1e-6)

@@ -8,7 +8,8 @@ import numpy as np
 
 from evplanner.analysis import idle
 from evplanner.analysis.explain import shares
-from evplanner.analysis.explain.levers import KEYS, NEAR, Found, gaps_km
+from evplanner.analysis.explain.keys import KEYS, governed, setting_of, use_of
+from evplanner.analysis.explain.levers import NEAR, Found, gaps_km
 from evplanner.analysis.indicators import reach_km
 from evplanner.model.compiled.bottleneck import bottleneck
 from evplanner.model.compiled.obstacles import (
@@ -39,6 +40,7 @@ _EXTREMES = {
     "busy_limit": "least whole percentage",
     "growth": "most",
     "serve_share": "most",
+    "least_share": "most",
     "district_share": "most",
 }
 """What the mildest value that works is called, for the settings that have degrees."""
@@ -52,7 +54,14 @@ def proofs(problem: Problem) -> list[Reason]:
             # All else follows from this, and any fix but other chargers would end in a plan that serves nobody.
             return [Reason(misfit, (), sites=rows_of(sites.having("required")))]
         return [Reason(misfit, KEYS), *_proofs(problem)]
-    return _proofs(problem)
+    found = _proofs(problem)
+    failing = [use for use in problem.study.uses if use.name and any(reason.use == use.name for reason in found)]
+    for use in failing:
+        if text := idle.misfit_for(problem.study, use):
+            # Its other reasons follow from this one.
+            found = [reason for reason in found if reason.use != use.name]
+            found.insert(0, Reason(use.prefixed(text), KEYS, use=use.name))
+    return found
 
 
 def _proofs(problem: Problem) -> list[Reason]:
@@ -77,7 +86,7 @@ def _short_of_capacity(problem: Problem) -> Iterator[Reason]:
     sites = rows_of(neck.sites)
     if neck.short and demand < vehicles.sum():
         text = (
-            f"{counted(demand, 'vehicle')} a day from {counted(len(points), 'demand point')} "
+            f"{problem.study.unit.counted(demand)} from {counted(len(points), 'demand point')} "
             f"({named(problem.study.demand, points)}) can use only {counted(len(sites), 'site')} "
             f"{within_reach(problem)}, with room for {demand - neck.short:,}{terms(problem)}."
         )
@@ -111,6 +120,9 @@ def lesson(study: Study, found: Found, key: str) -> Reason:
     """What a fix shows about one limit. The culprits are where its plan goes past that limit."""
     settings = study.settings
     (plan,) = found.layouts
+    setting = setting_of(key)
+    present = settings.value(key)
+    concerned = np.isin(study.use_of_point, [at for at, _ in governed(study, key)])
     value = found.changes[key]
     proven = key in found.proven
     rest = "Under the other rules" if len(found.changes) == 1 else "Even with the other limits eased"
@@ -119,10 +131,10 @@ def lesson(study: Study, found: Found, key: str) -> Reason:
         cheapest = "the cheapest plan" if proven else "the cheapest plan found"
         have, need = (money(amount, settings.currency) for amount in (settings.budget, value))
         text = f"{rest}, {cheapest} costs {marked(need, study)}, and the budget is {have}."
-    elif key == "radius_km":
-        points = plan.trip_demand[reach_km(study, plan) > settings.radius_km + TOLERANCE_KM]
+    elif setting == "radius_km":
+        points = plan.trip_demand[concerned[plan.trip_demand] & (reach_km(study, plan) > present + TOLERANCE_KM)]
         who = "some vehicles must go" if proven else "the plan found sends vehicles"
-        text = f"{rest}, {who} {number(value)} km, and the radius is {number(settings.radius_km)} km."
+        text = f"{rest}, {who} {number(value)} km, and the radius is {number(present)} km."
     elif key == "stations":
         nearest = "the nearest number that works" if proven else "a number that works"
         fails = "no plan has" if proven else "no plan was found with"
@@ -134,29 +146,31 @@ def lesson(study: Study, found: Found, key: str) -> Reason:
     elif key == "split":
         points = np.flatnonzero(np.bincount(plan.trip_demand) > 1)
         text = f"{rest}, the plan found has to split {counted(len(points), 'demand point')}, and splits are off."
-    elif key == "district_share":
-        districts, short = shares.below_floor(study, plan)
+    elif setting == "district_share":
+        districts, short = shares.below_floor(study, plan, key)
         points = np.flatnonzero(short)
         highest = "the highest floor" if proven else "the highest floor found"
         text = f"{rest}, {highest} that all districts reach together is {_share(value)}, and the floor is "
-        text += f"{_share(settings.district_share)}."
+        text += f"{_share(present)}."
         if districts:
             text += f" That plan leaves {districts}."
-    elif key == "serve_share":
-        points = np.flatnonzero(plan.unserved)
+    elif setting in ("serve_share", "least_share"):
+        points = np.flatnonzero(plan.unserved * concerned)
         most = "the most that a plan serves is" if proven else "the best plan found serves"
-        text = f"{rest}, {most} {_share(value)}, and the share to serve is {_share(settings.serve_share)}."
-    elif key == "busy_limit":
+        text = f"{rest}, {most} {_share(value)}, and the {describe(setting).label.lower()} is {_share(present)}."
+    elif setting == "busy_limit":
         need = "the stations need" if proven else "the plan found needs"
-        text = f"{rest}, {need} a busy limit of {_share(value)}, and it is {_share(settings.busy_limit)}."
-    elif key == "levels":
-        text = f"{rest}, a plan was found with both levels, and none with {describe(key).words[settings.levels]}."
+        text = f"{rest}, {need} a busy limit of {_share(value)}, and it is {_share(present)}."
+    elif setting == "levels":
+        text = f"{rest}, a plan was found with both levels, and none with {describe(setting).words[present]}."
     elif key == "growth":
         text = f"{rest}, a plan was found for {number(value)} times the demand, and none for {number(settings.growth)}."
     else:
-        everyone = counted(int(study.demand.vehicles.sum()), "vehicle")
-        text = f"No choice of stations serves all {everyone} a day within the limits."
-    return Reason(text, KEYS, tuple(np.unique(points).tolist()), tuple(sites.tolist()))
+        everyone = [f"{use.study.demand.vehicles.sum():,} {use.vehicles}" for _, use in governed(study, key)]
+        text = f"No choice of stations serves all {listed(everyone)} within the limits."
+    if use_of(key):
+        text = governed(study, key)[0][1].prefixed(text)
+    return Reason(text, KEYS, tuple(np.unique(points).tolist()), tuple(sites.tolist()), use=use_of(key))
 
 
 def _share(share: float) -> str:
@@ -177,7 +191,7 @@ def advice(study: Study, found: Found, own_words: Mapping[str, str]) -> str:
 
 def _how_far(found: Found) -> str:
     """It says "least" only where every smaller change is proven not to work."""
-    graded = [key for key in found.changes if key in _EXTREMES]
+    graded = [key for key in found.changes if setting_of(key) in _EXTREMES]
     near = all(_is_near(found, key) for key in graded)
     if len(found.changes) > 1:
         return (
@@ -188,7 +202,7 @@ def _how_far(found: Found) -> str:
     if not graded:
         return ""
     if found.proven:
-        return f"That is the {_EXTREMES[graded[0]]} that works."
+        return f"That is the {_EXTREMES[setting_of(graded[0])]} that works."
     if near:
         return "That is enough, and close to what is needed; a slightly smaller change may also work."
     return "That is enough, but may be far more than is needed: a much smaller change may also work."
@@ -201,27 +215,32 @@ def _is_near(found: Found, key: str) -> bool:
 
 
 def _action(study: Study, key: str, value: Any) -> str:
-    if key == "levels":
-        return "plan both levels of charger"
-    if key == "radius_km" and study.settings.distance == "walking":
-        return f"widen the radius to {number(value)} km, a walk of about {walk_minutes(value):.1f} minutes"
+    setting = setting_of(key)
+    whose = f" of '{use_of(key)}'" if use_of(key) else ""
+    if setting == "levels":
+        return f"let both levels serve '{use_of(key)}'" if whose else "plan both levels of charger"
+    if setting == "radius_km" and all(use.study.settings.distance == "walking" for _, use in governed(study, key)):
+        return f"widen the radius{whose} to {number(value)} km, a walk of about {walk_minutes(value):.1f} minutes"
+    if setting == "busy_limit" and value == 1:
+        return f"turn the busy limit{whose} off"
     if key == "budget":
         return marked(f"raise the budget to {money(value, study.settings.currency)}", study)
     if key == "stations":
         return f"open {counted(int(value), 'new station')}"
     return {
-        "radius_km": f"widen the radius to {number(value)} km",
+        "radius_km": f"widen the radius{whose} to {number(value)} km",
         "spacing_km": f"reduce the spacing to {number(value)} km" if value else "turn the spacing off",
         "split": "let a point's vehicles use several stations",
-        "unserved_km": f"allow unserved demand, counting each such vehicle as {number(value)} km",
-        "busy_limit": f"raise the busy limit to {_share(value)}" if value < 1 else "turn the busy limit off",
+        "unserved_km": f"allow unserved demand{whose}, counting each such vehicle as {number(value)} km",
+        "busy_limit": f"raise the busy limit{whose} to {_share(value)}",
         "growth": f"plan for {number(value)} times the demand" if value != 1 else "plan for today's demand",
         "serve_share": f"lower the share to serve to {_share(value)}",
-        "district_share": f"lower the floor to {_share(value)}" if value else "drop the floor",
+        "least_share": f"lower the least share{whose} to {_share(value)}" if value else f"drop the least share{whose}",
+        "district_share": f"lower the floor{whose} to {_share(value)}" if value else f"drop the floor{whose}",
         "max_per_level": "allow one charger of each level at a station",
         "default_places": "assume one place where the data gives none",
         "level2.kw": f"buy Level 2 chargers of {number(value)} kW",
         "level2.vehicles_per_day": f"count on {number(value)} vehicles a day at each",
         "level3.kw": f"buy Level 3 chargers of {number(value)} kW",
         "level3.vehicles_per_day": f"count on {number(value)} vehicles a day at each",
-    }[key]
+    }[setting]

@@ -9,6 +9,7 @@ from evplanner.analysis.explain.explanation import Explanation, explain, explain
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.analysis.explain.rollouts import RolloutOracle, explain_rollout
 from evplanner.analysis.idle import why_idle
+from evplanner.analysis.unserved import shortfalls
 from evplanner.model.result import BaseResult
 from evplanner.model.rollout.plans import RolloutResult, periods
 from evplanner.model.study import Study
@@ -44,11 +45,21 @@ def explain_result(
 def explained(study: Study, result: R, time_limit: float, stop: Callable[[], bool] | None = None) -> R:
     """The result with its reasons and fixes, if it needs any."""
     if not needs_explaining(study, result):
-        return result
+        return _with_unservable(study, result)
     found = explain_result(study, result, time_limit, stop)
     fields: dict[str, Any] = {"reasons": tuple(reason.text for reason in found.reasons), "fixes": found.fixes}
     if found.year is not None:
         fields["impossible_year"] = found.year
+    return replace(result, **fields)  # type: ignore[type-var]
+
+
+def _with_unservable(study: Study, result: R) -> R:
+    """A plan's reasons say which of a use's vehicles no plan could serve."""
+    if result.best is None or not study.has_uses:
+        return result
+    last = periods(study, result.best)[-1]
+    sentences = (shortfall.unservable for shortfall in shortfalls(last.study, last.plan))
+    fields: dict[str, Any] = {"reasons": tuple(filter(None, sentences))}
     return replace(result, **fields)  # type: ignore[type-var]
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from evplanner.analysis.explain import fixes, reasons
 from evplanner.analysis.explain.explanation import Explanation, explain
-from evplanner.analysis.explain.levers import KEYS, Found
+from evplanner.analysis.explain.keys import KEYS
+from evplanner.analysis.explain.levers import Found
 from evplanner.analysis.explain.oracle import Answer, Oracle, Planned, layouts_of
 from evplanner.model.compiled.obstacles import Reason
 from evplanner.model.compiled.problem import compile_problem

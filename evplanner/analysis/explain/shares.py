@@ -2,14 +2,25 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from evplanner.analysis.explain.levers import KEYS, vehicles_of
+from evplanner.analysis.explain.keys import KEYS, governed
+from evplanner.analysis.explain.levers import vehicles_of
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.model.arrays import Bools, offsets, spans
 from evplanner.model.compiled.bottleneck import bottleneck
-from evplanner.model.compiled.obstacles import CAPACITY, REACH, Reason, only_in_reach, quotas, terms, within_reach
+from evplanner.model.compiled.obstacles import (
+    CAPACITY,
+    REACH,
+    Reason,
+    only_in_reach,
+    quotas,
+    terms,
+    unreached,
+    within_reach,
+)
 from evplanner.model.compiled.pairs import Pairs
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.plan import CheckedPlan
@@ -35,7 +46,7 @@ def short_of_room(problem: Problem) -> Iterator[Reason]:
             if most < reached:
                 text += f", with room for at most {percent(most / quota.vehicles, math.floor)}{terms(problem)}"
             stranded = quota.points & (pairs.counts == 0) & (problem.vehicles > 0)
-            yield quota.missed(text, most, REACH, stranded)
+            yield unreached(problem, quota.missed(text, most, REACH, stranded))
         elif most < quota.asked:
             text = f"All the sites {within_reach(problem)} have room for at most {quota.part(most)}{terms(problem)}"
             crowded = np.isin(np.arange(problem.n_points), points[neck.points])
@@ -60,18 +71,25 @@ def out_of_reach_alone(oracle: Oracle, problem: Problem, eased: CheckedPlan) -> 
     for quota in sorted(short, key=lambda quota: served[quota.points].sum() / quota.vehicles)[:_MOST_NAMED]:
         if (most := oracle.most_served(quota.points)) < quota.asked:
             text = f"Even a plan made for one district alone serves at most {quota.part(most)}"
-            yield quota.missed(text, most, KEYS, quota.points)
+            yield replace(quota.missed(quota.use.prefixed(text), most, KEYS, quota.points), use=quota.use.name)
 
 
-def below_floor(study: Study, plan: CheckedPlan) -> tuple[str, Bools]:
-    """The districts that a plan leaves below the study's floor, in words with their shares; and their points."""
-    districts = study.districts
-    vehicles = vehicles_of(plan)
-    has = districts.totals(vehicles).tolist()
-    got = districts.totals(vehicles - plan.unserved).tolist()
-    short = [at for at, count in enumerate(has) if got[at] < share_of(study.settings.district_share, count)]
-    short.sort(key=lambda at: got[at] / has[at])
-    names = [f"'{districts.names[at]}' at {percent(got[at] / has[at], math.floor)}" for at in short[:_MOST_NAMED]]
+def below_floor(study: Study, plan: CheckedPlan, key: str) -> tuple[str, Bools]:
+    """The districts that a plan leaves below the floor of this name, in words with their shares; and their points."""
+    short = []
+    points = np.zeros(len(study.demand), dtype=bool)
+    uses = governed(study, key)
+    for at, use in uses:
+        districts = use.study.districts
+        vehicles = vehicles_of(plan.by_use[at])
+        served = districts.totals(vehicles - plan.by_use[at].unserved).tolist()
+        whose = f" ({use.name})" if len(uses) > 1 else ""
+        for number, has in enumerate(districts.totals(vehicles).tolist()):
+            if served[number] < share_of(study.settings.value(key), has):
+                short.append((served[number] / has, f"'{districts.names[number]}'{whose}"))
+                points[use.rows[districts.of_point == number]] = True
+    short.sort(key=lambda district: district[0])
+    names = [f"{name} at {percent(share, math.floor)}" for share, name in short[:_MOST_NAMED]]
     if len(short) > _MOST_NAMED:
         names.append(f"{len(short) - _MOST_NAMED:,} more below the floor")
-    return listed(names), np.isin(districts.of_point, short)
+    return listed(names), points

@@ -13,14 +13,15 @@ from evplanner.model.compiled.problem import Problem
 from evplanner.model.roads.walking import walk_minutes
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import Settings
-from evplanner.model.study import Study
+from evplanner.model.study import Study, Use
+from evplanner.model.units import VEHICLES
 from evplanner.model.wording import counted, listed, money, named, number, percent
 
 REACH = ("radius_km", "spacing_km", "levels")
 """The settings that decide which sites a demand point can use."""
 CAPACITY = ("busy_limit", "levels", "growth")
 """Those that decide whether a site has room for its demand."""
-SERVICE = ("unserved_km", "serve_share", "district_share")
+SERVICE = ("unserved_km", "serve_share", "least_share", "district_share")
 """Those that decide who must be served."""
 
 
@@ -49,6 +50,7 @@ class Share:
     asked: int
     whose: str
     rule: str
+    use: Use
 
     def missed(
         self, text: str, most: int, eased_by: tuple[str, ...], points: Bools, sites: Bools | None = None
@@ -60,7 +62,8 @@ class Share:
 
     def part(self, count: int) -> str:
         """`40% of the vehicles in 'East' (4 of 10 a day)`."""
-        return f"{percent(count / self.vehicles, math.floor)} of {self.whose} ({count:,} of {self.vehicles:,} a day)"
+        counts = f"{count:,} of {self.vehicles:,}{self.use.unit.period}"
+        return f"{percent(count / self.vehicles, math.floor)} of {self.whose} ({counts})"
 
 
 _SHARE_NOUNS = {"serve_share": "the share to serve", "least_share": "its least share", "district_share": "the floor"}
@@ -72,9 +75,10 @@ def quotas(problem: Problem) -> Iterator[Share]:
         points = np.zeros(problem.n_points, dtype=bool)
         points[quota.points] = True
         vehicles = int(problem.vehicles[quota.points].sum())
-        whose = f"the vehicles in '{quota.district}'" if quota.district else "all vehicles"
+        use = problem.study.uses[quota.use]
+        whose = f"the {use.unit.noun}s in '{quota.district}'" if quota.district else f"all {use.unit.noun}s"
         rule = f"{_SHARE_NOUNS[quota.setting]} is {number(100 * quota.share)}%"
-        yield Share(quota.setting, points, vehicles, vehicles - quota.most_unserved, whose, rule)
+        yield Share(quota.setting, points, vehicles, vehicles - quota.most_unserved, whose, rule, use)
 
 
 def for_each_use(problem: Problem, reasons_of: Callable[[Problem], Iterable[Reason]]) -> Iterator[Reason]:
@@ -150,6 +154,12 @@ def whereabouts(study: Study, vehicles: Ints) -> str:
     if most == vehicles.sum():
         return f" {place}"
     return f", most of them {place}" if 2 * most > vehicles.sum() else f", {most:,} of them {place}"
+
+
+def no_site_for(study: Study, vehicles: Ints) -> str:
+    """The sentence on some vehicles of one use that have no site in reach."""
+    who = f"{study.unit.counted(vehicles.sum())}{whereabouts(study, vehicles)}"
+    return f"No site that can serve them is {reach_words(study.settings)} of {who}."
 
 
 def obstacles(problem: Problem, shares: bool = True) -> Iterator[Reason]:
@@ -252,11 +262,13 @@ def _too_little_room(problem: Problem) -> Iterator[Reason]:
     demand = _least_served(problem)
     currency = problem.study.settings.currency
     budget = f"the budget is {money(problem.budget, currency)}"
+    unit = problem.study.unit
     largest = problem.most_capacity[:, 0]
     most = int(largest[problem.forced].sum() + np.sort(largest[problem.free])[::-1][:extra].sum())
     opening = _opening_cost(problem)
     if demand and problem.usable.any() and not problem.most_capacity.any():
-        text = f"No charger that fits can carry one vehicle a day{terms(problem)}, nor can all that fit at one site."
+        one = f"one {unit.noun}{unit.period}"
+        text = f"No charger that fits can carry {one}{terms(problem)}, nor can all that fit at one site."
         yield Reason(text, ("spacing_km", "busy_limit", "levels", *SERVICE))
     elif demand and problem.study.settings.levels != "both" and not len(problem.mixes):
         yield Reason(f"No {_charger(problem)} fits at any site.", ("levels", *SERVICE))
@@ -264,11 +276,11 @@ def _too_little_room(problem: Problem) -> Iterator[Reason]:
         existing = " with the existing ones" if not problem.new.all() else ""
         who = "all the sites together" if extra is None else _asked(problem) + existing
         need = "Demand is" if problem.must_serve else "The shares to serve come to"
-        text = f"{need} {counted(demand, 'vehicle')} a day, and {who} can serve at most {most:,}{terms(problem)}."
+        text = f"{need} {unit.counted(demand)}, and {who} can serve at most {most:,}{terms(problem)}."
         yield Reason(text, ("stations", "spacing_km", *CAPACITY, *SERVICE))
     elif demand and (cost := _carrying_cost(problem, extra, demand)) > max(problem.spending_limit, opening + 1):
         text = (
-            f"Stations and chargers for {counted(demand, 'vehicle')} a day{terms(problem)} cost at least "
+            f"Stations and chargers for {unit.counted(demand)}{terms(problem)} cost at least "
             f"{money(math.floor(cost) if math.floor(cost) > problem.budget else cost, currency)}, and {budget}."
         )
         yield Reason(text, ("budget", "stations", "spacing_km", *CAPACITY, *SERVICE))
@@ -313,23 +325,37 @@ def _out_of_reach(problem: Problem) -> Iterator[Reason]:
     for quota in quotas(problem) if stranded.any() else ():
         points = quota.points & stranded
         if (reached := quota.vehicles - int(problem.vehicles[points].sum())) < quota.asked:
-            yield quota.missed(only_in_reach(problem, quota, reached), reached, REACH, points)
+            yield unreached(problem, quota.missed(only_in_reach(problem, quota, reached), reached, REACH, points))
+
+
+def unreached(problem: Problem, reason: Reason) -> Reason:
+    """A use that misses a share of the whole for want of sites also says where they are wanting."""
+    if problem.study.unit == VEHICLES or reason.share is not None:
+        return reason
+    stranded = problem.vehicles * (problem.pairs.counts == 0)
+    return replace(reason, text=f"{reason.text} {no_site_for(problem.study, stranded)}")
 
 
 def _stranded(problem: Problem) -> Iterator[Reason]:
-    pairs, demand, reach = problem.pairs, problem.study.demand, within_reach(problem)
+    pairs = problem.pairs
+    demand = problem.study.demand
+    unit = problem.study.unit
+    reach = within_reach(problem)
     eased_by = (*REACH, *SERVICE)
-    if rows := rows_of((pairs.counts == 0) & (problem.vehicles > 0)):
-        vehicles = counted(int(problem.vehicles[list(rows)].sum()), "vehicle")
+    stranded = problem.vehicles * (pairs.counts == 0)
+    rows = rows_of(stranded > 0)
+    if rows and unit != VEHICLES:
+        yield Reason(no_site_for(problem.study, stranded), eased_by, points=rows)
+    elif rows:
         text = f"{counted(len(rows), 'demand point')} {'has' if len(rows) == 1 else 'have'} no usable site {reach}"
-        yield Reason(f"{text}: {named(demand, rows)}, with {vehicles} a day.", eased_by, points=rows)
+        yield Reason(f"{text}: {named(demand, rows)}, with {unit.counted(stranded.sum())}.", eased_by, points=rows)
     if not problem.split and len(pairs):
         reached, largest = pairs.counts > 0, problem.vehicles.copy()
         largest[reached] = np.maximum.reduceat(problem.most_capacity[pairs.site, 0], pairs.start[:-1][reached])
         if rows := rows_of(problem.vehicles > largest):
             text = (
                 f"Splits are off, and at {counted(len(rows), 'demand point')} the vehicles are too many for any one "
-                f"site {reach}: '{demand.label(rows[0])}' has {problem.vehicles[rows[0]]:,} a day, and its largest "
-                f"site can serve {largest[rows[0]]:,}{terms(problem)}."
+                f"site {reach}: '{demand.label(rows[0])}' has {problem.vehicles[rows[0]]:,}{unit.period}, and its "
+                f"largest site can serve {largest[rows[0]]:,}{terms(problem)}."
             )
             yield Reason(text, (*eased_by, *CAPACITY, "split"), points=rows)
