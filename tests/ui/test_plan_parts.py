@@ -17,8 +17,8 @@ from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
 from evplanner.views.colors import LIGHT
-from evplanner.views.map.plan import badge_layer
-from evplanner.views.map.steering import reach_layer
+from evplanner.views.map.stations import station_layers
+from evplanner.views.map.steering import reach_layers
 from tests.support import make_study
 from tests.ui.driving import drawn, words
 
@@ -106,13 +106,13 @@ def test_added_sites_get_new_ids_and_assumed_room():
 def test_badges_count_installed_chargers_too():
     sites = {"x": [0], "status": ["existing"], "installed_level2": [2], "installed_level3": [1]}
     study = make_study({"x": [1]}, sites)
-    (badge,) = badge_layer(study, study.sites, evplanner.solve(study, "milp").plan, LIGHT).rows
+    (badge,) = station_layers(study, study.sites, evplanner.solve(study, "milp").plan, LIGHT)[0].rows
     assert (badge["two"], badge["three"], badge["outline"]) == (2, 1, LIGHT.ink)
 
 
 def test_the_radius_on_the_map_allows_for_the_detour():
-    study = sample("montreal").with_settings({"radius_km": 3, "detour": 1.5, "radius_on": "travel"})
-    (ring,) = reach_layer(study, study.sites.xy[:1], LIGHT).rows
+    study = make_study({"lat": [45.5], "lon": [-73.6]}, {"lat": [45.501], "lon": [-73.6]}, radius_km=3, detour=1.5)
+    (ring,) = reach_layers(study, evplanner.solve(study, "milp").plan, LIGHT)[0].rows
     assert straight_km(np.array(ring["p"]), study.sites.xy[0], True) == pytest.approx(2, abs=0.01)
 
 

@@ -76,11 +76,14 @@ class PrintedMaps(NamedTuple):
     insets: dict[str, PrintedMap]
     close_ups: list[PrintedMap]
     numbered: bool
+    by_use: dict[str, PrintedMap]
+    """The whole map again for each named use, with its demand, trips and stations alone."""
 
 
 def printed_maps(study: Study, plan: CheckedPlan) -> PrintedMaps:
     """Fit the demand and the sites to the page. A station that an inset shows has its number there."""
-    printer = _Printer(study, plan)
+    scenery = Scenery(study, Projection(study))
+    printer = _Printer(study, plan, scenery)
     stations = printer.stations
     everything = np.vstack((stations, printer.demand, printer.unserved, printer.unused))
     span = np.maximum(np.ptp(everything, axis=0), 0.1)
@@ -102,7 +105,13 @@ def printed_maps(study: Study, plan: CheckedPlan) -> PrintedMaps:
         {letter: printer.plan_map(inset, inset.holds(stations)) for letter, inset in insets.items()},
         [printer.street_map(Sheet(*_CLOSE_UP, km, 1000 / _CLOSE_UP_METRES)) for km in close],
         numbered,
+        {use.name: _use_map(_Printer(study, plan, scenery, use.name), whole) for use in study.uses if use.name},
     )
+
+
+def _use_map(printer: "_Printer", whole: Sheet) -> PrintedMap:
+    sheet = Sheet(whole.width, whole.height, whole.middle, whole.scale)
+    return printer.plan_map(sheet, np.zeros(len(printer.stations), dtype=bool))
 
 
 def _middle(km: Floats) -> Floats:
@@ -134,11 +143,11 @@ def _insets(stations: Floats, scale: float) -> list[Sheet]:
 class _Printer:
     """Draws the layers of a plan's map on any sheet. Their positions are held in kilometres."""
 
-    def __init__(self, study: Study, plan: CheckedPlan) -> None:
+    def __init__(self, study: Study, plan: CheckedPlan, scenery: Scenery, only: str = "") -> None:
         project = Projection(study)
-        layers = plan_layers(study, plan, LIGHT)
+        layers = plan_layers(study, plan, LIGHT, only=only)
         marks = {layer.name: layer.rows for layer in layers if isinstance(layer.rows, Marks)}
-        self.scenery = Scenery(study, project)
+        self.scenery = scenery
         self.stations = project(marks["stations"].xy)
         self.existing = marks["stations"].columns["existing"]
         self.demand = project(marks["demand"].xy)

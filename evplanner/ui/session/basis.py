@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from evplanner.model.setting_words import describe
-from evplanner.model.settings import RUNNING
+from evplanner.model.settings import DRIVERS, RUNNING, Settings
 from evplanner.model.study import Study
 from evplanner.model.wording import listed
 
-_NEVER_MATTER = ("currency", *RUNNING)
+_NEVER_MATTER = ("currency", *RUNNING, *DRIVERS)
 _MOST_NAMED = 3
 
 
@@ -29,10 +29,7 @@ class Basis:
         """What differs in a study and matters to the result, in words. What is quickest to compare comes first."""
         then = self.study
         if then.settings is not now.settings:
-            old = then.settings.flat()
-            for name, value in now.settings.flat().items():
-                if value != old.get(name) and name not in (*_NEVER_MATTER, *self.ignored):
-                    yield f"'{describe(name).label}'"
+            yield from self._changed_settings(now.settings)
         if self.phased and then.phases != now.phases:
             yield "the phases"
         if not _same(then.sites, now.sites):
@@ -41,6 +38,21 @@ class Basis:
             yield "the demand"
         if then.roads is not now.roads or not _same(then.distances, now.distances):
             yield "the distances"
+
+    def _changed_settings(self, now: Settings) -> Iterator[str]:
+        then = self.study.settings
+        old = then.flat()
+        new = now.flat()
+        same_uses = dict(then.by_use).keys() == dict(now.by_use).keys()
+        if not same_uses:
+            yield "the uses"
+        for name in old | new:
+            if name in self.ignored or name.rpartition(".")[2] in _NEVER_MATTER:
+                continue
+            if name.startswith("uses.") and not same_uses:
+                continue
+            if old.get(name) != new.get(name) and then.value(name) != now.value(name):
+                yield f"'{describe(name).label}'"
 
     def holds_for(self, now: Study) -> bool:
         """Whether the result answers this study too."""

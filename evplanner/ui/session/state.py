@@ -25,6 +25,7 @@ _HANG_UP_SECONDS = 1.0
 _FORGOTTEN_SECONDS = 4 * 3600.0
 _MOST_UNATTENDED = 20
 _FIRST_SAMPLE = "montreal-typical"
+USES_SAMPLE = "montreal-uses"
 
 
 @dataclass

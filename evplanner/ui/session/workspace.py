@@ -61,6 +61,8 @@ class Workspace:
     """The id of the site that was clicked."""
     adding: bool = False
     """Whether a click on the map adds a site."""
+    use: str = ""
+    """The use that the maps show alone; blank for all. It counts only in a study that has such a use."""
     rollout_seconds: float = 30
     jobs: dict[str, Job] = field(default_factory=dict)
     _states: dict[type, Any] = field(default_factory=dict)

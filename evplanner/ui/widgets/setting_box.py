@@ -1,9 +1,12 @@
-"""What the box of a numeric setting takes, as the setting's field says."""
+"""What the box of a setting takes, as the setting's field says, and for which uses it counts."""
 
 from typing import Any, get_args
 
 from evplanner.model.setting_words import describe
-from evplanner.model.settings import MONEY, SHARE, Settings
+from evplanner.model.settings import MONEY, SHARE, Level, Settings, UseSettings
+from evplanner.model.study import Study, Use
+from evplanner.model.wording import listed
+from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.typed_numbers import Quantity
 
 
@@ -15,7 +18,9 @@ def setting_scale(name: str) -> int:
 def setting_quantity(name: str, currency: str) -> Quantity:
     """By the setting's dotted name. Its range is left to the settings, which check it."""
     *groups, own = name.split(".")
-    model: Any = Settings.model_fields[groups[0]].annotation if groups else Settings
+    model: Any = Settings
+    if groups:
+        model = UseSettings if groups[0] == "uses" else Level
     kind = model.model_fields[own].annotation
     unit = describe(name).unit
     if unit == SHARE:
@@ -24,3 +29,29 @@ def setting_quantity(name: str, currency: str) -> Quantity:
     money = unit == MONEY
     # A price a kWh may well have three decimals, which in other money are thousands.
     return Quantity(whole=whole, money=money and name != "margin_per_kwh", unit=currency if money else unit)
+
+
+def takes_effect(settings: Settings, name: str) -> bool:
+    """Whether a setting does anything. One of the study does not if every use has its own."""
+    return not settings.by_use or bool(_followers(settings, name))
+
+
+def for_whom(settings: Settings, name: str) -> str:
+    """The end of a label, as Markdown, for a setting of the study that only some uses follow."""
+    followers = _followers(settings, name)
+    if len(followers) == len(settings.by_use):
+        return ""
+    return f", for {plain(listed(followers))}"
+
+
+def _followers(settings: Settings, name: str) -> list[str]:
+    if name == "levels":
+        # The study's levels are what may be bought, whichever of them serve a use.
+        return [use for use, _ in settings.by_use]
+    overridden_by = "stay_hours" if name.endswith(".vehicles_per_day") else name
+    return [use for use, own in settings.by_use if overridden_by not in own.flat()]
+
+
+def deciding_name(study: Study, use: Use, name: str) -> str:
+    """The dotted name of the setting that holds for a use: its own if it has one, and else the study's."""
+    return use.key(name) if use.key(name) in study.settings.flat() else name

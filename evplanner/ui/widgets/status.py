@@ -5,15 +5,19 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from evplanner.model.plan import CheckedPlan
 from evplanner.model.progress import progress_words
 from evplanner.model.result import BaseResult
 from evplanner.model.roads.network import ROUTING
 from evplanner.model.study import Study
-from evplanner.model.wording import is_close, quality
+from evplanner.model.wording import is_close, percent, quality
 from evplanner.ui.session.basis import Basis
 from evplanner.ui.session.solving import Attempt
 from evplanner.ui.widgets.live import queue_text
 from evplanner.ui.widgets.text import duration, plain
+from evplanner.views.uses import shown_parts
+
+MOST_USE_CARDS = 4
 
 
 class Card(NamedTuple):
@@ -31,6 +35,24 @@ def show_cards(cards: Iterable[Card], out_of_date: bool) -> None:
         for card in cards:
             note = plain(card.note) or "&nbsp;"
             st.metric(card.label, plain(card.value), delta_description=note, border=True, help=plain(card.tip) or None)
+
+
+def use_cards(study: Study, plan: CheckedPlan | None) -> list[Card]:
+    """The share served of each use. Of more uses than the row holds, those that are served least have a card."""
+    if plan is None:
+        return [Card(f"Served: {plain(use.name)}", "–", "") for use in study.uses[:MOST_USE_CARDS]]
+    cards = []
+    shares = []
+    for use, own in shown_parts(study, plan):
+        demand = int(use.study.demand.vehicles.sum())
+        share = 1 - int(own.unserved.sum()) / max(demand, 1)
+        note = f"of {use.unit.counted(demand)}"
+        if use.least_share:
+            note += f"; least {percent(use.least_share)}"
+        cards.append(Card(f"Served: {plain(use.name)}", percent(share), note))
+        shares.append(share)
+    least_served = sorted(range(len(cards)), key=shares.__getitem__)[:MOST_USE_CARDS]
+    return [cards[at] for at in sorted(least_served)]
 
 
 def gap_so_far(gap: float | None) -> str:

@@ -55,9 +55,11 @@ def duration(seconds: float) -> str:
 
 def summary(study: Study) -> str:
     """A study's size and description, as Markdown."""
-    vehicles = counted(int(study.demand.vehicles.sum()), "vehicle")
+    demand = study.unit.counted(study.total(study.demand.vehicles))
+    if study.has_uses:
+        demand = counted(len(study.uses), "use")
     points = counted(len(study.demand), "point")
-    return plain(f"{vehicles} a day at {points}, {counted(len(study.sites), 'site')}. {study.about.description}")
+    return plain(f"{demand} at {points}, {counted(len(study.sites), 'site')}. {study.about.description}")
 
 
 def show_about(study: Study) -> None:

@@ -10,6 +10,10 @@ from evplanner.views.charts.base import axis, chart
 from evplanner.views.colors import LIGHT, Palette
 
 
+def _served(district: District) -> str:
+    return f"{district.served:,} of {district.unit.counted(district.vehicles)}; the floor is {district.asked:,}"
+
+
 def floor_bars(districts: Sequence[District], floor: float, colors: Palette = LIGHT) -> go.Figure:
     """A bar a district, and the floor as a line. Those that get just what the floor asks stand out."""
 
@@ -20,7 +24,7 @@ def floor_bars(districts: Sequence[District], floor: float, colors: Palette = LI
             "name": label,
             "x": [escape(district.name, quote=False) for district in own],
             "y": [100 * district.share for district in own],
-            "hovertext": [f"{one.served:,} of {one.vehicles:,} a day; the floor is {one.asked:,}" for one in own],
+            "hovertext": [_served(district) for district in own],
             "hovertemplate": "%{x}: %{y:.1f}%<br>%{hovertext}<extra></extra>",
             "marker": {"color": color},
         }

@@ -1,5 +1,9 @@
 """What each step of a swept setting buys."""
 
+from html import escape
+from itertools import cycle
+from typing import Any
+
 import plotly.graph_objects as go
 
 from evplanner.analysis.indicators import trips
@@ -18,13 +22,27 @@ def swept_heading(sweep: Sweep) -> str:
     return marked(heading, sweep.study) if sweep.key == "budget" else heading
 
 
+def _served_lines(sweep: Sweep, colors: Palette, **options: Any) -> list[dict[str, Any]]:
+    """A dashed line for each use."""
+    lines = []
+    marker = {"size": 7, "symbol": "diamond"}
+    for at, (use, color) in enumerate(zip(sweep.study.uses, cycle(colors.series[1:]))):
+        served = []
+        for point in sweep.points:
+            if plan := point.result.plan:
+                share = trips(point.study.uses[at].study, plan.by_use[at]).share_served
+                served.append((point.value, 100 * (share or 0.0)))
+        name = f"Served: {escape(use.name)}" if use.name else "Served"
+        lines.append(line(name, served, color, dashed=True, mode="lines+markers", marker=marker, **options))
+    return lines
+
+
 def sweep_curve(sweep: Sweep, colors: Palette = LIGHT) -> go.Figure:
     """What the goal is judged by at each value, and the share served, both from zero. A red line marks no plan."""
     points = sweep.points
     measure = Measure.of(sweep.study)
     planned = [(point, point.result.plan) for point in points if point.result.plan]
     solved = [(point.value, Measure.of(point.study).shown(plan.objective)) for point, plan in planned]
-    served = [(point.value, 100 * (trips(point.study, plan).share_served or 0.0)) for point, plan in planned]
     gaps = [
         {
             "type": "line",
@@ -52,11 +70,13 @@ def sweep_curve(sweep: Sweep, colors: Palette = LIGHT) -> go.Figure:
     room_for_all = {"include": [low - room, high + room]}
     x = axis(swept_heading(sweep), colors, autorangeoptions=room_for_all, **ticks)
     whole = {"range": [0, 104], "dtick": 20}
+    if measure.goal.counts_served and sweep.study.has_uses:
+        y = axis("Served (%)", colors, hoverformat=".1f", **whole)
+        return chart([*series, *_served_lines(sweep, colors)], x, y, colors, shapes=gaps, hovermode="closest")
     if measure.goal.counts_served and not measure.weighted:
         y = axis(measure.heading, colors, hoverformat=".1f", **whole)
         return chart(series, x, y, colors, shapes=gaps, showlegend=False, hovermode="closest")
-    marker = {"size": 7, "symbol": "diamond"}
-    series.append(line("Served", served, colors.orange, dashed=True, mode="lines+markers", marker=marker, yaxis="y2"))
+    series += _served_lines(sweep, colors, yaxis="y2")
     heading = marked(measure.heading, sweep.study) if measure.goal.minimises_cost else measure.heading
     y = axis(heading, colors, hoverformat=",.7~r", rangemode="tozero")
     y2 = axis("Served (%)", colors, hoverformat=".1f", overlaying="y", side="right", showgrid=False, **whole)

@@ -5,13 +5,14 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from evplanner.model.arrays import Floats
 from evplanner.views.colors import rgba
 
+T = TypeVar("T")
 Row = dict[str, Any]
 Tips = Sequence[str] | Callable[[], Sequence[str]]
 """A text for each mark, or a function that words them when they are needed."""
@@ -94,6 +95,11 @@ class Layer:
     def content(self) -> bytes:
         """The rows as JSON."""
         return json.dumps(list(self.rows), separators=(",", ":")).encode()
+
+
+def by_count(count: int, below: dict[int, T], otherwise: T) -> T:
+    """Marks grow fainter as they grow in number. This gives the look for the first limit that a count is below."""
+    return next((look for limit, look in below.items() if count < limit), otherwise)
 
 
 def dots(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from evplanner.analysis.rollout.years import Year
+from evplanner.analysis.stations import services
 from evplanner.model import usage
 from evplanner.model.wording import money
 from evplanner.views.colors import Palette
@@ -14,7 +15,7 @@ from evplanner.views.map.plan import plan_layers
 _FEW_STATIONS = 30
 
 
-def year_layers(years: Sequence[Year], at: int, colors: Palette) -> list[Layer]:
+def year_layers(years: Sequence[Year], at: int, colors: Palette, only: str = "") -> list[Layer]:
     """The demand and trips of the year at this place, and the stations. The three states differ in shape too."""
     now = years[at]
     sites = years[at].study.sites
@@ -24,9 +25,11 @@ def year_layers(years: Sequence[Year], at: int, colors: Palette) -> list[Layer]:
     opening = {work.site: year.year for year in years for work in year.works if work.opens}
     chargers = (usage.bought(plan) + usage.installed(now.study, plan)).tolist()
     tips = {}
-    for site, (two, three), load in zip(plan.station_site.tolist(), chargers, plan.station_load.tolist(), strict=True):
+    for station, site in enumerate(plan.station_site.tolist()):
+        two, three = chargers[station]
         since = f"Opens in {opening[site]}" if site in opening else "Existing station"
-        tips[site] = f"{sites.label(site)}\n{since}\n{two} Level 2 and {three} Level 3, {load:,} vehicles a day"
+        loads = [service.text for service in services(now.study, plan, station)]
+        tips[site] = "\n".join([sites.label(site), since, f"{two} Level 2 and {three} Level 3", *loads])
         if work := works.get(site):
             added = f"{work.level2} Level 2 and {work.level3} Level 3 for {money(work.cost, currency)}"
             tips[site] += f"\n{now.year} adds {added}\n{work.final_kw:,g} kW in the end"
@@ -41,7 +44,7 @@ def year_layers(years: Sequence[Year], at: int, colors: Palette) -> list[Layer]:
 
     new, grown = ([site for site, work in works.items() if work.opens == opens] for opens in (True, False))
     return [
-        *plan_layers(now.study, plan, colors, hidden=("stations", "sites")),
+        *plan_layers(now.study, plan, colors, hidden=("stations", "other-stations", "sites"), only=only),
         marks("later", later, colors.muted, "Comes later", 0.7, ring=True),
         marks("standing", [site for site in standing if site not in new], colors.ink, "Stands", 0.8),
         marks("grown", grown, colors.orange, f"Grown in {now.year}", 1.5, ring=True),

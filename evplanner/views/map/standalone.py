@@ -90,12 +90,15 @@ def _in_script(value: Any) -> str:
     return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
 
 
-def standalone_map(study: Study, plan: CheckedPlan | None, basemap: str | None) -> StandaloneMap:
-    """The layers of the dashboard's map, over the MapLibre style at `basemap` if the study is on the globe."""
+def standalone_map(study: Study, plan: CheckedPlan | None, basemap: str | None, use: str = "") -> StandaloneMap:
+    """The layers of the dashboard's map, over the MapLibre style at `basemap` if the study is on the globe.
+
+    With the name of a `use`, it shows that one alone.
+    """
     style = basemap if basemap and study.geographic else None
     streets = style is not None
     rows_down = study.grid is not None
-    layers = on_backdrop(study, plan_layers(study, plan, LIGHT), LIGHT, streets=streets)
+    layers = on_backdrop(study, plan_layers(study, plan, LIGHT, only=use), LIGHT, streets=streets)
     layers = [layer for layer in layers if layer.rows]
     deck = StandaloneMap(
         layers=[part for layer in layers for part in _deck_layers(layer)],

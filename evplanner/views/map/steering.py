@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import cycle
 
 import numpy as np
 
@@ -10,12 +11,26 @@ from evplanner.model.geometry import EARTH_RADIUS_KM
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 from evplanner.views.colors import Palette
+from evplanner.views.map.demand import demand_radii, shown_points
 from evplanner.views.map.layers import Layer, dots, paths, segments
-from evplanner.views.map.plan import demand_radii
+from evplanner.views.uses import headed, shown_parts
 
 
-def reach_layer(study: Study, xy: Floats, colors: Palette) -> Layer:
-    """How far the radius reaches from each position: a circle, or a diamond for travel along a grid."""
+def reach_layers(study: Study, plan: CheckedPlan, colors: Palette, only: str = "") -> list[Layer]:
+    """How far each use reaches from the stations that have chargers for it."""
+    layers: list[Layer] = []
+    for (use, own), color in zip(shown_parts(study, plan, only), cycle(colors.series)):
+        settings = use.study.settings
+        label = f"Radius {settings.radius_km:g} km"
+        if settings.radius_on == "travel" and (settings.routed or settings.distance == "table"):
+            label += ", as the crow flies"
+        shapes = _reach_shapes(use.study, study.sites.xy[own.station_site[own.station_capacity > 0]])
+        layers.append(paths(f"reach-{len(layers)}", shapes, color, width=1.3, alpha=150, label=headed(use, label)))
+    return layers
+
+
+def _reach_shapes(study: Study, xy: Floats) -> list[Floats]:
+    """Around each position a circle, or a diamond for travel along a grid."""
     settings = study.settings
     by_travel = settings.radius_on == "travel"
     km = settings.radius_km
@@ -25,28 +40,33 @@ def reach_layer(study: Study, xy: Floats, colors: Palette) -> Layer:
     angles = np.linspace(0, 2 * np.pi, corners + 1)
     ring = min(km, 5000) * np.column_stack((np.cos(angles), np.sin(angles)))
     if not np.isfinite(km):
-        shapes = []
-    elif study.geographic:
-        degrees = np.degrees(ring / EARTH_RADIUS_KM)
-        shapes = [centre + degrees / [np.cos(np.radians(centre[1])), 1] for centre in xy]
-    else:
-        shapes = [centre + ring for centre in xy]
-    roughly = ", as the crow flies" if by_travel and (settings.routed or settings.distance == "table") else ""
-    return paths("reach", shapes, colors.blue, width=1.3, alpha=150, label=f"Radius {settings.radius_km:g} km{roughly}")
+        return []
+    if not study.geographic:
+        return [centre + ring for centre in xy]
+    degrees = np.degrees(ring / EARTH_RADIUS_KM)
+    return [centre + degrees / [np.cos(np.radians(centre[1])), 1] for centre in xy]
 
 
 @lru_cache(maxsize=8)
-def catchment_layers(study: Study, plan: CheckedPlan, site: int, colors: Palette) -> tuple[Layer, ...]:
-    """The demand that a station serves and the way there, along the roads where trips follow them."""
-    points = plan.trip_demand[plan.trip_site == site]
-    origins = study.demand.xy[points]
+def catchment_layers(study: Study, plan: CheckedPlan, site: int, colors: Palette, only: str = "") -> tuple[Layer, ...]:
+    """The demand that a station serves and the way there, along the roads or footways where a use follows them."""
     station = study.sites.xy[site]
-    if study.network is not None:
-        ways = paths("routes", study.network.routes(origins, station), colors.purple, width=2.5, label="Route")
-    else:
-        ways = segments("ways", origins, np.broadcast_to(station, origins.shape), colors.purple, width=2)
-    radius = demand_radii(study.demand)[points] + 1
-    return ways, dots("catchment", origins, colors.purple, radius=radius, label="Catchment", alpha=255)
+    layers: list[Layer] = []
+    for use, own in shown_parts(study, plan, only):
+        name = f"routes-{len(layers)}"
+        origins = use.study.demand.xy[own.trip_demand[own.trip_site == site]]
+        network = use.study.network
+        if network is None or not len(origins):
+            layers.append(segments(name, origins, np.broadcast_to(station, origins.shape), colors.purple, width=2))
+        else:
+            layers.append(paths(name, network.routes(origins, station), colors.purple, width=2.5, label="Route"))
+    points = plan.trip_demand[plan.trip_site == site]
+    points = points[shown_points(study, only)[points]]
+    radius = demand_radii(study)[points] + 1
+    layers.append(
+        dots("catchment", study.demand.xy[points], colors.purple, radius=radius, label="Catchment", alpha=255)
+    )
+    return tuple(layers)
 
 
 def selection_layer(xy: Floats, colors: Palette) -> Layer:

@@ -3,39 +3,36 @@
 import numpy as np
 
 from evplanner.analysis.operation.growth import Strain
+from evplanner.model.arrays import Bools
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.study import Use
 from evplanner.views.colors import Palette
+from evplanner.views.map.demand import demand_radii, point_dots
 from evplanner.views.map.layers import Layer, dots
-from evplanner.views.map.plan import demand_layer, demand_radii
 
 
-def strain_layers(strain: Strain, plan: CheckedPlan, colors: Palette) -> list[Layer]:
-    """The demand, with the unserved part of each dot in red, and the stations with and without room."""
-    demand = strain.study.demand
-    sites = strain.study.sites
-    rows = np.flatnonzero(strain.unserved)
-    unserved = strain.unserved[rows]
-    vehicles = demand.vehicles[rows]
-    tips = [
-        f"Demand {demand.label(row)}\n{left:,} of {count:,} vehicles a day not served"
-        for row, left, count in zip(rows.tolist(), unserved.tolist(), vehicles.tolist(), strict=True)
-    ]
-    radius = demand_radii(demand)[rows] * np.sqrt(unserved / vehicles)
-    over = strain.arrivals > plan.station_capacity
-    layers = [
-        demand_layer(demand, colors),
-        dots("unserved", demand.xy[rows], colors.red, radius=radius, tips=tips, label="Not served"),
-    ]
-    for chosen, name, color, label in (
-        (~over, "roomy", colors.blue, "Station with room"),
-        (over, "overflowing", colors.ink, "Station that overflows"),
-    ):
-        own = plan.station_site[chosen]
+def strain_layers(use: Use, strain: Strain, plan: CheckedPlan, colors: Palette) -> list[Layer]:
+    """One use's demand, with the unserved part of each dot in red, and its stations with and without room."""
+    study = strain.study
+    vehicles = study.demand.vehicles
+    radii = demand_radii(study)
+    unserved_radii = radii * np.sqrt(strain.unserved / np.maximum(vehicles, 1))
+
+    def words(_: Use, row: int) -> str:
+        return f"{strain.unserved[row]:,} of {use.unit.counted(vehicles[row])} not served"
+
+    def stations(name: str, chosen: Bools, color: str, label: str) -> Layer:
         tips = [
-            f"Station {sites.label(row)}\n{count:,} vehicles a day, and room for {room:,}"
-            for row, count, room in zip(
-                own.tolist(), strain.arrivals[chosen], plan.station_capacity[chosen], strict=True
-            )
+            f"Station {study.sites.label(plan.station_site[at])}\n"
+            f"{use.unit.counted(strain.arrivals[at])}, and room for {plan.station_capacity[at]:,}"
+            for at in np.flatnonzero(chosen).tolist()
         ]
-        layers.append(dots(name, sites.xy[own], color, radius=5, ring=True, tips=tips, label=label))
-    return layers
+        xy = study.sites.xy[plan.station_site[chosen]]
+        return dots(name, xy, color, radius=5, ring=True, tips=tips, label=label)
+
+    return [
+        point_dots("demand", study, vehicles > 0, radii, colors.green, words, label="Demand", alpha=120),
+        point_dots("unserved", study, strain.unserved > 0, unserved_radii, colors.red, words, label="Not served"),
+        stations("roomy", ~strain.over & (plan.station_capacity > 0), colors.blue, "Station with room"),
+        stations("overflowing", strain.over, colors.ink, "Station that overflows"),
+    ]

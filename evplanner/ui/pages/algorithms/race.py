@@ -60,7 +60,7 @@ def show_race(work: Workspace) -> None:
     jobs = [solve.job for solve in race.values() if solve.job]
     if not racing.study:
         racing.study = _OWN if work.history else "tree-demo"
-        if work.history and work.study.geographic:
+        if work.history and (work.study.geographic or work.study.has_uses):
             able = able_to_solve([work.study])
             racing.choices.algorithms = list(_ON_A_CITY) if set(_ON_A_CITY) <= set(able) else list(able)
     with st.sidebar:
@@ -71,7 +71,8 @@ def show_race(work: Workspace) -> None:
         requests = choose_requests(racing.choices, "race", most=len(LIGHT.series))
         able = able_to_solve([study])
         if refusing := [request.algorithm for request in requests if request.algorithm not in able]:
-            st.warning(plain(f"This study's goal or floor is beyond {listed(refusing)}."))
+            what = "A study with uses" if study.has_uses else "This study's goal or floor"
+            st.warning(plain(f"{what} is beyond {listed(refusing)}."))
             st.button(f"Choose {listed(able)}", on_click=setattr, args=(racing.choices, "algorithms", able))
             requests = [request for request in requests if request.algorithm in able]
         if start_or_stop("Race", jobs, bool(requests)):

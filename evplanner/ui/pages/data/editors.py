@@ -7,7 +7,8 @@ import streamlit as st
 
 from evplanner.analysis.strays import stray_question
 from evplanner.files.study.study_tables import with_places
-from evplanner.model.study import STATUSES, Places, Study
+from evplanner.model.study import STATUSES, Demand, Places, Study
+from evplanner.model.wording import listed
 from evplanner.ui.pages.data.typed_tables import NUMBERS, Edits, as_text, read_edits
 from evplanner.ui.session.steps import Steps, has_few_rows
 from evplanner.ui.session.workspace import Opened, Workspace
@@ -16,6 +17,7 @@ from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.waiting import waiting
 
 _APPLY = "apply-edits"
+_IN_OWN_UNIT = "What the use of the row counts: cars, or visits a day."
 
 
 class _Sheet:
@@ -31,7 +33,7 @@ class _Sheet:
         """Whether it holds edits."""
         return not self.edits.frame.equals(self._first)
 
-    def draw(self, on_edit: Callable[[], None]) -> None:
+    def draw(self, uses: list[str], on_edit: Callable[[], None]) -> None:
         """The editor. One that has been off the screen has forgotten its edits, and so starts from them."""
         if self._key not in st.session_state:
             self._given = self.edits.frame.reset_index(drop=True)
@@ -39,12 +41,18 @@ class _Sheet:
             column: st.column_config.TextColumn(help=tip, alignment="right") for column, (_, tip) in NUMBERS.items()
         }
         config["status"] = st.column_config.SelectboxColumn(options=STATUSES, default="candidate")
+        extra = self.edits.places.extra
+        config = {column: look for column, look in config.items() if column not in extra}
+        if uses and isinstance(self.edits.places, Demand):
+            config["vehicles"] = st.column_config.TextColumn(help=_IN_OWN_UNIT, alignment="right")
+            header = next((header for header in extra if header.casefold() == "use"), "use")
+            config[header] = st.column_config.SelectboxColumn(options=uses, default=uses[0], required=True)
         now = st.data_editor(
             self._given,
             key=self._key,
             num_rows="dynamic",
             hide_index=True,
-            column_config={column: look for column, look in config.items() if column not in self.edits.places.extra},
+            column_config=config,
             placeholder="",
             on_change=on_edit,
         )
@@ -127,12 +135,15 @@ def _show_sheets(work: Workspace, sheets: _Sheets, requested: bool) -> None:
     st.caption("Double-click a cell to change it. Nothing counts until you press **Apply edits**, below the table.")
     for tab, sheet in zip(st.tabs(list(tables)), both, strict=True):
         with tab:
-            sheet.draw(lambda: sheets.call_off(work))
+            sheet.draw([use.name for use in study.uses if use.name], lambda: sheets.call_off(work))
     if note := limits_note(study):
         st.caption(note)
     if study.settings.growth != 1:
         st.caption(f"Demand is shown as it is today. Plans are made for {study.settings.growth:g} times as much.")
-    if study.settings.distance == "table":
+    if study.has_uses:
+        units = listed([f"{use.unit} for {use.name}" for use in study.uses])
+        st.caption(plain(f"The demand's column 'vehicles' counts {units}. Add, rename or drop a use on the Plan page."))
+    if any(use.study.settings.distance == "table" for use in study.uses):
         st.caption("Distances come from the study's table, so a row with a new id has none and cannot be reached.")
     if any(sheet.edits.places is not tables[sheet.edits.name] for sheet in both):
         st.warning("The study's table has changed since you began these edits. Applying them takes that change back.")

@@ -9,6 +9,7 @@ from evplanner.files.tabular.tables import Cell, Table, table_of
 from evplanner.model.errors import InputError
 from evplanner.model.progress import Progress
 from evplanner.model.study import Demand, Places, Sites
+from evplanner.model.typical_uses import HOUSEHOLDS_COLUMN
 from evplanner.ui.widgets.typed_numbers import AMOUNT, AXES, COUNT, Quantity, typed_form
 
 _INSTALLED = "Chargers that an existing station has now."
@@ -25,7 +26,7 @@ NUMBERS: dict[str, tuple[Quantity, str | None]] = {
     "max_level3": (COUNT, _MOST),
     **{axis: (quantity, None) for axis, quantity in AXES.items()},
 }
-_PEOPLE = ("population", "households")
+_PEOPLE = ("population", "households", HOUSEHOLDS_COLUMN)
 """A study keeps these as text, but the share of people near a station is worked out from them."""
 
 

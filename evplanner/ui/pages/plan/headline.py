@@ -4,18 +4,28 @@ import math
 
 from evplanner.analysis.compare.summary import gap_to
 from evplanner.analysis.indicators import headline_keys, trips
-from evplanner.analysis.objectives import Measure
-from evplanner.analysis.people import Nearby, counted_as, nearby
+from evplanner.analysis.objectives import Measure, unserved_as
+from evplanner.analysis.people import Nearby, counted_as, nearby, nearby_note
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.result import Result
 from evplanner.model.study import Study
-from evplanner.model.wording import counted, is_close, money, number, percent
+from evplanner.model.wording import is_close, money, number, percent
 from evplanner.solvers import registry
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.steps import is_quick, measured
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.status import Card, ended_line, gap_so_far, running_line, show_cards, stale_line, took
+from evplanner.ui.widgets.status import (
+    MOST_USE_CARDS,
+    Card,
+    ended_line,
+    gap_so_far,
+    running_line,
+    show_cards,
+    stale_line,
+    took,
+    use_cards,
+)
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.waiting import waiting
 
@@ -26,13 +36,14 @@ _LABELS = {
     "cost": "Cost",
     "new_stations": "New stations",
 }
+_CARDS = 5
 _LEAST_EXCESS = 0.0005
 """Anything less would be shown as 0.0%."""
 
 
 def people_in_reach(work: Workspace, solve: Solve, plan: CheckedPlan | None) -> Nearby | None:
     """The figure for the card, if there is one. In a large study it is counted only for the last plan of a run."""
-    if plan is None or "people" not in headline_keys(solve.study):
+    if plan is None or "people" not in _card_keys(solve.study):
         return None
     if is_quick(solve.study) or (not solve.active and plan is solve.plan):
         with waiting("Counting the people in reach was stopped."):
@@ -40,18 +51,41 @@ def people_in_reach(work: Workspace, solve: Solve, plan: CheckedPlan | None) -> 
     return None
 
 
+def _card_keys(study: Study) -> list[str]:
+    """The share served takes a card for each use, and the lesser figures give way to those."""
+    keys = list(dict.fromkeys(key.rpartition(".")[2] for key in headline_keys(study)))
+    room = _CARDS + 1 - min(len(study.uses), MOST_USE_CARDS)
+    for lesser in ("longest_km", "average_km", "people"):
+        if len(keys) > room and lesser in keys[1:]:
+            keys.remove(lesser)
+    return keys
+
+
 def show_figures(study: Study, plan: CheckedPlan | None, near: Nearby | None, out_of_date: bool) -> None:
-    """The five cards that suit the goal."""
+    """The cards that suit the goal."""
     known = _values(study, plan, near) if plan else {}
     cards = []
-    for key in headline_keys(study):
+    for key in _card_keys(study):
         label = _LABELS.get(key) or f"{counted_as(study)} in reach"
         value, note = known.get(key, ("–", ""))
         if key == "cost":
             cards.append(Card(marked(label, study), value, note, price_note(study)))
+        elif key == "share_served" and study.has_uses:
+            cards += use_cards(study, plan)
+        elif key == "people" and study.has_uses:
+            cards.append(_near_card(study, near))
         else:
             cards.append(Card(label, value, note))
     show_cards(cards, out_of_date)
+
+
+def _near_card(study: Study, near: Nearby | None) -> Card:
+    """The figure that councils quote."""
+    tip = f"{counted_as(study)}: the share with a public one within a five-minute walk. {nearby_note(study)}"
+    if near is None:
+        return Card("Within a 5-minute walk", "–", "", tip)
+    who = near.noun.partition(" ")[0].lower()
+    return Card("Within a 5-minute walk", percent(near.after), f"of {who}; today {percent(near.before)}", tip)
 
 
 def _values(study: Study, plan: CheckedPlan, near: Nearby | None) -> dict[str, tuple[str, str]]:
@@ -63,17 +97,17 @@ def _values(study: Study, plan: CheckedPlan, near: Nearby | None) -> dict[str, t
     budget = "with no budget limit"
     if math.isfinite(settings.budget):
         budget = f"of {money(settings.budget, settings.currency)}"
-    served = f"{counted(travel.served, 'vehicle')} a day"
+    served = study.unit.counted(travel.served)
     if study.goal.counts_served:
-        served = f"{travel.vehicles - travel.served:,} of {travel.vehicles:,} a day left out"
+        served = f"{travel.vehicles - travel.served:,.0f} of {travel.vehicles:,.0f} a day left out"
     elif study.goal.has_target:
-        served = f"{travel.served:,} a day; target {number(100 * settings.serve_share)}%"
+        served = f"{travel.served:,.0f} a day; target {number(100 * settings.serve_share)}%"
     values = {
         "cost": (money(plan.cost, settings.currency), budget),
         "new_stations": (f"{new:,}", f"{two:,} Level 2, {three:,} Level 3"),
     }
     if travel.average_km is not None:
-        values["average_km"] = f"{travel.average_km:,.3f} km", "for each vehicle served"
+        values["average_km"] = f"{travel.average_km:,.3f} km", f"for each {study.unit.noun} served"
         values["longest_km"] = f"{travel.longest_km:,.2f} km", f"9 in 10 within {travel.p90_km:,.2f} km"
     if travel.share_served is not None:
         values["share_served"] = percent(travel.share_served), served
@@ -112,7 +146,7 @@ def _standing(study: Study, result: Result) -> str:
     if result.plan is None:
         return ""
     if result.status == "optimal" and study.goal.prices_unserved and result.plan.unserved.any():
-        return f"An unserved vehicle counts as {study.settings.unserved_km:,g} km of travel."
+        return plain(f"An unserved {study.unit.noun} counts as {unserved_as(study)} of travel.")
     if result.status != "optimal" and not study.goal.states_answer and not is_close(result.gap):
         return "It meets every rule, but a better one may exist."
     return plain(Measure.of(study).standing(result.plan, result.bound))

@@ -7,6 +7,7 @@ import streamlit as st
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.rollout.built import as_built
+from evplanner.model.study import Study
 from evplanner.ui.pages.plan import headline
 from evplanner.ui.pages.plan.controls.algorithm import algorithm_controls
 from evplanner.ui.pages.plan.controls.chargers import charger_controls
@@ -18,6 +19,7 @@ from evplanner.ui.pages.plan.panels import tables, why_not
 from evplanner.ui.pages.plan.panels.floor import show_floor
 from evplanner.ui.pages.plan.panels.growth import show_growth
 from evplanner.ui.pages.plan.panels.indicators import show_indicators
+from evplanner.ui.pages.plan.panels.left_out import show_left_out
 from evplanner.ui.pages.plan.panels.map import show_map, show_tools
 from evplanner.ui.pages.plan.panels.new_site import show_new_site
 from evplanner.ui.pages.plan.panels.replay import TICK_SECONDS, Replay
@@ -34,6 +36,7 @@ from evplanner.ui.widgets.live import live, show_failure, stop_button
 from evplanner.ui.widgets.marking import mark_button
 from evplanner.ui.widgets.saving import ask_for_name, show_save
 from evplanner.ui.widgets.text import plain, show_about
+from evplanner.ui.widgets.use_switch import one_use
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.decisions import decision_layers
 from evplanner.views.narration import step_sentence
@@ -122,7 +125,8 @@ def _overview(work: Workspace, solve: Solve) -> None:
         marks = decision_layers(solve.trace, solve.study.sites, palette(), TREE)
     left, right = st.columns([share, 1 - share])
     with left:
-        show_map(work, solve, plan, marks, height - _LEGEND_LINE_PIXELS if solve.study.roads is not None else height)
+        long_legend = solve.study.roads is not None or solve.study.has_uses
+        show_map(work, solve, plan, marks, height - _LEGEND_LINE_PIXELS if long_legend else height)
     with right:
         if work.adding:
             with st.container(border=True):
@@ -180,16 +184,24 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
     tabs = {
         "Stations": lambda: _stations(work, solve, plan),
         "Indicators": lambda: _indicators(work, solve, plan),
-        "Assignments": lambda: tables.show_assignments(study, plan),
-        "Trip lengths": lambda: draw_trips(plan, key="trip-lengths", height=300),
+        "Who is left out": lambda: show_left_out(work, study, plan),
+        "Assignments": lambda: tables.show_assignments(*one_use(work, study, plan, "assignments")),
+        "Trip lengths": lambda: _trip_lengths(work, study, plan),
         "If demand grows": lambda: show_growth(work, study, plan),
     }
-    if shows_trips(solve):
+    if not study.has_uses or not plan.unserved.any():
+        del tabs["Who is left out"]
+    if shows_trips(solve) and not study.has_uses:
         del tabs["Trip lengths"]
     for tab, draw in zip(st.tabs(list(tabs), key="details", on_change="rerun"), tabs.values(), strict=True):
         if tab.open:
             with tab:
                 draw()
+
+
+def _trip_lengths(work: Workspace, study: Study, plan: CheckedPlan) -> None:
+    use, own = one_use(work, study, plan, "trips")
+    draw_trips(own, use.unit, key="trip-lengths", height=300)
 
 
 def _stations(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:

@@ -16,8 +16,9 @@ from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.marking import mark_button
-from evplanner.ui.widgets.status import Card, show_cards
+from evplanner.ui.widgets.status import Card, show_cards, use_cards
 from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.use_switch import switch_pixels, use_switch
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.charts.rollout import by_year
 from evplanner.views.map.rollout import year_layers
@@ -45,7 +46,8 @@ def show_year(work: Workspace, solve: RolloutSolve, rollout: Rollout) -> None:
                 st.session_state[key] = rollout.years[_on_show(solve, rollout)]
             solve.year = st.select_slider("Year on show", rollout.years, key=key, label_visibility="collapsed")
         at = _on_show(solve, rollout)
-        draw_map(study, year_layers(years, at, palette()), key="rollout-map", height=height)
+        layers = year_layers(years, at, palette(), use_switch(work, study, "rollout"))
+        draw_map(study, layers, key="rollout-map", height=height - switch_pixels(study))
     with right:
         alt = "The share served, the average trip, the busy chance and the money spent, by year"
         chart = by_year(years, palette(), years[at].year)
@@ -56,11 +58,16 @@ def show_year(work: Workspace, solve: RolloutSolve, rollout: Rollout) -> None:
 
 def _cards(year: Year) -> list[Card]:
     text = {key: figure.text(year.study.settings.currency) for key, figure in year.figures.items()}
+    served = [
+        Card("Served", text["share_served"], f"of {text['vehicles']} vehicles a day"),
+        Card("Average trip", text["average_km"], "for each vehicle served"),
+    ]
+    if year.study.has_uses:
+        served = use_cards(year.study, year.plan)
     return [
         Card(f"Stations in {year.year}", text["stations"], f"{text['new']} new, {text['grown']} grown"),
         Card(marked(f"Spent in {year.year}", year.study), text["spent"], f"{text['cost']} so far"),
-        Card("Served", text["share_served"], f"of {text['vehicles']} vehicles a day"),
-        Card("Average trip", text["average_km"], "for each vehicle served"),
+        *served,
         Card("Busy chance", text["busy_chance"], "in the peak hour"),
     ]
 

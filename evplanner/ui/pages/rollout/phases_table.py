@@ -55,10 +55,11 @@ def show_phases(work: Workspace) -> None:
     with st.container():
         _show_doubts(work, rows)
     total = money(sum(phase.budget for phase in rows), study.settings.currency)
+    today = study.unit.counted(study.total(study.demand.stated.vehicles))
     st.caption(
         plain(
             f"In all: {total}. The phases follow each other by year, and money that is not spent carries over. "
-            f"A growth of 1 is the study's {study.demand.stated.vehicles.sum():,} vehicles a day, and 2 is twice that."
+            f"A growth of 1 is the study's {today}, and 2 is twice that."
         )
     )
 

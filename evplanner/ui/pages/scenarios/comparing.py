@@ -12,6 +12,8 @@ from evplanner.analysis.differences import Difference, StationChange, difference
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.files.scenarios.store import ScenarioStore
 from evplanner.files.tabular.tables import write_csv
+from evplanner.model.arrays import Bools
+from evplanner.model.study import Study, Use
 from evplanner.model.wording import counted
 from evplanner.ui.pages.scenarios.saved import opened
 from evplanner.ui.session.state import workspace
@@ -20,10 +22,12 @@ from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.text import plain
+from evplanner.ui.widgets.use_switch import use_switch
 from evplanner.ui.widgets.waiting import waiting
 from evplanner.ui.widgets.window import palette, window
+from evplanner.views.map.demand import demand_radii, point_dots, shown_points
 from evplanner.views.map.layers import Key, Layer, dots, labels
-from evplanner.views.map.plan import demand_radii
+from evplanner.views.uses import headed
 
 _SIGNS = {"unchanged": "=", "resized": "↕", "lost": "−", "gained": "+"}
 _ROW_PIXELS = 28
@@ -85,14 +89,13 @@ def _show_pair(scenarios: list[Scenario], height: int) -> None:
         st.info("These two have no demand point in common, so they cannot share a map.")
         return
     kinds = [change.kind for change in found.stations]
-    vehicles = second.study.demand.vehicles[found.points]
-    better, worse = (int(vehicles[found.verdict == sign].sum()) for sign in (1, -1))
-    st.markdown(
+    stations = (
         f"From {_title(first)} to {_title(second)}: {counted(kinds.count('gained'), 'station')} "
-        f"gained, {kinds.count('lost'):,} lost and {kinds.count('resized'):,} resized.  \n"
-        f"{counted(better, 'vehicle')} a day better off, {worse:,} worse off."
+        f"gained, {kinds.count('lost'):,} lost and {kinds.count('resized'):,} resized."
     )
-    layers = [*_demand_layers(second, found), *_station_layers(found.stations)]
+    st.markdown("  \n".join([stations, *(_better_and_worse(second.study, found, use) for use in second.study.uses)]))
+    only = use_switch(workspace(), second.study, "compare")
+    layers = [*_demand_layers(second.study, found, only), *_station_layers(found.stations)]
     draw_map(second.study, layers, key="compare-map", height=height)
     changes = [
         {"Station": change.name, "Change": change.kind, "Before": _mix(change.before), "After": _mix(change.after)}
@@ -118,25 +121,35 @@ def _trip(km: float) -> str:
     return "not served" if math.isnan(km) else f"{km:.2f} km"
 
 
-def _demand_layers(second: Scenario, found: Difference) -> list[Layer]:
-    demand = second.study.demand
+def _demand_layers(study: Study, found: Difference, only: str) -> list[Layer]:
     colors = palette()
-    layers = []
+    place = {row: at for at, row in enumerate(found.points.tolist())}
+
+    def words(_: Use, row: int) -> str:
+        return f"{_trip(found.before_km[place[row]])} before, {_trip(found.after_km[place[row]])} after"
+
     looks = {
         0: ("No change", colors.muted, 80),
         1: ("Better off", colors.blue, 220),
         -1: ("Worse off", colors.red, 220),
     }
+    radii = demand_radii(study)
+    layers = []
     for sign, (label, color, alpha) in looks.items():
-        at = np.flatnonzero(found.verdict == sign)
-        rows = found.points[at]
-        tips = [
-            f"Demand {demand.label(row)}\nBefore: {_trip(before)}\nAfter: {_trip(after)}"
-            for row, before, after in zip(rows.tolist(), found.before_km[at], found.after_km[at], strict=True)
-        ]
-        radius = demand_radii(demand)[rows]
-        layers.append(dots(f"demand{sign}", demand.xy[rows], color, radius=radius, tips=tips, label=label, alpha=alpha))
+        chosen = _with_verdict(study, found, sign) & shown_points(study, only)
+        layers.append(point_dots(f"demand{sign}", study, chosen, radii, color, words, label=label, alpha=alpha))
     return layers
+
+
+def _with_verdict(study: Study, found: Difference, sign: int) -> Bools:
+    return np.isin(np.arange(len(study.demand)), found.points[found.verdict == sign])
+
+
+def _better_and_worse(study: Study, found: Difference, use: Use) -> str:
+    vehicles = use.study.demand.vehicles
+    better = vehicles[_with_verdict(study, found, 1)[use.rows]].sum()
+    worse = vehicles[_with_verdict(study, found, -1)[use.rows]].sum()
+    return plain(headed(use, f"{use.unit.counted(better)} better off, {worse:,} worse off."))
 
 
 def _station_layers(stations: list[StationChange]) -> list[Layer]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from evplanner.analysis.objectives import Measure
+from evplanner.analysis.objectives import Measure, unserved_as
 from evplanner.analysis.sweep import Sweep, curve_columns, site_columns, solve_task, sweep_files
 from evplanner.files.tabular.archive import make_zip
 from evplanner.model.errors import InputError
@@ -20,7 +20,7 @@ from evplanner.model.setting_words import describe
 from evplanner.model.settings import SHARE
 from evplanner.model.wording import counted
 from evplanner.ui.frame import go_to
-from evplanner.ui.pages.scenarios.sweep_ranges import DECIMALS, enough_for_all, needs_sizing, usual_range, worth_varying
+from evplanner.ui.pages.scenarios.sweep_ranges import decimals, enough_for_all, needs_sizing, usual_range, worth_varying
 from evplanner.ui.session.basis import Basis
 from evplanner.ui.session.steps import Steps, is_quick, is_small
 from evplanner.ui.session.workspace import Opened, Workspace
@@ -37,8 +37,8 @@ from evplanner.ui.widgets.typed_numbers import Quantity
 from evplanner.ui.widgets.waiting import waiting
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.charts.sweep import sweep_curve, swept_heading
+from evplanner.views.map.demand import demand_layer
 from evplanner.views.map.layers import Layer, dots
-from evplanner.views.map.plan import demand_layer
 from evplanner.workers.job import Job
 from evplanner.workers.pool import shared_pool
 
@@ -107,7 +107,7 @@ def _controls(work: Workspace) -> None:
         field_widget(
             st.selectbox,
             "Vary",
-            f"sweep-{'-'.join(keys)}",
+            f"sweep-{hash(tuple(keys))}",
             state,
             "key",
             options=keys,
@@ -129,7 +129,7 @@ def _controls(work: Workspace) -> None:
         field_widget(st.checkbox, label, "sweep", state, "any_count", help=tip)
     if start:
         with input_errors():
-            values = np.unique(np.linspace(first, last, state.count).round(DECIMALS[state.key]))
+            values = np.unique(np.linspace(first, last, state.count).round(decimals(state.key)))
             _begin(work, values.tolist(), plan, any_count=fixed and state.any_count)
             st.rerun()
 
@@ -186,7 +186,9 @@ def _outcome(work: Workspace, sweep: Sweep, job: Job, stale: bool) -> None:
     with left:
         _curve(sweep, height + 30, partial(setattr, state, "clicked"))
         if sweep.study.goal.prices_unserved and any(plan.unserved.any() for plan in sweep.plans):
-            st.caption(f"Total travel counts each unserved vehicle as {sweep.study.settings.unserved_km:,g} km.")
+            st.caption(
+                plain(f"Total travel counts each unserved {sweep.study.unit.noun} as {unserved_as(sweep.study)}.")
+            )
     with right:
         draw_map(sweep.study, _site_layers(sweep), key="sweep-map", height=height)
     if sweep.points and not job.active:
@@ -222,7 +224,7 @@ def _site_layers(sweep: Sweep) -> list[Layer]:
 
     fixed = sites.xy[sites.having("existing", "required")]
     return [
-        demand_layer(sweep.study.demand, colors),
+        demand_layer(sweep.study, colors),
         dots("fixed", fixed, colors.ink, radius=6, ring=True, label="Existing or required"),
         marks("sometimes", [row for row in chosen if row not in safe], colors.orange, "Chosen in some plans", True),
         marks("safe", safe, colors.blue, "Safe bet: chosen in most plans", False),
@@ -239,6 +241,7 @@ def _tables(sweep: Sweep) -> None:
         "average_km": number("Average trip", format="%.3f km"),
         "longest_km": number("Longest trip", format="%.3f km"),
         "share_served": number("Served", format="percent"),
+        **{f"share_served_{name}": number(name, format="percent") for name, _ in sweep.study.settings.by_use},
         "open_stations": "Stations",
         "cost": number(marked(f"Cost in {currency}", sweep.study), format="localized"),
         "gap": number("Gap", format="percent", help="How far the plan may be from the best possible."),

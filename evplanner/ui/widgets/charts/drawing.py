@@ -7,6 +7,7 @@ import streamlit as st
 
 from evplanner.analysis.objectives import Measure
 from evplanner.model.plan import CheckedPlan
+from evplanner.model.units import Unit
 from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.window import palette
 from evplanner.views.charts.convergence import convergence, race
@@ -41,6 +42,7 @@ def draw_samples(trace: Trace, *, key: str, height: int, until: float = math.inf
     st.caption(f":small[{progress_caption(list(trace.samples))}]")
 
 
-def draw_trips(plan: CheckedPlan, *, key: str, height: int) -> None:
+def draw_trips(plan: CheckedPlan, unit: Unit, *, key: str, height: int) -> None:
     """A histogram of trip lengths."""
-    draw_figure(trip_histogram(plan, palette()), key=key, height=height, alt="Vehicles a day by length of trip")
+    alt = f"{unit.heading} by length of trip"
+    draw_figure(trip_histogram(plan, palette(), unit), key=key, height=height, alt=alt)

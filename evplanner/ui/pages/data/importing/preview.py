@@ -19,8 +19,8 @@ from evplanner.ui.widgets.map.draw import draw_layers
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.backdrop import OSM_CREDIT
+from evplanner.views.map.demand import demand_layer, loose_demand_layer
 from evplanner.views.map.layers import dots, paths
-from evplanner.views.map.plan import demand_layer
 
 _SHOWN_WARNINGS = 4
 
@@ -61,7 +61,11 @@ def show_points(imported: Imported) -> None:
     study = imported.study
     demand = imported.demand
     sites = imported.sites
-    layers = [demand_layer(demand, colors)] if demand else []
+    layers = []
+    if study is not None:
+        layers.append(demand_layer(study, colors))
+    elif demand:
+        layers.append(loose_demand_layer(demand, colors))
     if sites is not None:
         existing = sites.having("existing")
         for name, which, color, label in (

@@ -28,7 +28,7 @@ def algorithm_controls(work: Workspace) -> None:
     """Step 4: how to solve."""
     able = able_to_solve([work.study])
     if work.request.algorithm not in able:
-        st.toast(f"{plain(work.request.algorithm)} does not take this question, so {registry.DEFAULT} will answer it.")
+        st.toast(f"{plain(work.request.algorithm)} does not take this study, so {registry.DEFAULT} will answer it.")
         choose_algorithm(work, registry.DEFAULT)
     request = work.request
     algorithm = registry.find(request.algorithm)

@@ -11,17 +11,11 @@ from evplanner.model.prices.placeholders import list_in_use, placeholders
 from evplanner.model.settings import LEVELS, LevelName
 from evplanner.ui.pages.plan.controls.power_offers import show_power_offers, write_power
 from evplanner.ui.pages.plan.controls.price_offers import offer_budget, show_budget_offer
-from evplanner.ui.pages.plan.controls.widgets import (
-    box_key,
-    for_whom,
-    setting_choice,
-    setting_number,
-    setting_writer,
-    takes_effect,
-)
+from evplanner.ui.pages.plan.controls.widgets import box_key, setting_choice, setting_number, setting_writer
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound, field_widget, fold
 from evplanner.ui.widgets.number_box import number_box
+from evplanner.ui.widgets.setting_box import for_whom, takes_effect
 from evplanner.ui.widgets.typed_numbers import Quantity
 
 _STAY_UNITS = {"level2": "h", "level3": "min"}

@@ -9,8 +9,9 @@ from evplanner.model.prices.lists import PRICE_LISTS, matching_price
 from evplanner.model.prices.placeholders import list_of
 from evplanner.model.settings import Level, LevelName, Settings
 from evplanner.model.wording import counted, money, number
-from evplanner.ui.pages.plan.controls.widgets import setting_writer, takes_effect
+from evplanner.ui.pages.plan.controls.widgets import setting_writer
 from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.setting_box import takes_effect
 from evplanner.ui.widgets.text import plain
 
 

@@ -9,7 +9,6 @@ from typing import Any
 import streamlit as st
 
 from evplanner.analysis.operation.peak import rule_in_words, swamped
-from evplanner.model.goals import GOALS
 from evplanner.model.prices.budget import matching_limits
 from evplanner.model.prices.lists import TYPICAL_BUSY_LIMIT
 from evplanner.model.progress import Progress
@@ -19,6 +18,7 @@ from evplanner.model.wording import money
 from evplanner.ui.pages.plan.controls.sized_change import SizedChange, ask_for
 from evplanner.ui.session.steps import Steps, is_quick
 from evplanner.ui.session.workspace import Opened, Workspace
+from evplanner.ui.widgets.setting_box import deciding_name
 from evplanner.ui.widgets.text import input_errors, plain
 from evplanner.ui.widgets.waiting import waiting
 
@@ -74,20 +74,23 @@ def solve_with(work: Workspace, changes: Mapping[str, Any], change: str) -> None
     """
     with input_errors():
         study = work.study.with_settings(changes)
-        quick = not _needs_limits(study.settings) or is_quick(study)
+        quick = not _needs_limits(study) or is_quick(study)
         ask_for(work, SizedChange(change, _with_limits, (study,), quick, partial(_announce, work, study.settings)))
 
 
-def _needs_limits(settings: Settings) -> bool:
-    return bool(settings.serves_all or settings.district_share or GOALS[settings.goal].has_target)
+def _needs_limits(study: Study) -> bool:
+    """Whether some of the demand has to be served."""
+    each = [use.study.settings for use in study.uses]
+    floors = any(settings.serves_all or settings.district_share for settings in each)
+    return floors or study.goal.has_target or any(use.least_share for use in study.uses)
 
 
-def _with_limits(study: Study, progress: Progress) -> Settings:
+def _with_limits(study: Study, progress: Progress) -> dict[str, Any]:
     settings = study.settings
-    if not _needs_limits(settings):
-        return settings
-    limits = matching_limits(study, progress)
-    return settings.changed(limits | {"budget": max(limits["budget"], settings.budget)})
+    if _needs_limits(study):
+        limits = matching_limits(study, progress)
+        settings = settings.changed(limits | {"budget": max(limits["budget"], settings.budget)})
+    return {"settings": settings}
 
 
 def _announce(work: Workspace, asked: Settings, sized: Settings) -> None:
@@ -105,14 +108,16 @@ def show_swamped(work: Workspace) -> bool:
     solve = work.latest
     if solve is None or solve.active or solve.plan is None or not (warning := swamped(solve.study, solve.plan)):
         return False
+    unruled = [use for use in work.study.uses if use.study.settings.busy_limit >= 1]
     with st.container(horizontal=True, vertical_alignment="center", key="swamped"):
         st.markdown(f":orange-badge[:material/warning: Too busy] {warning}", width="content")
-        if work.study.settings.busy_limit >= 1 and st.button(
+        if unruled and st.button(
             "Plan for the peak",
             type="tertiary",
             icon=":material/schedule:",
             help=f"Solve again with the rule: {rule_in_words(TYPICAL_BUSY_LIMIT)}.",
         ):
-            solve_with(work, {"busy_limit": TYPICAL_BUSY_LIMIT}, "plan for the peak")
+            names = [deciding_name(work.study, use, "busy_limit") for use in unruled]
+            solve_with(work, dict.fromkeys(names, TYPICAL_BUSY_LIMIT), "plan for the peak")
             st.rerun()
     return True

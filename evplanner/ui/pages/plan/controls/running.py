@@ -5,9 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from evplanner.model.settings import RUNNING
-from evplanner.ui.pages.plan.controls.widgets import box_key, setting_number, takes_effect
+from evplanner.ui.pages.plan.controls.widgets import box_key, setting_number
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.number_box import number_box
+from evplanner.ui.widgets.setting_box import takes_effect
 from evplanner.ui.widgets.typed_numbers import Quantity
 
 

@@ -10,11 +10,14 @@ from evplanner.analysis.indicators import group_columns
 from evplanner.model.prices.placeholders import placeholders
 from evplanner.model.roads.walking import walk_km, walk_minutes
 from evplanner.model.settings import Settings
+from evplanner.model.study import Study
 from evplanner.model.wording import listed, number
 from evplanner.samples.catalog import sample_names
+from evplanner.ui.pages.plan.controls.uses import use_controls
 from evplanner.ui.pages.plan.controls.widgets import (
     LIMITS,
     OPEN,
+    box_key,
     setting_choice,
     setting_number,
     setting_widget,
@@ -24,6 +27,7 @@ from evplanner.ui.session.state import sample
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound, fold
 from evplanner.ui.widgets.number_box import number_box
+from evplanner.ui.widgets.setting_box import for_whom, takes_effect
 from evplanner.ui.widgets.text import summary
 from evplanner.ui.widgets.typed_numbers import Quantity
 
@@ -57,6 +61,8 @@ def limit_controls(work: Workspace) -> None:
     limits = dict(LIMITS)
     if work.study.goal.minimises_cost and math.isinf(settings.budget):
         del limits["budget"]
+    if work.study.has_uses:
+        del limits["radius_km"]
     applies = {
         "budget": "budget" in limits,
         "serve_share": work.study.goal.has_target,
@@ -65,18 +71,11 @@ def limit_controls(work: Workspace) -> None:
     for place, name in enumerate(filter(applies.get, applies)):
         with st.container(key=f"limit-{place}"):
             setting_number(work, name, "{}" if place else "2 {}")
-    left, right = st.columns(2, gap="xsmall")
-    with left:
-        if settings.distance == "walking" and settings.radius_on == "travel":
-            _walk_box(work)
-        else:
-            setting_number(work, "radius_km")
-    with right:
-        setting_number(work, "stations")
+    _radius_and_stations(work)
     bound(
         st.pills,
         "Leave open",
-        f"left-open-{len(limits)}",
+        f"left-open-{'-'.join(limits)}",
         [name for name in limits if getattr(settings, name) == OPEN[name]],
         partial(_leave_open, work, limits),
         options=list(limits),
@@ -85,16 +84,32 @@ def limit_controls(work: Workspace) -> None:
         label_visibility="collapsed",
         width="stretch",
     )
+    use_controls(work)
     opened = fold("Spacing, site cost and more", "fold-rules", partial(_rule_controls, work))
     if not opened and (rules := _folded_rules(work)):
         st.caption(f":material/rule: In force there: {listed(rules)}.")
+
+
+def _radius_and_stations(work: Workspace) -> None:
+    settings = work.study.settings
+    if work.study.has_uses:
+        setting_number(work, "stations")  # The reach of each use is in the table of uses.
+        return
+    left, right = st.columns(2, gap="xsmall")
+    with left:
+        if settings.distance == "walking" and settings.radius_on == "travel":
+            _walk_box(work)
+        else:
+            setting_number(work, "radius_km")
+    with right:
+        setting_number(work, "stations")
 
 
 def _folded_rules(work: Workspace) -> list[str]:
     """The rules that shape a plan from within the fold, and that its heading does not name."""
     settings = work.study.settings
     rules = []
-    if settings.district_share and work.study.goal.prices_unserved:
+    if settings.district_share and work.study.goal.prices_unserved and _floor_applies(work):
         rules.append(f"a floor of {number(100 * settings.district_share)}% for each district")
     if settings.growth != 1:
         rules.append(f"{number(settings.growth)} times the demand")
@@ -104,15 +119,21 @@ def _folded_rules(work: Workspace) -> list[str]:
 
 
 def _floor_applies(work: Workspace) -> bool:
-    settings = work.study.settings
-    return settings.district_share > 0 or (bool(work.study.districts.names) and not settings.serves_all)
+    study = work.study
+    if not takes_effect(study.settings, "district_share"):
+        return False
+    return study.settings.district_share > 0 or (bool(study.districts.names) and _may_leave_out(study))
+
+
+def _may_leave_out(study: Study) -> bool:
+    return not all(use.study.settings.serves_all for use in study.uses)
 
 
 def _walk_box(work: Workspace) -> None:
     km = work.study.settings.radius_km
     number_box(
         "Walk (minutes)",
-        f"setting-{work.opened.index(work.current)}-walk",
+        box_key(work, "walk"),
         round(walk_minutes(km), 6) if math.isfinite(km) else None,
         lambda minutes: setting_writer(work, "radius_km")(math.inf if minutes is None else walk_km(minutes)),
         Quantity(unit="min"),
@@ -132,7 +153,7 @@ def _rule_controls(work: Workspace) -> None:
         _unserved_controls(work)
         if _floor_applies(work):
             setting_number(work, "district_share")
-    if not settings.serves_all and set(columns) - {settings.district_column}:
+    if _may_leave_out(work.study) and set(columns) - {settings.district_column}:
         setting_widget(
             work, st.selectbox, "district_column", options=list(dict.fromkeys((settings.district_column, *columns)))
         )
@@ -143,10 +164,13 @@ def _rule_controls(work: Workspace) -> None:
 
 
 def _unserved_controls(work: Workspace) -> None:
-    serves_all = work.study.settings.serves_all
+    settings = work.study.settings
+    if not takes_effect(settings, "unserved_km"):
+        return
+    serves_all = settings.serves_all
     bound(
         st.toggle,
-        "Serve every vehicle",
+        "Serve every vehicle" + for_whom(settings, "unserved_km"),
         "serve-all",
         serves_all,
         lambda on: _leave_open(work, ["unserved_km"], ["unserved_km"] if on else []),
@@ -173,7 +197,8 @@ def _leave_open(work: Workspace, names: Iterable[str], lifted: list[str]) -> Non
 def _travel_controls(work: Workspace) -> None:
     study = work.study
     missing = {"table": study.distances is None, "roads": study.roads is None, "walking": study.roads is None}
-    setting_choice(work, "distance", without=[kind for kind, lacks in missing.items() if lacks])
-    if study.settings.distance == "straight":
+    if takes_effect(study.settings, "distance"):
+        setting_choice(work, "distance", without=[kind for kind, lacks in missing.items() if lacks])
+    if any(use.study.settings.distance == "straight" for use in study.uses):
         setting_number(work, "detour")
     setting_choice(work, "radius_on")

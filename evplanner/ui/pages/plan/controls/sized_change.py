@@ -1,7 +1,7 @@
-"""A change of the settings that needs a budget sized first. Once that is done, the study is changed and solved."""
+"""A change that needs a budget sized first. Once that is done, the study is changed and solved."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -18,10 +18,13 @@ _STEP = "sized-change"
 
 
 class SizedChange(NamedTuple):
-    """`size(*arguments, progress=...)` gives the new settings. `announce` hears of them just before they are set."""
+    """`size(*arguments, progress=...)` gives the fields of the study that change, by name.
+
+    `announce` hears of the new settings just before they are set.
+    """
 
     change: str
-    size: Callable[..., Settings]
+    size: Callable[..., dict[str, Any]]
     arguments: tuple[Any, ...]
     quick: bool = False
     announce: Callable[[Settings], None] = lambda settings: None
@@ -56,12 +59,13 @@ def carry_out(work: Workspace) -> None:
         return
     with waiting("Sizing the budget was stopped. The study is as it was."):
         try:
-            settings = steps.run(work, _STEP, change.size, *change.arguments, quick=change.quick)
+            fields = steps.run(work, _STEP, change.size, *change.arguments, quick=change.quick)
         except InputError:
             asked.change = None
             raise
         asked.change = None
-        change.announce(settings)
-        work.edit(work.study.with_settings(settings), change.change)
+        study = replace(work.study, **fields)
+        change.announce(study.settings)
+        work.edit(study, change.change)
         work.solve()
         st.rerun()

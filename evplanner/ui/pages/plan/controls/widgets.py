@@ -7,13 +7,11 @@ from typing import Any
 import streamlit as st
 
 from evplanner.model.setting_words import describe
-from evplanner.model.settings import Settings
-from evplanner.model.wording import listed
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.number_box import number_box
-from evplanner.ui.widgets.setting_box import setting_quantity, setting_scale
-from evplanner.ui.widgets.text import plain, plain_unit
+from evplanner.ui.widgets.setting_box import for_whom, setting_quantity, setting_scale, takes_effect
+from evplanner.ui.widgets.text import plain_unit
 
 LIMITS = {"budget": "Any budget", "radius_km": "Any radius", "stations": "Any count"}
 OPEN = {"budget": math.inf, "radius_km": math.inf, "stations": "any", "unserved_km": math.inf}
@@ -30,35 +28,13 @@ def setting_writer(work: Workspace, name: str) -> Callable[[Any], None]:
     return lambda value: work.edit(work.study.with_settings({name: value}), f"change '{describe(name).label}'")
 
 
-def takes_effect(settings: Settings, name: str) -> bool:
-    """Whether a setting of the study does anything. It does not if every use has its own."""
-    return not settings.by_use or bool(_followers(settings, name))
-
-
-def _followers(settings: Settings, name: str) -> list[str]:
-    if name == "levels":
-        own_name = ""  # The study's levels are what may be bought, whichever of them serve a use.
-    elif name.endswith(".vehicles_per_day"):
-        own_name = "stay_hours"
-    else:
-        own_name = name
-    return [use for use, own in settings.by_use if own_name not in own.flat()]
-
-
-def for_whom(settings: Settings, name: str) -> str:
-    """The end of a label, as Markdown, for a setting that only some uses follow."""
-    followers = _followers(settings, name)
-    if len(followers) == len(settings.by_use):
-        return ""
-    return f", for {plain(listed(followers))}"
-
-
 def setting_widget(work: Workspace, widget: Callable[..., Any], name: str, **options: Any) -> None:
     """A Streamlit widget that shows a setting and changes it."""
     words = describe(name)
     value = work.study.settings.value(name)
     options.setdefault("help", words.help)
-    bound(widget, words.label, f"setting-{name}", value, setting_writer(work, name), **options)
+    label = words.label + for_whom(work.study.settings, name)
+    bound(widget, label, f"setting-{name}", value, setting_writer(work, name), **options)
 
 
 def setting_choice(work: Workspace, name: str, without: Iterable[str] = (), **options: Any) -> None:
@@ -93,7 +69,9 @@ def setting_number(work: Workspace, name: str, look: str = "{}", write: Callable
         shown = None
     elif scale != 1:
         shown = round(shown * scale, 9)
-    heading = words.heading(plain_unit(settings.currency))
+    # The box of a use's own setting stands under the use's name.
+    alone = describe(name.rpartition(".")[2]) if name.startswith("uses.") else words
+    heading = alone.heading(plain_unit(settings.currency))
     number_box(
         look.format(heading + for_whom(settings, name)),
         box_key(work, name),

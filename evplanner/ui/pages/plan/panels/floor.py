@@ -15,8 +15,11 @@ from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.live import live
+from evplanner.ui.widgets.setting_box import deciding_name
+from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette
 from evplanner.views.charts.floors import floor_bars
+from evplanner.views.uses import headed, shown_parts
 
 _JOB = "without-floor"
 
@@ -24,19 +27,25 @@ _JOB = "without-floor"
 def show_floor(work: Workspace, solve: Solve, result: Result) -> None:
     """Nothing, unless the plan was made under a floor."""
     study = solve.study
-    if result.plan is None or not (districts := against_floor(study, result.plan)):
+    if result.plan is None:
         return
-    floor = study.settings.district_share
-    st.markdown(f"**Districts against the floor of {number(100 * floor)}%**")
+    floored = [(use, own) for use, own in shown_parts(study, result.plan) if against_floor(use.study, own)]
+    if not floored:
+        return
     left, right = st.columns([0.64, 0.36])
     with left:
-        figure = floor_bars(districts, floor, palette())
-        draw_figure(figure, key="floor-bars", height=260, alt="The share served in each district", of=solve)
+        for at, (use, own) in enumerate(floored):
+            floor = use.study.settings.district_share
+            heading = headed(use, f"Districts against the floor of {number(100 * floor)}%")
+            st.markdown(f"**{plain(heading)}**")
+            figure = floor_bars(against_floor(use.study, own), floor, palette())
+            key = f"floor-bars-{at}" if at else "floor-bars"
+            draw_figure(figure, key=key, height=260, alt="The share served in each district", of=solve)
     trial = Trial(
         _JOB,
         "What does the floor cost?",
         "without the floor",
-        change=lambda study: study.with_settings({"district_share": 0}),
+        change=_without_floor,
         verdict=partial(floor_price, study),
     )
     with right:
@@ -59,10 +68,14 @@ def floor_price(study: Study, floored: Result, free: Result) -> list[str]:
     return [compared, _without(study, loose), doubt(floored, free)]
 
 
+def _without_floor(study: Study) -> Study:
+    return study.with_settings({deciding_name(study, use, "district_share"): 0 for use in study.uses})
+
+
 def _without(study: Study, plan: CheckedPlan) -> str:
     below = [district for district in against_floor(study, plan) if district.served < district.asked]
     facts = f"Without it the plan costs {money(plan.cost, study.settings.currency)}, and "
     if not below:
         return f"{facts}happens to keep the floor. Ask for more, to find such a plan with the floor too."
-    worst = f"'{below[0].name}' gets {percent(below[0].share)}"
-    return f"{facts}leaves {counted(len(below), 'district')} below the floor: {worst}."
+    count = counted(len({district.name for district in below}), "district")
+    return f"{facts}leaves {count} below the floor: '{below[0].label}' gets {percent(below[0].share)}."

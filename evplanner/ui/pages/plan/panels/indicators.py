@@ -1,19 +1,20 @@
 """The indicators of the plan on the map."""
 
+import math
 from functools import partial
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
 
 from evplanner.analysis import indicators
 from evplanner.analysis.figure import Figure
-from evplanner.analysis.indicators import Trips
 from evplanner.analysis.operation.peak import peak_assumptions
 from evplanner.analysis.operation.running import running_assumptions
+from evplanner.analysis.people import nearby_note
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import price_note
 from evplanner.model.study import Study
-from evplanner.model.wording import counted
 from evplanner.ui.pages.plan.controls.running import running_controls
 from evplanner.ui.session.steps import measured
 from evplanner.ui.session.workspace import Workspace
@@ -23,14 +24,25 @@ from evplanner.ui.widgets.waiting import waiting
 
 _ACROSS = 3
 _FORMATS = {"km": "%.2f km", "share": "percent", "count": "localized"}
+_SHORT_LABELS = {"people_today": "Within a 5-minute walk today", "people": "Within a 5-minute walk"}
 
 
-_Measured = tuple[dict[str, list[Figure]], list[str], dict[str, dict[str, Trips]]]
+class _Measured(NamedTuple):
+    sections: dict[str, list[Figure]]
+    limits: list[str]
+    by_use: dict[str, list[Figure]]
+    by_group: dict[str, dict[str, list[Figure]]]
 
 
 def _measure(study: Study, plan: CheckedPlan) -> _Measured:
-    figures = indicators.figures_in_plain_words(study, plan)
-    return figures, indicators.binding_limits(study, plan), indicators.by_group(study, plan)
+    sections = indicators.figures_in_plain_words(study, plan)
+    sections.pop(indicators.BY_USE, None)
+    return _Measured(
+        sections,
+        indicators.binding_limits(study, plan),
+        indicators.by_use(study, plan),
+        indicators.group_figures(study, plan),
+    )
 
 
 def show_indicators(work: Workspace, plan: CheckedPlan) -> None:
@@ -41,35 +53,53 @@ def show_indicators(work: Workspace, plan: CheckedPlan) -> None:
 
 def _show_measured(work: Workspace, plan: CheckedPlan, found: _Measured) -> None:
     study = work.planned
-    sections, limits, by_group = found
+    sections = found.sections
     with st.container(key="indicators"):
+        if found.by_use:
+            _show_uses(found.by_use)
         cells = [cell for _ in range(len(sections) // _ACROSS + 1) for cell in st.columns(_ACROSS, gap="medium")]
     for cell, (heading, figures) in zip(cells, sections.items(), strict=False):
-        rows = (f"| {figure.label} | {plain(figure.text(study.settings.currency))} |" for figure in figures)
+        rows = (f"| {plain(figure.label)} | {plain(figure.text(study.settings.currency))} |" for figure in figures)
         cell.markdown("\n".join([f"| {heading} | |", "|---|--:|", *rows]))
     with cells[len(sections)]:
         st.markdown("**Limits that are reached**", help="Easing one of these may give a better plan.")
-        st.markdown("\n".join(f"- {plain(limit)}" for limit in limits) or _no_limit(plan))
+        st.markdown("\n".join(f"- {plain(limit)}" for limit in found.limits) or _no_limit(study, plan))
     fold("Energy a session, margin, upkeep and electric cars", "fold-running", partial(running_controls, work))
+    counts = f"{study.unit.noun}s"
     for sentences in (
-        ["Averages and shares are weighted by vehicles. Shares count unserved vehicles too.", price_note(study)],
+        [f"Averages and shares are weighted by {counts}. Shares count unserved {counts} too.", price_note(study)],
+        [nearby_note(study)],
         peak_assumptions(study.settings),
         running_assumptions(study),
     ):
-        st.caption(plain(" ".join(sentences)))
-    for name, groups in by_group.items():
+        if any(sentences):
+            st.caption(plain(" ".join(sentences)))
+    for name, groups in found.by_group.items():
         st.markdown(f"**By {plain(name)}**")
         _show_groups(groups)
 
 
-def _no_limit(plan: CheckedPlan) -> str:
-    if unserved := int(plan.unserved.sum()):
-        return f"None, though the plan leaves out {counted(unserved, 'vehicle')} a day."
+def _show_uses(by_use: dict[str, list[Figure]]) -> None:
+    """A column for each use."""
+    lines = [f"| By use | {' | '.join(map(plain, by_use))} |", "|---|" + "--:|" * len(by_use)]
+    for row in zip(*by_use.values(), strict=True):
+        lines.append(f"| {row[0].label} | {' | '.join(plain(figure.text()) for figure in row)} |")
+    st.markdown("\n".join(lines))
+
+
+def _no_limit(study: Study, plan: CheckedPlan) -> str:
+    if plan.unserved.any():
+        return f"None, though the plan leaves out {study.unit.counted(math.ceil(study.total(plan.unserved)))}."
     return "None: the plan has room on every side."
 
 
-def _show_groups(groups: dict[str, Trips]) -> None:
-    rows = [{"Name": name, **{f.label: f.value for f in trips.figures()}} for name, trips in groups.items()]
-    figures = next(iter(groups.values())).figures()
-    formats = {figure.label: st.column_config.NumberColumn(format=_FORMATS[figure.unit]) for figure in figures}
+def _show_groups(groups: dict[str, list[Figure]]) -> None:
+    rows = [{"Name": name, **{figure.label: figure.value for figure in own}} for name, own in groups.items()]
+    formats = {figure.label: _column(figure) for figure in next(iter(groups.values()))}
     st.dataframe(pd.DataFrame(rows).round(3), hide_index=True, column_config=formats, placeholder="–")
+
+
+def _column(figure: Figure) -> Any:
+    if short := _SHORT_LABELS.get(figure.key):
+        return st.column_config.NumberColumn(short, format=_FORMATS[figure.unit], help=plain(figure.label))
+    return st.column_config.NumberColumn(format=_FORMATS[figure.unit])

@@ -9,11 +9,13 @@ from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.history import show_undo
 from evplanner.ui.widgets.map.draw import draw_map, wants_streets
+from evplanner.ui.widgets.use_switch import switch_pixels, use_switch
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.layers import Layer, Row
 from evplanner.views.map.plan import plan_layers
-from evplanner.views.map.steering import anywhere_layer, catchment_layers, reach_layer, selection_layer
+from evplanner.views.map.steering import anywhere_layer, catchment_layers, reach_layers, selection_layer
 from evplanner.views.map.street_map import street_map
+from evplanner.views.uses import shown_uses
 
 _HIDEABLE = {"sites": "Unused sites", "demand": "Demand", "trips": "Trips"}
 
@@ -46,19 +48,21 @@ def show_map(work: Workspace, solve: Solve, plan: CheckedPlan | None, marks: lis
     """The plan, which belongs to the solved study, among the sites of the study as it is now. `marks` go on top."""
     study = solve.study
     colors = palette()
+    only = use_switch(work, study, "plan")
     on_station = plan is not None and any(station.id == work.selected for station in plan.stations)
     hidden = {name for name in _HIDEABLE if not st.session_state.get(f"show-{name}", True)}
-    if on_station and study.settings.routed:
+    if on_station and any(use.study.settings.routed for use in shown_uses(study, only)):
         hidden.add("trips")
     below: list[Layer] = []
     if plan is not None and st.session_state.get("show-radius"):
-        below.append(reach_layer(study, study.sites.xy[plan.station_site], colors))
+        below += reach_layers(study, plan, colors, only)
     if work.selected in work.study.sites.index:
         if plan is not None and on_station:
-            below += catchment_layers(study, plan, study.sites.index[work.selected], colors)
+            below += catchment_layers(study, plan, study.sites.index[work.selected], colors, only)
         below.append(selection_layer(work.study.sites.xy[work.study.sites.index[work.selected]], colors))
     busy = st.session_state.get("show-busy", False)
-    layers = [*plan_layers(study, plan, colors, hidden=hidden, edited=work.study, busy=busy, under_sites=below), *marks]
+    layers = plan_layers(study, plan, colors, hidden=hidden, edited=work.study, busy=busy, under_sites=below, only=only)
+    layers += marks
     if work.adding:
         layers.append(anywhere_layer(work.study))
 
@@ -68,4 +72,4 @@ def show_map(work: Workspace, solve: Solve, plan: CheckedPlan | None, marks: lis
         elif "spot" in row and work.adding:
             work.state(NewSite).clicked = row["p"]
 
-    draw_map(study, layers, key="plan-map", height=height, on_click=clicked)
+    draw_map(study, layers, key="plan-map", height=height - switch_pixels(study), on_click=clicked)

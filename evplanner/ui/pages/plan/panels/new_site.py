@@ -36,7 +36,7 @@ class NewSite:
 
 def with_site(study: Study, x: float, y: float, name: str = "") -> Study:
     """The study with one more candidate, as its last site. Its places and power are left to the defaults."""
-    if study.settings.distance == "table":
+    if any(use.study.settings.distance == "table" for use in study.uses):
         raise InputError(_NO_DISTANCES)
     id_ = next(f"new-{number}" for number in count(1) if f"new-{number}" not in study.sites.index)
     position = {"lon": x, "lat": y} if study.geographic else {"x": x, "y": y}

@@ -48,7 +48,7 @@ def show_search(solve: Solve, replay: Replay | None, until: float, width: int, h
             draw_samples(trace, key="plan-samples", height=upper - SAMPLES_CAPTION_PIXELS, until=until)
         elif shows_trips(solve) and solve.plan is not None:
             st.markdown("**How far vehicles travel**")
-            draw_trips(solve.plan, key="plan-trips", height=min(room, 360))
+            draw_trips(solve.plan, solve.study.unit, key="plan-trips", height=min(room, 360))
     with st.container(gap="xxsmall"):
         if trace.objectives or trace.bounds:
             st.markdown("**Best plan over time** :gray[and a bound that none can beat]")

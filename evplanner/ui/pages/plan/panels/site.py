@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from evplanner.analysis.stations import Service, services
 from evplanner.files.study.plan_files import station_columns
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
@@ -12,6 +13,7 @@ from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.text import plain
 from evplanner.views.map.plan import site_room
+from evplanner.views.uses import shown_parts
 
 _RULINGS = {
     "required": ("Require", "push_pin", "Every plan must have a station here."),
@@ -47,7 +49,9 @@ def show_site(work: Workspace, solve: Solve, site: str) -> None:
         st.caption(plain(address))
     station = next((n for n, station in enumerate(plan.stations) if station.id == site), None) if plan else None
     if plan is not None and station is not None:
-        st.markdown("\n".join(f"- **{label}** {plain(words)}" for label, words in _facts(solve.study, plan, station)))
+        st.markdown(
+            "\n".join(f"- **{plain(label)}** {plain(words)}" for label, words in _facts(solve.study, plan, station))
+        )
     elif plan is not None:
         st.markdown("The plan on the map has no station here.")
     if status != "existing":
@@ -61,24 +65,39 @@ def show_site(work: Workspace, solve: Solve, site: str) -> None:
 
 
 def _facts(study: Study, plan: CheckedPlan, number: int) -> list[tuple[str, str]]:
+    sites = study.sites
     station = plan.stations[number]
     row = plan.station_site[number]
-    load = int(plan.station_load[number])
-    capacity = int(plan.station_capacity[number])
-    own = plan.trip_site == row
+    columns = station_columns(study, plan)
     facts = [("To buy:", f"{station.level2} Level 2 and {station.level3} Level 3 chargers")]
-    if study.sites.status[row] == "existing":
-        sites = study.sites
+    if sites.status[row] == "existing":
         facts.append(("Installed:", f"{sites.installed_level2[row]} Level 2 and {sites.installed_level3[row]} Level 3"))
-    kw, busy, in_use = (station_columns(study, plan)[name][number] for name in ("kw", "busy_chance", "time_in_use"))
-    facts += [
-        ("Cost:", marked(money(float(plan.station_cost[number]), study.settings.currency), study)),
-        ("Grid:", f"{kw:,g} kW with every charger at full power"),
-        ("Load:", f"{load:,} of {counted(capacity, 'vehicle')} a day; in use {in_use:.0%} of the time"),
-        ("Busy chance:", f"{busy:.0%} of drivers find every charger taken at the peak"),
-        ("Catchment:", counted(int(own.sum()), "demand point")),
-    ]
-    if load:
-        average = float(plan.trip_km[own] @ plan.trip_vehicles[own]) / load
-        facts.append(("Trips:", f"{average:.2f} km on average, {plan.trip_km[own].max():.2f} km at most"))
+    facts.append(("Cost:", marked(money(float(plan.station_cost[number]), study.settings.currency), study)))
+    facts.append(("Grid:", f"{columns['kw'][number]:,g} kW with every charger at full power"))
+    in_use = f"{columns['time_in_use'][number]:.0%} of the time"
+    served = services(study, plan, number)
+    if study.has_uses:
+        parts = {use.name: own for use, own in shown_parts(study, plan)}
+        facts.append(("In use:", in_use))
+        return facts + [(f"{one.use}:", _service_words(one, parts[one.use], number)) for one in served]
+    (service,) = served
+    facts.append(("Load:", f"{service.text}; in use {in_use}"))
+    facts.append(("Busy chance:", f"{service.busy_chance:.0%} of drivers find every charger taken at the peak"))
+    facts.append(("Catchment:", counted(int((plan.trip_site == row).sum()), "demand point")))
+    if service.load:
+        facts.append(("Trips:", _trip_lengths(plan, number)))
     return facts
+
+
+def _service_words(service: Service, plan: CheckedPlan, number: int) -> str:
+    """What a station does for one use, given that use's part of the plan."""
+    if not service.load:
+        return f"nobody, with room for {service.unit.counted(service.capacity)}"
+    served = f"{service.unit.counted(service.load)}, with room for {service.capacity:,}"
+    return f"{served}. Trips are {_trip_lengths(plan, number)}. Busy chance {service.busy_chance:.0%}"
+
+
+def _trip_lengths(plan: CheckedPlan, number: int) -> str:
+    own = plan.trip_site == plan.station_site[number]
+    average = float(plan.trip_km[own] @ plan.trip_vehicles[own]) / plan.station_load[number]
+    return f"{average:.2f} km on average, {plan.trip_km[own].max():.2f} km at most"

@@ -12,7 +12,7 @@ from evplanner.files.study.plan_files import assignment_columns, station_columns
 from evplanner.files.study.study_tables import Columns
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import price_note
-from evplanner.model.study import Study
+from evplanner.model.study import Study, Use
 from evplanner.report.exports import Progress, stream_csv
 from evplanner.ui.session.steps import is_small
 from evplanner.ui.session.workspace import Workspace
@@ -39,7 +39,6 @@ _TRIP_HEADERS = {
     "demand_name": "Its name",
     "site": "Station",
     "site_name": "Station name",
-    "vehicles": "Vehicles a day",
 }
 
 
@@ -54,6 +53,9 @@ def show_stations(work: Workspace, study: Study, plan: CheckedPlan) -> None:
         "busy_chance": bar("Busy chance", help="The share of drivers who find every charger taken in the peak hour."),
         "time_in_use": bar("In use", help="The share of the 24 hours for which a charger is taken."),
     }
+    if study.has_uses:
+        table = _with_loads_by_use(table, study)
+        figures |= {f"load_{use.name}": st.column_config.NumberColumn(f"{use.name}: {use.unit}") for use in study.uses}
     optional = ("name", "installed_level2", "installed_level3", "assumed")
     table.insert(0, "number", range(1, len(table) + 1))
     if table["name"].all():
@@ -74,17 +76,26 @@ def show_stations(work: Workspace, study: Study, plan: CheckedPlan) -> None:
         key=key,
         on_select=chosen,
         selection_mode="single-cell",
+        placeholder="–",
     )
     st.caption("Click a row, or move to it with the arrow keys, to see its station on the map.")
     if note := price_note(study):
         st.caption(plain(note))
 
 
-def show_assignments(study: Study, plan: CheckedPlan) -> None:
-    """One row for each demand point and station that it uses."""
-    table = _without_blank(pd.DataFrame(assignment_columns(study, plan)), ("demand_name", "site_name"))
+def _with_loads_by_use(table: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """Each use's load in place of their sum. It is blank where a station has no room for the use."""
+    for use in study.uses:
+        load = table.pop(f"load_{use.name}").where(table.pop(f"capacity_{use.name}") > 0)
+        table.insert(list(table).index("load"), load.name, load)
+    return table.drop(columns=["load", "capacity"])
+
+
+def show_assignments(use: Use, plan: CheckedPlan) -> None:
+    """One row for each demand point and station that it uses, given a use's part of the plan."""
+    table = _without_blank(pd.DataFrame(assignment_columns(use.study, plan)), ("demand_name", "site_name"))
     km = st.column_config.NumberColumn("Trip (km)", format="%.3f")
-    st.dataframe(table, hide_index=True, column_config=_TRIP_HEADERS | {"km": km})
+    st.dataframe(table, hide_index=True, column_config=_TRIP_HEADERS | {"vehicles": use.unit.heading, "km": km})
 
 
 def show_csv_downloads(scenario: Scenario) -> None:

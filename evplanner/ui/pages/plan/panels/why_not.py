@@ -7,7 +7,7 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.result import PROOF_TOLERANCE, Result
 from evplanner.model.study import Study
-from evplanner.model.wording import counted, money, named
+from evplanner.model.wording import money, named
 from evplanner.ui.pages.plan.panels.trial import Trial, both_proven, doubt, show_trial
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
@@ -77,8 +77,10 @@ def _other_differences(study: Study, before: CheckedPlan, after: CheckedPlan) ->
         words = marked(f"The plan costs {money(abs(spend), currency)} {direction}", study) + "."
     else:
         words = "The plan costs the same."
-    if lost := int(after.unserved.sum() - before.unserved.sum()):
-        words += f" It serves {counted(abs(lost), 'vehicle')} a day {'fewer' if lost > 0 else 'more'}."
+    for use, old, new in zip(study.uses, before.by_use, after.by_use, strict=True):
+        if lost := int(new.unserved.sum() - old.unserved.sum()):
+            subject = f"Of {use.name}, it" if use.name else "It"
+            words += f" {subject} serves {use.unit.counted(abs(lost))} {'fewer' if lost > 0 else 'more'}."
     if closed := sorted(set(before.station_site.tolist()) - set(after.station_site.tolist())):
         words += f" It drops {named(study.sites, closed)}."
     return words
