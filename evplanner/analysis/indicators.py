@@ -16,6 +16,7 @@ from evplanner.analysis.idle import misfit
 from evplanner.analysis.operation.peak import peak_figures
 from evplanner.analysis.operation.running import energy_figure, running_figures
 from evplanner.analysis.people import counted_as, nearby
+from evplanner.analysis.substations import substation_limits, upgrade_figures
 from evplanner.model.arrays import Floats
 from evplanner.model.compiled.allowance import allowance
 from evplanner.model.compiled.bottleneck import bottleneck
@@ -191,6 +192,7 @@ def network(study: Study, plan: CheckedPlan) -> list[Figure]:
         Figure("Spend on sites", float(installed.site_cost[plan.station_site].sum()), "money"),
         Figure("Spend on Level 2", two * settings.level2.cost, "money"),
         Figure("Spend on Level 3", three * settings.level3.cost, "money"),
+        *upgrade_figures(study, plan),
         Figure("Total cost", plan.cost, "money", "cost"),
         _capacity_used(study, plan),
     ]
@@ -357,10 +359,11 @@ def binding_limits(study: Study, plan: CheckedPlan) -> list[str]:
             larger = np.zeros(len(sites), dtype=np.int64)
             np.maximum.at(larger, mixes.site, mixes.capacity[:, at])
             stuck = int((full & (own.station_capacity >= larger[plan.station_site])).sum())
-            note = f"; {stuck:,} with no places, power or allowance left to grow" if stuck else ""
+            power = "power, headroom" if len(study.substations) else "power"
+            note = f"; {stuck:,} with no places, {power} or allowance left to grow" if stuck else ""
             limit = "the busy limit" if use.study.settings.busy_limit < 1 else "full load"
             limits.append(use.prefixed(f"Capacity: {counted(int(full.sum()), 'station')} at {limit}{note}."))
-    return limits
+    return limits + substation_limits(study, plan)
 
 
 def _own_limits(use: Use, plan: CheckedPlan) -> Iterator[str]:

@@ -5,15 +5,18 @@ from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 from evplanner.analysis.indicators import by_use, figures, group_figures
+from evplanner.analysis.substations import draw_columns
 from evplanner.api import arguments
 from evplanner.api.arguments import PlanLike, StudyLike
 from evplanner.files.study import study_tables
 from evplanner.files.study.plan_files import assignment_columns, station_columns
+from evplanner.files.study.substations_file import substation_columns
 from evplanner.model.about import About
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.plan import Plan
 from evplanner.model.settings import Settings
 from evplanner.model.study import Study
+from evplanner.model.substations import Substations
 from evplanner.model.wording import counted
 
 if TYPE_CHECKING:
@@ -30,6 +33,9 @@ class Frames:
     assignments: "pd.DataFrame"
     distances: "pd.DataFrame | None"
     """None unless the study has a table of distances."""
+    substations: "pd.DataFrame | None" = None
+    substation_draw: "pd.DataFrame | None" = None
+    """The headroom, the draw and the upgrade of each substation. Both are None unless the study has any."""
 
     def __repr__(self) -> str:
         tables = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -42,15 +48,17 @@ def from_frames(
     sites: "pd.DataFrame",
     *,
     distances: "pd.DataFrame | None" = None,
+    substations: "pd.DataFrame | None" = None,
     settings: Mapping[str, Any] | Settings | None = None,
     name: str = "Study",
 ) -> Study:
     """Make a study of frames with the columns of demand.csv and sites.csv. They are checked as the files are.
 
     `distances` has the columns `demand`, `site` and `km`, or is a matrix with a row a demand point and a
-    column a site. They are used unless `settings` choose another `distance`.
+    column a site. They are used unless `settings` choose another `distance`. `substations` has the columns of
+    substations.csv.
     """
-    from evplanner.files.importing.formats.frames import frame_distances, place_table
+    from evplanner.files.importing.formats.frames import frame_distances, frame_substations, place_table
 
     tables = (
         place_table("demand", demand, study_tables.DEMAND_COLUMNS),
@@ -64,6 +72,7 @@ def from_frames(
         settings=Settings() if distances is None else Settings(distance="table"),
         geographic=geographic,
         distances=None if distances is None else frame_distances(distances, points, plots),
+        substations=Substations() if substations is None else frame_substations(substations, tables[1], geographic),
         about=About(assumptions=tuple(note for table in tables for note in table.notes)),
     )
     if isinstance(settings, Settings):
@@ -81,15 +90,21 @@ def to_frames(study: StudyLike, plan: PlanLike | None = None) -> Frames:
         closed = replace(study.sites, status=("excluded",) * len(study.sites))
         planned = Study(study.name, study.demand, closed, Settings(unserved_km=0), study.geographic)
         planned = planned.with_settings({"uses": {use.name: {} for use in study.uses if use.name}})
+        planned = replace(planned, substations=study.substations)
         plan = Plan((), ())
     checked = arguments.as_checked_plan(planned, plan)
-    return Frames(
+    frames = Frames(
         pd.DataFrame(study_tables.demand_columns(study)),
         pd.DataFrame(study_tables.site_columns(study)),
         _with_text_ids(station_columns(planned, checked), "id"),
         _with_text_ids(assignment_columns(planned, checked), "demand", "site"),
         None if study.distances is None else pd.DataFrame(study_tables.distance_columns(study, study.distances)),
     )
+    if not len(study.substations):
+        return frames
+    substations = pd.DataFrame(substation_columns(study.substations, study.geographic))
+    draw = pd.DataFrame(draw_columns(planned, checked)).astype({"headroom_kw": float, "left_kw": float})
+    return replace(frames, substations=substations, substation_draw=draw)
 
 
 def _with_text_ids(columns: study_tables.Columns, *ids: str) -> "pd.DataFrame":

@@ -8,12 +8,14 @@ import typer
 
 from evplanner import api
 from evplanner.analysis.objectives import Measure
+from evplanner.analysis.substations import unchecked_draw, upgrade_words
 from evplanner.commands import common
 from evplanner.commands.progress import working
 from evplanner.files.study.plan_files import exported_phases, holds_rollout
 from evplanner.model.options import parse_assignments
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.rollout.checker import RolloutVerdict
+from evplanner.model.rollout.plans import Rollout
 from evplanner.model.wording import money
 
 _SHOWN = 50
@@ -37,11 +39,18 @@ def check(
     plan = verdict.rollout if isinstance(verdict, RolloutVerdict) else verdict.plan
     noun = "roll-out" if phased else "plan"
     violations = verdict.violations
+    last = plan.plans[-1] if isinstance(plan, Rollout) else plan
+    if last is not None and (warning := unchecked_draw(study, last)):
+        common.say(warning)
     if as_json:
-        figures = {"objective": plan and plan.objective, "cost": plan and plan.cost}
+        figures: dict[str, object] = {"objective": plan and plan.objective, "cost": plan and plan.cost}
+        if len(study.substations):
+            figures["upgrades"] = last and last.upgrades
         common.answer(json.dumps({"valid": verdict.ok, **figures, "violations": violations}))
-    elif plan is not None:
+    elif plan is not None and last is not None:
         cost = marked(money(plan.cost, study.settings.currency), study)
+        if upgrades := upgrade_words(study, last):
+            cost += f", with {upgrades}"
         objective = Measure.of(study).text(plan.objective)
         common.answer(f"The {noun} keeps every rule. Objective {objective}, cost {cost}.")
     else:

@@ -12,6 +12,7 @@ import typer
 
 from evplanner.analysis.explain.results import explained
 from evplanner.analysis.objectives import Measure
+from evplanner.analysis.substations import unchecked_draw, upgrade_words
 from evplanner.analysis.sweep import value_text
 from evplanner.commands import common
 from evplanner.commands.options import Output
@@ -23,6 +24,7 @@ from evplanner.model.prices.placeholders import price_note
 from evplanner.model.progress import progress_words
 from evplanner.model.result import BaseResult
 from evplanner.model.roads.network import ROUTING
+from evplanner.model.rollout.plans import periods
 from evplanner.model.study import Study
 from evplanner.model.wording import quality
 from evplanner.report.folder import handover_files, handover_of, write_export
@@ -67,12 +69,19 @@ def _json(study: Study, result: BaseResult) -> str:
     answer = result.to_dict()
     if result.best is not None and (note := price_note(study)):
         answer["notes"].append(note)
+    if result.best is not None and (warning := unchecked_draw(study, periods(study, result.best)[-1].plan)):
+        answer["notes"].append(warning)
     return json.dumps(answer, allow_nan=False)
 
 
 def _summary(study: Study, result: BaseResult, description: list[str]) -> str:
     backend = f" on {result.backend}" if result.backend else ""
     lines = [f"{study.name}: {result.status} ({result.algorithm}{backend}, {result.seconds:.2f} s)", *description]
+    if result.best is not None:
+        last = periods(study, result.best)[-1].plan
+        if upgrades := upgrade_words(study, last):
+            lines.append(f"The cost includes {upgrades}")
+        lines.append(unchecked_draw(study, last))
     if STOPPED_ROUTING in result.notes:
         lines.append(STOPPED_ROUTING)
     elif result.status == "unknown":

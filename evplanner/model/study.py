@@ -11,19 +11,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evplanner.model.about import About, Facts
-from evplanner.model.arrays import Floats, Ints
+from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.model.basemap import Basemap
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.geometry import TOLERANCE_KM, manhattan_km, straight_km
 from evplanner.model.goals import GOALS, Goal
+from evplanner.model.options import flatten
 from evplanner.model.phases import Phase, UnreadPhases
 from evplanner.model.places import SITE_LIMITS, STATUSES, Demand, Districts, Places, Sites  # noqa: F401
 from evplanner.model.progress import Progress, silent
 from evplanner.model.roads.cache import Routed, SharedOrigins
 from evplanner.model.roads.network import RoadNetwork
 from evplanner.model.settings import Settings
-from evplanner.model.substations import Substations
+from evplanner.model.substations import ASSUMED_FEEDER, FEEDER, Substations
 from evplanner.model.text import encodable
 from evplanner.model.units import VEHICLES, VISITS, Unit
 
@@ -140,7 +141,7 @@ class Study:
                 f'distance = "{self.settings.distance}" needs a road network and positions in lat and lon. '
                 "Import the study with an OpenStreetMap file."
             )
-        for row, name in enumerate(self.sites.column("substation") if len(self.substations) else ()):
+        for row, name in enumerate(self.sites.column(FEEDER) if len(self.substations) else ()):
             if name and name not in self.substations.index:
                 raise InputError(
                     f"Site '{self.sites.ids[row]}': {unknown('substation', name, self.substations.ids[:50])}"
@@ -176,7 +177,14 @@ class Study:
         )
 
     def with_settings(self, changes: Mapping[str, Any] | Settings) -> "Study":
-        """A copy with some settings changed, by their dotted names: `{"level3.cost": 9000}`."""
+        """A copy with some settings changed, by their dotted names: `{"level3.cost": 9000}`.
+
+        A substation's headroom may be changed in the same way: `{"substations.North.headroom_kw": 300}`.
+        """
+        flat = flatten(changes) if isinstance(changes, Mapping) else {}
+        if headrooms := {key: value for key, value in flat.items() if key.startswith("substations.")}:
+            settings = self.settings.changed({key: value for key, value in flat.items() if key not in headrooms})
+            return replace(self, settings=settings, substations=self.substations.changed(headrooms))
         return replace(self, settings=self.settings.changed(changes))
 
     def with_status(self, site_id: str | int, status: str) -> "Study":
@@ -206,9 +214,13 @@ class Study:
     @cached_property
     def substation_of_site(self) -> Ints:
         """The row of each site's substation; -1 where it has none."""
-        return np.array(
-            [self.substations.index.get(name, -1) for name in self.sites.column("substation")], dtype=np.int64
-        )
+        return np.array([self.substations.index.get(name, -1) for name in self.sites.column(FEEDER)], dtype=np.int64)
+
+    @cached_property
+    def substation_is_assumed(self) -> Bools:
+        """The sites whose substation is only the nearest one."""
+        guessed = np.array(self.sites.column(ASSUMED_FEEDER)) == np.array(self.sites.column(FEEDER))
+        return (self.substation_of_site >= 0) & guessed
 
     @property
     def has_uses(self) -> bool:

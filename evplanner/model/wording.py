@@ -7,6 +7,7 @@ import numpy as np
 
 from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.model.study import Places
+from evplanner.model.substations import Substations
 
 WIDEST_CLOSE_GAP = 0.1
 """A wider gap is never worded as "within", since "within 93%" reads as very good."""
@@ -82,7 +83,7 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
-def named(places: Places, rows: Sequence[int] | np.ndarray, most: int = 3) -> str:
+def named(places: Places | Substations, rows: Sequence[int] | np.ndarray, most: int = 3) -> str:
     """The first few rows by name, and how many more there are."""
     names = [f"'{places.label(int(row))}'" for row in rows[:most]]
     if len(rows) > most:

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+from evplanner.analysis.substations import DRAW_FILE
 from evplanner.files.disk import Content, write_files, written_to
 from evplanner.files.study import phases_file
 from evplanner.files.study.plan_files import companion_files
@@ -40,8 +41,7 @@ def write_export(folder: Path, files: Mapping[str, Content]) -> None:
     """Write some or all of an export's files. Those of an earlier export go, but a study keeps its phases."""
     outdated = list(FILES)
     written = written_to(folder)
-    if BUILD_LIST in written:
-        outdated.append(BUILD_LIST)
+    outdated += [name for name in (BUILD_LIST, DRAW_FILE) if name in written]
     if phases_file.FILE in written and not (folder / "demand.csv").exists():
         outdated.append(phases_file.FILE)
     write_files(folder, files, outdated)

@@ -11,6 +11,7 @@ from evplanner.analysis.idle import why_idle
 from evplanner.analysis.operation.peak import peak_assumptions, swamped
 from evplanner.analysis.operation.running import running_assumptions
 from evplanner.analysis.people import nearby_note
+from evplanner.analysis.substations import DRAW_FILE, draw_columns, kilowatts, substation_assumptions, unchecked_draw
 from evplanner.files.study.plan_files import TABLES, assumed_at, layout_columns
 from evplanner.files.study.study_tables import Columns
 from evplanner.files.tabular.tables import Cell, cell_text
@@ -35,7 +36,7 @@ class Handover(ABC):
     `bound` is the run's, and tells the reader how good the plan is.
     """
 
-    files: ClassVar[tuple[str, ...]] = FILES
+    files: tuple[str, ...] = FILES
     template: ClassVar[str]
     idle_settings: ClassVar[tuple[str, ...]] = ()
     """The settings that play no part, and so are not listed."""
@@ -46,6 +47,8 @@ class Handover(ABC):
         self.title = title or study.name
         self.quality = quality(checked.gap(bound))
         self.last = periods(study, checked)[-1]
+        if len(study.substations):
+            self.files += (DRAW_FILE,)
 
     @abstractmethod
     def features(self) -> Iterable[exports.Features]:
@@ -80,6 +83,8 @@ class Handover(ABC):
 
     def table(self, name: str) -> Columns:
         """The content of one of the CSV files."""
+        if name == DRAW_FILE:
+            return draw_columns(self.study, self.checked)
         return layout_columns(self.study, self.checked, name)
 
     def assumptions(self) -> list[str]:
@@ -97,6 +102,7 @@ class Handover(ABC):
         return [
             *sentences,
             *self._growth_assumptions(),
+            *substation_assumptions(study, self.last.plan),
             "Drivers go to the station that the plan gives them.",
             *filter(None, [nearby_note(study)]),
             *peak_assumptions(study.settings),
@@ -112,11 +118,13 @@ class Handover(ABC):
         ]
         notes = [("Study", self.study.name)]
         own = [*self._own_notes(), ("Warning", why_idle(self.last.study, self.last.plan))]
+        own.append(("Warning", unchecked_draw(self.last.study, self.last.plan)))
         notes += [(kind, text) for kind, text in own if text]
         notes += [("Assumption", text) for text in self.assumptions()]
         notes += [("Data credit", text) for text in self.study.about.credits]
         return {
             **self._own_sheets(),
+            **({"Substations": self.table(DRAW_FILE)} if DRAW_FILE in self.files else {}),
             "Settings": columns_of(["Setting", "Value"], settings),
             "Notes": columns_of(["Kind", "Note"], notes),
         }
@@ -139,7 +147,9 @@ class Handover(ABC):
             title=self.title,
             date=datetime.date.today(),
             quality=self.quality,
-            notices=[note for note in notices if note],
+            notices=[note for note in (*notices, unchecked_draw(last_study, last_plan)) if note],
+            substations=self._substation_rows(),
+            kilowatts=kilowatts,
             maps=printed_maps(last_study, last_plan),
             where={site: _whereabouts(study, site) for site in last_plan.station_site.tolist()},
             settings={label: value for label, value in settings.items() if label not in idle},
@@ -156,6 +166,15 @@ class Handover(ABC):
             **self._own_values(),
         )
         return page.encode(errors="replace")
+
+    def _substation_rows(self) -> list[dict[str, Any]]:
+        """Each substation's rows of the table together, less the years in which its draw stays the same."""
+        table = draw_columns(self.study, self.checked)
+        changes: dict[Cell, dict[Cell, dict[str, Any]]] = {}
+        for cells in zip(*table.values(), strict=True):
+            row = dict(zip(table, cells, strict=True))
+            changes.setdefault(row["id"], {}).setdefault(row["draw_kw"], row)
+        return [row for own in changes.values() for row in own.values()]
 
 
 def figure_cell(figure: Figure) -> Cell:

@@ -4,6 +4,7 @@ import numpy as np
 
 from evplanner.analysis.operation.peak import rule_in_words
 from evplanner.analysis.operation.running import electric_cars
+from evplanner.analysis.substations import upgrade_words
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, listed, money
@@ -19,6 +20,8 @@ def purchase(study: Study, plan: CheckedPlan) -> str:
     noun = "charger" if sum(plan.chargers) <= 1 else "chargers"
     visits = counted(round(study.total(study.demand.vehicles)), "charging visit")
     sentences = [f"It buys {listed(chargers) or 'no'} {noun}, for a demand of {visits} a day."]
+    if upgrades := upgrade_words(study, plan):
+        sentences.append(f"It also pays for {upgrades}.")
     if cars:
         sentences.append(
             f"That demand is worked out for {counted(cars, 'electric car')} from the assumptions at the end, "

@@ -9,6 +9,7 @@ from evplanner.analysis.figure import Figure
 from evplanner.analysis.indicators import shares_by_use, trips
 from evplanner.analysis.objectives import unserved_as
 from evplanner.analysis.operation.peak import peak_figures
+from evplanner.analysis.substations import Draw, upgrades_since
 from evplanner.model import usage
 from evplanner.model.goals import MONEY
 from evplanner.model.phases import LAST_YEAR, MOST_GROWTH, Phase
@@ -45,6 +46,8 @@ class Year:
     plan: CheckedPlan
     works: tuple[Work, ...]
     figures: dict[str, Figure]
+    upgrades: tuple[Draw, ...] = ()
+    """The substations whose upgrade this year pays for."""
 
 
 @lru_cache(maxsize=4)
@@ -52,7 +55,7 @@ def years_of(study: Study, rollout: Rollout) -> tuple[Year, ...]:
     """The phases of a roll-out of this study."""
     final_kw = _power(study, rollout.plans[-1])
     had: dict[int, tuple[int, int, float]] = {}
-    years = []
+    years: list[Year] = []
     for year, own, plan in zip(rollout.years, phase_studies(study), rollout.plans, strict=True):
         works = []
         kw = _power(study, plan)
@@ -64,7 +67,8 @@ def years_of(study: Study, rollout: Rollout) -> tuple[Year, ...]:
                 spent = round(cost - paid, 6)
                 works.append(Work(site, opens, two - old_two, three - old_three, spent, kw[site], final_kw[site]))
             had[site] = two, three, cost
-        years.append(Year(year, own, plan, tuple(works), _figures(own, plan, works)))
+        upgrades = upgrades_since(study, plan, years[-1].plan if years else None)
+        years.append(Year(year, own, plan, tuple(works), _figures(own, plan, works, upgrades), tuple(upgrades)))
     return tuple(years)
 
 
@@ -72,10 +76,12 @@ def _power(study: Study, plan: CheckedPlan) -> dict[int, float]:
     return dict(zip(plan.station_site.tolist(), usage.rated_kw(study, plan).tolist(), strict=True))
 
 
-def _figures(study: Study, plan: CheckedPlan, works: list[Work]) -> dict[str, Figure]:
+def _figures(study: Study, plan: CheckedPlan, works: list[Work], upgrades: list[Draw]) -> dict[str, Figure]:
     travel = trips(study, plan)
     budget = study.settings.budget
     busy = next((figure.value for figure in peak_figures(study, plan) if figure.key == "busy_chance"), None)
+    on_upgrades = sum(draw.upgrade_cost for draw in upgrades)
+    part = [Figure("Of that, upgrades", on_upgrades, "money", "upgrades")] if study.substations.upgrade_kw.any() else []
     figures = (
         Figure(study.unit.heading, travel.vehicles, "count", "vehicles"),
         Figure("Served", travel.share_served, "share", "share_served"),
@@ -85,7 +91,8 @@ def _figures(study: Study, plan: CheckedPlan, works: list[Work]) -> dict[str, Fi
         Figure("Stations", len(plan.stations), "count", "stations"),
         Figure("New", sum(work.opens for work in works), "count", "new"),
         Figure("Grown", sum(not work.opens for work in works), "count", "grown"),
-        Figure("Spent that year", round(sum(work.cost for work in works), 6), "money", "spent"),
+        Figure("Spent that year", round(sum(work.cost for work in works) + on_upgrades, 6), "money", "spent"),
+        *part,
         Figure("Spent so far", plan.cost, "money", "cost"),
         Figure("Money so far", budget if math.isfinite(budget) else None, "money", "budget"),
     )

@@ -1,6 +1,7 @@
 """Between a study's substations and the table that holds them."""
 
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -8,8 +9,8 @@ from evplanner.files.study.study_tables import Columns, axes_of, position_column
 from evplanner.files.tabular.column_names import squashed
 from evplanner.files.tabular.tables import Table
 from evplanner.model.arrays import Floats
-from evplanner.model.errors import unknown
-from evplanner.model.substations import Substations
+from evplanner.model.errors import InputError, unknown
+from evplanner.model.substations import FEEDER, Substations
 
 FIGURES = ("headroom_kw", "upgrade_kw", "upgrade_cost")
 
@@ -18,6 +19,13 @@ def parse_substations(table: Table, geographic: bool) -> Substations:
     """Read the table of substations.csv."""
     known = {squashed(name): name for name in ("id", "name", *axes_of(geographic), *FIGURES)}
     columns = {known.get(squashed(header), header): cells for header, cells in table.columns.items()}
+    if len(columns) < len(table.columns):
+        raise InputError.at(table.file, table.header_row, "a column appears twice.")
+    for header in columns.keys() - known.values():
+        # An upgrade under a misspelt header would be passed over, and the plan made without it.
+        for name in get_close_matches(header.casefold(), set(FIGURES) - columns.keys(), n=1, cutoff=0.8):
+            cause = f"there is no column '{name}', but there is '{header}'. Rename it if it holds that, in our units."
+            raise InputError.at(table.file, table.header_row, cause)
     table = replace(table, columns=columns)
     table.require("id", "headroom_kw")
     upgrade_kw = table.numbers("upgrade_kw", blank=0)
@@ -48,7 +56,7 @@ def _positions(table: Table, geographic: bool) -> Floats:
 
 def refuse_unknown_substations(sites: Table, substations: Substations) -> None:
     """Refuse, by its row, a site that names a substation which is not there."""
-    header = next((header for header in sites.columns if header.casefold() == "substation"), "")
+    header = next((header for header in sites.columns if header.casefold() == FEEDER), "")
     for index, name in enumerate(sites.texts(header)):
         if name and name not in substations.index:
             raise sites.error(index, unknown("substation", name, substations.ids[:50]))

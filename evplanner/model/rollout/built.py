@@ -42,10 +42,13 @@ def as_built(study: Study, plan: CheckedPlan, label: str = "as built") -> Study:
     note = f"A plan's {counted(int(new.sum()), 'new station')} and all its chargers are marked {label}."
     if assumed := int((no_places | no_power).sum()):
         note += f" At {assumed:,} of the stations, that rests on assumed places or power."
+    if len(study.substations):
+        note += " What they draw is taken off the substations' headroom, and any upgrade that was bought is added."
     return replace(
         study,
         name=f"{_MARKED.sub('', study.name)}, {label}",
         sites=built,
+        substations=study.substations.after(plan.substation_kw, plan.upgrades),
         settings=settings.changed({"stations": "any"}),
         about=replace(study.about, assumptions=(*study.about.assumptions, note)),
     )

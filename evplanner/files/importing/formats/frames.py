@@ -13,6 +13,7 @@ from evplanner.files.importing import coordinates
 from evplanner.files.importing.formats.geodata import GEOMETRY, shape_of
 from evplanner.files.importing.formats.source import Source
 from evplanner.files.study.study_tables import parse_distances
+from evplanner.files.study.substations_file import parse_substations, refuse_unknown_substations
 from evplanner.files.tabular.column_names import whole_rank
 from evplanner.files.tabular.headers import with_known_headers
 from evplanner.files.tabular.tables import Cell, Table, stored_text, table_of
@@ -20,6 +21,7 @@ from evplanner.model import limits
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError
 from evplanner.model.study import Demand, Sites
+from evplanner.model.substations import Substations
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,13 @@ def place_table(name: str, given: Any, columns: Sequence[str]) -> Table:
     # Beside shapes with a stated system, x and y are seldom kilometres.
     placed = {"lat", "lon"} <= table.columns.keys() or (not crs and {"x", "y"} <= table.columns.keys())
     return table if shapes is None or placed else _placed(table, shapes, crs)
+
+
+def frame_substations(given: Any, sites: Table, geographic: bool) -> Substations:
+    """The substations that the `sites` name."""
+    substations = parse_substations(place_table("substations", given, ()), geographic)
+    refuse_unknown_substations(sites, substations)
+    return substations
 
 
 def frame_distances(given: Any, demand: Demand, sites: Sites) -> DistanceTable:
