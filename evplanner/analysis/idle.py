@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from evplanner.model.arrays import Bools
+from evplanner.analysis.substations import kilowatts, substations_named
+from evplanner.model.arrays import Bools, Floats
 from evplanner.model.compiled.allowance import allowance
 from evplanner.model.compiled.pairs import compile_pairs
+from evplanner.model.compiled.power import compile_power
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import LEVELS
+from evplanner.model.station_rules import drawn_kw
 from evplanner.model.study import Study, Use
 from evplanner.model.tolerances import SLACK, money_tolerance
 from evplanner.model.wording import listed, money, number
@@ -17,7 +20,7 @@ def is_idle(study: Study, plan: CheckedPlan) -> bool:
     """Whether a plan serves nobody, or leaves vehicles out because it can build nothing. This needs no distances."""
     if not plan.unserved.any():
         return False
-    return not plan.assignments or (not any(plan.chargers) and bool(misfit(study)))
+    return not plan.assignments or (not any(plan.chargers) and bool(misfit(study) or starved(study)))
 
 
 def why_idle(study: Study, plan: CheckedPlan) -> str:
@@ -26,7 +29,7 @@ def why_idle(study: Study, plan: CheckedPlan) -> str:
         return ""
     if not plan.assignments:
         return f"The plan serves nobody. {misfit(study) or barrier(study)}".strip()
-    return f"The plan builds nothing. {misfit(study)}"
+    return f"The plan builds nothing. {misfit(study) or starved(study)}"
 
 
 def misfit(study: Study) -> str:
@@ -61,19 +64,49 @@ def misfit_for(study: Study, use: Use) -> str:
     return misfit(use.study).replace("No charger", "No charger for it", 1)
 
 
+def starved(study: Study) -> str:
+    """Why no charger can be fed at any site where one fits. Empty if one can, or if none fits."""
+    fitting = _fitting(study)
+    if not fitting.any() or np.isfinite(_upgrade_prices(study)[fitting]).any():
+        return ""
+    grid = study.substations
+    rows = np.unique(study.substation_of_site[fitting.any(axis=1)])
+    most = kilowatts(float((grid.headroom_kw + grid.upgrade_kw)[rows].max()))
+    least = kilowatts(float(_charger_draws(study)[fitting.any(axis=0)].min()))
+    return f"A charger draws {least}, and {substations_named(study, rows)} can give at most {most}."
+
+
 def barrier(study: Study) -> str:
-    """Why no plan can serve anybody, though chargers fit. Empty unless the money or the reach shows it."""
+    """Why no plan can serve anybody, though chargers fit. Empty unless the grid, the money or the reach shows it."""
+    if cause := starved(study):
+        return cause
     settings = study.settings
     existing = study.sites.having("existing")
     fitting = _fitting(study)
     if not len(compile_pairs(study, existing | fitting.any(axis=1))):
         return "No usable site is in reach of any demand."
-    prices = allowance(study).site_cost[:, None] + [settings.level2.cost, settings.level3.cost]
+    upgrades = _upgrade_prices(study)
+    fitting &= np.isfinite(upgrades)
+    if len(study.substations) and not len(compile_pairs(study, existing | fitting.any(axis=1))):
+        rows = np.unique(study.substation_of_site[_fitting(study).any(axis=1) & ~fitting.any(axis=1)])
+        return f"No site in reach of any demand can be fed: too little headroom at {substations_named(study, rows)}."
+    prices = allowance(study).site_cost[:, None] + [settings.level2.cost, settings.level3.cost] + upgrades
     cheapest = float(prices[fitting].min(initial=np.inf))
     if not existing.any() and fitting.any() and cheapest > settings.budget + money_tolerance(cheapest):
         budget = money(settings.budget, settings.currency)
-        return f"The cheapest station costs {money(cheapest, settings.currency)}, and the budget is {budget}."
+        upgrade = " with its substation's upgrade" if upgrades[fitting & (prices == cheapest)].all() else ""
+        return f"The cheapest station costs {money(cheapest, settings.currency)}{upgrade}, and the budget is {budget}."
     return ""
+
+
+def _charger_draws(study: Study) -> Floats:
+    return np.array([drawn_kw(study.settings, mix) for mix in ((1, 0), (0, 1))])
+
+
+def _upgrade_prices(study: Study) -> Floats:
+    """What it costs to feed one charger, `inf` where that cannot be had: a row a site, a column a level."""
+    power = compile_power(study)
+    return np.column_stack([power.price(np.full(len(study.sites), kw), power.of_site) for kw in _charger_draws(study)])
 
 
 def _fitting(study: Study) -> Bools:

@@ -1,10 +1,11 @@
 """Why a plan leaves some of a use unserved: no site in reach, no station built in reach, or no room there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from evplanner.analysis.idle import misfit_for
+from evplanner.analysis.substations import substations_named
 from evplanner.model.arrays import Ints
 from evplanner.model.compiled.allowance import allowance, capacities
 from evplanner.model.compiled.mixes import compile_mixes
@@ -72,8 +73,20 @@ def shortfalls(study: Study, plan: CheckedPlan) -> list[Shortfall]:
         has_station = np.bincount(pairs.demand[built[pairs.site]], minlength=len(has_site)) > 0
         left = own.unserved
         causes = left * ~has_site, left * (has_site & ~has_station), left * has_station
-        found.append(Shortfall(use, *causes, misfit_for(study, use)))
+        found.append(Shortfall(use, *causes, misfit_for(study, use) or _unfed(use, causes[0])))
     return found
+
+
+def _unfed(use: Use, no_site: Ints) -> str:
+    """The substations without whose limits some of these vehicles would have a site."""
+    study = use.study
+    if not no_site.any() or not study.substations.known.any():
+        return ""
+    mixes = compile_mixes(replace(study, substations=study.substations.unlimited()))
+    able = np.bincount(mixes.site, mixes.capacity[:, 0], len(study.sites)) > 0
+    pairs = compile_pairs(study, able & ~study.sites.having("excluded"))
+    rows = np.setdiff1d(study.substation_of_site[pairs.site[no_site[pairs.demand] > 0]], [-1])
+    return f"Sites in reach lack the headroom, at {substations_named(study, rows)}." if len(rows) else ""
 
 
 def why_unserved(study: Study, plan: CheckedPlan) -> list[str]:

@@ -67,6 +67,8 @@ def explain(
 def explain_idle(oracle: Oracle, why: str) -> Explanation:
     """Explain a plan that does nothing. If no charger fits, chargers that do are the fix."""
     found = fixes.chargers_that_fit(oracle) if idle.misfit(oracle.study) else []
+    if idle.starved(oracle.study):
+        found += fixes.headroom_that_feeds(oracle)
     return Explanation.of(oracle, [Reason(why, ())], found)
 
 

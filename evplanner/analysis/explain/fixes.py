@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from evplanner.analysis import idle
+from evplanner.analysis.explain.headroom import headroom_for
 from evplanner.analysis.explain.keys import keys_of, may_ease, setting_of
-from evplanner.analysis.explain.levers import Found, least_budget, lifted, tighten
+from evplanner.analysis.explain.levers import NEAR, Found, least_budget, lifted, tighten
 from evplanner.analysis.explain.oracle import Oracle
 from evplanner.model.compiled.allowance import allowance
-from evplanner.model.compiled.obstacles import SERVICE, Reason
+from evplanner.model.compiled.obstacles import HEADROOM, SERVICE, Reason
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.settings import LEVELS, Settings
 from evplanner.model.study import Study
@@ -27,6 +28,7 @@ _LEAST_WELCOME_FIRST = (
     "spacing_km",
     "radius_km",
     "stations",
+    HEADROOM,
     "budget",
 )
 _REFINING = 3.5
@@ -127,7 +129,7 @@ def _combination(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> 
             if oracle.spent >= until or oracle.ended():
                 break
     own = problem.study.settings.value
-    return replace(found, changes={key: value for key, value in found.changes.items() if value != own(key)})
+    return replace(found, changes={key: value for key, value in found.changes.items() if value not in (own(key), {})})
 
 
 def _everything_lifted(oracle: Oracle, problem: Problem, may_leave_unserved: bool) -> Found | None:
@@ -149,6 +151,14 @@ def chargers_that_fit(oracle: Oracle) -> list[Found]:
         if not idle.misfit(study.with_settings(changes)) and (plan := oracle.ask(changes, effort=4).plan):
             found.append(Found(changes, plan))
     return found
+
+
+def headroom_that_feeds(oracle: Oracle) -> list[Found]:
+    """For a study whose substations can feed no charger: the headroom that a plan without their limits takes."""
+    plan = oracle.ask({HEADROOM: lifted(oracle.study, HEADROOM)[0]}, effort=4, gap=NEAR).plan
+    if plan is None or not (headrooms := headroom_for(oracle.study, plan)):
+        return []
+    return [Found({HEADROOM: headrooms}, plan)]
 
 
 def _room_for_a_charger(study: Study) -> dict[str, Any]:

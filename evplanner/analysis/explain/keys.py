@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from evplanner.model.compiled.obstacles import SERVICE, Reason
+from evplanner.model.compiled.obstacles import HEADROOM, SERVICE, Reason
 from evplanner.model.settings import Settings
 from evplanner.model.study import Study, Use
 
-KEYS = ("budget", "radius_km", "stations", "spacing_km", "split", "busy_limit", "levels", "growth", *SERVICE)
+KEYS = ("budget", HEADROOM, "radius_km", "stations", "spacing_km", "split", "busy_limit", "levels", "growth", *SERVICE)
 
 
 def keys_of(study: Study, settings: Iterable[str] = KEYS) -> list[str]:
@@ -15,6 +15,8 @@ def keys_of(study: Study, settings: Iterable[str] = KEYS) -> list[str]:
     for setting in settings:
         # The study's `levels` say what may be bought, even if every use has its own.
         if setting in Settings.model_fields and (setting == "levels" or governed(study, setting)):
+            keys.append(setting)
+        if setting == HEADROOM and study.substations.known.any():
             keys.append(setting)
         keys += [f"uses.{name}.{setting}" for name, own in study.settings.by_use if setting in own.flat()]
     return keys

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from evplanner.analysis.explain.headroom import less_headroom, no_limits
 from evplanner.analysis.explain.keys import governed, setting_of
 from evplanner.analysis.explain.oracle import Oracle, Planned, layouts_of
 from evplanner.analysis.indicators import reach_km
 from evplanner.model.arrays import Floats, Ints, totals
-from evplanner.model.compiled.obstacles import plainly_infeasible
+from evplanner.model.compiled.obstacles import HEADROOM, plainly_infeasible
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.geometry import TOLERANCE_KM, embed, near_blocks, straight_km
 from evplanner.model.goals import COST
@@ -67,6 +68,8 @@ class Found:
 
 def lifted(study: Study, key: str) -> list[Any]:
     """Values that get a setting out of the way, the mildest first. None if it is not in the way."""
+    if key == HEADROOM:
+        return no_limits(study)
     setting = setting_of(key)
     present = study.settings.value(key)
     studies = [use.study for _, use in governed(study, key)]
@@ -191,6 +194,9 @@ def tighten(oracle: Oracle, problem: Problem, found: Found, key: str, needed: bo
     """
     if key == "stations":
         yield from _nearest_count(oracle, problem, found, needed)
+    elif key == HEADROOM:
+        for headrooms, plan, proven in less_headroom(oracle, found.changes, found.plan):
+            yield found.at(key, headrooms, plan, proven)
     elif setting_of(key) in ("split", "levels", "unserved_km"):
         yield found
     else:

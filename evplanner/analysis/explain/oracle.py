@@ -13,6 +13,7 @@ from evplanner.model.checker import check
 from evplanner.model.compiled.mixes import compile_mixes, price_step
 from evplanner.model.errors import InputError
 from evplanner.model.goals import COVERAGE
+from evplanner.model.options import flatten
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.result import Fix
 from evplanner.model.rollout.plans import Rollout
@@ -88,12 +89,13 @@ class Oracle:
 
     def budget_step(self, changes: Mapping[str, Any]) -> int:
         """The cents of which every plan's cost is a multiple. The budgets between need no trial."""
-        cents = 100 * price_step(compile_mixes(self.study.with_settings(changes)).cost)
+        prices = compile_mixes(self.study.with_settings(changes)).cost
+        cents = 100 * price_step(np.append(prices, self.study.substations.upgrade_cost))
         return max(round(cents), 1) if abs(cents - round(cents)) < 1e-6 else 1
 
     def fix(self, changes: Mapping[str, Any], plan: Planned) -> tuple[Fix, dict[str, str]]:
         """The fix that makes these changes, without its text; and the words for any that are not plain settings."""
-        return Fix(dict(changes), ""), {}
+        return Fix(flatten(changes), ""), {}
 
     def checked(self, fix: Fix, plan: Planned) -> Planned | None:
         """The plan, if the checker passes it on the study as the fix changes it."""

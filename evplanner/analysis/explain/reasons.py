@@ -8,12 +8,14 @@ import numpy as np
 
 from evplanner.analysis import idle
 from evplanner.analysis.explain import shares
+from evplanner.analysis.explain.headroom import blaming_substations, headroom_action, headroom_lesson
 from evplanner.analysis.explain.keys import KEYS, governed, setting_of, use_of
 from evplanner.analysis.explain.levers import NEAR, Found, gaps_km
 from evplanner.analysis.indicators import reach_km
 from evplanner.model.compiled.bottleneck import bottleneck
 from evplanner.model.compiled.obstacles import (
     CAPACITY,
+    HEADROOM,
     REACH,
     SERVICE,
     Reason,
@@ -34,6 +36,7 @@ from evplanner.model.wording import counted, listed, money, named, number
 _MOST_FLOW_PAIRS = 5_000_000
 _EXTREMES = {
     "budget": "least",
+    HEADROOM: "least",
     "radius_km": "least",
     "stations": "nearest number",
     "spacing_km": "largest",
@@ -53,8 +56,8 @@ def proofs(problem: Problem) -> list[Reason]:
         if not sites.having("existing").any():
             # All else follows from this, and any fix but other chargers would end in a plan that serves nobody.
             return [Reason(misfit, (), sites=rows_of(sites.having("required")))]
-        return [Reason(misfit, KEYS), *_proofs(problem)]
-    found = _proofs(problem)
+        return [Reason(misfit, KEYS), *blaming_substations(problem, _proofs)]
+    found = blaming_substations(problem, _proofs)
     failing = [use for use in problem.study.uses if use.name and any(reason.use == use.name for reason in found)]
     for use in failing:
         if text := idle.misfit_for(problem.study, use):
@@ -131,6 +134,9 @@ def lesson(study: Study, found: Found, key: str) -> Reason:
         cheapest = "the cheapest plan" if proven else "the cheapest plan found"
         have, need = (money(amount, settings.currency) for amount in (settings.budget, value))
         text = f"{rest}, {cheapest} costs {marked(need, study)}, and the budget is {have}."
+    elif key == HEADROOM:
+        text, sites = headroom_lesson(study, value)
+        text = f"{rest}, {text}"
     elif setting == "radius_km":
         points = plan.trip_demand[concerned[plan.trip_demand] & (reach_km(study, plan) > present + TOLERANCE_KM)]
         who = "some vehicles must go" if proven else "the plan found sends vehicles"
@@ -201,6 +207,8 @@ def _how_far(found: Found) -> str:
         )
     if not graded:
         return ""
+    if found.proven and len(found.changes.get(HEADROOM, ())) > 1:
+        return "None of them would do with less."
     if found.proven:
         return f"That is the {_EXTREMES[setting_of(graded[0])]} that works."
     if near:
@@ -215,6 +223,8 @@ def _is_near(found: Found, key: str) -> bool:
 
 
 def _action(study: Study, key: str, value: Any) -> str:
+    if key == HEADROOM:
+        return headroom_action(study, value)
     setting = setting_of(key)
     whose = f" of '{use_of(key)}'" if use_of(key) else ""
     if setting == "levels":

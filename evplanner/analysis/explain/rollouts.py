@@ -11,8 +11,10 @@ from evplanner.analysis.explain.explanation import Explanation, explain
 from evplanner.analysis.explain.keys import KEYS
 from evplanner.analysis.explain.levers import Found
 from evplanner.analysis.explain.oracle import Answer, Oracle, Planned, layouts_of
-from evplanner.model.compiled.obstacles import Reason
+from evplanner.analysis.substations import substations_named
+from evplanner.model.compiled.obstacles import HEADROOM, Reason
 from evplanner.model.compiled.problem import compile_problem
+from evplanner.model.options import flatten
 from evplanner.model.phases import Phase
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.result import Fix, Status
@@ -86,7 +88,7 @@ class RolloutOracle(Oracle):
 
 
 def _shared(changes: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in changes.items() if key not in _BY_PHASE}
+    return {key: value for key, value in flatten(changes).items() if key not in _BY_PHASE}
 
 
 class _Trials:
@@ -144,6 +146,10 @@ def explain_rollout(
     if at and oracle.ask({"budget": math.inf}).ruled_out:
         oracle.paid_in = 0
     found = fixes.find_fixes(oracle, problem, proofs, report)
+    if not proofs and not any(reason.sites for reason in why):
+        for alone_enough in (one.changes[HEADROOM] for one in found if set(one.changes) == {HEADROOM}):
+            where = substations_named(study, [study.substations.index[id_] for id_ in alone_enough])
+            why.append(Reason(f"With more headroom at {where}, there is a roll-out.", KEYS))
     return replace(Explanation.of(oracle, why, found), year=year)
 
 

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from evplanner.model.arrays import Bools, Ints, offsets
+from evplanner.model.compiled.mixes import compile_mixes
 from evplanner.model.compiled.pairs import Pairs
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.roads.walking import walk_minutes
@@ -23,6 +24,8 @@ CAPACITY = ("busy_limit", "levels", "growth")
 """Those that decide whether a site has room for its demand."""
 SERVICE = ("unserved_km", "serve_share", "least_share", "district_share")
 """Those that decide who must be served."""
+HEADROOM = "substations"
+"""Stands among those settings for the headroom of the substations."""
 
 
 @dataclass(frozen=True)
@@ -220,14 +223,33 @@ def _overdrawn(problem: Problem) -> Iterator[Reason]:
             f"The {counted(int(fed.sum()), 'required site')} on substation '{problem.study.substations.label(row)}' "
             f"draw at least {number(drawn[row])} kW, and it can give {number(round(problem.power.most_kw[row], 3))} kW."
         )
-        yield Reason(text, ("levels",), sites=rows_of(fed))
+        yield Reason(text, ("levels", HEADROOM), sites=rows_of(fed))
+
+
+def _starved(problem: Problem, rows: tuple[int, ...]) -> Reason:
+    """Required sites that have room for a charger, on substations that cannot feed one."""
+    study = problem.study
+    grid = study.substations
+    feeding = np.unique(study.substation_of_site[list(rows)])
+    most = number(round(float((grid.headroom_kw + grid.upgrade_kw)[feeding].max()), 3))
+    text = (
+        f"No {_charger(problem)} can be fed at {counted(len(rows), 'required site')}: {named(study.sites, rows)}. "
+        f"Substation{'s' * (len(feeding) > 1)} {named(grid, feeding)} can give at most {most} kW."
+    )
+    return Reason(text, ("levels", HEADROOM), sites=rows)
 
 
 def _forced_sites(problem: Problem) -> Iterator[Reason]:
     sites = problem.study.sites
     stuck = problem.forced & ~problem.usable
     bare = problem.mixes.counts == 0
-    if rows := rows_of(stuck & bare):
+    starved = np.zeros_like(bare)
+    if (stuck & bare & (problem.power.of_site >= 0)).any():
+        unlimited = replace(problem.study, substations=problem.study.substations.unlimited())
+        starved = bare & (compile_mixes(unlimited).counts > 0)
+    if rows := rows_of(stuck & starved):
+        yield _starved(problem, rows)
+    if rows := rows_of(stuck & bare & ~starved):
         text = (
             f"No {_charger(problem)} fits at {counted(len(rows), 'required site')}: {named(sites, rows)}. "
             "Give more places or power, or lift the requirement."
