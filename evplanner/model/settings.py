@@ -220,6 +220,8 @@ class Settings(Options):
         for key, value in flatten(changes).items():
             if key.partition(".")[0] == "uses":
                 _change_use(uses, key, value)
+            elif key.startswith("use."):
+                raise OptionError(f"unknown setting '{key}'. Did you mean 'uses{key[3:]}'?", key)
             else:
                 plain[key] = value
         checked = tuple((name, _checked_use(name, values)) for name, values in uses.items())
@@ -295,7 +297,7 @@ def _change_use(uses: dict[str, dict[str, Any]], key: str, value: Any) -> None:
             uses.pop(name, None)
         case [name], Mapping() if name.strip():
             uses.setdefault(name, {})
-        case [name, setting], _ if name.strip():
+        case [name, setting], _ if name.strip() and not isinstance(value, Mapping):
             if setting not in UseSettings.model_fields:
                 raise OptionError(f"In '{key}': {unknown('setting of a use', setting, UseSettings.model_fields)}", key)
             uses.setdefault(name, {})[setting] = value

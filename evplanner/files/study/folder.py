@@ -36,7 +36,10 @@ def study_from_files(files: Mapping[str, bytes], name: str) -> Study:
     points = with_known_headers(read_csv(files["demand.csv"], "demand.csv"), study_tables.DEMAND_COLUMNS)
     plots = with_known_headers(read_csv(files["sites.csv"], "sites.csv"), study_tables.SITE_COLUMNS)
     demand, sites, geographic = study_tables.parse_places(points, plots)
-    distances, notes = None, [*points.notes, *plots.notes]
+    if settings.by_use:
+        study_tables.refuse_unknown_uses(points, list(dict(settings.by_use)))
+    distances = None
+    notes = [*points.notes, *plots.notes]
     if "distances.csv" in files:
         table = read_csv(files["distances.csv"], "distances.csv", limits.DISTANCE_ROWS)
         distances = study_tables.parse_distances(table, demand, sites)

@@ -66,11 +66,19 @@ def _lines(data: bytes, file: str) -> list[str]:
 
 
 def _line_of(key: str, lines: list[str]) -> int | None:
+    """The line that sets a dotted name or, for an empty table, opens it."""
+    path = _bare(key) + "."
     group = ""
-    for number, line in enumerate(lines, 1):
-        bare = re.sub(r"[\s\"']", "", line)
-        if bare.startswith("["):
-            group = bare.strip("[").partition("]")[0] + "."
-        elif "=" in bare and f"{key}.".startswith(group + bare.partition("=")[0] + "."):
+    opened = None
+    for number, line in enumerate(map(_bare, lines), 1):
+        if line.startswith("["):
+            group = line.strip("[").partition("]")[0] + "."
+            if group == path:
+                opened = number
+        elif "=" in line and path.startswith(group + line.partition("=")[0] + "."):
             return number
-    return None
+    return opened
+
+
+def _bare(text: str) -> str:
+    return re.sub(r"[\s\"']", "", text)

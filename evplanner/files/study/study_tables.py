@@ -79,6 +79,17 @@ def _parse_demand(table: Table, geographic: bool) -> Demand:
     )
 
 
+def refuse_unknown_uses(demand: Table, names: Sequence[str]) -> None:
+    """Refuse, by its row, a demand point that is in none of the uses which the settings define."""
+    header = next((header for header in demand.columns if header.casefold() == "use"), "use")
+    demand.require(header)
+    for index, name in enumerate(demand.texts(header)):
+        if not name:
+            raise demand.error(index, f"'use' is blank. Give every row one of {', '.join(names)}.")
+        if name not in names:
+            raise demand.error(index, f"{unknown('use', name, names)} A use is a table [uses.NAME] in settings.toml.")
+
+
 def status_of(text: str) -> str:
     """A site's status in our spelling, or the text as it is if it is none of ours."""
     return next((status for status in STATUSES if status == squashed(text)), text) if text else "candidate"
