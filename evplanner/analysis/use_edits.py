@@ -114,10 +114,11 @@ def add_use_from_file(
 
     `column` counts the use's vehicles as they are. It is guessed where the table has one for vehicles or cars.
     """
-    from evplanner.files.importing.demand import read_demand
+    from evplanner.files.importing.demand import read_residents
     from evplanner.files.importing.findings import Findings
     from evplanner.files.importing.formats.opening import open_source
     from evplanner.files.importing.options import PLANE, Assumptions, TableOptions
+    from evplanner.files.importing.residents import one_demand
     from evplanner.files.importing.rows import Rows
     from evplanner.files.importing.sheets import sheet_of
 
@@ -134,7 +135,7 @@ def add_use_from_file(
     rows = Rows(sheet, findings, np.median(study.demand.xy, axis=0) if study.geographic else None)
     if rows.geographic != study.geographic:
         raise InputError.at(file, None, "kilometres on a plane cannot be mixed with latitudes and longitudes.")
-    points = read_demand(rows, Assumptions())
+    points = one_demand(read_residents(rows), Assumptions(), rows.findings)
     if not points.vehicles.any():
         raise InputError.at(file, None, f"the column '{column}' counts no vehicles.")
     doubts = [*source.warnings, *findings.warnings]

@@ -69,13 +69,15 @@ def import_study(
     shapes: "PathLike | pd.DataFrame | None" = None,
     existing: "PathLike | pd.DataFrame | None" = None,
     distances: "PathLike | pd.DataFrame | None" = None,
+    districts: "PathLike | pd.DataFrame | None" = None,
     osm: PathLike | None = None,
     place: str | None = None,
     pick: int = 1,
     box: Sequence[float] | str | None = None,
     boundary: PathLike | None = None,
+    uses: bool = False,
     population: float | None = None,
-    assume: Mapping[str, float] | None = None,
+    assume: Mapping[str, float | str] | None = None,
     prices: str = "thesis",
     include_private: bool = False,
     include_closed: bool = False,
@@ -113,18 +115,21 @@ def import_study(
     say = arguments.as_function("progress", progress) or (lambda _: None)
     pick = arguments.as_whole("pick", pick)
     tables = {"demand": demand, "shapes": shapes, "sites": sites, "existing": existing, "distances": distances}
+    tables["districts"] = districts
+    uses = arguments.as_flag("uses", uses)
     folder = path("out", out)
     order = Order(
         tables={kind: _table(kind, table) for kind, table in tables.items() if table is not None},
         options=ImportOptions(
             text("name", name) or (folder.resolve().name if folder else ImportOptions.name),
-            Assumptions().changed(arguments.as_mapping("assume", assume)),
+            Assumptions.usual(uses).changed(arguments.as_mapping("assume", assume)),
             None if population is None else arguments.as_number("population", population),
             arguments.as_flag("include_private", include_private),
             arguments.as_flag("include_closed", include_closed),
             text("distance_unit", distance_unit),
             speed_kmh=None if speed is None else arguments.as_number("speed", speed),
             shared_area=arguments.as_flag("shared_area", shared_area),
+            uses=uses,
             prices=prices_named(arguments.as_text("prices", prices)),
         ),
         osm=path("osm", osm),

@@ -36,14 +36,18 @@ def import_(
     shapes: Annotated[Path | None, _option("F", "The areas of a --demand that has no positions.", "Tables")] = None,
     existing: Annotated[Path | None, _option("F", "A register of chargers.", "Tables")] = None,
     distances: Annotated[Path | None, _option("F", "Travel distances, as a list or a matrix.", "Tables")] = None,
+    districts: Annotated[Path | None, _option("F", "Polygons with names, and any people or cars.", "Tables")] = None,
     osm: Annotated[Path | None, _option("F", "An .osm.pbf or .osm file.", "OpenStreetMap")] = None,
     place: Annotated[str, _option("NAME", "Look a place up and download it.", "OpenStreetMap")] = "",
     pick: Annotated[int | None, _option("N", "Take this match of --place without asking.", "OpenStreetMap")] = None,
     box: Annotated[str, _option("W,S,E,N", "Keep only what lies in this box.", "OpenStreetMap")] = "",
     boundary: Annotated[Path | None, _option("F", "Keep only what lies in these polygons.", "OpenStreetMap")] = None,
-    population: Annotated[float | None, _option("N", "People to spread over the buildings.", "Assumptions")] = None,
+    uses: Annotated[
+        bool, _flag("--uses", "Plan overnight, daytime and fast charging, at typical prices.", "Assumptions")
+    ] = False,
+    population: Annotated[float | None, _option("N", "People to spread over the map's homes.", "Assumptions")] = None,
     assume: Annotated[
-        list[str] | None, _option("KEY=VALUE", f"One of {', '.join(Assumptions().flat())}.", "Assumptions")
+        list[str] | None, _option("KEY=VALUE", f"One of {', '.join(Assumptions.model_fields)}.", "Assumptions")
     ] = None,
     prices: Annotated[
         str, _option("thesis|typical", "With typical: real prices, the peak hour and a budget to match.", "Assumptions")
@@ -73,7 +77,8 @@ def import_(
     from evplanner.files.importing.order import Order
 
     given = {"demand": demand, "shapes": shapes, "sites": sites, "existing": existing, "distances": distances}
-    assumptions = Assumptions().changed(parse_assignments(assume or ()))
+    given["districts"] = districts
+    assumptions = Assumptions.usual(uses).changed(parse_assignments(assume or ()))
     order = Order(
         tables={kind: path for kind, path in given.items() if path is not None},
         options=ImportOptions(
@@ -84,6 +89,7 @@ def import_(
             closed,
             distance_unit,
             prices=prices_named(prices),
+            uses=uses,
             speed_kmh=speed,
             shared_area=shared_area,
         ),

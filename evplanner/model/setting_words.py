@@ -98,4 +98,11 @@ def _idle(study: Study) -> set[str]:
         "default_places": np.isnan(sites.places[new]).any(),
         "default_power_kw": np.isnan(sites.power_kw[new]).any(),
     }
-    return {"format", "currency", *RUNNING, *DRIVERS, *(name for name, counts in applies.items() if not counts)}
+    return {
+        "format",
+        "currency",
+        "dollar_rate",
+        *RUNNING,
+        *DRIVERS,
+        *(name for name, counts in applies.items() if not counts),
+    }

@@ -192,6 +192,9 @@ class Settings(Options):
     stay_spread: StaySpread = _setting(0.7, "Spread of stays", "The standard deviation of a stay, over its mean.")
     tries: Tries = _setting(3, "Stations tried", "How many stations a driver tries, nearest first.")
     wait_minutes: WaitMinutes = _setting(0.0, "Longest wait", "How long a driver waits for a charger.", "minutes")
+    dollar_rate: Annotated[float, Field(ge=1e-3, le=1e6)] = _setting(
+        1.0, "A US dollar is", "In the study's money. The typical prices, which are dollars, are read at this rate."
+    )
     by_use: tuple[tuple[str, UseSettings], ...] = Field(default=(), alias="uses")
     """The name and the settings of each use. Files and dotted names call it `uses`."""
 

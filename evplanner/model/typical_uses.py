@@ -17,6 +17,10 @@ NO_CHARGER_SHARE = {"houses": 0.15, "flats": 0.5, "mixed": 0.3}
 """Owners with no charger of their own. The ICCT gives 10 to 20% in houses and 40 to 60% in flats; mixed is a guess."""
 HOUSEHOLDS_COLUMN = "households_no_charger"
 """The column of the demand that counts the households with no charger of their own."""
+FIRST_SHARE = 0.9
+"""What an import sizes its first budget for. The last tenth of a use lives far apart, and costs the most."""
+AFIR_KW = 1.3
+"""The public charging that the EU asks for each battery car (Regulation 2023/1804, article 3)."""
 LEVEL2 = {"level2.kw": 11.0, "level2.cost": 4_400.0}
 """A stay of 15 hours needs no more power. The price is the typical list's for that power."""
 

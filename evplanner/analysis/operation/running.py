@@ -9,9 +9,9 @@ from evplanner.model.compiled.allowance import capacities
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.settings import LEVELS, Settings
 from evplanner.model.study import Study
+from evplanner.model.typical_uses import AFIR_KW
 from evplanner.model.wording import listed, number
 
-AFIR_KW = 1.3
 """The public power for each battery car that article 3 of Regulation (EU) 2023/1804 asks of member states."""
 _DAYS = 365
 

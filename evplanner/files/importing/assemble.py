@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from evplanner.files.importing import positions
-from evplanner.files.importing.demand import read_demand
 from evplanner.files.importing.distances.ends import End
 from evplanner.files.importing.distances.reading import read_distances
+from evplanner.files.importing.districts import OwnDistricts, read_districts
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.first_settings import DETOUR, with_first_settings
+from evplanner.files.importing.first_uses import priced_for_uses, with_typical_uses
 from evplanner.files.importing.joining import with_shapes
+from evplanner.files.importing.making_demand import make_demand, with_possible_uses
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm import places as osm_places
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.osm.basemap.addresses import with_addresses
-from evplanner.files.importing.osm.demand import estimated_demand
 from evplanner.files.importing.osm.extract import CREDIT, Extract
 from evplanner.files.importing.osm.kerbside import kerbside_sites, offer_kerbside
 from evplanner.files.importing.osm.tables import read_tagged
@@ -24,6 +25,7 @@ from evplanner.files.importing.overlap import review_overlap
 from evplanner.files.importing.registers.chargers import read_chargers
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sheets import Sheet
+from evplanner.files.importing.site_kinds import with_kinds
 from evplanner.files.importing.sites import joined, read_sites
 from evplanner.model.about import About, Origin
 from evplanner.model.errors import InputError
@@ -63,7 +65,6 @@ def assemble(
 ) -> Imported:
     """Make a study of the tables, by their kinds. OpenStreetMap gives the roads, and whatever has no table."""
     findings = Findings()
-    settings = PRICE_LISTS[options.prices].settings
     sheets = {kind: _finer(sheet, extract, area) for kind, sheet in sheets.items()}
     for sheet in sheets.values():
         findings.notes += sheet.table.notes
@@ -73,32 +74,36 @@ def assemble(
     if not geographic and (extract is not None or any(table.geographic for table in rows.values())):
         raise InputError("Kilometres on a plane cannot be mixed with latitudes and longitudes, nor with roads.")
     review_overlap(rows, extract.roads.xy if extract and extract.roads else None, options.shared_area, findings)
-    demand = findings.traced(read_demand, rows["demand"], options.assumptions) if "demand" in rows else None
+    options = with_possible_uses(options, rows, "distances" in sheets, findings)
+    settings = priced_for_uses(options.assumptions, findings) if options.uses else PRICE_LISTS[options.prices].settings
+    districts = _districts(sheets.get("districts"), geographic, findings)
+    demand = findings.traced(make_demand, rows, extract, districts, options, findings)
     candidates = findings.traced(_sites_of, rows["sites"], options) if "sites" in rows else None
     existing = findings.traced(_sites_of, rows["existing"], options) if "existing" in rows else None
     made = {"demand": demand, "sites": candidates, "existing": existing}
-    _review({rows[kind]: places for kind, places in made.items() if places is not None}, findings)
+    _review({rows[kind]: places for kind, places in made.items() if places is not None and kind in rows}, findings)
     if extract is not None:
         findings.credits.append(CREDIT)
         findings.notes += extract.notes
-        demand = demand or findings.traced(estimated_demand, extract, options, findings)
         candidates = candidates or findings.traced(osm_places.candidates, extract, options, findings)
         existing = existing or findings.traced(osm_places.stations, extract, options, findings)
     # A table of distances has no row for a site that the import makes.
     streets = None if "distances" in sheets else extract
-    if demand is not None and (
-        kerbs := findings.traced(kerbside_sites, streets, demand, area, options.assumptions.kerbside_m, findings)
-    ):
+    if demand is not None and (kerbs := findings.traced(kerbside_sites, streets, demand, area, options, findings)):
         candidates = joined(candidates, kerbs) if candidates else kerbs
     sites = joined(candidates, existing) if candidates and existing else candidates or existing
+    if sites is not None and options.uses:
+        sites = findings.traced(with_kinds, sites, options.assumptions, settings.currency, findings)
+    if sites is not None and districts is not None:
+        sites = districts.naming(sites)
     if extract is not None:
-        demand, sites = with_addresses(demand, sites, extract.surroundings, findings)
-    findings.totals = _totals(demand, sites)
+        demand, sites = with_addresses(demand, sites, extract.surroundings, districts is not None, findings)
+    findings.totals = _totals(demand, sites, findings.electric_cars if options.uses else None)
     if sheets:
         findings.credits.append(f"Imported from {', '.join(sheet.table.file for sheet in sheets.values())}.")
     if sites is not None:
         _note_blanks(sites, settings, findings)
-    if streets is not None and demand is not None and not options.assumptions.kerbside_m:
+    if streets is not None and demand is not None and not (options.assumptions.kerbside_m or options.uses):
         offer_kerbside(streets, demand, sites, settings, findings)
     if demand is None or sites is None:
         if "distances" in sheets:
@@ -106,12 +111,21 @@ def assemble(
         return Imported(demand, sites, geographic, None, findings)
     if candidates is None:
         findings.warnings.append("There are no candidate sites, so a plan can only use the existing stations.")
-    study = Study(options.name, demand, sites, settings, geographic, outlines=area.outlines() if area else ())
+    outlines = tuple(ring for borders in (area, districts) if borders for ring in borders.outlines())
+    study = Study(options.name, demand, sites, settings, geographic, outlines=outlines)
     study = _with_travel(study, sheets.get("distances"), rows, extract, options, findings)
+    if options.uses:
+        study = with_typical_uses(study, findings)
     study = with_first_settings(study, options.prices, findings, progress)
     findings.warnings += [group.sentence for group in off_road(study)]
     about = _about(demand, "demand" not in sheets, findings)
     return Imported(demand, sites, geographic, replace(study, about=about), findings)
+
+
+def _districts(sheet: Sheet | None, geographic: bool, findings: Findings) -> OwnDistricts | None:
+    if sheet is not None and not geographic:
+        raise InputError("Districts need latitudes and longitudes, and the other tables are on a plane.")
+    return None if sheet is None else read_districts(sheet, findings)
 
 
 def _sites_of(rows: Rows, options: ImportOptions) -> Sites:
@@ -142,7 +156,8 @@ def _finer(sheet: Sheet, extract: Extract | None, area: Area | None) -> Sheet:
     return sheet
 
 
-def _totals(demand: Demand | None, sites: Sites | None) -> dict[str, int]:
+def _totals(demand: Demand | None, sites: Sites | None, electric_cars: int | None) -> dict[str, int]:
+    """Uses cannot be added up as vehicles, so with them the `electric_cars` are given."""
     totals = {}
     if sites is not None:
         existing = int(sites.having("existing").sum())
@@ -156,7 +171,10 @@ def _totals(demand: Demand | None, sites: Sites | None) -> dict[str, int]:
         for column, label in (("population", "People"), ("households", "Households")):
             if column in demand.extra:
                 totals[label] = round(sum(float(cell) for cell in demand.extra[column] if cell))
-        totals["Vehicles a day"] = int(demand.vehicles.sum())
+        if electric_cars is None:
+            totals["Vehicles a day"] = int(demand.vehicles.sum())
+        else:
+            totals["Electric cars"] = electric_cars
     return totals
 
 
@@ -166,7 +184,9 @@ def _located(
     """Place each table. Those that label their axes go first, to settle the order of those that do not."""
     near = area.centre() if area else extract.centre if extract else None
     located: dict[str, Rows] = {}
-    for kind in sorted(sheets.keys() - {"distances"}, key=lambda kind: ("position" in sheets[kind].columns, kind)):
+    for kind in sorted(
+        sheets.keys() - {"distances", "districts"}, key=lambda kind: ("position" in sheets[kind].columns, kind)
+    ):
         sheet = sheets[kind]
         sure = [rows for rows in located.values() if "position" not in rows.sheet.columns]
         if near is None and "position" in sheet.columns and sure and sure[0].geographic:

@@ -1,6 +1,5 @@
 """Demand from a table of vehicles, cars, people or households."""
 
-import math
 import re
 
 import numpy as np
@@ -10,8 +9,8 @@ from evplanner.files.importing.columns.census import could_count, counts_alike, 
 from evplanner.files.importing.columns.guess import guess_columns
 from evplanner.files.importing.columns.meanings import COUNTS
 from evplanner.files.importing.columns.series import are_parts, label_of_totals, latest_period
-from evplanner.files.importing.findings import Findings, some
-from evplanner.files.importing.options import Assumptions
+from evplanner.files.importing.findings import some
+from evplanner.files.importing.residents import Residents
 from evplanner.files.importing.rows import Rows
 from evplanner.files.tabular.column_names import rank
 from evplanner.model.arrays import Floats, Ints
@@ -24,7 +23,7 @@ _WITHHELD = re.compile(r"[A-WYZ]|[*.:–—-]{1,3}|[<≤]=? ?\d+|-1|-9+\d?|-6+|s
 """How censuses mark a count that is too small to publish."""
 
 
-def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
+def read_residents(rows: Rows) -> Residents:
     """One demand point for each row that has a position and a count."""
     sheet, findings = rows.sheet, rows.findings
     counted = next((meaning for meaning in COUNTS if meaning in sheet.columns), None)
@@ -50,14 +49,15 @@ def read_demand(rows: Rows, assumptions: Assumptions) -> Demand:
         extra[str(counted)] = _cells(counts[kept])
     if counted not in _PEOPLE:
         extra |= _people(rows, kept)
-    return Demand(
+    points = Demand(
         rows.ids(kept, "D"),
         rows.cells("name", kept),
         rows.xy[kept],
-        vehicles=vehicles_a_day(counts[kept], counted or "vehicles", assumptions, findings),
+        vehicles=np.zeros(len(kept), dtype=np.int64),
         weight=weight[kept],
         extra=extra,
     )
+    return Residents(points, counted or "vehicles", counts[kept])
 
 
 def _counts(rows: Rows, counted: str) -> Floats:
@@ -163,41 +163,3 @@ def _people(rows: Rows, kept: Ints) -> dict[str, tuple[str, ...]]:
 
 def _cells(counts: Floats) -> tuple[str, ...]:
     return tuple(f"{count:.15g}" if count >= 0 else "" for count in counts.tolist())
-
-
-def vehicles_a_day(counts: Floats, counted: str, assumptions: Assumptions, findings: Findings) -> Ints:
-    """Turn counts of one of `COUNTS` into whole vehicles that charge in public each day, and say how."""
-    a = assumptions
-    steps = (
-        (a.household_size, f"{a.household_size:g} people a household"),
-        (a.cars_per_head, f"{a.cars_per_head:g} cars a head"),
-        (a.electric_share, f"{a.electric_share * 100:g}% of cars electric"),
-        (
-            a.public_share * a.sessions_per_week / 7,
-            f"{a.public_share * 100:g}% of electric cars charging in public, {a.sessions_per_week:g} times a week",
-        ),
-    )[len(COUNTS) - 1 - COUNTS.index(counted) :]
-    vehicles = rounded(counts * np.prod([factor for factor, _ in steps]))
-    if steps:
-        findings.electric_cars = round(counts.sum() * math.prod(factor for factor, _ in steps[:-1]))
-        noun = "people" if counted == "population" else counted.replace("_", " ")
-        findings.assumptions.append(
-            f"{counts.sum():,.0f} {noun} become {vehicles.sum():,} vehicles a day, assuming "
-            f"{'; '.join(text for _, text in steps)}."
-        )
-    elif (counts != vehicles).any():
-        findings.notes.append("Vehicles a day were rounded to whole ones, keeping their total.")
-    if not vehicles.any():
-        findings.warnings.append("The demand comes to no vehicles a day at all. Check the column and the assumptions.")
-    return vehicles
-
-
-def rounded(values: Floats) -> Ints:
-    """Whole numbers with the same total, each less than 1 from its value.
-
-    What is rounded off one row is carried to the next. Giving it to the largest remainders
-    instead would leave thinly settled areas with nothing.
-    """
-    whole = np.floor(values + 1e-9)
-    carried = np.floor(np.cumsum(np.maximum(values - whole, 0)) + 0.5)
-    return (whole + np.diff(carried, prepend=0)).astype(np.int64)

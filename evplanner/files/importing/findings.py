@@ -51,6 +51,8 @@ class Findings:
     """What a planner can check against the publisher's own figures, by its label."""
     electric_cars: int = 0
     """Those from which the demand was worked out; 0 if it was given in vehicles a day."""
+    first_plan: str = ""
+    """What the first budget of a study with uses buys."""
     origins: list[Origin] = field(default_factory=list)
 
     def traced(self, make: Callable[..., P], *arguments: Any) -> P:

@@ -6,6 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from evplanner.files.importing.findings import Findings
+from evplanner.files.importing.first_uses import with_first_budget
 from evplanner.model.compiled.mixes import Mixes, compile_mixes
 from evplanner.model.errors import Advice, InputError
 from evplanner.model.geometry import embed
@@ -29,6 +30,8 @@ def with_first_settings(study: Study, prices: PricesName, findings: Findings, pr
 
     A plan always exists: the budget pays for the stations, and vehicles may go unserved at a price.
     """
+    if study.has_uses:
+        return with_first_budget(study, findings, progress)
     mixes = compile_mixes(study)
     vehicles = int(study.demand.vehicles.sum())
     radius = _radius(study, np.flatnonzero((np.diff(mixes.start) > 0) & ~study.sites.having("excluded")).tolist())

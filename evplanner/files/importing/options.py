@@ -8,12 +8,31 @@ from pydantic import Field, field_validator
 
 from evplanner.model.options import Options
 from evplanner.model.prices.lists import PricesName
+from evplanner.model.settings import Amount, Levels
 
 PLANE = "plane"
 """In place of a coordinate system: x and y are kilometres on a plane."""
 LEAST_KERBSIDE_M = 50
+WALKABLE_CELL_M = 150
+"""Larger cells overstate whom a five-minute walk reaches."""
+_WALKABLE_KERBSIDE_M = 200
 
 Share = Annotated[float, Field(gt=0, le=1)]
+
+
+class SiteKind(Options):
+    """What a kind of site allows, in a study with uses."""
+
+    cost: Amount
+    """To open it, in US dollars."""
+    power_kw: Amount
+    places: Annotated[int, Field(ge=0, le=100)]
+    """The most charging bays."""
+    levels: Levels
+
+
+SITE_KINDS = {"kerbside": "kerbside", "car_park": "car park", "garage": "garage", "fuel_station": "fuel station"}
+"""The name of each among the assumptions, and in the column `kind`."""
 
 
 class Assumptions(Options):
@@ -23,13 +42,28 @@ class Assumptions(Options):
 
     cars_per_head: Annotated[float, Field(gt=0, le=5)] = 0.5
     electric_share: Share = 0.1
-    public_share: Share = 0.3
+    public_share: Share | None = None
+    """Of electric cars, those with no charger at home. Unless it is given, uses go by the kind of home."""
     sessions_per_week: Annotated[float, Field(gt=0, le=50)] = 2.0
     household_size: Annotated[float, Field(gt=0, le=20)] = 2.3
     level2_max_kw: Annotated[float, Field(gt=0, le=1000)] = 22.0
     cell_m: Annotated[float, Field(ge=50, le=10_000)] = 300.0
     kerbside_m: Annotated[float, Field(ge=0, le=10_000)] = 0.0
     """The spacing of candidate sites to be made along the streets; 0 for none."""
+    bay_share: Share = 0.25
+    """Of a car park's spaces, those that may become charging bays."""
+    kerbside: SiteKind = SiteKind(cost=6_000, power_kw=70, places=6, levels="level2")
+    car_park: SiteKind = SiteKind(cost=12_000, power_kw=400, places=12, levels="both")
+    garage: SiteKind = SiteKind(cost=10_000, power_kw=150, places=12, levels="level2")
+    fuel_station: SiteKind = SiteKind(cost=20_000, power_kw=400, places=4, levels="level3")
+    dollar_rate: Annotated[float, Field(ge=1e-3, le=1e6)] | None = None
+    """What a US dollar is in the town's money. Until it is given, prices stay in dollars."""
+    currency: Annotated[str, Field(max_length=8)] = ""
+
+    @classmethod
+    def usual(cls, uses: bool) -> "Assumptions":
+        """Those to start from. A walk to a charger needs small cells, and sites along the streets."""
+        return cls(cell_m=WALKABLE_CELL_M, kerbside_m=_WALKABLE_KERBSIDE_M) if uses else cls()
 
     @field_validator("kerbside_m")
     @classmethod
@@ -70,3 +104,5 @@ class ImportOptions:
     shared_area: bool = field(default=False, kw_only=True)
     """Whether to leave out the rows that lie beyond the map or the other tables."""
     prices: PricesName = field(default="thesis", kw_only=True)
+    uses: bool = field(default=False, kw_only=True)
+    """Whether to make the three typical uses. They bring typical prices, and kinds of site."""

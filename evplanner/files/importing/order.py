@@ -28,7 +28,7 @@ class Order:
     """What to import, and the planner's corrections. It is checked when it is made."""
 
     tables: Mapping[str, Path | Source]
-    """By their kinds: `demand`, its `shapes`, `sites`, `existing` and `distances`."""
+    """By their kinds: `demand`, its `shapes`, `sites`, `existing`, `districts` and `distances`."""
     options: ImportOptions
     osm: Path | None
     place: str
@@ -48,7 +48,7 @@ class Order:
     """Where the study will be written, if anywhere."""
 
     def __post_init__(self) -> None:
-        if not (self.tables.keys() - {"distances"} or self.osm or self.place):
+        if not (self.tables.keys() - {"distances", "districts"} or self.osm or self.place):
             raise InputError("There is nothing to import. Give --sites, --demand, --existing, --osm or --place.")
         if self.osm and self.place:
             raise InputError("Give --osm or --place, not both.")
@@ -118,7 +118,7 @@ class Order:
             area = area or found.area
             options = replace(options, name=found.short_name, population=population)
             say("Downloading from Overpass. This may take a few minutes.")
-            extract = download(area, "demand" not in sheets, say, progress)
+            extract = download(area, options.uses or "demand" not in sheets, say, progress)
         return assemble(sheets, extract, area, options, progress)
 
 

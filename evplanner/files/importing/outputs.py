@@ -52,6 +52,7 @@ def finding_lines(findings: Findings) -> list[str]:
     return [
         *(f"Warning: {text}" for text in (*findings.beyond, *findings.warnings)),
         ". ".join(f"{label}: {total:,}" for label, total in findings.figures.items()) + ".",
+        *filter(None, [findings.first_plan]),
         *(f"Left out: {text}" for text in left_out_lines(findings)),
         *findings.notes,
         *_reading_lines(findings),

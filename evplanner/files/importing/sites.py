@@ -14,7 +14,7 @@ from evplanner.files.study.study_tables import status_of
 from evplanner.files.tabular.column_names import whole_rank
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.errors import Advice, unknown
-from evplanner.model.study import STATUSES, Sites
+from evplanner.model.study import SITE_LIMITS, STATUSES, Sites
 
 _MOST_SITE_KW = 10_000
 _FEW_PLACES = 5
@@ -140,7 +140,7 @@ def joined(first: Sites, second: Sites) -> Sites:
     """Two lists of sites as one. An id of the second that the first has too gets a number at its end."""
     arrays = {
         name: np.concatenate((getattr(first, name), getattr(second, name)))
-        for name in ("xy", "places", "power_kw", "site_cost", "installed_level2", "installed_level3")
+        for name in ("xy", "places", "power_kw", "site_cost", "installed_level2", "installed_level3", *SITE_LIMITS)
     }
     return Sites(
         ids=first.ids + distinct(second.ids, first.ids),

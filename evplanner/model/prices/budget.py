@@ -31,11 +31,14 @@ class FirstBudget:
     """In the study's unit."""
     by_use: tuple[int, ...]
     """The vehicles of each use."""
+    chargers: tuple[int, int]
+    """The Level 2 and Level 3 chargers that the quick plan buys."""
 
 
 class _Step(NamedTuple):
     cost: float
     served: Ints
+    chargers: tuple[int, int]
 
 
 def first_budget(study: Study, share: float = 1.0, spare: float = SPARE, progress: Progress = silent) -> FirstBudget:
@@ -53,10 +56,10 @@ def first_budget(study: Study, share: float = 1.0, spare: float = SPARE, progres
     if study.has_uses and (wanted < most).any():
         # That plan went on buying for the cheap uses while a dear one was still short of its share.
         steps += greedy.steps(wanted, progress)
-    cost, served = min((step for step in steps if (step.served >= wanted).all()), key=lambda step: step.cost)
+    cost, served, chargers = min((step for step in steps if (step.served >= wanted).all()), key=lambda step: step.cost)
     total = sum(count * use.visits_per_day for use, count in zip(study.uses, served.tolist(), strict=True))
     return FirstBudget(
-        _rounded_up(cost * (1 + spare)), round(total / study.unit.visits_per_day), tuple(served.tolist())
+        _rounded_up(cost * (1 + spare)), round(total / study.unit.visits_per_day), tuple(served.tolist()), chargers
     )
 
 
@@ -109,7 +112,7 @@ class _Greedy:
         for site in np.flatnonzero(self.usable & self.study.sites.having("existing", "required")).tolist():
             self._build(site, int(self.mixes.start[site]))
         blocked = self.conflicts.blocked_by(self.mix >= 0)
-        steps = [_Step(self.cost, self.served.copy())]
+        steps = [self._step()]
         queue = [(0.0, site) for site in np.flatnonzero(self.usable).tolist()]
         worth = self.demand.max() / np.maximum(self.demand, 1)
         # An offer seldom improves as others are taken, so it is priced again only when it comes to the top.
@@ -121,10 +124,14 @@ class _Greedy:
             if price <= quoted:
                 self._build(site, mix)
                 blocked = self.conflicts.blocked_by(self.mix >= 0)
-                steps.append(_Step(self.cost, self.served.copy()))
+                steps.append(self._step())
                 progress(_SIZING, float(self.served.sum() / self.demand.sum()))
             heapq.heappush(queue, (0.0 if price <= quoted else price, site))
         return steps
+
+    def _step(self) -> _Step:
+        slow, fast = self.mixes.chargers[self.mix[self.mix >= 0]].sum(axis=0).tolist()
+        return _Step(self.cost, self.served.copy(), (slow, fast))
 
     def _offer(self, site: int, worth: Floats) -> tuple[float, int]:
         """The least cost for each further vehicle at a site, given the worth of one of each use, and its mix."""

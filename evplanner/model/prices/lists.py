@@ -81,6 +81,17 @@ PRICE_LISTS: dict[PricesName, PriceList] = {
 }
 
 
+def price_list(name: PricesName, settings: Settings) -> PriceList:
+    """A list in the money of a study. Only the typical prices are dollars."""
+    prices = PRICE_LISTS[name]
+    rate = settings.dollar_rate
+    if name != "typical" or rate == 1:
+        return prices
+    costs = {key: round(value * rate, 2) for key, value in prices.changes.items() if key.endswith("cost")}
+    basis = prices.basis.replace("one for one", f"at {rate:g} to the dollar")
+    return PriceList(prices.label, basis, prices.settings.changed(costs))
+
+
 def prices_named(name: str) -> PricesName:
     """The name of a price list, as a user gave it."""
     for known in PRICE_LISTS:
@@ -91,4 +102,4 @@ def prices_named(name: str) -> PricesName:
 
 def priced(settings: Settings, name: PricesName) -> Settings:
     """The settings at a list's prices. The budget stays as it is."""
-    return settings.changed(PRICE_LISTS[name].changes)
+    return settings.changed(price_list(name, settings).changes)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evplanner.model.prices.lists import PRICE_LISTS, PricesName
+from evplanner.model.prices.lists import PRICE_LISTS, PricesName, price_list
 from evplanner.model.settings import LEVELS, Settings
 from evplanner.model.study import Study
 from evplanner.model.wording import listed, money
@@ -12,7 +12,8 @@ _NOUNS = {"level2.cost": "a Level 2 charger", "level3.cost": "a Level 3 charger"
 
 def list_of(settings: Settings, name: str) -> PricesName | None:
     """The list from which the value of a price setting comes, if any."""
-    for key, prices in PRICE_LISTS.items():
+    for key in PRICE_LISTS:
+        prices = price_list(key, settings)
         values = [prices.changes[name]]
         values += [prices.charger(level, getattr(settings, level).kw) for level in LEVELS if name == f"{level}.cost"]
         if settings.flat()[name] in values:
@@ -52,7 +53,7 @@ def price_note(study: Study) -> str:
     prices = [f"{money(values[name], study.settings.currency)} for {_NOUNS[name]}" for name in unset]
     sentences = [f"Costs rest on placeholder prices, not on quotes: {listed(prices)}."]
     for source in dict.fromkeys(source for name, source in unset.items() if name != "site_cost"):
-        sentences.append(f"The price of a charger is {PRICE_LISTS[source].basis}.")
+        sentences.append(f"The price of a charger is {price_list(source, study.settings).basis}.")
     if "site_cost" in unset:
         sentences.append("The price of a site is a guess, as a grid connection's varies street by street.")
     return " ".join(sentences)

@@ -11,7 +11,7 @@ from evplanner.model.settings import DRIVERS, RUNNING, Settings
 from evplanner.model.study import Study
 from evplanner.model.wording import listed
 
-_NEVER_MATTER = ("currency", *RUNNING, *DRIVERS)
+_NEVER_MATTER = ("currency", "dollar_rate", *RUNNING, *DRIVERS)
 _MOST_NAMED = 3
 
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import evplanner
-from evplanner.files.importing.demand import rounded
 from evplanner.files.importing.options import Assumptions, ImportOptions
+from evplanner.model.arrays import rounded
 from evplanner.model.errors import InputError
 from tests.importing import imported, reasons, warnings_of
 

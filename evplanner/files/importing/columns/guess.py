@@ -18,6 +18,7 @@ from evplanner.files.importing.columns.cells import (
     share,
 )
 from evplanner.files.importing.columns.census import people_by_name, people_by_values
+from evplanner.files.importing.columns.districts import guess_districts
 from evplanner.files.importing.columns.meanings import AMOUNTS, COUNTS, MEANINGS, is_joinable
 from evplanner.files.importing.columns.merits import BY_VALUES, LAST_RESORT, power_merit, state_merit
 from evplanner.files.importing.columns.nested import listed_text
@@ -41,6 +42,9 @@ _CODE = re.compile(r"[A-Za-z_-]*\d[\w./-]*")
 def guess_columns(kind: str, table: Table, chosen: Mapping[str, str]) -> dict[str, str]:
     """The header for each meaning that the table has: as `chosen`, or else by its name and its cells."""
     columns = {meaning: _chosen_header(kind, table, meaning, header) for meaning, header in chosen.items()}
+    if kind == "districts":
+        guess_districts(Unclaimed(table, columns))
+        return {meaning: columns[meaning] for meaning in MEANINGS[kind] if columns.get(meaning)}
     if kind != "distances":
         columns = guess_position(table, {m: header for m, header in columns.items() if m != "key"}) | columns
     key = columns.pop("key", "")

@@ -19,6 +19,7 @@ MEANINGS = {
         *("plugs", "current", "status", "access", "fuel", "vehicle", "id", "district", "name"),
     ),
     "distances": ("demand", "site", "km"),
+    "districts": ("name", "population", "cars", "electric_cars", "no_parking"),
 }
 """For each kind of table, what its columns can mean."""
 

@@ -94,20 +94,25 @@ def polygons_area(shapes: Any) -> Area | None:
 
 def read_boundary(data: bytes, file: str, crs: str = "") -> Area:
     """The area of the polygons in GeoJSON, a GeoPackage or a zipped shapefile. `crs` counts if it states none."""
-    import shapely
-
     source = open_source(data, file, "boundary", TableOptions())
     area = None if source.shapes is None else polygons_area(source.shapes)
     if area is None:
         raise InputError.at(
             file, None, "a boundary needs polygons, in GeoJSON, KML, a GeoPackage or a zipped shapefile."
         )
-    in_degrees = coordinates.on_earth(shapely.get_coordinates(area.shape)).all()
-    if stated := source.crs or ("" if in_degrees or crs.lower() == PLANE else crs):
+    return Area(shapes_in_degrees(area.shape, file, source.crs, crs))
+
+
+def shapes_in_degrees(shapes: Any, file: str, stated: str, crs: str) -> Any:
+    """Shapes in (lon, lat). `crs` counts if their file has `stated` no system, and they are not in degrees."""
+    import shapely
+
+    in_degrees = coordinates.on_earth(shapely.get_coordinates(shapes)).all()
+    if stated := stated or ("" if in_degrees or crs.lower() == PLANE else crs):
         system = coordinates.find_crs(stated)
-        area = Area(shapely.transform(area.shape, lambda xy: coordinates.to_degrees(xy, system)))
-    if not coordinates.on_earth(shapely.get_coordinates(area.shape)).all():
+        shapes = shapely.transform(shapes, lambda xy: coordinates.to_degrees(xy, system))
+    if not coordinates.on_earth(shapely.get_coordinates(shapes)).all():
         raise InputError.at(
             file, None, Advice("the boundary is not in degrees. Give its coordinate system.", "--crs CODE")
         )
-    return area
+    return shapes

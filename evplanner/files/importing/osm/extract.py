@@ -49,6 +49,8 @@ class Extract:
     notes: tuple[str, ...]
     surroundings: Surroundings
     land: Land
+    all_homes: Homes
+    """Those beyond the area too."""
 
     def within(self, area: Area) -> "Extract":
         """The same roads, with only the spots and homes of an area."""
@@ -199,7 +201,7 @@ class _Reader:
         roads, kerbs = (streets.roads, streets.kerbs) if streets else (None, None)
         around = self.basemap.surroundings(self.area, covered)
         notes = (self._note(file, streets),)
-        whole = Extract(file, roads, kerbs, self._spots(), homes, np.zeros(2), notes, around, used)
+        whole = Extract(file, roads, kerbs, self._spots(), homes, np.zeros(2), notes, around, used, homes)
         part = whole.within(self.area) if self.area else whole
         spot_xy = np.array([spot[1:3] for spot in part.spots]).reshape(-1, 2)
         everything = np.vstack((part.homes.xy, spot_xy, roads.xy if roads else np.empty((0, 2))))
@@ -211,10 +213,11 @@ class _Reader:
     def _spots(self) -> list[Spot]:
         import shapely
 
-        xy = shapely.bounds(centres(self.spots.shapes()))[:, :2]
+        shapes = self.spots.shapes()
+        xy = shapely.bounds(centres(shapes))[:, :2]
         radius = self.spots.measured()[2]
-        found = zip(self.spot_tags, xy.round(7).tolist(), radius.tolist(), strict=True)
-        spots = {id_: Spot(id_, lon, lat, tags, km) for (id_, tags), (lon, lat), km in found}
+        found = zip(self.spot_tags, xy.round(7).tolist(), radius.tolist(), shapes, strict=True)
+        spots = {id_: Spot(id_, lon, lat, tags, km, shape=shape) for (id_, tags), (lon, lat), km, shape in found}
         spots |= {id_: spot for id_, spot in self.relations.items() if id_ not in spots}
         for id_, (lon, lat) in self.centres.items():
             if id_ in spots and np.isnan(spots[id_].lon):

@@ -3,11 +3,13 @@
 import numpy as np
 
 from evplanner.files.importing.findings import Findings
+from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.osm.extract import Extract
+from evplanner.files.importing.osm.land_tags import Ground
 from evplanner.files.importing.sites import plain_sites
 from evplanner.files.tabular.text import tidy
-from evplanner.model.arrays import Floats, Ints
+from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.model.compiled.mixes import compile_mixes
 from evplanner.model.errors import Advice
 from evplanner.model.geometry import embed
@@ -22,17 +24,19 @@ OFFER = f"--assume kerbside_m={USUAL_SPACING_M}"
 """The flag of every sentence that offers kerbside sites."""
 _ADD = "Add kerbside sites along the streets."
 _NEAR_DEMAND_KM = 0.5
+_BESIDE_HOMES_KM = 0.04
 _FAR_KM, _MOST_FAR = 2.0, 0.05
 """Sites are too few if more than this share of the vehicles are so far from all of them."""
 
 
 def kerbside_sites(
-    extract: Extract | None, demand: Demand, area: Area | None, spacing_m: float, findings: Findings
+    extract: Extract | None, demand: Demand, area: Area | None, options: ImportOptions, findings: Findings
 ) -> Sites | None:
-    """Spots on town streets near the demand, at least `spacing_m` from each other in a straight line."""
+    """Spots on town streets near the demand, kept apart in a straight line. With uses, only where people live."""
     from scipy.spatial import KDTree
 
-    if not spacing_m:
+    spacing_m = options.assumptions.kerbside_m
+    if not spacing_m or (extract is None and options.uses):
         return None
     if extract is None:
         findings.warnings.append("No kerbside sites are made: they need OpenStreetMap data, and no table of distances.")
@@ -40,10 +44,12 @@ def kerbside_sites(
     roads, kerbs, km = extract.roads, extract.kerbs, spacing_m / 1000
     street, xy = np.empty(0, dtype=np.int64), np.empty((0, 2))
     if roads is not None and kerbs is not None:
-        connected = roads.joinable[kerbs.segments]
+        connected = roads.joinable[kerbs.segments] & (kerbs.minor | (not options.uses))
         row, xy = along(roads, kerbs.segments[connected], km / 6)
         near = KDTree(embed(demand.xy, True)).query(embed(xy, True))[0] <= max(km, _NEAR_DEMAND_KM)
         near &= area.holds(xy) if area else True
+        if options.uses:
+            near &= _among_homes(extract, xy)
         street, xy = kerbs.street[connected][row[near]], xy[near]
     if kerbs is None or not len(xy):
         findings.warnings.append(f"{extract.file} has no town street near the demand, so there are no kerbside sites.")
@@ -61,6 +67,14 @@ def kerbside_sites(
         xy[rows].round(7),
         {"kind": ("kerbside",) * len(rows), "access": ("public",) * len(rows)},
     )
+
+
+def _among_homes(extract: Extract, xy: Floats) -> Bools:
+    """Which spots have homes beside them, and are not on a quay or on other land where nobody lives."""
+    from scipy.spatial import KDTree
+
+    km = KDTree(embed(extract.homes.xy, True)).query(embed(xy, True))[0]
+    return np.asarray((km <= _BESIDE_HOMES_KM) & (extract.land.grounds.at(xy) <= Ground.MIXED))
 
 
 def _spaced(points: Floats, km: float) -> Ints:

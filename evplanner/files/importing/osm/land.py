@@ -7,7 +7,7 @@ import numpy as np
 
 from evplanner.files.importing.osm import land_tags
 from evplanner.files.importing.osm import tags as osm_tags
-from evplanner.files.importing.osm.area import Area
+from evplanner.files.importing.osm.area import KM_A_DEGREE, Area
 from evplanner.files.importing.osm.land_tags import DRAWS, GROUNDS, Ground
 from evplanner.files.importing.osm.outlines import Outlines
 from evplanner.model.arrays import Floats, Ints, spans
@@ -17,10 +17,13 @@ KEYS = tuple({**GROUNDS, **DRAWS})
 """The keys that tell of land use."""
 QUERY = tuple(
     f'nwr["{key}"]' if "" in values else f'nwr["{key}"~"^({"|".join(values)})$"]'
-    for key, values in (*GROUNDS.items(), *DRAWS.items())
+    for table in (GROUNDS, DRAWS)
+    for key, values in table.items()
 )
 """The same, as Overpass is asked for it."""
 STRETCH_M = 25
+_QUAY_M = 20
+_OUTSIDE_THE_GATE = 0.25
 
 
 class Weighted(NamedTuple):
@@ -133,12 +136,19 @@ class LandReader:
         import shapely
 
         shapes = self._grounds.shapes()
+        kinds = np.array(self._ground_kinds, dtype=np.int64)
+        # A quay or a pier is often drawn as a line.
+        quays = (kinds == Ground.PORT) & (shapely.get_dimensions(shapes) == 1)
+        shapes[quays] = shapely.buffer(shapes[quays], _QUAY_M / (1000 * KM_A_DEGREE))
         size = np.nan_to_num(shapely.area(shapes))
         order = np.argsort(-size, kind="stable")[: np.count_nonzero(size)]
-        grounds = Grounds(shapely.make_valid(shapes[order]), np.array(self._ground_kinds, dtype=np.int64)[order])
+        grounds = Grounds(shapely.make_valid(shapes[order]), kinds[order])
         xy = self._destinations.measured()[0]
         placed = ~np.isnan(xy[:, 0])
-        destinations = Weighted(xy[placed], np.array(self._draws, dtype=float)[placed])
+        draws = np.array(self._draws, dtype=float)[placed]
+        # Most who drive to a works or a port park behind its gate.
+        draws[grounds.at(xy[placed]) >= Ground.WORKS] *= _OUTSIDE_THE_GATE
+        destinations = Weighted(xy[placed], draws)
         return Land(grounds, destinations, _stretches(self._main_roads.shapes()))
 
 

@@ -2,15 +2,18 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from evplanner.files.importing.findings import Findings, LeftOut
 from evplanner.files.importing.options import ImportOptions
-from evplanner.files.importing.osm import charging
+from evplanner.files.importing.osm import charging, plots
 from evplanner.files.importing.osm import tags as osm_tags
 from evplanner.files.importing.osm.extract import Extract
 from evplanner.files.importing.osm.spots import Spot
+from evplanner.files.importing.site_kinds import SPACES
 from evplanner.files.importing.sites import plain_sites
 from evplanner.files.tabular.text import tidy
 from evplanner.model.arrays import Floats
@@ -29,10 +32,37 @@ _DOOR_KM = 0.06
 _SAME_NAME_KM = 0.3
 
 
+def _kind(spot: Spot) -> str:
+    return _KINDS.get(spot.kind, spot.kind.replace("_", " ") or "site")
+
+
 def candidates(extract: Extract, options: ImportOptions, findings: Findings) -> Sites | None:
     """The public car parks, garages and fuel stations of a map."""
     spots = _sifted(extract, ("parking", "parking_entrance", "fuel"), options, findings)
+    if options.uses:
+        return _buildable(spots, extract, options, findings)
     return as_candidates(spots, extract.file, findings) if spots else None
+
+
+def _buildable(spots: list[Spot], extract: Extract, options: ImportOptions, findings: Findings) -> Sites | None:
+    """The same with what their surroundings and their size tell. Their places are left to their kind."""
+    closed = {} if options.include_private else plots.closed_off(spots, extract.land.grounds)
+    spots, joined = plots.merged([spot for spot in spots if spot.id not in closed])
+    findings.left_out += [LeftOut(extract.file, id_, reason) for id_, reason in (closed | joined).items()]
+    if not spots:
+        return None
+    sites = as_candidates(spots, extract.file, findings, plots.kind_of)
+    access = tuple(
+        "not known" if stated == "public" and spot.kind != "fuel" and not osm_tags.states_access(spot.tags) else stated
+        for spot, stated in zip(spots, sites.extra["access"], strict=True)
+    )
+    if unknown := access.count("not known"):
+        findings.assumptions.append(
+            f"The map does not say who may use {counted(unknown, 'car park')}. They are candidates, with the access "
+            "'not known'."
+        )
+    spaces = tuple(spot.tags["capacity"] if plots.spaces(spot) > 0 else "" for spot in spots)
+    return replace(sites, places=np.full(len(spots), np.nan), extra={**sites.extra, "access": access, SPACES: spaces})
 
 
 def stations(extract: Extract, options: ImportOptions, findings: Findings) -> Sites | None:
@@ -47,16 +77,16 @@ def _sifted(extract: Extract, kinds: tuple[str, ...], options: ImportOptions, fi
     return spots
 
 
-def as_candidates(spots: list[Spot], file: str, findings: Findings) -> Sites:
+def as_candidates(spots: list[Spot], file: str, findings: Findings, kind_of: Callable[[Spot], str] = _kind) -> Sites:
     """Usable spots as candidate sites."""
-    kinds = Counter(map(_kind, spots))
+    kinds = Counter(kind_of(spot).replace("kerbside", "parking lane") for spot in spots)
     findings.notes.append(f"{file}: {listed([counted(n, kind) for kind, n in sorted(kinds.items())])}.")
     assumption = "Every public car park and fuel station in OpenStreetMap is taken to be available."
     if customers := sum(osm_tags.access(spot.tags) == "customers" for spot in spots):
         assumption += f" That includes {customers:,} for customers only, which are marked so."
     findings.assumptions.append(assumption)
     stated = [spot.kind.startswith("parking") and osm_tags.count(spot.tags.get("capacity", "")) for spot in spots]
-    return plain_sites(*_common(spots), places=np.array([count or np.nan for count in stated], dtype=float))
+    return plain_sites(*_common(spots, kind_of), places=np.array([count or np.nan for count in stated], dtype=float))
 
 
 def as_stations(spots: list[Spot], file: str, options: ImportOptions, findings: Findings) -> Sites:
@@ -121,10 +151,6 @@ def _second_entrances(doors: list[Spot], parks: list[Spot]) -> dict[str, str]:
     return repeated
 
 
-def _kind(spot: Spot) -> str:
-    return _KINDS.get(spot.kind, spot.kind.replace("_", " ") or "site")
-
-
 def _leads_to(door: Spot, park: Spot) -> bool:
     km = straight_km(np.array([door.lon, door.lat]), np.array([park.lon, park.lat]), True) - park.radius_km
     if door.tags.get("name") and park.tags.get("name"):
@@ -133,9 +159,11 @@ def _leads_to(door: Spot, park: Spot) -> bool:
     return bool(km <= _DOOR_KM) and not (indoors and park.tags.get("parking") in outdoors)
 
 
-def _common(spots: list[Spot]) -> tuple[list[str], list[str], Floats, dict[str, tuple[str, ...]]]:
+def _common(
+    spots: list[Spot], kind_of: Callable[[Spot], str] = _kind
+) -> tuple[list[str], list[str], Floats, dict[str, tuple[str, ...]]]:
     """The ids, names, positions and further columns."""
-    kinds = tuple(map(_kind, spots))
+    kinds = tuple(map(kind_of, spots))
     access = tuple(osm_tags.access(spot.tags) for spot in spots)
     names = []
     for spot, kind, open_to in zip(spots, kinds, access, strict=True):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Spot(NamedTuple):
     """The ids of the objects that a site relation gathers."""
     points: tuple[Tags, ...] = ()
     """The tags of a station's charge points, where they are mapped one by one."""
+    shape: Any = None
 
     @property
     def kind(self) -> str:

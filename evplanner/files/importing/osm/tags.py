@@ -103,6 +103,11 @@ def access(tags: Tags) -> str:
     return "customers" if _only(tags.get("access", ""), limited) or _only(_car_access(tags), limited) else "public"
 
 
+def states_access(tags: Tags) -> bool:
+    """Whether a tag says who may use a car park."""
+    return any(tags.get(key, "unknown") != "unknown" for key in ("motorcar", "motor_vehicle", "vehicle", "access"))
+
+
 def is_closed(tags: Tags) -> bool:
     """Whether a station is marked as out of service."""
     broken = tags.get("operational_status") in ("broken", "closed", "non-operational", "out_of_order")

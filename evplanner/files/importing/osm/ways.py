@@ -8,6 +8,7 @@ import numpy as np
 
 from evplanner.files.importing.osm import tags as osm_tags
 from evplanner.files.importing.osm.area import Area
+from evplanner.files.importing.osm.land_tags import LIVED_STREETS
 from evplanner.files.road_distances import DiskStore
 from evplanner.model import limits
 from evplanner.model.arrays import Bools, Ints
@@ -30,6 +31,7 @@ class Use(IntFlag):
     THROUGH = auto()
     FERRY = auto()
     KERB = auto()
+    MINOR = auto()
 
 
 class Kerbs(NamedTuple):
@@ -38,6 +40,8 @@ class Kerbs(NamedTuple):
     segments: Ints
     street: Ints
     names: tuple[str, ...]
+    minor: Bools
+    """Which are on residential streets and lanes, and not on roads for through traffic."""
 
 
 class Streets(NamedTuple):
@@ -76,6 +80,7 @@ class Ways:
         self._y.extend(y)
         self._lengths.append(len(ids))
         uses = Use.DRIVE * drive + Use.WALK * walk + Use.ONEWAY * bool(direction) + Use.KERB * osm_tags.has_kerb(tags)
+        uses += Use.MINOR * (tags.get("highway") in (*LIVED_STREETS, "unclassified"))
         self._uses.append(uses + Use.THROUGH * osm_tags.is_through(tags) + Use.FERRY * osm_tags.is_ferry(tags))
         self._names.append(tags.get("name", ""))
         self.drivable += drive
@@ -106,7 +111,8 @@ class Ways:
         paths = Footways(having(Use.WALK)[road], xy[first[on_roads:]], tail[~road], head[~road], through[~road])
         oneway, kerb = having(Use.ONEWAY)[road], np.flatnonzero(having(Use.KERB)[road])
         roads = RoadNetwork(xy[first[:on_roads]], tail[road], head[road], oneway, through[road], DiskStore(), paths)
-        return Streets(roads, Kerbs(kerb, way[rows[road][kerb]], tuple(self._names)), having(Use.FERRY)[road])
+        kerbs = Kerbs(kerb, way[rows[road][kerb]], tuple(self._names), having(Use.MINOR)[road][kerb])
+        return Streets(roads, kerbs, having(Use.FERRY)[road])
 
     def _stray_ferries(self, ids: Ints, way: Ints, wanted: Bools) -> Bools:
         """The steps of the ferries that do not join two roads of the map, as one to another country does not."""

@@ -12,9 +12,11 @@ from evplanner.files.importing.osm.area import KM_A_DEGREE
 from evplanner.files.importing.osm.basemap.reader import Surroundings
 from evplanner.model.arrays import Floats
 from evplanner.model.basemap import PLACE_KINDS
+from evplanner.model.errors import Advice
 from evplanner.model.study import Demand, Sites
 from evplanner.model.wording import counted
 
+_BY_PLACES = "the nearest named place"
 _STREET_KM = 0.25
 _NEIGHBOURHOOD_KM = 1.0
 _DISTRICT_KM = 5.0
@@ -24,7 +26,7 @@ _LARGEST_DISTRICT = 0.5
 
 
 def with_addresses(
-    demand: Demand | None, sites: Sites | None, around: Surroundings, findings: Findings
+    demand: Demand | None, sites: Sites | None, around: Surroundings, has_districts: bool, findings: Findings
 ) -> tuple[Demand | None, Sites | None]:
     """Add the columns that the tables lack. Sites are divided into the same districts as the demand."""
     points, plots = (places.xy if places else np.empty((0, 2)) for places in (demand, sites))
@@ -36,6 +38,9 @@ def with_addresses(
     if demand is not None and not own and (names := set(districts[: len(points)]) - {""}):
         demand = replace(demand, extra={**demand.extra, "district": tuple(districts[: len(points)])})
         findings.notes.append(f"The demand lies in {counted(len(names), 'district')}, by {source} in OpenStreetMap.")
+        if source == _BY_PLACES:
+            advice = "Place names are no basis for a floor in each district. Give your own districts for that."
+            findings.notes.append(Advice(advice, "--districts"))
     if sites is not None:
         streets = _nearest(plots, _shapes(around), around.streets.names, _STREET_KM)
         of_site, of_place = districts[len(points) :][: len(plots)], districts[len(points) + len(plots) :]
@@ -45,7 +50,7 @@ def with_addresses(
         extra = dict(sites.extra)
         for column, cells in (("street", streets), ("neighbourhood", nearby), ("district", of_site)):
             given = extra.get(header := _header(extra, column), ("",) * len(sites))
-            if any(cells):
+            if any(cells) and not (has_districts and column == "district"):
                 extra[header] = tuple(stated or found for stated, found in zip(given, cells, strict=True))
         sites = _named(replace(sites, extra=extra))
     return demand, sites
@@ -87,7 +92,7 @@ def _districts(xy: Floats, judged: int, around: Surroundings) -> tuple[list[str]
         nearest = _nearest_place(xy, around, PLACE_KINDS[: PLACE_KINDS.index(least) + 1], _DISTRICT_KM)
         if _divides(nearest[:judged]):
             break
-    return [place or border for place, border in zip(nearest, coarser, strict=True)], "the nearest named place"
+    return [place or border for place, border in zip(nearest, coarser, strict=True)], _BY_PLACES
 
 
 def _divides(names: Sequence[str]) -> bool:

@@ -64,7 +64,7 @@ def show_assumptions(draft: Draft) -> None:
     cells = [cell for _ in range(4) for cell in st.columns(2)]
     for cell, (name, (label, tip, quantity)) in zip(cells, _CONTROLS.items(), strict=False):
         scale = 100 if quantity is _PERCENT else 1
-        shown = round(getattr(options.assumptions, name) * scale, 6)
+        shown = round((getattr(options.assumptions, name) or 0.3) * scale, 6)
         with cell:
             number_box(label, f"import-{name}", shown, partial(_assume, draft, name, scale), quantity, help=tip)
     with cells[-1]:

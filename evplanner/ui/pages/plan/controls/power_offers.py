@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from evplanner.model.prices.lists import PRICE_LISTS, matching_price
+from evplanner.model.prices.lists import matching_price, price_list
 from evplanner.model.prices.placeholders import list_of
 from evplanner.model.settings import Level, LevelName, Settings
 from evplanner.model.wording import counted, money, number
@@ -71,7 +71,7 @@ def _price_at(settings: Settings, level: LevelName, before: Level, kw: float) ->
     """A price from a list is read off that list again, so that rounding does not add up."""
     source = list_of(settings.model_copy(update={level: before}), f"{level}.cost")
     if source:
-        return PRICE_LISTS[source].charger(level, kw)
+        return price_list(source, settings).charger(level, kw)
     return matching_price(level, before, kw)
 
 
