@@ -60,8 +60,12 @@ def off_road(study: Study) -> list[OffRoad]:
 
 def road_notes(study: Study) -> list[str]:
     """What a run should say of the distances that it rests on."""
-    if study.has_uses:
-        return list(dict.fromkeys(use.prefixed(note) for use in study.uses for note in road_notes(use.study)))
+    # Shops may lie far apart however fine the data is, so its fineness is judged on the points of all the uses.
+    notes = (use.prefixed(note) for use in study.uses for note in _notes(use.study, study.demand.xy))
+    return list(dict.fromkeys(notes))
+
+
+def _notes(study: Study, points: Floats) -> list[str]:
     notes = [_far_points(study)]
     if study.settings.distance == "walking" and study.roads is not None:
         if study.roads.footways is None:
@@ -69,15 +73,15 @@ def road_notes(study: Study) -> list[str]:
                 "This study was stored without footpaths, so walks follow its streets, in both directions and not "
                 "along motorways. Import it again to walk on paths too."
             )
-        notes.append(_coarse_demand(study))
+        notes.append(_coarse_demand(points, study.settings.radius_km))
     return [note for note in notes if note]
 
 
-def _coarse_demand(study: Study) -> str:
+def _coarse_demand(xy: Floats, radius: float) -> str:
     """A point is in reach or not as a whole, which flatters a plan where points stand for areas as wide as a walk."""
     from scipy.spatial import KDTree
 
-    points, radius = embed(np.unique(study.demand.xy, axis=0), True), study.settings.radius_km
+    points = embed(np.unique(xy, axis=0), True)
     if len(points) < 20:
         return ""
     apart = float(np.median(KDTree(points).query(points, k=3)[0][:, 2]))

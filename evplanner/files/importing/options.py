@@ -31,7 +31,9 @@ class SiteKind(Options):
     levels: Levels
 
 
-SITE_KINDS = {"kerbside": "kerbside", "car_park": "car park", "garage": "garage", "fuel_station": "fuel station"}
+SITE_KINDS = {
+    key: key.replace("_", " ") for key in ("kerbside", "small_car_park", "car_park", "garage", "fuel_station")
+}
 """The name of each among the assumptions, and in the column `kind`."""
 
 
@@ -53,9 +55,10 @@ class Assumptions(Options):
     bay_share: Share = 0.25
     """Of a car park's spaces, those that may become charging bays."""
     kerbside: SiteKind = SiteKind(cost=6_000, power_kw=70, places=6, levels="level2")
-    car_park: SiteKind = SiteKind(cost=12_000, power_kw=400, places=12, levels="both")
+    small_car_park: SiteKind = SiteKind(cost=8_000, power_kw=100, places=8, levels="level2")
+    car_park: SiteKind = SiteKind(cost=15_000, power_kw=400, places=12, levels="both")
     garage: SiteKind = SiteKind(cost=10_000, power_kw=150, places=12, levels="level2")
-    fuel_station: SiteKind = SiteKind(cost=20_000, power_kw=400, places=4, levels="level3")
+    fuel_station: SiteKind = SiteKind(cost=15_000, power_kw=400, places=4, levels="level3")
     dollar_rate: Annotated[float, Field(ge=1e-3, le=1e6)] | None = None
     """What a US dollar is in the town's money. Until it is given, prices stay in dollars."""
     currency: Annotated[str, Field(max_length=8)] = ""

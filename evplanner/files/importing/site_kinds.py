@@ -52,5 +52,5 @@ def with_kinds(sites: Sites, assumptions: Assumptions, currency: str, findings: 
 def _bays(sites: Sites, kinds: np.ndarray, share: float) -> Floats:
     """How many places each site's size allows. A spot at the kerb stands for a street, and has no size."""
     spaces = np.array([float(cell) if cell.isdecimal() else np.nan for cell in sites.column(SPACES)])
-    unsized = np.isnan(spaces) & np.isin(kinds, ("car park", "garage"))
+    unsized = np.isnan(spaces) & np.isin(kinds, ("small car park", "car park", "garage"))
     return np.where(unsized, _UNSIZED_BAYS, np.ceil(share * spaces - 1e-9))

@@ -6,7 +6,7 @@ import numpy as np
 
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.options import Assumptions
-from evplanner.files.importing.osm.cells import Cells
+from evplanner.files.importing.osm.cells import Cells, around
 from evplanner.files.importing.osm.land import Land, Weighted
 from evplanner.files.importing.residents import Fleet, Residents, fleet_of
 from evplanner.files.importing.rows import distinct
@@ -18,6 +18,7 @@ from evplanner.model.typical_uses import (
     HOUSEHOLDS_COLUMN,
     NO_CHARGER_SHARE,
     OVERNIGHT,
+    WALK_KM,
     TypicalUse,
     typical_assumptions,
 )
@@ -38,10 +39,11 @@ def demand_by_use(
     wanted = {use.name: use.vehicles(without, fleet.electric - without) for use in (OVERNIGHT, DAYTIME, FAST)}
     _say_how(residents, fleet, assumptions, findings)
     destinations = _destinations(land, parks, findings)
+    by_day = wanted[DAYTIME.name].sum()
     sources = (Weighted(residents.points.xy, wanted[FAST.name]), destinations, land.main_roads if land else _NOWHERE)
     parts = [
         _overnight(residents, fleet, wanted[OVERNIGHT.name], assumptions),
-        _visits(DAYTIME, "Destinations", destinations, wanted[DAYTIME.name].sum(), assumptions.cell_m),
+        _visits(DAYTIME, "Destinations", _frequented(destinations, by_day), by_day, assumptions.cell_m),
         _visits(FAST, "Drivers", _blend(sources), wanted[FAST.name].sum(), _FAST_CELL_M),
     ]
     if residents.districts is not None:
@@ -80,6 +82,14 @@ def _destinations(land: Land | None, parks: Floats, findings: Findings) -> Weigh
     else:
         findings.warnings.append("No shops, workplaces or car parks are known here, so there is no daytime use.")
     return Weighted(parks, np.ones(len(parks)))
+
+
+def _frequented(places: Weighted, visits: float) -> Weighted:
+    """The places with at least a visit a day within a walk. Rounding would give some lone inn a driver every day."""
+    enough = around(places.xy, places.xy, places.amount, 1000 * WALK_KM) * visits >= places.amount.sum()
+    if places.amount[enough].sum() < places.amount.sum() / 2:
+        return places
+    return Weighted(places.xy[enough], places.amount[enough])
 
 
 def _blend(sources: tuple[Weighted, ...]) -> Weighted:

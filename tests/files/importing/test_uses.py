@@ -76,9 +76,9 @@ def test_each_kind_of_site_has_its_own_figures_which_can_be_changed():
     osm = houses_and_flats()
     osm.square(2.5, -1.1, 0.0096, amenity="parking", name="Tiny")
     study = with_uses(osm).study
-    assert site(study, "Large") == [12, 12_000, None, None]
-    assert site(study, "Tiny")[0] == 1
-    assert site(study, "Pumps") == [4, 20_000, 0, None]
+    assert site(study, "Large") == [12, 15_000, None, None]
+    assert site(study, "Tiny") == [1, 8_000, None, 0]
+    assert site(study, "Pumps") == [4, 15_000, 0, None]
     assert site(study, "Kerbside") == [6, 6_000, None, 0]
     assert set(study.sites.extra["access"]) == {"public", "not known"}
     changed = with_uses(osm, **{"fuel_station.levels": "both", "fuel_station.cost": 5}).study
@@ -123,6 +123,14 @@ def test_a_census_becomes_uses_with_or_without_a_map_and_a_table_of_vehicles_doe
     assert demand_of(result.study, "overnight").vehicles.tolist() == [60] and "No shops" in warnings_of(result)
     result = with_uses(houses_and_flats(), {"demand": f"lon,lat,vehicles\n{at},20"})
     assert not result.study.has_uses and "one demand and no uses" in warnings_of(result)
+
+
+def test_a_lone_inn_gets_no_daily_visit_by_rounding():
+    osm = houses_and_flats()
+    osm.node(1.1, -1.1, shop="mall")
+    for x in range(10, 40, 3):
+        osm.node(x, 0, amenity="pub")
+    assert demand_of(with_uses(osm).study, "daytime").xy[:, 0].max() < position(2, 0)[0]
 
 
 def test_a_village_too_small_for_some_uses_has_the_others():

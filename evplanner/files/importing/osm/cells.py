@@ -29,3 +29,21 @@ class Cells(NamedTuple):
     def mean(self, values: Floats, amounts: Floats) -> Floats:
         """The mean in each cell of a value of the points, weighted by their amounts."""
         return np.bincount(self.of_point, values * amounts) / self.amount
+
+
+def around(xy: Floats, others: Floats, amounts: Floats, metres: float) -> Floats:
+    """The sum of the amounts in a square that reaches about `metres` each way from each position."""
+    if not len(xy) or not len(others):
+        return np.zeros(len(xy))
+    side = metres / 2.5
+    scale = 1000 * KM_A_DEGREE / side * np.array([np.cos(np.radians(np.median(xy[:, 1]))), 1])
+    row = 2**24
+    cells, of_other = np.unique(np.floor(others * scale).astype(np.int64) @ (row, 1), return_inverse=True)
+    totals = np.bincount(of_other, amounts)
+    wanted, of_position = np.unique(np.floor(xy * scale).astype(np.int64) @ (row, 1), return_inverse=True)
+    sums = np.zeros(len(wanted))
+    for east, north in np.ndindex(5, 5):
+        beside = wanted + (east - 2) * row + north - 2
+        at = np.minimum(np.searchsorted(cells, beside), len(cells) - 1)
+        sums += totals[at] * (cells[at] == beside)
+    return sums[of_position]

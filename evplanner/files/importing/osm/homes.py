@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from evplanner.files.importing.osm.area import KM_A_DEGREE, Area
+from evplanner.files.importing.osm.cells import around
 from evplanner.files.importing.osm.land import Buildings, Grounds, Weighted
 from evplanner.files.importing.osm.land_tags import Ground, Home
 from evplanner.model.arrays import Bools, Floats, Ints
@@ -90,6 +91,9 @@ def _lived_ground(buildings: Buildings, streets: Weighted, grounds: Grounds) -> 
     # A map with no residential street at all says nothing by a building's distance from one.
     if len(streets.xy):
         doubtful |= (ground == Ground.UNKNOWN) & (_metres_to(streets.xy, buildings.xy) > _BACKLAND_M)
+        # A large building that stands alone is a hall or a works.
+        alone = (_cover(buildings, _HAMLET_M) < _SCATTERED) & (buildings.floors == 0) & (ground == Ground.UNKNOWN)
+        doubtful |= alone & (buildings.ground_m2 > _LARGEST_HOUSE_M2)
     doubtful &= untyped
     lived[doubtful] *= _DOUBTFUL_SHARE * (buildings.ground_m2[doubtful] <= _LARGEST_HOUSE_M2)
     return lived
@@ -113,7 +117,7 @@ def _floors(buildings: Buildings, kinds: Ints) -> Ints:
 
 def _cover(buildings: Buildings, metres: float) -> Floats:
     """The share of the ground around each building that is built on."""
-    return _around(buildings.xy, buildings.xy, buildings.ground_m2, metres) / (2 * metres) ** 2
+    return around(buildings.xy, buildings.xy, buildings.ground_m2, metres) / (2 * metres) ** 2
 
 
 def _plots(grounds: Grounds, streets: Weighted, other_roads: Floats) -> Weighted:
@@ -138,16 +142,16 @@ def _missing_floor(frontage: Weighted, buildings: Buildings, floor: Floats) -> F
     """The floor area that the map lacks along each stretch."""
     xy, metres = frontage
     bare = _metres_to(buildings.xy, xy, np.sqrt(buildings.ground_m2) / 2) > _FRONTAGE_M
-    streets = _around(xy, xy, metres, _AROUND_M)
+    streets = around(xy, xy, metres, _AROUND_M)
     # A few hundred metres of bare lane prove little, so there the state of the wider area counts too.
-    wider = _around(xy, xy, metres * bare, _WIDER_M) / _around(xy, xy, metres, _WIDER_M)
-    bare_share = (_around(xy, xy, metres * bare, _AROUND_M) + _TELLING_M * wider) / (streets + _TELLING_M)
+    wider = around(xy, xy, metres * bare, _WIDER_M) / around(xy, xy, metres, _WIDER_M)
+    bare_share = (around(xy, xy, metres * bare, _AROUND_M) + _TELLING_M * wider) / (streets + _TELLING_M)
     unmapped = np.interp(bare_share, _BARE_SHARES, (0, 1))
     usual = _USUAL_FLOOR_M2_A_METRE
     mapped = unmapped == 0
     if metres[mapped].sum() >= _LEAST_SAMPLE_M:
         # Mappers begin in the centre, so what is left is like the thinnest of the mapped places.
-        usual = np.quantile(_around(xy[mapped], buildings.xy, floor, _AROUND_M) / streets[mapped], 0.1)
+        usual = np.quantile(around(xy[mapped], buildings.xy, floor, _AROUND_M) / streets[mapped], 0.1)
     # A lane on its own has fewer homes than a street among others.
     return metres * bare * unmapped * usual * np.minimum(streets / _TELLING_M, 1)
 
@@ -164,21 +168,3 @@ def _metres_to(others: Floats, xy: Floats, radii: Floats | None = None) -> Float
     if radii is not None:
         metres -= np.append(radii, 0)[nearest]
     return np.asarray(metres.min(axis=1))
-
-
-def _around(xy: Floats, others: Floats, amounts: Floats, metres: float) -> Floats:
-    """The sum of the amounts in a square that reaches about `metres` each way from each position."""
-    if not len(xy) or not len(others):
-        return np.zeros(len(xy))
-    side = metres / 2.5
-    scale = 1000 * KM_A_DEGREE / side * np.array([np.cos(np.radians(np.median(xy[:, 1]))), 1])
-    row = 2**24
-    cells, of_other = np.unique(np.floor(others * scale).astype(np.int64) @ (row, 1), return_inverse=True)
-    totals = np.bincount(of_other, amounts)
-    wanted, of_position = np.unique(np.floor(xy * scale).astype(np.int64) @ (row, 1), return_inverse=True)
-    sums = np.zeros(len(wanted))
-    for east, north in np.ndindex(5, 5):
-        beside = wanted + (east - 2) * row + north - 2
-        at = np.minimum(np.searchsorted(cells, beside), len(cells) - 1)
-        sums += totals[at] * (cells[at] == beside)
-    return sums[of_position]

@@ -25,11 +25,18 @@ _M2_A_SPACE = 25.0
 """With its share of the aisles."""
 _M2_A_STREET_SPACE = 12.5
 _USUAL_DECKS = 3
+_LARGE_SPACES = 50
+"""A smaller car park, such as a church's or a lay-by, is no place for the traffic of a fast charger."""
 _TOUCHING_M = 3.0
 
 
 def kind_of(spot: Spot) -> str:
     """Its row in the table of kinds of site."""
+    build = _build(spot)
+    return "small car park" if build == "car park" and not spaces(spot) >= _LARGE_SPACES else build
+
+
+def _build(spot: Spot) -> str:
     parking = spot.tags.get("parking")
     if spot.kind == "fuel":
         return "fuel station"
@@ -47,7 +54,7 @@ def closed_off(spots: Sequence[Spot], grounds: Grounds) -> dict[str, str]:
         if osm_tags.states_access(spot.tags) and osm_tags.access(spot.tags) == "public":
             continue
         # Anyone may fill up, or park by the road, in an industrial estate.
-        if ground in _INSIDE and not (ground == Ground.WORKS and kind_of(spot) in ("fuel station", "kerbside")):
+        if ground in _INSIDE and not (ground == Ground.WORKS and _build(spot) in ("fuel station", "kerbside")):
             reasons[spot.id] = _INSIDE[ground]
         elif spot.kind != "fuel" and not osm_tags.states_access(spot.tags) and _NOT_FOR_ALL(spot.tags.get("name", "")):
             reasons[spot.id] = f"its name, '{spot.tags['name'][:60]}', is that of a pound, a depot, a school or staff"
@@ -65,7 +72,7 @@ def spaces(spot: Spot) -> float:
     square_m = measured(np.array([spot.shape]))[1][0]
     if spot.tags.get("parking") == "multi-storey":
         square_m *= osm_tags.count(spot.tags.get("building:levels", "")) or _USUAL_DECKS
-    return max(square_m // (_M2_A_STREET_SPACE if kind_of(spot) == "kerbside" else _M2_A_SPACE), 1)
+    return max(square_m // (_M2_A_STREET_SPACE if _build(spot) == "kerbside" else _M2_A_SPACE), 1)
 
 
 def merged(spots: Sequence[Spot]) -> tuple[list[Spot], dict[str, str]]:
@@ -80,7 +87,7 @@ def merged(spots: Sequence[Spot]) -> tuple[list[Spot], dict[str, str]]:
     if not spots:
         return [], {}
     shapes = np.array([spot.shape for spot in spots], dtype=object)
-    sorts = np.array([f"{kind_of(spot)} {osm_tags.access(spot.tags)}" for spot in spots])
+    sorts = np.array([f"{_build(spot)} {osm_tags.access(spot.tags)}" for spot in spots])
     one, other = shapely.STRtree(shapes).query(shapes, "dwithin", _TOUCHING_M / (1000 * KM_A_DEGREE))
     alike = sorts[one] == sorts[other]
     touching = coo_array((np.ones(alike.sum()), (one[alike], other[alike])), shape=(len(spots), len(spots)))
