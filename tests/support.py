@@ -5,7 +5,6 @@ import math
 import subprocess
 import sys
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -195,8 +194,14 @@ def search_alone(study, gap=0.0, events=None, start=None):
     run = Run(compile_problem(study), 120, gap, start=start, on_event=None if events is None else events.append)
     if plainly_infeasible(run.problem):
         run.raise_bound(math.inf)
+    elif not run.problem.usable.any():
+        route.solve(run.problem, run, None)
     else:
-        solve_goal(run.problem, run, partial(route.restated, lambda _, own: search(own)))
+        solve_goal(
+            run.problem,
+            run,
+            lambda _, own: search(own),
+        )
     return run.result("auto", None)
 
 

@@ -6,9 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from evplanner.model.compiled.mixes import Mixes
 from evplanner.model.compiled.obstacles import plainly_infeasible
-from evplanner.model.compiled.problem import Problem, compile_problem
+from evplanner.model.compiled.problem import Problem, compile_phases, compile_problem
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.off_road import road_notes
 from evplanner.model.plan import Plan
@@ -83,11 +82,11 @@ class Preparation:
         options = {name: getattr(self._request, name) for name in ("time_limit", "gap", "seed", "backend")}
         return {**options, "on_event": self._on_event, "stop": self._stop, "began": self._began}
 
-    def problems(self, studies: Sequence[Study], mixes: Mixes | None = None) -> list[Problem]:
-        """Compile a study, or the phases of one."""
-        studies[0].route(self._routing)
+    def problems(self, study: Study, phases: Sequence[Study] = ()) -> list[Problem]:
+        """Compile a study, or else the phases of one."""
+        study.route(self._routing)
         self._began = time.perf_counter()
-        problems = [compile_problem(study, self._checkpoint, mixes) for study in studies]
+        problems = compile_phases(phases, self._checkpoint) if phases else [compile_problem(study, self._checkpoint)]
         algorithm = registry.find(self._request.algorithm)
         pairs = sum(len(problem.pairs) for problem in problems)
         if pairs > algorithm.max_pairs:
@@ -132,7 +131,7 @@ def solve_study(
         raise InputError(refusal)
     preparation = Preparation(request, on_event, stop)
     try:
-        (problem,) = preparation.problems([study])
+        (problem,) = preparation.problems(study)
     except NoSearchError as ended:
         return Result("unknown", None, None, preparation.seconds, algorithm.name, None, notes=ended.args)
     run = preparation.noted(Run(problem, start=start, **preparation.options))

@@ -41,7 +41,7 @@ def free_vehicles(whole: Problem, old: Solution, inside: Bools) -> Freed:
     xy = whole.site_xy[stations]
     home = whole.site_xy[pairs.site[pairs.start[left]]]
     nearest = stations[((xy**2).sum(axis=1) - 2 * home @ xy.T).argmin(axis=1)]
-    nearby = np.zeros(whole.n_points, dtype=bool)
+    nearby = whole.is_dummy.copy()
     nearby[left[inside[nearest]]] = True
     trips = inside[site] | (at_dummy & nearby[point])
     return Freed(trips, totals(point[trips], old.vehicles[trips], whole.n_points) + np.where(nearby, unserved, 0))
@@ -90,14 +90,13 @@ class Neighbourhood:
         whole = self._whole
         rows, point = self._freed.nearest_pairs(whole.pairs)
         site = whole.pairs.site[rows]
-        needed = 1 if whole.split else self._freed.waiting[point]
-        usable = inside[site] | (spare[site, whole.use[point]] >= needed)
+        usable = inside[site] | (spare[site, whole.use[point]] >= whole.sourcing_size[point])
         rows = rows[usable]
         point = point[usable]
         rank = np.arange(len(rows)) - np.searchsorted(point, point)
         # A dummy station may lie far down a point's list, and is never left out.
-        is_dummy = whole.pairs.site[rows] >= len(whole.study.sites)
-        return np.union1d(rows[(rank < pairs_each) | is_dummy], self._old.pair[self._freed.trips])
+        to_dummy = whole.pairs.site[rows] >= len(whole.study.sites)
+        return np.union1d(rows[(rank < pairs_each) | to_dummy], self._old.pair[self._freed.trips])
 
     def _restricted(self, spare: Ints) -> Problem:
         whole = self._whole
@@ -132,6 +131,7 @@ class Neighbourhood:
             use=whole.use[points],
             unit_weight=whole.unit_weight[points],
             unserved_km=whole.unserved_km[points],
+            is_dummy=whole.is_dummy[points],
             quotas=tuple(quota for quota in quotas if len(quota.points)),
             pairs=Pairs(
                 np.searchsorted(self._pair, np.append(pairs.start[points], len(pairs))),

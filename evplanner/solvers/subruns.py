@@ -49,7 +49,9 @@ class Restatement(Subrun):
             self.bound = self.parent.bound
 
     def should_stop(self) -> bool:
-        return self.parent.should_stop() or self.interrupted()
+        over = self.parent.should_stop()
+        self._follow()  # The parent may have been given a plan or a bound directly.
+        return over or self.interrupted()
 
     @property
     def has_plan(self) -> bool:

@@ -19,6 +19,7 @@ from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.solvers.auto import covering, route, warm_up
 from evplanner.solvers.auto.params import AutoParams, PieceParams
+from evplanner.solvers.auto.restating import restated
 from evplanner.solvers.driver import Request, solve_study
 from evplanner.solvers.goals import pursuit
 from evplanner.solvers.run import Run
@@ -30,7 +31,7 @@ RULES = (*SPLITS, "fixing", "pieces", "pieces under totals", "row generation", "
 SMALL_PIECES = AutoParams(pieces=PieceParams(first_size=1.2, growth=1.8, first_visits=3, worth_going_on=0.2))
 
 
-def forced_search(acted, rng, problem, run):
+def forced_search(acted, rng, problem, asked):
     from evplanner.solvers.auto.bound import branching, totals_tree
     from evplanner.solvers.auto.bound.regions import ward_regions
     from evplanner.solvers.auto.bound.root import Root
@@ -51,9 +52,14 @@ def forced_search(acted, rng, problem, run):
             region = int(rng.choice(np.flatnonzero(allowed[kind])))
             return branching.Split(kind, region, int(threshold[kind, region]), float(fraction[kind, region]))
 
-    if covering.must_reach_all(problem, run):
+    if not problem.usable.any():
+        route.solve(problem, asked, None)
+        return
+    if covering.must_reach_all(problem, asked):
         acted.add("row generation")
-        covering.reach_all(problem, run, run.should_stop)
+        covering.reach_all(problem, asked, asked.should_stop)
+    run = restated(asked)
+    problem = run.problem
     shared = SharedState(run, SMALL_PIECES)
     root, regions = Root(shared), ward_regions(problem.site_xy, problem.usable)
     # A root that stops early leaves work to the rest, and every rule must hold at any multipliers.
@@ -91,7 +97,7 @@ def rules_that_acted(seed):
     if seed % 7 == 0:
         everybody = {"goal": "longest", "serve_share": 1, "district_share": 0, "growth": 0.5, "busy_limit": 1}
         study = study.with_settings(everybody)
-    solver = partial(route.restated, partial(forced_search, acted, np.random.default_rng(seed)))
+    solver = partial(forced_search, acted, np.random.default_rng(seed))
     with mock.patch.object(pursuit, "break_ties"):
         best = solve_study(study, Request("milp"))
         run = Run(compile_problem(study))

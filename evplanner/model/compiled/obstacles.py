@@ -107,6 +107,7 @@ def _alone(problem: Problem, at: int) -> Problem:
         use=np.zeros(len(use.rows), dtype=np.int64),
         unit_weight=problem.unit_weight[use.rows],
         unserved_km=problem.unserved_km[use.rows],
+        is_dummy=problem.is_dummy[use.rows],
         quotas=tuple(replace(quota, use=0, points=np.searchsorted(use.rows, quota.points)) for quota in own),
         pairs=Pairs(offsets(pairs.counts[use.rows]), pairs.site[kept], pairs.km[kept]),
         trip_km=problem.trip_km[kept],

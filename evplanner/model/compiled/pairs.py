@@ -41,6 +41,13 @@ class Pairs:
         """The pairs of some points, laid end to end."""
         return spans(self.start[points], self.counts[points])
 
+    def only_from(self, points: Bools) -> "Pairs":
+        """Without the pairs of the other points."""
+        if points[self.counts > 0].all():
+            return self
+        keep = np.repeat(points, self.counts)
+        return Pairs(offsets(self.counts * points), self.site[keep], self.km[keep])
+
     def demand_of(self, pairs: Ints) -> Ints:
         """The demand point of some pairs, without the memory that `demand` takes."""
         return np.searchsorted(self.start, pairs, side="right") - 1

@@ -1,7 +1,7 @@
 """A study compiled into arrays: all that a solver needs. Rows match the study's tables."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -71,6 +71,8 @@ class Problem:
     quotas: tuple[Quota, ...]
     split: bool
     """If false, a point's vehicles all go to one station, or are all left unserved."""
+    is_dummy: Bools
+    """The points that a solver has made up. They may always be split."""
     pairs: Pairs
     trip_km: Floats
     """The true length of each pair."""
@@ -151,7 +153,7 @@ class Problem:
     @cached_property
     def sourcing_size(self) -> Ints:
         """The vehicles in one unit of a point's demand: one or, under single sourcing (no splits), all."""
-        return np.ones_like(self.vehicles) if self.split else np.maximum(self.vehicles, 1)
+        return np.where(self.split | self.is_dummy, 1, np.maximum(self.vehicles, 1))
 
     @cached_property
     def units(self) -> Ints:
@@ -281,16 +283,14 @@ class Problem:
         """Whether a solution keeps rules 1 to 8, as the solvers see them. Only the checker can pass a plan."""
         opened = solution.open
         used = solution.pair[solution.vehicles > 0]
-        points = self.pairs.demand_of(used)
-        left = self.unserved(solution)
         return bool(
             opened[self.forced].all()
             and self.usable[opened].all()
             and self.stations in (None, int((opened & self.new).sum()))
             and not (self.conflicts.blocked_by(opened) & opened).any()
             and opened[self.pairs.site[used]].all()
-            and self.serves_enough(left)
-            and (self.split or (not left[points].any() and len(np.unique(used)) == len(np.unique(points))))
+            and self.serves_enough(self.unserved(solution))
+            and (self.split or not (solution.vehicles % self.sourcing_size[self.pairs.demand_of(solution.pair)]).any())
             and self.fits(solution)
         )
 
@@ -313,20 +313,34 @@ def _whole(values: Floats) -> bool:
     return bool(np.all(np.abs(values - np.round(values)) <= 1e-12 * np.minimum(values, 1.0)))
 
 
-def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None, mixes: Mixes | None = None) -> Problem:
-    """Turn a study into arrays. Memory follows the pairs in reach. `checkpoint` may raise to end long work.
+def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None) -> Problem:
+    """Turn a study into arrays. Memory follows the pairs in reach. `checkpoint` may raise to end long work."""
+    mixes = compile_mixes(study)
+    usable, conflicts = _usable_sites(study, mixes)
+    return _assembled(study, mixes, usable, conflicts, compile_pairs(study, usable, checkpoint))
 
-    The phases of a roll-out are given one table of `mixes` to share.
-    """
-    settings = study.settings
-    goal = study.goal
-    if mixes is None:
-        mixes = compile_mixes(study)
-    forced = study.sites.having("required", "existing")
+
+def compile_phases(studies: Sequence[Study], checkpoint: Callable[[], None] = lambda: None) -> list[Problem]:
+    """The phases of a roll-out. They share one table of all the mixes that fit, and their pairs are found once."""
+    largest = max(studies, key=lambda study: study.settings.growth)
+    mixes = compile_mixes(largest, dominated_too=True)
+    usable, conflicts = _usable_sites(largest, mixes)
+    pairs = compile_pairs(largest.with_settings({"growth": 1}), usable, checkpoint)
+    return [
+        _assembled(study, mixes, usable, conflicts, pairs.only_from(study.demand.vehicles > 0)) for study in studies
+    ]
+
+
+def _usable_sites(study: Study, mixes: Mixes) -> tuple[Bools, Conflicts]:
     usable = ~study.sites.having("excluded") & (mixes.counts > 0)
     conflicts = compile_conflicts(study, usable)
-    usable &= ~conflicts.blocked_by(forced)
-    pairs = compile_pairs(study, usable, checkpoint)
+    usable &= ~conflicts.blocked_by(study.sites.having("required", "existing"))
+    return usable, conflicts.among(usable)
+
+
+def _assembled(study: Study, mixes: Mixes, usable: Bools, conflicts: Conflicts, pairs: Pairs) -> Problem:
+    settings = study.settings
+    goal = study.goal
     unserved_km = [use.study.settings.unserved_km if goal.prices_unserved else 1.0 for use in study.uses]
     required = [must_be_served(use) for use in study.uses]
     return Problem(
@@ -338,14 +352,15 @@ def compile_problem(study: Study, checkpoint: Callable[[], None] = lambda: None,
         unserved_km=np.where(required, math.inf, unserved_km)[study.use_of_point],
         quotas=tuple(compile_quotas(study)),
         split=settings.split or bool((study.demand.vehicles <= 1).all()),
+        is_dummy=np.zeros(len(study.demand), dtype=bool),
         pairs=pairs if goal.prices_unserved else replace(pairs, km=np.zeros(len(pairs))),
         trip_km=pairs.km,
         usable=usable,
-        forced=forced,
+        forced=study.sites.having("required", "existing"),
         new=~study.sites.having("existing"),
         site_xy=_site_positions(study, pairs),
         mixes=mixes,
-        conflicts=conflicts.among(usable),
+        conflicts=conflicts,
         stations=None if settings.stations == "any" else settings.stations,
         budget=settings.budget,
         power=compile_power(study),

@@ -29,7 +29,7 @@ def call_bounding_and_packing() -> None:
     root.climb(passes=1)
     root.bounder.narrowed(root.bounder.whole_domain(), root.multipliers, shared.cutoff())
     place_all(shared.instance, packing, _LAYOUT, np.zeros(2), np.full(2, -1))
-    shake(shared.instance, packing, 0, 0.0, 1.0, 0)
+    shake(shared.instance, packing, 0, 0.0, 1.0, 1.0, 0)
 
 
 def call_annealing() -> None:

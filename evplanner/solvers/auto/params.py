@@ -121,6 +121,10 @@ class SingleSourcingParams:
     """With more points than this to fill a station, even the largest hardly wastes room by staying whole."""
     sweeps: tuple[int, int] = (3, 30)
     heat: tuple[float, float] = (0.03, 0.15)
+    scarce_buying: float = 0.02
+    """Where money is scarce, the chance in a late sweep that an overloaded station gets some."""
+    reserve_step: float = 0.015
+    """After each failure, the annealing that allows splits leaves this much more of the budget to the packing."""
     repairs: int = 80
     harsher: float = 1.15
     repair_heat: float = 0.003
@@ -191,6 +195,7 @@ class PortfolioParams:
     """Packing a study of more points takes long, at this pace, so the neighbourhoods go first."""
     most_pairs_for_highs: int = 5_000
     first_highs_seconds: float = 2.0
+    """HiGHS takes turns on a study of this size. Under single sourcing it has a thread to itself."""
 
 
 @dataclass(frozen=True)
@@ -205,6 +210,11 @@ class RouteParams:
     covering_share: float = 0.7
     most_covering_seconds: float = 15.0
     """Row generation settles most questions of reach. The rest of the time is for the plan that it may not find."""
+    many_pairs: int = 150_000
+    short_trip_stations: float = 5.0
+    sites_a_station: float = 6.0
+    pairs_a_second: float = 1_000_000
+    """With many pairs, a first plan is sought on each point's sites as far as about its fifth nearest station."""
     most_constructed_pairs: int = 1_000_000
     constructions: int = 6
     """Rough plans are drawn only where all of the draws take less time than the loading."""

@@ -1,7 +1,6 @@
 """The problem in the form that the compiled search takes, which needs no rule of its own for quotas or upgrades."""
 
 import math
-from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,17 +10,20 @@ from evplanner.model.compiled.mixes import Mixes
 from evplanner.model.compiled.pairs import Pairs
 from evplanner.model.compiled.problem import Lift, Problem, Solution
 from evplanner.model.compiled.spacing import Conflicts
+from evplanner.solvers.run import Run
+from evplanner.solvers.subruns import Restatement
 
 
-def restatements(problem: Problem) -> Iterator[Callable[[Problem], tuple[Problem, Lift]]]:
-    """The steps that this problem needs, in order. Each keeps the objective of every solution."""
+def restated(run: Run) -> Run:
+    """A run on the same question. Each step keeps the objective of every solution."""
+    problem = run.problem
     if not problem.split:
-        yield _without_oversized_pairs
+        run = Restatement(run, *_without_oversized_pairs(run.problem))
     if problem.quotas:
-        yield _quotas_as_sites
+        run = Restatement(run, *_quotas_as_sites(run.problem))
     if problem.power.upgrade_kw.any():
-        yield _upgrades_as_sites
-    yield _with_useful_mixes
+        run = Restatement(run, *_upgrades_as_sites(run.problem))
+    return Restatement(run, *_with_useful_mixes(run.problem))
 
 
 def _without_oversized_pairs(problem: Problem) -> tuple[Problem, Lift]:
@@ -133,22 +135,19 @@ def _quotas_as_sites(problem: Problem) -> tuple[Problem, Lift]:
 
 
 def _with_dummy_demand(problem: Problem, use: int, vehicles: int, sites: Ints) -> Problem:
-    """With vehicles that must go to these sites, for nothing. Under single sourcing each is a point of its own."""
-    points = np.array([vehicles]) if problem.split else np.ones(vehicles, dtype=np.int64)
+    """With one more point, whose vehicles must go to these sites, for nothing."""
     pairs = problem.pairs
-    site = np.tile(sites, len(points)).astype(np.int32)
     return replace(
         problem,
-        vehicles=np.append(problem.vehicles, points),
-        use=np.append(problem.use, np.full(len(points), use)),
-        unit_weight=np.append(
-            problem.unit_weight, np.full(len(points), problem.unit_weight[problem.use == use].mean())
-        ),
-        unserved_km=np.append(problem.unserved_km, np.full(len(points), math.inf)),
+        vehicles=np.append(problem.vehicles, vehicles),
+        use=np.append(problem.use, use),
+        unit_weight=np.append(problem.unit_weight, problem.unit_weight[problem.use == use].mean()),
+        unserved_km=np.append(problem.unserved_km, math.inf),
+        is_dummy=np.append(problem.is_dummy, True),
         pairs=Pairs(
-            offsets(np.append(pairs.counts, np.full(len(points), len(sites)))),
-            np.append(pairs.site, site),
-            np.append(pairs.km, np.zeros(len(site))),
+            np.append(pairs.start, len(pairs) + len(sites)),
+            np.append(pairs.site, sites.astype(np.int32)),
+            np.append(pairs.km, np.zeros(len(sites))),
         ),
-        trip_km=np.append(problem.trip_km, np.full(len(site), math.inf)),
+        trip_km=np.append(problem.trip_km, np.full(len(sites), math.inf)),
     )

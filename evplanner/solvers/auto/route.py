@@ -7,45 +7,68 @@ from functools import partial
 
 import numpy as np
 
+from evplanner.model.arrays import spans
+from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.plan import Plan
 from evplanner.solvers.auto import covering, small, warm
 from evplanner.solvers.auto.params import TUNED, AutoParams, RouteParams
 from evplanner.solvers.auto.plans.construction import construct
-from evplanner.solvers.auto.restating import restatements
 from evplanner.solvers.completion import nearest
 from evplanner.solvers.events import Fate, Node
-from evplanner.solvers.goals.derived import Solver
 from evplanner.solvers.goals.pursuit import solve_goal
 from evplanner.solvers.parameters import Parameters, VnsParameters
 from evplanner.solvers.run import Run
-from evplanner.solvers.subruns import Restatement
+from evplanner.solvers.subruns import Probe
 
 
 def solve(problem: Problem, run: Run, _parameters: Parameters, params: AutoParams = TUNED) -> None:
     """`auto`."""
     if run.start is not None and problem.goal.has_target:
         run.offer(_carried_over(problem, run.start), tentative=True)
-    solve_goal(problem, run, partial(restated, partial(solve_restated, params=params)))
+    solve_goal(problem, run, partial(_minimise, params=params))
     if not run.nodes:
         _report_root(run)
 
 
-def restated(solver: Solver, problem: Problem, run: Run) -> None:
-    """Begin from any earlier plan, and give `solver` the problem in the form that the search takes best."""
+def _minimise(problem: Problem, run: Run, params: AutoParams) -> None:
+    """Begin from any earlier plan, or else from a quick one, and then take the full problem."""
     run.raise_bound(problem.nearest_bound)
     if run.start is not None:
         run.offer(_carried_over(problem, run.start), tentative=True)
+    is_fresh = not run.has_plan
+    if not problem.must_serve:
+        no_trips = np.empty(0, dtype=np.int64)
+        run.offer(problem.equipped(problem.forced, no_trips, no_trips), tentative=True)
     if not problem.usable.any():
         run.offer(nearest(problem, problem.usable), tentative=True)
         run.raise_bound(math.inf)
         return
-    own = run
-    for restate in restatements(problem):
-        own = Restatement(own, *restate(own.problem))
-    solver(own.problem, own)
-    run.nodes = own.nodes
-    run.backend = own.backend
+    if is_fresh and not run.should_stop() and (run.gap >= 1 or not problem.goal.prices_unserved):
+        _first_plan_on_short_trips(problem, run, params)
+    if not run.should_stop():
+        _take_route(problem, run, params)
+
+
+def _first_plan_on_short_trips(problem: Problem, run: Run, params: AutoParams) -> None:
+    """Where travel counts for nothing, every pass reads every pair. A few for each point give a plan far sooner."""
+    route = params.route
+    pairs = problem.pairs
+    stations = problem.stations or problem.usable.sum() / route.sites_a_station
+    kept = np.minimum(pairs.counts, math.ceil(route.short_trip_stations * problem.usable.sum() / max(stations, 1)))
+    if len(pairs) > max(route.many_pairs, 2 * kept.sum()) and warm.is_cached():
+        short, lift = problem.with_pairs(spans(pairs.start[:-1], kept))
+        seconds = route.patience_seconds + len(pairs) / route.pairs_a_second
+        to_beat = run.objective if problem.goal.counts_served else math.inf
+        probe = Probe(run, short, lift, seconds, to_beat, first=True)
+        if not plainly_infeasible(short):
+            _search(probe, params)
+
+
+def _search(run: Run, params: AutoParams) -> None:
+    from evplanner.solvers.auto.search import search
+
+    search(run, params)
 
 
 def _report_root(run: Run) -> None:
@@ -62,7 +85,7 @@ def _report_root(run: Run) -> None:
     run.emit(Node(run.seconds, 0, None, 0, fate, bound, 1, None, None, remark=remark))
 
 
-def solve_restated(problem: Problem, run: Run, params: AutoParams = TUNED) -> None:
+def _take_route(problem: Problem, run: Run, params: AutoParams) -> None:
     """Try the matrix models on a small study, and then, or at once, the compiled search."""
     route = params.route
 
@@ -84,17 +107,15 @@ def solve_restated(problem: Problem, run: Run, params: AutoParams = TUNED) -> No
     if not run.should_stop() and not warm.is_cached():
         _while_compiling(problem, run, route, time_to_search)
     if not run.should_stop() and warm.is_cached():
-        from evplanner.solvers.auto.search import search
-
         if run.backend == "gurobi":
             run.backend = "highs"
             run.note("Solving on HiGHS: auto uses Gurobi only for the studies that a matrix model settles at once.")
-        search(run, params)
+        _search(run, params)
 
 
 def _suits_the_heuristics(problem: Problem) -> bool:
-    """Those in NumPy know of one use, and of no substation or dummy station."""
-    return problem.n_uses == 1 and not len(problem.power) and problem.n_sites == len(problem.study.sites)
+    """Those in NumPy know of one use, and of no substation or quota."""
+    return problem.n_uses == 1 and not len(problem.power) and not problem.quotas
 
 
 def _while_compiling(problem: Problem, run: Run, route: RouteParams, time_to_search: Callable[[], bool]) -> None:

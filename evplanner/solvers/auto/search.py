@@ -1,5 +1,7 @@
 """The compiled search, on two threads: one leads with plans, and the other with the bound."""
 
+import itertools
+import math
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from functools import cache, cached_property
 
@@ -14,6 +16,7 @@ from evplanner.solvers.auto.plans.coverer import Coverer, suits_coverer
 from evplanner.solvers.auto.plans.improver import Improver
 from evplanner.solvers.auto.plans.neighbourhoods import DivedNeighbourhoods, ExactNeighbourhoods
 from evplanner.solvers.auto.portfolio import Method, take_turns
+from evplanner.solvers.auto.restating import restated
 from evplanner.solvers.auto.shared import SharedState
 from evplanner.solvers.auto.small import solve_exactly
 from evplanner.solvers.run import Run
@@ -21,17 +24,18 @@ from evplanner.solvers.run import Run
 
 def search(run: Run, params: AutoParams = TUNED) -> None:
     """Search until the run should stop."""
-    threads = _Threads(SharedState(run, params))
+    threads = _Threads(run, params)
     first, second = run.rng.spawn(2)
     with ThreadPoolExecutor(2) as pool:
         futures = [pool.submit(threads.lead_with_plans, first), pool.submit(threads.lead_with_bound, second)]
         try:
-            while not run.should_stop() and not wait(futures, 0.02, FIRST_EXCEPTION).done:
+            while not threads.shared.run.should_stop() and not wait(futures, 0.02, FIRST_EXCEPTION).done:
                 pass
         finally:
             threads.shared.halt()
     for future in futures:
         future.result()
+    run.nodes = threads.shared.run.nodes
     if threads.tree is not None:
         threads.tree.close()
 
@@ -39,11 +43,14 @@ def search(run: Run, params: AutoParams = TUNED) -> None:
 class _Threads:
     """The methods of each thread, and what both build on."""
 
-    def __init__(self, shared: SharedState) -> None:
+    def __init__(self, run: Run, params: AutoParams) -> None:
+        shared = SharedState(restated(run), params)
         self.shared = shared
+        self._run = run
+        """The question as it was asked, which suits HiGHS better than made-up sites do."""
+        self._suits_highs = len(run.problem.pairs) <= params.portfolio.most_pairs_for_highs
         self._params = shared.params.portfolio
         self._root = Root(shared)
-        self._highs_seconds = self._params.first_highs_seconds
         self.tree: StudyTree | None = None
         """There is none if the study is settled before any branching."""
 
@@ -59,8 +66,11 @@ class _Threads:
         while shared.primal is None and not shared.halted:
             shared.root_done.wait(0.002)
         covers = [Method(Coverer(shared, improver).cycle, 1.0)] if suits_coverer(shared.problem) else []
-        while not shared.root_done.is_set() and not shared.halted:
+        packs_on_highs = self._suits_highs and not shared.problem.split
+        while not shared.root_done.is_set() and not shared.halted and not (packs_on_highs and shared.run.seconds > 0.5):
             (covers[0].turn if covers else improver.cycle)()
+        if packs_on_highs:
+            self._take_highs_turn(math.inf)
         pieces = cache(lambda: TotalsTree(self._root, self._regions))
         is_few = shared.primal is not None and shared.primal.x.sum() < params.few_stations
         methods = [
@@ -75,8 +85,11 @@ class _Threads:
                 due=params.later_seconds + self._delay(),
             ),
         ]
-        if len(shared.problem.pairs) <= params.most_pairs_for_highs:
-            methods.append(Method(self._take_highs_turn, params.main, due=params.first_highs_seconds))
+        if self._suits_highs:
+            seconds = (params.first_highs_seconds * 2**turn for turn in itertools.count())
+            methods.append(
+                Method(lambda: self._take_highs_turn(next(seconds)), params.main, due=params.first_highs_seconds)
+            )
         take_turns(shared, methods)
 
     def lead_with_bound(self, rng: np.random.Generator) -> None:
@@ -111,10 +124,9 @@ class _Threads:
         is_large = shared.needs_packing and shared.problem.n_points > self._params.large_points
         return shared.problem.n_points / self._params.packed_a_second if is_large and shared.best is not None else 0.0
 
-    def _take_highs_turn(self) -> bool:
+    def _take_highs_turn(self, seconds: float) -> bool:
         """HiGHS's cuts prove sooner than the tree that whole points cannot be packed. Each turn starts afresh."""
         shared = self.shared
-        until = shared.run.seconds + self._highs_seconds
-        self._highs_seconds *= 2
-        solve_exactly(shared.problem, shared.run, lambda: shared.halted or shared.run.seconds > until)
+        until = shared.run.seconds + seconds
+        solve_exactly(self._run.problem, self._run, lambda: shared.halted or shared.run.seconds > until)
         return True

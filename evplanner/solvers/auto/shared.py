@@ -55,7 +55,8 @@ class SharedState:
     def _has_large_points(self) -> bool:
         problem = self.problem
         usual = np.median(problem.most_capacity[problem.usable], axis=0)
-        return bool((problem.vehicles > usual[problem.use] / self.params.single_sourcing.points_a_station).any())
+        is_large = problem.vehicles > usual[problem.use] / self.params.single_sourcing.points_a_station
+        return bool((is_large & ~problem.is_dummy).any())
 
     def _worst_objective(self) -> float:
         problem = self.problem

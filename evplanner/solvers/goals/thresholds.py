@@ -18,7 +18,7 @@ from evplanner.model.compiled.problem import Lift, Problem, Solution, unchanged
 from evplanner.model.goals import Criterion
 from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.solvers.goals.bisection_tree import BisectionTree
-from evplanner.solvers.goals.derived import Solver, as_coverage, within_km
+from evplanner.solvers.goals.derived import Solver, as_coverage, as_travel, within_km
 from evplanner.solvers.run import Run
 from evplanner.solvers.subruns import Probe
 
@@ -71,6 +71,10 @@ LADDERS: dict[Criterion, Callable[[Problem], Ladder]] = {"longest": _radii}
 def least_rung(problem: Problem, run: Run, solver: Solver, ladder: Ladder) -> None:
     """Minimise an objective that has a ladder."""
     to_beat = int(problem.spare_by_use.sum()) + 1
+    # Where everybody can be served, least travel has a plan soonest, and its trips are short already.
+    travel = as_travel(problem, serves_all=True)
+    if run.best is None and not plainly_infeasible(travel):
+        solver(travel, Probe(run, travel, unchanged, _patience(problem), math.inf, first=True))
     if run.best is None and _ask(run, solver, problem, unchanged, to_beat, math.inf).ruled_out:
         run.raise_bound(math.inf)
     if run.best is not None:
@@ -86,6 +90,10 @@ def cheaper_at_same_coverage(problem: Problem, run: Run, solver: Solver, until: 
     run.time_limit = min(until, limit)
     _descend(run, solver, _budgets(problem, problem.cost(run.best)), to_beat, run.interrupted, None)
     run.time_limit = limit
+
+
+def _patience(problem: Problem) -> float:
+    return _FIRST_PATIENCE_SECONDS + len(problem.pairs) / _PAIRS_A_SECOND
 
 
 def _ask(run: Run, solver: Solver, problem: Problem, lift: Lift, to_beat: float, seconds: float) -> Probe:
@@ -104,7 +112,7 @@ def _descend(
 
     With a `tree`, the ladder is that of the run's own objective, so its rungs are bounds and are shown.
     """
-    patience = _FIRST_PATIENCE_SECONDS + len(run.problem.pairs) / _PAIRS_A_SECOND
+    patience = _patience(run.problem)
     low = 0
     unsettled: list[int] = []
     while not over():

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from evplanner.model.compiled.mixes import compile_mixes
 from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.errors import InputError
 from evplanner.model.rollout.plans import RolloutResult, phase_studies
@@ -23,12 +22,11 @@ def solve_rollout(
     """Find the road distances that are missing, and plan the study's phases together within the time limit."""
     if request.algorithm not in ALGORITHMS:
         raise InputError(f"'{request.algorithm}' does not plan a roll-out. Use the algorithm 'auto'.")
-    studies = phase_studies(study)
-    largest = max(studies, key=lambda own: own.settings.growth)
+    phases = phase_studies(study)
     preparation = Preparation(request, on_event, stop)
     nothing = RolloutResult(study, "unknown", None, None, 0.0, request.algorithm, None)
     try:
-        problems = preparation.problems(studies, compile_mixes(largest, dominated_too=True))
+        problems = preparation.problems(study, phases)
     except NoSearchError as ended:
         return replace(nothing, seconds=preparation.seconds, notes=ended.args)
     from evplanner.solvers.rollout.search import RolloutSearch

@@ -10,8 +10,7 @@ import pytest
 import evplanner
 from benchmarks.cities import draw_city
 from evplanner import Phase, Station
-from evplanner.model.compiled.mixes import compile_mixes
-from evplanner.model.compiled.problem import compile_problem
+from evplanner.model.compiled.problem import compile_phases
 from evplanner.model.rollout.plans import phase_studies, with_phases
 from evplanner.solvers.auto import warm_up
 from evplanner.solvers.driver import Request
@@ -83,9 +82,7 @@ def test_tiny_studies_agree_with_brute_force(seed):
 
 def first_run(study):
     """A run that holds the first roll-out that comes."""
-    studies = phase_studies(study)
-    mixes = compile_mixes(max(studies, key=lambda own: own.settings.growth), dominated_too=True)
-    run = RolloutRun(study, [compile_problem(own, mixes=mixes) for own in studies], None, gap=1.0)
+    run = RolloutRun(study, compile_phases(phase_studies(study)), None, gap=1.0)
     run.raise_bound(0.0)
     RolloutSearch(run).solve(exactly=True)
     run.gap = 0.0

@@ -25,6 +25,7 @@ class Instance(NamedTuple):
     cost: Floats
     vehicles: Ints
     use: Ints
+    is_dummy: Bools
     required: Bools
     penalty: Floats
     """The cost of an unserved vehicle. For one that is required, it is dearer than any detour."""
@@ -76,6 +77,7 @@ def instance_of(problem: Problem) -> Instance:
         cost=problem.pair_cost,
         vehicles=np.array(problem.vehicles, dtype=np.int64),
         use=np.array(problem.use, dtype=np.int64),
+        is_dummy=problem.is_dummy,
         required=problem.required,
         penalty=np.where(problem.required, 2.0 * longest_chain * dearest, optional_penalty),
         slot=offsets(np.bincount(sink, minlength=problem.n_sites * uses)),
@@ -156,6 +158,7 @@ def part_of(
         cost=instance.cost[pair],
         vehicles=instance.vehicles[points],
         use=instance.use[points],
+        is_dummy=instance.is_dummy[points],
         required=np.zeros(len(points), dtype=bool),
         penalty=penalty[points],
         slot=offsets(np.bincount(sink, minlength=len(sites) * uses)),

@@ -117,7 +117,7 @@ def _sort_items(instance: Instance, relax: Relaxation, sink: int, least: int, mo
     wanting = 0
     for at in range(first, first + count):
         wanting += instance.vehicles[relax.items[at].id]
-    if not relax.single_sourcing and 2 * most < wanting and most * count < relax.params.most_selected * wanting:
+    if not relax.single_sourcing[sink] and 2 * most < wanting and most * count < relax.params.most_selected * wanting:
         _keep_best(instance, relax, sink, most)
     elif wanting > least:
         sort_falling(relax.items, first, count, relax.spare, relax.buckets)
@@ -155,7 +155,7 @@ def _fill_sink(instance: Instance, relax: Relaxation, domain: Domain, site: int,
             gain = gained
             if at < end:
                 gain += (room - filled) * items[at].key
-                whole = _pack_whole(instance, relax, sink, room) if relax.single_sourcing else -1.0
+                whole = _pack_whole(instance, relax, sink, room) if relax.single_sourcing[sink] else -1.0
                 if whole >= 0:
                     gain = whole
         relax.gain[mix] += gain
@@ -188,7 +188,7 @@ def fill_sites(instance: Instance, relax: Relaxation, domain: Domain, multiplier
 def _serve_sink(instance: Instance, relax: Relaxation, sink: int, room: int, weight: float) -> None:
     first = instance.slot[sink]
     wanting = 0
-    if relax.single_sourcing:
+    if relax.single_sourcing[sink]:
         for at in range(relax.item_count[sink]):
             wanting += instance.vehicles[relax.items[first + at].id]
     whole = wanting > room and _pack_whole(instance, relax, sink, room) >= 0

@@ -2,7 +2,7 @@
 
 A point moves to another station, perhaps pushing one of its points on, or a station moves with
 all its points. A sink may be overloaded at a penalty for each vehicle: its price when splits are allowed, and more
-for as long as it stays overloaded.
+for as long as it stays overloaded. So may a pool: the dummy stations of one use, less the room of its dummy demand.
 """
 
 import math
@@ -26,6 +26,8 @@ class Packing(NamedTuple):
     state: Records
     points: Records
     sinks: Records
+    pools: Records
+    """The first has no limit, and holds the sinks that are in no other."""
     is_open: Indices
     """Whether a sink has any capacity."""
     layout: Ints
@@ -44,7 +46,8 @@ def new_packing(instance: Instance, params: PackingParams) -> Packing:
         params=params,
         state=records(1, "travel spend best", "overload stranded"),
         points=records(points, "cost", "pair sink place"),
-        sinks=records(len(instance.slot), "penalty price", "load capacity count"),
+        sinks=records(len(instance.slot), "penalty price", "load capacity count pool"),
+        pools=records(instance.uses + 1, "penalty price", "load capacity count pool"),
         is_open=np.zeros(len(instance.slot), dtype=np.int32),
         layout=np.full(len(instance.free), -1),
         drawn=np.zeros(len(instance.headroom)),
@@ -59,6 +62,20 @@ def new_packing(instance: Instance, params: PackingParams) -> Packing:
 def _extra(sink: Records, change: int) -> int:
     """How much a sink's overload grows with a change of load."""
     return max(sink.load + change - sink.capacity, 0) - max(sink.load - sink.capacity, 0)
+
+
+@part
+def _strain(packing: Packing, sink: Records, change: int) -> float:
+    """What a change of a sink's load costs in penalties."""
+    pool = packing.pools[sink.pool]
+    return sink.penalty * _extra(sink, change) + pool.penalty * _extra(pool, change)
+
+
+@part
+def _load(packing: Packing, sink: Records, change: int) -> None:
+    packing.state[0].overload += _extra(sink, change) + _extra(packing.pools[sink.pool], change)
+    sink.load += change
+    packing.pools[sink.pool].load += change
 
 
 @part
@@ -79,9 +96,8 @@ def _count(instance: Instance, packing: Packing, point: int, sign: int) -> None:
     sink = packing.sinks[own.sink]
     vehicles = sign * instance.vehicles[point]
     state.travel += sign * own.cost
-    state.overload += _extra(sink, vehicles)
     state.stranded += vehicles * (own.pair < 0 and instance.required[point])
-    sink.load += vehicles
+    _load(packing, sink, vehicles)
     sink.count += sign
 
 
@@ -129,14 +145,26 @@ def _has_power(instance: Instance, packing: Packing, site: int, mix: int, leavin
     substation = instance.substation[site]
     if substation < 0:
         return True
-    freed = instance.mix_draw[packing.layout[leaving]] if instance.substation[leaving] == substation else 0.0
+    freed = 0.0
+    if packing.layout[leaving] >= 0 and instance.substation[leaving] == substation:
+        freed = instance.mix_draw[packing.layout[leaving]]
     return packing.drawn[substation] - freed + instance.mix_draw[mix] <= instance.headroom[substation]
+
+
+@part
+def _has_rival(instance: Instance, packing: Packing, site: int, leaving: int) -> bool:
+    """Whether a station other than `leaving` is too close to this site."""
+    for at in range(instance.conflict_start[site], instance.conflict_start[site + 1]):
+        if packing.layout[instance.conflict_site[at]] >= 0 and instance.conflict_site[at] != leaving:
+            return True
+    return False
 
 
 @kernel
 def place_all(instance: Instance, packing: Packing, layout: Ints, prices: Floats, pairs: Ints) -> None:
     """Fill a new packing from a layout, the price of a place at each of its sinks, and a pair for each point."""
     packing.state[0].best = np.inf
+    packing.pools[0].capacity = 2**62
     for site in range(len(layout)):
         _set_mix(instance, packing, site, layout[site])
     for sink in range(len(packing.sinks)):
@@ -174,7 +202,7 @@ def _best_refuge(instance: Instance, packing: Packing, point: int, allowed: floa
         if cost >= allowed:
             break
         if packing.is_open[sink] and sink != own.sink:
-            cost += packing.sinks[sink].penalty * _extra(packing.sinks[sink], size)
+            cost += _strain(packing, packing.sinks[sink], size)
             if cost < allowed:
                 best = pair
                 allowed = cost
@@ -186,7 +214,7 @@ def _try_point(instance: Instance, packing: Packing, point: int, allowed: float)
     own = packing.points[point]
     size = instance.vehicles[point]
     home = packing.sinks[own.sink]
-    allowed += own.cost - home.penalty * _extra(home, -size)
+    allowed += own.cost - _strain(packing, home, -size)
     if home.load > home.capacity and np.random.random() < packing.params.escapes:
         pair = _best_refuge(instance, packing, point, allowed)
         if pair != _NOWHERE:
@@ -200,16 +228,16 @@ def _try_point(instance: Instance, packing: Packing, point: int, allowed: float)
     sink = _sink_of(instance, pair)
     target = packing.sinks[sink]
     allowed -= _cost_of(instance, point, pair)
-    if target.penalty * _extra(target, size) < allowed:
+    if _strain(packing, target, size) < allowed:
         _send(instance, packing, point, pair)
         return
     if target.count == 0:
         return
     pushed = wide(packing.members[instance.slot[sink] + pick(target.count)])
-    allowed += packing.points[pushed].cost - target.penalty * _extra(target, size - instance.vehicles[pushed])
-    home.load -= size
+    allowed += packing.points[pushed].cost - _strain(packing, target, size - instance.vehicles[pushed])
+    _load(packing, home, -size)
     onward = _best_refuge(instance, packing, pushed, allowed)
-    home.load += size
+    _load(packing, home, size)
     if onward != _NOWHERE:
         _send(instance, packing, point, pair)
         _send(instance, packing, pushed, onward)
@@ -251,9 +279,8 @@ def _try_station(instance: Instance, packing: Packing, point: int, allowed: floa
     new = instance.sink[first + pick(min(own.pair - first + 2, instance.start[point + 1] - first))] // instance.uses
     if packing.layout[new] >= 0 or not instance.free[new] or not instance.free[old]:
         return
-    for at in range(instance.conflict_start[new], instance.conflict_start[new + 1]):
-        if packing.layout[instance.conflict_site[at]] >= 0 and instance.conflict_site[at] != old:
-            return
+    if _has_rival(instance, packing, new, old):
+        return
     money = instance.budget - packing.state[0].spend + instance.mix_cost[packing.layout[old]]
     mix = like_mix(instance, new, packing.layout[old], money)
     if mix < 0 or not _has_power(instance, packing, new, mix, old):
@@ -281,35 +308,68 @@ def _record(packing: Packing) -> None:
 
 
 @part
-def _review(instance: Instance, packing: Packing, sink: int, least_penalty: float) -> None:
-    """Buy an overloaded sink more chargers if there is money and power, and bring its penalty up to date."""
-    own = packing.sinks[sink]
-    params = packing.params
-    if own.load > own.capacity:
-        site = sink // instance.uses
-        mix = larger_mix(instance, site, packing.layout[site], sink % instance.uses)
-        if mix >= 0 and _has_power(instance, packing, site, mix, site):
-            spend = packing.state[0].spend + instance.mix_cost[mix] - instance.mix_cost[packing.layout[site]]
-            if spend <= instance.budget:
+def _open_for(instance: Instance, packing: Packing, point: int) -> None:
+    """Open a site at random in a point's reach, with the cheapest mix that carries it, if every limit allows."""
+    pair = instance.start[point] + pick(instance.start[point + 1] - instance.start[point])
+    site = instance.sink[pair] // instance.uses
+    if packing.layout[site] >= 0 or not instance.free[site] or _has_rival(instance, packing, site, site):
+        return
+    for mix in range(instance.mix_start[site], instance.mix_start[site + 1]):
+        if instance.mix_capacity[mix, instance.use[point]] >= instance.vehicles[point]:
+            affordable = packing.state[0].spend + instance.mix_cost[mix] <= instance.budget
+            if affordable and _has_power(instance, packing, site, mix, site):
                 _set_mix(instance, packing, site, mix)
-                own.price = 0.0
+                _send(instance, packing, point, pair)
+            return
+
+
+@part
+def _buy_for(instance: Instance, packing: Packing, sink: int) -> None:
+    """Buy an overloaded sink more chargers, or else open a station for one of its points, within every limit."""
+    own = packing.sinks[sink]
+    site = sink // instance.uses
+    mix = larger_mix(instance, site, packing.layout[site], sink % instance.uses)
+    if mix >= 0 and _has_power(instance, packing, site, mix, site):
+        spend = packing.state[0].spend + instance.mix_cost[mix] - instance.mix_cost[packing.layout[site]]
+        if spend <= instance.budget:
+            _set_mix(instance, packing, site, mix)
+            own.price = 0.0
+    elif instance.picks < 0:
+        point = wide(packing.members[instance.slot[sink] + pick(own.count)])
+        if instance.required[point]:
+            _open_for(instance, packing, point)
+
+
+@part
+def _adapt_penalty(own: Records, params: PackingParams, least_penalty: float) -> None:
     extra = (own.penalty - own.price) * (params.penalty_rise if own.load > own.capacity else params.penalty_fall)
     own.penalty = own.price + min(max(extra, least_penalty), params.penalty_range * least_penalty)
 
 
 @kernel
 def shake(
-    instance: Instance, packing: Packing, sweeps: int, temperature: float, least_penalty: float, seed: int
+    instance: Instance,
+    packing: Packing,
+    sweeps: int,
+    temperature: float,
+    least_penalty: float,
+    buying: float,
+    seed: int,
 ) -> None:
-    """Try a move for each point, `sweeps` times."""
+    """Try a move for each point, `sweeps` times. In each sweep, an overloaded sink buys with the chance `buying`."""
     np.random.seed(seed)
     state = packing.state[0]
     for _ in range(sweeps):
         if instance.halt[0]:
             return
         for sink in range(len(packing.sinks) - 1):
-            if packing.is_open[sink] or packing.sinks[sink].load:
-                _review(instance, packing, sink, least_penalty)
+            own = packing.sinks[sink]
+            if own.load > own.capacity and np.random.random() < buying:
+                _buy_for(instance, packing, sink)
+            if packing.is_open[sink] or own.load:
+                _adapt_penalty(own, packing.params, least_penalty)
+        for pool in packing.pools:
+            _adapt_penalty(pool, packing.params, least_penalty)
         for _ in range(len(packing.points)):
             point = pick(len(packing.points))
             if instance.vehicles[point] > 0:

@@ -84,8 +84,8 @@ class Relaxation(NamedTuple):
     """For each kind of branch's limit, what each mix counts."""
     charge: Floats
     """What each mix adds to the objective: its cost where that is minimised, and in a piece all that is dualised."""
-    single_sourcing: bool
-    """Whether a site takes all of a point's vehicles or none."""
+    single_sourcing: Bools
+    """Whether a sink takes all of a point's vehicles or none."""
     state: Records
     sites: Records
     limit_price: Floats
@@ -121,13 +121,16 @@ def new_relaxation(
     points = len(instance.vehicles)
     sites = len(instance.free)
     mixes = len(instance.mix_cost)
+    takes_whole = np.full(sites * instance.uses, single_sourcing)
+    for point in np.flatnonzero(instance.is_dummy):
+        takes_whole[instance.sink[instance.start[point] : instance.start[point + 1]]] = False
     return Relaxation(
         params=params,
         limits=limits,
         leaves=leaves,
         bought=np.array([np.repeat(instance.free, np.diff(instance.mix_start)), *chargers.T], dtype=np.float64),
         charge=instance.mix_cost * instance.minimises_cost,
-        single_sourcing=single_sourcing,
+        single_sourcing=takes_whole,
         state=records(1, "budget_multiplier least_multiplier spend"),
         sites=records(sites, "value", "", "mix chosen decided over within"),
         limit_price=np.zeros((2, sites)),

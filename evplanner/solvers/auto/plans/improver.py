@@ -26,6 +26,7 @@ class Improver:
         self.walk = new_walk(shared.instance, self.flow, self._params.moves)
         self._hurried = 0
         self._depth = 8
+        self._reserve = 0.0
         self._cycles = 0
         self._next_post = 0.0
         self._pace = 1e-9
@@ -102,6 +103,8 @@ class Improver:
         split = shared.problem.split
         best = self.walk.state["best"]
         instance = self._priced_instance()
+        whole_budget = instance.budget
+        instance = instance._replace(budget=whole_budget * (1 - self._reserve))
         if not assign(instance, self.flow, layout):
             return
         stations = max(int((layout >= 0).sum()), 1)
@@ -119,7 +122,9 @@ class Improver:
         if split:
             self._post_walk()
         elif best[0] < math.inf:
-            self._pack(instance, scale, effort)
+            self._pack(instance._replace(budget=whole_budget), scale, effort)
+        else:
+            self._reserve /= 2
 
     def _priced_instance(self) -> Instance:
         """Where cost is minimised, the walk weighs money against a price for each vehicle that it does not serve.
@@ -211,10 +216,14 @@ class Improver:
         elif not shared.root_done.is_set():
             sweeps /= 10
         if instance.minimises_cost:
-            instance = instance._replace(budget=min(instance.budget, shared.best_value * (1 - 1e-9)))
+            instance = instance._replace(budget=min(instance.budget, shared.run.objective * (1 - 1e-9)))
         heats = self._cooling(params.heat[shared.needs_packing] * self.rng.lognormal(0, 0.6))
         found = single_source(instance, params, self.walk, scale, heats, math.ceil(sweeps), self._depth, self.rng)
         if found is None:
             self._depth = min(2 * self._depth, shared.problem.n_sites)
+            if instance.picks < 0 and not instance.minimises_cost:
+                step = self._reserve + 4 * params.reserve_step if shared.lacks_plan else params.reserve_step
+                self._reserve = min(self._reserve + step, 0.6)
         else:
+            self._reserve *= 0.8
             shared.post(found)
