@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from evplanner.analysis.objectives import BARE, Measure
 from evplanner.api import arguments
 from evplanner.api.arguments import PlanLike, StudyLike
+from evplanner.model.errors import InputError, unknown
 from evplanner.model.goals import GOALS
 from evplanner.model.result import Result
 
@@ -14,10 +15,13 @@ if TYPE_CHECKING:
     import pydeck
 
 
-def plot(study: StudyLike, plan: PlanLike | None = None, *, basemap: str | None = None) -> "pydeck.Deck":
+def plot(
+    study: StudyLike, plan: PlanLike | None = None, *, basemap: str | None = None, use: str | None = None
+) -> "pydeck.Deck":
     """The dashboard's map of a study, and of its plan if one is given.
 
     It fetches nothing, unless `basemap` is the address of a MapLibre style to draw a city on.
+    With the name of a `use`, it shows that one's demand and trips alone.
     """
     from evplanner.views.map.standalone import standalone_map
 
@@ -25,7 +29,10 @@ def plot(study: StudyLike, plan: PlanLike | None = None, *, basemap: str | None 
     checked = None if plan is None else arguments.as_checked_plan(study, plan)
     if basemap is not None and not arguments.as_text("basemap", basemap).startswith(("https://", "http://")):
         raise arguments.wrong("basemap", "the web address of a MapLibre style", basemap)
-    return standalone_map(study, checked, basemap)
+    names = dict(study.settings.by_use)
+    if use is not None and arguments.as_text("use", use) not in names:
+        raise InputError(unknown("use", use, names))
+    return standalone_map(study, checked, basemap, use or "")
 
 
 def plot_convergence(result: Result | Mapping[str, Result]) -> "go.Figure":

@@ -112,6 +112,7 @@ class Study:
         if not isinstance(self.settings, Settings):
             raise InputError("A study is made by `load`, `from_frames` or `import_study`, and changed by its methods.")
         object.__setattr__(self, "name", encodable(self.name))
+        self._refuse_lacking_distances()
         object.__setattr__(self, "demand", self._demand_in_force())
         if self.about.assumptions or self.about.origins:
             object.__setattr__(self, "about", self.about.true_of(self._facts()))
@@ -125,6 +126,17 @@ class Study:
         weight = self.joined([use.study.demand.weight for use in self.uses])
         return replace(stated, vehicles=vehicles, weight=weight, grown_from=(stated, math.nan))
 
+    def _refuse_lacking_distances(self) -> None:
+        ways = {f"uses.{name}.distance": own.distance for name, own in self.settings.by_use}
+        for key, way in {"distance": self.settings.distance, **ways}.items():
+            if way == "table" and self.distances is None:
+                raise InputError(f'{key} = "table" needs a distances.csv, and this study has none.')
+            if way in ("roads", "walking") and (self.roads is None or not self.geographic):
+                raise InputError(
+                    f'{key} = "{way}" needs a road network and positions in lat and lon. '
+                    "Import the study with an OpenStreetMap file."
+                )
+
     def _refuse_what_is_lacking(self) -> None:
         floors = [self.settings.district_share, *(own.district_share for _, own in self.settings.by_use)]
         if any(floors) and not self.districts.names:
@@ -133,13 +145,6 @@ class Study:
             raise InputError(
                 f"district_share needs districts, and the demand names none in a column '{column}'. "
                 f"Add that column, or give another as district_column. Its further columns are: {others}."
-            )
-        if self.settings.distance == "table" and self.distances is None:
-            raise InputError('distance = "table" needs a distances.csv, and this study has none.')
-        if self.settings.routed and (self.roads is None or not self.geographic):
-            raise InputError(
-                f'distance = "{self.settings.distance}" needs a road network and positions in lat and lon. '
-                "Import the study with an OpenStreetMap file."
             )
         for row, name in enumerate(self.sites.column(FEEDER) if len(self.substations) else ()):
             if name and name not in self.substations.index:

@@ -125,7 +125,10 @@ class PlanHandover(Handover):
         if study.goal.has_target:
             whom = "each use" if study.has_uses else "the vehicles"
             question += f" The target is to serve {number(100 * study.settings.serve_share)}% of {whom}."
-        return f"{question} {Measure.of(study).standing(plan, self.bound)}"
+        answer = f"{question} {Measure.of(study).standing(plan, self.bound)}"
+        if study.goal.counts_served and any(own.importance != 1 for _, own in study.settings.by_use):
+            return f"{answer} A visit weighs as much as its use's importance."
+        return answer
 
     def _own_values(self) -> dict[str, Any]:
         study = self.study

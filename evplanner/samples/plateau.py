@@ -36,7 +36,7 @@ _SHOPS = 40
 _KERBS = 110
 _CAR_PARKS = 10
 _STANDING = 9
-_BUDGET = 1_700_000
+_BUDGET = 1_500_000
 Rows = dict[str, list[Any]]
 
 
@@ -71,7 +71,7 @@ def plateau() -> Study:
         "Montreal, three uses",
         demand,
         sites,
-        settings.changed({**LEVEL2, "uses": typical_settings(has_roads=False), "uses.fast.radius_km": 2}),
+        settings.changed({**LEVEL2, "uses": typical_settings(has_roads=False)}),
         geographic=True,
         about=_about(demand, sites),
         outlines=tuple(shapely.get_coordinates(part.exterior) for part in shapely.get_parts(shapes)),

@@ -3,9 +3,9 @@
 import pytest
 
 import evplanner
-from evplanner.model.compiled.obstacles import reach_words
+from evplanner.model.compiled.obstacles import reach_words, whereabouts
 from tests.street import street_with_uses
-from tests.support import questioning_study, with_uses
+from tests.support import make_study, questioning_study, with_uses
 
 NO_SITE = "No site that can serve them is within 0.4 km of 28 cars in 'East'."
 
@@ -20,6 +20,15 @@ def test_a_use_with_no_site_in_reach_says_so_with_a_plan_and_without():
     assert (result.status, result.reasons) == ("infeasible", (f"Use 'night': {NO_SITE}",))
     assert fixes(result) == [{"uses.night.radius_km": 2}, {"unserved_km": 30}]
     assert result.fixes[0].text == "Widen the radius of 'night' to 2 km. That is the least that works."
+
+
+@pytest.mark.parametrize(
+    ("vehicles", "words"),
+    [([5, 1], ", most of them at 'd0'"), ([3, 4, 3], ", 4 of them at 'd1'"), ([1] * 11, ", spread over many places")],
+)
+def test_a_place_is_named_only_if_it_tells_something(vehicles, words):
+    study = make_study({"x": range(len(vehicles)), "vehicles": vehicles}, {"x": [0]})
+    assert whereabouts(study, study.demand.vehicles) == words
 
 
 def test_a_walk_is_told_in_minutes():

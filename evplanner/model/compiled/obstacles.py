@@ -157,7 +157,11 @@ def whereabouts(study: Study, vehicles: Ints) -> str:
         most = int(vehicles.max())
     if most == vehicles.sum():
         return f" {place}"
-    return f", most of them {place}" if 2 * most > vehicles.sum() else f", {most:,} of them {place}"
+    if 2 * most > vehicles.sum():
+        return f", most of them {place}"
+    if 10 * most < vehicles.sum():
+        return ", spread over many places"
+    return f", {most:,} of them {place}"
 
 
 def no_site_for(study: Study, vehicles: Ints) -> str:

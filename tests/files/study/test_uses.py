@@ -14,6 +14,7 @@ from evplanner.analysis.people import nearby
 from evplanner.analysis.sweep import Sweep, curve_columns, solve_task
 from evplanner.files.scenarios.scenario_file import Scenario, read_scenario, write_scenario
 from evplanner.files.study.folder import read_folder, study_files, study_from_files
+from evplanner.model.roads import cache
 from evplanner.model.roads.network import RoadNetwork
 from evplanner.solvers.driver import Request
 from tests.street import street_with_uses
@@ -45,7 +46,7 @@ def opened(settings, demand=DEMAND):
             DEMAND,
             "Did you mean 'uses.night.tries'",
         ),
-        (BOTH + 'distance = "walking"\n', DEMAND, 'distance = "walking" needs a road network'),
+        (BOTH + 'distance = "walking"\n', DEMAND, 'uses.fast.distance = "walking" needs a road network'),
     ],
 )
 def test_a_fault_is_named_with_its_place(settings, demand, message):
@@ -98,11 +99,13 @@ def test_a_study_with_nothing_new_is_written_as_the_release_wrote_it():
 def test_two_walking_uses_are_routed_by_one_search(monkeypatch):
     study = read_folder(ROOT / "tests" / "release" / "c7fb499" / "study")
     frames = evplanner.to_frames(study)
-    # No other test has routed from these positions.
-    demand = frames.demand.assign(lat=frames.demand["lat"] + 1.7e-6, use=["night", "day"] * 8)
+    demand = frames.demand.assign(use=["night", "day"] * 8)
     uses = {"night": {"distance": "walking", "radius_km": 0.4, "stay_hours": 12}, "day": {"distance": "walking"}}
     rows = evplanner.from_frames(demand, frames.sites).demand
     study = replace(study, demand=rows, settings=study.settings.changed({"radius_km": 0.7, "uses": uses}))
+    # Routes that are remembered, on disk or in memory, would need no search at all.
+    study = replace(study, roads=replace(study.roads, store=None))
+    monkeypatch.setattr(cache, "_recent", {})
     searches = []
     route = RoadNetwork._route
     monkeypatch.setattr(RoadNetwork, "_route", lambda *given: searches.append(given) or route(*given))
@@ -119,6 +122,13 @@ def test_frames_take_uses_and_give_them_back():
     again = evplanner.from_frames(frames.demand, frames.sites, settings=study.settings)
     assert again.settings == study.settings
     assert evplanner.solve(again).objective == evplanner.solve(study).objective
+
+
+def test_a_map_of_one_use_refuses_a_name_that_is_none():
+    study = street_with_uses()
+    assert evplanner.plot(study, use="fast").to_json() != evplanner.plot(study).to_json()
+    with pytest.raises(InputError, match="Did you mean 'night'"):
+        evplanner.plot(study, use="nigt")
 
 
 def test_a_sweep_varies_a_setting_that_a_use_did_not_have():
