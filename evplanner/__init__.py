@@ -1,5 +1,6 @@
 """Plan a city's charging stations. The names in `__all__` are the whole public Python interface."""
 
+from evplanner.analysis.drivers.simulation import Simulation
 from evplanner.api import (
     Frames,
     check,
@@ -16,6 +17,7 @@ from evplanner.api import (
     plot_convergence,
     rollout,
     save,
+    simulate,
     solve,
     sweep,
     to_frames,
@@ -41,6 +43,7 @@ __all__ = [
     "RolloutResult",
     "RolloutVerdict",
     "Settings",
+    "Simulation",
     "Station",
     "Study",
     "Verdict",
@@ -58,6 +61,7 @@ __all__ = [
     "plot_convergence",
     "rollout",
     "save",
+    "simulate",
     "solve",
     "sweep",
     "to_frames",

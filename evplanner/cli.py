@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from evplanner.commands import check, compare, dashboard, generate, import_, rollout, solve, sweep
+from evplanner.commands import check, compare, dashboard, generate, import_, rollout, simulate, solve, sweep
 from evplanner.commands.common import BAD_INPUT, OUR_FAULT, say
 from evplanner.commands.signals import treat_as_ctrl_c
 from evplanner.files.faults import Failure
@@ -15,6 +15,7 @@ app.callback(invoke_without_command=True)(dashboard.dashboard)
 app.command()(solve.solve)
 app.command()(rollout.rollout)
 app.command()(check.check)
+app.command()(simulate.simulate)
 app.command()(generate.generate)
 app.command("import")(import_.import_)
 app.command()(compare.compare)

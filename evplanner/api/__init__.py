@@ -1,5 +1,6 @@
 """The functions behind `import evplanner`. pandas, pydeck and Plotly load only when a function needs them."""
 
+from evplanner.api.drivers import simulate
 from evplanner.api.experiments import compare, sweep
 from evplanner.api.figures import plot, plot_convergence
 from evplanner.api.frames import Frames, from_frames, indicators, to_frames
@@ -22,6 +23,7 @@ __all__ = [
     "plot_convergence",
     "rollout",
     "save",
+    "simulate",
     "solve",
     "sweep",
     "to_frames",

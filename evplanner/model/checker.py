@@ -36,9 +36,8 @@ class Verdict:
 
 def check(study: Study, plan: Plan, *, cheapest: bool = True) -> Verdict:
     """Judge a plan against every rule of the model. A roll-out judges rule 9 itself, and turns `cheapest` off."""
-    unreadable = tuple(_unreadable(study, plan))
-    if unreadable:
-        return Verdict(unreadable)
+    if faults := tuple(unreadable(study, plan)):
+        return Verdict(faults)
     rooms = [room_at(study, study.sites.index[station.id]) for station in plan.stations]
     measured = _measure(study, plan, rooms)
     violations = [
@@ -56,7 +55,8 @@ def _is_count(number: object) -> bool:
     return isinstance(number, int | Integral) and 0 <= int(number) <= LARGEST_NUMBER
 
 
-def _unreadable(study: Study, plan: Plan) -> Iterator[str]:
+def unreadable(study: Study, plan: Plan) -> Iterator[str]:
+    """The ids and counts in a plan that mean nothing in this study, a sentence each."""
     sites = study.sites.index
     demand = study.demand.index
     for id_, count in Counter(station.id for station in plan.stations).items():

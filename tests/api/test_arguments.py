@@ -30,6 +30,7 @@ SOUND = {
     "sweep": {"study": STUDY, "key": "budget", "values": [1]},
     "compare": {"studies": STUDY},
     "plot": {"study": STUDY},
+    "simulate": {"study": STUDY},
     "plot_convergence": {},
     "rollout": {"study": STUDY, "phases": [(2030, 9000)]},
     "check_rollout": {"study": STUDY, "plans": {2030: PLAN}, "phases": [(2030, 9000)]},

@@ -111,15 +111,31 @@ def plan_files(study: Study, checked: Checked) -> dict[str, bytes]:
 
 def plan_from_files(study: Study, stations_csv: bytes, assignments_csv: bytes) -> Plan:
     """Read the decisions in an exported or hand-edited plan. Columns that follow from them are ignored."""
-    stations = _table(stations_csv, "stations.csv", ("id", "level2", "level3"))
+    stations = _stations(study, stations_csv)
     trips = _table(assignments_csv, "assignments.csv", ("demand", "site", "vehicles"))
-    chargers = (stations.counts(level, blank=0).tolist() for level in ("level2", "level3"))
     points = _ids(trips, "demand", study.demand)
     sites = _ids(trips, "site", study.sites)
-    return Plan(
-        tuple(map(Station, _ids(stations, "id", study.sites), *chargers)),
-        tuple(map(Assignment, points, sites, trips.counts("vehicles").tolist())),
-    )
+    return Plan(stations, tuple(map(Assignment, points, sites, trips.counts("vehicles").tolist())))
+
+
+def _stations(study: Study, data: bytes) -> tuple[Station, ...]:
+    table = _table(data, "stations.csv", ("id", "level2", "level3"))
+    chargers = (table.counts(level, blank=0).tolist() for level in ("level2", "level3"))
+    return tuple(map(Station, _ids(table, "id", study.sites), *chargers))
+
+
+def read_stations(study: Study, folder: Path) -> dict[int | None, tuple[Station, ...]]:
+    """The layouts in a folder's stations.csv: that of a plan under None, or that of each year of a roll-out."""
+    data = read_bytes(folder / "stations.csv")
+    stations = _stations(study, data)
+    table = read_csv(data, "stations.csv")
+    # A planner may add years to a plan's stations. A roll-out has phases, or lists a station once for each year.
+    repeats = len({station.id for station in stations}) < len(stations)
+    if not _year_column(table) or not (repeats or exported_phases(folder)):
+        return {None: stations}
+    built = _years(table)
+    years = sorted({*built, *(phase.year for phase in exported_phases(folder))})
+    return {year: tuple(each for each, own in zip(stations, built, strict=True) if own == year) for year in years}
 
 
 def read_plan(study: Study, folder: Path) -> Plan:

@@ -1,0 +1,1 @@
+"""Drivers who choose: a layout at work, by discrete-event simulation. docs/drivers.md explains the method."""
