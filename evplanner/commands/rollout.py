@@ -5,12 +5,13 @@ from typing import Annotated
 import typer
 
 from evplanner import api
+from evplanner.analysis.operation.peak import served_only
 from evplanner.analysis.rollout.years import gain, years_of
 from evplanner.api.arguments import phased
 from evplanner.commands import common, options, searching
 from evplanner.commands.progress import working
 from evplanner.model.prices.placeholders import marked
-from evplanner.model.rollout.plans import RolloutResult
+from evplanner.model.rollout.plans import RolloutResult, periods
 from evplanner.model.wording import counted, money
 from evplanner.solvers import registry
 from evplanner.solvers.rollout.driver import solve_rollout
@@ -49,4 +50,5 @@ def _description(result: RolloutResult) -> list[str]:
             f"{year.year}: {text['new']} new and {text['grown']} grown stations for {text['spent']}; "
             f"{served}, average trip {text['average_km']}, busy chance {text['busy_chance']}"
         )
-    return [*lines, marked(f"Cost {money(result.rollout.cost, currency)}", study), gain(result)]
+    notes = {served_only(own, plan) for _, own, plan in periods(study, result.rollout)} - {""}
+    return [*lines, *notes, marked(f"Cost {money(result.rollout.cost, currency)}", study), gain(result)]

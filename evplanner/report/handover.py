@@ -8,7 +8,7 @@ from typing import Any, BinaryIO, ClassVar
 
 from evplanner.analysis.figure import Figure
 from evplanner.analysis.idle import why_idle
-from evplanner.analysis.operation.peak import peak_assumptions, swamped
+from evplanner.analysis.operation.peak import peak_assumptions, served_only, swamped
 from evplanner.analysis.operation.running import running_assumptions
 from evplanner.analysis.people import nearby_note
 from evplanner.analysis.substations import DRAW_FILE, draw_columns, kilowatts, substation_assumptions, unchecked_draw
@@ -106,6 +106,7 @@ class Handover(ABC):
             "Drivers go to the station that the plan gives them.",
             *filter(None, [nearby_note(study)]),
             *peak_assumptions(study.settings),
+            *filter(None, [served_only(study, self.last.plan)]),
             *running_assumptions(study),
         ]
 

@@ -1,4 +1,4 @@
-"""The peak hour, the running figures, and a plan under growth."""
+"""The peak hour and the running figures."""
 
 from dataclasses import replace
 
@@ -6,10 +6,8 @@ import pandas as pd
 import pytest
 
 import evplanner
-from evplanner.analysis.operation.growth import under_growth
-from evplanner.analysis.operation.peak import rule_in_words, swamped
+from evplanner.analysis.operation.peak import rule_in_words, served_only, swamped
 from evplanner.model.about import About
-from evplanner.model.erlang import blocking
 from evplanner.report.plan import PlanHandover
 
 
@@ -26,17 +24,12 @@ def values(study, plan):
     return evplanner.indicators(study, plan)["value"]
 
 
-@pytest.mark.parametrize(("times", "unserved"), [(0, 0), (0.5, 0), (1, 0), (1.5, 0), (3, 42 - 24)])
-def test_drivers_use_any_room_in_reach(planned, times, unserved):
-    assert under_growth(*planned, times).unserved.sum() == unserved
-
-
-def test_doubling_leaves_out_those_with_no_room_in_reach(planned):
-    strain = under_growth(*planned, 2)
-    assert strain.unserved.sum() == 4 and strain.unserved[0] >= 2
-    assert [planned[1].stations[at].id for at in strain.order] == ["A", "B"]
-    assert strain.full_at.tolist() == [1.2, 3] and strain.arrivals.tolist() == [20, 8]
-    assert strain.busy[1] == pytest.approx(blocking(1, 8 * 0.09 * 2))
+def test_the_busy_chance_of_a_plan_that_leaves_many_out_points_to_the_simulation(planned):
+    assert not served_only(*planned)
+    study = planned[0].with_settings({"goal": "coverage", "budget": 2100})
+    plan = evplanner.solve(study, "milp").plan
+    assert "counts only the drivers whom the plan serves" in served_only(study, plan)
+    assert served_only(study, plan) in PlanHandover(study, plan).assumptions()
 
 
 def test_a_plan_states_its_busy_chance_with_the_rule_off(planned):

@@ -6,7 +6,6 @@ import evplanner
 from evplanner import Assignment, Plan, Station
 from evplanner.analysis import indicators
 from evplanner.analysis.floors import against_floor
-from evplanner.analysis.operation.growth import under_growth
 from evplanner.analysis.operation.peak import peak_assumptions, swamped
 from evplanner.analysis.people import nearby, nearby_note
 from evplanner.analysis.stations import services
@@ -104,16 +103,6 @@ def test_the_unserved_are_told_by_cause():
         "Use 'night': The plan has no Level 2 charger within 0.4 km of 7 cars in 'East'.",
         "Use 'night': Every station in reach is full for 7 cars in 'West'.",
     ]
-
-
-def test_growth_is_judged_for_each_use():
-    study, plan = planned()
-    strain = under_growth(study, plan, 2)
-    assert strain.unserved.tolist() == [14, 28, 14, 56, 0]
-    assert (strain.arrivals.tolist(), strain.full_at.tolist()) == ([4, 16], [1, 1])
-    assert strain.over.all()
-    assert not strain.by_use[1].over.any()
-    assert strain.busy[0] == pytest.approx(blocking(1, 4 * 0.09 * 12))
 
 
 def test_floors_and_limits_name_their_use():

@@ -73,11 +73,9 @@ def test_change_the_scenario_solve_and_download(page, tmp_path):
     expect(page.get_by_role("textbox", name="Level 2 vehicles")).to_have_value(matching)
 
 
-def test_from_thesis_prices_to_the_peak_hour_and_growth(page):
+def test_from_thesis_prices_to_the_peak_hour(page):
     expect(status(page)).to_contain_text(SOLVED)
     expect(page.get_by_text("Cost (placeholder prices)").first).to_be_visible()
-    page.get_by_role("tab", name="If demand grows").click()
-    expect(page.get_by_text("of 1,370 vehicles a day").first).to_be_visible()
     unfold(page, "Time limit")
     fill(page, "Stop within", 20)
     unfold(page, "3 Chargers")

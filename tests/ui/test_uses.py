@@ -18,7 +18,6 @@ from evplanner.ui.pages.plan.controls.chargers import charger_controls
 from evplanner.ui.pages.plan.controls.settings import limit_controls
 from evplanner.ui.pages.plan.controls.sized_change import carry_out
 from evplanner.ui.pages.plan.panels import floor, tables
-from evplanner.ui.pages.plan.panels.growth import show_growth
 from evplanner.ui.pages.plan.panels.indicators import show_indicators
 from evplanner.ui.pages.plan.panels.left_out import show_left_out
 from evplanner.ui.pages.plan.panels.site import show_site
@@ -48,10 +47,7 @@ def work(solved):
 def no_drawings(monkeypatch):
     """Maps and charts need a browser. The layers that a map was given are kept."""
     maps = []
-    for panel in ("growth", "left_out"):
-        monkeypatch.setattr(
-            f"evplanner.ui.pages.plan.panels.{panel}.draw_map", lambda _, layers, **__: maps.append(layers)
-        )
+    monkeypatch.setattr("evplanner.ui.pages.plan.panels.left_out.draw_map", lambda _, layers, **__: maps.append(layers))
     monkeypatch.setattr(floor, "draw_figure", lambda *_, **__: None)
     return maps
 
@@ -191,11 +187,6 @@ def test_the_left_out_are_marked_by_their_cause(work, no_drawings):
     assert [row["p"] for layer in no_drawings[-1] if layer.name == "no_site" for row in layer.rows] == [[6, 0]]
     app.segmented_control[0].set_value(2).run()
     assert work.use == "fast" and "serves all of this use" in words(app)
-
-
-def test_growth_is_judged_for_each_use(work, no_drawings):
-    said = words(drawn(lambda work: show_growth(work, work.study, work.latest.plan), work))
-    assert "of 140 cars" in said and "0 of 12 visits a day" in said
 
 
 def test_the_price_of_a_floor_lifts_that_of_a_use_too(no_drawings):

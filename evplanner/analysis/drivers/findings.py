@@ -30,3 +30,9 @@ def run_in_words(simulation: Simulation) -> str:
     growth = simulation.study.settings.growth
     grown = "" if growth == 1 else f", at a growth of {number(growth)}"
     return f"Simulated {counted(simulation.visits, 'visit')} in {counted(simulation.days, 'day')}{grown}."
+
+
+def in_100(share: float, error: float) -> str:
+    """A share of 100 drivers with its error: `12.3 ± 0.4`. An error too small to show is left out."""
+    margin = f"{100 * error:.1f}"
+    return f"{100 * share:.1f}" if margin == "0.0" else f"{100 * share:.1f} ± {margin}"

@@ -1,1 +1,1 @@
-"""How a plan fares once it is built: at the peak hour, over a year, and as demand grows."""
+"""How a plan fares once it is built: at the peak hour, and over a year."""

@@ -13,6 +13,8 @@ from evplanner.model.wording import listed, number
 
 SWAMPED = 0.4
 """A station with a higher busy chance is swamped. That is twice the typical limit."""
+MANY_UNSERVED = 0.1
+"""A plan that leaves out more of some use has a busy chance that flatters it."""
 _FROM_LOGS = (
     "Those are typical values, not local ones. In public logs from Boulder, Dundee and EPFL, 6.7 to 11.6% came in "
     "the peak hour, and mean stays, parking included, were 2.8 to 7.8 hours at Level 2 and 25 to 32 minutes at Level 3."
@@ -48,6 +50,17 @@ def swamped(study: Study, plan: CheckedPlan) -> str:
     return (
         f"At the peak, {count:,} of {len(busy):,} stations would be swamped: "
         f"up to {busy.max():.0%} of drivers find every charger taken."
+    )
+
+
+def served_only(study: Study, plan: CheckedPlan) -> str:
+    """What to say beside the busy chance of a plan that leaves many unserved. Empty for any other."""
+    parts = zip(study.uses, plan.by_use, strict=True)
+    if not any(own.unserved.sum() > MANY_UNSERVED * use.study.demand.vehicles.sum() for use, own in parts):
+        return ""
+    return (
+        "The busy chance counts only the drivers whom the plan serves, and it leaves many out. To see the chargers "
+        "with everyone coming, open Drivers in the dashboard, or run 'evplanner simulate'."
     )
 
 

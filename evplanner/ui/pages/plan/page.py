@@ -15,9 +15,9 @@ from evplanner.ui.pages.plan.controls.price_offers import show_swamped
 from evplanner.ui.pages.plan.controls.question import question_controls
 from evplanner.ui.pages.plan.controls.settings import limit_controls, study_controls
 from evplanner.ui.pages.plan.controls.sized_change import carry_out
+from evplanner.ui.pages.plan.drivers.tab import show_drivers
 from evplanner.ui.pages.plan.panels import tables, why_not
 from evplanner.ui.pages.plan.panels.floor import show_floor
-from evplanner.ui.pages.plan.panels.growth import show_growth
 from evplanner.ui.pages.plan.panels.indicators import show_indicators
 from evplanner.ui.pages.plan.panels.left_out import show_left_out
 from evplanner.ui.pages.plan.panels.map import show_map, show_tools
@@ -187,7 +187,7 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
         "Who is left out": lambda: show_left_out(work, study, plan),
         "Assignments": lambda: tables.show_assignments(*one_use(work, study, plan, "assignments")),
         "Trip lengths": lambda: _trip_lengths(work, study, plan),
-        "If demand grows": lambda: show_growth(work, study, plan),
+        "Drivers": lambda: show_drivers(work, plan),
     }
     if not study.has_uses or not plan.unserved.any():
         del tabs["Who is left out"]

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from evplanner.analysis.operation.peak import served_only
 from evplanner.analysis.rollout.years import Year, years_of
 from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.rollout.built import built_until
@@ -68,7 +69,7 @@ def _cards(year: Year) -> list[Card]:
         Card(f"Stations in {year.year}", text["stations"], f"{text['new']} new, {text['grown']} grown"),
         Card(marked(f"Spent in {year.year}", year.study), text["spent"], f"{text['cost']} so far"),
         *served,
-        Card("Busy chance", text["busy_chance"], "in the peak hour"),
+        Card("Busy chance", text["busy_chance"], "at the peak, of those served", served_only(year.study, year.plan)),
     ]
 
 

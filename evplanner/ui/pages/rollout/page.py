@@ -11,7 +11,8 @@ from evplanner.ui.pages.rollout.phases_table import show_phases, typed_phases
 from evplanner.ui.session.solving import RolloutSolve
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace
-from evplanner.ui.widgets.controls import field_box, start_button
+from evplanner.ui.widgets.controls import field_box, fold, start_button
+from evplanner.ui.widgets.demands import show_demands
 from evplanner.ui.widgets.downloads import show_downloads
 from evplanner.ui.widgets.explanation import culprits, explaining, show_explanation
 from evplanner.ui.widgets.live import live, show_failure, stop_button
@@ -101,6 +102,8 @@ def _overview(work: Workspace, solve: RolloutSolve) -> None:
         outcome.show_year(work, solve, rollout)
         if result is not None:
             outcome.show_build_list(work, solve, rollout)
+            study = solve.basis.latest(work.study)
+            fold("Drivers: each year at work", "fold-year-drivers", lambda: show_demands(work, study, rollout))
 
 
 def _show_cause(work: Workspace, solve: RolloutSolve, explanation: Job) -> None:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from evplanner.analysis import indicators
 from evplanner.analysis.figure import Figure
-from evplanner.analysis.operation.peak import peak_assumptions
+from evplanner.analysis.operation.peak import peak_assumptions, served_only
 from evplanner.analysis.operation.running import running_assumptions
 from evplanner.analysis.people import nearby_note
 from evplanner.model.plan import CheckedPlan
@@ -64,6 +64,8 @@ def _show_measured(work: Workspace, plan: CheckedPlan, found: _Measured) -> None
     with cells[len(sections)]:
         st.markdown("**Limits that are reached**", help="Easing one of these may give a better plan.")
         st.markdown("\n".join(f"- {plain(limit)}" for limit in found.limits) or _no_limit(study, plan))
+    if note := served_only(study, plan):
+        st.markdown(plain(note))
     fold("Energy a session, margin, upkeep and electric cars", "fold-running", partial(running_controls, work))
     counts = f"{study.unit.noun}s"
     for sentences in (

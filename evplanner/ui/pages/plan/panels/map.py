@@ -30,7 +30,7 @@ def show_tools(work: Workspace) -> None:
         for name, label in _HIDEABLE.items():
             st.toggle(label, True, key=f"show-{name}", persist_state="session")
         st.toggle("Radius", key="show-radius", help="How far each station reaches.", persist_state="session")
-        tip = "Colour the stations by the share of drivers who find every charger taken in the peak hour."
+        tip = "Colour the stations by the share of the drivers served who find every charger taken in the peak hour."
         st.toggle("Busy chance", key="show-busy", help=tip, persist_state="session")
         if work.study.geographic and street_map(window().dark):
             tip = "A full street map, from the internet. The plan and the study's own map draw without it."

@@ -82,7 +82,7 @@ def _facts(study: Study, plan: CheckedPlan, number: int) -> list[tuple[str, str]
         return facts + [(f"{one.use}:", _service_words(one, parts[one.use], number)) for one in served]
     (service,) = served
     facts.append(("Load:", f"{service.text}; in use {in_use}"))
-    facts.append(("Busy chance:", f"{service.busy_chance:.0%} of drivers find every charger taken at the peak"))
+    facts.append(("Busy chance:", f"{service.busy_chance:.0%} of those served find every charger taken at the peak"))
     facts.append(("Catchment:", counted(int((plan.trip_site == row).sum()), "demand point")))
     if service.load:
         facts.append(("Trips:", _trip_lengths(plan, number)))

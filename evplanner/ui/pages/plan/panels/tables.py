@@ -7,6 +7,7 @@ from typing import BinaryIO
 import pandas as pd
 import streamlit as st
 
+from evplanner.analysis.operation.peak import served_only
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.files.study.plan_files import assignment_columns, station_columns
 from evplanner.files.study.study_tables import Columns
@@ -79,7 +80,7 @@ def show_stations(work: Workspace, study: Study, plan: CheckedPlan) -> None:
         placeholder="–",
     )
     st.caption("Click a row, or move to it with the arrow keys, to see its station on the map.")
-    if note := price_note(study):
+    for note in filter(None, (served_only(study, plan), price_note(study))):
         st.caption(plain(note))
 
 
