@@ -70,6 +70,8 @@ def import_study(
     existing: "PathLike | pd.DataFrame | None" = None,
     distances: "PathLike | pd.DataFrame | None" = None,
     districts: "PathLike | pd.DataFrame | None" = None,
+    substations: "PathLike | pd.DataFrame | None" = None,
+    study: StudyLike | None = None,
     osm: PathLike | None = None,
     place: str | None = None,
     pick: int = 1,
@@ -91,6 +93,7 @@ def import_study(
     decimal: str | None = None,
     distance_unit: str | None = None,
     speed: float | None = None,
+    headroom_unit: str | None = None,
     name: str | None = None,
     out: PathLike | None = None,
     progress: Callable[[str], object] | None = None,
@@ -117,6 +120,7 @@ def import_study(
     tables = {"demand": demand, "shapes": shapes, "sites": sites, "existing": existing, "distances": distances}
     tables["districts"] = districts
     uses = arguments.as_flag("uses", uses)
+    tables["substations"] = substations
     folder = path("out", out)
     order = Order(
         tables={kind: _table(kind, table) for kind, table in tables.items() if table is not None},
@@ -131,6 +135,7 @@ def import_study(
             shared_area=arguments.as_flag("shared_area", shared_area),
             uses=uses,
             prices=prices_named(arguments.as_text("prices", prices)),
+            headroom_unit=text("headroom_unit", headroom_unit),
         ),
         osm=path("osm", osm),
         place=text("place", place),
@@ -144,6 +149,7 @@ def import_study(
         encoding=text("encoding", encoding),
         decimal=text("decimal", decimal),
         out=folder,
+        study=None if study is None else arguments.as_study(study),
     )
     sheets = order.open_sheets()
     for line in outputs.guess_lines(sheets):

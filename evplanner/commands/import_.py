@@ -37,6 +37,8 @@ def import_(
     existing: Annotated[Path | None, _option("F", "A register of chargers.", "Tables")] = None,
     distances: Annotated[Path | None, _option("F", "Travel distances, as a list or a matrix.", "Tables")] = None,
     districts: Annotated[Path | None, _option("F", "Polygons with names, and any people or cars.", "Tables")] = None,
+    substations: Annotated[Path | None, _option("F", "The grid operator's file of headroom.", "Tables")] = None,
+    study: Annotated[str, _option("STUDY", "Only add --substations to this study.", "Tables", "--study")] = "",
     osm: Annotated[Path | None, _option("F", "An .osm.pbf or .osm file.", "OpenStreetMap")] = None,
     place: Annotated[str, _option("NAME", "Look a place up and download it.", "OpenStreetMap")] = "",
     pick: Annotated[int | None, _option("N", "Take this match of --place without asking.", "OpenStreetMap")] = None,
@@ -71,13 +73,15 @@ def import_(
     decimal: Annotated[str, _option(".|,", "The tables' decimal mark.", "Corrections")] = "",
     distance_unit: Annotated[str, _option("UNIT", "Of --distances: km, m, mi, ft, min, s or h.", "Corrections")] = "",
     speed: Annotated[float | None, _option("KMH", "Turns travel times into distances.", "Corrections")] = None,
+    headroom_unit: Annotated[str, _option("UNIT", "Of --substations: kW, kVA, MW or MVA.", "Corrections")] = "",
 ) -> None:
     """Make a study from tables, map files and population rasters, and from OpenStreetMap."""
     from evplanner.files.importing import outputs
     from evplanner.files.importing.order import Order
+    from evplanner.samples.catalog import open_study
 
     given = {"demand": demand, "shapes": shapes, "sites": sites, "existing": existing, "distances": distances}
-    given["districts"] = districts
+    given |= {"districts": districts, "substations": substations}
     assumptions = Assumptions.usual(uses).changed(parse_assignments(assume or ()))
     order = Order(
         tables={kind: path for kind, path in given.items() if path is not None},
@@ -92,6 +96,7 @@ def import_(
             uses=uses,
             speed_kmh=speed,
             shared_area=shared_area,
+            headroom_unit=headroom_unit,
         ),
         osm=osm,
         place=place,
@@ -105,6 +110,7 @@ def import_(
         encoding=encoding,
         decimal=decimal,
         out=out,
+        study=open_study(study) if study else None,
     )
     with working("Reading the tables"):
         sheets = order.open_sheets()

@@ -76,6 +76,8 @@ def described_settings(study: Study, unset: Collection[str] = ()) -> dict[str, s
     }
     for status in ("required", "excluded"):
         described[f"{status.title()} sites"] = f"{study.sites.status.count(status):,}"
+    if len(grid := study.substations):
+        described["Substations"] = f"{len(grid):,}, with {np.nansum(grid.headroom_kw):,.0f} kW of known headroom"
     return described
 
 

@@ -27,6 +27,7 @@ from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sheets import Sheet
 from evplanner.files.importing.site_kinds import with_kinds
 from evplanner.files.importing.sites import joined, read_sites
+from evplanner.files.importing.substations.reading import TOPIC, with_substations
 from evplanner.model.about import About, Origin
 from evplanner.model.errors import InputError
 from evplanner.model.off_road import off_road
@@ -108,6 +109,8 @@ def assemble(
     if demand is None or sites is None:
         if "distances" in sheets:
             findings.warnings.append("The distances are not used until there are both demand and sites.")
+        if "substations" in sheets:
+            findings.warnings.append("The substations are not used until there are both demand and sites.")
         return Imported(demand, sites, geographic, None, findings)
     if candidates is None:
         findings.warnings.append("There are no candidate sites, so a plan can only use the existing stations.")
@@ -116,7 +119,10 @@ def assemble(
     study = _with_travel(study, sheets.get("distances"), rows, extract, options, findings)
     if options.uses:
         study = with_typical_uses(study, findings)
-    study = with_first_settings(study, options.prices, findings, progress)
+    if "substations" in sheets:
+        study = _with_grid(study, sheets["substations"], options, findings, progress)
+    else:
+        study = with_first_settings(study, options.prices, findings, progress)
     findings.warnings += [group.sentence for group in off_road(study)]
     about = _about(demand, "demand" not in sheets, findings)
     return Imported(demand, sites, geographic, replace(study, about=about), findings)
@@ -126,6 +132,29 @@ def _districts(sheet: Sheet | None, geographic: bool, findings: Findings) -> Own
     if sheet is not None and not geographic:
         raise InputError("Districts need latitudes and longitudes, and the other tables are on a plane.")
     return None if sheet is None else read_districts(sheet, findings)
+
+
+def _with_grid(study: Study, sheet: Sheet, options: ImportOptions, findings: Findings, progress: Progress) -> Study:
+    """The first settings suit the demand and the cables, so that a plan shows what the substations hold back."""
+    fed = with_substations(study, sheet, options, findings)
+    unlimited = replace(fed, substations=fed.substations.unlimited())
+    sized = with_first_settings(unlimited, options.prices, findings, progress)
+    if sized.settings.stations != "any":
+        findings.notes.append("The substations may not feed so many, so the number of new stations is left open.")
+    return replace(sized, substations=fed.substations).with_settings({"stations": "any"})
+
+
+def add_substations(study: Study, sheet: Sheet, options: ImportOptions, progress: Progress = silent) -> Imported:
+    """Give a study that exists the substations of a table. Its settings stay."""
+    progress("Finding each site's substation", None)
+    findings = Findings(notes=list(sheet.table.notes), warnings=list(sheet.source.warnings))
+    fed = with_substations(study, sheet, options, findings)
+    about = study.about
+    assumptions = [sentence for sentence in about.assumptions if not sentence.startswith(TOPIC)]
+    credits = [sentence for sentence in about.credits if not sentence.startswith(TOPIC)]
+    credits.append(f"{TOPIC}imported from {sheet.table.file}.")
+    about = replace(about, assumptions=(*assumptions, *findings.assumptions), credits=tuple(credits))
+    return Imported(fed.demand, fed.sites, fed.geographic, replace(fed, about=about), findings)
 
 
 def _sites_of(rows: Rows, options: ImportOptions) -> Sites:
@@ -184,9 +213,8 @@ def _located(
     """Place each table. Those that label their axes go first, to settle the order of those that do not."""
     near = area.centre() if area else extract.centre if extract else None
     located: dict[str, Rows] = {}
-    for kind in sorted(
-        sheets.keys() - {"distances", "districts"}, key=lambda kind: ("position" in sheets[kind].columns, kind)
-    ):
+    kinds = sheets.keys() - {"distances", "districts", "substations"}
+    for kind in sorted(kinds, key=lambda kind: ("position" in sheets[kind].columns, kind)):
         sheet = sheets[kind]
         sure = [rows for rows in located.values() if "position" not in rows.sheet.columns]
         if near is None and "position" in sheet.columns and sure and sure[0].geographic:

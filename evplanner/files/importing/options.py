@@ -16,6 +16,7 @@ LEAST_KERBSIDE_M = 50
 WALKABLE_CELL_M = 150
 """Larger cells overstate whom a five-minute walk reaches."""
 _WALKABLE_KERBSIDE_M = 200
+HEADROOM_UNITS = ("kW", "kVA", "MW", "MVA")
 
 Share = Annotated[float, Field(gt=0, le=1)]
 
@@ -62,6 +63,10 @@ class Assumptions(Options):
     dollar_rate: Annotated[float, Field(ge=1e-3, le=1e6)] | None = None
     """What a US dollar is in the town's money. Until it is given, prices stay in dollars."""
     currency: Annotated[str, Field(max_length=8)] = ""
+    substation_km: Annotated[float, Field(ge=0, le=1000)] = 0.0
+    """How far the nearest substation may be from a site that it is taken to feed; 0 to go by its voltage."""
+    cable_per_m: Annotated[float, Field(ge=0, le=1e6)] = 0.0
+    """The price of a metre of cable from a site to its substation."""
 
     @classmethod
     def usual(cls, uses: bool) -> "Assumptions":
@@ -109,3 +114,4 @@ class ImportOptions:
     prices: PricesName = field(default="thesis", kw_only=True)
     uses: bool = field(default=False, kw_only=True)
     """Whether to make the three typical uses. They bring typical prices, and kinds of site."""
+    headroom_unit: str = field(default="", kw_only=True)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from evplanner.files.disk import read_bytes, require_writable
-from evplanner.files.importing.assemble import Imported, assemble
+from evplanner.files.importing.assemble import Imported, add_substations, assemble
 from evplanner.files.importing.formats.opening import open_source
 from evplanner.files.importing.formats.source import Source
 from evplanner.files.importing.options import ImportOptions, TableOptions
@@ -21,6 +21,7 @@ from evplanner.files.study.folder import FILES
 from evplanner.files.tabular.signatures import START_BYTES, refuse_misplaced
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.progress import now_and_then
+from evplanner.model.study import Study
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +29,7 @@ class Order:
     """What to import, and the planner's corrections. It is checked when it is made."""
 
     tables: Mapping[str, Path | Source]
-    """By their kinds: `demand`, its `shapes`, `sites`, `existing`, `districts` and `distances`."""
+    """By their kinds: `demand`, its `shapes`, `sites`, `existing`, `districts`, `distances` and `substations`."""
     options: ImportOptions
     osm: Path | None
     place: str
@@ -46,8 +47,15 @@ class Order:
     decimal: str
     out: Path | None
     """Where the study will be written, if anywhere."""
+    study: Study | None = None
+    """One that exists already, and only gets the substations."""
 
     def __post_init__(self) -> None:
+        only_substations = self.tables.keys() == {"substations"} and not (self.osm or self.place)
+        if self.study is not None and not only_substations:
+            raise InputError("--study is a study to add substations to. Give it --substations, and no other data.")
+        if self.study is None and only_substations:
+            raise InputError("Substations need sites. Give --sites and --demand too, or else a whole --study.")
         if not (self.tables.keys() - {"distances", "districts"} or self.osm or self.place):
             raise InputError("There is nothing to import. Give --sites, --demand, --existing, --osm or --place.")
         if self.osm and self.place:
@@ -95,6 +103,8 @@ class Order:
         self, sheets: Mapping[str, Sheet], choose: Callable[[Sequence[Place]], Place], say: Callable[[str], None]
     ) -> Imported:
         """Add the map data to the tables. `choose` picks among the places that match the name."""
+        if self.study is not None:
+            return add_substations(self.study, sheets["substations"], self.options)
         area = read_boundary(read_bytes(self.boundary), self.boundary.name, self.crs) if self.boundary else None
         area = box_area(self.box) if self.box else area
         options = self.options

@@ -229,8 +229,8 @@ class Rows:
         return tuple(" ".join(listed_text(texts[index]).split()) for index in indexes.tolist())
 
     def extra(self, indexes: Ints) -> dict[str, tuple[str, ...]]:
-        """The district of these rows, by which a plan's figures can be grouped."""
-        return {"district": self.cells("district", indexes)} if "district" in self.sheet.columns else {}
+        """The district of these rows, by which a plan's figures can be grouped, and any substation that they name."""
+        return {name: self.cells(name, indexes) for name in ("district", "substation") if name in self.sheet.columns}
 
     def warn_of_strays(self) -> None:
         """Warn of kept rows that lie far from the others."""

@@ -63,11 +63,14 @@ def refuse_unknown_substations(sites: Table, substations: Substations) -> None:
 
 
 def substation_columns(substations: Substations, geographic: bool) -> Columns:
-    """The columns of substations.csv."""
+    """The columns of substations.csv. No upgrade is two blanks, so that a size typed in later must get a price."""
+    offered = substations.upgrade_kw > 0
     return {
         "id": substations.ids,
         "name": substations.names,
         **position_columns(substations.xy, geographic),
-        **{name: getattr(substations, name).tolist() for name in FIGURES},
+        "headroom_kw": substations.headroom_kw.tolist(),
+        "upgrade_kw": np.where(offered, substations.upgrade_kw, np.nan).tolist(),
+        "upgrade_cost": np.where(offered, substations.upgrade_cost, np.nan).tolist(),
         **substations.extra,
     }

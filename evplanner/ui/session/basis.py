@@ -34,6 +34,8 @@ class Basis:
             yield "the phases"
         if not _same(then.sites, now.sites):
             yield "the sites"
+        if not _same(then.substations, now.substations):
+            yield "the substations"
         if not _same(then.demand.stated, now.demand.stated):
             yield "the demand"
         if then.roads is not now.roads or not _same(then.distances, now.distances):

@@ -19,6 +19,7 @@ from evplanner.files.importing.columns.cells import (
 )
 from evplanner.files.importing.columns.census import people_by_name, people_by_values
 from evplanner.files.importing.columns.districts import guess_districts
+from evplanner.files.importing.columns.headroom import guess_substations
 from evplanner.files.importing.columns.meanings import AMOUNTS, COUNTS, MEANINGS, is_joinable
 from evplanner.files.importing.columns.merits import BY_VALUES, LAST_RESORT, power_merit, state_merit
 from evplanner.files.importing.columns.nested import listed_text
@@ -48,7 +49,9 @@ def guess_columns(kind: str, table: Table, chosen: Mapping[str, str]) -> dict[st
     if kind != "distances":
         columns = guess_position(table, {m: header for m, header in columns.items() if m != "key"}) | columns
     key = columns.pop("key", "")
-    if kind not in ("distances", "shapes"):
+    if kind == "substations":
+        guess_substations(Unclaimed(table, columns), chosen)
+    elif kind not in ("distances", "shapes"):
         free = Unclaimed(table, columns)
         {"demand": _guess_demand, "sites": _guess_sites, "existing": guess_register}[kind](free)
         # The column that tells bicycle racks from car parks may be that of the names.
@@ -100,7 +103,7 @@ def _guess_demand(free: Unclaimed) -> None:
 
 
 def _guess_sites(free: Unclaimed) -> None:
-    for meaning in ("installed_level2", "installed_level3"):
+    for meaning in ("installed_level2", "installed_level3", "substation"):
         _give_by_name(free, meaning)
     if "places" not in free.columns and (header := guess_places(free)):
         free.columns["places"] = header

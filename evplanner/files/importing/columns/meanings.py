@@ -12,7 +12,7 @@ MEANINGS = {
     "shapes": (*WHERE, "key"),
     "sites": (
         *(*WHERE, "installed_level2", "installed_level3", "places", "power_kw", "site_cost"),
-        *("status", "vehicle", "id", "district", "name"),
+        *("status", "vehicle", "substation", "id", "district", "name"),
     ),
     "existing": (
         *(*WHERE, "station", "point", "installed_level2", "installed_level3", "level1", "chargers", "power_kw"),
@@ -20,6 +20,9 @@ MEANINGS = {
     ),
     "distances": ("demand", "site", "km"),
     "districts": ("name", "population", "cars", "electric_cars", "no_parking"),
+    "substations": (
+        *(*WHERE, "area", "headroom", "capacity", "peak_load", "upgrade_kw", "upgrade_cost", "voltage", "id", "name"),
+    ),
 }
 """For each kind of table, what its columns can mean."""
 
@@ -32,6 +35,8 @@ _JOINABLE = {
 }
 
 NO_ROUTE, REAL = "no-route", "real"
+USED, UNUSED = "used", "unused"
+UNKNOWN_HEADROOM, NO_HEADROOM = "unknown", "no-headroom"
 _LEVELS = ("level1", "level2", "level3")
 _SENSES = {
     ("existing", "power_kw"): _LEVELS,
@@ -41,6 +46,8 @@ _SENSES = {
     ("sites", "vehicle"): (STATES["vehicle"].usable, STATES["vehicle"].barred),
     ("sites", "status"): STATUSES,
     ("distances", "km"): (NO_ROUTE, REAL),
+    ("substations", "voltage"): (USED, UNUSED),
+    ("substations", "headroom"): (UNKNOWN_HEADROOM, NO_HEADROOM),
 }
 _WORDS = {
     "": "Not read",
@@ -53,6 +60,7 @@ _WORDS = {
     "not-cars": "Not for cars",
     NO_ROUTE: "No route",
     REAL: "A real distance",
+    NO_HEADROOM: "No headroom",
 }
 
 
@@ -73,4 +81,4 @@ def senses_of(kind: str, meaning: str) -> tuple[str, ...]:
 
 def takes_a_number(meaning: str) -> bool:
     """Whether a value can be said to mean some number."""
-    return meaning == "power_kw" or (meaning in AMOUNTS and meaning != "km")
+    return meaning in ("power_kw", "headroom", "upgrade_cost") or (meaning in AMOUNTS and meaning != "km")
