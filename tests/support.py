@@ -17,7 +17,7 @@ from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import compile_problem
 from evplanner.model.substations import Substations
 from evplanner.solvers.auto import route, warm_up
-from evplanner.solvers.goals.pursuit import solve_goal
+from evplanner.solvers.goals.lexicographic import solve_goal
 from evplanner.solvers.run import Run
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -11,9 +11,10 @@ from evplanner.analysis.rollout.years import years_of
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model import usage
 from evplanner.model.arrays import Floats, Ints, totals
+from evplanner.model.places import Places
 from evplanner.model.prices.placeholders import marked, price_mark
 from evplanner.model.setting_words import described_settings
-from evplanner.model.study import Places, Study
+from evplanner.model.study import Study
 from evplanner.model.wording import money, number, proof
 
 SAME_KM = 0.01

@@ -14,12 +14,13 @@ from evplanner.model.about import Origin
 from evplanner.model.arrays import Floats, Ints, rounded
 from evplanner.model.errors import InputError, unknown
 from evplanner.model.geometry import embed
+from evplanner.model.places import Demand
 from evplanner.model.prices.budget import first_budget
 from evplanner.model.prices.lists import priced
 from evplanner.model.prices.placeholders import list_in_use
 from evplanner.model.progress import Progress, silent
 from evplanner.model.settings import LEVELS, Settings
-from evplanner.model.study import Demand, Study, Use
+from evplanner.model.study import Study, Use
 from evplanner.model.wording import counted
 
 FIRST_USE = "general"

@@ -37,7 +37,8 @@ class DiskStore:
 
     def write(self, key: str, routed: Routed) -> None:
         """Keep distances, and delete the oldest. A folder that cannot be written only costs time later."""
-        draft, table = self.folder / f"{key}.{os.getpid()}.{threading.get_ident()}.part", routed.table
+        draft = self.folder / f"{key}.{os.getpid()}.{threading.get_ident()}.part"
+        table = routed.table
         joins: dict[str, Any] = {
             f"{end}_{name}": column for end in _ENDS for name, column in getattr(routed, end)._asdict().items()
         }

@@ -12,7 +12,8 @@ class Advice(str):
 
     def __new__(cls, sentence: str, flag: str) -> "Advice":
         advice = super().__new__(cls, f"{sentence.removesuffix('.')} ({flag}).")
-        advice.sentence, advice.flag = sentence, flag
+        advice.sentence = sentence
+        advice.flag = flag
         return advice
 
     def __reduce__(self) -> tuple[type["Advice"], tuple[str, str]]:

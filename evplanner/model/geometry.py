@@ -15,7 +15,8 @@ def straight_km(a: Floats, b: Floats, geographic: bool) -> Floats:
     """The straight line, or the great circle, between positions. The arguments broadcast."""
     if not geographic:
         return np.sqrt((a[..., 0] - b[..., 0]) ** 2 + (a[..., 1] - b[..., 1]) ** 2)
-    a, b = np.radians(a), np.radians(b)
+    a = np.radians(a)
+    b = np.radians(b)
     north = np.sin((a[..., 1] - b[..., 1]) / 2) ** 2
     east = np.cos(a[..., 1]) * np.cos(b[..., 1]) * np.sin((a[..., 0] - b[..., 0]) / 2) ** 2
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(north + east, 1.0)))
@@ -23,7 +24,8 @@ def straight_km(a: Floats, b: Floats, geographic: bool) -> Floats:
 
 def manhattan_km(a: Floats, b: Floats, geographic: bool) -> Floats:
     """North-south plus east-west distance; on the globe, east-west is taken at the mean latitude."""
-    east, north = np.abs(a[..., 0] - b[..., 0]), np.abs(a[..., 1] - b[..., 1])
+    east = np.abs(a[..., 0] - b[..., 0])
+    north = np.abs(a[..., 1] - b[..., 1])
     if not geographic:
         return east + north
     shrink = np.cos(np.radians((a[..., 1] + b[..., 1]) / 2))
@@ -34,7 +36,8 @@ def embed(xy: Floats, geographic: bool) -> Floats:
     """Cartesian coordinates in km, in which no two positions are further apart than in truth."""
     if not geographic:
         return xy
-    lon, lat = np.radians(xy[:, 0]), np.radians(xy[:, 1])
+    lon = np.radians(xy[:, 0])
+    lat = np.radians(xy[:, 1])
     return EARTH_RADIUS_KM * np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
 
 
@@ -45,12 +48,14 @@ def near_blocks(
 
     No block is larger as a dense matrix than `cells`, so memory never follows a x b.
     """
-    a, b = embed(a, geographic), embed(b, geographic)
+    a = embed(a, geographic)
+    b = embed(b, geographic)
     reach = km * (1 + 1e-9) + 1e-6
     waiting = [(np.arange(len(a)), np.arange(len(b)))] if len(a) else []
     while waiting:
         rows, columns = waiting.pop()
-        low, high = a[rows].min(axis=0), a[rows].max(axis=0)
+        low = a[rows].min(axis=0)
+        high = a[rows].max(axis=0)
         outside = b[columns] - np.clip(b[columns], low, high)
         columns = columns[np.sqrt((outside**2).sum(axis=1)) <= reach]
         if len(rows) * len(columns) <= cells or len(rows) == 1:

@@ -6,7 +6,8 @@ import numpy as np
 
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.geometry import embed
-from evplanner.model.study import Places, Study
+from evplanner.model.places import Places
+from evplanner.model.study import Study
 from evplanner.model.wording import counted, listed, named
 
 FAR_KM = 0.3
@@ -46,7 +47,8 @@ def off_road(study: Study) -> list[OffRoad]:
         ("demand point", study.demand, routed.origins, routed.destinations, routed.table.demand),
         ("site", study.sites, routed.destinations, routed.origins, routed.table.site),
     ):
-        km, cut_off = joins.km, joins.cut_off
+        km = joins.km
+        cut_off = joins.cut_off
         apart = np.isinf(routed.within_km) | ~np.isin(joins.part, others.part)
         alone = (np.bincount(paired, minlength=len(places)) == 0) & apart
         faults = {

@@ -83,7 +83,8 @@ def described_settings(study: Study, unset: Collection[str] = ()) -> dict[str, s
 
 def _idle(study: Study) -> set[str]:
     """The settings that make no difference to this study's plan. Those of the running figures stand beside them."""
-    settings, sites = study.settings, study.sites
+    settings = study.settings
+    sites = study.sites
     new = sites.having("candidate", "required")
     each = [use.study.settings for use in study.uses]
     applies: dict[str, object] = {

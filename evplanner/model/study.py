@@ -194,7 +194,8 @@ class Study:
 
     def with_status(self, site_id: str | int, status: str) -> "Study":
         """A copy in which one site has another status."""
-        site_id, status = str(site_id), str(status)
+        site_id = str(site_id)
+        status = str(status)
         if site_id not in self.sites.index:
             raise InputError(f"There is no site '{site_id}'.")
         if status not in STATUSES:

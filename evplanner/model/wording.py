@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from evplanner.model.places import Places
 from evplanner.model.result import PROOF_TOLERANCE
-from evplanner.model.study import Places
 from evplanner.model.substations import Substations
 
 WIDEST_CLOSE_GAP = 0.1

@@ -11,9 +11,10 @@ from evplanner.model.about import About, Origin
 from evplanner.model.arrays import Floats
 from evplanner.model.basemap import Basemap, Lines, PlaceName
 from evplanner.model.geometry import straight_km
+from evplanner.model.places import Demand, Sites
 from evplanner.model.prices.lists import priced
 from evplanner.model.settings import Settings
-from evplanner.model.study import Demand, Sites, Study
+from evplanner.model.study import Study
 
 _CAR_HOURS_A_VEHICLE = 400
 _SITES = 60

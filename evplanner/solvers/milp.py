@@ -34,7 +34,7 @@ from evplanner.model.compiled.problem import CLOSED, Problem, Solution
 from evplanner.model.settings import LEVELS, LevelName, Settings
 from evplanner.model.tolerances import SLACK
 from evplanner.solvers.completion import nearest
-from evplanner.solvers.goals.pursuit import solve_goal
+from evplanner.solvers.goals.lexicographic import solve_goal
 from evplanner.solvers.linear import LinearModel
 from evplanner.solvers.mip import Watch, solve_mip
 from evplanner.solvers.parameters import Parameters
@@ -218,7 +218,8 @@ def _solution(model: Any, problem: Problem, values: Floats, column: dict[int, in
 def _to_arrays(model: Any) -> tuple[LinearModel, dict[int, int]]:
     """Let Pyomo write the matrix, so that both backends can report progress through callbacks."""
     form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
-    matrix, rhs = form.A.tocsr(), np.asarray(form.rhs, dtype=np.float64)
+    matrix = form.A.tocsr()
+    rhs = np.asarray(form.rhs, dtype=np.float64)
     sense = np.array([int(row[1]) for row in form.rows])
     lower, upper = np.array([variable.bounds for variable in form.columns], dtype=np.float64).T.copy()
     linear = LinearModel(

@@ -51,7 +51,9 @@ def solve_mip(model: LinearModel, run: Run, watch: Watch) -> Outcome:
     if len(model.cost) == 0:
         feasible = (model.row_lower <= 1e-9).all() and (model.row_upper >= -1e-9).all()
         return Outcome(np.empty(0), model.offset) if feasible else Outcome(None, math.inf)
-    began, before, scaled = run.seconds, run.bound, model.scaled()
+    began = run.seconds
+    before = run.bound
+    scaled = model.scaled()
     if 0 < watch.cutoff < scaled.unit:
         scaled = model.scaled(watch.cutoff)
     outcome = _solve_scaled(scaled, run, watch)
@@ -94,7 +96,8 @@ def load_highs(model: LinearModel, relax: bool = False) -> Any:
     highs: Any = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
-    rowwise, minimise = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+    rowwise = int(highspy.MatrixFormat.kRowwise)
+    minimise = int(highspy.ObjSense.kMinimize)
     highs.passModel(
         *(len(model.cost), len(model.row_lower), len(model.value), rowwise, minimise, model.offset),
         *(model.cost, model.lower, model.upper, model.row_lower, model.row_upper),
@@ -157,7 +160,9 @@ def _on_highs(model: LinearModel, watch: Watch) -> Outcome:
 
     highs.cbMipImprovingSolution.subscribe(improved)
     highs.cbMipInterrupt.subscribe(poll)
-    status, info, kinds = run_highs(highs), highs.getInfo(), highspy.HighsModelStatus
+    status = run_highs(highs)
+    info = highs.getInfo()
+    kinds = highspy.HighsModelStatus
     nodes = max(int(info.mip_node_count), 0)
     # Every variable of our models is bounded, so "unbounded or infeasible" means infeasible.
     if status in (kinds.kInfeasible, kinds.kUnboundedOrInfeasible):

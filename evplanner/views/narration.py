@@ -4,7 +4,8 @@ import math
 from functools import lru_cache
 
 from evplanner.analysis.objectives import Measure
-from evplanner.model.study import Sites, Study
+from evplanner.model.places import Sites
+from evplanner.model.study import Study
 from evplanner.solvers.events import Node
 from evplanner.views.trace import Trace
 

@@ -21,7 +21,7 @@ from evplanner.solvers.auto import covering, route, warm_up
 from evplanner.solvers.auto.params import AutoParams, PieceParams
 from evplanner.solvers.auto.restating import restated
 from evplanner.solvers.driver import Request, solve_study
-from evplanner.solvers.goals import pursuit
+from evplanner.solvers.goals import lexicographic
 from evplanner.solvers.run import Run
 from evplanner.solvers.subruns import Probe
 from tests.support import questioning_study, tight_study, with_substations, with_uses
@@ -98,7 +98,7 @@ def rules_that_acted(seed):
         everybody = {"goal": "longest", "serve_share": 1, "district_share": 0, "growth": 0.5, "busy_limit": 1}
         study = study.with_settings(everybody)
     solver = partial(forced_search, acted, np.random.default_rng(seed))
-    with mock.patch.object(pursuit, "break_ties"):
+    with mock.patch.object(lexicographic, "break_ties"):
         best = solve_study(study, Request("milp"))
         run = Run(compile_problem(study))
         if plainly_infeasible(run.problem):
@@ -108,7 +108,7 @@ def rules_that_acted(seed):
             solver(run.problem, probe)
             run.raise_bound(probe.bound)
         else:
-            pursuit.solve_goal(run.problem, run, solver)
+            lexicographic.solve_goal(run.problem, run, solver)
     result = run.result("auto", None)
     assert (result.status, result.notes) == (best.status, ()), seed
     assert best.plan is None or math.isclose(result.objective, best.objective, rel_tol=1e-6), seed

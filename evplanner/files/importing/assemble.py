@@ -31,10 +31,11 @@ from evplanner.files.importing.substations.reading import TOPIC, with_substation
 from evplanner.model.about import About, Origin
 from evplanner.model.errors import InputError
 from evplanner.model.off_road import off_road
+from evplanner.model.places import Demand, Places, Sites
 from evplanner.model.prices.lists import PRICE_LISTS
 from evplanner.model.progress import Progress, silent
 from evplanner.model.settings import Settings
-from evplanner.model.study import Demand, Places, Sites, Study
+from evplanner.model.study import Study
 
 
 @dataclass(frozen=True, eq=False)

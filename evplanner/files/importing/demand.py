@@ -15,7 +15,7 @@ from evplanner.files.importing.rows import Rows
 from evplanner.files.tabular.column_names import rank
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.errors import Advice
-from evplanner.model.study import Demand
+from evplanner.model.places import Demand
 
 _PEOPLE = ("population", "households")
 _SELDOM_EQUAL = 500
@@ -25,7 +25,8 @@ _WITHHELD = re.compile(r"[A-WYZ]|[*.:–—-]{1,3}|[<≤]=? ?\d+|-1|-9+\d?|-6+|s
 
 def read_residents(rows: Rows) -> Residents:
     """One demand point for each row that has a position and a count."""
-    sheet, findings = rows.sheet, rows.findings
+    sheet = rows.sheet
+    findings = rows.findings
     counted = next((meaning for meaning in COUNTS if meaning in sheet.columns), None)
     rows.drop_repeats()
     if counted is None:
@@ -62,7 +63,8 @@ def read_residents(rows: Rows) -> Residents:
 
 def _counts(rows: Rows, counted: str) -> Floats:
     """Each row's count. A row without one is left out, unless the publisher has withheld it."""
-    sheet, findings = rows.sheet, rows.findings
+    sheet = rows.sheet
+    findings = rows.findings
     header = sheet.columns[counted]
     texts = sheet.texts(counted)
     counts = rows.values(counted, header, counted=True, needed=True)
@@ -109,7 +111,8 @@ def _one_row_a_place(rows: Rows, counts: Floats, counted: str) -> None:
         return found if len(found) > len(kept) / 2 else []
 
     for header in rows.unused()() if repeated() and counted != "vehicles" else ():
-        kept, texts = rows.kept, rows.sheet.table.columns[header]
+        kept = rows.kept
+        texts = rows.sheet.table.columns[header]
         labels = [texts[index] for index in kept.tolist()]
         latest = latest_period(labels, place[kept])
         if label := latest or label_of_totals(labels, place[kept], counts[kept]):
@@ -152,7 +155,8 @@ def _add_up(rows: Rows, counts: Floats, place: Ints) -> None:
 
 def _people(rows: Rows, kept: Ints) -> dict[str, tuple[str, ...]]:
     """The people or households of a table whose demand is counted in vehicles."""
-    sheet, others = rows.sheet, {meaning: "" for meaning in (*COUNTS, "weight") if meaning not in _PEOPLE}
+    sheet = rows.sheet
+    others = {meaning: "" for meaning in (*COUNTS, "weight") if meaning not in _PEOPLE}
     columns = guess_columns("demand", sheet.table, {**sheet.options.columns, **sheet.columns, **others})
     for meaning in _PEOPLE:
         if meaning in columns and (meaning != "population" or names_people(columns[meaning])):

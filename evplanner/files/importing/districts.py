@@ -14,7 +14,7 @@ from evplanner.files.importing.sheets import Sheet
 from evplanner.files.tabular import numbers
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.errors import Advice, InputError
-from evplanner.model.study import Places
+from evplanner.model.places import Places
 from evplanner.model.wording import counted, listed
 
 P = TypeVar("P", bound=Places)

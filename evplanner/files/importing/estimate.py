@@ -14,7 +14,7 @@ from evplanner.files.importing.residents import Residents
 from evplanner.model.arrays import Bools, Floats, Ints, rounded
 from evplanner.model.errors import Advice
 from evplanner.model.geometry import embed
-from evplanner.model.study import Demand
+from evplanner.model.places import Demand
 from evplanner.model.typical_uses import NO_CHARGER_SHARE
 from evplanner.model.wording import counted, listed
 

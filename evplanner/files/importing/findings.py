@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from evplanner.model.about import Origin
-from evplanner.model.study import Demand, Places
+from evplanner.model.places import Demand, Places
 
 P = TypeVar("P", bound=Places | None)
 _LISTED = 5

@@ -8,12 +8,13 @@ from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.options import Assumptions
 from evplanner.model.errors import Advice, InputError
 from evplanner.model.geometry import embed
+from evplanner.model.places import Demand
 from evplanner.model.prices.budget import FirstBudget, first_budget
 from evplanner.model.prices.lists import price_list, priced
 from evplanner.model.prices.placeholders import price_note
 from evplanner.model.progress import Progress
 from evplanner.model.settings import Settings
-from evplanner.model.study import Demand, Study
+from evplanner.model.study import Study
 from evplanner.model.typical_uses import AFIR_KW, FAST, FIRST_SHARE, LEVEL2, typical_settings
 from evplanner.model.wording import listed, money, percent
 

@@ -61,12 +61,14 @@ def _best_keys(table: Sheet, shapes: Sheet) -> tuple[str, str]:
 
 
 def _joined(sheet: Sheet, shapes: Sheet, findings: Findings) -> Sheet:
-    table, other = sheet.table, shapes.table
+    table = sheet.table
+    other = shapes.table
     where = {meaning: header for meaning, header in shapes.columns.items() if meaning in WHERE}
     if not where:
         raise InputError.at(other.file, None, "no shapes or positions were found in it.")
     own, theirs = _best_keys(sheet, shapes)
-    labels, keys = cells_under(other, theirs), cells_under(table, own)
+    labels = cells_under(other, theirs)
+    keys = cells_under(table, own)
     order = list(range(len(other)))
     if shapes.source.shapes is not None:
         # Of an area in several parts, the largest stands for all.

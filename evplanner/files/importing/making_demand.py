@@ -15,7 +15,7 @@ from evplanner.files.importing.osm.extract import Extract
 from evplanner.files.importing.residents import Residents, one_demand
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.uses import demand_by_use
-from evplanner.model.study import Demand
+from evplanner.model.places import Demand
 
 
 def with_possible_uses(

@@ -53,7 +53,8 @@ def _where(sheet: Sheet) -> str:
 
 def _written(sheet: Sheet, findings: Findings) -> tuple[Floats, str, bool]:
     """The numbers as (x, y), the system that the file states, and whether it says which number is which."""
-    table, columns = sheet.table, sheet.columns
+    table = sheet.table
+    columns = sheet.columns
     named = re.search(r"epsg\W{0,2}_?(\d{4,5})", _where(sheet), re.IGNORECASE)
     codes = {cell for header, cells in table.columns.items() if rank(header, "crs") is not None for cell in cells}
     for pair in (("lon", "lat"), ("x", "y")):
@@ -118,7 +119,8 @@ def _axes(sheet: Sheet, headers: list[str]) -> Floats:
 
 
 def _in_degrees(sheet: Sheet, xy: Floats, stated: str, findings: Findings) -> Floats:
-    file, asked = sheet.table.file, sheet.options.crs
+    file = sheet.table.file
+    asked = sheet.options.crs
     known = xy[~np.isnan(xy[:, 0])]
     small = (np.abs(known) <= 180).all(axis=1).mean() >= 0.5
     if not stated and small and ("x" not in sheet.columns or _like_degrees(known)):

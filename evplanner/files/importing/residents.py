@@ -10,7 +10,7 @@ from evplanner.files.importing.districts import FIGURES, OwnDistricts
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.options import Assumptions
 from evplanner.model.arrays import Floats, Ints, rounded
-from evplanner.model.study import Demand
+from evplanner.model.places import Demand
 from evplanner.model.typical_uses import NO_CHARGER_SHARE
 
 _NEARLY_ALL = 0.9

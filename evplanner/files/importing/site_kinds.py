@@ -7,7 +7,7 @@ import numpy as np
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.options import SITE_KINDS, Assumptions
 from evplanner.model.arrays import Floats
-from evplanner.model.study import Sites
+from evplanner.model.places import Sites
 from evplanner.model.wording import money, percent
 
 SPACES = "parking_spaces"

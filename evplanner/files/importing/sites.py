@@ -14,7 +14,7 @@ from evplanner.files.study.study_tables import status_of
 from evplanner.files.tabular.column_names import whole_rank
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.errors import Advice, unknown
-from evplanner.model.study import SITE_LIMITS, STATUSES, Sites
+from evplanner.model.places import SITE_LIMITS, STATUSES, Sites
 
 _MOST_SITE_KW = 10_000
 _FEW_PLACES = 5

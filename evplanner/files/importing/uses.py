@@ -11,7 +11,7 @@ from evplanner.files.importing.osm.land import Land, Weighted
 from evplanner.files.importing.residents import Fleet, Residents, fleet_of
 from evplanner.files.importing.rows import distinct
 from evplanner.model.arrays import Floats, Ints, rounded
-from evplanner.model.study import Demand
+from evplanner.model.places import Demand
 from evplanner.model.typical_uses import (
     DAYTIME,
     FAST,

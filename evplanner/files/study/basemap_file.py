@@ -15,12 +15,16 @@ from evplanner.model.errors import InputError
 def read_basemap(data: bytes, file: str = "basemap.geojson") -> Basemap:
     """Read a basemap. Features of a kind that this release does not draw are passed over."""
     text = decode(data, file)
-    water, lines, places = [], [], []
+    water = []
+    lines = []
+    places = []
     extent = None
     try:
         for feature in json.loads(text)["features"]:
-            shape, coordinates = feature["geometry"]["type"], feature["geometry"]["coordinates"]
-            kind, name = feature["properties"]["kind"], str(feature["properties"].get("name") or "")
+            shape = feature["geometry"]["type"]
+            coordinates = feature["geometry"]["coordinates"]
+            kind = feature["properties"]["kind"]
+            name = str(feature["properties"].get("name") or "")
             if (shape, kind) == ("Polygon", "water") and coordinates:
                 water.append(tuple(_positions(ring, 4) for ring in coordinates))
             elif (shape, kind) == ("Polygon", "extent") and coordinates:

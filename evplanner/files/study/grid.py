@@ -13,8 +13,9 @@ from evplanner.model import limits
 from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.model.errors import InputError
 from evplanner.model.geometry import manhattan_km, straight_km
+from evplanner.model.places import Demand, Places, Sites
 from evplanner.model.settings import Settings
-from evplanner.model.study import Demand, Grid, Places, Sites, Study
+from evplanner.model.study import Grid, Study
 
 # Each section: what messages call it, its numbers a row, and its title as the thesis writes it.
 _SECTIONS = (
@@ -154,7 +155,8 @@ def read_grid(data: bytes, file: str) -> Study:
     grid = Grid(
         side, tuple(client_limits[:, 1].tolist()), tuple((int(a), int(b), km) for a, b, km in spacings.tolist())
     )
-    client_cells, site_cells = clients[:, 0].astype(np.int64), sites[:, 0].astype(np.int64)
+    client_cells = clients[:, 0].astype(np.int64)
+    site_cells = sites[:, 0].astype(np.int64)
     return grid_study(PurePath(file).stem, grid, client_cells, site_cells, np.hstack((places, power)), stations)
 
 
@@ -170,19 +172,24 @@ def _side(cells: int, rows: Floats) -> int:
 
 
 def _agree(rows: Floats, side: int) -> Bools:
-    a, b = _positions(rows[:, 0], side), _positions(rows[:, 1], side)
+    a = _positions(rows[:, 0], side)
+    b = _positions(rows[:, 1], side)
     return (rows[:, 2] == manhattan_km(a, b, False)) & (np.abs(rows[:, 3] - straight_km(a, b, False)) < 0.01)
 
 
 def write_grid(study: Study) -> bytes:
     """Write a grid file. Of the settings it holds only `stations` and `spacing_km`."""
-    grid, demand, sites, stations = study.grid, study.demand, study.sites, study.settings.stations
+    grid = study.grid
+    demand = study.demand
+    sites = study.sites
+    stations = study.settings.stations
     if grid is None or not fits_grid_file(study):
         raise InputError(
             "A grid file holds only a grid with a number of stations, one vehicle a client and plain candidate "
             "sites. Save this study as a folder or a zip."
         )
-    spacings, spacing = grid.pair_spacings, study.settings.spacing_km
+    spacings = grid.pair_spacings
+    spacing = study.settings.spacing_km
     if max((km for _, _, km in spacings), default=0.0) != spacing:
         spacings = tuple((a, b, spacing) for a, b, _ in spacings or ((0, 1, 0),))
     sections: Sequence[Sequence[str]] = (
@@ -207,7 +214,8 @@ def fits_grid_file(study: Study) -> bool:
 
 
 def _fits_the_format(study: Study, grid: Grid) -> bool:
-    demand, sites = study.demand, study.sites
+    demand = study.demand
+    sites = study.sites
     for places in (demand, sites):
         if not all(id_.isdecimal() and int(id_) < grid.side**2 for id_ in places.ids):
             return False
@@ -220,7 +228,8 @@ def _fits_the_format(study: Study, grid: Grid) -> bool:
 def _distance_rows(origins: Places, sites: Sites) -> list[str]:
     rows = []
     for origin in sorted(range(len(origins)), key=lambda row: int(origins.ids[row])):
-        xy, cell = origins.xy[origin], origins.ids[origin]
+        xy = origins.xy[origin]
+        cell = origins.ids[origin]
         distances = zip(
             sites.ids,
             manhattan_km(xy, sites.xy, False).tolist(),

@@ -16,7 +16,8 @@ def read_phases(data: bytes) -> tuple[Phase, ...]:
     """The phases by year. A blank growth leaves the study's own."""
     table = with_known_headers(read_csv(data, FILE), Phase._fields)
     table.require("year", "budget")
-    years, budgets = table.counts("year").tolist(), table.numbers("budget", high=math.inf).tolist()
+    years = table.counts("year").tolist()
+    budgets = table.numbers("budget", high=math.inf).tolist()
     growths = table.numbers("growth", blank=math.nan, high=MOST_GROWTH).tolist()
     phases = list(map(Phase, years, budgets, (None if math.isnan(growth) else growth for growth in growths)))
     for index, phase in enumerate(phases):

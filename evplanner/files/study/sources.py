@@ -25,7 +25,8 @@ def open_bytes(data: bytes, file: str) -> Study:
 def open_path(path: Path) -> Study | None:
     """The study in a folder or a file; None if there is no such path."""
     try:
-        is_folder, exists = path.is_dir(), path.exists()
+        is_folder = path.is_dir()
+        exists = path.exists()
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     if not exists:

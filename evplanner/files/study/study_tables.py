@@ -11,7 +11,8 @@ from evplanner.files.tabular.tables import Cell, Table
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError, unknown
-from evplanner.model.study import SITE_LIMITS, STATUSES, Demand, Places, Sites, Study
+from evplanner.model.places import SITE_LIMITS, STATUSES, Demand, Places, Sites
+from evplanner.model.study import Study
 
 Columns = dict[str, Sequence[Cell]]
 
@@ -21,7 +22,8 @@ SITE_COLUMNS = ("places", "power_kw", "site_cost", "status", "installed_level2",
 
 def parse_places(demand: Table, sites: Table) -> tuple[Demand, Sites, bool]:
     """Read both tables, and whether their positions are latitudes and longitudes."""
-    demand, sites = with_known_headers(demand, DEMAND_COLUMNS), with_known_headers(sites, SITE_COLUMNS)
+    demand = with_known_headers(demand, DEMAND_COLUMNS)
+    sites = with_known_headers(sites, SITE_COLUMNS)
     kinds = [_position_kinds(table) for table in (demand, sites)]
     shared = kinds[0] & kinds[1]
     if not shared:
@@ -119,7 +121,8 @@ def parse_distances(table: Table, demand: Demand, sites: Sites) -> DistanceTable
     """Read `demand, site, km` rows. A blank or `inf` distance bars the pair, as a missing row does."""
     table = with_known_headers(table, ("demand", "site", "km"))
     table.require("demand", "site", "km")
-    points, targets = _rows_of(table, "demand", demand), _rows_of(table, "site", sites)
+    points = _rows_of(table, "demand", demand)
+    targets = _rows_of(table, "site", sites)
     km = table.numbers("km", blank=np.inf, high=np.inf)
     return distance_table(table, points, targets, km)
 
@@ -158,7 +161,8 @@ def with_places(study: Study, new_demand: Demand, new_sites: Sites, geographic: 
 
 def position_columns(xy: Floats, geographic: bool) -> Columns:
     """Positions under their usual headers, latitude first."""
-    x, y = xy[:, 0].tolist(), xy[:, 1].tolist()
+    x = xy[:, 0].tolist()
+    y = xy[:, 1].tolist()
     return {"lat": y, "lon": x} if geographic else {"x": x, "y": y}
 
 

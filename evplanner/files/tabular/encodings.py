@@ -53,7 +53,8 @@ def declared(data: bytes) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    even, odd = data[:400:2], data[1:400:2]
+    even = data[:400:2]
+    odd = data[1:400:2]
     if odd.count(0) > len(odd) / 2 and even.count(0) < len(even) / 10:
         return "utf-16-le"
     if even.count(0) > len(even) / 2 and odd.count(0) < len(odd) / 10:

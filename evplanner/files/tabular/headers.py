@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 from evplanner.files.tabular.column_names import has_word, rank, split_unit, squashed, whole_rank
 from evplanner.files.tabular.tables import Table
 from evplanner.model.errors import InputError
-from evplanner.model.study import SITE_LIMITS
+from evplanner.model.places import SITE_LIMITS
 
 PLACE_COLUMNS = ("id", "name", "lat", "lon", "x", "y")
 
@@ -49,7 +49,8 @@ def _stand_in(table: Table, name: str, headers: list[str]) -> str | None:
     if name in _HARMLESS:
         return None
     for header in headers:
-        given, meant = squashed(split_unit(header)[0]), squashed(name)
+        given = squashed(split_unit(header)[0])
+        meant = squashed(name)
         near = SequenceMatcher(None, given, meant).ratio() >= 0.85 or sorted(given) == sorted(meant)
         if near or rank(header, name) is not None or has_word(header, name):
             advice = f"Rename it to '{name}' if that is what it holds, in our units. If not, add a blank '{name}'."

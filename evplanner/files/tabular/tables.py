@@ -80,7 +80,8 @@ class Table:
         return self.whole_numbers(name, blank).astype(np.int64)
 
     def _checked(self, name: str, values: Floats, blank: float | None, low: float, high: float) -> Floats:
-        texts, faulty = self.texts(name), ~((low <= values) & (values <= high))
+        texts = self.texts(name)
+        faulty = ~((low <= values) & (values <= high))
         for index in np.flatnonzero(faulty).tolist():
             text = texts[index][:60]
             if not text and blank is not None:
@@ -145,7 +146,8 @@ class Table:
         return numbers.marks_in(text for cells in columns for text in cells[:500])
 
     def _ambiguity(self, name: str, index: int, text: str) -> InputError:
-        small, large = text.replace(",", "."), re.sub("[.,]", "", text)
+        small = text.replace(",", ".")
+        large = re.sub("[.,]", "", text)
         return self.error(
             index,
             Advice(

@@ -24,8 +24,11 @@ def bottleneck(pairs: Pairs, vehicles: Ints, capacity: Ints) -> Bottleneck:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-    n_points, n_sites, total = len(vehicles), len(capacity), int(vehicles.sum())
-    source, sink = n_points + n_sites, n_points + n_sites + 1
+    n_points = len(vehicles)
+    n_sites = len(capacity)
+    total = int(vehicles.sum())
+    source = n_points + n_sites
+    sink = n_points + n_sites + 1
     # SciPy counts in 32 bits. The cut is measured again below, so its figure is exact at any scale.
     scale = total // _LARGEST_FLOW + 1
     limits = np.concatenate((np.full(len(pairs), total + 1), np.minimum(capacity, total), vehicles)) // scale
@@ -36,7 +39,8 @@ def bottleneck(pairs: Pairs, vehicles: Ints, capacity: Ints) -> Bottleneck:
     spare = graph - maximum_flow(graph, source, sink).flow
     spare.eliminate_zeros()
     reached = breadth_first_order(spare, source, return_predecessors=False)
-    points, sites = np.zeros(n_points, dtype=bool), np.zeros(n_sites, dtype=bool)
+    points = np.zeros(n_points, dtype=bool)
+    sites = np.zeros(n_sites, dtype=bool)
     points[reached[reached < n_points]] = True
     sites[pairs.site[np.repeat(points, pairs.counts)]] = True
     return Bottleneck(points, sites, max(int(vehicles[points].sum() - capacity[sites].sum()), 0))

@@ -326,15 +326,20 @@ def _carrying_cost(problem: Problem, extra: int | None, demand: int) -> float:
     first = mixes.start[sites, None]
     last = mixes.start[sites + 1, None] - 1
     rows = np.minimum(first + np.arange((last - first).max() + 1), last)
-    cost, capacity, forced = mixes.cost[rows], mixes.capacity[rows, 0], problem.forced[sites]
-    low, high, best = 0.0, float(cost.max()) + 1, 0.0
+    cost = mixes.cost[rows]
+    capacity = mixes.capacity[rows, 0]
+    forced = problem.forced[sites]
+    low = 0.0
+    high = float(cost.max()) + 1
+    best = 0.0
     for _ in range(50):
         price = (low + high) / 2
         net = cost - price * capacity
         mix = net.argmin(axis=1)
         value = np.where(forced, -np.inf, net.min(axis=1))
         chosen = np.flatnonzero(value < 0) if extra is None else np.argsort(value)[: int(forced.sum()) + extra]
-        paid, carried = cost[chosen, mix[chosen]].sum(), capacity[chosen, mix[chosen]].sum()
+        paid = cost[chosen, mix[chosen]].sum()
+        carried = capacity[chosen, mix[chosen]].sum()
         if carried >= demand and paid <= problem.budget:
             break
         best = max(best, float(paid + price * (demand - carried)))
@@ -377,7 +382,8 @@ def _stranded(problem: Problem) -> Iterator[Reason]:
         text = f"{counted(len(rows), 'demand point')} {'has' if len(rows) == 1 else 'have'} no usable site {reach}"
         yield Reason(f"{text}: {named(demand, rows)}, with {unit.counted(stranded.sum())}.", eased_by, points=rows)
     if not problem.split and len(pairs):
-        reached, largest = pairs.counts > 0, problem.vehicles.copy()
+        reached = pairs.counts > 0
+        largest = problem.vehicles.copy()
         largest[reached] = np.maximum.reduceat(problem.most_capacity[pairs.site, 0], pairs.start[:-1][reached])
         if rows := rows_of(problem.vehicles > largest):
             text = (

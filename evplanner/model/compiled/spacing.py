@@ -44,14 +44,18 @@ class Conflicts:
 
         Group `c` is `members[start[c]:start[c + 1]]` of the returned `(start, members)`.
         """
-        others, start = self.other.tolist(), self.start.tolist()
+        others = self.other.tolist()
+        start = self.start.tolist()
         near = [sum(1 << k for k in others[start[j] : start[j + 1]]) for j in range(len(start) - 1)]
         uncovered = near.copy()
         members: list[int] = []
         sizes = []
         for first in range(len(near)):
             while uncovered[first]:
-                clique, bits, candidates, fresh = [first], 1 << first, near[first], uncovered[first]
+                clique = [first]
+                bits = 1 << first
+                candidates = near[first]
+                fresh = uncovered[first]
                 while candidates:
                     site = (candidates & fresh or candidates).bit_length() - 1
                     clique.append(site)
@@ -67,13 +71,17 @@ class Conflicts:
 
 def compile_conflicts(study: Study, among: Bools) -> Conflicts:
     """Find the pairs of sites, of those in `among`, that the spacing rule keeps apart."""
-    limit, size = study.settings.spacing_km, len(study.sites)
+    limit = study.settings.spacing_km
+    size = len(study.sites)
     keys = [np.empty(0, dtype=np.int64)]
     if limit > 0:
-        sites, new = np.flatnonzero(among), ~study.sites.having("existing")
-        xy, found = study.sites.xy[sites], 0
+        sites = np.flatnonzero(among)
+        new = ~study.sites.having("existing")
+        xy = study.sites.xy[sites]
+        found = 0
         for rows, columns in near_blocks(xy, xy, study.geographic, limit):
-            a, b = sites[rows, None], sites[columns]
+            a = sites[rows, None]
+            b = sites[columns]
             km = straight_km(xy[rows, None], xy[columns], study.geographic)
             keys.append((a * size + b)[(km <= limit + TOLERANCE_KM) & (a != b) & (new[a] | new[b])])
             found += len(keys[-1])

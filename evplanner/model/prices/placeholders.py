@@ -29,7 +29,8 @@ def list_in_use(settings: Settings) -> PricesName | None:
 
 def placeholders(study: Study) -> dict[str, PricesName]:
     """The price settings that count in this study and are unset, each with its list."""
-    settings, sites = study.settings, study.sites
+    settings = study.settings
+    sites = study.sites
     names = [f"{level}.cost" for level in LEVELS if settings.allows(level)]
     names += ["site_cost"] * bool((np.isnan(sites.site_cost) & sites.having("candidate", "required")).any())
     return {name: source for name in names if (source := list_of(settings, name))}
@@ -47,7 +48,8 @@ def marked(text: str, study: Study) -> str:
 
 def price_note(study: Study) -> str:
     """Which prices are placeholders and where they come from, in sentences. Empty if none is."""
-    unset, values = placeholders(study), study.settings.flat()
+    unset = placeholders(study)
+    values = study.settings.flat()
     if not unset:
         return ""
     prices = [f"{money(values[name], study.settings.currency)} for {_NOUNS[name]}" for name in unset]

@@ -16,9 +16,11 @@ _BUCKETS = 4096
 
 def bucket_search(graph: Any, sources: Ints, sinks: Ints, limit: float) -> Floats:
     """The km from each source to each sink of a sparse graph, and `inf` beyond the `limit`."""
-    nodes, lengths = graph.shape[0], graph.data if graph.nnz else np.ones(1)
+    nodes = graph.shape[0]
+    lengths = graph.data if graph.nnz else np.ones(1)
     width = max(np.quantile(lengths[:: len(lengths) // 1000 + 1], 0.25), lengths.max() / (_BUCKETS - 2))
-    start, end = graph.indptr.astype(np.int32, copy=False), graph.indices.astype(np.int32, copy=False)
+    start = graph.indptr.astype(np.int32, copy=False)
+    end = graph.indices.astype(np.int32, copy=False)
     before, after = np.tile(np.arange(nodes + _BUCKETS, dtype=np.int32), (2, 1))
     km = np.empty((len(sources), len(sinks)))
     for row, source in enumerate(sources.tolist()):
@@ -41,24 +43,33 @@ def _settle(
     after: Indices,
 ) -> None:
     """Fill in `best`. A bucket is a ring of links through an entry past the nodes; a node in none links to itself."""
-    nodes, node, bucket, waiting = len(best), source, 0, 0
+    nodes = len(best)
+    node = source
+    bucket = 0
+    waiting = 0
     best[source] = 0.0
     while True:
         so_far = best[node]
         for arc in range(start[node], start[node + 1]):
-            other, length = end[arc], so_far + km[arc]
+            other = end[arc]
+            length = so_far + km[arc]
             if length < best[other] and length <= limit:
                 best[other] = length
                 waiting += after[other] == other
-                after[before[other]], before[after[other]] = after[other], before[other]
+                after[before[other]] = after[other]
+                before[after[other]] = before[other]
                 ring = nodes + (int(length * buckets_a_km) & (_BUCKETS - 1))
                 last = before[ring]
-                before[other], after[other], after[last], before[ring] = last, ring, other, other
+                before[other] = last
+                after[other] = ring
+                after[last] = other
+                before[ring] = other
         if not waiting:
             return
         while after[nodes + bucket] == nodes + bucket:
             bucket = (bucket + 1) & (_BUCKETS - 1)
         node = after[nodes + bucket]
-        after[nodes + bucket], before[after[node]] = after[node], nodes + bucket
+        after[nodes + bucket] = after[node]
+        before[after[node]] = nodes + bucket
         before[node] = after[node] = node
         waiting -= 1

@@ -33,13 +33,15 @@ class Routed:
         if np.array_equal(self.xy[rows], self.xy):
             return self
         counts = np.bincount(self.table.site, minlength=len(self.xy))
-        pairs, site = spans(offsets(counts)[rows], counts[rows]), np.repeat(np.arange(len(rows)), counts[rows])
+        pairs = spans(offsets(counts)[rows], counts[rows])
+        site = np.repeat(np.arange(len(rows)), counts[rows])
         table = DistanceTable(self.table.demand[pairs], site, self.table.km[pairs])
         return Routed(self.within_km, table, self.origins, self.destinations.at(rows), self.xy[rows])
 
     def then(self, more: "Routed") -> "Routed":
         """With the distances from the same origins to some more destinations."""
-        old, new = self.table, more.table
+        old = self.table
+        new = more.table
         site = np.append(old.site, new.site + len(self.xy))
         table = DistanceTable(np.append(old.demand, new.demand), site, np.append(old.km, new.km))
         joins = self.destinations.then(more.destinations)

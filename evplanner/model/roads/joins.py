@@ -47,7 +47,8 @@ def nearest_spots(roads: Segments, usable: Bools, xy: Floats) -> tuple[Ints, Flo
 
 def along(roads: Segments, segments: Ints, step_km: float) -> tuple[Ints, Floats]:
     """Spots all along some segments, at most `step_km` apart: the place of each among `segments`, and its position."""
-    start, end = roads.xy[roads.tail[segments]], roads.xy[roads.head[segments]]
+    start = roads.xy[roads.tail[segments]]
+    end = roads.xy[roads.head[segments]]
     return _middles(start, end, np.degrees(step_km / EARTH_RADIUS_KM))
 
 
@@ -64,13 +65,16 @@ def _nearest(roads: Segments, segments: Ints, xy: Floats) -> tuple[Ints, Floats,
     from scipy.spatial import KDTree
 
     scale = np.array([np.cos(np.radians(np.median(roads.xy[:, 1]))), 1.0])
-    start, end, flat = roads.xy[roads.tail[segments]] * scale, roads.xy[roads.head[segments]] * scale, xy * scale
+    start = roads.xy[roads.tail[segments]] * scale
+    end = roads.xy[roads.head[segments]] * scale
+    flat = xy * scale
     owner, middles = _middles(start, end, _PIECE)
     tree = KDTree(middles, leafsize=32, balanced_tree=False)
     rivals = tree.query_ball_point(flat, tree.query(flat)[0] + _PIECE / 2)
     point = np.repeat(np.arange(len(xy)), [len(pieces) for pieces in rivals])
     row = owner[np.fromiter(chain.from_iterable(rivals), dtype=np.int64)]
-    offset, course = flat[point] - start[row], end[row] - start[row]
+    offset = flat[point] - start[row]
+    course = end[row] - start[row]
     share = np.clip((offset * course).sum(axis=1) / np.maximum((course**2).sum(axis=1), 1e-30), 0, 1)
     order = np.lexsort((row, np.hypot(*(offset - share[:, None] * course).T), point))
     best = order[np.searchsorted(point, np.arange(len(xy)))]

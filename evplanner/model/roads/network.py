@@ -61,11 +61,13 @@ class RoadNetwork(Segments):
         """The network of a walker: the paths, and the streets in both directions."""
         through = np.zeros_like(self.oneway) if self.through is None else self.through
         foot = self.footways or streets_alone(self, through)
-        tail, head = np.append(self.tail[foot.on_road], foot.tail), np.append(self.head[foot.on_road], foot.head)
+        tail = np.append(self.tail[foot.on_road], foot.tail)
+        head = np.append(self.head[foot.on_road], foot.head)
         through = np.append(through[foot.on_road], foot.through)
         if not len(tail):
             raise InputError('distance = "walking" needs streets or paths, and no road of this study may be walked.')
-        xy, oneway = np.vstack((self.xy, foot.xy)), np.zeros_like(through)
+        xy = np.vstack((self.xy, foot.xy))
+        oneway = np.zeros_like(through)
         return RoadNetwork(xy, tail, head, oneway, through, self.store, least_part_km=_LEAST_WALKING_KM)
 
     def lines(self) -> list[Floats]:
@@ -81,7 +83,8 @@ class RoadNetwork(Segments):
         ends = np.vstack((np.reshape(origins, (-1, 2)), destination))
         roads, nodes = self.cut_at(*nearest_spots(self, self.joinable, ends)[:2])
         km, onward = dijkstra(roads.matrix().T, indices=nodes[-1], return_predecessors=True)
-        following, trips = onward.tolist(), []
+        following = onward.tolist()
+        trips = []
         for origin, node in zip(ends[:-1], nodes[:-1].tolist(), strict=True):
             path = [node] if np.isfinite(km[node]) else []
             while path and following[path[-1]] >= 0:
@@ -106,7 +109,8 @@ class RoadNetwork(Segments):
             reach = self._affordable_reach(origins, destinations, within_km)
             joins = self._joins(np.vstack((origins, destinations)))
             ends = joins.at(slice(len(origins))), joins.at(slice(len(origins), None))
-            known, rows = self._route(*ends, destinations, reach, progress), np.arange(len(destinations))
+            known = self._route(*ends, destinations, reach, progress)
+            rows = np.arange(len(destinations))
         else:
             # Destinations that have gone stay known for a while, since an undo or another scenario brings them back.
             if len(known.xy) > 2 * len(destinations):
@@ -144,13 +148,15 @@ class RoadNetwork(Segments):
 
     def _joins(self, xy: Floats) -> Joins:
         segment, share, km = nearest_spots(self, self.joinable, xy)
-        cut_off, detached = np.zeros(len(xy), dtype=bool), self._open & ~self.joinable
+        cut_off = np.zeros(len(xy), dtype=bool)
+        detached = self._open & ~self.joinable
         if detached.any():
             cut_off = nearest_spots(self, detached, xy)[2] + _DETACHED_KM < km
         return Joins(segment, share, km, cut_off, self._parts[segment])
 
     def _route(self, origins: Joins, destinations: Joins, xy: Floats, reach: float, progress: Progress) -> Routed:
-        both, count = origins.then(destinations), len(origins.km)
+        both = origins.then(destinations)
+        count = len(origins.km)
         roads, nodes = self.cut_at(both.segment, both.share)
         blocks = [(nodes[:0], nodes[:0], origins.km[:0])]
         if count and len(xy):
@@ -166,7 +172,8 @@ class RoadNetwork(Segments):
     def _affordable_reach(self, origins: Floats, destinations: Floats, within_km: float) -> float:
         """How far to route: past `within_km` as far as time and memory allow. It is judged on samples."""
         sources, sinks = sorted((origins, destinations), key=len)
-        reach, junctions = math.inf, self.xy[self.tail[self.run_starts()]]
+        reach = math.inf
+        junctions = self.xy[self.tail[self.run_starts()]]
         for others, most in ((sinks, _ALL_PAIRS), (junctions, _ALL_STEPS)):
             if (count := len(sources) * len(others)) > most:
                 km = _DETOUR * straight_km(_sample(sources, 100)[:, None], _sample(others, 2000), True)

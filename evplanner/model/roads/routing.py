@@ -59,7 +59,8 @@ class Segments:
             return np.zeros_like(self.oneway)
         north = np.degrees(km / EARTH_RADIUS_KM)
         margin = np.array([north / np.cos(np.radians(min(np.abs(xy[:, 1]).max() + north, 89.99))), north])
-        low, high = xy.min(axis=0) - margin, xy.max(axis=0) + margin
+        low = xy.min(axis=0) - margin
+        high = xy.max(axis=0) + margin
         if low[0] < -180 or high[0] > 180:
             return np.ones_like(self.oneway)
         lon, lat = self.xy.T
@@ -73,7 +74,8 @@ class Segments:
         inner = np.minimum(share, 1 - share) * self.km[segment] > _SAME_SPOT_KM
         cuts, which = np.unique(np.column_stack((segment[inner], share[inner])), axis=0, return_inverse=True)
         nodes[inner] = len(self.xy) + which.ravel()
-        at, new = cuts[:, 0].astype(np.int64), len(self.xy) + np.arange(len(cuts))
+        at = cuts[:, 0].astype(np.int64)
+        new = len(self.xy) + np.arange(len(cuts))
         cut = Segments(
             np.vstack((self.xy, self.position(at, cuts[:, 1].astype(np.float64)))),
             np.insert(self.tail, at + 1, new),
@@ -96,7 +98,8 @@ class Segments:
         backwards = len(targets) < len(origins)
         if backwards:
             origins, targets = targets, origins
-        near, stops = self.near(self.xy[origins], limit), np.concatenate((origins, targets))
+        near = self.near(self.xy[origins], limit)
+        stops = np.concatenate((origins, targets))
         roads = Segments(self.xy, self.tail[near], self.head[near], self.oneway[near])
         starts = roads.run_starts(stops)
         ends = np.concatenate((roads.tail[starts], roads.head[np.append(starts[1:], len(roads.tail)) - 1]))
@@ -104,11 +107,13 @@ class Segments:
         number = np.cumsum(kept) - 1
         tail, head = number[ends].reshape(2, -1)[:: -1 if backwards else 1]
         graph = _matrix(tail, head, roads.oneway[starts], np.add.reduceat(roads.km, starts), int(kept.sum()))
-        search, done = _heap_search, 0
+        search = _heap_search
+        done = 0
         if len(origins) * graph.shape[0] > _WORTH_COMPILING:
             from evplanner.model.roads.bucket_search import bucket_search as search
         for rows, nodes in near_blocks(self.xy[origins], self.xy[kept], True, limit, _BLOCK_CELLS):
-            local, columns = graph[nodes][:, nodes], np.flatnonzero(np.isin(number[targets], nodes, kind="table"))
+            local = graph[nodes][:, nodes]
+            columns = np.flatnonzero(np.isin(number[targets], nodes, kind="table"))
             sinks = np.searchsorted(nodes, number[targets[columns]])
             for batch in np.array_split(
                 rows, min(len(rows) * max(len(nodes), len(sinks)) // _BATCH_CELLS + 1, len(rows))
@@ -127,7 +132,8 @@ def _heap_search(graph: Any, sources: Ints, sinks: Ints, limit: float) -> Floats
 
 
 def _arcs(tail: Ints, head: Ints, oneway: Bools) -> tuple[Indices, Indices]:
-    start, end = np.concatenate((tail, head[~oneway])), np.concatenate((head, tail[~oneway]))
+    start = np.concatenate((tail, head[~oneway]))
+    end = np.concatenate((head, tail[~oneway]))
     return start.astype(np.int32), end.astype(np.int32)
 
 

@@ -39,7 +39,8 @@ def streets_alone(roads: Segments, through: Bools) -> Footways:
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    on_road, nodes = ~through, len(roads.xy)
+    on_road = ~through
+    nodes = len(roads.xy)
     for oneway, longest in _LONGEST_BRIDGE_KM.items():
         rows = np.flatnonzero(through & (roads.oneway == oneway))
         graph = coo_array((np.ones(len(rows)), (roads.tail[rows], roads.head[rows])), shape=(nodes, nodes))

@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from evplanner.model import usage
+from evplanner.model.places import Sites
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.rollout.plans import Rollout, phase_studies
-from evplanner.model.study import Sites, Study
+from evplanner.model.study import Study
 from evplanner.model.wording import counted
 
 _MARKED = re.compile(r"(, as built( in \d+)?)+$")
@@ -16,7 +17,8 @@ _MARKED = re.compile(r"(, as built( in \d+)?)+$")
 
 def as_built(study: Study, plan: CheckedPlan, label: str = "as built") -> Study:
     """The plan's stations as existing ones. Assumed places and power are written down, so that they can still grow."""
-    sites, settings = study.sites, study.settings
+    sites = study.sites
+    settings = study.settings
     new = np.isin(np.arange(len(sites)), plan.station_site) & ~sites.having("existing")
     no_places = new & np.isnan(sites.places)
     no_power = new & np.isnan(sites.power_kw)

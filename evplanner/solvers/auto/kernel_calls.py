@@ -6,8 +6,9 @@ They come in two halves that take about equally long, so that two processes can 
 import numpy as np
 
 from evplanner.model.compiled.problem import compile_problem
+from evplanner.model.places import Demand, Sites
 from evplanner.model.settings import Settings
-from evplanner.model.study import Demand, Sites, Study
+from evplanner.model.study import Study
 from evplanner.solvers.auto.bound.root import Root
 from evplanner.solvers.auto.kernels.anneal import anneal
 from evplanner.solvers.auto.kernels.balance import assign

@@ -16,7 +16,7 @@ from evplanner.solvers.auto.params import TUNED, AutoParams, RouteParams
 from evplanner.solvers.auto.plans.construction import construct
 from evplanner.solvers.completion import nearest
 from evplanner.solvers.events import Fate, Node
-from evplanner.solvers.goals.pursuit import solve_goal
+from evplanner.solvers.goals.lexicographic import solve_goal
 from evplanner.solvers.parameters import Parameters, VnsParameters
 from evplanner.solvers.run import Run
 from evplanner.solvers.subruns import Probe
@@ -75,12 +75,15 @@ def _report_root(run: Run) -> None:
     """A run that never branched shows its one node, and says why that is all."""
     fate: Fate
     if not run.closes(run.bound, run.gap):
-        fate, remark = "waiting", "The run ended before the search needed to branch."
+        fate = "waiting"
+        remark = "The run ended before the search needed to branch."
     elif not run.has_plan:
-        fate, remark = "infeasible", "No plan fits even the study as a whole, so there was nothing to branch on."
+        fate = "infeasible"
+        remark = "No plan fits even the study as a whole, so there was nothing to branch on."
     else:
         proven = "the best possible" if run.closes(run.bound) else "as close to the best possible as was asked"
-        fate, remark = "incumbent", f"The plan was proven {proven} at the root, so there was no need to branch."
+        fate = "incumbent"
+        remark = f"The plan was proven {proven} at the root, so there was no need to branch."
     bound = run.bound if math.isfinite(run.bound) else None
     run.emit(Node(run.seconds, 0, None, 0, fate, bound, 1, None, None, remark=remark))
 

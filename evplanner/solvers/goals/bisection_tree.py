@@ -1,4 +1,4 @@
-"""The search over a ladder of values, shown as the tree that it is."""
+"""The bisection over thresholds, shown as the tree that it is."""
 
 from dataclasses import replace
 

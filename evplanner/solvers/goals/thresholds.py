@@ -1,7 +1,7 @@
 """The least radius, or the least budget, at which enough vehicles can be served.
 
-Each is a search over a ladder of values. At each rung the solver is asked a coverage question. A
-plan lowers the top of the ladder, and a proof that there is none raises the bound. Rungs that it
+Each is a bisection over the values that the limit may take. At each threshold the solver is asked a coverage
+question. A plan lowers the upper end, and a proof that there is none raises the bound. Thresholds that it
 cannot settle in time are left for a later round with more patience.
 """
 
@@ -26,50 +26,50 @@ _FIRST_PATIENCE_SECONDS = 0.4
 """About the time of a root bound on a real city. Larger studies get more, by their pairs."""
 _PAIRS_A_SECOND = 1_000_000
 _WORTH_PROBING = 1 / 6
-"""A side of the unsettled rungs is probed for as long as it holds this share of the whole gap."""
+"""A side of the unsettled thresholds is probed for as long as it holds this share of the whole gap."""
 
 
 @dataclass(frozen=True)
-class Ladder:
-    """The values that a limit may take, by their numbers from 0."""
+class Thresholds:
+    """The values that a limit may take, by their index from 0."""
 
     problem_at: Callable[[int], tuple[Problem, Lift]]
-    """The problem that allows the values up to a rung."""
-    rung_of: Callable[[Solution], int]
-    """The lowest rung that allows a solution."""
+    """The problem that allows the values up to an index."""
+    index_of: Callable[[Solution], int]
+    """The lowest index that allows a solution."""
     value: Callable[[int], float]
-    """The least value of a solution that needs this rung."""
+    """The least value of a solution that needs this index."""
 
 
-def _radii(problem: Problem) -> Ladder:
+def _radii(problem: Problem) -> Thresholds:
     lengths = cache(lambda: np.unique(np.append(problem.trip_km, 0.0)))
-    return Ladder(
-        lambda rung: within_km(problem, lengths()[rung]),
+    return Thresholds(
+        lambda index: within_km(problem, lengths()[index]),
         lambda solution: int(np.searchsorted(lengths(), problem.measure(solution, "longest"))),
-        lambda rung: float(lengths()[rung]),
+        lambda index: float(lengths()[index]),
     )
 
 
-def _budgets(problem: Problem, highest: float) -> Ladder:
-    """Every cost is a multiple of the prices' common step. Without one, the rungs are closer than a proof needs."""
+def _budgets(problem: Problem, highest: float) -> Thresholds:
+    """Every cost is a multiple of the prices' common step. Without one, the steps are finer than a proof needs."""
     step = price_step(np.append(problem.mixes.cost, problem.power.upgrade_cost))
     finest = highest * PROOF_TOLERANCE / 4
     if step <= finest:
         step = finest or 1.0
     # A budget between two steps is safe from every tolerance.
-    return Ladder(
-        lambda rung: (replace(problem, budget=min((rung + 0.5) * step, problem.budget)), unchanged),
+    return Thresholds(
+        lambda index: (replace(problem, budget=min((index + 0.5) * step, problem.budget)), unchanged),
         lambda solution: round(problem.cost(solution) / step),
-        lambda rung: rung * step,
+        lambda index: index * step,
     )
 
 
-LADDERS: dict[Criterion, Callable[[Problem], Ladder]] = {"longest": _radii}
+BY_CRITERION: dict[Criterion, Callable[[Problem], Thresholds]] = {"longest": _radii}
 """The objectives that no solver minimises itself, each with the limit that stands for it."""
 
 
-def least_rung(problem: Problem, run: Run, solver: Solver, ladder: Ladder) -> None:
-    """Minimise an objective that has a ladder."""
+def minimise(problem: Problem, run: Run, solver: Solver, thresholds: Thresholds) -> None:
+    """Minimise an objective by bisection on the limit that stands for it."""
     to_beat = int(problem.spare_by_use.sum()) + 1
     # Where everybody can be served, least travel has a plan soonest, and its trips are short already.
     travel = as_travel(problem, serves_all=True)
@@ -78,7 +78,7 @@ def least_rung(problem: Problem, run: Run, solver: Solver, ladder: Ladder) -> No
     if run.best is None and _ask(run, solver, problem, unchanged, to_beat, math.inf).ruled_out:
         run.raise_bound(math.inf)
     if run.best is not None:
-        _descend(run, solver, ladder, to_beat, run.should_stop, BisectionTree(run))
+        _descend(run, solver, thresholds, to_beat, run.should_stop, BisectionTree(run))
 
 
 def cheaper_at_same_coverage(problem: Problem, run: Run, solver: Solver, until: float) -> None:
@@ -106,43 +106,48 @@ def _ask(run: Run, solver: Solver, problem: Problem, lift: Lift, to_beat: float,
 
 
 def _descend(
-    run: Run, solver: Solver, ladder: Ladder, to_beat: float, over: Callable[[], bool], tree: BisectionTree | None
+    run: Run,
+    solver: Solver,
+    thresholds: Thresholds,
+    to_beat: float,
+    over: Callable[[], bool],
+    tree: BisectionTree | None,
 ) -> None:
-    """Narrow the rungs between the first that is not ruled out and that of the run's best plan.
+    """Narrow the thresholds between the first that is not ruled out and that of the run's best plan.
 
-    With a `tree`, the ladder is that of the run's own objective, so its rungs are bounds and are shown.
+    With a `tree`, they are values of the run's own objective, so they are bounds and are shown.
     """
     patience = _patience(run.problem)
     low = 0
     unsettled: list[int] = []
     while not over():
         assert run.best is not None
-        high = ladder.rung_of(run.best)
+        high = thresholds.index_of(run.best)
         if low >= high:
             return
-        unsettled = [rung for rung in unsettled if low <= rung < high]
-        rung = _next_rung(low, high, unsettled)
-        if rung is None:
+        unsettled = [index for index in unsettled if low <= index < high]
+        index = _next_index(low, high, unsettled)
+        if index is None:
             patience *= 2
             unsettled = []
             continue
-        probe = _ask(run, solver, *ladder.problem_at(rung), to_beat, patience)
+        probe = _ask(run, solver, *thresholds.problem_at(index), to_beat, patience)
         if probe.ruled_out:
-            low = rung + 1
+            low = index + 1
             if tree is not None:
-                run.raise_bound(ladder.value(low))
-                tree.split(ladder.value(rung), has_plan=False)
-        elif ladder.rung_of(run.best) <= rung:
+                run.raise_bound(thresholds.value(low))
+                tree.split(thresholds.value(index), has_plan=False)
+        elif thresholds.index_of(run.best) <= index:
             if tree is not None:
-                tree.split(ladder.value(rung), has_plan=True)
+                tree.split(thresholds.value(index), has_plan=True)
         else:
             if probe.best is None and not probe.interrupted():
                 return  # The solver has given up, and more time would not change that.
-            unsettled.append(rung)
+            unsettled.append(index)
 
 
-def _next_rung(low: int, high: int, unsettled: list[int]) -> int | None:
-    """The middle of the wider side of the unsettled rungs; None once both sides are too narrow to matter."""
+def _next_index(low: int, high: int, unsettled: list[int]) -> int | None:
+    """The middle of the wider side of the unsettled thresholds; None once both sides are too narrow to matter."""
     if not unsettled:
         return (low + high - 1) // 2
     below = min(unsettled) - low

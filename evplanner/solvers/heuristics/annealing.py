@@ -20,7 +20,8 @@ _FIRST_TEMPERATURE = 0.1
 """As a share of the travel to one station."""
 _COOLING = 0.1
 """The last temperature of a round, as a share of the first."""
-_FIRST_SWEEPS, _MOST_SWEEPS = 4, 64
+_FIRST_SWEEPS = 4
+_MOST_SWEEPS = 64
 """The length of a round, as a multiple of the number of possible moves."""
 _BATCH = 512
 
@@ -35,7 +36,8 @@ def solve(problem: Problem, run: Run, parameters: AnnealingParameters) -> None:
         before = run.objective
         length = parameters.iterations or (possible + 1) * min(_FIRST_SWEEPS << min(number, 10), _MOST_SWEEPS)
         layout = _cool(search, layout, _schedule(parameters, search.scale, length), done, length)
-        done, idle = done + length, 0 if run.objective < before else idle + 1
+        done = done + length
+        idle = 0 if run.objective < before else idle + 1
         if idle >= parameters.patience or search.over():
             break
     search.finish()
@@ -50,10 +52,14 @@ def _schedule(parameters: AnnealingParameters, scale: float, length: int) -> Sch
 
 def _cool(search: LocalSearch, layout: SiteSet, schedule: Schedule, done: int, length: int) -> SiteSet:
     """Most moves are refused, so a batch is drawn at once and only those that their bound allows are judged."""
-    rng, iteration, reported = search.rng, 0, -length
+    rng = search.rng
+    iteration = 0
+    reported = -length
     while iteration < length and not search.over():
-        moves, current = search.swaps.moves(layout, search.penalty), layout.value(search.penalty)
-        possible, origin = np.flatnonzero(moves.value < np.inf), layout
+        moves = search.swaps.moves(layout, search.penalty)
+        current = layout.value(search.penalty)
+        possible = np.flatnonzero(moves.value < np.inf)
+        origin = layout
         if len(possible) == 0:
             break
         renew = min(iteration + max(len(possible), _BATCH), length)
@@ -68,7 +74,8 @@ def _cool(search: LocalSearch, layout: SiteSet, schedule: Schedule, done: int, l
             for place in np.flatnonzero(moves.value.ravel()[drawn] < ceiling).tolist():
                 other = search.judge(moves.apply(int(drawn[place])))
                 if other.value(search.penalty) < ceiling[place]:
-                    layout, tried = other, place + 1
+                    layout = other
+                    tried = place + 1
                     break
                 if search.over():
                     return layout

@@ -67,7 +67,8 @@ def greedy(search: LocalSearch) -> SiteSet:
 
 def spaced_sites(search: LocalSearch) -> Bools:
     """Draw sites one by one, each from those that keep their spacing for as long as any does."""
-    problem, rng = search.problem, search.rng
+    problem = search.problem
+    rng = search.rng
     order = rng.permutation(np.flatnonzero(search.swaps.free))
     if problem.picks is None:
         left = problem.budget - problem.least_cost[problem.forced].sum()
@@ -75,7 +76,8 @@ def spaced_sites(search: LocalSearch) -> Bools:
         count = int(rng.integers(min(affordable, 1), affordable + 1))
     else:
         count = problem.picks
-    opened, blocked = problem.forced.copy(), np.zeros(problem.n_sites, dtype=bool)
+    opened = problem.forced.copy()
+    blocked = np.zeros(problem.n_sites, dtype=bool)
     for site in order.tolist():
         if count and not blocked[site]:
             opened[site] = blocked[problem.conflicts.of(site)] = True

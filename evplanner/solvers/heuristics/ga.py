@@ -47,9 +47,13 @@ class Chromosome:
     """Writes plans as genes, and values genes whether they are a plan or not."""
 
     def __init__(self, search: LocalSearch) -> None:
-        problem, sites = search.problem, search.problem.n_sites
-        self._search, self._problem, self._room = search, problem, allowance(problem.study)
-        self.y, self.z = slice(2 * sites, 2 * sites + len(problem.pairs)), slice(2 * sites + len(problem.pairs), None)
+        problem = search.problem
+        sites = search.problem.n_sites
+        self._search = search
+        self._problem = problem
+        self._room = allowance(problem.study)
+        self.y = slice(2 * sites, 2 * sites + len(problem.pairs))
+        self.z = slice(2 * sites + len(problem.pairs), None)
         chargers = (self._room.most.T * problem.usable).ravel()
         self.highest: Ints = np.concatenate((chargers, problem.units[problem.pairs.demand], problem.usable))
         self.lowest: Ints = np.concatenate((np.zeros(self.y.stop, dtype=np.int64), problem.forced))
@@ -57,7 +61,8 @@ class Chromosome:
 
     def encode(self, layout: SiteSet) -> Genes:
         """The genes of a set of sites, with its assignment and the cheapest mixes."""
-        problem, sites = self._problem, np.flatnonzero(layout.opened)
+        problem = self._problem
+        sites = np.flatnonzero(layout.opened)
         solution = self._search.assign(layout.opened)
         genes = np.zeros(len(self.highest), dtype=np.int64)
         genes[sites], genes[problem.n_sites + sites] = problem.mixes.chargers[solution.mixes].T
@@ -67,8 +72,11 @@ class Chromosome:
 
     def value(self, batch: Genes) -> Floats:
         """Travel plus penalties for each row. The best row that breaks no rule is offered to the run."""
-        problem, search, pairs = self._problem, self._search, self._problem.pairs
-        opened, vehicles = batch[:, self.z] > 0, batch[:, self.y] * self._size
+        problem = self._problem
+        search = self._search
+        pairs = self._problem.pairs
+        opened = batch[:, self.z] > 0
+        vehicles = batch[:, self.y] * self._size
         row, pair = np.nonzero(vehicles)
         carried = vehicles[row, pair]
 
@@ -91,8 +99,10 @@ class Chromosome:
 
     def _broken_at_sites(self, batch: Genes, loads: Floats) -> Floats:
         """The rules on chargers, loads and money."""
-        problem, room = self._problem, self._room
-        slow, fast = problem.study.settings.level2, problem.study.settings.level3
+        problem = self._problem
+        room = self._room
+        slow = problem.study.settings.level2
+        fast = problem.study.settings.level3
         two, three = np.split(batch[:, : self.y.start], 2, axis=1)
         opened = batch[:, self.z]
         capacity = opened * capacities(problem.study.settings, two + room.installed[:, 0], three + room.installed[:, 1])

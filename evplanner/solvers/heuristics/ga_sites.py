@@ -17,7 +17,8 @@ _REPAIR_STEPS = 5
 def solve(problem: Problem, run: Run, parameters: GaSitesParameters) -> None:
     """Cross parents along a line on the map, move a few stations, and repair the child."""
     search = LocalSearch(problem, run)
-    rng, xy = search.rng, problem.study.sites.xy
+    rng = search.rng
+    xy = problem.study.sites.xy
 
     def cross(parents: Genes, shape: tuple[int, int], _: Any) -> Genes:
         """Stations serve their surroundings, so a child takes a whole side of the map from each parent."""

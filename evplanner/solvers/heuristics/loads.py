@@ -26,7 +26,8 @@ def affordable_capacity(problem: Problem, sites: Ints, loads: Ints) -> Ints:
     useful = np.minimum(capacity, loads[owner])
     now = np.flatnonzero(rows == chosen[owner])
     while True:
-        price, added = cost - cost[now][owner], capacity - capacity[now][owner]
+        price = cost - cost[now][owner]
+        added = capacity - capacity[now][owner]
         lacking = max(int(loads.sum() - capacity[now].sum()), 0)
         gain = useful - useful[now][owner] + 3 * np.minimum(added, lacking) + 0.01 * added
         possible = (added > 0) & (price <= problem.spending_limit - cost[now].sum())
@@ -60,20 +61,28 @@ def reassign(problem: Problem, nearest: Solution, capacity: Ints, miss_km: float
     origin = nearest.pair[crowded]
     points = pairs.demand[origin]
     counts = pairs.start[points + 1] - origin
-    target, trip = spans(origin, counts), np.repeat(np.arange(len(origin)), counts)
+    target = spans(origin, counts)
+    trip = np.repeat(np.arange(len(origin)), counts)
     spare = room[pairs.site[target]] > 0
-    target, trip = target[spare], trip[spare]
+    target = target[spare]
+    trip = trip[spare]
     km: Floats = np.concatenate((pairs.km[target], np.full(len(origin), miss_km)))
-    target, trip = np.concatenate((target, np.full(len(origin), -1))), np.concatenate((trip, np.arange(len(origin))))
+    target = np.concatenate((target, np.full(len(origin), -1)))
+    trip = np.concatenate((trip, np.arange(len(origin))))
     detour = (km - pairs.km[origin][trip]) * problem.unit_weight[points][trip]
     order = np.lexsort((detour, (target < 0) & problem.must_serve))
-    target, trip = target[order], trip[order]
+    target = target[order]
+    trip = trip[order]
 
-    free, staying, home = room.tolist(), nearest.vehicles[crowded].tolist(), pairs.site[origin].tolist()
+    free = room.tolist()
+    staying = nearest.vehicles[crowded].tolist()
+    home = pairs.site[origin].tolist()
     excess = -int(room[room < 0].sum())
-    moved_pair, moved_vehicles = [], []
+    moved_pair = []
+    moved_vehicles = []
     for row, pair, site in zip(trip.tolist(), target.tolist(), pairs.site[target].tolist(), strict=True):
-        over, space = -free[home[row]], free[site] if pair >= 0 else staying[row]
+        over = -free[home[row]]
+        space = free[site] if pair >= 0 else staying[row]
         count = min(staying[row], over, space) if problem.split else staying[row]
         if over <= 0 or not 0 < count <= space:
             continue

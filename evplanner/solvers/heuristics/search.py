@@ -28,7 +28,9 @@ class LocalSearch:
     """The state of one heuristic run. Every feasible set that it judges is offered to the run."""
 
     def __init__(self, problem: Problem, run: Run) -> None:
-        self.problem, self.run, self.rng = problem, run, run.rng
+        self.problem = problem
+        self.run = run
+        self.rng = run.rng
         self.swaps = SwapEvaluation(problem)
         weight = problem.unit_weight * problem.vehicles
         self.scale = self.swaps.miss_km * float(weight.sum()) / max(int(np.count_nonzero(weight)), 1) or 1.0
@@ -37,7 +39,8 @@ class LocalSearch:
         self._least_capacity = np.append(problem.mixes.capacity[:, 0], 0)[problem.mixes.start[:-1]]
         self._crowded: dict[bytes, tuple[float, float]] = {}
         self._finalists: list[SiteSet] = []
-        self._samples, self._sampled = 0, 0.0
+        self._samples = 0
+        self._sampled = 0.0
         run.raise_bound(problem.nearest_bound)
 
     def over(self) -> bool:
@@ -81,7 +84,8 @@ class LocalSearch:
 
     def assign(self, opened: Bools, capacities: Ints | None = None) -> Solution:
         """Vehicles at their nearest station with room. By default the budget goes where the loads are."""
-        problem, sites = self.problem, np.flatnonzero(opened)
+        problem = self.problem
+        sites = np.flatnonzero(opened)
         solution = nearest(problem, opened)
         if problem.fits(solution) and capacities is None:
             return solution
@@ -93,7 +97,9 @@ class LocalSearch:
 
     def _carries(self, layout: SiteSet) -> bool:
         """Whether the stations can carry the nearest assignment, at no more than the budget or the least cost."""
-        problem, mixes, sites = self.problem, self.problem.mixes, np.flatnonzero(layout.opened)
+        problem = self.problem
+        mixes = self.problem.mixes
+        sites = np.flatnonzero(layout.opened)
         loads = np.bincount(self.swaps.site[layout.first], problem.vehicles, problem.n_sites + 1)[sites]
         if (loads <= self._least_capacity[sites]).all():
             return True
@@ -112,14 +118,16 @@ class LocalSearch:
 
     def shake(self, opened: Bools, count: int) -> Bools:
         """Move `count` stations to closed sites at random. With any number allowed, one may also open or close."""
-        free, opened = self.swaps.free, opened.copy()
+        free = self.swaps.free
+        opened = opened.copy()
         leaving = self.rng.permutation(np.flatnonzero(opened & free))
         entering = self.rng.permutation(np.flatnonzero(~opened & free))
         if self.problem.stations is None:
             out, into = (max(count - self.rng.integers(2), 0) for _ in range(2))
         else:
             out = into = min(count, len(leaving), len(entering))
-        opened[leaving[:out]], opened[entering[:into]] = False, True
+        opened[leaving[:out]] = False
+        opened[entering[:into]] = True
         return opened
 
     def resize(self, opened: Bools) -> SiteSet:
@@ -143,7 +151,8 @@ class LocalSearch:
 
     def repair(self, layout: SiteSet, steps: int) -> SiteSet:
         """A tabu search for a set that breaks no rule. It returns the nearest that it came to one."""
-        best, penalty = layout, self.scale * 1000
+        best = layout
+        penalty = self.scale * 1000
         barred_until = np.zeros(self.problem.n_sites + 1, dtype=np.int64)
         for step in range(min(steps, int(self.swaps.free.sum()) ** 2 // 5 + 2)):
             if best.violation == 0 or self.over():
@@ -181,7 +190,8 @@ class LocalSearch:
         if run.on_event is None:
             return
         if self._samples < 300 or run.seconds - self._sampled >= max(_SAMPLE_SECONDS, run.seconds / 300):
-            self._samples, self._sampled = self._samples + 1, run.seconds
+            self._samples = self._samples + 1
+            self._sampled = run.seconds
             run.emit(Sample(run.seconds, step, {name: value for name, value in values.items() if np.isfinite(value)}))
 
     def sample_layout(self, step: int, layout: SiteSet, **values: float) -> None:

@@ -57,7 +57,8 @@ class Moves:
         """The open sites after a move, given by its place in the flattened `value`."""
         row, site = divmod(move, self.value.shape[1])
         opened = np.append(self.opened, False)
-        opened[self.leaving[row]], opened[site] = False, True
+        opened[self.leaving[row]] = False
+        opened[site] = True
         return opened[:-1]
 
 
@@ -65,7 +66,8 @@ class SwapEvaluation:
     """Each point's choices, nearest first. All end with two rows for "nowhere", a site that is always open."""
 
     def __init__(self, problem: Problem) -> None:
-        pairs, nowhere = problem.pairs, problem.n_sites
+        pairs = problem.pairs
+        nowhere = problem.n_sites
         self.problem = problem
         self.free = problem.free
         self.miss_km = float(pairs.km.max(initial=0.0)) if problem.must_serve else float(problem.unserved_km.min())
@@ -77,15 +79,19 @@ class SwapEvaluation:
         self._start = offsets(counts + 2)[:-1]
         self._point = np.repeat(np.arange(problem.n_points), counts + 2)
         rows = spans(self._start, counts)
-        self.site, km = np.full(len(self._point), nowhere), np.full(len(self._point), self.miss_km)
-        self.site[rows], km[rows] = pairs.site[kept], pairs.km[kept]
+        self.site = np.full(len(self._point), nowhere)
+        km = np.full(len(self._point), self.miss_km)
+        self.site[rows] = pairs.site[kept]
+        km[rows] = pairs.km[kept]
         self._cost = km * (problem.unit_weight * problem.vehicles)[self._point]
         self._lost = 1.0 * ((self.site == nowhere) & (problem.vehicles[self._point] > 0) & problem.must_serve)
 
         self._price = np.append(np.where(problem.usable, problem.least_cost, 0.0), 0.0)
         self._capacity = np.append(problem.most_capacity[:, 0], 0).astype(np.float64)
-        prices, capacities = self._price[:-1][self.free], self._capacity[:-1][self.free]
-        self._cheapest, self._largest = float(prices.min()) if len(prices) else 0.0, float(capacities.max(initial=0))
+        prices = self._price[:-1][self.free]
+        capacities = self._capacity[:-1][self.free]
+        self._cheapest = float(prices.min()) if len(prices) else 0.0
+        self._largest = float(capacities.max(initial=0))
         self._usual_price = max(float(prices.mean()) if len(prices) else 0.0, 1.0)
         self._limits_bind = self._can_bind(np.sort(prices), np.sort(capacities))
         affordable = np.count_nonzero(np.cumsum(np.sort(prices)) <= problem.spending_limit)
@@ -107,7 +113,8 @@ class SwapEvaluation:
 
     def moves(self, layout: SiteSet, penalty: float) -> Moves:
         """Value every move at once. While the number of stations is wrong, only moves that repair it are allowed."""
-        opened, width = layout.opened, len(self._price)
+        opened = layout.opened
+        width = len(self._price)
         leaving = np.append(np.flatnonzero(opened & self.free), width - 1)
         height = len(leaving)
         # Sites that cannot close share a spare row, which is dropped.
@@ -119,7 +126,9 @@ class SwapEvaluation:
 
         # Only a site nearer than a point's second choice can change anything for that point.
         rows = spans(self._start, layout.second - self._start)
-        point, site, cost = self._point[rows], self.site[rows], self._cost[rows]
+        point = self._point[rows]
+        site = self.site[rows]
+        cost = self._cost[rows]
         gain = np.bincount(site, np.maximum(near[point] - cost, 0.0), width)
         loss = np.bincount(home, next_near - near, height + 1)
         regained = next_near[point] - np.maximum(cost, near[point])
@@ -169,7 +178,8 @@ class SwapEvaluation:
         return shortage + np.maximum(self.demand - capacity - max(missing, 0) * self._largest, 0) / self.point_size
 
     def _change_in_shortage(self, layout: SiteSet, leaving: Ints) -> Any:
-        price, capacity = self._price[:-1] @ layout.opened, self._capacity[:-1] @ layout.opened
+        price = self._price[:-1] @ layout.opened
+        capacity = self._capacity[:-1] @ layout.opened
         after = self._shortage(
             price + self._price - self._price[leaving, None],
             capacity + self._capacity - self._capacity[leaving, None],

@@ -13,7 +13,8 @@ def solve(problem: Problem, run: Run, parameters: VnsParameters) -> None:
     layout = search.descend(starting_point(search))
     idle = 0
     for iteration in range(parameters.iterations):
-        before, k = run.objective, 1
+        before = run.objective
+        k = 1
         while k <= parameters.neighbourhoods and not search.over():
             other = search.descend(search.judge(search.shake(layout.opened, k)))
             gain = layout.value(search.penalty) - other.value(search.penalty)

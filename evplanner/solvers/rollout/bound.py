@@ -125,7 +125,7 @@ class JointBound:
         return np.append(worth * free[:-count], money)
 
     def _first_multipliers(self) -> tuple[Floats, Floats]:
-        """A vehicle is worth its nearest trip and its share of the money, at the best of a ladder of prices.
+        """A vehicle is worth its nearest trip and its share of the money, at the best of a range of prices.
 
         With them comes how far each multiplier moves for a unit of its subgradient.
         """
@@ -143,9 +143,11 @@ class JointBound:
             worth = np.maximum(nearest + price * each, unreached)
             return np.minimum(np.append(worth, np.full(self._phases, 0.0 if self._spends else price)), self._ceiling)
 
-        price, reached = unit / 256, -math.inf
+        price = unit / 256
+        reached = -math.inf
         while price < 16 * unit and not run.interrupted() and (bound := self._evaluate(at(2 * price)).bound) > reached:
-            price, reached = 2 * price, bound
+            price = 2 * price
+            reached = bound
         usual = (run.objective or 1.0) / max(self._vehicles.sum(), 1)
         scale = np.append(
             np.maximum(price * each, usual / 4) / np.maximum(self._vehicles, 1), TUNED.ascent.row_scale * price / spent
@@ -192,7 +194,8 @@ class JointBound:
             values[phase] += np.minimum(least, closed)
         twos, threes = (counts.reshape(-1, 1) for counts in np.indices(values.shape[1:3]))
         values = values.reshape(self._phases, -1, self._sites)
-        mix, allowed = np.empty((self._phases, self._sites), dtype=np.int64), np.ones(values.shape[1:], dtype=bool)
+        mix = np.empty((self._phases, self._sites), dtype=np.int64)
+        allowed = np.ones(values.shape[1:], dtype=bool)
         for phase in reversed(range(self._phases)):
             within = np.where(allowed, values[phase], np.inf)
             own = mix[phase] = np.where(within.min(axis=0) < closed, within.argmin(axis=0), -1)

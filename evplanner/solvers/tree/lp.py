@@ -46,7 +46,8 @@ def open_lp(model: LinearModel, run: Run) -> Lp:
 
 class _Highs:
     def __init__(self, model: LinearModel, run: Run) -> None:
-        self._model, self._run = model, run
+        self._model = model
+        self._run = run
         self._highs = load_highs(model, relax=True)
         self._highs.setOptionValue("presolve", "off")
         # Devex pricing, whose weights cost nothing to set up again after a jump to another basis.
@@ -54,7 +55,9 @@ class _Highs:
         self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(run.interrupted()))
 
     def solve(self, lower: Bools, upper: Bools) -> Relaxed | None:
-        highs, kinds, sites = self._highs, highspy.HighsModelStatus, len(lower)
+        highs = self._highs
+        kinds = highspy.HighsModelStatus
+        sites = len(lower)
         highs.changeColsBounds(sites, np.arange(sites, dtype=np.int32), lower.astype(float), upper.astype(float))
         for _ in ("from the basis", "afresh"):
             status = run_highs(highs)
@@ -78,14 +81,18 @@ class _Highs:
 
 class _Gurobi:
     def __init__(self, gurobi: Any, model: LinearModel, run: Run) -> None:
-        self._gurobi, self._model, self._run = gurobi, model, run
-        self._columns, self._rows = gurobi.getVars(), gurobi.getConstrs()
+        self._gurobi = gurobi
+        self._model = model
+        self._run = run
+        self._columns = gurobi.getVars()
+        self._rows = gurobi.getConstrs()
         gurobi.Params.Method = 1
 
     def solve(self, lower: Bools, upper: Bools) -> Relaxed | None:
         from gurobipy import GRB
 
-        gurobi, sites = self._gurobi, self._columns[: len(lower)]
+        gurobi = self._gurobi
+        sites = self._columns[: len(lower)]
         gurobi.setAttr("LB", sites, lower.astype(float).tolist())
         gurobi.setAttr("UB", sites, upper.astype(float).tolist())
         gurobi.optimize(lambda model, _: self._run.interrupted() and model.terminate())

@@ -13,21 +13,25 @@ from evplanner.solvers.linear import LinearModel, ModelBuilder
 
 def published_model(problem: Problem) -> LinearModel:
     """The rules of `milp` as a matrix whose first columns are the sites."""
-    settings, room, pairs, builder = problem.study.settings, allowance(problem.study), problem.pairs, ModelBuilder()
-    sites, most = problem.n_sites, settings.max_per_level
+    settings = problem.study.settings
+    room = allowance(problem.study)
+    pairs = problem.pairs
+    builder = ModelBuilder()
+    sites = problem.n_sites
+    most = settings.max_per_level
     z = builder.columns(sites, lower=problem.forced, upper=problem.usable)
-    size, units = problem.sourcing_size[pairs.demand], problem.units[pairs.demand]
+    size = problem.sourcing_size[pairs.demand]
+    units = problem.units[pairs.demand]
     y = builder.columns(len(pairs), problem.pair_cost * size, upper=units)
 
     if problem.stations is not None:
         builder.put(builder.rows(1, problem.stations, problem.stations), z[problem.new])
-    has_charger, places = builder.rows(sites, lower=0.0), builder.rows(sites, upper=0.0)
+    has_charger = builder.rows(sites, lower=0.0)
+    places = builder.rows(sites, upper=0.0)
     # The thesis's capacity is linear in the chargers. Leaving the busy limit out keeps that, and is a relaxation.
     all_day = settings.changed({"busy_limit": 1})
-    power, loads = (
-        builder.rows(sites, upper=room.kw + SLACK),
-        builder.rows(sites, upper=room.installed_capacity(all_day)),
-    )
+    power = builder.rows(sites, upper=room.kw + SLACK)
+    loads = builder.rows(sites, upper=room.installed_capacity(all_day))
     budget = builder.rows(1, upper=problem.spending_limit) if math.isfinite(problem.budget) else None
     builder.put(has_charger, z, -1.0 * problem.new)
     builder.put(places, z, -np.minimum(room.places, 2 * most))
@@ -35,7 +39,8 @@ def published_model(problem: Problem) -> LinearModel:
     if budget is not None:
         builder.put(budget, z, room.site_cost)
     for name, allowed in zip(LEVELS, room.most.T, strict=True):
-        level, x = getattr(settings, name), builder.columns(sites, upper=allowed)
+        level = getattr(settings, name)
+        x = builder.columns(sites, upper=allowed)
         builder.put(has_charger, x)
         builder.put(places, x)
         builder.put(power, x, level.kw)

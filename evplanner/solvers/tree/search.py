@@ -31,7 +31,10 @@ class TreeSearch:
     """
 
     def __init__(self, problem: Problem, run: Run, parameters: TreeParameters, frontier: Frontier, rule: Rule) -> None:
-        self._problem, self._run, self._frontier, self._rule = problem, run, frontier, rule
+        self._problem = problem
+        self._run = run
+        self._frontier = frontier
+        self._rule = rule
         self._compact = parameters.relaxation == "tight"
         self._lp = open_lp(compact_model(problem) if self._compact else published_model(problem), run)
         self._ids = count()
@@ -67,7 +70,8 @@ class TreeSearch:
 
     def _visit(self, node: LpNode) -> tuple[Fate, int | None] | None:
         """The node's fate and the site to branch on, if any. None if it could not be solved."""
-        run, before = self._run, self._run.objective
+        run = self._run
+        before = self._run.objective
         lower, upper = self._limits(node)
         relaxed = self._relax(node, lower, upper)
         if relaxed is None:
@@ -92,7 +96,8 @@ class TreeSearch:
         return "incumbent" if improved else "branched", self._rule(sites, relaxed.z)
 
     def _limits(self, node: LpNode) -> tuple[Bools, Bools]:
-        lower, upper = self._problem.forced.copy(), self._problem.usable.copy()
+        lower = self._problem.forced.copy()
+        upper = self._problem.usable.copy()
         while node.parent is not None:
             lower[node.site] = upper[node.site] = node.opened
             node = node.parent
@@ -118,7 +123,8 @@ class TreeSearch:
         return np.flatnonzero(free & ~self._problem.conflicts.blocked_by(lower))
 
     def _count_loads(self) -> None:
-        self._compact, self._last = False, None
+        self._compact = False
+        self._last = None
         self._lp = open_lp(assignment_model(self._problem).linear, self._run)
 
     def _branch(self, node: LpNode, site: int) -> None:
@@ -135,7 +141,11 @@ class TreeSearch:
             return
         bound = None if fate == "infeasible" else node.bound
         if node.parent is None:
-            parent, site, opened = None, None, None
+            parent = None
+            site = None
+            opened = None
         else:
-            parent, site, opened = node.parent.id, self._problem.study.sites.ids[node.site], node.opened
+            parent = node.parent.id
+            site = self._problem.study.sites.ids[node.site]
+            opened = node.opened
         self._run.emit(Node(self._run.seconds, node.id, parent, node.depth, fate, bound, order, site, opened))

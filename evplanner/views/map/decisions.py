@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from evplanner.model.study import Sites
+from evplanner.model.places import Sites
 from evplanner.views.colors import Palette, rgba
 from evplanner.views.map.layers import Key, Layer, Marks
 from evplanner.views.narration import concerned, site_numbers

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from evplanner.model.arrays import Bools, Floats, Ints
+from evplanner.model.places import Demand
 from evplanner.model.plan import CheckedPlan
-from evplanner.model.study import Demand, Study, Use
+from evplanner.model.study import Study, Use
 from evplanner.model.units import VEHICLES
 from evplanner.views.colors import Palette
 from evplanner.views.map.layers import Layer, by_count, dots, segments

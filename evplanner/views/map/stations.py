@@ -8,9 +8,10 @@ from evplanner.analysis.stations import services
 from evplanner.model import usage
 from evplanner.model.arrays import Bools, Floats
 from evplanner.model.checker import busy_chances
+from evplanner.model.places import Sites
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
-from evplanner.model.study import Sites, Study
+from evplanner.model.study import Study
 from evplanner.model.wording import money
 from evplanner.views.colors import LIGHT, Palette
 from evplanner.views.map.layers import Key, Layer, Marks, dots

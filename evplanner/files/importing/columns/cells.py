@@ -85,7 +85,8 @@ def parts_of(table: Table, header: str) -> list[str]:
     for piece in header.split("+"):
         pending = f"{pending}+{piece}" if pending else piece
         if pending in table.columns:
-            parts, pending = [*parts, pending], ""
+            parts = [*parts, pending]
+            pending = ""
     return parts
 
 
@@ -102,7 +103,8 @@ class Unclaimed:
     """The columns of a table that have no meaning yet, with a sample of each."""
 
     def __init__(self, table: Table, columns: dict[str, str]) -> None:
-        self.table, self.columns = table, columns
+        self.table = table
+        self.columns = columns
         self.set_aside: set[str] = set()
         self._samples = {header: sample(cells) for header, cells in table.columns.items()}
 

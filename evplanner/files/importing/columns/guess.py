@@ -162,7 +162,8 @@ def _name_merit(header: str, cells: list[str]) -> float:
 
 def _guess_labels(free: Unclaimed, chosen: Mapping[str, str]) -> None:
     """The id, the district and the name, which change no figure."""
-    table, columns = free.table, free.columns
+    table = free.table
+    columns = free.columns
     _give_by_name(free, "id")
     _give_by_name(free, "district", concepts.DISTRICT)
 

@@ -2,7 +2,7 @@
 
 from evplanner.files.importing.columns.position import WHERE
 from evplanner.files.importing.columns.states import STATES
-from evplanner.model.study import STATUSES
+from evplanner.model.places import STATUSES
 
 COUNTS = ("vehicles", "electric_cars", "cars", "population", "households")
 """What demand may be counted in, the most direct first."""
@@ -34,9 +34,12 @@ _JOINABLE = {
     "existing": ("installed_level2", "installed_level3", "level1", "plugs", *STATES),
 }
 
-NO_ROUTE, REAL = "no-route", "real"
-USED, UNUSED = "used", "unused"
-UNKNOWN_HEADROOM, NO_HEADROOM = "unknown", "no-headroom"
+NO_ROUTE = "no-route"
+REAL = "real"
+USED = "used"
+UNUSED = "unused"
+UNKNOWN_HEADROOM = "unknown"
+NO_HEADROOM = "no-headroom"
 _LEVELS = ("level1", "level2", "level3")
 _SENSES = {
     ("existing", "power_kw"): _LEVELS,

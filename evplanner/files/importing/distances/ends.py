@@ -17,7 +17,7 @@ from evplanner.files.study.ids import respelled
 from evplanner.files.tabular.column_names import rank
 from evplanner.model.arrays import Floats, Ints
 from evplanner.model.geometry import straight_km
-from evplanner.model.study import Places
+from evplanner.model.places import Places
 
 _PART_OF_A_TRIP = Terms("entry, exit, shape, straight, euclid*, crow, luftlinie, snap*")
 _WHOLE_TRIP = Terms("total")

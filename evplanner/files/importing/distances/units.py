@@ -36,7 +36,8 @@ def km_in_a_unit(
     sheet: Sheet, header: str, values: Floats, direct: Floats, options: ImportOptions, findings: Findings
 ) -> float:
     """By the unit as stated or named; else by the one in which trips are a little longer than straight lines."""
-    file, stated = sheet.table.file, options.distance_unit
+    file = sheet.table.file
+    stated = options.distance_unit
     if stated and stated not in UNITS:
         raise InputError(unknown("unit", stated, UNITS))
     named, timed = _named_unit(header, file)
@@ -89,7 +90,8 @@ def without_route(sheet: Sheet, header: str, values: Floats, direct: Floats, fin
     doubted = [0.0] if (direct[values == 0] > 1).any() and rest.any() else []
     for _ in range(3):
         top = values[rest].max(initial=0)
-        at_top, rest = rest & (values == top), rest & (values < top)
+        at_top = rest & (values == top)
+        rest = rest & (values < top)
         if not rest.any():
             break
         usual = np.median(values[rest] / direct[rest])
@@ -99,7 +101,8 @@ def without_route(sheet: Sheet, header: str, values: Floats, direct: Floats, fin
             break
         doubted.append(float(top))
     for value in (value for value in doubted if value not in said):
-        marked, text = (values == value) & ((direct > 1) | (value > 0)), f"{value:.12g}"
+        marked = (values == value) & ((direct > 1) | (value > 0))
+        text = f"{value:.12g}"
         none |= marked
         findings.readings.append(
             Reading("distances", "km", header or "the matrix", text, int(marked.sum()), NO_ROUTE, False)

@@ -20,7 +20,7 @@ from evplanner.files.tabular.tables import Cell, Table, stored_text, table_of
 from evplanner.model import limits
 from evplanner.model.distances import DistanceTable
 from evplanner.model.errors import InputError
-from evplanner.model.study import Demand, Sites
+from evplanner.model.places import Demand, Sites
 from evplanner.model.substations import Substations
 
 

@@ -77,7 +77,8 @@ def read_extract(
     """
     import osmium
 
-    file, reader = file or path.name, _Reader(area)
+    file = file or path.name
+    reader = _Reader(area)
     try:
         with path.open("rb") as stream:
             start = stream.read(1000)
@@ -141,10 +142,13 @@ class _Reader:
     """Gathers roads, spots, homes and populations from the objects of a file."""
 
     def __init__(self, area: Area | None) -> None:
-        self.area, self.ways = area, Ways(area.for_roads() if area else None)
+        self.area = area
+        self.ways = Ways(area.for_roads() if area else None)
         self.land = LandReader()
-        self.spots, self.spot_tags = Outlines(), list[tuple[str, dict[str, str]]]()
-        self.places, self.place_tags = Outlines(), list[dict[str, str]]()
+        self.spots = Outlines()
+        self.spot_tags = list[tuple[str, dict[str, str]]]()
+        self.places = Outlines()
+        self.place_tags = list[dict[str, str]]()
         self.basemap = BasemapReader()
         self.relations: dict[str, Spot] = {}
         """The spots that are relations. Those with no outline get their position from their members."""
@@ -182,7 +186,8 @@ class _Reader:
         if not sites:
             return
         wanted = osmium.filter.IdFilter(int(id_.partition("/")[2]) for site in sites for id_ in site.members)
-        outlines, ids = Outlines(), []
+        outlines = Outlines()
+        ids = []
         processor = osmium.FileProcessor(_source(pbf), osmium.osm.NODE | osmium.osm.WAY).with_locations()
         for item in processor.with_filter(wanted):
             outlines.add(item)
@@ -238,8 +243,10 @@ class _Reader:
     def _note(self, file: str, streets: Streets | None) -> str:
         if streets is None:
             return f"{file} has no drivable roads."
-        roads, ways = streets.roads, self.ways
-        km, oneway = roads.km[~streets.ferry].sum(), roads.km[roads.oneway].sum()
+        roads = streets.roads
+        ways = self.ways
+        km = roads.km[~streets.ferry].sum()
+        oneway = roads.km[roads.oneway].sum()
         note = f"{file}: {km:,.0f} km of drivable road, {oneway:,.0f} km one-way."
         if streets.ferry.any():
             note += f" Car ferries add {roads.km[streets.ferry].sum():,.1f} km, which count as road, with no wait."

@@ -13,10 +13,11 @@ from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.model.compiled.mixes import compile_mixes
 from evplanner.model.errors import Advice
 from evplanner.model.geometry import embed
+from evplanner.model.places import Demand, Sites
 from evplanner.model.roads.joins import along
 from evplanner.model.roads.walking import walk_km
 from evplanner.model.settings import Settings
-from evplanner.model.study import Demand, Sites, Study
+from evplanner.model.study import Study
 from evplanner.model.wording import counted, percent
 
 USUAL_SPACING_M = 300
@@ -25,7 +26,8 @@ OFFER = f"--assume kerbside_m={USUAL_SPACING_M}"
 _ADD = "Add kerbside sites along the streets."
 _NEAR_DEMAND_KM = 0.5
 _BESIDE_HOMES_KM = 0.04
-_FAR_KM, _MOST_FAR = 2.0, 0.05
+_FAR_KM = 2.0
+_MOST_FAR = 0.05
 """Sites are too few if more than this share of the vehicles are so far from all of them."""
 
 
@@ -41,8 +43,11 @@ def kerbside_sites(
     if extract is None:
         findings.warnings.append("No kerbside sites are made: they need OpenStreetMap data, and no table of distances.")
         return None
-    roads, kerbs, km = extract.roads, extract.kerbs, spacing_m / 1000
-    street, xy = np.empty(0, dtype=np.int64), np.empty((0, 2))
+    roads = extract.roads
+    kerbs = extract.kerbs
+    km = spacing_m / 1000
+    street = np.empty(0, dtype=np.int64)
+    xy = np.empty((0, 2))
     if roads is not None and kerbs is not None:
         connected = roads.joinable[kerbs.segments] & (kerbs.minor | (not options.uses))
         row, xy = along(roads, kerbs.segments[connected], km / 6)
@@ -50,7 +55,8 @@ def kerbside_sites(
         near &= area.holds(xy) if area else True
         if options.uses:
             near &= _among_homes(extract, xy)
-        street, xy = kerbs.street[connected][row[near]], xy[near]
+        street = kerbs.street[connected][row[near]]
+        xy = xy[near]
     if kerbs is None or not len(xy):
         findings.warnings.append(f"{extract.file} has no town street near the demand, so there are no kerbside sites.")
         return None
@@ -81,7 +87,9 @@ def _spaced(points: Floats, km: float) -> Ints:
     """Points more than `km` apart, that leave none of the others further than that from one of them."""
     from scipy.spatial import KDTree
 
-    tree, free, taken = KDTree(points), np.ones(len(points), dtype=bool), []
+    tree = KDTree(points)
+    free = np.ones(len(points), dtype=bool)
+    taken = []
     # A sweep in one direction packs them more evenly than the order of the map's ways does.
     for row in np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable").tolist():
         if free[row]:

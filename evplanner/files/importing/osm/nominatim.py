@@ -135,7 +135,8 @@ def _is_place(found: dict[str, Any]) -> bool:
 
 
 def _place(found: dict[str, Any]) -> Place:
-    name, kind = str(found["display_name"]), str(found.get("addresstype") or found.get("type") or "place")
+    name = str(found["display_name"])
+    kind = str(found.get("addresstype") or found.get("type") or "place")
     people = tags.population(str((found.get("extratags") or {}).get("population", "")))
     if area := polygons_area(np.array([shape_of(found.get("geojson"))], dtype=object)):
         return Place(name, kind, area, people)

@@ -17,7 +17,8 @@ class Outlines:
     def __init__(self) -> None:
         from osmium.geom import WKBFactory
 
-        self._factory, self._binary = WKBFactory(), list[bytes | None]()
+        self._factory = WKBFactory()
+        self._binary = list[bytes | None]()
 
     def add(self, item: Any) -> None:
         """Add an object's shape. A way that lacks some of its nodes is made of the others."""

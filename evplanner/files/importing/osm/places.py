@@ -18,7 +18,7 @@ from evplanner.files.importing.sites import plain_sites
 from evplanner.files.tabular.text import tidy
 from evplanner.model.arrays import Floats
 from evplanner.model.geometry import embed, straight_km
-from evplanner.model.study import Sites
+from evplanner.model.places import Sites
 from evplanner.model.wording import counted, listed
 
 _KINDS = {
@@ -155,7 +155,8 @@ def _leads_to(door: Spot, park: Spot) -> bool:
     km = straight_km(np.array([door.lon, door.lat]), np.array([park.lon, park.lat]), True) - park.radius_km
     if door.tags.get("name") and park.tags.get("name"):
         return bool(km <= _SAME_NAME_KM if door.tags["name"] == park.tags["name"] else km <= 0)
-    indoors, outdoors = door.tags.get("parking") in ("underground", "multi-storey"), ("surface", "street_side", "lane")
+    indoors = door.tags.get("parking") in ("underground", "multi-storey")
+    outdoors = ("surface", "street_side", "lane")
     return bool(km <= _DOOR_KM) and not (indoors and park.tags.get("parking") in outdoors)
 
 

@@ -43,7 +43,8 @@ class Counted(NamedTuple):
     def of(cls, tags: osm_tags.Tags, shape: Any) -> "Counted":
         """What these tags say."""
         name = " ".join(tags.get("name", "").split())[:80]
-        people, level = osm_tags.population(tags.get("population", "")), osm_tags.count(tags.get("admin_level", ""))
+        people = osm_tags.population(tags.get("population", ""))
+        level = osm_tags.count(tags.get("admin_level", ""))
         return cls(name, tags.get("place", ""), people or 0, shape, level or 0)
 
     @property
@@ -89,7 +90,8 @@ def populate(found: Dwellings, counts: Sequence[Counted], covered: Area | None) 
     towns = _towns([point for point in points if not any(b.shape.contains(point.shape) for b in used)], covered)
     towns = [town for town in towns if town.kind not in _PARTS or _is_built(town, found)]
     nearest = _nearest_town(xy[loose], towns)
-    rows, town = loose[nearest >= 0], nearest[nearest >= 0]
+    rows = loose[nearest >= 0]
+    town = nearest[nearest >= 0]
     people[rows] = (
         np.array([place.people for place in towns])[town] * floor[rows] / np.bincount(town, floor[rows])[town]
     )
@@ -126,10 +128,13 @@ def _fill_in(people: Floats, floor: Floats, counted: Bools, others: Bools) -> No
 
 def _towns(points: Sequence[Counted], covered: Area | None) -> list[Counted]:
     """The places that count different people, and that the file has most of."""
-    kinds, towns = (*_SETTLEMENTS, *_PARTS), list[Counted]()
-    xy, km = np.empty((len(points), 2)), np.empty(len(points))
+    kinds = (*_SETTLEMENTS, *_PARTS)
+    towns = list[Counted]()
+    xy = np.empty((len(points), 2))
+    km = np.empty(len(points))
     for place in sorted((point for point in points if point.kind in kinds), key=lambda point: kinds.index(point.kind)):
-        at, reach = place.xy, settlement_km(place.people)
+        at = place.xy
+        reach = settlement_km(place.people)
         near = np.flatnonzero(straight_km(xy[: len(towns)], at, True) <= km[: len(towns)])
         if any(_includes(towns[row], place) for row in near.tolist()):
             continue
@@ -137,7 +142,8 @@ def _towns(points: Sequence[Counted], covered: Area | None) -> list[Counted]:
             core = circle_area(at, reach / 2).shape
             if covered.shape.intersection(core).area < 0.6 * core.area:
                 continue
-        xy[len(towns)], km[len(towns)] = at, reach
+        xy[len(towns)] = at
+        km[len(towns)] = reach
         towns.append(place)
     return towns
 
@@ -157,15 +163,18 @@ def _nearest_town(xy: Floats, towns: Sequence[Counted]) -> Ints:
     """For each home the town that is nearest for its size, or -1 if none is near."""
     from scipy.spatial import KDTree
 
-    nearest, least = np.full(len(xy), -1), np.full(len(xy), np.inf)
+    nearest = np.full(len(xy), -1)
+    least = np.full(len(xy), np.inf)
     if towns and len(xy):
         tree = KDTree(embed(xy, True))
         for number, town in enumerate(towns):
-            at, km = town.xy, settlement_km(town.people)
+            at = town.xy
+            km = settlement_km(town.people)
             # A town may straggle into the country, but a part of one is hemmed in by the rest.
             reach = km if town.kind in _PARTS else 2 * km
             rows = np.array(tree.query_ball_point(embed(at[None], True)[0], reach), dtype=np.int64)
             radii = straight_km(xy[rows], at, True) / km
             nearer = radii < least[rows]
-            nearest[rows[nearer]], least[rows[nearer]] = number, radii[nearer]
+            nearest[rows[nearer]] = number
+            least[rows[nearer]] = radii[nearer]
     return nearest

@@ -13,7 +13,7 @@ from evplanner.files.importing.osm.tags import AMENITIES
 from evplanner.files.importing.rows import Rows
 from evplanner.files.importing.sheets import Sheet
 from evplanner.model.arrays import Floats
-from evplanner.model.study import Sites
+from evplanner.model.places import Sites
 from evplanner.model.wording import counted
 
 _PAIR = re.compile(r'"([^"]+)"=>"((?:[^"\\]|\\.)*)"')

@@ -59,14 +59,19 @@ class Ways:
     def __init__(self, area: Area | None) -> None:
         self._area = area
         self._box = [edge * _A_DEGREE for edge in area.shape.bounds] if area else None
-        self._ids, self._x, self._y = array("q"), array("i"), array("i")
-        self._lengths, self._uses = array("q"), array("B")
+        self._ids = array("q")
+        self._x = array("i")
+        self._y = array("i")
+        self._lengths = array("q")
+        self._uses = array("B")
         self._names: list[str] = []
         self.drivable = self.incomplete = 0
 
     def take(self, way: Any, tags: osm_tags.Tags) -> None:
         """Add a way, if one may drive or walk on it."""
-        drive, walk, direction = osm_tags.is_drivable(tags), osm_tags.is_walkable(tags), osm_tags.direction(tags)
+        drive = osm_tags.is_drivable(tags)
+        walk = osm_tags.is_walkable(tags)
+        direction = osm_tags.direction(tags)
         if not (drive or walk) or len(way.nodes) < 2:
             return
         nodes = [(node.ref, node.x, node.y) for node in way.nodes]
@@ -90,7 +95,8 @@ class Ways:
 
     def streets(self) -> Streets | None:
         """The roads, if there are any. A way that refers to missing nodes is broken there, never bridged."""
-        ids, xy = np.array(self._ids), np.column_stack((self._x, self._y)) / _A_DEGREE
+        ids = np.array(self._ids)
+        xy = np.column_stack((self._x, self._y)) / _A_DEGREE
         way = np.repeat(np.arange(len(self._lengths)), self._lengths)
         known = (np.abs(xy) <= (180, 90)).all(axis=1)
         wanted = (way[:-1] == way[1:]) & known[:-1] & known[1:] & (ids[:-1] != ids[1:])
@@ -98,18 +104,21 @@ class Ways:
             inside = self._area.holds(xy)
             wanted &= inside[:-1] | inside[1:]
         rows = np.flatnonzero(wanted & ~self._stray_ferries(ids, way, wanted))
-        ends, uses = np.column_stack((rows, rows + 1)), np.array(self._uses)[way[rows]]
+        ends = np.column_stack((rows, rows + 1))
+        uses = np.array(self._uses)[way[rows]]
 
         def having(use: Use) -> Bools:
             return (uses & use.value) > 0
 
-        road, through = having(Use.DRIVE), having(Use.THROUGH)
+        road = having(Use.DRIVE)
+        through = having(Use.THROUGH)
         if not road.any():
             return None
         first, nodes, on_roads = _numbered(ids, ends, road)
         tail, head = nodes.T
         paths = Footways(having(Use.WALK)[road], xy[first[on_roads:]], tail[~road], head[~road], through[~road])
-        oneway, kerb = having(Use.ONEWAY)[road], np.flatnonzero(having(Use.KERB)[road])
+        oneway = having(Use.ONEWAY)[road]
+        kerb = np.flatnonzero(having(Use.KERB)[road])
         roads = RoadNetwork(xy[first[:on_roads]], tail[road], head[road], oneway, through[road], DiskStore(), paths)
         kerbs = Kerbs(kerb, way[rows[road][kerb]], tuple(self._names), having(Use.MINOR)[road][kerb])
         return Streets(roads, kerbs, having(Use.FERRY)[road])
@@ -119,7 +128,8 @@ class Ways:
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 
-        uses, stray = np.array(self._uses)[way[:-1]], np.zeros_like(wanted)
+        uses = np.array(self._uses)[way[:-1]]
+        stray = np.zeros_like(wanted)
         ferry = (uses & Use.FERRY.value) > 0
         if len(rows := np.flatnonzero(wanted & ferry)):
             land = np.flatnonzero(wanted & ~ferry & ((uses & Use.DRIVE.value) > 0))
@@ -134,7 +144,8 @@ class Ways:
 def _numbered(ids: Ints, ends: Ints, road: Bools) -> tuple[Ints, Ints, int]:
     """Number the nodes, those of roads first: a row of `ids` for each, the `ends` by number, and the roads' count."""
     _, first, nodes = np.unique(ids[ends].ravel(), return_index=True, return_inverse=True)
-    nodes, off_road = nodes.reshape(-1, 2), np.ones(len(first), dtype=bool)
+    nodes = nodes.reshape(-1, 2)
+    off_road = np.ones(len(first), dtype=bool)
     off_road[nodes[road]] = False
     order = np.argsort(off_road, kind="stable")
     return ends.ravel()[first[order]], np.argsort(order)[nodes], int((~off_road).sum())

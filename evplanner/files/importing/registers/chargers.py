@@ -22,7 +22,7 @@ from evplanner.files.importing.sifting import hint_at_states, sift
 from evplanner.files.importing.sites import plain_sites
 from evplanner.files.tabular.column_names import squashed
 from evplanner.model.arrays import Ints
-from evplanner.model.study import Sites
+from evplanner.model.places import Sites
 
 _MANY_AT_A_STATION = 60
 

@@ -54,7 +54,8 @@ def on_units(outlets: Sequence[Outlet], level2_max_kw: float, one_unit: bool = F
     for outlet in outlets:
         kinds = fast if is_fast(outlet, level2_max_kw) else slow
         kinds["" if outlet.is_point or outlet.plug in ("tesla", "supercharger") else outlet.plug] += outlet.number or 1
-    level2, level3 = slow.pop("", 0), fast.pop("", 0)
+    level2 = slow.pop("", 0)
+    level3 = fast.pop("", 0)
     both = min(fast["ccs"], fast["chademo"])
     if one_unit and +fast:
         slow.clear()
@@ -71,8 +72,10 @@ def count_row(
     outlets: Sequence[Outlet], number: int | None, of_plugs: bool, one_unit: bool, level2_max_kw: float
 ) -> Count:
     """The chargers of a row that lists some outlets, and may give a `number` of charge points, or `of_plugs`."""
-    listed, units = tally(outlets, level2_max_kw), on_units(outlets, level2_max_kw, one_unit)
-    size, itemised = listed.level2 + listed.level3, any(outlet.number for outlet in outlets)
+    listed = tally(outlets, level2_max_kw)
+    units = on_units(outlets, level2_max_kw, one_unit)
+    size = listed.level2 + listed.level3
+    itemised = any(outlet.number for outlet in outlets)
     mixed = bool(listed.level2 and listed.level3)
     varied = len(set(outlets)) == len(outlets) > 1
     if number is None and varied and not (itemised or one_unit or any(outlet.plug for outlet in outlets)):

@@ -50,8 +50,10 @@ def _has_stars(text: str) -> bool:
 
 def numbers_of(rows: Rows, station: Ints) -> tuple[list[int | None], bool]:
     """How many chargers each row says that it has, and whether that is one total for all the rows of its station."""
-    number, kept = rows.optional("chargers", whole=True), rows.kept
-    header, listed = rows.sheet.columns.get("chargers"), np.bincount(station[kept], minlength=len(station))[station]
+    number = rows.optional("chargers", whole=True)
+    kept = rows.kept
+    header = rows.sheet.columns.get("chargers")
+    listed = np.bincount(station[kept], minlength=len(station))[station]
     if header and _repeats_totals(rows, station, number):
         rows.findings.notes.append(f"{rows.file}: each row is one charge point.")
         short = np.unique(station[kept][number[kept] > listed[kept]]).tolist()
@@ -78,7 +80,8 @@ def _follows_the_station(rows: Rows, station: Ints, number: Floats) -> bool:
 def _repeats_totals(rows: Rows, station: Ints, number: Floats) -> bool:
     kept = rows.kept
     listed = np.bincount(station[kept], minlength=len(station))[station]
-    shared, alone = kept[listed[kept] > 1], kept[listed[kept] == 1]
+    shared = kept[listed[kept] > 1]
+    alone = kept[listed[kept] == 1]
     if not len(shared) or not (number[shared] > 1).any() or numbered_groups(rows.sheet.table):
         return False
     ids = point_ids(rows)

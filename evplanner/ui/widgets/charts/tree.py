@@ -9,7 +9,8 @@ import streamlit as st
 
 from evplanner.analysis.objectives import Measure
 from evplanner.model.arrays import Floats
-from evplanner.model.study import Sites, Study
+from evplanner.model.places import Sites
+from evplanner.model.study import Study
 from evplanner.model.wording import counted
 from evplanner.ui.widgets.map.canvas import draw_canvas
 from evplanner.ui.widgets.window import palette

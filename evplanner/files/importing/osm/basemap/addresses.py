@@ -13,7 +13,7 @@ from evplanner.files.importing.osm.basemap.reader import Surroundings
 from evplanner.model.arrays import Floats
 from evplanner.model.basemap import PLACE_KINDS
 from evplanner.model.errors import Advice
-from evplanner.model.study import Demand, Sites
+from evplanner.model.places import Demand, Sites
 from evplanner.model.wording import counted
 
 _BY_PLACES = "the nearest named place"
@@ -43,7 +43,8 @@ def with_addresses(
             findings.notes.append(Advice(advice, "--districts"))
     if sites is not None:
         streets = _nearest(plots, _shapes(around), around.streets.names, _STREET_KM)
-        of_site, of_place = districts[len(points) :][: len(plots)], districts[len(points) + len(plots) :]
+        of_site = districts[len(points) :][: len(plots)]
+        of_place = districts[len(points) + len(plots) :]
         within = set(zip((place.name for place in around.basemap.places), of_place, strict=True))
         nearest = zip(_nearest_place(plots, around, PLACE_KINDS[1:], _NEIGHBOURHOOD_KM), of_site, strict=True)
         nearby = [place if (place, district) in within else "" for place, district in nearest]
@@ -62,9 +63,12 @@ def _header(extra: Mapping[str, Any], column: str) -> str:
 
 def _named(sites: Sites) -> Sites:
     """A site with no name of its own, or with that of a chain, is called after where it is."""
-    counts, seen, names = Counter(sites.names), Counter[str](), []
+    counts = Counter(sites.names)
+    seen = Counter[str]()
+    names = []
     for row, name in enumerate(sites.names):
-        from_map, kind = sites.ids[row].startswith(("node/", "way/", "relation/")), sites.cell("kind", row)
+        from_map = sites.ids[row].startswith(("node/", "way/", "relation/"))
+        kind = sites.cell("kind", row)
         if not name or (from_map and (counts[name] > 1 or name.removesuffix(" (customers)") == kind.capitalize())):
             where = sites.cell("neighbourhood", row) or sites.cell("district", row)
             name = ", ".join(dict.fromkeys(filter(None, (name, sites.cell("street", row), where))))
@@ -78,7 +82,8 @@ def _districts(xy: Floats, judged: int, around: Surroundings) -> tuple[list[str]
     """The district of each position and what gave it: the largest units that divide the first `judged` of them."""
     import shapely
 
-    tree, coarser = shapely.STRtree(shapely.points(xy)), np.full(len(xy), "", dtype=object)
+    tree = shapely.STRtree(shapely.points(xy))
+    coarser = np.full(len(xy), "", dtype=object)
     for level in sorted({border.level for border in around.borders}):
         names = np.full(len(xy), "", dtype=object)
         for border in around.borders:

@@ -60,7 +60,8 @@ class BasemapReader:
     """Gathers what a basemap shows."""
 
     def __init__(self) -> None:
-        self._outlines, self._labels = Outlines(), list[tuple[str, str]]()
+        self._outlines = Outlines()
+        self._labels = list[tuple[str, str]]()
 
     def take(self, item: Any, tags: osm_tags.Tags) -> None:
         """Add a node, a way or an area, if the map shows it."""

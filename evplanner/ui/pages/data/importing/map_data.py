@@ -26,7 +26,8 @@ _WIDE_BOX_KM = 300
 
 def show_map_data(work: Workspace) -> Place | None:
     """The controls. Returns the place that waits to be confirmed, if one does."""
-    draft, unconfirmed = work.state(Draft), None
+    draft = work.state(Draft)
+    unconfirmed = None
     if draft.confirmed is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"From OpenStreetMap: **{plain(draft.confirmed[0].summary)}**", width="stretch")
@@ -73,11 +74,14 @@ def _search(work: Workspace, draft: Draft) -> Place | None:
         asked = st.form_submit_button("Find", icon=":material/search:")
     steps = work.state(Steps)
     if asked:
-        draft.sought, draft.matches, draft.reach = name, [], {}
+        draft.sought = name
+        draft.matches = []
+        draft.reach = {}
         steps.forget("search")
     if draft.sought is not None:
         with waiting("The search was stopped."):
-            draft.matches, draft.sought = steps.run(work, "search", _find, draft.sought), None
+            draft.matches = steps.run(work, "search", _find, draft.sought)
+            draft.sought = None
     if not draft.matches:
         return None
     matches = draft.matches
@@ -86,7 +90,8 @@ def _search(work: Workspace, draft: Draft) -> Place | None:
     place = matches[number]
     if place.radius_km is not None:
         tip = "OpenStreetMap has this place as a point. Choose how far around it to plan, or keep only an area below."
-        write, quantity = partial(_reach, draft, number), Quantity(0.2, 35, unit="km")
+        write = partial(_reach, draft, number)
+        quantity = Quantity(0.2, 35, unit="km")
         number_box(
             "Radius around its centre (km)",
             "import-reach",
@@ -102,7 +107,8 @@ def _search(work: Workspace, draft: Draft) -> Place | None:
         st.button("Cancel", on_click=matches.clear)
     if confirmed:
         with input_errors():
-            draft.confirmed, draft.matches = (place, _clip(draft) or place.area), []
+            draft.confirmed = (place, _clip(draft) or place.area)
+            draft.matches = []
             st.rerun()
     return place
 

@@ -7,8 +7,9 @@ import streamlit as st
 
 from evplanner.analysis.use_edits import add_use_from_column, add_use_from_file, count_columns, with_typical_uses
 from evplanner.model.errors import InputError
+from evplanner.model.places import Demand
 from evplanner.model.progress import Progress
-from evplanner.model.study import Demand, Study
+from evplanner.model.study import Study
 from evplanner.ui.pages.plan.controls.price_offers import offer_budget
 from evplanner.ui.pages.plan.controls.sized_change import SizedChange, ask_for
 from evplanner.ui.session.state import USES_SAMPLE, sample

@@ -36,8 +36,8 @@ def solve_goal(problem: Problem, run: Run, solver: Solver) -> None:
 
 
 def _minimise(problem: Problem, run: Run, solver: Solver) -> None:
-    if ladder := thresholds.LADDERS.get(problem.goal.criteria[0]):
-        thresholds.least_rung(problem, run, solver, ladder(problem))
+    if thresholds_of := thresholds.BY_CRITERION.get(problem.goal.criteria[0]):
+        thresholds.minimise(problem, run, solver, thresholds_of(problem))
     else:
         solver(problem, run)
 
