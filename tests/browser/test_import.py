@@ -26,13 +26,24 @@ def test_a_name_and_a_table_in_metres_become_a_plan(own_server, open_page, priva
         for turn in private_warm_cache.glob("openstreetmap/turn-*"):
             turn.unlink()  # The rest that Overpass asked for is over.
         press(page, "Try again")
-        expect(preview).to_contain_text("42,000 people become 180 vehicles a day")
+        expect(preview).to_contain_text("42,000 people to have 2,100 electric cars")
 
+    expect(preview).to_contain_text("Weak estimate: homes not mapped")
+    settle(page)
+    unfold(page, "Kinds of site")
+    fill(page, "Kerbside: Cost", 4000)
+    fill(page, "A US dollar is", 2)
+    expect(preview).to_contain_text("kerbside, 8,000, 70 kW")
+    settle(page)
+    page.get_by_text("Plan three kinds of charging").click()
+    expect(preview).to_contain_text("42,000 people become 180 vehicles a day")
+    settle(page)
+    unfold(page, "More assumptions")
     press(page, "Add kerbside sites, 300 m apart")
     expect(preview).to_contain_text("kerbside sites, at least 300 m apart")
     fill(page, "Kerbside sites, so far apart (m)", "")
     expect(button(page, "Add kerbside sites, 300 m apart")).to_be_visible()
-    fill(page, "Electric (%)", 5)
+    fill(page, "Cars that are electric (%)", 5)
     expect(preview).to_contain_text("become 90 vehicles a day")
     file = {"name": "**parks**.csv", "mimeType": "text/csv", "buffer": PARKS.encode("cp1252")}
     page.locator(".st-key-import-sites input[type=file]").set_input_files(file)

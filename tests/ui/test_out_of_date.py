@@ -143,7 +143,7 @@ def test_after_an_import_the_data_page_shows_that_study_with_its_edits(work, mon
     work.return_to(work.opened[0])
     labelled(app.run().button, "Go back to").click().run()
     assert work.study.settings.radius_km == 2.5
-    labelled(app.text_input, "Electric").set_value("50").run()
+    labelled(app.text_input, "Cars that are electric").set_value("50").run()
     assert "Preview" in [heading.value for heading in app.subheader]
 
 

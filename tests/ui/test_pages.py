@@ -69,8 +69,8 @@ def test_an_import_waits_for_its_red_box_and_questions_a_huge_area(work):
     files = {"demand": b"lat,lon,vehicles\n45.501,-73.601,3\n", "sites": b"lat,lon\n45.502,-73.602\n"}
     work.state(Draft).files = {kind: Upload(kind, f"{kind}.csv", data) for kind, data in files.items()}
     app = page_with("Plan this study", work)
-    assert not offers(labelled(app.text_input, "Electric").set_value("lots").run(), "Plan this study")
-    assert offers(labelled(app.text_input, "Electric").set_value("7,5").run(), "Plan this study")
+    assert not offers(labelled(app.text_input, "Cars that are electric").set_value("lots").run(), "Plan this study")
+    assert offers(labelled(app.text_input, "Cars that are electric").set_value("7,5").run(), "Plan this study")
     assert work.state(Draft).options.assumptions.electric_share == 0.075
     labelled(app.text_input, "Or a box").set_value("-73.7, 4.54, -73.5, 45.6").run()
     assert "Is that right?" in app.warning[0].value

@@ -17,9 +17,6 @@ from evplanner.ui.session.workspace import Opened
 from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.text import plain, show_error
 
-_WALKABLE_CELL_M = 150
-"""The Plan page offers a five-minute walk for any imported city, and larger cells overstate whom that reaches."""
-
 
 @dataclass(frozen=True, eq=False)
 class Upload:
@@ -37,8 +34,10 @@ class Draft(Steps):
     files: dict[str, Upload] = field(default_factory=dict)
     tables: dict[str, TableOptions] = field(default_factory=dict)
     options: ImportOptions = field(
-        default_factory=lambda: ImportOptions("", Assumptions(cell_m=_WALKABLE_CELL_M), prices="typical")
+        default_factory=lambda: ImportOptions("", Assumptions.usual(True), prices="typical", uses=True)
     )
+    wants_uses: bool | None = None
+    """None until the planner has chosen."""
     box: str = ""
     sought: str | None = None
     """A name that has no answers yet."""
@@ -55,6 +54,11 @@ class Draft(Steps):
     cleared_population: float | None = None
     refused: bool = False
     """Whether this run of the page has shown an error beside a file."""
+
+    @property
+    def has_map(self) -> bool:
+        """Whether OpenStreetMap data has been given or chosen."""
+        return self.confirmed is not None or "osm" in self.files
 
     def follow_town(self) -> None:
         """A population is typed for one town, and is cleared when a map or an area that was there goes or changes."""

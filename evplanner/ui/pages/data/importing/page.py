@@ -11,9 +11,10 @@ from evplanner.files.importing.sheets import Sheet
 from evplanner.model.errors import InputError
 from evplanner.ui.frame import go_to
 from evplanner.ui.pages.data.importing import preview
-from evplanner.ui.pages.data.importing.assumptions import offer_kerbside, show_assumptions
+from evplanner.ui.pages.data.importing.assumptions import offer_kerbside, show_main_numbers, show_more_assumptions
 from evplanner.ui.pages.data.importing.draft import Draft, errors_beside
 from evplanner.ui.pages.data.importing.map_data import map_data, show_map_data
+from evplanner.ui.pages.data.importing.site_kinds import show_site_kinds
 from evplanner.ui.pages.data.importing.tables import TITLES, is_offered, show_table
 from evplanner.ui.session.steps import SMALL_BYTES, UnfinishedError
 from evplanner.ui.session.workspace import Opened, Workspace
@@ -31,7 +32,9 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> bool:
     draft.refused = False
     st.markdown("**1 Map data** :gray[for roads, and for whatever has no table below]")
     waiting = show_map_data(work)
-    st.markdown("**2 Tables** :gray[any that you have]")
+    st.markdown("**2 The numbers that matter**")
+    show_main_numbers(draft)
+    st.markdown("**3 Tables** :gray[any that you have]")
     sheets: dict[str, Sheet] = {}
     faults: list[InputError] = []
     unfinished: list[UnfinishedError] = []
@@ -45,8 +48,11 @@ def show_import(work: Workspace, beside: DeltaGenerator) -> bool:
                         sheets[kind] = sheet
             except UnfinishedError as error:
                 unfinished.append(error)
-    st.markdown("**3 Assumptions** :gray[that turn people into vehicles a day]")
-    show_assumptions(draft)
+    if draft.options.uses:
+        with st.expander("Kinds of site, and money"):
+            show_site_kinds(draft)
+    with st.expander("More assumptions"):
+        show_more_assumptions(draft)
     if draft.refused:
         faults.append(InputError("A file cannot be used. The reason is shown beside it."))
     if any_refused("import"):

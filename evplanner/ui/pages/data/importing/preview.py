@@ -7,10 +7,12 @@ import numpy as np
 import streamlit as st
 
 from evplanner.files.importing.assemble import Imported
+from evplanner.files.importing.estimate import BY_STREETS, PLACED_BY
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.outputs import LEFT_OUT, left_out_csv, left_out_lines, off_road_columns
 from evplanner.model.errors import Advice
+from evplanner.model.study import Demand
 from evplanner.model.wording import counted
 from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.pages.data.importing.readings import show_readings
@@ -18,9 +20,10 @@ from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.map.draw import draw_layers
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.window import palette, window
+from evplanner.views.colors import Palette
 from evplanner.views.map.backdrop import OSM_CREDIT
 from evplanner.views.map.demand import demand_layer, loose_demand_layer
-from evplanner.views.map.layers import dots, paths
+from evplanner.views.map.layers import Layer, dots, paths
 
 _SHOWN_WARNINGS = 4
 
@@ -53,6 +56,8 @@ def show_lead(draft: Draft, findings: Findings) -> None:
     with st.container(horizontal=True, gap="medium", key="import-totals"):
         for label, total in findings.figures.items():
             st.metric(label, f"{total:,}", width="content")
+    if findings.first_plan:
+        st.markdown(plain(findings.first_plan))
 
 
 def show_points(imported: Imported) -> None:
@@ -61,7 +66,7 @@ def show_points(imported: Imported) -> None:
     study = imported.study
     demand = imported.demand
     sites = imported.sites
-    layers = []
+    layers = [_weak_places(demand, colors)] if demand and BY_STREETS in demand.column(PLACED_BY) else []
     if study is not None:
         layers.append(demand_layer(study, colors))
     elif demand:
@@ -73,13 +78,19 @@ def show_points(imported: Imported) -> None:
             ("existing", existing, colors.orange, "Existing station"),
         ):
             tips = [f"{label}\n{sites.label(row)}" for row in np.flatnonzero(which).tolist()]
-            radius = 5 if which.sum() < 150 else 3
+            radius = np.interp(which.sum(), (150, 600), (5, 2)).item()
             layers.append(
                 dots(name, sites.xy[which], color, radius=radius, tips=tips, label=label, ring=name == "sites")
             )
     around = np.vstack([places.xy for places in (demand, sites) if places])
     credit = OSM_CREDIT if any("OpenStreetMap" in text for text in imported.findings.credits) else ""
     draw_layers(layers, around, imported.geographic, key="import-map", height=_height(), study=study, credit=credit)
+
+
+def _weak_places(demand: Demand, colors: Palette) -> Layer:
+    """A wash under the cells whose people were placed by the streets."""
+    weak = np.array(demand.column(PLACED_BY)) == BY_STREETS
+    return dots("weak", demand.xy[weak], colors.red, radius=5, alpha=30, label="Weak estimate: homes not mapped")
 
 
 def show_findings(draft: Draft, imported: Imported) -> None:

@@ -1,4 +1,4 @@
-"""Step 2: a table, the guess of its columns, and the controls that correct it."""
+"""Step 3: a table, the guess of its columns, and the controls that correct it."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -28,6 +28,7 @@ from evplanner.ui.widgets.typed_numbers import Quantity
 TITLES = {
     "demand": ("Demand", "People, households, cars or vehicles a day, with their positions: a census table, say."),
     "shapes": ("Shapes for the demand", "The census areas, with the same codes or names as the table."),
+    "districts": ("Districts", "Polygons with names and, if known, people, cars, electric cars and parking."),
     "sites": ("Candidate sites", "Car parks or plots, with their positions."),
     "existing": ("Existing chargers", "A register with a row for each station or charge point."),
     "distances": ("Distances", "Your own travel distances: a row for each pair, or a matrix."),
@@ -38,6 +39,7 @@ _LABELS = {
     "x": "X (east)",
     "y": "Y (north)",
     "position": "Position in one cell",
+    "no_parking": "Share with no off-street parking",
     "vehicles": "Vehicles a day",
     "power_kw": "Power",
     "installed_level2": "Level 2 chargers",
@@ -149,6 +151,8 @@ def _show_guess(draft: Draft, sheet: Sheet, file: str) -> None:
             args=(draft, sheet.kind, "crs", key),
         )
         key = f"import-swap-{file}"
+        if sheet.kind == "districts":
+            return
         st.checkbox(
             "Swap latitude and longitude",
             sheet.options.swap,
@@ -183,7 +187,8 @@ def _choose_columns(draft: Draft, sheet: Sheet, file: str) -> None:
     def choose(meaning: str, header: str) -> None:
         """There is one way of giving positions and one count, so choosing one gives up the others."""
         chosen = dict(sheet.options.columns)
-        for rivals in (_WAYS, [(count,) for count in COUNTS]):
+        counts = [(count,) for count in COUNTS if sheet.kind == "demand"]
+        for rivals in (_WAYS, counts):
             if header and any(meaning in way for way in rivals):
                 gone = {name for way in rivals if meaning not in way for name in way}
                 chosen = {name: column for name, column in chosen.items() if name not in gone}
