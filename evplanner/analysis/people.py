@@ -123,7 +123,7 @@ def _without_a_charger(study: Study) -> _Residents | None:
     own = use.study
     notes = ["A public charger of either level counts as near a home within a five-minute walk, with room or not."]
     if counting:
-        noun = "Households with no charger"
+        noun = "Households (no home charger)"
         counts = _counts(own.demand.stated, HOUSEHOLDS_COLUMN)
     else:
         noun = f"{own.unit.noun.capitalize()}s of '{use.name}'"

@@ -1,18 +1,12 @@
 """The uses on show in a view: all of a study's, or `only` the one of that name."""
 
-from evplanner.model.errors import InputError, unknown
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study, Use
 
 
 def shown_uses(study: Study, only: str = "") -> list[Use]:
     """Every use, or the one that is named."""
-    uses = [use for use in study.uses if only in ("", use.name)]
-    if not uses and not study.has_uses:
-        raise InputError(f"The study has no uses, so there is no use '{only}' to show.")
-    if not uses:
-        raise InputError(unknown("use", only, [use.name for use in study.uses]))
-    return uses
+    return [use for use in study.uses if only in ("", use.name)]
 
 
 def shown_parts(study: Study, plan: CheckedPlan, only: str = "") -> list[tuple[Use, CheckedPlan]]:

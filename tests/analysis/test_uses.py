@@ -77,12 +77,12 @@ def test_a_station_says_what_it_does_for_each_use():
 def test_households_with_no_charger_are_counted_today_and_with_the_plan():
     study, plan = planned()
     near = nearby(study, plan)
-    assert (near.noun, near.total) == ("Households with no charger", 1000)
+    assert (near.noun, near.total) == ("Households (no home charger)", 1000)
     assert (near.before, near.after) == pytest.approx((0.1, 0.3))
     west, east = (values(indicators.group_figures(study, plan)["district"][name]) for name in ("West", "East"))
-    assert west["Households with no charger within 5 minutes' walk today"] == pytest.approx(1 / 3)
+    assert west["Households (no home charger) within 5 minutes' walk today"] == pytest.approx(1 / 3)
     assert (west["night: Served"], west["fast: Served"]) == (pytest.approx(0.8), None)
-    assert east["Households with no charger within 5 minutes' walk"] == 0
+    assert east["Households (no home charger) within 5 minutes' walk"] == 0
 
 
 def test_that_figure_keeps_its_five_minutes_under_another_radius():

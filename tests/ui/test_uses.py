@@ -178,7 +178,7 @@ def test_the_indicators_are_by_use_and_by_district(work):
     app = drawn(lambda work: show_indicators(work, work.latest.plan), work)
     assert "| Demand | 70 cars | 6 visits a day |" in words(app) and "vehicle" not in words(app).partition("Limits")[0]
     east = app.dataframe[0].value.set_index("Name").loc["East"]
-    assert (east["night: Served"], east["Households with no charger within 5 minutes' walk"]) == (0.2, 0.429)
+    assert (east["night: Served"], east["Households (no home charger) within 5 minutes' walk"]) == (0.2, 0.429)
 
 
 def test_the_left_out_are_marked_by_their_cause(work, no_drawings):

@@ -5,10 +5,10 @@ import pytest
 
 import evplanner
 from evplanner.analysis.use_edits import add_use_from_column, with_typical_uses
+from evplanner.report.plan import PlanHandover
 from evplanner.report.printed_map.maps import printed_maps
 from evplanner.views.colors import LIGHT
 from evplanner.views.map.plan import plan_layers
-from evplanner.views.map.standalone import standalone_map
 from evplanner.views.map.steering import catchment_layers, reach_layers
 from tests.osm_town import town
 from tests.street import street_with_uses
@@ -60,12 +60,13 @@ def test_the_uses_of_one_place_share_a_dot_and_its_tip():
 
 def test_the_notebook_and_the_report_show_one_use(street):
     study, plan = street
-    layers = {layer["name"]: layer["rows"] for layer in standalone_map(study, plan, None, "fast").scene["layers"]}
+    layers = {layer["name"]: layer["rows"] for layer in evplanner.plot(study, plan, use="fast").scene["layers"]}
     assert len(layers["trips"]) == 1
     with pytest.raises(evplanner.InputError, match="unknown use 'taxi'"):
-        standalone_map(study, plan, None, "taxi")
+        evplanner.plot(study, plan, use="taxi")
     maps = printed_maps(study, plan).by_use
     assert [(len(one.stations), bool(one.unserved)) for one in maps.values()] == [(3, True), (1, False)]
+    assert "Map of the use night" in PlanHandover(study, plan).report().decode()
 
 
 @pytest.mark.slow

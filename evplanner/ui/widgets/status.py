@@ -49,7 +49,7 @@ def use_cards(study: Study, plan: CheckedPlan | None) -> list[Card]:
         note = f"of {use.unit.counted(demand)}"
         if use.least_share:
             note += f"; least {percent(use.least_share)}"
-        cards.append(Card(f"Served: {plain(use.name)}", percent(share), note))
+        cards.append(Card(f"Served: {plain(use.name)}", percent(share) if demand else "–", note))
         shares.append(share)
     least_served = sorted(range(len(cards)), key=shares.__getitem__)[:MOST_USE_CARDS]
     return [cards[at] for at in sorted(least_served)]

@@ -51,22 +51,23 @@ def _reach_shapes(study: Study, xy: Floats) -> list[Floats]:
 def catchment_layers(study: Study, plan: CheckedPlan, site: int, colors: Palette, only: str = "") -> tuple[Layer, ...]:
     """The demand that a station serves and the way there, along the roads or footways where a use follows them."""
     station = study.sites.xy[site]
-    layers: list[Layer] = []
-    for use, own in shown_parts(study, plan, only):
-        name = f"routes-{len(layers)}"
+    ways = []
+    walks = []
+    for at, (use, own) in enumerate(shown_parts(study, plan, only)):
+        name = f"routes-{at}"
         origins = use.study.demand.xy[own.trip_demand[own.trip_site == site]]
         network = use.study.network
         if network is None or not len(origins):
-            layers.append(segments(name, origins, np.broadcast_to(station, origins.shape), colors.purple, width=2))
+            ways.append(segments(name, origins, np.broadcast_to(station, origins.shape), colors.purple, width=2))
+        elif use.name and use.study.settings.distance == "walking":
+            walks.append(paths(name, network.routes(origins, station), colors.ink, width=2.5, label="Walk"))
         else:
-            layers.append(paths(name, network.routes(origins, station), colors.purple, width=2.5, label="Route"))
+            ways.append(paths(name, network.routes(origins, station), colors.purple, width=2.5, label="Route"))
     points = plan.trip_demand[plan.trip_site == site]
     points = points[shown_points(study, only)[points]]
     radius = demand_radii(study)[points] + 1
-    layers.append(
-        dots("catchment", study.demand.xy[points], colors.purple, radius=radius, label="Catchment", alpha=255)
-    )
-    return tuple(layers)
+    homes = dots("catchment", study.demand.xy[points], colors.purple, radius=radius, label="Catchment", alpha=255)
+    return *ways, *walks, homes
 
 
 def selection_layer(xy: Floats, colors: Palette) -> Layer:

@@ -172,7 +172,7 @@ def test_the_command_hands_over_a_plan_that_check_passes(tmp_path):
     evplanner.save(street_with_uses(**{"uses.night.district_share": 0.2}), tmp_path / "town")
     solved = run_cli("solve", "town", "--out", "plan", cwd=tmp_path)
     assert "Use 'night': Average trip 0.100 km; 42 of 70 cars served" in solved.stdout
-    assert "Households with no charger within 5 minutes' walk: 60%, and 10% today" in solved.stdout
+    assert "Households (no home charger) within 5 minutes' walk: 60%, and 10% today" in solved.stdout
     plan = tmp_path / "plan"
     assert evplanner.check(tmp_path / "town", plan).ok
     with (plan / "assignments.csv").open(encoding="utf-8-sig") as file:

@@ -55,7 +55,7 @@ def _card_keys(study: Study) -> list[str]:
     """The share served takes a card for each use, and the lesser figures give way to those."""
     keys = list(dict.fromkeys(key.rpartition(".")[2] for key in headline_keys(study)))
     room = _CARDS + 1 - min(len(study.uses), MOST_USE_CARDS)
-    for lesser in ("longest_km", "average_km", "people"):
+    for lesser in ("longest_km", "average_km", "new_stations", "people"):
         if len(keys) > room and lesser in keys[1:]:
             keys.remove(lesser)
     return keys
@@ -81,7 +81,7 @@ def show_figures(study: Study, plan: CheckedPlan | None, near: Nearby | None, ou
 
 def _near_card(study: Study, near: Nearby | None) -> Card:
     """The figure that councils quote."""
-    tip = f"{counted_as(study)}: the share with a public one within a five-minute walk. {nearby_note(study)}"
+    tip = f"{counted_as(study)}: the share with a public charger within a five-minute walk. {nearby_note(study)}"
     if near is None:
         return Card("Within a 5-minute walk", "–", "", tip)
     who = near.noun.partition(" ")[0].lower()

@@ -22,7 +22,7 @@ from evplanner.ui.widgets.downloads import download
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.reported import reported
 from evplanner.ui.widgets.text import plain
-from evplanner.ui.widgets.use_switch import use_switch
+from evplanner.ui.widgets.use_switch import switch_pixels, use_switch
 from evplanner.ui.widgets.waiting import waiting
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.demand import demand_radii, point_dots, shown_points
@@ -93,10 +93,11 @@ def _show_pair(scenarios: list[Scenario], height: int) -> None:
         f"From {_title(first)} to {_title(second)}: {counted(kinds.count('gained'), 'station')} "
         f"gained, {kinds.count('lost'):,} lost and {kinds.count('resized'):,} resized."
     )
-    st.markdown("  \n".join([stations, *(_better_and_worse(second.study, found, use) for use in second.study.uses)]))
+    compared = [use for use in second.study.uses if np.isin(use.rows, found.points).any()]
+    st.markdown(f"{stations}  \n" + " ".join(_better_and_worse(second.study, found, use) for use in compared))
     only = use_switch(workspace(), second.study, "compare")
     layers = [*_demand_layers(second.study, found, only), *_station_layers(found.stations)]
-    draw_map(second.study, layers, key="compare-map", height=height)
+    draw_map(second.study, layers, key="compare-map", height=height - switch_pixels(second.study))
     changes = [
         {"Station": change.name, "Change": change.kind, "Before": _mix(change.before), "After": _mix(change.after)}
         for change in sorted(found.stations, key=lambda change: change.kind)

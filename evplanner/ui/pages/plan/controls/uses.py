@@ -16,12 +16,13 @@ from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.typed_numbers import Quantity
 from evplanner.ui.widgets.typed_words import reach_text, read_reach, read_stay, stay_words
 
-_WIDTHS = (0.5, 0.29, 0.21)
-_HEADINGS = {
-    "Reach": "How far its drivers go, such as '5-minute walk', '3 km by road' or 'any'.",
-    "Stay": "How long a visit takes a charger, such as '15 h' or '40 min'. Blank: as under Chargers.",
-    "Least": "The share that must be served, in percent, whatever the question.",
-}
+_WIDTHS = (0.5, 0.28, 0.22)
+_HEADINGS = ("Reach", "Stay", "Least %")
+_TIP = (
+    "**Reach** is how far its drivers go, such as '5-minute walk', '3 km by road' or 'any'. **Stay** is how long a "
+    "visit takes a charger, such as '15 h' or '40 min'. **Least** is the share that must be served, whatever the "
+    "question. Click a name for more."
+)
 _LEVELS = {"level2": "Level 2", "level3": "Level 3", "both": "Either level"}
 _OVERRIDES = ("busy_limit", "peak_share", "district_share", "unserved_km", "session_kwh")
 """Settings of the study that a use may have its own value for."""
@@ -43,13 +44,13 @@ def use_controls(work: Workspace) -> None:
 
 def _show_table(work: Workspace) -> None:
     with st.container(key="use-table", gap="xxsmall"):
-        for column, (heading, tip) in zip(st.columns(_WIDTHS, gap="xxsmall"), _HEADINGS.items(), strict=True):
+        for column, heading, tip in zip(st.columns(_WIDTHS, gap="xxsmall"), _HEADINGS, (_TIP, None, None), strict=True):
             column.caption(heading, help=tip)
         for use in work.study.uses:
             _show_name(work, use)
             _show_row(work, use)
             if work.state(_Table).unfolded == use.name:
-                with st.container(border=True):
+                with st.container(border=True, key="use-more"):
                     _show_more(work, use)
     show_add_use(work)
 
@@ -98,7 +99,7 @@ def _show_row(work: Workspace, use: Use) -> None:
             round(100 * use.least_share, 9) or None,
             write_least,
             Quantity(most=100, unit="%"),
-            blank="0%",
+            blank="0",
             label_visibility="collapsed",
         )
 

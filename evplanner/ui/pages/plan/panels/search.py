@@ -1,5 +1,7 @@
 """The column beside the map: the search tree or the heuristic's state, and the convergence."""
 
+from collections.abc import Iterable
+
 import streamlit as st
 
 from evplanner.analysis.objectives import Measure
@@ -17,6 +19,8 @@ _LOW_PIXELS = 560
 _BAR_PIXELS = 46
 _LINE_PIXELS = 23
 _LETTER_PIXELS = 6
+_MOST_NOTES = 3
+"""More would crowd out the tree, as they do where each use has its own."""
 
 
 def has_tree(solve: Solve) -> bool:
@@ -33,7 +37,10 @@ def show_search(solve: Solve, replay: Replay | None, until: float, width: int, h
     """Fill a column of `width` by `height` pixels."""
     trace = solve.trace
     notes = solve.result.notes if solve.result else list(solve.trace.notes)
-    if height > _LOW_PIXELS:
+    folded = len(notes) > _MOST_NOTES
+    if folded:
+        height -= _BAR_PIXELS
+    elif height > _LOW_PIXELS:
         height -= sum(_LINE_PIXELS * (1 + len(note) * _LETTER_PIXELS // width) for note in notes)
     room = max(height - 2 * _TITLE_PIXELS - _BAR_PIXELS, 280)
     upper = 0
@@ -62,5 +69,13 @@ def show_search(solve: Solve, replay: Replay | None, until: float, width: int, h
         if replay is not None:
             replay.show_controls()
     with st.container(key="notes", gap="xxsmall"):
-        for note in notes:
-            st.caption(f":material/info: {plain(note)}")
+        if folded:
+            with st.popover(f"{len(notes)} notes on this plan", icon=":material/info:", type="tertiary"):
+                _show_notes(notes)
+        else:
+            _show_notes(notes)
+
+
+def _show_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        st.caption(f":material/info: {plain(note)}")
