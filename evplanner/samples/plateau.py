@@ -10,10 +10,12 @@ from evplanner.files.tabular.tables import table_of
 from evplanner.model.about import About, Origin
 from evplanner.model.arrays import Floats, Ints, rounded
 from evplanner.model.basemap import Basemap, Lines, PlaceName
+from evplanner.model.feeders import with_feeders
 from evplanner.model.geometry import straight_km
 from evplanner.model.prices.lists import priced
 from evplanner.model.settings import Settings
 from evplanner.model.study import Demand, Sites, Study
+from evplanner.model.substations import Substations
 from evplanner.model.typical_uses import (
     DAYTIME,
     FAST,
@@ -37,6 +39,9 @@ _KERBS = 110
 _CAR_PARKS = 10
 _STANDING = 9
 _BUDGET = 1_500_000
+_SUBSTATIONS = ((900, 0, 0), (350, 0, 0), (900, 0, 0), (900, 0, 0), (300, 400, 45_000), (900, 0, 0))
+"""The headroom of each, and the size and the price of its upgrade."""
+_BESIDE_THE_NAME = (0.0, -0.002)
 Rows = dict[str, list[Any]]
 
 
@@ -67,7 +72,7 @@ def plateau() -> Study:
     settings = priced(Settings(goal="coverage", budget=_BUDGET, detour=1.3, currency="$"), "typical")
     middles = shapely.get_coordinates(shapely.point_on_surface(shapes)).round(5).tolist()
     labels = tuple(PlaceName("suburb", name, *at) for name, at in zip(names, middles, strict=True))
-    return Study(
+    study = Study(
         "Montreal, three uses",
         demand,
         sites,
@@ -77,6 +82,17 @@ def plateau() -> Study:
         outlines=tuple(shapely.get_coordinates(part.exterior) for part in shapely.get_parts(shapes)),
         basemap=Basemap((), Lines.of(()), labels),
     )
+    return _with_substations(study, names, np.array(middles))
+
+
+def _with_substations(study: Study, districts: Sequence[str], xy: Floats) -> Study:
+    """One in the middle of each district, which feeds the sites that are nearest to it."""
+    headroom_kw, upgrade_kw, upgrade_cost = np.array(_SUBSTATIONS, dtype=float).T
+    ids = tuple(f"T{number}" for number in range(1, len(xy) + 1))
+    names = tuple(f"{district} (made up)" for district in districts)
+    substations = Substations(ids, names, xy + _BESIDE_THE_NAME, headroom_kw, upgrade_kw, upgrade_cost)
+    nearest = straight_km(study.sites.xy[:, None], substations.xy, True).argmin(axis=1)
+    return with_feeders(study, substations, nearest, assumed=np.zeros(len(nearest), dtype=bool))
 
 
 def _blocks(middle: Floats, rng: np.random.Generator) -> Floats:
@@ -141,9 +157,10 @@ def _about(demand: Demand, sites: Sites) -> About:
         "no charger of their own, spread as shared cars are. The shops are placed at random."
     )
     of_sites = "The sites and the existing stations, with their places, power and costs, are made up."
+    of_grid = "Substations: all six are made up, with their headroom and the upgrade. They are not the real grid."
     return About(
         description,
-        assumptions=(of_demand, of_sites, "Trips are 1.3 times the straight line.", *typical_assumptions()),
+        assumptions=(of_demand, of_sites, of_grid, "Trips are 1.3 times the straight line.", *typical_assumptions()),
         credits=(CREDIT,),
         electric_cars=_ELECTRIC_CARS,
         origins=(
