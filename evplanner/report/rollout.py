@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from evplanner.analysis.rollout.years import Year, gain, years_of
-from evplanner.files.study.plan_files import assumed_at, stacked
+from evplanner.files.study.plan_files import assumed_at, feeder_column, stacked
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.model.prices.placeholders import placeholders, price_note
 from evplanner.model.rollout.plans import Rollout, RolloutResult
@@ -97,6 +97,7 @@ def _works(study: Study, year: Year) -> Columns:
         "final_kw": [work.final_kw for work in works],
         "assumed": [assumed_at(study, row) for row in rows],
         "placeholder_prices": [", ".join(placeholders(study))] * len(rows),
+        **feeder_column(study, rows),
     }
 
 

@@ -19,6 +19,7 @@ from evplanner.model.prices.placeholders import placeholders
 from evplanner.model.result import Checked
 from evplanner.model.rollout.plans import Rollout, periods
 from evplanner.model.study import Places, Study
+from evplanner.model.substations import FEEDER
 
 
 def station_columns(study: Study, plan: CheckedPlan) -> Columns:
@@ -47,7 +48,13 @@ def station_columns(study: Study, plan: CheckedPlan) -> Columns:
         "time_in_use": usage.time_in_use(study, plan).round(4).tolist(),
         "placeholder_prices": [", ".join(placeholders(study))] * len(rows),
         **_use_columns(study, plan),
+        **feeder_column(study, rows.tolist()),
     }
+
+
+def feeder_column(study: Study, sites: list[int]) -> Columns:
+    """The substation of each of these sites, if the study has any."""
+    return {FEEDER: [study.sites.cell(FEEDER, site) for site in sites]} if len(study.substations) else {}
 
 
 def _use_columns(study: Study, plan: CheckedPlan) -> Columns:

@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 
 import streamlit as st
 
+from evplanner.analysis.substations import DRAW_FILE
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.report import exports
 from evplanner.report.folder import handover_of
@@ -29,6 +30,9 @@ _OF_ROLLOUT = {
     "report.html": ("Report (HTML)", ".html", "One file with the figures, maps and build lists. It prints well."),
     "plan.xlsx": ("Workbook (Excel)", ".xlsx", "The build list, the years, and each year's stations and trips."),
     "plan.geojson": ("Map (GeoJSON)", ".geojson", "The build list and each year's stations, for a GIS."),
+}
+_OF_SUBSTATIONS = {
+    DRAW_FILE: ("Substations (CSV)", "-substation-draw.csv", "Headroom, draw and upgrades, for the grid's operator."),
 }
 
 
@@ -59,6 +63,8 @@ def show_downloads(work: Workspace, attempt: Attempt[Any], more: Callable[[Scena
 def show_handover(scenario: Scenario, key: str) -> None:
     """The report, the workbook and the GeoJSON of a plan. A roll-out has its build list too."""
     files = _OF_ROLLOUT if scenario.phased else _OF_PLAN
+    if len(scenario.study.substations):
+        files = files | _OF_SUBSTATIONS
     quick = is_quick_scenario(scenario)
     for name, (label, ending, tip) in files.items():
         write = partial(_write, scenario, name)

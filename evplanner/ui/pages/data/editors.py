@@ -1,15 +1,17 @@
-"""Editing the sites and the demand in tables. Edits wait in the workspace until they are applied or discarded."""
+"""Editing a study's tables. Edits wait in the workspace until they are applied or discarded."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
 from evplanner.analysis.strays import stray_question
 from evplanner.files.study.study_tables import with_places
-from evplanner.model.study import STATUSES, Demand, Places, Study
+from evplanner.model.progress import Progress
+from evplanner.model.study import STATUSES, Demand, Places, Sites, Study
+from evplanner.model.substations import Substations
 from evplanner.model.wording import listed
-from evplanner.ui.pages.data.typed_tables import NUMBERS, Edits, as_text, read_edits
+from evplanner.ui.pages.data.typed_tables import NUMBERS, Edits, as_text, read_edits, read_substations
 from evplanner.ui.session.steps import Steps, has_few_rows
 from evplanner.ui.session.workspace import Opened, Workspace
 from evplanner.ui.widgets.marking import limits_note
@@ -65,14 +67,14 @@ class _Sheets:
 
     of: dict[tuple[Opened, str], _Sheet] = field(default_factory=dict)
     made: int = 0
-    applying: tuple[Study, Edits, Edits] | None = None
-    """The study, the demand and the sites as they were when Apply was pressed."""
+    applying: tuple[Study, tuple[Edits, ...]] | None = None
+    """The study and its tables as they were when Apply was pressed."""
     requested: bool = False
     """Whether `apply_first` was called in this run of the page."""
     then: Callable[[], None] | None = None
     """What waits for the edits to be applied."""
 
-    def sheet(self, work: Workspace, name: str, places: Places) -> _Sheet:
+    def sheet(self, work: Workspace, name: str, places: Places | Substations) -> _Sheet:
         """A sheet follows the study, unless it holds edits."""
         sheet = self.of.get((work.current, name))
         study = work.study
@@ -110,7 +112,7 @@ def apply_first(work: Workspace, then: Callable[[], None]) -> None:
 
 @st.fragment
 def show_editors(work: Workspace) -> None:
-    """Both tables. Edits count once they are applied, and are checked as a file's rows are."""
+    """The tables. Edits count once they are applied, and are checked as a file's rows are."""
     sheets = work.state(_Sheets)
     requested = sheets.requested
     sheets.requested = False
@@ -130,10 +132,14 @@ def show_editors(work: Workspace) -> None:
 
 def _show_sheets(work: Workspace, sheets: _Sheets, requested: bool) -> None:
     study = work.study
-    tables: dict[str, Places] = {"Sites": study.sites, "Demand": study.demand.stated}
-    sites, demand = both = [sheets.sheet(work, name, places) for name, places in tables.items()]
+    tables: dict[str, Places | Substations] = {"Sites": study.sites, "Demand": study.demand.stated}
+    if len(study.substations):
+        tables["Substations"] = study.substations
+    else:
+        sheets.of.pop((work.current, "Substations"), None)
+    shown = [sheets.sheet(work, name, places) for name, places in tables.items()]
     st.caption("Double-click a cell to change it. Nothing counts until you press **Apply edits**, below the table.")
-    for tab, sheet in zip(st.tabs(list(tables)), both, strict=True):
+    for tab, sheet in zip(st.tabs(list(tables)), shown, strict=True):
         with tab:
             sheet.draw([use.name for use in study.uses if use.name], lambda: sheets.call_off(work))
     if note := limits_note(study):
@@ -145,14 +151,14 @@ def _show_sheets(work: Workspace, sheets: _Sheets, requested: bool) -> None:
         st.caption(plain(f"The demand's column 'vehicles' counts {units}. Add, rename or drop a use on the Plan page."))
     if any(use.study.settings.distance == "table" for use in study.uses):
         st.caption("Distances come from the study's table, so a row with a new id has none and cannot be reached.")
-    if any(sheet.edits.places is not tables[sheet.edits.name] for sheet in both):
+    if any(sheet.edits.places is not tables[sheet.edits.name] for sheet in shown):
         st.warning("The study's table has changed since you began these edits. Applying them takes that change back.")
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Apply edits", icon=":material/check:"):
             sheets.call_off(work)
-            sheets.applying = study, demand.edits, sites.edits
+            sheets.applying = study, tuple(sheet.edits for sheet in shown)
         elif requested and sheets.changed(work):
-            sheets.applying = study, demand.edits, sites.edits
+            sheets.applying = study, tuple(sheet.edits for sheet in shown)
         if sheets.changed(work):
             st.button("Discard edits", type="tertiary", on_click=sheets.discard, args=(work,))
             st.markdown(":orange-badge[Not applied yet]")
@@ -163,9 +169,17 @@ def _show_sheets(work: Workspace, sheets: _Sheets, requested: bool) -> None:
         sheets.call_off(work)
 
 
-def _apply(work: Workspace, sheets: _Sheets, study: Study, demand: Edits, sites: Edits) -> None:
-    read = work.state(Steps).run(work, _APPLY, read_edits, demand, sites, study.geographic, quick=has_few_rows(study))
-    edited = with_places(study, *read)
+def _read(edits: tuple[Edits, ...], geographic: bool, progress: Progress) -> tuple[Demand, Sites, bool, Substations]:
+    sites, demand, *more = edits
+    substations = read_substations(more[0], sites, geographic, progress) if more else Substations()
+    return *read_edits(demand, sites, geographic, progress), substations
+
+
+def _apply(work: Workspace, sheets: _Sheets, study: Study, edits: tuple[Edits, ...]) -> None:
+    read = work.state(Steps).run(work, _APPLY, _read, edits, study.geographic, quick=has_few_rows(study))
+    # The sites may name substations that only the edited table has.
+    unfed = replace(study, substations=Substations())
+    edited = replace(with_places(unfed, *read[:3]), substations=read[3])
     if question := stray_question(study, edited):
         st.warning(plain(question), icon=":material/wrong_location:")
         if not st.button("Yes, apply the edits"):

@@ -1,14 +1,16 @@
-"""Sites and demand as an editor holds them, and back. Numbers are text there, as number cells read 2,5 as 25."""
+"""A study's tables as an editor holds them, and back. Numbers are text there, as number cells read 2,5 as 25."""
 
 from typing import NamedTuple
 
 import pandas as pd
 
-from evplanner.files.study.study_tables import parse_places, place_columns
+from evplanner.files.study.study_tables import Columns, parse_places, place_columns
+from evplanner.files.study.substations_file import parse_substations, refuse_unknown_substations, substation_columns
 from evplanner.files.tabular.tables import Cell, Table, table_of
 from evplanner.model.errors import InputError
 from evplanner.model.progress import Progress
 from evplanner.model.study import Demand, Places, Sites
+from evplanner.model.substations import Substations
 from evplanner.model.typical_uses import HOUSEHOLDS_COLUMN
 from evplanner.ui.widgets.typed_numbers import AMOUNT, AXES, COUNT, Quantity, typed_form
 
@@ -24,6 +26,9 @@ NUMBERS: dict[str, tuple[Quantity, str | None]] = {
     "installed_level3": (COUNT, _INSTALLED),
     "max_level2": (COUNT, _MOST),
     "max_level3": (COUNT, _MOST),
+    "headroom_kw": (Quantity(unit="kW"), "What it can give to new chargers. Blank: unknown, and so no limit."),
+    "upgrade_kw": (Quantity(unit="kW"), "What its one upgrade adds. Blank: there is none."),
+    "upgrade_cost": (Quantity(money=True), "What that upgrade costs."),
     **{axis: (quantity, None) for axis, quantity in AXES.items()},
 }
 _PEOPLE = ("population", "households", HOUSEHOLDS_COLUMN)
@@ -44,21 +49,27 @@ class Edits(NamedTuple):
     """A table by its name, the places that it first showed, and its cells now."""
 
     name: str
-    places: Places
+    places: Places | Substations
     frame: pd.DataFrame
 
 
-def _numbers(places: Places, geographic: bool) -> dict[str, list[float]]:
+def _columns(places: Places | Substations, geographic: bool) -> Columns:
+    if isinstance(places, Substations):
+        return substation_columns(places, geographic)
+    return place_columns(places, geographic)
+
+
+def _numbers(places: Places | Substations, geographic: bool) -> dict[str, list[float]]:
     return {
         column: [cell for cell in cells if isinstance(cell, int | float)]
-        for column, cells in place_columns(places, geographic).items()
+        for column, cells in _columns(places, geographic).items()
         if column in NUMBERS and column not in places.extra
     }
 
 
-def as_text(places: Places, geographic: bool, progress: Progress) -> pd.DataFrame:
+def as_text(places: Places | Substations, geographic: bool, progress: Progress) -> pd.DataFrame:
     """The table to edit."""
-    columns = place_columns(places, geographic)
+    columns = _columns(places, geographic)
     numbers = _numbers(places, geographic)
     for done, (column, cells) in enumerate(numbers.items()):
         progress("Setting out the table", done / len(numbers))
@@ -71,6 +82,14 @@ def read_edits(demand: Edits, sites: Edits, geographic: bool, progress: Progress
     tables = [_table(edits, geographic, progress) for edits in (demand, sites)]
     progress("Checking the rows", None)
     return parse_places(*tables)
+
+
+def read_substations(edits: Edits, sites: Edits, geographic: bool, progress: Progress) -> Substations:
+    """Their table, which must have each one that a site names, unless it has none at all."""
+    substations = parse_substations(_table(edits, geographic, progress), geographic)
+    if len(substations):
+        refuse_unknown_substations(_table(sites, geographic, progress), substations)
+    return substations
 
 
 def _table(edits: Edits, geographic: bool, progress: Progress) -> Table:

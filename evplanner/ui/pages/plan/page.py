@@ -25,6 +25,7 @@ from evplanner.ui.pages.plan.panels.new_site import show_new_site
 from evplanner.ui.pages.plan.panels.replay import TICK_SECONDS, Replay
 from evplanner.ui.pages.plan.panels.search import TREE, has_tree, show_search, shows_trips
 from evplanner.ui.pages.plan.panels.site import show_site
+from evplanner.ui.pages.plan.panels.substations import show_substations
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.workspace import Workspace
@@ -35,6 +36,7 @@ from evplanner.ui.widgets.explanation import culprits, explaining, show_explanat
 from evplanner.ui.widgets.live import live, show_failure, stop_button
 from evplanner.ui.widgets.marking import mark_button
 from evplanner.ui.widgets.saving import ask_for_name, show_save
+from evplanner.ui.widgets.substations import warn_of_unchecked_draw
 from evplanner.ui.widgets.text import plain, show_about
 from evplanner.ui.widgets.use_switch import one_use
 from evplanner.ui.widgets.window import palette, window
@@ -185,14 +187,19 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
         "Stations": lambda: _stations(work, solve, plan),
         "Indicators": lambda: _indicators(work, solve, plan),
         "Who is left out": lambda: show_left_out(work, study, plan),
+        "Substations": lambda: show_substations(work, solve, plan),
         "Assignments": lambda: tables.show_assignments(*one_use(work, study, plan, "assignments")),
         "Trip lengths": lambda: _trip_lengths(work, study, plan),
         "Drivers": lambda: show_drivers(work, plan),
     }
     if not study.has_uses or not plan.unserved.any():
         del tabs["Who is left out"]
+    if not len(study.substations):
+        del tabs["Substations"]
     if shows_trips(solve) and not study.has_uses:
         del tabs["Trip lengths"]
+    with st.container():
+        warn_of_unchecked_draw(study, plan)
     for tab, draw in zip(st.tabs(list(tabs), key="details", on_change="rerun"), tabs.values(), strict=True):
         if tab.open:
             with tab:

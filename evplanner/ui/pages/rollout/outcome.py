@@ -7,10 +7,11 @@ import streamlit as st
 
 from evplanner.analysis.operation.peak import served_only
 from evplanner.analysis.rollout.years import Year, years_of
+from evplanner.analysis.substations import kilowatts
 from evplanner.model.prices.placeholders import marked, price_note
 from evplanner.model.rollout.built import built_until
 from evplanner.model.rollout.plans import Rollout
-from evplanner.model.wording import counted
+from evplanner.model.wording import counted, money
 from evplanner.report.rollout import build_list
 from evplanner.ui.session.solving import RolloutSolve
 from evplanner.ui.session.workspace import Workspace
@@ -18,6 +19,7 @@ from evplanner.ui.widgets.charts.figure import draw_figure
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.marking import mark_button
 from evplanner.ui.widgets.status import Card, show_cards, use_cards
+from evplanner.ui.widgets.substations import show_draws, shown_substations, substation_toggle, warn_of_unchecked_draw
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.use_switch import switch_pixels, use_switch
 from evplanner.ui.widgets.window import palette, window
@@ -48,6 +50,7 @@ def show_year(work: Workspace, solve: RolloutSolve, rollout: Rollout) -> None:
             solve.year = st.select_slider("Year on show", rollout.years, key=key, label_visibility="collapsed")
         at = _on_show(solve, rollout)
         layers = year_layers(years, at, palette(), use_switch(work, study, "rollout"))
+        layers += shown_substations(study, years[at].plan)
         draw_map(study, layers, key="rollout-map", height=height - switch_pixels(study))
     with right:
         alt = "The share served, the average trip, the busy chance and the money spent, by year"
@@ -96,5 +99,14 @@ def show_build_list(work: Workspace, solve: RolloutSolve, rollout: Rollout) -> N
         del headers["name"]
     if len(table):
         st.dataframe(table[list(headers)], hide_index=True, column_config=headers)
+    for draw in years_of(study, rollout)[_on_show(solve, rollout)].upgrades:
+        price = money(draw.upgrade_cost, study.settings.currency)
+        st.markdown(plain(f"Upgrade substation '{draw.label}' by {kilowatts(draw.upgrade_kw)}, for {price}."))
     if note := price_note(study):
         st.caption(plain(note))
+    if len(study.substations):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown("**Substations, by year**", width="content")
+            substation_toggle(study, "On the map")
+        warn_of_unchecked_draw(study, rollout.plans[-1])
+        show_draws(study, rollout)

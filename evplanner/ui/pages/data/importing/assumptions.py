@@ -55,9 +55,9 @@ _CONTROLS = {
 
 
 def assume(draft: Draft, name: str, scale: int, typed: float | str | None) -> None:
-    """Change an assumption by what was typed in its box. No spacing means no kerbside sites."""
+    """Change an assumption by what was typed in its box. A blank spacing, reach or price stands for 0."""
     value = round(typed / scale, 8) if isinstance(typed, float | int) else typed
-    if name == "kerbside_m":
+    if name in ("kerbside_m", "substation_km", "cable_per_m"):
         value = value or 0
     draft.options = replace(draft.options, assumptions=draft.options.assumptions.changed({name: value}))
 

@@ -52,6 +52,10 @@ class Draft(Steps):
     town: tuple[object, ...] = ()
     """What last said where the import is of: the map, the boundary and the box."""
     cleared_population: float | None = None
+    onto_current: bool = False
+    """Whether the substations are for the current study, though there are other files."""
+    is_done: bool = False
+    """Whether the page should turn from the import to the current study."""
     refused: bool = False
     """Whether this run of the page has shown an error beside a file."""
 
@@ -77,6 +81,8 @@ class Draft(Steps):
         self.forget(slot)
         if slot == "distances":
             self.options = replace(self.options, distance_unit="", speed_kmh=None)
+        if slot == "substations":
+            self.options = replace(self.options, headroom_unit="")
 
 
 def file_slot(draft: Draft, slot: str, label: str, help_: str) -> Upload | None:

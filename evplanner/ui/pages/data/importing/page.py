@@ -6,7 +6,7 @@ from pathlib import PurePath
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from evplanner.files.importing.assemble import Imported, assemble
+from evplanner.files.importing.assemble import Imported, add_substations, assemble
 from evplanner.files.importing.sheets import Sheet
 from evplanner.model.errors import InputError
 from evplanner.ui.frame import go_to
@@ -15,8 +15,9 @@ from evplanner.ui.pages.data.importing.assumptions import offer_kerbside, show_m
 from evplanner.ui.pages.data.importing.draft import Draft, errors_beside
 from evplanner.ui.pages.data.importing.map_data import map_data, show_map_data
 from evplanner.ui.pages.data.importing.site_kinds import show_site_kinds
+from evplanner.ui.pages.data.importing.substations import is_for_current_study, offer_substations
 from evplanner.ui.pages.data.importing.tables import TITLES, is_offered, show_table
-from evplanner.ui.session.steps import SMALL_BYTES, UnfinishedError
+from evplanner.ui.session.steps import SMALL_BYTES, UnfinishedError, is_small
 from evplanner.ui.session.workspace import Opened, Workspace
 from evplanner.ui.widgets.number_box import CORRECT_FIRST, any_refused
 from evplanner.ui.widgets.text import plain, show_error
@@ -89,6 +90,9 @@ def _opened_as(draft: Draft, imported: Imported | None) -> Opened | None:
 
 def _imported(work: Workspace, sheets: dict[str, Sheet]) -> Imported | None:
     draft = work.state(Draft)
+    if is_for_current_study(draft):
+        quick = is_small(work.study) and len(draft.files["substations"].data) <= SMALL_BYTES
+        return draft.run(work, "study", add_substations, work.study, sheets["substations"], draft.options, quick=quick)
     (extract, area) = map_data(work)
     options = draft.options
     if extract is None:
@@ -108,6 +112,8 @@ def _show_result(work: Workspace, draft: Draft, imported: Imported | None) -> No
         preview.show_points(imported)
     if imported.study is None:
         st.info(plain(imported.missing))
+    elif is_for_current_study(draft):
+        offer_substations(work, imported)
     elif opened := _opened_as(draft, imported):
         label = f"Go back to {plain(opened.label)}"
         st.button(label, type="primary", help="This import, as you left it.", on_click=work.return_to, args=(opened,))

@@ -24,6 +24,7 @@ from evplanner.views.colors import Palette
 from evplanner.views.map.backdrop import OSM_CREDIT
 from evplanner.views.map.demand import demand_layer, loose_demand_layer
 from evplanner.views.map.layers import Layer, dots, paths
+from evplanner.views.map.substations import substation_layers
 
 _SHOWN_WARNINGS = 4
 
@@ -82,6 +83,8 @@ def show_points(imported: Imported) -> None:
             layers.append(
                 dots(name, sites.xy[which], color, radius=radius, tips=tips, label=label, ring=name == "sites")
             )
+    if study is not None:
+        layers += substation_layers(study, None, colors)
     around = np.vstack([places.xy for places in (demand, sites) if places])
     credit = OSM_CREDIT if any("OpenStreetMap" in text for text in imported.findings.credits) else ""
     draw_layers(layers, around, imported.geographic, key="import-map", height=_height(), study=study, credit=credit)

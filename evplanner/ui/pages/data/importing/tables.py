@@ -18,6 +18,7 @@ from evplanner.files.importing.sheets import Sheet, sheet_of
 from evplanner.model.progress import Progress
 from evplanner.ui.pages.data.importing.draft import Draft, Upload, file_slot
 from evplanner.ui.pages.data.importing.readings import show_answers
+from evplanner.ui.pages.data.importing.substations import substation_controls
 from evplanner.ui.session.steps import SMALL_BYTES
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
@@ -32,6 +33,7 @@ TITLES = {
     "sites": ("Candidate sites", "Car parks or plots, with their positions."),
     "existing": ("Existing chargers", "A register with a row for each station or charge point."),
     "distances": ("Distances", "Your own travel distances: a row for each pair, or a matrix."),
+    "substations": ("Substations", "The grid operator's file of headroom, with points or supply areas."),
 }
 _LABELS = {
     "lat": "Latitude",
@@ -54,6 +56,8 @@ _LABELS = {
     "key": "Key for the join",
     "demand": "Demand point",
     "km": "Distance",
+    "area": "Supply area",
+    "upgrade_kw": "Size of the upgrade",
 }
 _WAYS = (("lat", "lon"), ("x", "y"), ("position",))
 _ENCODINGS = {
@@ -139,6 +143,8 @@ def _show_guess(draft: Draft, sheet: Sheet, file: str) -> None:
     if sheet.kind == "distances":
         _choose_unit(draft)
         return
+    if sheet.kind == "substations":
+        substation_controls(draft)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         key = f"import-crs-{file}"
         st.text_input(

@@ -9,6 +9,7 @@ from evplanner.analysis.operation.peak import rule_in_words
 from evplanner.model.prices.lists import PRICE_LISTS, TYPICAL_BUSY_LIMIT, PricesName, priced
 from evplanner.model.prices.placeholders import list_in_use, placeholders
 from evplanner.model.settings import LEVELS, LevelName
+from evplanner.ui.pages.plan.controls.managed import managed_controls
 from evplanner.ui.pages.plan.controls.power_offers import show_power_offers, write_power
 from evplanner.ui.pages.plan.controls.price_offers import offer_budget, show_budget_offer
 from evplanner.ui.pages.plan.controls.widgets import box_key, setting_choice, setting_number, setting_writer
@@ -46,6 +47,7 @@ def _controls(work: Workspace) -> None:
         _peak_rule(work)
     setting_number(work, "peak_share")
     setting_number(work, "max_per_level")
+    managed_controls(work)
 
 
 def _price_list(work: Workspace) -> None:

@@ -9,6 +9,7 @@ from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.history import show_undo
 from evplanner.ui.widgets.map.draw import draw_map, wants_streets
+from evplanner.ui.widgets.substations import shown_substations, substation_toggle
 from evplanner.ui.widgets.use_switch import switch_pixels, use_switch
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.layers import Layer, Row
@@ -32,6 +33,7 @@ def show_tools(work: Workspace) -> None:
         st.toggle("Radius", key="show-radius", help="How far each station reaches.", persist_state="session")
         tip = "Colour the stations by the share of the drivers served who find every charger taken in the peak hour."
         st.toggle("Busy chance", key="show-busy", help=tip, persist_state="session")
+        substation_toggle(work.study)
         if work.study.geographic and street_map(window().dark):
             tip = "A full street map, from the internet. The plan and the study's own map draw without it."
             bound(
@@ -62,7 +64,7 @@ def show_map(work: Workspace, solve: Solve, plan: CheckedPlan | None, marks: lis
         below.append(selection_layer(work.study.sites.xy[work.study.sites.index[work.selected]], colors))
     busy = st.session_state.get("show-busy", False)
     layers = plan_layers(study, plan, colors, hidden=hidden, edited=work.study, busy=busy, under_sites=below, only=only)
-    layers += marks
+    layers += [*shown_substations(study, plan), *marks]
     if work.adding:
         layers.append(anywhere_layer(work.study))
 

@@ -9,6 +9,7 @@ from evplanner.analysis.strays import stray_question
 from evplanner.files.study.study_tables import parse_sites, site_columns
 from evplanner.files.tabular.tables import Cell, table_of
 from evplanner.model.errors import InputError
+from evplanner.model.feeders import likely_feeder, with_feeder
 from evplanner.model.study import Study
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import field_box
@@ -42,7 +43,11 @@ def with_site(study: Study, x: float, y: float, name: str = "") -> Study:
     position = {"lon": x, "lat": y} if study.geographic else {"x": x, "y": y}
     row: dict[str, Cell] = {"id": id_, "name": name, **position}
     sites = {column: [*cells, row.get(column)] for column, cells in site_columns(study).items()}
-    return replace(study, sites=parse_sites(table_of("Sites", dict(sites)), study.geographic))
+    grown = replace(study, sites=parse_sites(table_of("Sites", dict(sites)), study.geographic))
+    if not len(study.substations):
+        return grown
+    last = len(study.sites)
+    return with_feeder(grown, last, likely_feeder(grown, last), assumed=True)
 
 
 def show_new_site(work: Workspace) -> None:

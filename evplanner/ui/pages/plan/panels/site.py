@@ -8,6 +8,7 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money
+from evplanner.ui.pages.plan.panels.substations import show_feeder
 from evplanner.ui.pages.plan.panels.why_not import show_why_not
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
@@ -54,6 +55,7 @@ def show_site(work: Workspace, solve: Solve, site: str) -> None:
         )
     elif plan is not None:
         st.markdown("The plan on the map has no station here.")
+    show_feeder(work, solve, site)
     if status != "existing":
         with st.container(horizontal=True, gap="xsmall"):
             for ruling, (label, icon, tip) in _RULINGS.items():

@@ -34,6 +34,7 @@ _STATION_HEADERS = {
     "load": "Vehicles a day",
     "capacity": "Capacity a day",
     "assumed": "Assumed",
+    "substation": "Substation",
 }
 _TRIP_HEADERS = {
     "demand": "Demand point",
