@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 import evplanner
 from benchmarks.driving import SOLVED, button, canvas, choose, fill, plan_file, press, settle, status, unfold
+from evplanner.model.rollout.plans import with_phases
 from tests.street import street_with_uses
 
 
@@ -14,8 +15,9 @@ def view(page, name):
     settle(page)
 
 
-def test_from_the_outcomes_to_a_day_and_double_the_demand(server, open_page, tmp_path):
-    evplanner.save(street_with_uses(), tmp_path / "street.zip")
+def test_from_the_outcomes_to_a_day_double_the_demand_and_each_year(server, open_page, tmp_path):
+    phases = [evplanner.Phase(2027, 3000, 0.5), evplanner.Phase(2030, 9000, 1)]
+    evplanner.save(with_phases(street_with_uses(), phases), tmp_path / "street.zip")
     page = open_page(f"{server.url}/data")
     plan_file(page, tmp_path / "street.zip")
     expect(status(page)).to_contain_text(SOLVED)
@@ -39,3 +41,8 @@ def test_from_the_outcomes_to_a_day_and_double_the_demand(server, open_page, tmp
     expect(page.get_by_text("Plan, double the demand").first).to_be_visible()
     press(page, "Plan for double the demand")
     expect(page.get_by_text("at a growth of 2").first).to_be_visible()
+
+    page.get_by_role("link", name="Roll-out").click()
+    press(page, "Plan the roll-out")
+    unfold(page, "Drivers: each year at work")
+    expect(page.get_by_role("cell", name="2030: fast").first).to_be_visible()

@@ -9,6 +9,7 @@ from evplanner.model.wording import counted, number
 IDLE = 0.05
 """A station whose chargers are in use for less of the time stands idle."""
 _FEW_A_DAY = 0.05
+"""Fewer drivers than this would be shown as 0.0."""
 
 
 def busiest(simulation: Simulation) -> Ints:

@@ -7,7 +7,7 @@ import streamlit as st
 from evplanner.analysis.drivers.findings import IDLE, busiest, idle
 from evplanner.analysis.drivers.simulation import ALL, Simulation
 from evplanner.files.tabular.tables import write_csv
-from evplanner.model.wording import counted, named, number
+from evplanner.model.wording import counted, named
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import field_widget
 from evplanner.ui.widgets.demands import group_label
@@ -51,18 +51,13 @@ def show_failures(work: Workspace, simulation: Simulation) -> None:
 
 
 def _show_busiest(simulation: Simulation) -> None:
-    lines = ["| Turn most away | Chargers | Drivers a day | Of them give up |", "|---|--:|--:|--:|"]
+    lines = ["| Turn most away | Chargers | Drivers a day | Give up |", "|---|--:|--:|--:|"]
     stations = busiest(simulation)[:NAMED].tolist()
     for at in stations:
         label = plain(simulation.study.sites.label(simulation.layout.site[at]))
-        drivers = f"{_rough(simulation.turned_away[at])} | {_rough(simulation.gave_up[at])}"
+        drivers = f"{simulation.turned_away[at]:,.1f} | {simulation.gave_up[at]:,.1f}"
         lines.append(f"| {label} | {simulation.chargers[at]:,} | {drivers} |")
     st.markdown("\n".join(lines) if stations else "No station turns drivers away.")
-
-
-def _rough(drivers: float) -> str:
-    """Two digits, which is as many as one station's sample bears."""
-    return number(float(f"{drivers:.2g}"))
 
 
 def _show_idle(simulation: Simulation) -> None:
@@ -72,4 +67,4 @@ def _show_idle(simulation: Simulation) -> None:
         names = plain(named(simulation.study.sites, sites, most=NAMED))
         st.markdown(f"**Idle:** {counted(len(sites), 'station')}, {rule}: {names}.")
     else:
-        st.markdown(f"**Idle:** no station is {rule}.")
+        st.markdown("No station stands idle.", help=f"An idle station is {rule}.")
