@@ -24,7 +24,7 @@ def failure_layers(simulation: Simulation, group: str, colors: Palette) -> list[
     names = np.flatnonzero(chosen)[first]
     daily = np.zeros((len(xy), simulation.by_point.shape[1]))
     np.add.at(daily, place.ravel(), simulation.by_point[chosen] / simulation.days)
-    most = daily.sum(axis=1).max(initial=0) or 1.0
+    most = daily[:, [GAVE_UP, OUT_OF_REACH]].max(initial=0) or 1.0
     layers = [dots("drivers", xy, colors.muted, radius=_SMALLEST_PIXELS, alpha=110)]
     for outcome, color, label in (
         (OUT_OF_REACH, colors.purple, "No station in reach"),

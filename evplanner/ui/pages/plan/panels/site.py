@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from evplanner.analysis.operation.peak import served_only
 from evplanner.analysis.stations import Service, services
 from evplanner.files.study.plan_files import station_columns
 from evplanner.model.plan import CheckedPlan
@@ -53,6 +54,8 @@ def show_site(work: Workspace, solve: Solve, site: str) -> None:
         st.markdown(
             "\n".join(f"- **{plain(label)}** {plain(words)}" for label, words in _facts(solve.study, plan, station))
         )
+        if note := served_only(solve.study, plan):
+            st.caption(plain(note))
     elif plan is not None:
         st.markdown("The plan on the map has no station here.")
     show_feeder(work, solve, site)
