@@ -20,7 +20,8 @@ def town_file(folder):
     pd.DataFrame({"lat": lat, "lon": lon, **people}).to_csv(folder / "homes.csv", index=False)
     with warnings.catch_warnings(action="ignore"):
         study = evplanner.import_study(osm=folder / "town.osm", demand=folder / "homes.csv")
-    on_foot = {"goal": "coverage", "levels": "level2", "distance": "walking", "radius_km": 0.4, "budget": 200_000}
+    on_foot = {"goal": "coverage", "levels": "level2", "distance": "walking", "radius_km": 0.4, "stations": "any"}
+    on_foot["budget"] = 200_000
     evplanner.save(study.with_settings(priced(study.settings, "typical").changed(on_foot)), folder / "town")
     return folder / shutil.make_archive(folder / "town", "zip", folder / "town")
 
