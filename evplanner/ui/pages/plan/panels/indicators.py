@@ -57,6 +57,7 @@ def _show_measured(work: Workspace, plan: CheckedPlan, found: _Measured) -> None
     with st.container(key="indicators"):
         if found.by_use:
             _show_uses(found.by_use)
+            _show_group_tables(found.by_group)
         cells = [cell for _ in range(len(sections) // _ACROSS + 1) for cell in st.columns(_ACROSS, gap="medium")]
     for cell, (heading, figures) in zip(cells, sections.items(), strict=False):
         rows = (f"| {plain(figure.label)} | {plain(figure.text(study.settings.currency))} |" for figure in figures)
@@ -76,7 +77,12 @@ def _show_measured(work: Workspace, plan: CheckedPlan, found: _Measured) -> None
     ):
         if any(sentences):
             st.caption(plain(" ".join(sentences)))
-    for name, groups in found.by_group.items():
+    if not found.by_use:
+        _show_group_tables(found.by_group)
+
+
+def _show_group_tables(by_group: dict[str, dict[str, list[Figure]]]) -> None:
+    for name, groups in by_group.items():
         st.markdown(f"**By {plain(name)}**")
         _show_groups(groups)
 
