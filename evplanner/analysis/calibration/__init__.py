@@ -1,0 +1,1 @@
+"""What a log of charging sessions says of a study."""

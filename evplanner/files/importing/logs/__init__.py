@@ -1,0 +1,1 @@
+"""An operator's log of charging sessions."""
