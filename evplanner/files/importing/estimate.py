@@ -10,25 +10,19 @@ from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm.cells import Cells
 from evplanner.files.importing.osm.extract import Extract
 from evplanner.files.importing.osm.population import FLOOR_M2_A_HEAD, GUESSED, Homes
-from evplanner.files.importing.residents import Residents
+from evplanner.files.importing.residents import NO_CHARGER_BY_HOME, Residents
 from evplanner.model.arrays import Bools, Floats, Ints, rounded
 from evplanner.model.errors import Advice
-from evplanner.model.geometry import embed
 from evplanner.model.places import Demand
-from evplanner.model.typical_uses import NO_CHARGER_SHARE
 from evplanner.model.wording import counted, listed
 
 PLACED_BY = "placed_by"
 BY_STREETS = "streets"
 """In that column, it marks a cell whose homes are mostly not mapped."""
-_NO_CHARGER = np.array([NO_CHARGER_SHARE[kind] for kind in ("houses", "mixed", "flats")])
-"""For each kind of `Home`."""
 _NAMED = 4
 _TOLERATED_GUESS = 0.1
 """The share of the people that may be guessed without a warning."""
 _LEAST_M2_A_HEAD = 8
-_NEIGHBOURS = 30
-_NEAR_KM = 0.5
 
 
 def estimated_residents(
@@ -60,21 +54,9 @@ def estimated_residents(
     )
     findings.warnings += _doubts(homes, stated[lived_in] | bool(options.population))
     cells = Cells.of(homes.xy, homes.people, cell_m, district[lived_in])
-    of_cell = np.empty(len(cells.xy), dtype=np.int64)
-    of_cell[cells.of_point] = district[lived_in]
-    by_home = cells.mean(_NO_CHARGER[homes.home], homes.people)
+    of_cell = cells.shared(district[lived_in])
+    by_home = cells.mean(NO_CHARGER_BY_HOME[homes.home], homes.people)
     return Residents(_points(cells, homes, findings), "population", cells.amount, by_home, None, of_cell, held)
-
-
-def with_homes(residents: Residents, homes: Homes) -> Residents:
-    """The residents of a table, who are taken to live as the map's nearest do."""
-    from scipy.spatial import KDTree
-
-    tree = KDTree(embed(homes.xy, True))
-    near = tree.query(embed(residents.points.xy, True), _NEIGHBOURS, distance_upper_bound=_NEAR_KM)[1]
-    floor = np.append(homes.floor, 1e-9)[near]
-    shares = np.append(_NO_CHARGER[homes.home], NO_CHARGER_SHARE["mixed"])[near]
-    return replace(residents, by_home=np.average(shares, axis=1, weights=floor))
 
 
 def _points(cells: Cells, homes: Homes, findings: Findings) -> Demand:

@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from evplanner.files.importing.census_homes import on_homes
 from evplanner.files.importing.columns.meanings import COUNTS
 from evplanner.files.importing.demand import read_residents
 from evplanner.files.importing.districts import OwnDistricts
-from evplanner.files.importing.estimate import estimated_residents, with_homes
+from evplanner.files.importing.estimate import estimated_residents
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.options import Assumptions, ImportOptions
 from evplanner.files.importing.osm.extract import Extract
@@ -53,7 +54,7 @@ def make_demand(
     if "demand" in tables:
         residents = read_residents(tables["demand"])
         if extract is not None and options.uses:
-            residents = with_homes(residents, extract.homes)
+            residents = on_homes(residents, extract.homes, options.assumptions.cell_m, findings)
     elif extract is not None:
         residents = estimated_residents(extract, options, districts, findings)
     if residents is None:

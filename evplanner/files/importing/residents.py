@@ -13,6 +13,8 @@ from evplanner.model.arrays import Floats, Ints, rounded
 from evplanner.model.places import Demand
 from evplanner.model.typical_uses import NO_CHARGER_SHARE
 
+NO_CHARGER_BY_HOME = np.array([NO_CHARGER_SHARE[kind] for kind in ("houses", "mixed", "flats")])
+"""For a house, a terrace and flats."""
 _NEARLY_ALL = 0.9
 
 

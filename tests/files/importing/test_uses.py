@@ -125,6 +125,15 @@ def test_a_census_becomes_uses_with_or_without_a_map_and_a_table_of_vehicles_doe
     assert not result.study.has_uses and "one demand and no uses" in warnings_of(result)
 
 
+def test_a_coarse_census_is_spread_over_the_homes_and_keeps_each_areas_people():
+    areas = {"West": (1, 1, 1000), "East": (4, 1, 9000), "Beyond": (9, 1, 500)}
+    rows = "".join("\n{},{},{},{}".format(name, *position(x, y), people) for name, (x, y, people) in areas.items())
+    night = demand_of(with_uses(houses_and_flats(), {"demand": f"name,lon,lat,population{rows}"}).study, "overnight")
+    people = np.array(night.extra["population"], dtype=int)
+    assert [people[np.array(night.names) == name].sum() for name in areas] == pytest.approx([1000, 9000, 500], abs=2)
+    assert night.names.count("West") > 20 and night.names.count("Beyond") == 1 and len(set(night.ids)) == len(night)
+
+
 def test_a_lone_inn_gets_no_daily_visit_by_rounding():
     osm = houses_and_flats()
     osm.node(1.1, -1.1, shop="mall")

@@ -26,6 +26,12 @@ class Cells(NamedTuple):
         middles = np.column_stack([np.bincount(cell, amounts * axis) / totals for axis in xy.T])
         return cls(cell, totals, middles.round(6))
 
+    def shared(self, values: Ints) -> Ints:
+        """For each cell, a value that all its points have."""
+        of_cell = np.empty(len(self.xy), dtype=np.int64)
+        of_cell[self.of_point] = values
+        return of_cell
+
     def mean(self, values: Floats, amounts: Floats) -> Floats:
         """The mean in each cell of a value of the points, weighted by their amounts."""
         return np.bincount(self.of_point, values * amounts) / self.amount
