@@ -152,7 +152,7 @@ def _say_how(residents: Residents, fleet: Fleet, assumptions: Assumptions, findi
         houses, mixed, flats = (percent(NO_CHARGER_SHARE[kind]) for kind in ("houses", "mixed", "flats"))
         findings.assumptions.append(
             f"Owners with no charger at home are {houses} in houses and {flats} in flats, in the middle of the ICCT's "
-            f"ranges, and a guessed {mixed} in terraces and where homes are not mapped. Where the map does not give "
+            f"ranges, and a guessed {mixed} in terraces and unmapped town streets. Where the map does not give "
             "the kind of a home, it is guessed from how closely it is built."
         )
     homes, places, roads = map(percent, _FAST_SHARES)

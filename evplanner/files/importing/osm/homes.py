@@ -30,6 +30,8 @@ _DOUBTFUL_SHARE = 0.3
 _AROUND_M = 400.0
 _WIDER_M = 2000.0
 _TELLING_M = 1000.0
+_TOWN_STREETS_M = 3000.0
+"""With fewer metres of street around it, a lane is in the country, where homes have driveways."""
 _BARE_SHARES = (0.3, 0.6)
 """With less of the streets around it bare, a place is taken as wholly mapped; with more, as not mapped."""
 _CLOSE_BUILT = 0.2
@@ -71,10 +73,11 @@ def dwellings(buildings: Buildings, streets: Weighted, other_roads: Floats, grou
     plots = _plots(grounds, streets, other_roads)
     frontage = Weighted(np.vstack((streets.xy, plots.xy)), np.append(streets.amount, plots.amount))
     missing = _missing_floor(frontage, buildings, floor)
+    in_town = around(frontage.xy, frontage.xy, frontage.amount, _AROUND_M) >= _TOWN_STREETS_M
     everything = Dwellings(
         np.vstack((buildings.xy, frontage.xy)),
         np.append(floor, missing),
-        np.append(kinds, np.full(len(missing), Home.TERRACE)),
+        np.append(kinds, np.where(in_town, Home.TERRACE, Home.HOUSE)),
         np.arange(len(floor) + len(missing)) >= len(floor),
     )
     return everything.only(everything.floor > 0)
