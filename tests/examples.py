@@ -20,7 +20,9 @@ def run_examples(page):
     Commands run in this process, since starting one takes longer than most of them do.
     """
     # A small made-up town stands in for the extract of the worked example.
-    Path("town.osm").write_bytes(seaside().xml())
+    town = seaside()
+    town.node(1, 1.1, shop="mall")
+    Path("town.osm").write_bytes(town.xml())
     names = {"__name__": "example"}
     for language, text in examples(page.replace("liechtenstein.osm.pbf", "town.osm")):
         if language == "python":

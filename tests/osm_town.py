@@ -81,10 +81,11 @@ def town():
 def suburb(osm, west, building="house", half=0.015, **tags):
     """Two blocks square, with a street every quarter of a block, which buildings line unless they are None."""
     for y in (row / 4 for row in range(9)):
-        osm.way([(west, y), (west + 2, y)], highway="residential")
+        osm.way([(west + x / 2, y) for x in range(5)], highway="residential")
         for x in range(1, 14) if building else ():
             osm.square(west + x / 7, y + 0.06, half, building=building, **tags)
-    osm.way([(west, row / 4) for row in range(9)], highway="tertiary")
+    for x in range(5):
+        osm.way([(west + x / 2, row / 4) for row in range(9)], highway="tertiary")
 
 
 def match(name, west, south, east, north, **more):

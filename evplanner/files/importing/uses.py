@@ -70,7 +70,7 @@ def _destinations(land: Land | None, parks: Floats, findings: Findings) -> Weigh
     """Where people go by day. Failing the map's shops, that is where they can park."""
     if land is not None and len(land.destinations.xy):
         findings.assumptions.append(
-            f"Daytime visits are spread over {len(land.destinations.xy):,} shops, workplaces, places of leisure, "
+            "Daytime visits are spread over the shops, workplaces, places of leisure, "
             "hotels, schools and stations in OpenStreetMap, by a guess of how many cars each kind draws. That is "
             "rough: in Hamburg's log, sessions follow such places with a rank correlation of 0.41."
         )
