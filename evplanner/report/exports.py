@@ -78,10 +78,17 @@ def stream_workbook(sheets: Mapping[str, Columns], out: BinaryIO, progress: Prog
             raise error.args[0] from None  # The OSError behind it, such as a full disk.
         finally:
             # After a failure XlsxWriter leaves its files open. Each would print a traceback when it is collected.
-            target.file = io.BytesIO()
+            target.file = _NeverClosed()
             for sheet in book.worksheets():
                 with suppress(OSError):
                     sheet.row_data_fh.close()
+
+
+class _NeverClosed(io.BytesIO):
+    """The collector may reach this before the archive that has still to write to it."""
+
+    def close(self) -> None:
+        """Stay open."""
 
 
 class _Redirectable:

@@ -41,6 +41,7 @@ def test_a_rollout_is_printed_exported_and_checked(town, tmp_path):
         "cost": 8100,
         "stations": [{"id": "s0", "level2": 1, "level3": 1}],
         "assignments": [{"demand": "d0", "site": "s0", "vehicles": 60}],
+        "upgrades": [],
     }
     with (out / "build_list.csv").open(encoding="utf-8-sig") as file:
         columns = ("year", "name", "work", "level2_added", "level3_added", "cost", "kw", "final_kw")
