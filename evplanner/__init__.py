@@ -1,6 +1,7 @@
 """Plan a city's charging stations. The names in `__all__` are the whole public Python interface."""
 
 from evplanner.analysis.drivers.simulation import Simulation
+from evplanner.analysis.reserves.found import Reserves
 from evplanner.api import (
     Frames,
     check,
@@ -15,6 +16,7 @@ from evplanner.api import (
     mark_as_built,
     plot,
     plot_convergence,
+    reserves,
     rollout,
     save,
     simulate,
@@ -39,6 +41,7 @@ __all__ = [
     "InputError",
     "Phase",
     "Plan",
+    "Reserves",
     "Result",
     "RolloutResult",
     "RolloutVerdict",
@@ -59,6 +62,7 @@ __all__ = [
     "mark_as_built",
     "plot",
     "plot_convergence",
+    "reserves",
     "rollout",
     "save",
     "simulate",

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from evplanner.commands import check, compare, dashboard, generate, import_, rollout, simulate, solve, sweep
+from evplanner.commands import check, compare, dashboard, generate, import_, reserves, rollout, simulate, solve, sweep
 from evplanner.commands.common import BAD_INPUT, OUR_FAULT, say
 from evplanner.commands.signals import treat_as_ctrl_c
 from evplanner.files.faults import Failure
@@ -16,6 +16,7 @@ app.command()(solve.solve)
 app.command()(rollout.rollout)
 app.command()(check.check)
 app.command()(simulate.simulate)
+app.command()(reserves.reserves)
 app.command()(generate.generate)
 app.command("import")(import_.import_)
 app.command()(compare.compare)

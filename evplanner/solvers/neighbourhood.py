@@ -21,10 +21,10 @@ class Freed:
     trips: Bools
     waiting: Ints
 
-    def nearest_pairs(self, pairs: Pairs) -> tuple[Ints, Ints]:
+    def nearest_pairs(self, pairs: Pairs, most: int = _LOOKED_AT) -> tuple[Ints, Ints]:
         """The first pairs of each waiting point, and the point of each."""
         points = np.flatnonzero(self.waiting)
-        counts = np.minimum(pairs.counts[points], _LOOKED_AT)
+        counts = np.minimum(pairs.counts[points], most)
         return spans(pairs.start[points], counts), np.repeat(points, counts)
 
 
@@ -88,7 +88,7 @@ class Neighbourhood:
 
     def _choose_pairs(self, inside: Bools, spare: Ints, pairs_each: int) -> Ints:
         whole = self._whole
-        rows, point = self._freed.nearest_pairs(whole.pairs)
+        rows, point = self._freed.nearest_pairs(whole.pairs, max(pairs_each, _LOOKED_AT))
         site = whole.pairs.site[rows]
         usable = inside[site] | (spare[site, whole.use[point]] >= whole.sourcing_size[point])
         rows = rows[usable]

@@ -16,7 +16,7 @@ from evplanner.ui.pages.plan.controls.question import question_controls
 from evplanner.ui.pages.plan.controls.settings import limit_controls, study_controls
 from evplanner.ui.pages.plan.controls.sized_change import carry_out
 from evplanner.ui.pages.plan.drivers.tab import show_drivers
-from evplanner.ui.pages.plan.panels import tables, why_not
+from evplanner.ui.pages.plan.panels import reserves, tables, why_not
 from evplanner.ui.pages.plan.panels.floor import show_floor
 from evplanner.ui.pages.plan.panels.indicators import show_indicators
 from evplanner.ui.pages.plan.panels.left_out import show_left_out
@@ -70,7 +70,7 @@ def show() -> None:
     if len(solve.study.demand) > _LARGE_STUDY:
         every = 1.0
     explanation = explaining(work, solve, work.request.time_limit)
-    jobs = solve.job, work.jobs.get(why_not.JOB), explanation
+    jobs = solve.job, work.jobs.get(why_not.JOB), work.jobs.get(reserves.JOB), explanation
     live(lambda: _overview(work, solve), *jobs, every=every, always=playing)
     if not solve.active and solve.plan is not None:
         _details(work, solve, solve.plan)

@@ -1,4 +1,4 @@
-"""The site that was clicked: its details, require and exclude, and "Why not here?"."""
+"""The site that was clicked: its details, require and exclude, its reserves, and "Why not here?"."""
 
 import streamlit as st
 
@@ -9,6 +9,7 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import marked
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money
+from evplanner.ui.pages.plan.panels.reserves import show_reserves
 from evplanner.ui.pages.plan.panels.substations import show_feeder
 from evplanner.ui.pages.plan.panels.why_not import show_why_not
 from evplanner.ui.session.solving import Solve
@@ -67,6 +68,8 @@ def show_site(work: Workspace, solve: Solve, site: str) -> None:
                     st.button(label, key, help=tip, icon=f":material/{icon}:", on_click=rule, args=(ruling, label))
     if plan is not None and station is None and not solve.active:
         show_why_not(work, solve, site)
+    if plan is not None and station is not None and status == "candidate" and not solve.active:
+        show_reserves(work, solve, plan, site)
 
 
 def _facts(study: Study, plan: CheckedPlan, number: int) -> list[tuple[str, str]]:

@@ -1,0 +1,1 @@
+"""Where to build if a station's site falls through."""
