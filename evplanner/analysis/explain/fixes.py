@@ -63,6 +63,13 @@ def find_fixes(
     for name, found in list(best.items()):
         if "budget" in found.changes.keys() - found.proven and not oracle.ended():
             offered = keep(name, least_budget(oracle, found))
+    if HEADROOM in best and not best[HEADROOM].proven:
+        # It has a figure to find for each substation, so it takes more trials than any setting.
+        until = oracle.spent + 3 * _REFINING * oracle.patience
+        for found in tighten(oracle, problem, best[HEADROOM], HEADROOM, needed=True):
+            offered = keep(HEADROOM, found)
+            if oracle.spent >= until or oracle.ended():
+                break
     return offered
 
 

@@ -144,8 +144,8 @@ def _with_substations(study: Study, reason: Reason, sites: Ints, free: Problem) 
     text = reason.text
     if len(rows):
         grid = study.substations
-        most = kilowatts(float(np.max((grid.headroom_kw + grid.upgrade_kw)[rows])))
-        text += f" Sites are held back by {substations_named(study, rows)}, which can give at most {most}"
-        text += " each." if len(rows) > 1 else "."
+        most = float(np.max((grid.headroom_kw + grid.upgrade_kw)[rows]))
+        gives = f"at most {kilowatts(most)}{' each' * (len(rows) > 1)}" if most else "nothing"
+        text += f" Sites are held back by {substations_named(study, rows)}, which can give {gives}."
     marked = tuple(sorted({*reason.sites, *sites.tolist()}))
     return replace(reason, text=text, eased_by=(*reason.eased_by, HEADROOM), sites=marked)
