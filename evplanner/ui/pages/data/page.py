@@ -10,6 +10,7 @@ from evplanner.files.study.grid import fits_grid_file, write_grid
 from evplanner.model.study import Study
 from evplanner.ui.frame import go_to
 from evplanner.ui.pages.data.editors import apply_first, show_editors
+from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.pages.data.importing.page import show_import
 from evplanner.ui.pages.data.sources import show_generator, show_samples, show_upload, take_dropped_map
 from evplanner.ui.session.state import workspace
@@ -23,6 +24,7 @@ from evplanner.ui.widgets.study_download import study_download, whole
 from evplanner.ui.widgets.text import plain, show_about, summary
 from evplanner.ui.widgets.window import palette, window
 from evplanner.views.map.plan import plan_layers
+from evplanner.views.map.substations import substation_layers
 
 _SOURCES = {"Samples": show_samples, "Generate a grid": show_generator, "Upload": show_upload}
 _IMPORT = "Import"
@@ -44,6 +46,9 @@ def show() -> None:
         look = {"selection_mode": "single", "required": True, "label_visibility": "collapsed"}
         if take_dropped_map(work):
             page.source = _IMPORT
+        if work.state(Draft).is_done:
+            work.state(Draft).is_done = False
+            page.source = _Page.source
         field_widget(st.segmented_control, "Source", "data", page, "source", options=[*_SOURCES, _IMPORT], **look)
         if page.source != _IMPORT:
             _SOURCES[page.source](work)
@@ -62,7 +67,7 @@ def _current(work: Workspace) -> None:
     st.caption(summary(study))
     draw_map(
         study,
-        plan_layers(study, None, palette()),
+        [*plan_layers(study, None, palette()), *substation_layers(study, None, palette())],
         key="data-map",
         height=int(min(max(window().height - 400, 320), 560)),
     )
