@@ -39,7 +39,7 @@ _KERBS = 110
 _CAR_PARKS = 10
 _STANDING = 9
 _BUDGET = 1_500_000
-_SUBSTATIONS = ((900, 0, 0), (350, 0, 0), (900, 0, 0), (900, 0, 0), (300, 400, 45_000), (900, 0, 0))
+_SUBSTATIONS = ((900, 0, 0), (275, 0, 0), (900, 0, 0), (900, 0, 0), (100, 400, 30_000), (900, 0, 0))
 """The headroom of each, and the size and the price of its upgrade."""
 _BESIDE_THE_NAME = (0.0, -0.002)
 Rows = dict[str, list[Any]]

@@ -64,7 +64,7 @@ def show_map(work: Workspace, solve: Solve, plan: CheckedPlan | None, marks: lis
         below.append(selection_layer(work.study.sites.xy[work.study.sites.index[work.selected]], colors))
     busy = st.session_state.get("show-busy", False)
     layers = plan_layers(study, plan, colors, hidden=hidden, edited=work.study, busy=busy, under_sites=below, only=only)
-    layers += [*shown_substations(study, plan), *marks]
+    layers += [*marks, *shown_substations(study, plan)]
     if work.adding:
         layers.append(anywhere_layer(work.study))
 
