@@ -4,6 +4,7 @@ from evplanner.analysis.drivers.simulation import Simulation
 from evplanner.analysis.reserves.found import Reserves
 from evplanner.api import (
     Frames,
+    calibrate,
     check,
     check_rollout,
     compare,
@@ -50,6 +51,7 @@ __all__ = [
     "Station",
     "Study",
     "Verdict",
+    "calibrate",
     "check",
     "check_rollout",
     "compare",

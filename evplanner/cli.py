@@ -5,7 +5,19 @@ import sys
 
 import typer
 
-from evplanner.commands import check, compare, dashboard, generate, import_, reserves, rollout, simulate, solve, sweep
+from evplanner.commands import (
+    calibrate,
+    check,
+    compare,
+    dashboard,
+    generate,
+    import_,
+    reserves,
+    rollout,
+    simulate,
+    solve,
+    sweep,
+)
 from evplanner.commands.common import BAD_INPUT, OUR_FAULT, say
 from evplanner.commands.signals import treat_as_ctrl_c
 from evplanner.files.faults import Failure
@@ -16,6 +28,7 @@ app.command()(solve.solve)
 app.command()(rollout.rollout)
 app.command()(check.check)
 app.command()(simulate.simulate)
+app.command()(calibrate.calibrate)
 app.command()(reserves.reserves)
 app.command()(generate.generate)
 app.command("import")(import_.import_)

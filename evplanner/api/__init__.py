@@ -4,12 +4,14 @@ from evplanner.api.drivers import simulate
 from evplanner.api.experiments import compare, sweep
 from evplanner.api.figures import plot, plot_convergence
 from evplanner.api.frames import Frames, from_frames, indicators, to_frames
+from evplanner.api.logs import calibrate
 from evplanner.api.plans import check, check_rollout, export, mark_as_built, rollout, solve
 from evplanner.api.reserve_sites import reserves
 from evplanner.api.studies import generate, import_study, load, save
 
 __all__ = [
     "Frames",
+    "calibrate",
     "check",
     "check_rollout",
     "compare",

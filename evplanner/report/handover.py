@@ -132,39 +132,37 @@ class Handover(ABC):
 
     def report(self) -> bytes:
         """One HTML file that needs no network and prints on A4 or Letter."""
-        from jinja2 import Environment, PackageLoader, StrictUndefined
-
         study = self.study
         _, last_study, last_plan = self.last
-        loader = PackageLoader("evplanner", "report")
-        templates = Environment(
-            loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-        )
         idle = [describe(name).label for name in self.idle_settings]
         settings = described_settings(study, placeholders(study))
         notices = why_idle(last_study, last_plan), price_note(study), swamped(last_study, last_plan)
-        page = templates.get_template(self.template).render(
-            study=study,
-            title=self.title,
-            date=datetime.date.today(),
-            quality=self.quality,
-            notices=[note for note in (*notices, unchecked_draw(last_study, last_plan)) if note],
-            substations=self._substation_rows(),
-            kilowatts=kilowatts,
-            maps=printed_maps(last_study, last_plan),
-            where={site: _whereabouts(study, site) for site in last_plan.station_site.tolist()},
-            settings={label: value for label, value in settings.items() if label not in idle},
-            assumptions=self.assumptions(),
-            currency=study.settings.currency,
-            money=money,
-            number=number,
-            percent=percent,
-            marked=partial(marked, study=study),
-            radius=RADIUS,
-            colors=LIGHT,
-            name_color=name_color(LIGHT),
-            map_credit=backdrop_credit(study),
-            **self._own_values(),
+        page = (
+            templates()
+            .get_template(self.template)
+            .render(
+                study=study,
+                title=self.title,
+                date=datetime.date.today(),
+                quality=self.quality,
+                notices=[note for note in (*notices, unchecked_draw(last_study, last_plan)) if note],
+                substations=self._substation_rows(),
+                kilowatts=kilowatts,
+                maps=printed_maps(last_study, last_plan),
+                where={site: _whereabouts(study, site) for site in last_plan.station_site.tolist()},
+                settings={label: value for label, value in settings.items() if label not in idle},
+                assumptions=self.assumptions(),
+                currency=study.settings.currency,
+                money=money,
+                number=number,
+                percent=percent,
+                marked=partial(marked, study=study),
+                radius=RADIUS,
+                colors=LIGHT,
+                name_color=name_color(LIGHT),
+                map_credit=backdrop_credit(study),
+                **self._own_values(),
+            )
         )
         return page.encode(errors="replace")
 
@@ -176,6 +174,14 @@ class Handover(ABC):
             row = dict(zip(table, cells, strict=True))
             changes.setdefault(row["id"], {}).setdefault(row["draw_kw"], row)
         return [row for own in changes.values() for row in own.values()]
+
+
+def templates() -> Any:
+    """The pages of this folder, which escape every text."""
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    loader = PackageLoader("evplanner", "report")
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
 
 
 def figure_cell(figure: Figure) -> Cell:

@@ -12,6 +12,7 @@ from evplanner.ui.frame import go_to
 from evplanner.ui.pages.data.editors import apply_first, show_editors
 from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.pages.data.importing.page import show_import
+from evplanner.ui.pages.data.logs import show_logs
 from evplanner.ui.pages.data.sources import show_generator, show_samples, show_upload, take_dropped_map
 from evplanner.ui.session.state import workspace
 from evplanner.ui.session.steps import is_small
@@ -56,6 +57,7 @@ def show() -> None:
             return
     with right:
         _current(work)
+    show_logs(work)
     st.subheader("Edit sites and demand", anchor=False)
     show_editors(work)
     show_about(work.study)
