@@ -16,9 +16,10 @@ from evplanner.model import usage
 from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.model.compiled.allowance import allowance
 from evplanner.model.compiled.pairs import compile_pairs
+from evplanner.model.places import Demand
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.roads.walking import walk_minutes
-from evplanner.model.study import Demand, Study
+from evplanner.model.study import Study
 from evplanner.model.typical_uses import HOUSEHOLDS_COLUMN, WALK_KM
 from evplanner.model.wording import number
 

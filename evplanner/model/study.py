@@ -19,7 +19,7 @@ from evplanner.model.geometry import TOLERANCE_KM, manhattan_km, straight_km
 from evplanner.model.goals import GOALS, Goal
 from evplanner.model.options import flatten
 from evplanner.model.phases import Phase, UnreadPhases
-from evplanner.model.places import SITE_LIMITS, STATUSES, Demand, Districts, Places, Sites  # noqa: F401
+from evplanner.model.places import STATUSES, Demand, Districts, Sites
 from evplanner.model.progress import Progress, silent
 from evplanner.model.roads.cache import Routed, SharedOrigins
 from evplanner.model.roads.network import RoadNetwork

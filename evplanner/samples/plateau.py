@@ -12,9 +12,10 @@ from evplanner.model.arrays import Floats, Ints, rounded
 from evplanner.model.basemap import Basemap, Lines, PlaceName
 from evplanner.model.feeders import with_feeders
 from evplanner.model.geometry import straight_km
+from evplanner.model.places import Demand, Sites
 from evplanner.model.prices.lists import priced
 from evplanner.model.settings import Settings
-from evplanner.model.study import Demand, Sites, Study
+from evplanner.model.study import Study
 from evplanner.model.substations import Substations
 from evplanner.model.typical_uses import (
     DAYTIME,

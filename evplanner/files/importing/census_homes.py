@@ -11,7 +11,7 @@ from evplanner.files.importing.residents import NO_CHARGER_BY_HOME, Residents
 from evplanner.files.importing.rows import distinct
 from evplanner.model.arrays import Floats, Ints, rounded
 from evplanner.model.geometry import embed
-from evplanner.model.study import Demand
+from evplanner.model.places import Demand
 from evplanner.model.typical_uses import NO_CHARGER_SHARE
 
 _NEIGHBOURS = 30

@@ -14,11 +14,12 @@ from evplanner.files.tabular.tables import Cell, Table, read_csv, write_csv
 from evplanner.model import usage
 from evplanner.model.checker import busy_chances
 from evplanner.model.phases import Phase
+from evplanner.model.places import Places
 from evplanner.model.plan import Assignment, CheckedPlan, Plan, Station
 from evplanner.model.prices.placeholders import placeholders
 from evplanner.model.result import Checked
 from evplanner.model.rollout.plans import Rollout, periods
-from evplanner.model.study import Places, Study
+from evplanner.model.study import Study
 from evplanner.model.substations import FEEDER
 
 

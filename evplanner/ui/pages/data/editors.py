@@ -7,8 +7,9 @@ import streamlit as st
 
 from evplanner.analysis.strays import stray_question
 from evplanner.files.study.study_tables import with_places
+from evplanner.model.places import STATUSES, Demand, Places, Sites
 from evplanner.model.progress import Progress
-from evplanner.model.study import STATUSES, Demand, Places, Sites, Study
+from evplanner.model.study import Study
 from evplanner.model.substations import Substations
 from evplanner.model.wording import listed
 from evplanner.ui.pages.data.typed_tables import NUMBERS, Edits, as_text, read_edits, read_substations

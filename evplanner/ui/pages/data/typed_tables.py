@@ -8,8 +8,8 @@ from evplanner.files.study.study_tables import Columns, parse_places, place_colu
 from evplanner.files.study.substations_file import parse_substations, refuse_unknown_substations, substation_columns
 from evplanner.files.tabular.tables import Cell, Table, table_of
 from evplanner.model.errors import InputError
+from evplanner.model.places import Demand, Places, Sites
 from evplanner.model.progress import Progress
-from evplanner.model.study import Demand, Places, Sites
 from evplanner.model.substations import Substations
 from evplanner.model.typical_uses import HOUSEHOLDS_COLUMN
 from evplanner.ui.widgets.typed_numbers import AMOUNT, AXES, COUNT, Quantity, typed_form

@@ -12,7 +12,7 @@ from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.osm.area import Area
 from evplanner.files.importing.outputs import LEFT_OUT, left_out_csv, left_out_lines, off_road_columns
 from evplanner.model.errors import Advice
-from evplanner.model.study import Demand
+from evplanner.model.places import Demand
 from evplanner.model.wording import counted
 from evplanner.ui.pages.data.importing.draft import Draft
 from evplanner.ui.pages.data.importing.readings import show_readings
