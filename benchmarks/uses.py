@@ -1,6 +1,7 @@
-"""Studies with uses and substations: `python -m benchmarks.uses [--data FOLDER]`."""
+"""Studies with uses and substations, and their reserves: `python -m benchmarks.uses [--data FOLDER]`."""
 
 import argparse
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -68,6 +69,10 @@ def main() -> None:
     town = evplanner.import_study(osm=maps / "las_palmas.osm.pbf", boundary=boundary, population=380_000, uses=True)
     for seed in (11, 12):
         _row(f"Las Palmas with 40 substations, draw {seed}", with_substations(town, 40, seed), gap=0.02, seconds=60)
+    result = evplanner.solve(town, gap=0.01)
+    began = time.perf_counter()
+    found = evplanner.reserves(town, result)
+    print(f"\nThe reserves of {len(found.stations)} stations in Las Palmas: {time.perf_counter() - began:.1f} s")
 
 
 if __name__ == "__main__":

@@ -17,7 +17,7 @@ from evplanner.model.compiled.problem import CLOSED, Lift, Problem, Solution
 from evplanner.model.goals import COVERAGE
 from evplanner.model.plan import CheckedPlan
 from evplanner.solvers.formulation import assignment_model
-from evplanner.solvers.goals.derived import within_km
+from evplanner.solvers.goals.derived import as_travel, within_km
 from evplanner.solvers.mip import LEAN, Watch, load_highs, run_highs, solve_mip
 from evplanner.solvers.neighbourhood import Neighbourhood, free_vehicles
 from evplanner.solvers.run import Run
@@ -111,8 +111,11 @@ class Substitution:
         found = self._best(self._problem.forced)
         return None if found is None else self._part.merged(found, self._old)
 
-    def substitutes(self) -> Iterator[tuple[int, Solution]]:
-        """The sites that keep the rules, each with its solution. The best comes first, and of equals the nearest."""
+    def substitutes(self, short_trips: bool = False) -> Iterator[tuple[int, Solution]]:
+        """The sites that keep the rules, each with its solution. The best comes first, and of equals the nearest.
+
+        Most goals leave open who goes where. A plan that is to be shown needs `short_trips`.
+        """
         problem = self._problem
         waiting = [(_rounded(bound), self._away[site], site) for site, bound in self._bounds()]
         heapq.heapify(waiting)
@@ -120,7 +123,8 @@ class Substitution:
         while waiting:
             _, away, site = heapq.heappop(waiting)
             if site in solved:
-                if merged := self._part.merged(solved[site], self._old):
+                best = self._with_short_trips(solved[site]) if short_trips else solved[site]
+                if merged := self._part.merged(best, self._old):
                     yield int(self._sites[site]), self._trimmed(merged, self._sites[[site]])
             elif found := self._best(problem.forced | (np.arange(problem.n_sites) == site)):
                 solved[site] = found
@@ -163,6 +167,20 @@ class Substitution:
     def _best(self, opened: Bools) -> Solution | None:
         problem = replace(self._problem, usable=opened, forced=opened)
         return self._shortest(problem) if self._is_longest else self._solve(problem)
+
+    def _with_short_trips(self, found: Solution) -> Solution:
+        """The same chargers and objective, with the least travel."""
+        problem = replace(self._problem, usable=found.open, forced=found.open)
+        if not problem.goal.breaks_ties:
+            return found
+        keep = ~found.open[problem.mixes.site]
+        keep[found.mixes] = True
+        longest = max(problem.measure(found, "longest"), self._longest_outside) if self._is_longest else math.inf
+        fixed, lift_mixes = problem.with_mixes(keep)
+        fixed, lift_pairs = within_km(fixed, longest)
+        # As a question of coverage, it keeps the weights of the neighbourhood's own points.
+        short = self._solve(as_travel(replace(fixed, goal=COVERAGE), serves_all=False))
+        return found if short is None else lift_mixes(lift_pairs(short))
 
     def _shortest(self, problem: Problem) -> Solution | None:
         """The least longest trip, by bisection. It cannot be below that of the trips that stay."""

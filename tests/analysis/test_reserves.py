@@ -94,6 +94,15 @@ def test_equal_reserves_come_nearest_first_and_are_said_to_lose_nothing():
     assert found.summary()[1].startswith("For 2 of them the reserve does as well")
 
 
+@pytest.mark.parametrize("goal", ["coverage", "cost", "longest"])
+def test_after_a_swap_drivers_go_to_their_nearest_station(goal):
+    demand = {"x": [0, 1, 2, 8, 9, 10], "vehicles": [4] * 6}
+    sites = {"x": [1, 9, 0], "places": [1] * 3, "power_kw": [22] * 3, "site_cost": [100, 100, 200]}
+    study = make_study(demand, sites, goal=goal, radius_km=20, stations=2)
+    plan = with_reserve(study, solved(study), "s0", "s2")
+    assert [trip.site for trip in plan.assignments] == ["s2"] * 3 + ["s1"] * 3
+
+
 def test_two_stations_that_share_their_best_reserve_get_different_ones_to_survey():
     study = line(sites=(0, 10, 5, -6), radius_km=6)
     found = evplanner.reserves(study, solved(study))

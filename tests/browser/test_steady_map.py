@@ -39,6 +39,8 @@ def test_undo_stays_under_the_pointer(server, open_page):
     for name in ("Plan", "Data"):
         page.get_by_role("link", name=name).click()
         settle(page)
+        # The Data page has no sidebar, and everything moves when the Plan page's goes.
+        expect(page.get_by_test_id("stSidebar")).to_have_count(int(name == "Plan"))
         before = button(page, "Undo").bounding_box()
         press(page, "Undo")
         expect(button(page, "Redo")).to_be_enabled()

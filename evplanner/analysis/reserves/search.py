@@ -49,7 +49,7 @@ def with_reserve(study: Study, plan: CheckedPlan, station: str, site: str) -> Ch
     (whole,) = compile_phases([study])
     problem, lift, solution = frozen(whole, plan)
     loss = Substitution(problem, solution, study.sites.index[station], SubstitutionParams())
-    for row, swapped in islice(loss.substitutes(), MOST_RESERVES):
+    for row, swapped in islice(loss.substitutes(short_trips=True), MOST_RESERVES):
         if study.sites.ids[row] == site:
             verdict = check(study.with_status(station, "excluded"), whole.plan(without_waste(whole, lift(swapped))))
             if verdict.plan is not None:
