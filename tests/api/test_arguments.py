@@ -16,6 +16,7 @@ from tests.support import make_study
 STUDY = make_study({"id": [1], "x": [0]}, {"id": [7], "x": [2]})
 PLAN = Plan([(7, 1.0, 0)], [(1, 7, np.int64(1))])
 FRAME = pd.DataFrame({"x": [0], "y": [0]})
+LOG = pd.DataFrame({"plug in": ["2026-01-20 08:00"], "plug out": ["2026-01-20 10:00"]})
 SOUND = {
     "load": {"source": STUDY},
     "save": {"study": STUDY, "path": "saved"},
@@ -31,6 +32,8 @@ SOUND = {
     "compare": {"studies": STUDY},
     "plot": {"study": STUDY},
     "simulate": {"study": STUDY},
+    "calibrate": {"log": LOG},
+    "reserves": {"study": STUDY, "plan": PLAN},
     "plot_convergence": {},
     "rollout": {"study": STUDY, "phases": [(2030, 9000)]},
     "check_rollout": {"study": STUDY, "plans": {2030: PLAN}, "phases": [(2030, 9000)]},

@@ -12,7 +12,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import evplanner
-from benchmarks.driving import SOLVED, canvas, choose_source, figure, fill, press, settle, status, upload
+from benchmarks.driving import SOLVED, canvas, choose_source, fill, press, settle, status, upload
 from evplanner.views.colors import LIGHT, rgba
 from tests.browser.pens import drawn, texts, watch_pens
 from tests.osm_seaside import seaside
@@ -63,7 +63,7 @@ def test_a_dropped_map_file_becomes_a_map_to_find_ones_way_on(server, open_page,
     press(page, "Any budget")
     fill(page, "New stations", 2)
     press(page, "Solve")
-    expect(figure(page, "New stations")).to_have_text("2")
+    expect(page.get_by_text("with no budget limit").first).to_be_visible()
     expect(status(page)).to_contain_text(SOLVED)
     frame = page.locator(".st-key-mapbox-plan-map .canvas-frame")
     scale = frame.locator(".canvas-scale")

@@ -22,6 +22,8 @@ def axis(title: str, colors: Palette, **options: Any) -> dict[str, Any]:
         "gridcolor": colors.faint,
         "zeroline": False,
         "automargin": True,
+        # Plotly cannot place the title of an axis whose only label it has hidden for lack of room.
+        "ticklabeloverflow": "allow",
         "exponentformat": "none",
         "separatethousands": True,
         "nticks": 6,

@@ -193,4 +193,4 @@ def test_the_sample_serves_most_of_each_use_and_says_what_is_made_up():
     served = evplanner.indicators(study, evplanner.solve(study, gap=0.03), by="use")["Served"]
     assert list(served.index) == ["overnight", "daytime", "fast"]
     assert served.min() > 0.6
-    assert sum("made up" in sentence for sentence in study.about.assumptions) == 2
+    assert sum("made up" in sentence for sentence in study.about.assumptions) == 3
