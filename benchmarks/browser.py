@@ -30,6 +30,7 @@ class Server:
             self.port: int = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
         self.folder = folder
+        self.was_killed = False
         self.log = folder / "server.log"
         self.environment = {**os.environ, "EVPLANNER_DATA_DIR": str(folder / "data"), **(environment or {})}
 
@@ -55,6 +56,7 @@ class Server:
 
     def stop(self) -> None:
         """Kill it, with no chance to tidy up."""
+        self.was_killed = True
         self.process.kill()
         self.process.wait()
 

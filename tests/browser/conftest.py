@@ -32,22 +32,29 @@ def server(browser, tmp_path_factory):
 
 
 @pytest.fixture
-def own_server(browser, tmp_path):
-    """Start a server that the test may kill or `restart()`. Keywords become its environment variables."""
+def own_servers(browser):
+    """The servers that this test has started."""
     servers = []
-
-    def start(**environment):
-        servers.append(Server(tmp_path / f"server-{len(servers)}", environment))
-        servers[-1].start()
-        return servers[-1]
-
-    yield start
+    yield servers
     for running in servers:
         running.stop()
 
 
 @pytest.fixture
-def open_page(browser):
+def own_server(own_servers, tmp_path):
+    """Start a server that the test may kill or `restart()`. Keywords become its environment variables."""
+
+    def start(**environment):
+        running = Server(tmp_path / f"server-{len(own_servers)}", environment)
+        own_servers.append(running)
+        running.start()
+        return running
+
+    return start
+
+
+@pytest.fixture
+def open_page(browser, own_servers):
     """Open an address as a new user. Any error on the page fails the test."""
     watched = []
 
@@ -59,7 +66,8 @@ def open_page(browser):
         return page
 
     yield open_
-    errors = [error for one in watched for error in one.found()]
+    killed = [running.url for running in own_servers if running.was_killed]
+    errors = [error for one in watched for error in one.found(killed)]
     for one in watched:
         one.page.context.close()
     assert not errors

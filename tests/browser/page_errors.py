@@ -9,6 +9,7 @@ _NO_FAULT = re.compile(
     r"|Failed to load resource: .*/_stcore/(health|host-config)$"
     r"|WebSocket connection to '\S+/_stcore/stream' failed"
 )
+_LOST_ITS_SERVER = re.compile(r"disconnected from server|when server is disconnected")
 
 
 class PageErrors:
@@ -25,9 +26,17 @@ class PageErrors:
         if message.type == "error" and not _NO_FAULT.match(text):
             self._heard.append(text)
 
-    def found(self):
-        """What was thrown or logged as an error so far, and any failure that the page shows."""
+    def found(self, killed=()):
+        """What was thrown or logged as an error so far, and any failure that the page shows.
+
+        A page that polls may miss a server that the test has killed. `killed` has the addresses of those.
+        """
+        heard = [text for text in self._heard if not _misses_one_of(text, killed)]
         if self.page.is_closed():
-            return self._heard
+            return heard
         shown = self.page.get_by_test_id("stException").or_(self.page.get_by_text("Something went wrong on this page"))
-        return shown.all_inner_texts() + self._heard
+        return shown.all_inner_texts() + heard
+
+
+def _misses_one_of(text, addresses):
+    return _LOST_ITS_SERVER.search(text) and any(f" at {address}/" in text for address in addresses)

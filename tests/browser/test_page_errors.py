@@ -23,3 +23,17 @@ def test_an_error_on_a_page_is_found(browser, html):
     (found,) = errors.found()
     page.context.close()
     assert "wrong" in found
+
+
+def test_a_lost_server_is_a_fault_unless_the_test_killed_it(browser):
+    address = "http://127.0.0.1:40001"
+    page = new_page(browser)
+    errors = PageErrors(page)
+    script = "<script>console.error('Cannot rerun script when disconnected from server.')</script>"
+    page.route(f"{address}/", lambda route: route.fulfill(content_type="text/html", body=script))
+    page.goto(address)
+    page.evaluate("new Promise((done) => setTimeout(done))")
+    assert len(errors.found()) == 1
+    assert len(errors.found(killed=["http://127.0.0.1:40002"])) == 1
+    assert errors.found(killed=[address]) == []
+    page.context.close()
