@@ -1,8 +1,10 @@
-"""What one station of a plan does for each use."""
+"""A plan's stations: their numbers, their districts, and what each does for each use."""
 
 from typing import NamedTuple
 
+from evplanner.analysis.indicators import group_columns
 from evplanner.model import station_rules
+from evplanner.model.geometry import straight_km
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
 from evplanner.model.units import Unit
@@ -22,6 +24,27 @@ class Service(NamedTuple):
         """`overnight: 18 of 21 cars`."""
         amounts = f"{self.load:,} of {self.unit.counted(self.capacity)}"
         return f"{self.use}: {amounts}" if self.use else amounts
+
+
+def station_numbers(plan: CheckedPlan) -> dict[int, int]:
+    """The number by which a hand-over knows the station at each row of the sites. Give a roll-out's last plan."""
+    return {site: number for number, site in enumerate(plan.station_site.tolist(), 1)}
+
+
+def district_column(study: Study) -> str:
+    """The column of the demand that names districts: the study's own or else another of groups. Blank if none does."""
+    if study.districts.names:
+        return study.settings.district_column
+    return next(iter(group_columns(study)), "")
+
+
+def station_district(study: Study, site: int) -> str:
+    """The district that the sites' table gives, or else that of the nearest demand point."""
+    column = district_column(study)
+    if own := study.sites.cell(column or "district", site):
+        return own
+    km = straight_km(study.demand.xy, study.sites.xy[site], study.geographic)
+    return study.demand.cell(column, int(km.argmin()))
 
 
 def services(study: Study, plan: CheckedPlan, at: int) -> list[Service]:

@@ -16,6 +16,11 @@ def silent(doing: str, share: float | None) -> None:
     """The `Progress` of work that nobody watches."""
 
 
+def part_of(progress: Progress, done: int, parts: int, doing: str = "") -> Progress:
+    """The `Progress` of one of some equal parts, after `done` others. `doing` replaces the part's own words."""
+    return lambda own, share: progress(doing or own, (done + (share or 0)) / parts)
+
+
 def progress_words(doing: str, share: float | None) -> str:
     """`Finding the routes: 40%`."""
     return doing if share is None else f"{doing}: {share:.0%}"

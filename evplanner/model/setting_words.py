@@ -9,7 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from evplanner.model.goals import MONEY
-from evplanner.model.settings import DRIVERS, LEVELS, RUNNING, SHARE, Level, Settings, UseSettings
+from evplanner.model.settings import DRIVERS, LEVELS, RUNNING, SHARE, Level, LevelName, Settings, UseSettings
 from evplanner.model.study import Study
 from evplanner.model.wording import money, number
 
@@ -59,6 +59,12 @@ def describe(name: str) -> Description:
     return Description(label, field.description or "", extra.get("unit", ""), extra.get("words", {}))
 
 
+def level_words(settings: Settings, level: LevelName) -> str:
+    """`Level 2 (AC, 11 kW)` or `Level 3 (DC, 100 kW)`."""
+    current = "AC" if level == "level2" else "DC"
+    return f"Level {level[-1]} ({current}, {number(getattr(settings, level).kw)} kW)"
+
+
 def described_settings(study: Study, unset: Collection[str] = ()) -> dict[str, str]:
     """Every setting that bears on a plan, by its label, and how many sites are required and excluded.
 
@@ -69,6 +75,8 @@ def described_settings(study: Study, unset: Collection[str] = ()) -> dict[str, s
     own = [use.flat() for _, use in study.settings.by_use]
     # The study's `levels` still say what may be bought.
     overridden = {name for name in (own[0] if own else ()) if all(name in use for use in own)} - {"levels"}
+    # A use that comes every day counts visits, so how often it comes says nothing.
+    overridden |= {f"uses.{name}.visits_per_week" for name, use in study.settings.by_use if use.visits_per_week == 7}
     described = {
         describe(name).label: describe(name).text(value, currency) + " (placeholder)" * (name in unset)
         for name, value in study.settings.flat().items()
