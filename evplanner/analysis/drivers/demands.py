@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from evplanner.analysis.drivers.run import simulate
-from evplanner.model.progress import Progress, silent
+from evplanner.analysis.drivers.simulation import Simulation
+from evplanner.model.progress import Progress, part_of, silent
 from evplanner.model.rollout.plans import Period
 
 
@@ -32,21 +33,38 @@ class Failing(NamedTuple):
     shares: list[tuple[float, float]]
 
 
-def under_demands(periods: Sequence[Period], progress: Progress = silent) -> list[Failing]:
-    """A row for each year and group of drivers. A single plan is one period."""
-    rows = []
-    done = 0
+class Trial(NamedTuple):
+    """One period's simulation of each of the `CASES`."""
 
-    def tell(doing: str, share: float | None) -> None:
-        progress(doing, (done + (share or 0)) / (len(periods) * len(CASES)))
+    year: int | None
+    today: Simulation
+    half: Simulation
+    planned: Simulation
+    double: Simulation
 
-    for year, study, plan in periods:
-        shares: dict[str, list[tuple[float, float]]] = {}
-        for case in CASES:
+    @property
+    def simulations(self) -> tuple[Simulation, ...]:
+        """In the order of the `CASES`."""
+        return self.today, self.half, self.planned, self.double
+
+
+def simulate_cases(periods: Sequence[Period], progress: Progress = silent) -> list[Trial]:
+    """A trial of each period. A single plan is one period."""
+    trials = []
+    for at, (year, study, plan) in enumerate(periods):
+        simulations = []
+        for done, case in enumerate(CASES, at * len(CASES)):
             grown = study.with_settings({"growth": study.settings.growth * case.times})
-            simulation = simulate(grown, plan.stations if case.planned else (), progress=tell)
-            for group in simulation.groups:
-                shares.setdefault(group, []).append(simulation.failing(group))
-            done += 1
-        rows += [Failing(year, group, own) for group, own in shares.items()]
-    return rows
+            tell = part_of(progress, done, len(periods) * len(CASES))
+            simulations.append(simulate(grown, plan.stations if case.planned else (), progress=tell))
+        trials.append(Trial(year, *simulations))
+    return trials
+
+
+def under_demands(periods: Sequence[Period], progress: Progress = silent) -> list[Failing]:
+    """A row for each year and group of drivers."""
+    return [
+        Failing(trial.year, group, [simulation.failing(group) for simulation in trial.simulations])
+        for trial in simulate_cases(periods, progress)
+        for group in trial.planned.groups
+    ]
