@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -53,10 +54,19 @@ class Year:
 @lru_cache(maxsize=4)
 def years_of(study: Study, rollout: Rollout) -> tuple[Year, ...]:
     """The phases of a roll-out of this study."""
-    final_kw = _power(study, rollout.plans[-1])
-    had: dict[int, tuple[int, int, float]] = {}
     years: list[Year] = []
-    for year, own, plan in zip(rollout.years, phase_studies(study), rollout.plans, strict=True):
+    phases = zip(rollout.years, phase_studies(study), rollout.plans, works_of(study, rollout.plans), strict=True)
+    for year, own, plan, works in phases:
+        upgrades = upgrades_since(study, plan, years[-1].plan if years else None)
+        years.append(Year(year, own, plan, tuple(works), _figures(own, plan, works, upgrades), tuple(upgrades)))
+    return tuple(years)
+
+
+def works_of(study: Study, plans: Sequence[CheckedPlan]) -> Iterator[list[Work]]:
+    """What each of some layouts adds to the one before. A single plan is one such layout."""
+    final_kw = _power(study, plans[-1])
+    had: dict[int, tuple[int, int, float]] = {}
+    for plan in plans:
         works = []
         kw = _power(study, plan)
         rows = zip(plan.stations, plan.station_site.tolist(), plan.station_cost.tolist(), strict=True)
@@ -67,9 +77,7 @@ def years_of(study: Study, rollout: Rollout) -> tuple[Year, ...]:
                 spent = round(cost - paid, 6)
                 works.append(Work(site, opens, two - old_two, three - old_three, spent, kw[site], final_kw[site]))
             had[site] = two, three, cost
-        upgrades = upgrades_since(study, plan, years[-1].plan if years else None)
-        years.append(Year(year, own, plan, tuple(works), _figures(own, plan, works, upgrades), tuple(upgrades)))
-    return tuple(years)
+        yield works
 
 
 def _power(study: Study, plan: CheckedPlan) -> dict[int, float]:
