@@ -75,4 +75,12 @@ class Routing:
     seconds: float = 0.0
 
 
-Event = Incumbent | Bound | Node | Sample | Note | Routing
+@dataclass(frozen=True)
+class Compiling:
+    """The run waits for the kernels, or is `done` with that. Its clock stands still meanwhile."""
+
+    seconds: float
+    done: bool
+
+
+Event = Incumbent | Bound | Node | Sample | Note | Routing | Compiling

@@ -4,18 +4,20 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from evplanner.model.arrays import Bools
+from evplanner.model.arrays import Bools, Floats
 from evplanner.model.checker import check
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.model.compiled.ties import outranks, topped_up, without_waste
 from evplanner.model.plan import CheckedPlan, Plan
 from evplanner.model.result import PROOF_TOLERANCE, History, Result, Status
-from evplanner.solvers.events import Bound, Event, Incumbent, Note
+from evplanner.solvers.events import Bound, Compiling, Event, Incumbent, Note
+from evplanner.solvers.patience import Patience
 
 BACKENDS = ("highs", "gurobi")
 
@@ -37,7 +39,15 @@ class Run:
     on_event: Callable[[Event], None] | None = None
     stop: Callable[[], bool] | None = None
     began: float = field(default_factory=time.perf_counter)
+    patience: Patience | None = None
+    """Ends the run once waiting brings nothing. Without it, only a proof or the time limit does."""
+    multipliers: Floats | None = None
+    """Those of the root of `auto`'s search. It begins from an earlier run's, and leaves its own."""
+    may_resume: bool = False
+    """Whether a solver should leave `resume`, which holds on to all the memory of its search."""
 
+    resume: Callable[[], None] | None = field(default=None, init=False)
+    """Goes on with the search after `extend`. The gap must stay as it is, since the tree was cut by it."""
     best: Solution | None = field(default=None, init=False)
     """The best plan in the solver's terms."""
     plan: CheckedPlan | None = field(default=None, init=False)
@@ -51,6 +61,7 @@ class Run:
         self._lock = threading.RLock()
         self._rank: tuple[float, ...] = (math.inf,)
         self._total_weight = float(self.problem.unit_weight @ self.problem.vehicles)
+        self._paused_at: float | None = None
         self._faults: set[str] = set()
         self._objectives: list[tuple[float, float]] = []
         self._bounds: list[tuple[float, float]] = []
@@ -58,7 +69,25 @@ class Run:
     @property
     def seconds(self) -> float:
         """The time since the run began."""
-        return time.perf_counter() - self.began
+        return (self._paused_at or time.perf_counter()) - self.began
+
+    @contextmanager
+    def awaiting_kernels(self) -> Iterator[None]:
+        """Stop the clock, and say why."""
+        self._paused_at = time.perf_counter()
+        self.emit(Compiling(self.seconds, done=False))
+        try:
+            yield
+        finally:
+            self.began = time.perf_counter() - self.seconds
+            self._paused_at = None
+            self.emit(Compiling(self.seconds, done=True))
+
+    def extend(self, since: float, seconds: float) -> None:
+        """Set the clock back to `since`, at which the run ended, and allow so many more seconds."""
+        self.began = time.perf_counter() - since
+        self.time_limit = since + seconds
+        self.patience = None
 
     @property
     def remaining(self) -> float:
@@ -75,8 +104,17 @@ class Run:
         return self.seconds >= self.time_limit or (self.stop is not None and self.stop())
 
     def should_stop(self) -> bool:
-        """Whether the run is interrupted, or has proved all that was asked of it."""
-        return self.closes(self.bound, self.gap) or self.interrupted()
+        """Whether the run is interrupted, has proved all that was asked of it, or is not worth waiting for."""
+        if self.closes(self.bound, self.gap) or self.interrupted():
+            return True
+        return self.patience is not None and self.patience.runs_out(self.proven_gap)
+
+    @property
+    def proven_gap(self) -> float:
+        """How far the best plan may be from the best possible; 1 without a plan."""
+        if math.isinf(self.objective):
+            return 1.0
+        return self.problem.goal.gap(self.objective, max(self.bound, 0.0), self._total_weight)
 
     def suffices(self, objective: float) -> bool:
         """Whether a plan of this objective would end the run."""

@@ -1,6 +1,8 @@
 """Runs on a problem that is derived from another run's. Their plans reach the user through that run's checker."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from evplanner.model.compiled.problem import Lift, Problem, Solution
@@ -24,6 +26,11 @@ class Subrun(Run):
         if isinstance(event, Node):
             self.parent.emit(replace(event, seconds=self.parent.seconds))
 
+    @contextmanager
+    def awaiting_kernels(self) -> Iterator[None]:
+        with self.parent.awaiting_kernels(), super().awaiting_kernels():
+            yield
+
     def note(self, text: str) -> None:
         self.parent.backend = self.backend
         self.parent.note(text)
@@ -37,11 +44,20 @@ class Restatement(Subrun):
 
     def __init__(self, parent: Run, problem: Problem, lift: Lift) -> None:
         super().__init__(parent, problem, lift, math.inf, shows_tree=True)
-        self.began = parent.began
-        self.time_limit = parent.time_limit
         self.gap = parent.gap
         self._total_weight = parent._total_weight
         self._follow()
+
+    @property
+    def seconds(self) -> float:
+        return self.parent.seconds
+
+    @property
+    def remaining(self) -> float:
+        return self.parent.remaining
+
+    def interrupted(self) -> bool:
+        return self.parent.interrupted()
 
     def _follow(self) -> None:
         with self._lock:
@@ -51,7 +67,7 @@ class Restatement(Subrun):
     def should_stop(self) -> bool:
         over = self.parent.should_stop()
         self._follow()  # The parent may have been given a plan or a bound directly.
-        return over or self.interrupted()
+        return over
 
     @property
     def has_plan(self) -> bool:

@@ -27,7 +27,7 @@ def take_turns(shared: SharedState, methods: list[Method]) -> None:
         method = min(methods, key=lambda method: method.due)
         began = run.seconds
         before = shared.progress
-        if not method.turn():
+        if not method.turn() and not shared.halted:
             methods.remove(method)
             continue
         seconds = run.seconds - began

@@ -2,8 +2,9 @@
 
 import itertools
 import math
+from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -26,18 +27,7 @@ def search(run: Run, params: AutoParams = TUNED) -> None:
     """Search until the run should stop."""
     threads = _Threads(run, params)
     first, second = run.rng.spawn(2)
-    with ThreadPoolExecutor(2) as pool:
-        futures = [pool.submit(threads.lead_with_plans, first), pool.submit(threads.lead_with_bound, second)]
-        try:
-            while not threads.shared.run.should_stop() and not wait(futures, 0.02, FIRST_EXCEPTION).done:
-                pass
-        finally:
-            threads.shared.halt()
-    for future in futures:
-        future.result()
-    run.nodes = threads.shared.run.nodes
-    if threads.tree is not None:
-        threads.tree.close()
+    threads.work(partial(threads.lead_with_plans, first), partial(threads.lead_with_bound, second))
 
 
 class _Threads:
@@ -53,6 +43,36 @@ class _Threads:
         self._root = Root(shared)
         self.tree: StudyTree | None = None
         """There is none if the study is settled before any branching."""
+        self._methods: list[list[Method]] = []
+        """Those of each thread that has got past the root."""
+
+    def work(self, *leads: Callable[[], None]) -> None:
+        """Give each lead a thread, until the run should stop."""
+        run = self._run
+        with ThreadPoolExecutor(2) as pool:
+            futures = [pool.submit(lead) for lead in leads]
+            try:
+                while not self.shared.run.should_stop() and not wait(futures, 0.02, FIRST_EXCEPTION).done:
+                    pass
+            finally:
+                self.shared.halt()
+        for future in futures:
+            future.result()
+        run.nodes = self.shared.run.nodes
+        run.multipliers = self._root.multipliers
+        if self.tree is not None:
+            self.tree.close()
+        if run.may_resume and len(self._methods) == len(leads):
+            run.resume = self._resume
+
+    def _resume(self) -> None:
+        self.shared.instance.halt[0] = 0
+        self.work(*(partial(take_turns, self.shared, methods) for methods in self._methods))
+
+    def _take_turns(self, methods: list[Method]) -> None:
+        if not self.shared.halted:
+            self._methods.append(methods)
+            take_turns(self.shared, methods)
 
     @cached_property
     def _regions(self) -> Regions:
@@ -90,13 +110,13 @@ class _Threads:
             methods.append(
                 Method(lambda: self._take_highs_turn(next(seconds)), params.main, due=params.first_highs_seconds)
             )
-        take_turns(shared, methods)
+        self._take_turns(methods)
 
     def lead_with_bound(self, rng: np.random.Generator) -> None:
         shared = self.shared
         params = self._params
         improver = Improver(shared, rng)
-        self._root.climb()
+        self._root.climb(earlier=self._run.multipliers)
         shared.root_done.set()
 
         def anneal() -> bool:
@@ -111,7 +131,7 @@ class _Threads:
         ]
         if suits_coverer(shared.problem):
             methods.insert(0, Method(Coverer(shared, improver).cycle, params.main))
-        take_turns(shared, methods)
+        self._take_turns(methods)
 
     def _grow_tree(self) -> bool:
         if self.tree is None:

@@ -67,13 +67,13 @@ class Root:
             usual[own] = km * np.maximum(weight, 0.05 * (weight.sum() / max(len(weight), 1) or 1.0))
         return usual
 
-    def climb(self, passes: float = math.inf) -> None:
-        """Raise the bound of the whole problem until it stalls."""
+    def climb(self, passes: float = math.inf, earlier: Floats | None = None) -> None:
+        """Raise the bound of the whole problem until it stalls. `earlier` are the multipliers of a similar one."""
         shared = self.shared
         params = self._params
         bounder = self.bounder
         domain = bounder.whole_domain()
-        bounder.begin(self._first_multipliers(), step=1.0)
+        self._begin(earlier)
         state = bounder.ascent.state
         history: list[float] = []
         while state["passes"][0] < passes and not shared.halted:
@@ -88,6 +88,21 @@ class Root:
                 if not gain > self._least_gain(bound, shared.primal):
                     break
         self.multipliers = bounder.ascent.best.copy()
+
+    def _begin(self, earlier: Floats | None) -> None:
+        """Any multipliers give a valid bound, so the earlier ones are taken wherever they give a higher one."""
+        bounder = self.bounder
+        first = self._first_multipliers()
+        bounder.begin(first, step=1.0)
+        if earlier is None:
+            return
+        # Where the sites' cliques have changed, only the points keep their rows.
+        shared_rows = len(first) if len(earlier) == len(first) else min(len(earlier), len(self._guess))
+        trial = np.zeros_like(first)
+        trial[:shared_rows] = np.minimum(earlier[:shared_rows], bounder.ascent.ceiling[:shared_rows])
+        domain = bounder.whole_domain()
+        if bounder.evaluate(domain, first) < bounder.evaluate(domain, trial):
+            bounder.begin(trial)
 
     def _least_gain(self, bound: float, primal: AveragedPrimal) -> float:
         """What some rounds must gain for the ascent to go on."""

@@ -1,0 +1,49 @@
+"""When a run is no longer worth waiting for."""
+
+import time
+from dataclasses import dataclass
+
+from evplanner.model.wording import is_close
+
+ENDED_EARLY = "The search ended early, since more time was bringing no gain that you would notice."
+
+
+def _seconds_worked() -> float:
+    """The processor's time, over the search's two threads. A busy machine must not look like a search that stalls."""
+    return time.process_time() / 2
+
+
+@dataclass
+class Patience:
+    """Runs out once the gap, which both a better plan and a higher bound narrow, has stood still for a while."""
+
+    earlier_gap: float = 0.0
+    """That of the plan before a change. A run that is as close has little left to find."""
+    noticeable: float = 0.001
+    """The page shows gaps to a tenth of a percent."""
+    least_seconds: float = 4.0
+    share: float = 0.5
+    """The wait is this share of the time up to the last gain, if that is longer, since a large study moves slowly."""
+    seconds_if_as_close: float = 0.7
+    ties_seconds: float = 2.0
+    """What breaking ties may add to the run."""
+    has_run_out: bool = False
+
+    def __post_init__(self) -> None:
+        self._began = self._gained = _seconds_worked()
+        self._gap = 1.0
+
+    def is_as_close(self, gap: float) -> bool:
+        """Whether nobody would tell this gap from that of the plan before."""
+        return self.earlier_gap > 0 and gap < self.earlier_gap + self.noticeable
+
+    def runs_out(self, gap: float) -> bool:
+        """Take note of the gap. One that is too wide to speak for the plan is always worth waiting on."""
+        now = _seconds_worked()
+        if gap <= self._gap - self.noticeable or not is_close(gap):
+            self._gap = gap
+            self._gained = now
+        least = self.seconds_if_as_close if self.is_as_close(gap) else self.least_seconds
+        if now - self._gained > max(least, self.share * (self._gained - self._began)):
+            self.has_run_out = True
+        return self.has_run_out
