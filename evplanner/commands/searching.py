@@ -29,7 +29,7 @@ from evplanner.model.study import Study
 from evplanner.model.wording import quality
 from evplanner.report.folder import handover_files, handover_of, write_export
 from evplanner.solvers.driver import STOPPED_ROUTING, Request
-from evplanner.solvers.events import Bound, Event, Incumbent, Note, Routing
+from evplanner.solvers.events import Bound, Compiling, Event, Incumbent, Note, Routing
 from evplanner.solvers.rollout.run import Found
 
 R = TypeVar("R", bound=BaseResult)
@@ -137,6 +137,8 @@ class _SearchProgress:
             common.say(event.text)
         elif isinstance(event, Routing):
             self._update(progress_words(ROUTING, event.share) if event.share < 1 else "Solving")
+        elif isinstance(event, Compiling):
+            self._update("Solving" if event.done else "Compiling")
         elif isinstance(event, Bound):
             self._show(event.seconds, "bound", event.value)
         elif isinstance(event, Incumbent):

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import Problem, compile_phases, compile_problem
@@ -12,16 +12,20 @@ from evplanner.model.errors import InputError, unknown
 from evplanner.model.off_road import road_notes
 from evplanner.model.plan import Plan
 from evplanner.model.result import Result
+from evplanner.model.rollout.plans import RolloutResult
 from evplanner.model.study import Study
 from evplanner.solvers import registry
 from evplanner.solvers.events import Event, Routing
+from evplanner.solvers.lessons import Lessons, recall, remember
 from evplanner.solvers.parameters import Parameters
+from evplanner.solvers.patience import ENDED_EARLY, Patience
 from evplanner.solvers.run import BACKENDS, Run
 
 DEFAULT_TIME_LIMIT = 60.0
 STOPPED_ROUTING = "Stopped while finding the routes, before the search began."
 PRESETS = ("default", "published")
 _AnyRun = TypeVar("_AnyRun", bound=Run)
+R = TypeVar("R", Result, RolloutResult)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class Request:
     seed: int = 0
     parameters: Mapping[str, Any] = field(default_factory=dict)
     preset: str = "default"
+    ends_early: bool = False
+    """Whether `auto` may end short of the gap, once waiting brings nothing. It never does with a gap of 0."""
 
     def __post_init__(self) -> None:
         if self.backend not in BACKENDS:
@@ -48,6 +54,11 @@ class Request:
         if self.seed < 0:
             raise InputError(f"The seed must be 0 or more, not {self.seed}.")
         self.all_parameters()
+
+    @property
+    def can_end_early(self) -> bool:
+        """Whether `ends_early` counts. The other algorithms run as they were published."""
+        return self.algorithm == registry.DEFAULT and self.gap > 0
 
     def all_parameters(self) -> Parameters:
         """The algorithm's defaults, changed by the preset and then by `parameters`."""
@@ -80,6 +91,8 @@ class Preparation:
     def options(self) -> dict[str, Any]:
         """Those of the `Run`. Its clock covers compiling the study and importing the solver."""
         options = {name: getattr(self._request, name) for name in ("time_limit", "gap", "seed", "backend")}
+        if self._request.ends_early and self._request.can_end_early:
+            options["patience"] = Patience()
         return {**options, "on_event": self._on_event, "stop": self._stop, "began": self._began}
 
     def problems(self, study: Study, phases: Sequence[Study] = ()) -> list[Problem]:
@@ -117,6 +130,51 @@ class Preparation:
             raise NoSearchError
 
 
+class Search(Generic[R]):
+    """A run with the call that searches on it, which may be made again."""
+
+    def __init__(self, run: Run, solve: Callable[[], R]) -> None:
+        self.run = run
+        self._solve: Callable[[], R] = solve
+        self._ended = 0.0
+        self._waited = 0.0
+        """The seconds that the run's clock did not count."""
+
+    def result(self, preparation: Preparation) -> R:
+        """Search for the first time."""
+        result: R = self._solve()
+        self._ended = self.run.seconds
+        self._waited = preparation.seconds - self._ended
+        notes: tuple[str, ...] = result.notes
+        if self._has_stalled:
+            notes += (ENDED_EARLY,)
+        return replace(result, seconds=preparation.seconds, notes=notes)
+
+    @property
+    def _has_stalled(self) -> bool:
+        run = self.run
+        return run.patience is not None and run.patience.has_run_out and not run.closes(run.bound, run.gap)
+
+    @property
+    def can_go_on(self) -> bool:
+        """Whether the solver has kept its state, and the gap asked for is still to be proven."""
+        return self.run.resume is not None and not self.run.closes(self.run.bound, self.run.gap)
+
+    def go_on(self, seconds: float) -> R:
+        """Search for so many more seconds. The run's clock goes on from where it stood."""
+        self.run.extend(self._ended, seconds)
+        result = self._solve()
+        self._ended = self.run.seconds
+        return replace(result, seconds=self._waited + self._ended)
+
+    @property
+    def lessons(self) -> Lessons:
+        """What the run has learnt so far."""
+        run = self.run
+        gap = run.patience.content_with(run.proven_gap) if run.patience else 0.0
+        return Lessons(run.bound, gap, run.multipliers)
+
+
 def solve_study(
     study: Study,
     request: Request,
@@ -124,8 +182,12 @@ def solve_study(
     start: Plan | None = None,
     on_event: Callable[[Event], None] | None = None,
     stop: Callable[[], bool] | None = None,
+    keep: Callable[[Search[Result]], None] | None = None,
 ) -> Result:
-    """Find the road distances that are missing, and run one algorithm. The time limit is the algorithm's alone."""
+    """Find the road distances that are missing, and run one algorithm. The time limit is the algorithm's alone.
+
+    `keep` is given the search of `auto`, so that it can be asked for more.
+    """
     algorithm = registry.find(request.algorithm)
     if refusal := algorithm.refusal(study):
         raise InputError(refusal)
@@ -135,9 +197,24 @@ def solve_study(
     except NoSearchError as ended:
         return Result("unknown", None, None, preparation.seconds, algorithm.name, None, notes=ended.args)
     run = preparation.noted(Run(problem, start=start, **preparation.options))
-    if not plainly_infeasible(problem):
-        algorithm.load()(problem, run, request.all_parameters())
-    elif algorithm.exact:
-        run.raise_bound(math.inf)
-    result = run.result(algorithm.name, run.backend if algorithm.uses_backend else None)
-    return replace(result, seconds=preparation.seconds)
+
+    def solve() -> Result:
+        if not plainly_infeasible(problem):
+            algorithm.load()(problem, run, request.all_parameters())
+        elif algorithm.exact:
+            run.raise_bound(math.inf)
+        run.raise_bound(run.known_bound)
+        return run.result(algorithm.name, run.backend if algorithm.uses_backend else None)
+
+    search = Search(run, solve)
+    # Any other algorithm proves its own bounds, so that it can be the judge of `auto`.
+    if algorithm.name != registry.DEFAULT:
+        return search.result(preparation)
+    recall(start, study).teach(run)
+    if keep is not None:
+        run.may_resume = True
+        keep(search)
+    result = search.result(preparation)
+    if result.plan is not None:
+        remember(result.plan, study, search.lessons)
+    return result

@@ -25,17 +25,22 @@ class Patience:
     share: float = 0.5
     """The wait is this share of the time up to the last gain, if that is longer, since a large study moves slowly."""
     seconds_if_as_close: float = 0.7
-    ties_seconds: float = 2.0
-    """What breaking ties may add to the run."""
     has_run_out: bool = False
 
     def __post_init__(self) -> None:
         self._began = self._gained = _seconds_worked()
         self._gap = 1.0
 
-    def is_as_close(self, gap: float) -> bool:
-        """Whether nobody would tell this gap from that of the plan before."""
-        return self.earlier_gap > 0 and gap < self.earlier_gap + self.noticeable
+    @property
+    def close_enough(self) -> float:
+        """The widest gap that nobody would tell from that of the plan before."""
+        return self.earlier_gap + self.noticeable if self.earlier_gap else 0.0
+
+    def content_with(self, gap: float) -> float:
+        """The `earlier_gap` of the next run, after this one has ended at `gap`. It does not creep up run by run."""
+        if gap < self.close_enough:
+            return min(gap, self.earlier_gap)
+        return gap if self.has_run_out else 0.0
 
     def runs_out(self, gap: float) -> bool:
         """Take note of the gap. One that is too wide to speak for the plan is always worth waiting on."""
@@ -43,7 +48,7 @@ class Patience:
         if gap <= self._gap - self.noticeable or not is_close(gap):
             self._gap = gap
             self._gained = now
-        least = self.seconds_if_as_close if self.is_as_close(gap) else self.least_seconds
+        least = self.seconds_if_as_close if gap < self.close_enough else self.least_seconds
         if now - self._gained > max(least, self.share * (self._gained - self._began)):
             self.has_run_out = True
         return self.has_run_out

@@ -43,6 +43,8 @@ class Run:
     """Ends the run once waiting brings nothing. Without it, only a proof or the time limit does."""
     multipliers: Floats | None = None
     """Those of the root of `auto`'s search. It begins from an earlier run's, and leaves its own."""
+    known_bound: float = -math.inf
+    """One that an earlier run has proven. It is held back until a plan is near it, or it would hide all progress."""
     may_resume: bool = False
     """Whether a solver should leave `resume`, which holds on to all the memory of its search."""
 
@@ -173,6 +175,8 @@ class Run:
             self._rank = rank
             self._objectives.append((self.seconds, plan.objective))
             self.emit(Incumbent(self.seconds, plan))
+        if self.closes(self.known_bound, self.patience.close_enough if self.patience else self.gap):
+            self.raise_bound(self.known_bound)
         return True
 
     def raise_bound(self, bound: float) -> None:

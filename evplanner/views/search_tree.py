@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from evplanner.solvers.events import Node
@@ -82,6 +82,20 @@ class SearchTree:
             self.settled[node.seconds] = branch
         if node.fate == "incumbent":
             self.incumbents.append(branch)
+
+    def copy(self) -> "SearchTree":
+        """One that can grow without changing this one."""
+        tree = SearchTree()
+        own = tree.branches
+        for number, branch in self.branches.items():
+            parent = own[branch.parent.node.id] if branch.parent else None
+            own[number] = replace(branch, parent=parent, children=[])
+            siblings = tree.roots if parent is None else parent.children
+            siblings.append(own[number])
+        tree.incumbents = [own[branch.node.id] for branch in self.incumbents]
+        tree.settled = {seconds: own[branch.node.id] for seconds, branch in self.settled.items()}
+        tree.first_of_site = dict(self.first_of_site)
+        return tree
 
     def best_path(self, until: float) -> list[Branch]:
         """From the node that held the best plan at that time up to the root."""

@@ -1,5 +1,6 @@
 """What a run has reported so far, kept for the live view and for replay."""
 
+import copy
 import math
 import threading
 from bisect import bisect_right
@@ -7,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from evplanner.model.plan import CheckedPlan
-from evplanner.solvers.events import Bound, Event, Incumbent, Node, Note, Routing, Sample
+from evplanner.solvers.events import Bound, Compiling, Event, Incumbent, Node, Note, Routing, Sample
 from evplanner.views.search_tree import SearchTree
 
 T = TypeVar("T")
@@ -43,6 +44,7 @@ class Trace:
         self.seconds = 0.0
         self.routed = 1.0
         """The share of the road distances that has been found."""
+        self.is_compiling = False
         self._samples_seen = 0
         self._sample_stride = 1
         for event in events:
@@ -62,6 +64,8 @@ class Trace:
                 self._add_sample(event)
             case Routing(share):
                 self.routed = share
+            case Compiling(_, done):
+                self.is_compiling = not done
             case Note(_, text):
                 self.notes.append(text)
             case Node() if len(self.tree) < _MOST_NODES or event.id in self.tree.branches:
@@ -69,6 +73,15 @@ class Trace:
                     self.tree.add(event)
             case Node():
                 self.tree_is_whole = False
+
+    def continued(self) -> "Trace":
+        """A copy to which a search that goes on can add."""
+        trace = copy.copy(self)
+        trace.lock = threading.Lock()
+        trace.tree = self.tree.copy()
+        for name in ("incumbents", "objectives", "bounds", "samples", "notes"):
+            setattr(trace, name, list(getattr(self, name)))
+        return trace
 
     def plan(self, until: float = math.inf) -> CheckedPlan | None:
         """The best plan at a time of the run."""

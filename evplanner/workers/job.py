@@ -27,6 +27,8 @@ class Job:
         self.call = pickle.dumps((function, args))
         self.tries = tries
         self.leader: Job | None = None
+        self.worker: int | None = None
+        """The process that runs it. Set beforehand, it is the one to take if that is free."""
         self.events: list[Any] = []
         self.sink = sink or self.events.append
         self.state: State = "queued"

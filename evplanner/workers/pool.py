@@ -170,14 +170,16 @@ class Pool:
                 return  # A warm worker is about to be free, sooner than a new one would be ready.
             job = self._queue.popleft()
             try:
-                self._running[job] = self._free_worker()
+                self._running[job] = self._free_worker(job.worker)
             except OSError as error:
                 job.end("failed", None, Failure(f"No worker process could be started: {error.strerror}."))
                 continue
+            job.worker = self._running[job].process.pid
             job.begin()
             threading.Thread(target=self._run, args=(job, self._running[job]), daemon=True).start()
 
-    def _free_worker(self) -> _Worker:
+    def _free_worker(self, preferred: int | None) -> _Worker:
+        self._idle.sort(key=lambda idle: idle.process.pid == preferred)
         while self._idle:
             process = self._idle.pop()
             if process.alive:

@@ -1,5 +1,6 @@
 import math
 import re
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,9 @@ from evplanner.model.compiled.problem import compile_problem
 from evplanner.solvers.auto import warm, warm_up
 from evplanner.solvers.auto.params import AnnealingParams, AutoParams, NeighbourhoodParams
 from evplanner.solvers.auto.plans.construction import construct
+from evplanner.solvers.auto.route import COMPILED_FIRST
 from evplanner.solvers.driver import Request, solve_study
-from evplanner.solvers.events import Bound, Incumbent, Node
+from evplanner.solvers.events import Bound, Compiling, Incumbent, Node
 from evplanner.solvers.run import Run
 from tests.solvers import proofs
 from tests.support import make_study, search_alone, tight_study
@@ -85,6 +87,7 @@ def test_a_previous_plan_that_no_longer_fits_is_repaired():
 def cold_cache(monkeypatch):
     requests = []
     monkeypatch.setattr(warm, "is_cached", lambda: False)
+    monkeypatch.setattr(warm, "is_loaded", lambda: False)
     monkeypatch.setattr(warm, "request", lambda: bool(requests.append(1)))
     monkeypatch.setattr(warm, "has_failed", lambda: True)
     return requests
@@ -95,11 +98,31 @@ def test_a_small_study_is_proven_without_the_kernels(cold_cache):
     assert solve_study(study, Request("auto")).status == "optimal"
 
 
-def test_a_large_study_gets_a_plan_and_a_note_while_the_kernels_compile(cold_cache):
-    result = solve_study(town(budget=200_000), Request("auto", gap=1.0))
-    assert result.plan is not None
-    assert cold_cache
-    assert "being compiled" in result.notes[0]
+@pytest.mark.parametrize("settings", [{}, {"goal": "longest"}], ids=str)
+def test_the_wait_for_the_kernels_is_outside_the_time_limit(settings, monkeypatch):
+    warm_up()
+    events, clock, hours = [], time.perf_counter, []
+
+    def an_hour_passes():
+        if any(isinstance(event, Compiling) for event in events):
+            hours.append(3600)
+        return len(hours) > 1
+
+    monkeypatch.setattr(time, "perf_counter", lambda: clock() + sum(hours[:2]))
+    monkeypatch.setattr(warm, "is_cached", lambda: len(hours) > 1)
+    monkeypatch.setattr(warm, "request", an_hour_passes)
+    monkeypatch.setattr(warm, "has_failed", lambda: False)
+    result = solve_study(town(**settings), Request(gap=0.2, time_limit=600), on_event=events.append)
+    assert result.gap <= 0.2 and result.seconds > 7200
+    assert result.notes == (COMPILED_FIRST,)
+    assert [event.done for event in events if isinstance(event, Compiling)] == [False, True]
+    assert max(event.seconds for event in events) < 600
+
+
+def test_stop_ends_the_wait_for_the_kernels(cold_cache, monkeypatch):
+    monkeypatch.setattr(warm, "has_failed", lambda: False)
+    result = solve_study(town(budget=200_000), Request(time_limit=math.inf), stop=lambda: len(cold_cache) > 2)
+    assert (result.status, result.notes) == ("feasible", (COMPILED_FIRST,))
 
 
 def test_if_the_kernels_cannot_be_compiled_the_rough_plan_stands(cold_cache):

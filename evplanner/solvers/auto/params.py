@@ -218,9 +218,6 @@ class RouteParams:
     most_constructed_pairs: int = 1_000_000
     constructions: int = 6
     """Rough plans are drawn only where all of the draws take less time than the loading."""
-    rough_seconds: float = 2.0
-    compiling_seconds: float = 20.0
-    """While the kernels compile: how long the slower search runs at least, and how long the compiling takes."""
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,11 @@ from evplanner.solvers.auto.plans.construction import construct
 from evplanner.solvers.completion import nearest
 from evplanner.solvers.events import Fate, Node
 from evplanner.solvers.goals.lexicographic import solve_goal
-from evplanner.solvers.parameters import Parameters, VnsParameters
+from evplanner.solvers.parameters import Parameters
 from evplanner.solvers.run import Run
 from evplanner.solvers.subruns import Probe
+
+COMPILED_FIRST = "The fast routines must be compiled first, once, in about 30 s. The time limit does not count that."
 
 
 def solve(problem: Problem, run: Run, _parameters: Parameters, params: AutoParams = TUNED) -> None:
@@ -33,6 +35,9 @@ def solve(problem: Problem, run: Run, _parameters: Parameters, params: AutoParam
 
 def _minimise(problem: Problem, run: Run, params: AutoParams) -> None:
     """Begin from any earlier plan, or else from a quick one, and then take the full problem."""
+    if run.resume is not None:
+        run.resume()
+        return
     run.raise_bound(problem.nearest_bound)
     if run.start is not None:
         run.offer(_carried_over(problem, run.start), tentative=True)
@@ -91,9 +96,11 @@ def _report_root(run: Run) -> None:
 def _take_route(problem: Problem, run: Run, params: AutoParams) -> None:
     """Try the matrix models on a small study, and then, or at once, the compiled search."""
     route = params.route
+    # The run's own clock stands still while the kernels are compiled.
+    patient_until = time.perf_counter() + route.patience_seconds - run.seconds
 
     def time_to_search() -> bool:
-        return run.should_stop() or (run.seconds > route.patience_seconds and warm.request())
+        return run.should_stop() or (time.perf_counter() > patient_until and warm.request())
 
     if covering.must_reach_all(problem, run) and not run.should_stop() and small.is_roomy(problem):
         until = run.seconds + min(route.covering_share * run.remaining, route.most_covering_seconds)
@@ -103,12 +110,12 @@ def _take_route(problem: Problem, run: Run, params: AutoParams) -> None:
         small.solve_relaxed(problem, run, time_to_search)
     if pairs <= route.tiny_pairs and not time_to_search():
         small.solve_exactly(problem, run, time_to_search)
-    if pairs <= route.most_constructed_pairs and not warm.is_loaded() and _suits_the_heuristics(problem):
+    if pairs <= route.most_constructed_pairs and not warm.is_loaded() and _can_be_constructed(problem):
         for _ in range(route.constructions):
             if not run.has_plan and not run.should_stop():
                 run.offer(construct(problem, run.rng), tentative=True)
     if not run.should_stop() and not warm.is_cached():
-        _while_compiling(problem, run, route, time_to_search)
+        _await_kernels(problem, run, route, time_to_search)
     if not run.should_stop() and warm.is_cached():
         if run.backend == "gurobi":
             run.backend = "highs"
@@ -116,39 +123,22 @@ def _take_route(problem: Problem, run: Run, params: AutoParams) -> None:
         _search(run, params)
 
 
-def _suits_the_heuristics(problem: Problem) -> bool:
-    """Those in NumPy know of one use, and of no substation or quota."""
+def _can_be_constructed(problem: Problem) -> bool:
+    """The construction knows of one use, and of no substation or quota."""
     return problem.n_uses == 1 and not len(problem.power) and not problem.quotas
 
 
-def _while_compiling(problem: Problem, run: Run, route: RouteParams, time_to_search: Callable[[], bool]) -> None:
-    """Do what can be done without the kernels, until they are ready."""
-    from evplanner.solvers.heuristics import vns
-
-    is_small = len(problem.pairs) <= route.small_pairs
-    stop = run.stop
-    if not is_small:
-        warm.request()
-        run.note("The fast routines are being compiled, once, in under a minute. Until then, plans are rougher.")
-
-    def should_yield() -> bool:
-        """With a plan in hand and time to spare, the compiler makes better use of the processor."""
-        can_wait = run.has_plan and run.seconds > route.rough_seconds and run.remaining > route.compiling_seconds
-        return can_wait or (run.seconds > route.patience_seconds and warm.request()) or (stop is not None and stop())
-
-    if _suits_the_heuristics(problem) and not problem.goal.minimises_cost:
-        run.stop = should_yield
-        try:
-            vns.solve(problem, run, VnsParameters(patience=1) if is_small else VnsParameters())
-        finally:
-            run.stop = stop
-    if is_small and not time_to_search():
-        small.solve_exactly(problem, run, time_to_search)
-    while not time_to_search():
-        if warm.has_failed():
-            run.note("The fast routines could not be compiled, so this plan is a rough one.")
-            return
-        time.sleep(0.05)
+def _await_kernels(problem: Problem, run: Run, route: RouteParams, time_to_search: Callable[[], bool]) -> None:
+    """Wait outside the time limit. Meanwhile HiGHS may settle a small study, which then has not waited at all."""
+    with run.awaiting_kernels():
+        if len(problem.pairs) <= route.small_pairs and not time_to_search():
+            small.solve_exactly(problem, run, time_to_search)
+        while not run.should_stop() and not warm.request():
+            run.note(COMPILED_FIRST)
+            if warm.has_failed():
+                run.note("The fast routines could not be compiled, so any plan is a rough one. Try 'milp' or 'vns'.")
+                return
+            time.sleep(0.05)
 
 
 def _carried_over(problem: Problem, plan: Plan) -> Solution:

@@ -1,11 +1,9 @@
 """What a result rests on. This is the one place that knows whether a result is out of date."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
 
-import numpy as np
-
+from evplanner.model.question import same_table
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import DRIVERS, RUNNING, Settings
 from evplanner.model.study import Study
@@ -32,13 +30,13 @@ class Basis:
             yield from self._changed_settings(now.settings)
         if self.phased and then.phases != now.phases:
             yield "the phases"
-        if not _same(then.sites, now.sites):
+        if not same_table(then.sites, now.sites):
             yield "the sites"
-        if not _same(then.substations, now.substations):
+        if not same_table(then.substations, now.substations):
             yield "the substations"
-        if not _same(then.demand.stated, now.demand.stated):
+        if not same_table(then.demand.stated, now.demand.stated):
             yield "the demand"
-        if then.roads is not now.roads or not _same(then.distances, now.distances):
+        if then.roads is not now.roads or not same_table(then.distances, now.distances):
             yield "the distances"
 
     def _changed_settings(self, now: Settings) -> Iterator[str]:
@@ -70,18 +68,3 @@ class Basis:
     def latest(self, now: Study) -> Study:
         """The study to hand over with the result: the present one, unless the result is out of date for it."""
         return now if self.holds_for(now) else self.study
-
-
-def _same(a: Any, b: Any) -> bool:
-    """Whether two tables hold the same, as they do after a site is excluded and then released."""
-    if a is b or a is None or b is None:
-        return a is b
-    return all(_equal(getattr(a, column.name), getattr(b, column.name)) for column in fields(a))
-
-
-def _equal(a: Any, b: Any) -> bool:
-    if a is b:
-        return True
-    if isinstance(a, np.ndarray):
-        return np.array_equal(a, b, equal_nan=True)
-    return bool(a == b)

@@ -1,26 +1,28 @@
 """Searching for a plan or a roll-out in a worker process."""
 
+import math
 import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar, Generic, TypeVar
 
 from evplanner.analysis.idle import is_idle
 from evplanner.files.scenarios.scenario_file import Scenario
 from evplanner.model.plan import CheckedPlan, Plan
-from evplanner.model.result import BaseResult, Result, Status
+from evplanner.model.result import PROOF_TOLERANCE, BaseResult, Result, Status
 from evplanner.model.rollout.plans import Rollout, RolloutResult
 from evplanner.model.study import Study
 from evplanner.solvers.driver import Request, solve_study
-from evplanner.solvers.events import Event
+from evplanner.solvers.lessons import Lessons, recall, remember
 from evplanner.solvers.rollout.driver import solve_rollout
 from evplanner.solvers.rollout.run import Found
 from evplanner.ui.session.basis import Basis
 from evplanner.views.trace import Trace
 from evplanner.workers.job import Job
 from evplanner.workers.pool import shared_pool
+from evplanner.workers.searching import Resumed, search_job
 
 R = TypeVar("R", bound=BaseResult)
 
@@ -38,6 +40,35 @@ class Attempt(ABC, Generic[R]):
     saved: R | None = None
     token: str = field(default_factory=lambda: secrets.token_hex(4))
     """Tells this attempt's widgets from those of the one before."""
+    lessons: Lessons | None = None
+    _earlier_trace: Trace | None = None
+
+    def _submit(self, solve: Callable[..., R], earlier: "Attempt[R] | None") -> None:
+        """Queue the run. It goes on from an `earlier` one of the same question, if a worker still has that."""
+        if earlier is not None and not earlier.basis.holds_for(self.study):
+            earlier = None
+        tokens = self.token, earlier.token if earlier else ""
+        self.job = Job(search_job, solve, self.study, self.request, *tokens, sink=self._hear)
+        if earlier is not None and earlier.job is not None:
+            self.job.worker = earlier.job.worker
+            self._earlier_trace = earlier.trace
+        shared_pool().submit(self.job)
+
+    def _hear(self, event: Any) -> None:
+        if isinstance(event, Lessons):
+            self.lessons = event
+        elif isinstance(event, Resumed):
+            assert self._earlier_trace is not None
+            self.trace = self._earlier_trace.continued()
+        else:
+            self.trace.add(event)
+        self._earlier_trace = None
+
+    def request_for_more(self, result: R, time_limit: float) -> Request:
+        """A run that fell short of its gap goes on to that, with its tree. Any other goes on for the very best."""
+        is_short = result.gap is not None and result.gap > self.request.gap + PROOF_TOLERANCE
+        gap = self.request.gap if is_short else 0.0
+        return replace(self.request, gap=gap, time_limit=time_limit, ends_early=False)
 
     @property
     def active(self) -> bool:
@@ -95,11 +126,11 @@ class Attempt(ABC, Generic[R]):
         """A result as it is saved or handed over."""
 
 
-def solve_job(
-    study: Study, request: Request, start: Plan | None, *, emit: Callable[[Event], None], stop: Callable[[], bool]
-) -> Result:
-    """What a worker runs for a plan."""
-    return solve_study(study, request, start=start, on_event=emit, stop=stop)
+def _solve_from(start: Plan | None, lessons: Lessons, study: Study, request: Request, **options: Any) -> Result:
+    """What a worker runs for a plan. The lessons of `start` have come apart from it on the way."""
+    if start is not None:
+        remember(start, study, lessons)
+    return solve_study(study, request, start=start, **options)
 
 
 class Solve(Attempt[Result]):
@@ -108,11 +139,13 @@ class Solve(Attempt[Result]):
     noun = Result.noun
 
     @classmethod
-    def begin(cls, study: Study, request: Request, start: Plan | None = None) -> "Solve":
-        """Queue a run, which may begin from an earlier plan."""
-        trace = Trace()
-        job = shared_pool().submit(Job(solve_job, study, request, start, sink=trace.add))
-        return cls(study, request, job, trace, start)
+    def begin(
+        cls, study: Study, request: Request, start: Plan | None = None, earlier: "Solve | None" = None
+    ) -> "Solve":
+        """Queue a run, which may begin from an earlier plan, or go on with an earlier search."""
+        solve = cls(study, request, start=start)
+        solve._submit(partial(_solve_from, start, recall(start, study)), earlier)
+        return solve
 
     @property
     def basis(self) -> Basis:
@@ -131,18 +164,14 @@ class Solve(Attempt[Result]):
 
     def _completed(self, value: Result | None) -> Result:
         if value is not None:
+            if value.plan is not None and self.lessons is not None:
+                remember(value.plan, self.study, self.lessons)
             return value
         trace = self.trace
         plan = trace.plan()
         status: Status = "feasible" if plan else "unknown"
         nodes = len(trace.tree) or None
         return Result(status, plan, trace.bound(), trace.seconds, self.request.algorithm, None, nodes, (*trace.notes,))
-
-
-def rollout_job(study: Study, request: Request, *, emit: Callable[[Any], None], stop: Callable[[], bool]) -> Any:
-    """What a worker runs for a roll-out. The study is not sent back."""
-    result = solve_rollout(study, request, on_event=emit, stop=stop)
-    return {name: value for name, value in vars(result).items() if name != "study"}
 
 
 @dataclass(eq=False)
@@ -153,12 +182,18 @@ class RolloutSolve(Attempt[RolloutResult]):
     found: Rollout | None = None
     year: int | None = None
     """The year on show."""
+    to_beat: RolloutResult | None = None
+    """The result that it was asked to improve on."""
 
     @classmethod
-    def begin(cls, study: Study, request: Request) -> "RolloutSolve":
-        """Queue a run."""
+    def begin(cls, study: Study, request: Request, earlier: "RolloutSolve | None" = None) -> "RolloutSolve":
+        """Queue a run, which may go on with an earlier search of this study."""
         solve = cls(study, request)
-        solve.job = shared_pool().submit(Job(rollout_job, study, request, sink=solve._hear))
+        if earlier is not None:
+            solve.found = earlier.rollout
+            solve.year = earlier.year
+            solve.to_beat = earlier.result
+        solve._submit(solve_rollout, earlier)
         return solve
 
     @property
@@ -184,15 +219,23 @@ class RolloutSolve(Attempt[RolloutResult]):
         """The roll-out under its study's name."""
         return Scenario.of_rollout(study.name, replace(result, study=study))
 
-    def _hear(self, event: Event | Found) -> None:
-        if isinstance(event, Found):
+    def _hear(self, event: Any) -> None:
+        if not isinstance(event, Found):
+            super()._hear(event)
+        elif self.found is None or event.rollout.objective <= self.found.objective:
             self.found = event.rollout
-        else:
-            self.trace.add(event)
 
     def _completed(self, value: dict[str, Any] | None) -> RolloutResult:
         if value is not None:
-            return RolloutResult(self.study, **value)
-        status: Status = "feasible" if self.found else "unknown"
-        trace = self.trace
-        return RolloutResult(self.study, status, self.found, trace.bound(), trace.seconds, self.request.algorithm, None)
+            result = RolloutResult(self.study, **value)
+        else:
+            status: Status = "feasible" if self.found else "unknown"
+            trace = self.trace
+            algorithm = self.request.algorithm
+            result = RolloutResult(self.study, status, self.found, trace.bound(), trace.seconds, algorithm, None)
+        if self.to_beat is None or result.status == "optimal":
+            return result
+        # A search that had to begin again may not get as far as the first one did.
+        best = min(result, self.to_beat, key=lambda own: own.rollout.objective if own.rollout else math.inf)
+        bound = max(result.bound or 0.0, self.to_beat.bound or 0.0)
+        return replace(best, bound=min(bound, best.objective or 0.0), seconds=result.seconds, notes=result.notes)

@@ -52,7 +52,7 @@ class Workspace:
     """`study` and `request` are what the controls say now; `latest` is the solve on show, with its own study."""
 
     study: Study
-    request: Request = field(default_factory=lambda: Request(gap=DEFAULT_GAP))
+    request: Request = field(default_factory=lambda: Request(gap=DEFAULT_GAP, ends_early=True))
     latest: Solve | None = None
     history: list[Step] = field(default_factory=list)
     undone: list[Step] = field(default_factory=list)
@@ -195,15 +195,25 @@ class Workspace:
     def roll_out(self) -> None:
         """Plan the study's phases, in place of any other run of a roll-out."""
         request = Request(time_limit=self.rollout_seconds, gap=self.request.gap, seed=self.request.seed)
-        self.current.rollout = RolloutSolve.begin(self.study, request)
-        self.keep(_ROLLOUT_JOB, self.current.rollout.job)
+        self._show_rollout(RolloutSolve.begin(self.study, replace(request, ends_early=self.request.ends_early)))
+
+    def improve_rollout(self) -> None:
+        """Search on from the roll-out on show."""
+        last = self.current.rollout
+        if last is not None and last.result is not None:
+            request = last.request_for_more(last.result, self.rollout_seconds)
+            self._show_rollout(RolloutSolve.begin(last.study, request, last))
+
+    def _show_rollout(self, solve: RolloutSolve) -> None:
+        self.current.rollout = solve
+        self.keep(_ROLLOUT_JOB, solve.job)
         self.undone = []
 
     def improve(self) -> None:
         """Search on from the best plan, for proof that it is the best or for a better one."""
-        if self.latest is not None:
-            request = replace(self.latest.request, gap=0.0, time_limit=self.request.time_limit)
-            self.show(Solve.begin(self.study, request, self._best_plan), "ask for more")
+        if self.latest is not None and self.result is not None:
+            request = self.latest.request_for_more(self.result, self.request.time_limit)
+            self.show(Solve.begin(self.study, request, self._best_plan, self.latest), "ask for more")
 
     @property
     def better(self) -> Solve | None:

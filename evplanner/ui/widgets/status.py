@@ -1,6 +1,6 @@
 """How a search for a plan or a roll-out stands, in cards and one line of Markdown."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -11,8 +11,10 @@ from evplanner.model.result import BaseResult
 from evplanner.model.roads.network import ROUTING
 from evplanner.model.study import Study
 from evplanner.model.wording import is_close, percent, quality
+from evplanner.solvers.patience import ENDED_EARLY
 from evplanner.ui.session.basis import Basis
 from evplanner.ui.session.solving import Attempt
+from evplanner.ui.widgets.controls import start_button
 from evplanner.ui.widgets.live import queue_text
 from evplanner.ui.widgets.text import duration, plain
 from evplanner.views.uses import shown_parts
@@ -76,6 +78,8 @@ def running_line(attempt: Attempt[Any], standing: str) -> str:
         return f":violet-badge[:material/hourglass_top: Queued] {queued}"
     if attempt.trace.routed < 1:
         words = f"{progress_words(ROUTING, attempt.trace.routed)}. The time limit starts after that."
+    elif attempt.trace.is_compiling:
+        words = "Compiling the fast routines, once, in about 30 s. The time limit starts after that."
     elif attempt.plan is None:
         words = f"Looking for a first {attempt.noun}."
     else:
@@ -86,7 +90,17 @@ def running_line(attempt: Attempt[Any], standing: str) -> str:
 
 def ended_line(attempt: Attempt[Any], result: BaseResult, standing: str) -> str:
     """Of a run that has ended. `standing` is what is known of what it found."""
+    if ENDED_EARLY in result.notes:
+        standing += " It had stopped improving."
     return f"{_verdict(attempt, result, standing)} {took(result)}"
+
+
+def ask_for_more(go_on: Callable[[], None]) -> None:
+    """The button beside a result that is not proven the best."""
+    tip = "Search on from here, for a better answer or a closer proof, up to the time limit."
+    if start_button("Ask for more", tip=tip, type="tertiary", icon=":material/trending_up:"):
+        go_on()
+        st.rerun()
 
 
 def took(result: BaseResult) -> str:

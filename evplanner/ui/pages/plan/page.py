@@ -36,6 +36,7 @@ from evplanner.ui.widgets.explanation import culprits, explaining, show_explanat
 from evplanner.ui.widgets.live import live, show_failure, stop_button
 from evplanner.ui.widgets.marking import mark_button
 from evplanner.ui.widgets.saving import ask_for_name, show_save
+from evplanner.ui.widgets.status import ask_for_more
 from evplanner.ui.widgets.substations import warn_of_unchecked_draw
 from evplanner.ui.widgets.text import plain, show_about
 from evplanner.ui.widgets.use_switch import one_use
@@ -174,10 +175,7 @@ def _status(work: Workspace, solve: Solve, until: float) -> None:
             work.bring_back_best()
             st.rerun()
     elif headline.can_be_improved(work, solve) and not work.out_of_date:
-        tip = "Search on from this plan until it is proven the best, or time is up."
-        if start_button("Ask for more", tip=tip, type="tertiary", icon=":material/trending_up:"):
-            work.improve()
-            st.rerun()
+        ask_for_more(work.improve)
 
 
 def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:

@@ -19,7 +19,7 @@ from evplanner.ui.widgets.live import live, show_failure, stop_button
 from evplanner.ui.widgets.map.draw import draw_map
 from evplanner.ui.widgets.marking import limits_note
 from evplanner.ui.widgets.saving import ask_for_name, show_save
-from evplanner.ui.widgets.status import ended_line, gap_so_far, running_line, stale_line
+from evplanner.ui.widgets.status import ask_for_more, ended_line, gap_so_far, running_line, stale_line
 from evplanner.ui.widgets.text import input_errors, plain, show_about
 from evplanner.ui.widgets.typed_numbers import Quantity
 from evplanner.ui.widgets.window import palette, window
@@ -89,7 +89,9 @@ def _overview(work: Workspace, solve: RolloutSolve) -> None:
     rollout = solve.rollout
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(_status_line(work, solve))
+            st.markdown(_status_line(work, solve), width="content")
+            if solve.job and result and result.status == "feasible" and solve.basis.holds_for(work.study):
+                ask_for_more(work.improve_rollout)
         with st.container(horizontal=True, width="content", wrap=False):
             show_save(work, solve)
             show_downloads(work, solve)

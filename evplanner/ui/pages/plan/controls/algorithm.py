@@ -61,6 +61,15 @@ def _stopping_controls(work: Workspace) -> None:
             Quantity(most=100, unit="%"),
             help="Stop once the plan is proven this close to the best possible. 0 asks for the very best.",
         )
+    if request.can_end_early:
+        bound(
+            st.toggle,
+            "Stop when it stalls",
+            "ends-early",
+            request.ends_early,
+            partial(_write, work, "ends_early"),
+            help="End a plan or a roll-out once more time brings no gain that you would notice.",
+        )
 
 
 def _write(work: Workspace, name: str, value: Any) -> None:
