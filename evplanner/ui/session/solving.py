@@ -67,7 +67,8 @@ class Attempt(ABC, Generic[R]):
     def request_for_more(self, result: R, time_limit: float) -> Request:
         """A run that fell short of its gap goes on to that, with its tree. Any other goes on for the very best."""
         is_short = result.gap is not None and result.gap > self.request.gap + PROOF_TOLERANCE
-        gap = self.request.gap if is_short else 0.0
+        has_search = self.job is not None and self.request.can_end_early
+        gap = self.request.gap if is_short and has_search else 0.0
         return replace(self.request, gap=gap, time_limit=time_limit, ends_early=False)
 
     @property
