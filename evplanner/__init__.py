@@ -1,9 +1,11 @@
 """Plan a city's charging stations. The names in `__all__` are the whole public Python interface."""
 
+from evplanner.analysis.business_case.case import BusinessCase
 from evplanner.analysis.drivers.simulation import Simulation
 from evplanner.analysis.reserves.found import Reserves
 from evplanner.api import (
     Frames,
+    business_case,
     calibrate,
     check,
     check_rollout,
@@ -37,6 +39,7 @@ from evplanner.model.study import Study
 
 __all__ = [
     "Assignment",
+    "BusinessCase",
     "Fix",
     "Frames",
     "InputError",
@@ -51,6 +54,7 @@ __all__ = [
     "Station",
     "Study",
     "Verdict",
+    "business_case",
     "calibrate",
     "check",
     "check_rollout",

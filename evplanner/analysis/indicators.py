@@ -14,7 +14,7 @@ from evplanner.analysis.figure import Figure
 from evplanner.analysis.floors import against_floor
 from evplanner.analysis.idle import misfit
 from evplanner.analysis.operation.peak import peak_figures
-from evplanner.analysis.operation.running import energy_figure, running_figures
+from evplanner.analysis.operation.running import balance_figures, energy_figure, running_figures
 from evplanner.analysis.people import counted_as, nearby
 from evplanner.analysis.substations import substation_limits, upgrade_figures
 from evplanner.model.arrays import Floats
@@ -282,7 +282,7 @@ def headline_keys(study: Study) -> list[str]:
     return keys[:5]
 
 
-def figures(study: Study, plan: CheckedPlan) -> dict[str, list[Figure]]:
+def figures(study: Study, plan: CheckedPlan, simple_payback: bool = False) -> dict[str, list[Figure]]:
     """Every indicator of the whole plan, under headings. No label is there twice."""
     table = by_use(study, plan)
     sections = {
@@ -294,6 +294,8 @@ def figures(study: Study, plan: CheckedPlan) -> dict[str, list[Figure]]:
         "How busy the chargers are": peak_figures(study, plan),
         "Running the network": running_figures(study, plan),
     }
+    if simple_payback:
+        sections["Running the network"] += balance_figures(study, plan)
     return {heading: section for heading, section in sections.items() if section}
 
 

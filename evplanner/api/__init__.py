@@ -1,6 +1,6 @@
 """The functions behind `import evplanner`. pandas, pydeck and Plotly load only when a function needs them."""
 
-from evplanner.api.drivers import simulate
+from evplanner.api.drivers import business_case, simulate
 from evplanner.api.experiments import compare, sweep
 from evplanner.api.figures import plot, plot_convergence
 from evplanner.api.frames import Frames, from_frames, indicators, to_frames
@@ -11,6 +11,7 @@ from evplanner.api.studies import generate, import_study, load, save
 
 __all__ = [
     "Frames",
+    "business_case",
     "calibrate",
     "check",
     "check_rollout",

@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 
 from evplanner.files.study.phases_file import parse_phase
-from evplanner.files.study.plan_files import read_plan
+from evplanner.files.study.plan_files import exported_phases, holds_rollout, read_layouts, read_plan
 from evplanner.files.tabular.tables import cell_text
 from evplanner.model import checker
 from evplanner.model.errors import InputError
 from evplanner.model.phases import Phase
 from evplanner.model.plan import Assignment, CheckedPlan, Plan, Station
-from evplanner.model.result import BaseResult, Result
+from evplanner.model.result import BaseResult, Checked, Result
 from evplanner.model.rollout.checker import check_rollout
 from evplanner.model.rollout.plans import Rollout, RolloutResult, with_phases
 from evplanner.model.study import Study
@@ -181,6 +181,20 @@ def rechecked(study: Study, result: RolloutResult) -> RolloutResult:
     if verdict.rollout.objective == result.objective and study.settings == result.study.settings:
         return replace(result, study=study, rollout=verdict.rollout)
     return RolloutResult(study, "feasible", verdict.rollout, None, result.seconds, result.algorithm, result.backend)
+
+
+def as_checked(study: Study, value: object) -> tuple[Study, Checked]:
+    """A plan or a roll-out that the checker passes, and the study, which takes a roll-out's phases."""
+    if isinstance(value, RolloutResult):
+        result = rechecked(study, value)
+        return result.study, found(result)
+    if not isinstance(value, str | os.PathLike) or not holds_rollout(folder := as_path("plan", value)):
+        return study, as_checked_plan(study, value)
+    study = phased(study, exported_phases(folder) or None)
+    verdict = check_rollout(study, read_layouts(study, folder))
+    if verdict.rollout is None:
+        raise InputError(f"This roll-out does not fit the study: {verdict.violations[0]}")
+    return study, verdict.rollout
 
 
 def phased(study: Study, phases: Any) -> Study:

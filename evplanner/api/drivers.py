@@ -1,9 +1,11 @@
-"""Trying a layout on drivers who choose."""
+"""Trying a layout on drivers who choose, and what it earns from them."""
 
 import os
 from collections.abc import Callable, Mapping
 
+from evplanner.analysis.business_case import case
 from evplanner.analysis.drivers import run
+from evplanner.analysis.drivers.demands import simulate_cases
 from evplanner.analysis.drivers.simulation import Simulation
 from evplanner.api import arguments
 from evplanner.api.arguments import PlanLike, StudyLike
@@ -12,7 +14,7 @@ from evplanner.model.errors import InputError
 from evplanner.model.phases import Phase
 from evplanner.model.plan import Station
 from evplanner.model.progress import silent
-from evplanner.model.rollout.plans import RolloutResult
+from evplanner.model.rollout.plans import RolloutResult, periods
 from evplanner.model.study import Study
 
 
@@ -47,6 +49,20 @@ def simulate(
     if year in growths and study.settings.growth == 1:
         study = study.with_settings({"growth": growths[year]})
     return run.simulate(study, layouts[year], days, seed, progress or silent)
+
+
+def business_case(
+    study: StudyLike, plan: PlanLike | RolloutResult, *, progress: Callable[[str, float | None], object] | None = None
+) -> case.BusinessCase:
+    """What the new chargers of a plan or a roll-out earn and cost by year, from their sales to simulated drivers.
+
+    Its inputs are settings of the study, such as `tariff`. `progress` is as in `simulate`.
+    """
+    progress = arguments.as_function("progress", progress) or silent
+    study = arguments.as_study(study)
+    study.route(progress)
+    study, checked = arguments.as_checked(study, plan)
+    return case.business_case(study, checked, simulate_cases(periods(study, checked), progress))
 
 
 def _layouts(study: Study, plan: object) -> tuple[Mapping[int | None, tuple[Station, ...]], tuple[Phase, ...]]:

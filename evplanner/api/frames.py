@@ -134,7 +134,7 @@ def indicators(study: StudyLike, plan: PlanLike, *, by: str | None = None) -> "p
         return pd.DataFrame.from_dict(groups, orient="index", dtype=float).rename_axis(by)
     rows = [
         (figure.label, figure.value, figure.unit, heading)
-        for heading, section in figures(study, checked).items()
+        for heading, section in figures(study, checked, simple_payback=True).items()
         for figure in section
     ]
     return pd.DataFrame(rows, columns=["indicator", "value", "unit", "section"]).set_index("indicator")

@@ -1,4 +1,4 @@
-"""Reserves for a plan's stations."""
+"""Reserves for the stations of a plan or a roll-out."""
 
 from collections.abc import Callable
 
@@ -6,10 +6,11 @@ from evplanner.analysis.reserves.found import Reserves
 from evplanner.api import arguments
 from evplanner.api.arguments import PlanLike, StudyLike
 from evplanner.model.progress import silent
+from evplanner.model.rollout.plans import RolloutResult
 
 
 def reserves(
-    study: StudyLike, plan: PlanLike, *, progress: Callable[[str, float | None], object] | None = None
+    study: StudyLike, plan: PlanLike | RolloutResult, *, progress: Callable[[str, float | None], object] | None = None
 ) -> Reserves:
     """For each new station, up to three unused sites that could take its place while the others stay as they are.
 
@@ -20,4 +21,5 @@ def reserves(
     progress = arguments.as_function("progress", progress) or silent
     study = arguments.as_study(study)
     study.route(progress)
-    return find_reserves(study, arguments.as_checked_plan(study, plan), progress=progress)
+    study, checked = arguments.as_checked(study, plan)
+    return find_reserves(study, checked, progress=progress)

@@ -69,17 +69,22 @@ def _other_columns(study: Study, *names: str) -> dict[str, tuple[str, ...]]:
     return {header: cells for header, cells in study.sites.extra.items() if header.casefold() not in names}
 
 
+def cable_cost(study: Study, site: int) -> float:
+    """The part of a site's cost that is its cable."""
+    return _figure(study.sites.cell(CABLE_COST, site))
+
+
 def _figures(study: Study, column: str) -> Floats:
-    """A further column as numbers. It is text that anyone may edit, and whatever is no amount counts as 0."""
+    return np.array([_figure(text) for text in study.sites.column(column)])
 
-    def figure(text: str) -> float:
-        try:
-            value = float(text)
-        except ValueError:
-            return 0.0
-        return value if 0 <= value < math.inf else 0.0
 
-    return np.array([figure(text) for text in study.sites.column(column)])
+def _figure(text: str) -> float:
+    """A further column is text that anyone may edit, and whatever is no amount counts as 0."""
+    try:
+        value = float(text)
+    except ValueError:
+        return 0.0
+    return value if 0 <= value < math.inf else 0.0
 
 
 def _texts(values: Floats) -> tuple[str, ...]:

@@ -30,12 +30,16 @@ class Description:
 
     def text(self, value: Any, currency: str) -> str:
         """A value with its unit."""
+        if value is None:
+            return "not set"
         if isinstance(value, bool):
             return "yes" if value else "no"
         if value in self.words or isinstance(value, str):
             return self.words.get(value, value)
         if isinstance(value, tuple):
             return " ".join(map(number, value))
+        if self.unit == MONEY and 0 < value < 1 and round(value, 2) != value:
+            return f"{currency}{number(value)}"
         if self.unit == MONEY:
             return money(value, currency)
         if self.unit == SHARE:

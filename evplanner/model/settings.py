@@ -13,6 +13,7 @@ from evplanner.model.limits import LARGEST_NUMBER
 from evplanner.model.options import OptionError, Options, flatten
 
 FORMAT = 1
+LONGEST_TERM = 40
 
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER)]
@@ -20,6 +21,7 @@ Limit = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
 PositiveShare = Annotated[float, Field(gt=0, le=1)]
 SessionKwh = Annotated[float, Field(gt=0, le=10_000)]
+Years = Annotated[int, Field(ge=1, le=LONGEST_TERM)]
 Levels = Literal["both", "level2", "level3"]
 Distance = Literal["straight", "manhattan", "table", "roads", "walking"]
 LevelName = Literal["level2", "level3"]
@@ -195,6 +197,27 @@ class Settings(Options):
     dollar_rate: Annotated[float, Field(ge=1e-3, le=1e6)] = _setting(
         1.0, "A US dollar is", "In the study's money. The typical prices, which are dollars, are read at this rate."
     )
+    tariff: Amount | None = _setting(None, "Tariff a kWh", "What drivers pay for a kWh, without sales tax.", MONEY)
+    energy_price: Amount | None = _setting(None, "Energy price a kWh", "What the operator pays for a kWh.", MONEY)
+    standing_charge: Amount | None = _setting(
+        None, "Standing charge a kW", "What the grid charges a year for each kW that the new chargers draw.", MONEY
+    )
+    grant_share: Share = _setting(0.0, "Grant", "The share of the first cost that a grant pays.", SHARE)
+    council_share: Share = _setting(
+        0.0,
+        "Council's share of sales",
+        "What the operator pays the council. 0 if the council is the operator.",
+        SHARE,
+    )
+    discount_rate: Share | None = _setting(None, "Discount rate", "A year, on top of inflation.", SHARE)
+    term_years: Years | None = _setting(None, "Term", "The years of sales that count, from the first phase.", "years")
+    charger_life_years: Years | None = _setting(None, "Life of a charger", "After this it is replaced.", "years")
+    ramp_years: Years | None = _setting(
+        None, "Ramp-up", "The year in which new chargers reach their full sales. 1 is at once.", "years"
+    )
+    accessible_one_in: Annotated[int, Field(ge=1, le=1000)] = _setting(
+        10, "Accessible bays, one in", "For the tender schedule. Every station has at least one."
+    )
     by_use: tuple[tuple[str, UseSettings], ...] = Field(default=(), alias="uses")
     """The name and the settings of each use. Files and dotted names call it `uses`."""
 
@@ -320,7 +343,12 @@ def _checked_use(name: str, values: Mapping[str, Any]) -> UseSettings:
 
 ADDED_LATER = tuple(Settings.model_fields)[tuple(Settings.model_fields).index("growth") :]
 """The settings that the first release lacks. At their defaults they change nothing."""
-RUNNING = ("session_kwh", "margin_per_kwh", "upkeep_share")
-"""The settings behind the running figures. No plan depends on them."""
+FINANCE = (
+    *("tariff", "energy_price", "standing_charge", "upkeep_share", "grant_share", "council_share"),
+    *("discount_rate", "term_years", "charger_life_years", "ramp_years"),
+)
+"""The inputs of the business case. None stands for a placeholder, as does an upkeep of 0."""
+RUNNING = ("session_kwh", "margin_per_kwh", *FINANCE, "accessible_one_in")
+"""The settings behind the running figures and the hand-over. No plan depends on them."""
 DRIVERS = ("arrivals", "stay_spread", "tries", "wait_minutes")
 """The settings of drivers who choose. No plan depends on them either."""

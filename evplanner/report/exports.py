@@ -7,6 +7,7 @@ import math
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import cache
 from typing import Any, BinaryIO
 
 from evplanner.files.study.study_tables import Columns
@@ -14,14 +15,17 @@ from evplanner.files.tabular.tables import Cell, cell_text, csv_rows
 from evplanner.model.arrays import Floats
 from evplanner.model.study import Study
 from evplanner.model.text import encodable
+from evplanner.report.free_sheet import FreeSheet
 
 Progress = Callable[[str], object]
 """Is told how far the writing has come, in words."""
 Features = tuple[str, str, Floats, Columns]
 """The kind of some features, their shape, their positions and their properties."""
+Sheets = Mapping[str, Columns | FreeSheet]
 
 SHEET_ROWS = 1_048_575
 _BATCH_ROWS = 5_000
+_HEADER_WIDTH = 20
 _PLANE = {"type": "name", "properties": {"name": 'LOCAL_CS["Plane",UNIT["kilometre",1000]]'}}
 
 
@@ -62,7 +66,7 @@ def _json(value: Any) -> bytes:
     return json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode(errors="replace")
 
 
-def stream_workbook(sheets: Mapping[str, Columns], out: BinaryIO, progress: Progress = unheard) -> None:
+def stream_workbook(sheets: Sheets, out: BinaryIO, progress: Progress = unheard) -> None:
     """One sheet a table, or several where it is too long for one. Text is never a formula or a link."""
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
@@ -101,9 +105,12 @@ class _Redirectable:
         return getattr(self.file, name)
 
 
-def _fill(book: Any, sheets: Mapping[str, Columns], progress: Progress) -> None:
-    bold = book.add_format({"bold": True, "bottom": 1})
+def _fill(book: Any, sheets: Sheets, progress: Progress) -> None:
+    bold = book.add_format({"bold": True, "bottom": 1, "text_wrap": True})
     for title, columns in sheets.items():
+        if isinstance(columns, FreeSheet):
+            _add_free_sheet(book, title, columns)
+            continue
         parts = [
             _add_sheet(book, title if part == 1 else f"{title} {part}", columns, _length(columns) - first, bold)
             for part, first in enumerate(range(0, max(_length(columns), 1), SHEET_ROWS), 1)
@@ -120,10 +127,32 @@ def _add_sheet(book: Any, title: str, columns: Columns, rows: int, bold: Any) ->
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, min(rows, SHEET_ROWS), len(columns) - 1)
     for at, (header, cells) in enumerate(columns.items()):
-        widest = max(len(cell_text(cell)) for cell in (header, *cells[:200]))
+        widest = max(len(cell_text(cell)) for cell in (header[:_HEADER_WIDTH], *cells[:200]))
         sheet.set_column(at, at, min(widest + 4, 100))
         sheet.write_string(0, at, encodable(header), bold)
     return sheet
+
+
+def _add_free_sheet(book: Any, title: str, free: FreeSheet) -> None:
+    sheet = book.add_worksheet(title)
+    sheet.hide_gridlines(2)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    for column, width in enumerate(free.widths):
+        sheet.set_column(column, column, width)
+    formats = cache(lambda look: book.add_format(dict(look)))
+    for (row, column), (value, look, formula) in sorted(free.cells.items()):
+        if formula:
+            sheet.write_formula(row, column, formula, formats(tuple(look.items())), value)
+        else:
+            _write_cell(sheet, row, column, value, formats(tuple(look.items())))
+    for name, cells in free.names.items():
+        book.define_name(name, f"='{title}'!{cells}")
+    for cell, rule in free.allowed.items():
+        sheet.data_validation(*cell, *cell, rule)
+    for cells, formula in free.blanked.items():
+        unseen = book.add_format({"num_format": ";;;"})
+        sheet.conditional_format(cells, {"type": "formula", "criteria": formula, "format": unseen})
 
 
 def _length(columns: Columns) -> int:
@@ -137,11 +166,11 @@ def _batches(columns: Columns, noun: str, progress: Progress) -> Iterator[tuple[
         yield first, list(zip(*(cells[first : first + _BATCH_ROWS] for cells in columns.values()), strict=True))
 
 
-def _write_cell(sheet: Any, row: int, column: int, cell: Cell) -> None:
+def _write_cell(sheet: Any, row: int, column: int, cell: Cell, look: Any = None) -> None:
     if isinstance(cell, int | float) and math.isfinite(cell):
-        sheet.write_number(row, column, cell)
+        sheet.write_number(row, column, cell, look)
     elif (text := encodable(cell_text(cell))).startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter takes such a string for its own markup, unless it comes in pieces.
         sheet.write_rich_string(row, column, text[0], text[1], text[2:])
-    elif text:
-        sheet.write_string(row, column, text)
+    elif text or look:
+        sheet.write_string(row, column, text, look)

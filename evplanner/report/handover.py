@@ -6,11 +6,15 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, BinaryIO, ClassVar
 
+from evplanner.analysis.business_case.case import BusinessCase
+from evplanner.analysis.business_case.words import method
 from evplanner.analysis.figure import Figure
 from evplanner.analysis.idle import why_idle
 from evplanner.analysis.operation.peak import peak_assumptions, served_only, swamped
 from evplanner.analysis.operation.running import running_assumptions
 from evplanner.analysis.people import nearby_note
+from evplanner.analysis.reserves.found import Reserves
+from evplanner.analysis.stations import station_numbers
 from evplanner.analysis.substations import DRAW_FILE, draw_columns, kilowatts, substation_assumptions, unchecked_draw
 from evplanner.files.study.plan_files import TABLES, assumed_at, layout_columns
 from evplanner.files.study.study_tables import Columns
@@ -22,11 +26,13 @@ from evplanner.model.setting_words import describe, described_settings
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, money, number, percent, quality
 from evplanner.report import exports
+from evplanner.report.free_sheet import FreeSheet
 from evplanner.report.printed_map.maps import RADIUS, printed_maps
+from evplanner.report.tender import TENDER_FILE, reserve_list, tender_schedule
 from evplanner.views.colors import LIGHT
 from evplanner.views.map.backdrop import backdrop_credit, name_color
 
-FILES = (*TABLES, "plan.geojson", "plan.xlsx", "report.html")
+FILES = (*TABLES, TENDER_FILE, "plan.geojson", "plan.xlsx", "report.html")
 """A plan and a roll-out use the same names, so that one export replaces another."""
 
 
@@ -40,6 +46,9 @@ class Handover(ABC):
     template: ClassVar[str]
     idle_settings: ClassVar[tuple[str, ...]] = ()
     """The settings that play no part, and so are not listed."""
+    business_case: BusinessCase | None = None
+    reserves: Reserves | None = None
+    """These two take time, so a plain export has neither."""
 
     def __init__(self, study: Study, checked: Checked, bound: float | None, title: str) -> None:
         self.study = study
@@ -83,6 +92,8 @@ class Handover(ABC):
 
     def table(self, name: str) -> Columns:
         """The content of one of the CSV files."""
+        if name == TENDER_FILE:
+            return tender_schedule(self.study, self.checked, self.reserves)
         if name == DRAW_FILE:
             return draw_columns(self.study, self.checked)
         return layout_columns(self.study, self.checked, name)
@@ -110,7 +121,7 @@ class Handover(ABC):
             *running_assumptions(study),
         ]
 
-    def sheets(self) -> dict[str, Columns]:
+    def sheets(self) -> exports.Sheets:
         """The workbook's tables, by their titles."""
         settings = [
             (name, _setting_cell(value))
@@ -122,9 +133,19 @@ class Handover(ABC):
         own.append(("Warning", unchecked_draw(self.last.study, self.last.plan)))
         notes += [(kind, text) for kind, text in own if text]
         notes += [("Assumption", text) for text in self.assumptions()]
+        for_tender: dict[str, Columns | FreeSheet] = {"Tender schedule": self.table(TENDER_FILE)}
+        if self.reserves is not None:
+            for_tender["Reserves"] = reserve_list(self.reserves)
+            notes += [("Reserves", text) for text in self.reserves.summary()]
+        if self.business_case is not None:
+            from evplanner.report.cash_flow import cash_flow_sheets
+
+            for_tender |= cash_flow_sheets(self.business_case, station_numbers(self.last.plan))
+            notes += [("Cash flow", text) for text in method(self.business_case)]
         notes += [("Data credit", text) for text in self.study.about.credits]
         return {
             **self._own_sheets(),
+            **for_tender,
             **({"Substations": self.table(DRAW_FILE)} if DRAW_FILE in self.files else {}),
             "Settings": columns_of(["Setting", "Value"], settings),
             "Notes": columns_of(["Kind", "Note"], notes),

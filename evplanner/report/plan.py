@@ -92,7 +92,7 @@ class PlanHandover(Handover):
         units = {"share": "%", "money": currency, "money a kWh": currency, "count": ""}
         rows: list[tuple[Cell, ...]] = [
             (heading, figure.label, figure_cell(figure), units.get(figure.unit, figure.unit))
-            for heading, section in indicators.figures(self.study, self.plan).items()
+            for heading, section in indicators.figures(self.study, self.plan, self.business_case is None).items()
             for figure in section
         ]
         if note := price_note(self.study):

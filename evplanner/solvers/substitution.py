@@ -87,7 +87,7 @@ class Substitution:
         self._params = params
         self._old = old
         stays = old.open & (np.arange(problem.n_sites) != lost)
-        self._whole = replace(problem, forced=stays)
+        self.whole = replace(problem, forced=stays)
         unused = problem.usable & ~old.open & ~problem.conflicts.blocked_by(stays)
         inside = old.open | unused
         pairs_each = problem.n_sites
@@ -95,8 +95,8 @@ class Substitution:
             inside = self._nearest(unused, lost, params.near_sites) | self._nearest(stays, lost, params.near_stations)
             inside[lost] = True
             pairs_each = params.pairs_each
-        freed = free_vehicles(self._whole, old, inside)
-        self._part = Neighbourhood(self._whole, old, inside, freed, pairs_each)
+        freed = free_vehicles(self.whole, old, inside)
+        self._part = Neighbourhood(self.whole, old, inside, freed, pairs_each)
         own = self._part.problem
         self._sites = np.flatnonzero(inside)
         usable = own.usable.copy()
@@ -150,7 +150,7 @@ class Substitution:
             highs.changeColBounds(int(model.columns.z[site]), 0.0, 1.0)
 
     def _nearest(self, among: Bools, site: int, count: int) -> Bools:
-        xy = self._whole.site_xy
+        xy = self.whole.site_xy
         sites = np.flatnonzero(among)
         nearest = np.zeros(len(among), dtype=bool)
         nearest[sites[np.argsort(np.linalg.norm(xy[sites] - xy[site], axis=1))[:count]]] = True
@@ -158,8 +158,8 @@ class Substitution:
 
     def _trimmed(self, solution: Solution, sites: Ints) -> Solution:
         """Most goals leave the mix open, so the site gets the cheapest that carries its load."""
-        mixes = self._whole.mixes
-        loads = self._whole.loads(solution.pair, solution.vehicles)[sites]
+        mixes = self.whole.mixes
+        loads = self.whole.loads(solution.pair, solution.vehicles)[sites]
         layout = solution.layout.copy()
         layout[sites] = mixes.cheapest(sites, loads, mixes.draw[layout[sites]])
         return replace(solution, layout=layout)

@@ -10,8 +10,10 @@ import pytest
 import evplanner
 from evplanner.analysis.reserves.found import NEARBY_ONLY
 from evplanner.analysis.reserves.search import find_reserves, with_reserve
+from evplanner.model.rollout.plans import periods
 from evplanner.solvers.substitution import SubstitutionParams
 from tests import brute_force
+from tests.finance import phased_town
 from tests.support import make_study, questioning_study, run_cli, with_substations, with_uses
 
 
@@ -152,3 +154,48 @@ def test_the_command_prints_the_contract_and_writes_a_table(tmp_path):
     table = list(csv.DictReader((tmp_path / "plan" / "reserves.csv").read_text("utf-8-sig").splitlines()))
     assert [(row["site"], row["survey_first"]) for row in table] == [("s2", "yes"), ("s3", ""), ("s4", ""), ("", "")]
     assert table[-1]["why_none"] == "The site is required."
+
+
+def test_the_reserve_of_a_rollout_grows_as_its_station_does():
+    result = phased_town()
+    west, east = evplanner.reserves(result.study, result).stations
+    assert [(one.site, one.phases) for one in west.reserves] == [("s2", ((2030, 1, 0), (2033, 2, 0)))]
+    assert [(one.site, one.phases) for one in east.reserves] == [("s3", ((2033, 1, 0),))]
+    assert (west.reserves[0].objective, east.reserves[0].objective) == (8 + 20, 1)
+
+
+def test_a_site_that_only_a_later_year_could_afford_is_no_reserve(tmp_path):
+    study = make_study({"x": [0]}, {"x": [0, 1], "site_cost": [100, 500]})
+    evplanner.export(study, evplanner.rollout(study, [(2030, 2100), (2032, 9000)], algorithm="milp"), tmp_path)
+    (own,) = evplanner.reserves(study, tmp_path).stations
+    assert own.why_none == "No site tried keeps the rules in every year. s1, 1.00 km away, fails them in 2030."
+
+
+def test_a_reserve_opens_later_where_the_rules_let_drivers_wait():
+    study = make_study({"x": [0]}, {"x": [0, 1], "site_cost": [100, 500]}, goal="coverage")
+    found = evplanner.reserves(study, evplanner.rollout(study, [(2030, 2100), (2032, 9000)], algorithm="milp"))
+    (reserve,) = found.stations[0].reserves
+    assert (reserve.phases, reserve.objective) == (((2032, 1, 0),), 1)
+    assert "in the average phase" in found.words(reserve) and "50.00%" in found.words(reserve)
+
+
+@pytest.mark.slow
+def test_each_year_with_a_reserve_is_a_layout_that_brute_force_allows():
+    compared = 0
+    for study in map(tiny, range(60)):
+        if not study.goal.adds_up:
+            continue
+        budget = study.settings.budget
+        result = evplanner.rollout(study, [(2030, budget / 3, 0.5), (2032, budget, 1)], algorithm="milp", explain=False)
+        for own in evplanner.reserves(study, result).stations if result.rollout else ():
+            for one in own.reserves:
+                mixes = {year: (two, three) for year, two, three in one.phases}
+                assert all(early <= late for early, late in zip(mixes.get(2030, (0, 0)), mixes[2032], strict=True))
+                total = 0
+                for year, phase, plan in periods(result.study, result.rollout):
+                    layout = {station.id: station.mix for station in plan.stations if station.id != own.station}
+                    layout[one.site] = mixes.get(year)
+                    total += brute_force.merit_by_layout(phase)[tuple(map(layout.get, study.sites.ids))][0]
+                assert one.objective == pytest.approx(total)
+                compared += 1
+    assert compared >= 5

@@ -34,6 +34,7 @@ SOUND = {
     "simulate": {"study": STUDY},
     "calibrate": {"log": LOG},
     "reserves": {"study": STUDY, "plan": PLAN},
+    "business_case": {"study": STUDY, "plan": PLAN},
     "plot_convergence": {},
     "rollout": {"study": STUDY, "phases": [(2030, 9000)]},
     "check_rollout": {"study": STUDY, "plans": {2030: PLAN}, "phases": [(2030, 9000)]},

@@ -9,7 +9,7 @@ def test_the_public_surface_is_the_documented_one():
         *("load", "save", "generate", "solve", "check", "export"),
         *("from_frames", "to_frames", "Frames", "import_study", "indicators", "sweep", "compare"),
         *("plot", "plot_convergence"),
-        *("simulate", "Simulation", "calibrate", "reserves", "Reserves"),
+        *("simulate", "Simulation", "calibrate", "reserves", "Reserves", "business_case", "BusinessCase"),
         *("rollout", "check_rollout", "mark_as_built", "Phase", "RolloutResult", "RolloutVerdict"),
         *("Study", "Settings", "Plan", "Station", "Assignment", "Result", "Fix", "Verdict", "InputError"),
     }

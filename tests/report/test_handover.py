@@ -36,7 +36,10 @@ def files():
 
 def test_the_workbook_keeps_text_as_text_and_numbers_as_numbers(files):
     book = openpyxl.load_workbook(io.BytesIO(files["plan.xlsx"]))
-    assert book.sheetnames == ["Indicators", "Stations", "Assignments", "Demand", "Groups", "Settings", "Notes"]
+    assert book.sheetnames == [
+        *("Indicators", "Stations", "Assignments", "Demand", "Groups"),
+        *("Tender schedule", "Settings", "Notes"),
+    ]
     assert [cell.value for cell in book["Stations"]["B"][1:]] == AWKWARD
     assert not any(cell.data_type == "f" or cell.hyperlink for sheet in book for row in sheet.rows for cell in row)
     assert ("Network and spend", "Total cost", 12600, "<b>") in book["Indicators"].values
@@ -80,7 +83,14 @@ def test_a_gap_is_never_rounded_down():
 def test_solve_writes_every_file(tmp_path):
     assert run_cli("solve", "grid-small", "--out", tmp_path / "out").returncode == 0
     written = {path.name for path in (tmp_path / "out").iterdir()} - {LEDGER}
-    assert written == {"stations.csv", "assignments.csv", "plan.geojson", "plan.xlsx", "report.html"}
+    assert written == {
+        "stations.csv",
+        "assignments.csv",
+        "tender_schedule.csv",
+        "plan.geojson",
+        "plan.xlsx",
+        "report.html",
+    }
 
 
 def test_large_tables_are_written_in_pieces_with_progress(monkeypatch):

@@ -85,8 +85,8 @@ def test_one_click_takes_a_swamped_plan_to_limits_that_fit_the_rule(app, work, m
 
 
 def test_running_assumptions_leave_the_plan_up_to_date(app, work):
-    for label, text in (("Margin", "0.125"), ("Upkeep", "4"), ("Electric cars", "5k")):
+    for label, text in (("Energy a session", "12.5"), ("Accessible", "4"), ("Electric cars", "5k")):
         labelled(app.text_input, label).set_value(text).run()
     settings = work.study.settings
-    assert (settings.margin_per_kwh, settings.upkeep_share, work.study.about.electric_cars) == (0.125, 0.04, 5000)
+    assert (settings.session_kwh, settings.accessible_one_in, work.study.about.electric_cars) == (12.5, 4, 5000)
     assert not work.out_of_date

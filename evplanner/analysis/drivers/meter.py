@@ -60,8 +60,10 @@ class Meter:
         self._level_kw = np.array([getattr(study.settings, level).kw for level in LEVELS])
         self._point_kwh = np.array([use.study.settings.session_kwh for use in study.uses])[study.use_of_point]
         self._substation = study.substation_of_site[layout.site]
+        self._bought_share = layout.bought / np.maximum(layout.chargers, 1)
         self.sessions: Ints = np.zeros(len(layout), dtype=np.int64)
         self.peak_kw: Floats = np.zeros(len(layout))
+        self.bought_kwh: Floats = np.zeros(len(layout))
         self.day: Ints = np.zeros((len(layout), FRAMES), dtype=np.int64)
         self.stations = Load(len(layout))
         self.substations = Load(len(study.substations))
@@ -107,6 +109,7 @@ class Meter:
     def _add_loads(self, in_use: Floats, drawing: Floats) -> None:
         """Both count chargers, by station, level, day and hour."""
         kw = drawing * self._level_kw[:, None, None]
+        self.bought_kwh += (kw.sum(axis=(2, 3)) * self._bought_share).sum(axis=1)
         self.stations.add(in_use.sum(axis=1), kw.sum(axis=1))
         self.town.add(in_use.sum(axis=(0, 1))[None], kw.sum(axis=(0, 1))[None])
         self.substations.add(self._by_substation(in_use), self._by_substation(kw))
@@ -114,9 +117,8 @@ class Meter:
     def _by_substation(self, values: Floats) -> Floats:
         """Only the bought chargers' part counts, since the operator's headroom already allows for installed ones."""
         fed = self._substation >= 0
-        bought = self._layout.bought / np.maximum(self._layout.chargers, 1)
         sums = np.zeros((self.substations.rows, *values.shape[2:]))
-        np.add.at(sums, self._substation[fed], (values[fed] * bought[fed, :, None, None]).sum(axis=1))
+        np.add.at(sums, self._substation[fed], (values[fed] * self._bought_share[fed, :, None, None]).sum(axis=1))
         return sums
 
 

@@ -71,6 +71,7 @@ def simulate(
         nearest=choices.nearest,
         sessions=meter.sessions,
         peak_kw=meter.peak_kw,
+        bought_kwh=meter.bought_kwh,
         station_load=meter.stations,
         substation_load=meter.substations,
         town_load=meter.town,

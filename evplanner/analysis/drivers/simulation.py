@@ -32,6 +32,8 @@ class Simulation:
     sessions: Ints
     peak_kw: Floats
     """The most that each station drew at any moment."""
+    bought_kwh: Floats
+    """What each station's bought chargers gave in all. Those of one level share alike with installed ones."""
     station_load: Load
     substation_load: Load
     """Of the bought chargers alone."""

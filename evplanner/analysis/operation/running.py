@@ -1,4 +1,4 @@
-"""Energy, power and money in a year of running. Each figure comes with the assumptions behind it."""
+"""Energy and power in a year of running. Each figure comes with the assumptions behind it."""
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from evplanner.model.study import Study
 from evplanner.model.typical_uses import AFIR_KW
 from evplanner.model.wording import listed, number
 
-"""The public power for each battery car that article 3 of Regulation (EU) 2023/1804 asks of member states."""
 _DAYS = 365
 
 
@@ -22,7 +21,7 @@ def electric_cars(study: Study) -> int:
 
 
 def running_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
-    """Energy and power; the power for each car if the cars are known; the balance if a margin is set."""
+    """Energy and power, and the power for each car if the cars are known."""
     settings = study.settings
     cars = electric_cars(study)
     kw = np.array([getattr(settings, level).kw for level in LEVELS])
@@ -40,10 +39,6 @@ def running_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
             Figure("Electric cars (assumed)", cars, "count"),
             Figure(f"Public power for each (AFIR asks {AFIR_KW} kW)", float((added + had).sum()) / cars, "kW"),
         ]
-    if settings.margin_per_kwh:
-        parts = zip(study.uses, plan.by_use, strict=True)
-        kwh = sum(float(_yearly_kwh(use.study, own) @ _bought_share(use.study, own)) for use, own in parts)
-        figures += _balance(study, plan, kwh)
     return figures
 
 
@@ -69,8 +64,13 @@ def _bought_share(study: Study, plan: CheckedPlan) -> Floats:
     return 1 - before / np.maximum(after, 1e-12)
 
 
-def _balance(study: Study, plan: CheckedPlan, kwh: float) -> list[Figure]:
+def balance_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
+    """The rows that `indicators()` has promised once a margin is set. People are shown the business case instead."""
     settings = study.settings
+    if not settings.margin_per_kwh:
+        return []
+    parts = zip(study.uses, plan.by_use, strict=True)
+    kwh = sum(float(_yearly_kwh(use.study, own) @ _bought_share(use.study, own)) for use, own in parts)
     two, three = plan.chargers
     margin = _rough(kwh * settings.margin_per_kwh)
     upkeep = _rough(settings.upkeep_share * (two * settings.level2.cost + three * settings.level3.cost))
@@ -99,17 +99,11 @@ def running_assumptions(study: Study) -> list[str]:
         takes = f"A visit takes {listed(each)}"
     sentences = [
         f"{takes}, on {_DAYS} like days. Grid power is that of all new chargers at once, with no load management.",
-        "Costs are paid once, for sites and chargers. Nothing is added for tax, land or reinforcing the grid.",
+        "The plan's cost is that of building it. Nothing is added for tax, land or running it.",
     ]
     if study.about.electric_cars:
         sentences.append(
             f"The EU's AFIR (Regulation 2023/1804) asks {AFIR_KW} kW of public charging for each battery car of a "
             "country, not of a city. The plan's figure counts existing chargers too, at the power of their level."
         )
-    if study.settings.margin_per_kwh:
-        return [
-            *sentences,
-            "The balance is that of the chargers bought, with the planned demand from the first day. It leaves out "
-            "interest, tax on profit, grants and renewal. There is no payback unless the balance is positive.",
-        ]
-    return [*sentences, "Upkeep and revenue are not counted."]
+    return sentences

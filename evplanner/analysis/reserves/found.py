@@ -1,6 +1,6 @@
 """The reserves of a plan, in words and tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,8 +8,8 @@ import numpy as np
 
 from evplanner.analysis.objectives import Measure
 from evplanner.files.study.study_tables import Columns
-from evplanner.model.plan import CheckedPlan
-from evplanner.model.result import PROOF_TOLERANCE
+from evplanner.model.result import PROOF_TOLERANCE, Checked
+from evplanner.model.rollout.plans import periods
 from evplanner.model.study import Study
 from evplanner.model.wording import counted, named
 
@@ -31,6 +31,8 @@ class Reserve:
     km: float
     """The straight line to the station."""
     objective: float
+    phases: tuple[tuple[int, int, int], ...] = ()
+    """In a roll-out: each year in which it stands, with its Level 2 and Level 3 chargers by then."""
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,10 @@ class StationReserves:
 
 @dataclass(frozen=True, eq=False)
 class Reserves:
-    """The reserves of a plan's new stations."""
+    """The reserves of the new stations of a plan or a roll-out."""
 
     study: Study
-    plan: CheckedPlan
+    plan: Checked
     stations: tuple[StationReserves, ...]
 
     def __repr__(self) -> str:
@@ -80,9 +82,17 @@ class Reserves:
     def words(self, reserve: Reserve) -> str:
         """A reserve, how far off it is, and what is lost with it."""
         sites = self.study.sites
-        change = Measure.of(self.study).change(self.plan.objective, reserve.objective)
         chargers = f"{reserve.level2} Level 2 and {reserve.level3} Level 3"
-        return f"{sites.label(sites.index[reserve.site])}, {reserve.km:.2f} km away, with {chargers}: it {change}."
+        place = f"{sites.label(sites.index[reserve.site])}, {reserve.km:.2f} km away"
+        return f"{place}, with {chargers}: {self.effect(reserve)}."
+
+    def effect(self, reserve: Reserve) -> str:
+        """What is lost with a reserve: `it adds 3.0 vehicle-km a day`."""
+        measures = [Measure.of(phase.study) for phase in periods(self.study, self.plan)]
+        count = len(measures)
+        measure = replace(measures[0], total_weight=sum(one.total_weight for one in measures) / count)
+        change = measure.change(self.plan.objective / count, reserve.objective / count)
+        return f"{'in the average phase ' * (count > 1)}it {change}"
 
     def summary(self) -> list[str]:
         """How many stations could move at no loss, which cannot move at all, and how far the search went."""

@@ -9,6 +9,8 @@ from evplanner.model.wording import listed
 from evplanner.ui.widgets.text import plain
 from evplanner.ui.widgets.typed_numbers import Quantity
 
+_PER_KWH = ("margin_per_kwh", "tariff", "energy_price")
+
 
 def setting_scale(name: str) -> int:
     """What the box shows for a value of 1. A share is typed in percent."""
@@ -28,7 +30,7 @@ def setting_quantity(name: str, currency: str) -> Quantity:
     whole = int in (kind, *get_args(kind))
     money = unit == MONEY
     # A price a kWh may well have three decimals, which in other money are thousands.
-    return Quantity(whole=whole, money=money and name != "margin_per_kwh", unit=currency if money else unit)
+    return Quantity(whole=whole, money=money and name not in _PER_KWH, unit=currency if money else unit)
 
 
 def takes_effect(settings: Settings, name: str) -> bool:

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from evplanner.model.settings import RUNNING
 from evplanner.ui.pages.plan.controls.widgets import box_key, setting_number
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.number_box import number_box
@@ -19,7 +18,7 @@ def running_controls(work: Workspace) -> None:
         about = replace(work.study.about, electric_cars=cars or 0)
         work.edit(replace(work.study, about=about), "change 'Electric cars'")
 
-    names = [name for name in RUNNING if takes_effect(work.study.settings, name)]
+    names = [name for name in ("session_kwh", "accessible_one_in") if takes_effect(work.study.settings, name)]
     *columns, last = st.columns(len(names) + 1)
     for column, name in zip(columns, names, strict=True):
         with column:

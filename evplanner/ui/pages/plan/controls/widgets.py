@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from evplanner.model.setting_words import describe
+from evplanner.model.settings import Settings
 from evplanner.ui.session.workspace import Workspace
 from evplanner.ui.widgets.controls import bound
 from evplanner.ui.widgets.number_box import number_box
@@ -44,10 +45,13 @@ def setting_choice(work: Workspace, name: str, without: Iterable[str] = (), **op
     setting_widget(work, st.selectbox, name, options=choices, format_func=words.get, **options)
 
 
-def setting_number(work: Workspace, name: str, look: str = "{}", write: Callable[[Any], None] | None = None) -> None:
+def setting_number(
+    work: Workspace, name: str, look: str = "{}", write: Callable[[Any], None] | None = None, unset: str = ""
+) -> None:
     """The box of a setting, with its heading in the Markdown of `look`. That of a limit is blank while it is lifted.
 
-    A setting that no use follows has no box.
+    With `unset`, the box is blank at the setting's default, and shows those words. A setting that no use follows has
+    no box.
     """
     settings = work.study.settings
     if not takes_effect(settings, name):
@@ -55,17 +59,18 @@ def setting_number(work: Workspace, name: str, look: str = "{}", write: Callable
     words = describe(name)
     store = write or setting_writer(work, name)
     scale = setting_scale(name)
+    blanks = {name: Settings.model_fields[name].default} if unset else {limit: OPEN[limit] for limit in LIMITS}
 
     def take(typed: float | None) -> None:
         if typed is None:
-            store(OPEN[name])
+            store(blanks[name])
         elif scale == 1:
             store(typed)
         else:
             store(round(typed / scale, 12))
 
     shown = settings.value(name)
-    if name in LIMITS and shown == OPEN[name]:
+    if name in blanks and shown == blanks[name]:
         shown = None
     elif scale != 1:
         shown = round(shown * scale, 9)
@@ -78,6 +83,6 @@ def setting_number(work: Workspace, name: str, look: str = "{}", write: Callable
         shown,
         take,
         setting_quantity(name, settings.currency),
-        blank="Any" if name in LIMITS else "",
+        blank="Any" if name in LIMITS else unset,
         help=words.help,
     )

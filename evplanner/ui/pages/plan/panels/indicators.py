@@ -67,7 +67,7 @@ def _show_measured(work: Workspace, plan: CheckedPlan, found: _Measured) -> None
         st.markdown("\n".join(f"- {plain(limit)}" for limit in found.limits) or _no_limit(study, plan))
     if note := served_only(study, plan):
         st.markdown(plain(note))
-    fold("Energy a session, margin, upkeep and electric cars", "fold-running", partial(running_controls, work))
+    fold("Energy a session, accessible bays and electric cars", "fold-running", partial(running_controls, work))
     counts = f"{study.unit.noun}s"
     for sentences in (
         [f"Averages and shares are weighted by {counts}. Shares count unserved {counts} too.", price_note(study)],
