@@ -11,13 +11,13 @@ from xlsxwriter.utility import xl_col_to_name as letter
 from evplanner.analysis.business_case import words
 from evplanner.analysis.business_case.case import DEMANDS, BusinessCase
 from evplanner.analysis.business_case.cash_flow import CENT, HEADERS, TRIAL_RATES, Builds, CashFlow, present_value
-from evplanner.model.prices.placeholders import price_note
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import FINANCE, LONGEST_TERM, SHARE
+from evplanner.model.wording import listed
 from evplanner.report.free_sheet import FreeSheet
 
 _MONEY = {"num_format": "#,##0;[Red]-#,##0;0"}
-_RESULT = {"bold": True, "align": "right", "text_wrap": True}
+_RESULT = {"bold": True, "align": "right", "shrink": True}
 _HEAD = {"bold": True, "bottom": 1, "text_wrap": True, "align": "right"}
 _LEFT_HEAD = _HEAD | {"align": "left"}
 _TITLE = {"bold": True, "font_size": 14}
@@ -76,7 +76,7 @@ def cash_flow_sheets(case: BusinessCase, numbers: dict[int, int]) -> dict[str, F
 
 
 def _summary(case: BusinessCase) -> FreeSheet:
-    sheet = FreeSheet([27] + [13] * len(_COLUMNS))
+    sheet = FreeSheet([27] + [15] * len(_COLUMNS))
     sheet.put(0, 0, f"Cash flow of the new chargers ({case.study.settings.currency})", _TITLE)
     _put_warnings(sheet, case)
     _put_results(sheet, case)
@@ -86,10 +86,11 @@ def _summary(case: BusinessCase) -> FreeSheet:
 
 
 def _put_warnings(sheet: FreeSheet, case: BusinessCase) -> None:
-    text = "These figures rest on placeholders, not on quotes or contracts. See the inputs in Cash flow."
+    text = "These figures rest on placeholders, not on quotes or contracts. They are marked among the inputs."
     shown = text if case.terms.placeholders else ""
     sheet.put(1, 0, shown, _WARNING, f'IF(COUNTIF(input_marks,"placeholder")>0,"{text}","")')
-    sheet.put(2, 0, price_note(case.study).partition(". The price")[0], _WARNING)
+    if prices := words.unset_prices(case):
+        sheet.put(2, 0, f"The outlay rests on placeholder prices, not on quotes: {listed(prices)}.", _WARNING)
 
 
 def _put_results(sheet: FreeSheet, case: BusinessCase) -> None:
@@ -192,7 +193,7 @@ def _in_year(flow: CashFlow, name: str, year: int) -> float:
 def _stations(case: BusinessCase, numbers: dict[int, int]) -> FreeSheet:
     """A station's value is the sum of its figures in each phase, times the present value of a unit of each."""
     figures = np.hstack(case.builds)
-    sheet = FreeSheet([8, 46, 13, 9, 3] + [13] * figures.shape[1])
+    sheet = FreeSheet([8, 46, 15, 10, 3] + [16] * figures.shape[1])
     sheet.put(0, 0, f"Which stations pay their way, at the planned demand ({case.study.settings.currency})", _TITLE)
     _put_warnings(sheet, case)
     for column, header in enumerate(("Station no.", "Name", "Net present value", "Pays its way")):
@@ -222,7 +223,7 @@ def _stations(case: BusinessCase, numbers: dict[int, int]) -> FreeSheet:
 
 
 def _workings(case: BusinessCase) -> FreeSheet:
-    sheet = FreeSheet([40] + [14] * max(6, len(case.start)))
+    sheet = FreeSheet([40] + [16] * max(6, len(case.start)))
     sheet.put(0, 0, f"Workings of the cash flow ({case.study.settings.currency})", _TITLE)
     _put_warnings(sheet, case)
     row = _put_phases(sheet, case, 4)
@@ -268,6 +269,7 @@ def _put_other_demands(sheet: FreeSheet, case: BusinessCase, top: int) -> None:
     sheet.put(top, 0, "Year", _LEFT_HEAD)
     for year in _YEARS:
         sheet.put(top + 1 + year, 0, case.first_year + year, {"align": "left"})
+    sheet.blanked[f"A{top + 2}:G{top + 1 + len(_YEARS)}"] = f"=$A{top + 2}-$A${top + 2}>term_years"
     for left, key, flow in ((1, "half", case.half), (4, "double", case.double)):
         for column, name in enumerate(("kwh", "net", "cash_so_far"), left):
             sheet.put(top, column, f"{key.title()}: {HEADERS[name]}", _HEAD)

@@ -26,6 +26,8 @@ Sheets = Mapping[str, Columns | FreeSheet]
 SHEET_ROWS = 1_048_575
 _BATCH_ROWS = 5_000
 _HEADER_WIDTH = 20
+_TWO_LINES = 31
+"""The height of a row of headers, in points."""
 _PLANE = {"type": "name", "properties": {"name": 'LOCAL_CS["Plane",UNIT["kilometre",1000]]'}}
 
 
@@ -125,9 +127,13 @@ def _fill(book: Any, sheets: Sheets, progress: Progress) -> None:
 def _add_sheet(book: Any, title: str, columns: Columns, rows: int, bold: Any) -> Any:
     sheet = book.add_worksheet(title)
     sheet.freeze_panes(1, 0)
+    if max(map(len, columns)) > _HEADER_WIDTH:
+        sheet.set_row(0, _TWO_LINES)
     sheet.autofilter(0, 0, min(rows, SHEET_ROWS), len(columns) - 1)
     for at, (header, cells) in enumerate(columns.items()):
-        widest = max(len(cell_text(cell)) for cell in (header[:_HEADER_WIDTH], *cells[:200]))
+        widest = max(
+            len(cell_text(cell)) for cell in (header[: max(_HEADER_WIDTH, len(header) // 2 + 4)], *cells[:200])
+        )
         sheet.set_column(at, at, min(widest + 4, 100))
         sheet.write_string(0, at, encodable(header), bold)
     return sheet
@@ -140,6 +146,8 @@ def _add_free_sheet(book: Any, title: str, free: FreeSheet) -> None:
     sheet.fit_to_pages(1, 0)
     for column, width in enumerate(free.widths):
         sheet.set_column(column, column, width)
+    for row in {row for (row, _), (_, look, _) in free.cells.items() if look.get("text_wrap")}:
+        sheet.set_row(row, _TWO_LINES)
     formats = cache(lambda look: book.add_format(dict(look)))
     for (row, column), (value, look, formula) in sorted(free.cells.items()):
         if formula:

@@ -1,7 +1,6 @@
 """The tender schedule: what to build where and when, for a reader who has never seen the study."""
 
 import math
-import re
 
 import numpy as np
 
@@ -12,8 +11,7 @@ from evplanner.analysis.substations import kilowatts, upgrades_since
 from evplanner.files.study.plan_files import assumed_at
 from evplanner.files.study.study_tables import Columns
 from evplanner.files.tabular.tables import Cell
-from evplanner.model.feeders import cable_cost
-from evplanner.model.prices.placeholders import placeholders, price_mark
+from evplanner.model.prices.placeholders import guessed_for_its_kind, placeholders, price_mark
 from evplanner.model.result import Checked
 from evplanner.model.rollout.plans import Period, periods
 from evplanner.model.setting_words import level_words
@@ -33,8 +31,8 @@ def tender_schedule(study: Study, checked: Checked, reserves: Reserves | None = 
     before = None
     for phase, works in zip(phases, works_of(study, [phase.plan for phase in phases]), strict=True):
         for work in works:
-            row = {"number": numbers[work.site], **_place(study, work.site), **_work(phase, work)}
-            rows.append(row | {"reserve": _reserve(study, work, reserves)})
+            row = _place(study, work.site) | _work(phase, work)
+            rows.append(row | {"number": numbers[work.site], "reserve": _reserve(study, work, reserves)})
         for draw in upgrades_since(study, phase.plan, before):
             upgrade = f"Upgrade the substation by {kilowatts(draw.upgrade_kw)}"
             rows.append({"year": phase.year, "work": upgrade, "substation": draw.label, "cost": draw.upgrade_cost})
@@ -157,7 +155,7 @@ def _assumed(study: Study, work: Work) -> list[str]:
     """What a survey or a quote has still to confirm."""
     site = work.site
     unset = placeholders(study)
-    guessed = {*assumed_at(study, site).split(", "), *_guessed_for_its_kind(study, site)}
+    guessed = {*assumed_at(study, site).split(", "), *guessed_for_its_kind(study, site)}
     if "site_cost" in unset and np.isnan(study.sites.site_cost[site]):
         guessed.add("site_cost")
     doubts = {
@@ -169,20 +167,3 @@ def _assumed(study: Study, work: Work) -> list[str]:
         "access": study.sites.cell("access", site) == "not known",
     }
     return [what for what, is_in_doubt in doubts.items() if is_in_doubt]
-
-
-def _guessed_for_its_kind(study: Study, site: int) -> list[str]:
-    """The import writes its guesses for each kind of site into the table, and only its sentence tells of that."""
-    sites = study.sites
-    kind = re.escape(sites.cell("kind", site).casefold())
-    told = re.compile(rf"[:;] {kind}, [^\d;]*([\d,]+), ([\d.]+) kW, up to (\d+) places")
-    found = told.search(" ".join(study.about.assumptions))
-    if found is None or sites.status[site] == "existing":
-        return []
-    cost, power_kw, places = (float(figure.replace(",", "")) for figure in found.groups())
-    is_unchanged = {
-        "site_cost": math.isclose(sites.site_cost[site] - cable_cost(study, site), cost),
-        "power_kw": sites.power_kw[site] == power_kw,
-        "places": sites.places[site] <= places,
-    }
-    return [column for column, holds in is_unchanged.items() if holds]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import openpyxl
 
 import evplanner
+from evplanner.analysis.business_case import words
 from evplanner.files.importing.findings import Findings
 from evplanner.files.importing.options import Assumptions
 from evplanner.files.importing.site_kinds import with_kinds
@@ -81,7 +82,14 @@ def test_what_the_import_guessed_for_a_kind_of_site_is_assumed_until_it_is_chang
     findings = Findings()
     sites = with_kinds(study.sites, Assumptions(), "€", findings)
     study = replace(study, sites=sites, about=replace(study.about, assumptions=tuple(findings.assumptions)))
-    assert schedule_of(study)["Still assumed"] == ["room for the bays; power available; site cost", "room for the bays"]
+    plan = evplanner.solve(study, "milp").plan
+    assert tender_schedule(study, plan)["Still assumed"] == [
+        "room for the bays; power available; site cost",
+        "room for the bays",
+    ]
+    assert words.unset_prices(evplanner.business_case(study.with_settings({"levels": "level2"}), plan)) == [
+        "the cost of sites"
+    ]
 
 
 def test_stations_with_no_reserve_are_listed_first_and_no_two_try_the_same_site_first():

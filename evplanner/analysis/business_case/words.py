@@ -2,9 +2,9 @@
 
 from evplanner.analysis.business_case.case import BusinessCase
 from evplanner.analysis.business_case.cash_flow import CashFlow
-from evplanner.model.prices.placeholders import placeholders
+from evplanner.model.prices.placeholders import guessed_for_its_kind, placeholders
 from evplanner.model.setting_words import describe
-from evplanner.model.settings import FINANCE
+from evplanner.model.settings import FINANCE, LEVELS
 from evplanner.model.wording import counted, listed, money, percent
 
 NEVER_REPAID = "none: it makes a loss"
@@ -76,12 +76,23 @@ def inputs(case: BusinessCase) -> dict[str, str]:
     return texts
 
 
+def unset_prices(case: BusinessCase) -> list[str]:
+    """The first costs that are placeholders, to stand in a list."""
+    study = case.study
+    unset = placeholders(study)
+    prices = []
+    if any(f"{level}.cost" in unset for level in LEVELS):
+        prices.append("the price of chargers")
+    if "site_cost" in unset or any("site_cost" in guessed_for_its_kind(study, site) for site in case.sites.tolist()):
+        prices.append("the cost of sites")
+    return prices
+
+
 def caveat(case: BusinessCase) -> str:
     """The sentence that must stand beside any of its figures. Empty once the planner has set every input."""
     labels = [describe(name).label for name in case.terms.placeholders]
     unset = [label[0].lower() + label[1:] for label in labels]
-    if placeholders(case.study):
-        unset.append("the prices of chargers or sites")
+    unset += unset_prices(case)
     if not unset:
         return ""
     return f"These figures rest on placeholders, not on quotes or contracts: {listed(unset)}."
@@ -93,6 +104,7 @@ def method(case: BusinessCase) -> list[str]:
         "The money is that of whoever builds and runs the new chargers, at today's prices, before tax and financing.",
         "Chargers are paid for in their year and sell from the next. Sales build up in equal steps to what simulated "
         "drivers buy, and then stay level until the next phase, if there is one. All energy that is bought is sold.",
+        "Those sales are no surer than the study's demand and its energy a session.",
         "Worn-out chargers are replaced at today's price, with no grant. The unused part of their life counts as "
         "value at the end of the term, but not towards the payback. Sites and upgrades have no value left.",
         "The subsidy needed is the sum that, paid at the start on top of any grant, brings the net present value to 0.",

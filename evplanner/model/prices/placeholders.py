@@ -1,7 +1,11 @@
 """Which of a study's prices nobody has set. A price counts as unset while it is that of a ready list."""
 
+import math
+import re
+
 import numpy as np
 
+from evplanner.model.feeders import cable_cost
 from evplanner.model.prices.lists import PRICE_LISTS, PricesName, price_list
 from evplanner.model.settings import LEVELS, Settings
 from evplanner.model.study import Study
@@ -34,6 +38,23 @@ def placeholders(study: Study) -> dict[str, PricesName]:
     names = [f"{level}.cost" for level in LEVELS if settings.allows(level)]
     names += ["site_cost"] * bool((np.isnan(sites.site_cost) & sites.having("candidate", "required")).any())
     return {name: source for name in names if (source := list_of(settings, name))}
+
+
+def guessed_for_its_kind(study: Study, site: int) -> list[str]:
+    """The columns in which a site still has the import's guess. Only the import's sentence tells what that was."""
+    sites = study.sites
+    kind = re.escape(sites.cell("kind", site).casefold())
+    told = re.compile(rf"[:;] {kind}, [^\d;]*([\d,]+), ([\d.]+) kW, up to (\d+) places")
+    found = told.search(" ".join(study.about.assumptions))
+    if found is None or sites.status[site] == "existing":
+        return []
+    cost, power_kw, places = (float(figure.replace(",", "")) for figure in found.groups())
+    is_unchanged = {
+        "site_cost": math.isclose(sites.site_cost[site] - cable_cost(study, site), cost),
+        "power_kw": sites.power_kw[site] == power_kw,
+        "places": sites.places[site] <= places,
+    }
+    return [column for column, holds in is_unchanged.items() if holds]
 
 
 def price_mark(study: Study) -> str:
