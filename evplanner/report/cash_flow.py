@@ -193,7 +193,7 @@ def _in_year(flow: CashFlow, name: str, year: int) -> float:
 def _stations(case: BusinessCase, numbers: dict[int, int]) -> FreeSheet:
     """A station's value is the sum of its figures in each phase, times the present value of a unit of each."""
     figures = np.hstack(case.builds)
-    sheet = FreeSheet([8, 46, 15, 10, 3] + [16] * figures.shape[1])
+    sheet = FreeSheet([8, 60, 15, 10, 3] + [16] * figures.shape[1])
     sheet.put(0, 0, f"Which stations pay their way, at the planned demand ({case.study.settings.currency})", _TITLE)
     _put_warnings(sheet, case)
     for column, header in enumerate(("Station no.", "Name", "Net present value", "Pays its way")):

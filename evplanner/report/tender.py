@@ -11,6 +11,7 @@ from evplanner.analysis.substations import kilowatts, upgrades_since
 from evplanner.files.study.plan_files import assumed_at
 from evplanner.files.study.study_tables import Columns
 from evplanner.files.tabular.tables import Cell
+from evplanner.model.compiled.allowance import allowance
 from evplanner.model.prices.placeholders import guessed_for_its_kind, placeholders, price_mark
 from evplanner.model.result import Checked
 from evplanner.model.rollout.plans import Period, periods
@@ -47,18 +48,22 @@ def reserve_list(reserves: Reserves) -> Columns:
     study = reserves.study
     sites = study.sites
     numbers = station_numbers(periods(study, reserves.plan)[-1].plan)
+    site_cost = allowance(study).site_cost
     rows: list[dict[str, Cell]] = []
     for own in sorted(reserves.stations, key=lambda own: bool(own.reserves)):
         station: dict[str, Cell] = {"number": numbers[sites.index[own.station]]}
         station["station"] = sites.label(sites.index[own.station])
         if not own.reserves:
-            rows.append(station | {"rank": _NO_RESERVE, "effect": own.why_none})
+            rows.append({**station, "rank": _NO_RESERVE, "effect": own.why_none})
         in_order = sorted(own.reserves, key=lambda one: one != reserves.first[own.station])
         for rank, one in enumerate(in_order, 1):
             effect = reserves.effect(one)
             row: dict[str, Cell] = {"rank": rank, "km": round(one.km, 2), "level2": one.level2, "level3": one.level3}
+            site = sites.index[one.site]
+            chargers = one.level2 * study.settings.level2.cost + one.level3 * study.settings.level3.cost
+            row["cost"] = float(site_cost[site]) + chargers
             row["effect"] = f"{effect[0].upper()}{effect[1:]}."
-            rows.append(station | _place(study, sites.index[one.site]) | row)
+            rows.append(station | _place(study, site) | row)
     headers = {
         "number": "Station no.",
         "station": "Station",
@@ -67,7 +72,9 @@ def reserve_list(reserves: Reserves) -> Columns:
         "address": "Address",
         "kind": "Kind of site",
         "km": "Distance (km)",
-        **{level: f"{level_words(study.settings, level)} chargers" for level in LEVELS},
+        "level2": f"{level_words(study.settings, 'level2')} chargers",
+        "level3": f"{level_words(study.settings, 'level3')} chargers",
+        "cost": _headers(study)["cost"],
         "effect": "Effect, or why there is none",
         "id": "Site id",
     }

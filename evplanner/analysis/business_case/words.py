@@ -39,7 +39,9 @@ def verdict(case: BusinessCase) -> str:
 
 
 def _standing(flow: CashFlow, case: BusinessCase) -> str:
-    return f"need {rough(flow.subsidy, case)}" if flow.subsidy else f"have {rough(flow.npv, case)} to spare"
+    if flow.subsidy:
+        return f"need a subsidy of {rough(flow.subsidy, case)}"
+    return f"have {rough(flow.npv, case)} to spare"
 
 
 def results(case: BusinessCase) -> dict[str, list[str]]:

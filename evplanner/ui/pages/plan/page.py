@@ -17,6 +17,7 @@ from evplanner.ui.pages.plan.controls.settings import limit_controls, study_cont
 from evplanner.ui.pages.plan.controls.sized_change import carry_out
 from evplanner.ui.pages.plan.drivers.tab import show_drivers
 from evplanner.ui.pages.plan.panels import reserves, tables, why_not
+from evplanner.ui.pages.plan.panels.business_case import show_business_case
 from evplanner.ui.pages.plan.panels.floor import show_floor
 from evplanner.ui.pages.plan.panels.indicators import show_indicators
 from evplanner.ui.pages.plan.panels.left_out import show_left_out
@@ -189,6 +190,7 @@ def _details(work: Workspace, solve: Solve, plan: CheckedPlan) -> None:
         "Assignments": lambda: tables.show_assignments(*one_use(work, study, plan, "assignments")),
         "Trip lengths": lambda: _trip_lengths(work, study, plan),
         "Drivers": lambda: show_drivers(work, plan),
+        "Business case": lambda: show_business_case(work, work.planned, plan),
     }
     if not study.has_uses or not plan.unserved.any():
         del tabs["Who is left out"]

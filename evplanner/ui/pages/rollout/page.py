@@ -6,6 +6,7 @@ from evplanner.analysis.rollout.years import gain
 from evplanner.model.rollout.plans import phase_studies, with_phases
 from evplanner.model.study import Study
 from evplanner.model.wording import quality_sentence
+from evplanner.ui.pages.plan.panels.business_case import show_business_case
 from evplanner.ui.pages.rollout import outcome
 from evplanner.ui.pages.rollout.phases_table import show_phases, typed_phases
 from evplanner.ui.session.solving import RolloutSolve
@@ -106,6 +107,7 @@ def _overview(work: Workspace, solve: RolloutSolve) -> None:
             outcome.show_build_list(work, solve, rollout)
             study = solve.basis.latest(work.study)
             fold("Drivers: each year at work", "fold-year-drivers", lambda: show_demands(work, study, rollout))
+            fold("Business case", "fold-business-case", lambda: show_business_case(work, study, rollout))
 
 
 def _show_cause(work: Workspace, solve: RolloutSolve, explanation: Job) -> None:

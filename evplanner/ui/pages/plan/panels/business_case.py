@@ -40,7 +40,7 @@ def show_business_case(work: Workspace, study: Study, checked: Checked) -> None:
     with right:
         _show_inputs(work)
         if study is not work.study:
-            st.caption("The plan is out of date, so a change here counts once you solve again.")
+            st.caption("What is on the map is out of date, so a change here counts once you plan again.")
     below = st.container()
     with left, waiting():
         simulated = _simulated_study(work, study, checked)
