@@ -1,6 +1,7 @@
 """The tender schedule: what to build where and when, for a reader who has never seen the study."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -28,11 +29,13 @@ def tender_schedule(study: Study, checked: Checked, reserves: Reserves | None = 
     phases = periods(study, checked)
     numbers = station_numbers(phases[-1].plan)
     headers = _headers(study)
+    unset = placeholders(study)
     rows: list[dict[str, Cell]] = []
     before = None
     for phase, works in zip(phases, works_of(study, [phase.plan for phase in phases]), strict=True):
         for work in works:
             row = _place(study, work.site) | _work(phase, work)
+            row["assumed"] = "; ".join(_assumed(study, work, unset))
             rows.append(row | {"number": numbers[work.site], "reserve": _reserve(study, work, reserves)})
         for draw in upgrades_since(study, phase.plan, before):
             upgrade = f"Upgrade the substation by {kilowatts(draw.upgrade_kw)}"
@@ -131,7 +134,7 @@ def _place(study: Study, site: int) -> dict[str, Cell]:
 
 def _work(phase: Period, work: Work) -> dict[str, Cell]:
     study = phase.study
-    at = phase.plan.station_site.tolist().index(work.site)
+    at = int((phase.plan.station_site == work.site).argmax())
     sites = study.sites
     bays = sum(phase.plan.stations[at].mix)
     if sites.status[work.site] == "existing":
@@ -146,7 +149,6 @@ def _work(phase: Period, work: Work) -> dict[str, Cell]:
         "kw": work.kw,
         "final_kw": work.final_kw,
         "cost": work.cost,
-        "assumed": "; ".join(_assumed(study, work)),
     }
 
 
@@ -158,10 +160,9 @@ def _reserve(study: Study, work: Work, reserves: Reserves | None) -> str:
     return f"{study.sites.label(study.sites.index[reserve.site])} ({reserve.km:.2f} km away)"
 
 
-def _assumed(study: Study, work: Work) -> list[str]:
+def _assumed(study: Study, work: Work, unset: Collection[str]) -> list[str]:
     """What a survey or a quote has still to confirm."""
     site = work.site
-    unset = placeholders(study)
     guessed = {*assumed_at(study, site).split(", "), *guessed_for_its_kind(study, site)}
     if "site_cost" in unset and np.isnan(study.sites.site_cost[site]):
         guessed.add("site_cost")

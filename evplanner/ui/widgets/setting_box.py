@@ -27,7 +27,7 @@ def setting_quantity(name: str, currency: str) -> Quantity:
     unit = describe(name).unit
     if unit == SHARE:
         return Quantity(most=100, unit="%")
-    whole = int in (kind, *get_args(kind))
+    whole = int in (kind, *get_args(kind)) or unit == "years"
     money = unit == MONEY
     # A price a kWh may well have three decimals, which in other money are thousands.
     return Quantity(whole=whole, money=money and name not in _PER_KWH, unit=currency if money else unit)

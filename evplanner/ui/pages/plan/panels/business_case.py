@@ -110,5 +110,6 @@ def _show_tables(case: BusinessCase, numbers: dict[int, int]) -> None:
         formats: dict[str, Any] = dict.fromkeys(
             table.select_dtypes("number"), st.column_config.NumberColumn(format="localized")
         )
-        st.dataframe(table, hide_index=True, column_config=formats)
+        # A table keeps the widths of its columns, which would cut off larger sums, unless it is a new one.
+        st.dataframe(table, hide_index=True, column_config=formats, key=f"{title}-{hash(case.terms)}")
     st.caption(plain(" ".join(words.method(case))))
