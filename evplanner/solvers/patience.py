@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 
+from evplanner.model.result import PROOF_TOLERANCE
 from evplanner.model.wording import is_close
 
 ENDED_EARLY = "The search ended early, since more time was bringing no gain that you would notice."
@@ -25,6 +26,8 @@ class Patience:
     share: float = 0.5
     """The wait is this share of the time up to the last gain, if that is longer, since a large study moves slowly."""
     seconds_if_as_close: float = 0.7
+    ties_seconds: float = 3.0
+    ties_seconds_if_as_close: float = 1.0
     has_run_out: bool = False
 
     def __post_init__(self) -> None:
@@ -41,6 +44,10 @@ class Patience:
         if gap < self.close_enough:
             return min(gap, self.earlier_gap)
         return gap if self.has_run_out else 0.0
+
+    def seconds_for_ties(self, gap: float) -> float:
+        """How long breaking ties may take. A plan that is proven the best gets the full time."""
+        return self.ties_seconds_if_as_close if PROOF_TOLERANCE < gap < self.close_enough else self.ties_seconds
 
     def runs_out(self, gap: float) -> bool:
         """Take note of the gap. One that is too wide to speak for the plan is always worth waiting on."""

@@ -9,9 +9,9 @@ import numpy as np
 
 from evplanner.model.arrays import spans
 from evplanner.model.compiled.obstacles import plainly_infeasible
-from evplanner.model.compiled.problem import Problem, Solution
-from evplanner.model.plan import Plan
+from evplanner.model.compiled.problem import Problem
 from evplanner.solvers.auto import covering, small, warm
+from evplanner.solvers.auto.carrying import carried_over, with_stand_ins
 from evplanner.solvers.auto.params import TUNED, AutoParams, RouteParams
 from evplanner.solvers.auto.plans.construction import construct
 from evplanner.solvers.completion import nearest
@@ -26,8 +26,10 @@ COMPILED_FIRST = "The fast routines must be compiled first, once, in about 30 s.
 
 def solve(problem: Problem, run: Run, _parameters: Parameters, params: AutoParams = TUNED) -> None:
     """`auto`."""
-    if run.start is not None and problem.goal.has_target:
-        run.offer(_carried_over(problem, run.start), tentative=True)
+    if run.start is not None:
+        run.start = with_stand_ins(problem, run.start)
+        if problem.goal.has_target:
+            run.offer(carried_over(problem, run.start), tentative=True)
     solve_goal(problem, run, partial(_minimise, params=params))
     if not run.nodes:
         _report_root(run)
@@ -40,7 +42,7 @@ def _minimise(problem: Problem, run: Run, params: AutoParams) -> None:
         return
     run.raise_bound(problem.nearest_bound)
     if run.start is not None:
-        run.offer(_carried_over(problem, run.start), tentative=True)
+        run.offer(carried_over(problem, run.start), tentative=True)
     is_fresh = not run.has_plan
     if not problem.must_serve:
         no_trips = np.empty(0, dtype=np.int64)
@@ -139,22 +141,3 @@ def _await_kernels(problem: Problem, run: Run, route: RouteParams, time_to_searc
                 run.note("The fast routines could not be compiled, so any plan is a rough one. Try 'milp' or 'vns'.")
                 return
             time.sleep(0.05)
-
-
-def _carried_over(problem: Problem, plan: Plan) -> Solution:
-    """An earlier plan in this problem's terms, less whatever no longer exists or is out of reach."""
-    sites = problem.study.sites.index
-    points = problem.study.demand.index
-    pairs = problem.pairs
-    opened = problem.forced.copy()
-    opened[[sites[station.id] for station in plan.stations if station.id in sites]] = True
-    sent = {
-        points[trip.demand] * problem.n_sites + sites[trip.site]: trip.vehicles
-        for trip in plan.assignments
-        if trip.demand in points and trip.site in sites
-    }
-    candidates = np.flatnonzero(opened[pairs.site])
-    keys = pairs.demand_of(candidates) * problem.n_sites + pairs.site[candidates]
-    used = np.isin(keys, list(sent))
-    vehicles = np.array([sent[key] for key in keys[used].tolist()], dtype=np.int64)
-    return problem.equipped(opened, candidates[used], vehicles)

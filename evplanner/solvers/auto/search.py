@@ -44,7 +44,8 @@ class _Threads:
         self.tree: StudyTree | None = None
         """There is none if the study is settled before any branching."""
         self._methods: list[list[Method]] = []
-        """Those of each thread that has got past the root."""
+        """Those of each thread."""
+        self._root_is_whole = False
 
     def work(self, *leads: Callable[[], None]) -> None:
         """Give each lead a thread, until the run should stop."""
@@ -62,7 +63,7 @@ class _Threads:
         run.multipliers = self._root.multipliers
         if self.tree is not None:
             self.tree.close()
-        if run.may_resume and len(self._methods) == len(leads):
+        if run.may_resume and self._root_is_whole:
             run.resume = self._resume
 
     def _resume(self) -> None:
@@ -70,21 +71,25 @@ class _Threads:
         self.work(*(partial(take_turns, self.shared, methods) for methods in self._methods))
 
     def _take_turns(self, methods: list[Method]) -> None:
-        if not self.shared.halted:
-            self._methods.append(methods)
-            take_turns(self.shared, methods)
+        self._methods.append(methods)
+        take_turns(self.shared, methods)
 
     @cached_property
     def _regions(self) -> Regions:
         return ward_regions(self.shared.problem.site_xy, self.shared.problem.usable)
 
+    def _await_primal(self) -> None:
+        while self.shared.primal is None and not self.shared.halted:
+            self.shared.root_done.wait(0.002)
+
     def lead_with_plans(self, rng: np.random.Generator) -> None:
         shared = self.shared
         params = self._params
         improver = Improver(shared, rng)
+        if self._run.multipliers is not None:
+            self._await_primal()  # With these the root soon knows what money is worth, which the repair needs.
         improver.resume()
-        while shared.primal is None and not shared.halted:
-            shared.root_done.wait(0.002)
+        self._await_primal()
         covers = [Method(Coverer(shared, improver).cycle, 1.0)] if suits_coverer(shared.problem) else []
         packs_on_highs = self._suits_highs and not shared.problem.split
         while not shared.root_done.is_set() and not shared.halted and not (packs_on_highs and shared.run.seconds > 0.5):
@@ -117,6 +122,7 @@ class _Threads:
         params = self._params
         improver = Improver(shared, rng)
         self._root.climb(earlier=self._run.multipliers)
+        self._root_is_whole = not shared.halted
         shared.root_done.set()
 
         def anneal() -> bool:

@@ -46,7 +46,7 @@ def break_ties(problem: Problem, run: Run, solver: Solver) -> None:
     """Take the goal's further criteria in order. The run keeps only what ranks better."""
     until = run.seconds + min(run.remaining, max(_LEAST_TIES_SECONDS, run.seconds))
     if run.patience is not None:
-        until = min(until, run.seconds + _LEAST_TIES_SECONDS)
+        until = min(until, run.seconds + run.patience.seconds_for_ties(run.proven_gap))
     for criterion in problem.goal.criteria[1:]:
         assert run.best is not None
         seconds = until - run.seconds

@@ -40,7 +40,7 @@ class Improver:
         sites = shared.run.start_sites()
         if earlier is None or sites is None:
             return
-        load = np.zeros((problem.n_sites, problem.n_uses))
+        load = np.zeros((problem.n_sites, problem.n_uses), dtype=np.int64)
         for trip in earlier.assignments:
             site = problem.study.sites.index.get(trip.site)
             point = problem.study.demand.index.get(trip.demand)
@@ -49,7 +49,8 @@ class Improver:
         priority = sites * (1 + load.sum(axis=1)) + self.rng.random(len(sites))
         opened = choose_sites(shared, priority, int((sites & problem.free).sum()))
         if opened is not None:
-            wanted = np.where(sites[:, None], load, problem.demand_by_use / max(opened.sum(), 1))
+            wanted = np.tile(problem.demand_by_use / max(opened.sum(), 1), (len(sites), 1))
+            wanted[sites] = problem.mixes.capacity[problem.mixes.cheapest(np.flatnonzero(sites), load[sites])]
             self._improve(equip(shared, opened, wanted, self.rng), heat=0.0, effort=0.5)
 
     def cycle(self, primal: AveragedPrimal | None = None) -> bool:
