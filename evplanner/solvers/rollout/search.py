@@ -102,6 +102,9 @@ class RolloutSearch:
         run = self.run
         until = run.seconds + seconds
         count = len(self.phases)
+        # A phase reports only when it ends, so the run cannot be said to stall until every method has had a turn.
+        patience = run.patience
+        run.patience = None
         self._solve_alone(0, self._params.alone * seconds / count)
         self._year_by_year(self._params.year_by_year * seconds / max(count - 1, 1))
         if self._pairs <= self._params.small_pairs and not run.should_stop():
@@ -120,6 +123,7 @@ class RolloutSearch:
         ):
             self._polish(self._params.polish * seconds / count, min(until, run.seconds + self._params.polish * seconds))
             self.exact.solve(max(until - run.seconds, self._params.polish * seconds))
+        run.patience = patience
         self._polish(self._params.polish * seconds / count, until)
 
     def _any_rollout(self) -> None:
