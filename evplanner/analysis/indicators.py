@@ -60,7 +60,10 @@ class Trips:
             Figure("Average trip", self.average_km, "km", "average_km"),
             Figure("90th percentile trip", self.p90_km, "km"),
             Figure("Longest trip", self.longest_km, "km", "longest_km"),
-            *(Figure(f"Within {km} km", share, "share") for km, share in zip(WITHIN_KM, self.within, strict=True)),
+            *(
+                Figure(f"Within {km} km", share, "share", "within")
+                for km, share in zip(WITHIN_KM, self.within, strict=True)
+            ),
         ]
 
 
@@ -146,7 +149,7 @@ def by_use(study: Study, plan: CheckedPlan) -> dict[str, list[Figure]]:
             Figure("Demand", travel.vehicles, str(use.unit)),
             Figure("Visits a day", travel.vehicles * use.visits_per_day, "count"),
             Figure("Served", travel.share_served, "share", "share_served"),
-            *([Figure("Existing chargers can serve at most", today.share(today.served), "share")] if today else []),
+            *([today.figure()] if today else []),
             Figure("Average trip", travel.average_km, "km"),
             Figure("Longest trip", travel.longest_km, "km"),
             Figure("Stations that serve it", int((own.station_load > 0).sum()), "count"),
@@ -175,7 +178,7 @@ def _capacity_used(study: Study, plan: CheckedPlan) -> Figure:
     label = "Capacity used, within the busy limit" if study.settings.busy_limit < 1 else "Utilisation"
     if study.unit != VEHICLES:
         label = "Capacity used"
-    return Figure(label, load / capacity if capacity else None, "share")
+    return Figure(label, load / capacity if capacity else None, "share", "capacity_used")
 
 
 def network(study: Study, plan: CheckedPlan) -> list[Figure]:
@@ -212,6 +215,9 @@ class _Today:
 
     def share(self, visits: float) -> float | None:
         return visits / self.demand if self.demand else None
+
+    def figure(self) -> Figure:
+        return Figure("Existing chargers can serve at most", self.share(self.served), "share", "served_today")
 
 
 def _today(use: Use, plan: CheckedPlan) -> _Today | None:
@@ -255,7 +261,7 @@ def gain(study: Study, plan: CheckedPlan) -> list[Figure]:
         after = today.km_planned / today.compared
     return [
         Figure("In reach of an existing station", today.share(today.in_reach), "share"),
-        Figure("Existing chargers can serve at most", today.share(today.served), "share"),
+        today.figure(),
         Figure(f"More {noun} served{study.unit.period}", round(more), "count"),
         Figure("Trip to the nearest existing station", before, "km"),
         Figure(f"Trip of the same {noun} in the plan", after, "km"),

@@ -126,6 +126,17 @@ def unserved_as(study: Study) -> str:
     return listed([f"{number(km)} km for '{name}'" for name, km in each.items() if math.isfinite(km)])
 
 
+def weighting(study: Study) -> str:
+    """What "by weight" means in this study. Empty where all vehicles count alike."""
+    if not Measure.of(study).weighted:
+        return ""
+    weights = "each demand point counts for its weight in the demand's table"
+    if study.has_uses:
+        each = [f"{number(own.importance)} for '{name}'" for name, own in study.settings.by_use]
+        weights = f"a visit counts for its use's importance: {listed(each)}"
+    return f"The objective is by weight, which means that {weights}. In every other figure all visits count alike."
+
+
 def merit(study: Study, plan: CheckedPlan) -> tuple[float, ...]:
     """The objective, and then what the goal breaks ties by. Less is better."""
     weight = study.demand.unit_weight[plan.trip_demand] * plan.trip_vehicles

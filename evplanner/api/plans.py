@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from evplanner.analysis.explain.results import explained
+from evplanner.analysis.paper import prepare_paper
 from evplanner.api import arguments
 from evplanner.api.arguments import PathLike, PlanLike, StudyLike, found, phased, rechecked
+from evplanner.files.disk import require_writable
 from evplanner.files.study.plan_files import exported_phases, read_layouts
 from evplanner.model import checker
 from evplanner.model.checker import Verdict
 from evplanner.model.errors import InputError
 from evplanner.model.plan import Plan
+from evplanner.model.progress import silent
 from evplanner.model.result import Result
 from evplanner.model.rollout import checker as rollout_checker
 from evplanner.model.rollout.built import as_built, built_until
@@ -110,19 +113,36 @@ def check_rollout(
     return rollout_checker.check_rollout(phased(study, phases), layouts)
 
 
-def export(study: StudyLike, plan: PlanLike | RolloutResult, folder: PathLike, *, bound: float | None = None) -> None:
+def export(
+    study: StudyLike,
+    plan: PlanLike | RolloutResult,
+    folder: PathLike,
+    *,
+    bound: float | None = None,
+    title: str | None = None,
+    paper: bool = False,
+    progress: Callable[[str, float | None], object] | None = None,
+) -> None:
     """Check a plan, and write it as CSV, GeoJSON, a workbook and a report, which says how near it is to `bound`.
 
-    The result of a roll-out is written with its build list, and brings its own bound.
+    The result of a roll-out is written with its build list, and brings its own bound. `title` replaces the town's name.
+    `paper` adds what a committee needs and what takes time: reserves, half and double demand, the assumptions that
+    matter most, and the business case. `progress` hears of that work; an exception that it raises ends it.
     """
     study = arguments.as_study(study)
     folder = arguments.as_path("folder", folder)
+    title = "" if title is None else arguments.as_text("title", title)
+    paper = arguments.as_flag("paper", paper)
+    progress = arguments.as_function("progress", progress) or silent
     handover: Handover
     if isinstance(plan, RolloutResult):
-        handover = RolloutHandover(rechecked(study, plan))
+        handover = RolloutHandover(rechecked(study, plan), title)
     else:
         bound = None if bound is None else arguments.as_number("bound", bound)
-        handover = PlanHandover(study, arguments.as_checked_plan(study, plan), bound)
+        handover = PlanHandover(study, arguments.as_checked_plan(study, plan), bound, title)
+    if paper:
+        require_writable(folder)
+        handover.paper = prepare_paper(handover.study, handover.checked, progress)
     write_export(folder, handover_files(handover))
 
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from evplanner.commands.common import JsonOption, SeedOption, SetOption
+from evplanner.model.errors import InputError
 from evplanner.model.options import parse_assignments
 from evplanner.solvers import registry
 from evplanner.solvers.driver import Request
@@ -54,6 +55,14 @@ class Output:
 
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the tables, map and report here.")] = None
     as_json: JsonOption = False
+    title: Annotated[str, typer.Option(metavar="TEXT", help="The report's title; by default the town's name.")] = ""
+    paper: Annotated[
+        bool, typer.Option("--paper", help="Add reserves, other demands, varied assumptions and the business case.")
+    ] = False
+
+    def __post_init__(self) -> None:
+        if self.out is None and (self.paper or self.title):
+            raise InputError(f"{'--paper' if self.paper else '--title'} needs --out DIR, where the report is written.")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ import typer
 
 from evplanner.analysis.explain.results import explained
 from evplanner.analysis.objectives import Measure
+from evplanner.analysis.paper import prepare_paper
 from evplanner.analysis.substations import unchecked_draw, upgrade_words
 from evplanner.analysis.sweep import value_text
 from evplanner.commands import common
@@ -28,6 +29,7 @@ from evplanner.model.rollout.plans import periods
 from evplanner.model.study import Study
 from evplanner.model.wording import quality
 from evplanner.report.folder import handover_files, handover_of, write_export
+from evplanner.report.handover import Handover
 from evplanner.solvers.driver import STOPPED_ROUTING, Request
 from evplanner.solvers.events import Bound, Compiling, Event, Incumbent, Note, Routing
 from evplanner.solvers.rollout.run import Found
@@ -55,7 +57,7 @@ def finish(study: Study, result: BaseResult, output: Output, description: Callab
         common.answer(_json(study, result) if output.as_json else _summary(study, result, description()))
     finally:
         if output.out is not None:
-            _export(study, result, output.out)
+            _export(study, result, output, output.out)
     raise typer.Exit(common.EXIT_CODES[result.status])
 
 
@@ -97,18 +99,30 @@ def _summary(study: Study, result: BaseResult, description: list[str]) -> str:
     return "\n".join(filter(None, lines))
 
 
-def _export(study: Study, result: BaseResult, out: Path) -> None:
+def _export(study: Study, result: BaseResult, output: Output, out: Path) -> None:
     noun = result.noun
     if result.best is None:
         if (out / "stations.csv").exists():
             common.say(f"Nothing was written. The {noun} in {out} is that of an earlier run.")
         return
+    handover = handover_of(study, result, output.title)
+    try:
+        if output.paper:
+            with working("Preparing the paper") as update:
+                handover.paper = prepare_paper(study, result.best, lambda *told: update(progress_words(*told)))
+    finally:
+        if output.paper and handover.paper is None:
+            common.say(f"The paper was not finished. Writing the {noun} without it.")
+        _write(handover, noun, out)
+
+
+def _write(handover: Handover, noun: str, out: Path) -> None:
     with working(f"Writing the {noun} to {out}") as update:
         try:
-            write_export(out, handover_files(handover_of(study, result), update))
+            write_export(out, handover_files(handover, update))
         except KeyboardInterrupt:
             common.say(f"Stopped. Writing only the {noun}'s CSV files. Press Ctrl-C again to write nothing.")
-            write_export(out, plan_files(study, result.best))
+            write_export(out, plan_files(handover.study, handover.checked))
             raise
     common.say(f"Wrote the {noun} to {out}.")
 

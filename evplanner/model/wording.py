@@ -11,6 +11,8 @@ from evplanner.model.substations import Substations
 
 WIDEST_CLOSE_GAP = 0.1
 """A wider gap is never worded as "within", since "within 93%" reads as very good."""
+CHARGER_KINDS = {"level2": "standard", "level3": "rapid"}
+"""What people who are not planners call the two levels."""
 
 
 def number(value: float) -> str:
@@ -32,6 +34,18 @@ def percent(share: float, rounding: Callable[[float], int] = round) -> str:
     if share < 1 and rounding is round:
         tenths = min(tenths, 999)
     return f"{tenths / 10:g}%"
+
+
+def whole_percent(share: float) -> str:
+    """`94%`. Only the whole reads as 100%, and only nothing as 0%."""
+    if 0 < share < 0.005:
+        return "under 1%"
+    return f"{min(share, 0.99) if share < 1 else share:.0%}"
+
+
+def distance(km: float) -> str:
+    """`400 m` or `2.25 km`."""
+    return f"{1000 * km:.0f} m" if km < 1 else f"{number(round(km, 2))} km"
 
 
 def is_close(gap: float | None) -> bool:

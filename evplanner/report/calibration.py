@@ -22,7 +22,7 @@ def calibration_files(calibration: Calibration) -> dict[str, bytes]:
 
 
 def _page(calibration: Calibration) -> bytes:
-    from evplanner.report.handover import templates
+    from evplanner.report.document.page import templates
     from evplanner.views.charts.calibration import observed_against_simulated
 
     comparison = calibration.comparison

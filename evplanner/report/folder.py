@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+from evplanner.analysis.paper import Paper
 from evplanner.analysis.substations import DRAW_FILE
 from evplanner.files.disk import Content, write_files, written_to
 from evplanner.files.study import phases_file
@@ -18,12 +19,12 @@ from evplanner.report.plan import PlanHandover
 from evplanner.report.rollout import BUILD_LIST, RolloutHandover
 
 
-def handover_of(study: Study, result: BaseResult, title: str = "") -> Handover:
+def handover_of(study: Study, result: BaseResult, title: str = "", paper: Paper | None = None) -> Handover:
     """The hand-over of a result that has a plan or a roll-out."""
     if isinstance(result, RolloutResult):
-        return RolloutHandover(result, title)
+        return RolloutHandover(result, title, paper)
     assert isinstance(result, Result) and result.plan is not None
-    return PlanHandover(study, result.plan, result.bound, title)
+    return PlanHandover(study, result.plan, result.bound, title, paper)
 
 
 def handover_files(handover: Handover, progress: exports.Progress = exports.unheard) -> dict[str, Content]:

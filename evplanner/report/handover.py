@@ -1,36 +1,32 @@
 """What the hand-over of a plan and that of a roll-out have in common: the files, and the frame of each."""
 
-import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from functools import partial
-from typing import Any, BinaryIO, ClassVar
+from typing import BinaryIO, ClassVar
 
-from evplanner.analysis.business_case.case import BusinessCase
 from evplanner.analysis.business_case.words import method
 from evplanner.analysis.figure import Figure
 from evplanner.analysis.idle import why_idle
-from evplanner.analysis.operation.peak import peak_assumptions, served_only, swamped
+from evplanner.analysis.objectives import Measure, weighting
+from evplanner.analysis.operation.peak import peak_assumptions, served_only
 from evplanner.analysis.operation.running import running_assumptions
+from evplanner.analysis.paper import Paper
 from evplanner.analysis.people import nearby_note
-from evplanner.analysis.reserves.found import Reserves
 from evplanner.analysis.stations import station_numbers
-from evplanner.analysis.substations import DRAW_FILE, draw_columns, kilowatts, substation_assumptions, unchecked_draw
+from evplanner.analysis.substations import DRAW_FILE, draw_columns, substation_assumptions, unchecked_draw
 from evplanner.files.study.plan_files import TABLES, assumed_at, layout_columns
 from evplanner.files.study.study_tables import Columns
 from evplanner.files.tabular.tables import Cell, cell_text
-from evplanner.model.prices.placeholders import marked, placeholders, price_note
+from evplanner.model.prices.placeholders import placeholders
 from evplanner.model.result import Checked
 from evplanner.model.rollout.plans import periods
 from evplanner.model.setting_words import describe, described_settings
 from evplanner.model.study import Study
-from evplanner.model.wording import counted, money, number, percent, quality
+from evplanner.model.wording import counted, number, quality
 from evplanner.report import exports
+from evplanner.report.document.page import write_report
 from evplanner.report.free_sheet import FreeSheet
-from evplanner.report.printed_map.maps import RADIUS, printed_maps
 from evplanner.report.tender import TENDER_FILE, reserve_list, tender_schedule
-from evplanner.views.colors import LIGHT
-from evplanner.views.map.backdrop import backdrop_credit, name_color
 
 FILES = (*TABLES, TENDER_FILE, "plan.geojson", "plan.xlsx", "report.html")
 """A plan and a roll-out use the same names, so that one export replaces another."""
@@ -39,21 +35,18 @@ FILES = (*TABLES, TENDER_FILE, "plan.geojson", "plan.xlsx", "report.html")
 class Handover(ABC):
     """A checked plan or roll-out, as the files that a planner hands over. A plan is a roll-out of one period.
 
-    `bound` is the run's, and tells the reader how good the plan is.
+    `bound` is the run's, and tells the reader how good the plan is. A blank `title` is the town's name.
     """
 
     files: tuple[str, ...] = FILES
-    template: ClassVar[str]
     idle_settings: ClassVar[tuple[str, ...]] = ()
     """The settings that play no part, and so are not listed."""
-    business_case: BusinessCase | None = None
-    reserves: Reserves | None = None
-    """These two take time, so a plain export has neither."""
 
-    def __init__(self, study: Study, checked: Checked, bound: float | None, title: str) -> None:
+    def __init__(self, study: Study, checked: Checked, bound: float | None, title: str, paper: Paper | None) -> None:
         self.study = study
         self.checked = checked
-        self.title = title or study.name
+        self.title = title
+        self.paper = paper
         self.quality = quality(checked.gap(bound))
         self.last = periods(study, checked)[-1]
         if len(study.substations):
@@ -72,8 +65,8 @@ class Handover(ABC):
         """The notes before the assumptions, each with its kind. Blank ones are left out."""
 
     @abstractmethod
-    def _own_values(self) -> dict[str, Any]:
-        """What only this kind's template needs."""
+    def _standing(self) -> list[str]:
+        """What was asked of the search, and how good its answer is."""
 
     @abstractmethod
     def _growth_assumptions(self) -> list[str]:
@@ -93,7 +86,7 @@ class Handover(ABC):
     def table(self, name: str) -> Columns:
         """The content of one of the CSV files."""
         if name == TENDER_FILE:
-            return tender_schedule(self.study, self.checked, self.reserves)
+            return tender_schedule(self.study, self.checked, self.paper.reserves if self.paper else None)
         if name == DRAW_FILE:
             return draw_columns(self.study, self.checked)
         return layout_columns(self.study, self.checked, name)
@@ -134,14 +127,13 @@ class Handover(ABC):
         notes += [(kind, text) for kind, text in own if text]
         notes += [("Assumption", text) for text in self.assumptions()]
         for_tender: dict[str, Columns | FreeSheet] = {"Tender schedule": self.table(TENDER_FILE)}
-        if self.reserves is not None:
-            for_tender["Reserves"] = reserve_list(self.reserves)
-            notes += [("Reserves", text) for text in self.reserves.summary()]
-        if self.business_case is not None:
+        if self.paper is not None:
             from evplanner.report.cash_flow import cash_flow_sheets
 
-            for_tender |= cash_flow_sheets(self.business_case, station_numbers(self.last.plan))
-            notes += [("Cash flow", text) for text in method(self.business_case)]
+            for_tender["Reserves"] = reserve_list(self.paper.reserves)
+            notes += [("Reserves", text) for text in self.paper.reserves.summary()]
+            for_tender |= cash_flow_sheets(self.paper.business, station_numbers(self.last.plan))
+            notes += [("Cash flow", text) for text in method(self.paper.business)]
         notes += [("Data credit", text) for text in self.study.about.credits]
         return {
             **self._own_sheets(),
@@ -152,57 +144,21 @@ class Handover(ABC):
         }
 
     def report(self) -> bytes:
-        """One HTML file that needs no network and prints on A4 or Letter."""
+        """The HTML report."""
         study = self.study
-        _, last_study, last_plan = self.last
         idle = [describe(name).label for name in self.idle_settings]
-        settings = described_settings(study, placeholders(study))
-        notices = why_idle(last_study, last_plan), price_note(study), swamped(last_study, last_plan)
-        page = (
-            templates()
-            .get_template(self.template)
-            .render(
-                study=study,
-                title=self.title,
-                date=datetime.date.today(),
-                quality=self.quality,
-                notices=[note for note in (*notices, unchecked_draw(last_study, last_plan)) if note],
-                substations=self._substation_rows(),
-                kilowatts=kilowatts,
-                maps=printed_maps(last_study, last_plan),
-                where={site: _whereabouts(study, site) for site in last_plan.station_site.tolist()},
-                settings={label: value for label, value in settings.items() if label not in idle},
-                assumptions=self.assumptions(),
-                currency=study.settings.currency,
-                money=money,
-                number=number,
-                percent=percent,
-                marked=partial(marked, study=study),
-                radius=RADIUS,
-                colors=LIGHT,
-                name_color=name_color(LIGHT),
-                map_credit=backdrop_credit(study),
-                **self._own_values(),
-            )
+        described = described_settings(study, placeholders(study))
+        measure = Measure.of(study)
+        objective = f"The objective is {measure.text(self.checked.objective)}, and it is {self.quality}."
+        return write_report(
+            study,
+            self.checked,
+            self.paper,
+            self.title,
+            standing=[*self._standing(), objective, weighting(study)],
+            settings={label: value for label, value in described.items() if label not in idle},
+            assumptions=self.assumptions(),
         )
-        return page.encode(errors="replace")
-
-    def _substation_rows(self) -> list[dict[str, Any]]:
-        """Each substation's rows of the table together, less the years in which its draw stays the same."""
-        table = draw_columns(self.study, self.checked)
-        changes: dict[Cell, dict[Cell, dict[str, Any]]] = {}
-        for cells in zip(*table.values(), strict=True):
-            row = dict(zip(table, cells, strict=True))
-            changes.setdefault(row["id"], {}).setdefault(row["draw_kw"], row)
-        return [row for own in changes.values() for row in own.values()]
-
-
-def templates() -> Any:
-    """The pages of this folder, which escape every text."""
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
-    loader = PackageLoader("evplanner", "report")
-    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
 
 
 def figure_cell(figure: Figure) -> Cell:
@@ -227,10 +183,3 @@ def _setting_cell(value: Cell | tuple[float, ...]) -> Cell:
     if isinstance(value, tuple):
         return " ".join(map(cell_text, value))
     return str(value).lower() if isinstance(value, bool) else value
-
-
-def _whereabouts(study: Study, site: int) -> str:
-    """What a site's name does not tell of its address, and its position."""
-    x, y = study.sites.xy[site].tolist()
-    position = f"{y:.5f},{x:.5f}" if study.geographic else f"x {number(round(x, 3))} km, y {number(round(y, 3))} km"
-    return " · ".join(filter(None, (study.sites.address(site), position)))

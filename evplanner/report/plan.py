@@ -1,16 +1,14 @@
 """What the GeoJSON, the workbook and the report say about one plan."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from evplanner.analysis import indicators
 from evplanner.analysis.floors import District, against_floor
-from evplanner.analysis.objectives import Measure, unserved_as
+from evplanner.analysis.objectives import Measure, unserved_as, weighting
 from evplanner.analysis.operation.peak import swamped
-from evplanner.analysis.stations import services
-from evplanner.analysis.trip_bands import trip_bands
+from evplanner.analysis.paper import Paper
 from evplanner.analysis.unserved import why_unserved
 from evplanner.files.study.study_tables import Columns, position_columns
 from evplanner.files.tabular.tables import Cell
@@ -20,7 +18,6 @@ from evplanner.model.plan import CheckedPlan
 from evplanner.model.prices.placeholders import price_note
 from evplanner.model.study import Study
 from evplanner.model.wording import number
-from evplanner.report import spending
 from evplanner.report.exports import Features
 from evplanner.report.handover import Handover, columns_of, figure_cell, figure_header
 
@@ -28,12 +25,12 @@ from evplanner.report.handover import Handover, columns_of, figure_cell, figure_
 class PlanHandover(Handover):
     """A plan with its indicators."""
 
-    template = "plan.html"
-
-    def __init__(self, study: Study, plan: CheckedPlan, bound: float | None = None, title: str = "") -> None:
+    def __init__(
+        self, study: Study, plan: CheckedPlan, bound: float | None = None, title: str = "", paper: Paper | None = None
+    ) -> None:
         self.plan = plan
         self.bound = checked_bound(bound, plan.objective)
-        super().__init__(study, plan, self.bound, title)
+        super().__init__(study, plan, self.bound, title, paper)
 
     def features(self) -> Iterator[Features]:
         """Stations, demand points and assignment lines."""
@@ -92,7 +89,7 @@ class PlanHandover(Handover):
         units = {"share": "%", "money": currency, "money a kWh": currency, "count": ""}
         rows: list[tuple[Cell, ...]] = [
             (heading, figure.label, figure_cell(figure), units.get(figure.unit, figure.unit))
-            for heading, section in indicators.figures(self.study, self.plan, self.business_case is None).items()
+            for heading, section in indicators.figures(self.study, self.plan, self.paper is None).items()
             for figure in section
         ]
         if note := price_note(self.study):
@@ -103,6 +100,7 @@ class PlanHandover(Handover):
         return [
             ("Plan", self.quality),
             ("Question", self._answer()),
+            ("Question", weighting(self.study)),
             ("Warning", swamped(self.study, self.plan)),
             *(("Limit that is reached", text) for text in indicators.binding_limits(self.study, self.plan)),
             *(("Unserved", text) for text in self._why_unserved()),
@@ -125,36 +123,16 @@ class PlanHandover(Handover):
         if study.goal.has_target:
             whom = "each use" if study.has_uses else "the vehicles"
             question += f" The target is to serve {number(100 * study.settings.serve_share)}% of {whom}."
-        answer = f"{question} {Measure.of(study).standing(plan, self.bound)}"
-        if study.goal.counts_served and any(own.importance != 1 for _, own in study.settings.by_use):
-            return f"{answer} A visit weighs as much as its use's importance."
-        return answer
+        return f"{question} {Measure.of(study).standing(plan, self.bound)}"
 
-    def _own_values(self) -> dict[str, Any]:
-        study = self.study
-        plan = self.plan
-        sections = indicators.figures_in_plain_words(study, plan)
-        by_key = {figure.key: figure for section in sections.values() for figure in section}
-        stations = {**self.table("stations.csv"), "site": plan.station_site.tolist()}
-        return {
-            "answer": self._answer(),
-            "purchase": spending.purchase(study, plan),
-            "unserved_as": unserved_as(study) if plan.unserved.any() else "",
-            "why_unserved": self._why_unserved(),
-            "uses": indicators.by_use(study, plan),
-            "services": [services(study, plan, at) for at in range(len(plan.stations)) if study.has_uses],
-            "headline": [by_key[key] for key in indicators.headline_keys(study)],
-            "sections": {heading: own for heading, own in sections.items() if heading != indicators.BY_USE},
-            "lengths": {
-                use.name: [(band.label, band.vehicles / own.trip_vehicles.sum()) for band in trip_bands(own)]
-                for use, own in zip(study.uses, plan.by_use, strict=True)
-            },
-            "limits": indicators.binding_limits(study, plan),
-            "districts": against_floor(study, plan),
-            "stations": [dict(zip(stations, row, strict=True)) for row in zip(*stations.values(), strict=True)],
-            "station_notes": spending.station_notes(study, plan),
-            "groups": indicators.group_figures(study, plan),
-        }
+    def _standing(self) -> list[str]:
+        question = self._answer()
+        if not question:
+            question = f"{self.study.goal.question} The search minimised the total travel"
+            if self.plan.unserved.any():
+                question += f", with each unserved vehicle counted as {unserved_as(self.study)}"
+            question += "."
+        return [f"The plan has been checked against every rule of the study. The question was: {question}"]
 
 
 def _floor_sheet(districts: list[District]) -> Columns:

@@ -1,11 +1,10 @@
-"""What the hand-over of a roll-out has of its own: the build list, and each year's figures and map."""
+"""What the hand-over of a roll-out has of its own: the build list, and each year's figures."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from evplanner.analysis.paper import Paper
 from evplanner.analysis.rollout.years import Year, gain, years_of
 from evplanner.files.study.plan_files import assumed_at, feeder_column, stacked
 from evplanner.files.study.study_tables import Columns, position_columns
@@ -14,22 +13,19 @@ from evplanner.model.rollout.plans import Rollout, RolloutResult
 from evplanner.model.study import Study
 from evplanner.report.exports import Features
 from evplanner.report.handover import FILES, Handover, figure_cell, figure_header
-from evplanner.report.printed_map.maps import PrintedMap, printed_maps
 
 BUILD_LIST = "build_list.csv"
-_MOST_YEAR_MAPS = 8
 
 
 class RolloutHandover(Handover):
     """The roll-out of a result that has one."""
 
     files = (BUILD_LIST, *FILES)
-    template = "rollout.html"
     idle_settings = ("budget", "growth", "stations")
 
-    def __init__(self, result: RolloutResult, title: str = "") -> None:
+    def __init__(self, result: RolloutResult, title: str = "", paper: Paper | None = None) -> None:
         assert result.rollout is not None
-        super().__init__(result.study, result.rollout, result.bound, title)
+        super().__init__(result.study, result.rollout, result.bound, title, paper)
         self.rollout = result.rollout
         self.years = years_of(result.study, result.rollout)
         self.gain = gain(result)
@@ -66,14 +62,10 @@ class RolloutHandover(Handover):
             "Money that is not spent carries over. Prices stay as they are, and every phase counts alike.",
         ]
 
-    def _own_values(self) -> dict[str, Any]:
-        return {
-            "question": self.study.goal.question,
-            "gain": self.gain,
-            "years": self.years,
-            "year_maps": [_year_map(year) for year in self.years] if len(self.years) <= _MOST_YEAR_MAPS else [],
-            "numbers": {site: number for number, site in enumerate(self.last.plan.station_site.tolist(), 1)},
-        }
+    def _standing(self) -> list[str]:
+        checked = "Every year has been checked against the rules of the study, and nothing that is built is removed."
+        question = f"The question was “{self.study.goal.question}”, and the objective is the sum over the phases."
+        return [f"{checked} {question}", self.gain]
 
 
 def build_list(study: Study, rollout: Rollout) -> Columns:
@@ -99,14 +91,3 @@ def _works(study: Study, year: Year) -> Columns:
         "placeholder_prices": [", ".join(placeholders(study))] * len(rows),
         **feeder_column(study, rows),
     }
-
-
-def _year_map(year: Year) -> PrintedMap:
-    """A small map without numbers, on which the stations with no work that year are drawn as existing ones."""
-    whole = printed_maps(year.study, year.plan).whole
-    worked = {work.site for work in year.works}
-    marks = [
-        mark._replace(label=None, existing=year.plan.station_site[mark.number - 1] not in worked)
-        for mark in whole.stations
-    ]
-    return replace(whole, stations=marks, frames={}, labels=[], lines="", unused="", demand={})

@@ -99,7 +99,7 @@ def test_an_upgrade_is_spent_in_one_year_and_built_once(tmp_path):
     with (tmp_path / "substation_draw.csv").open(encoding="utf-8-sig") as file:
         rows = [(row["draw_kw"], row["upgrade"], row["upgrade_cost"]) for row in csv.DictReader(file)]
     assert rows[::2] == [("22", "", "0"), ("44", "to buy", "700"), ("66", "bought earlier", "0")]
-    assert "Substation North</td><td>Upgrade" in (tmp_path / "report.html").read_text()
+    assert "upgrade of substation North (+50 kW, €700)" in (tmp_path / "report.html").read_text()
 
     before = evplanner.mark_as_built(study, result, 2027).substations
     assert (before.headroom_kw[0], before.upgrade_kw[0]) == (8, 50)

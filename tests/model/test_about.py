@@ -42,7 +42,7 @@ def test_blanks_are_counted_as_they_are_now(folder):
 def test_what_was_said_of_a_demand_goes_with_it(folder, tmp_path):
     study = rewritten(folder, "demand.csv", vehicles=[1, 2, 3])
     assert "people become" not in said(study) and "market is a guess" in said(study)
-    assert b"worked out for" not in PlanHandover(study, evplanner.solve(study, "milp").plan).report()
+    assert b"Electric cars" not in PlanHandover(study, evplanner.solve(study, "milp").plan).report()
     evplanner.save(study, tmp_path / "again")
     assert "electric_cars" not in (tmp_path / "again" / "about.toml").read_text()
 

@@ -1,5 +1,6 @@
 """The report's maps and its list of stations."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 import evplanner
 from evplanner.files.importing.options import ImportOptions
 from evplanner.files.importing.osm.extract import read_upload
+from evplanner.model.substations import Substations
 from evplanner.report.plan import PlanHandover
 from evplanner.report.printed_map.maps import RADIUS, printed_maps
 from evplanner.views.colors import LIGHT
@@ -45,3 +47,19 @@ def test_a_point_with_no_vehicles_is_not_printed_as_demand():
     study = make_study({"x": [0, 2, 4], "vehicles": [4, 0, 1]}, {"x": [0, 3]})
     drawn = printed_maps(study, evplanner.solve(study, "milp").plan).whole
     assert {size: path.count("M") for size, path in drawn.demand.items()} == {8: 1, 4: 1}
+
+
+def test_the_frames_of_a_dense_city_do_not_overlap():
+    x, y = np.hstack((np.random.default_rng(0).normal(10, 2, (2, 200)), [[0, 30], [0, 30]]))
+    study = make_study({"x": x, "y": y}, {"x": x, "y": y, "status": ["required"] * 202}, budget=1e6, radius_km=0.001)
+    frames = printed_maps(study, evplanner.solve(study, "myopic").plan).whole.frames.values()
+    assert len(frames) > 3
+    assert all(a[2] <= b[0] or b[2] <= a[0] or a[3] <= b[1] or b[3] <= a[1] for a, b in combinations(frames, 2))
+
+
+def test_the_unserved_have_the_scale_of_the_served_and_substations_are_shown():
+    study = make_study({"x": [0, 20], "vehicles": [4, 1]}, {"x": [0], "substation": ["North"]}, goal="coverage")
+    grid = Substations(("North",), ("",), np.array([[5.0, 0]]), np.array([500.0]), np.zeros(1), np.zeros(1))
+    study = replace(study, substations=grid)
+    drawn = printed_maps(study, evplanner.solve(study, "milp").plan).whole
+    assert (list(drawn.demand), list(drawn.unserved), len(drawn.substations)) == ([8], [4], 1)

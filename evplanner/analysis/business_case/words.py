@@ -2,7 +2,7 @@
 
 from evplanner.analysis.business_case.case import BusinessCase
 from evplanner.analysis.business_case.cash_flow import CashFlow
-from evplanner.model.prices.placeholders import guessed_for_its_kind, placeholders
+from evplanner.model.prices.placeholders import has_guessed_costs, placeholders
 from evplanner.model.setting_words import describe
 from evplanner.model.settings import FINANCE, LEVELS
 from evplanner.model.wording import counted, listed, money, percent
@@ -85,7 +85,7 @@ def unset_prices(case: BusinessCase) -> list[str]:
     prices = []
     if any(f"{level}.cost" in unset for level in LEVELS):
         prices.append("the price of chargers")
-    if "site_cost" in unset or any("site_cost" in guessed_for_its_kind(study, site) for site in case.sites.tolist()):
+    if "site_cost" in unset or has_guessed_costs(study, case.sites.tolist()):
         prices.append("the cost of sites")
     return prices
 

@@ -1,6 +1,7 @@
 """The same chargers under less and more demand, beside those that stand today."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from evplanner.analysis.drivers.run import simulate
@@ -56,7 +57,9 @@ def simulate_cases(periods: Sequence[Period], progress: Progress = silent) -> li
         for done, case in enumerate(CASES, at * len(CASES)):
             grown = study.with_settings({"growth": study.settings.growth * case.times})
             tell = part_of(progress, done, len(periods) * len(CASES))
-            simulations.append(simulate(grown, plan.stations if case.planned else (), progress=tell))
+            simulation = simulate(grown, plan.stations if case.planned else (), progress=tell)
+            # A copy of the study is without the distances that it has gathered, which are most of its memory.
+            simulations.append(replace(simulation, study=replace(grown)))
         trials.append(Trial(year, *simulations))
     return trials
 

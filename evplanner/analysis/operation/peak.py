@@ -112,7 +112,8 @@ def _arrivals(settings: Settings, hour: str) -> str:
 
 def _rule(settings: Settings) -> str:
     if settings.busy_limit < 1:
-        return f"{rule_in_words(settings.busy_limit)}, and a station's capacity is what it serves within that limit."
+        rule = f"{rule_in_words(settings.busy_limit)}, counting only those whom the plan serves."
+        return f"{rule} A station's capacity is what it serves within that limit."
     return "The plan leaves no room for the peak: a station's capacity is what it serves if it is never idle."
 
 

@@ -45,7 +45,7 @@ def running_figures(study: Study, plan: CheckedPlan) -> list[Figure]:
 def energy_figure(study: Study, plan: CheckedPlan) -> Figure:
     """The energy of all visits in a year."""
     kwh = sum(_yearly_kwh(use.study, own).sum() for use, own in zip(study.uses, plan.by_use, strict=True))
-    return Figure("Energy a year", _rough(kwh / 1000), "MWh")
+    return Figure("Energy a year", _rough(kwh / 1000), "MWh", "energy")
 
 
 def _yearly_kwh(study: Study, plan: CheckedPlan) -> Floats:

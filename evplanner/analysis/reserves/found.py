@@ -94,7 +94,7 @@ class Reserves:
         change = measure.change(self.plan.objective / count, reserve.objective / count)
         return f"{'in the average phase ' * (count > 1)}it {change}"
 
-    def summary(self) -> list[str]:
+    def summary(self, naming: bool = True) -> list[str]:
         """How many stations could move at no loss, which cannot move at all, and how far the search went."""
         sites = self.study.sites
         having = [own for own in self.stations if own.reserves]
@@ -102,7 +102,7 @@ class Reserves:
         lines = [f"Stations with a reserve: {len(having):,} of {len(self.stations):,}."]
         if tied:
             lines.append(f"For {tied:,} of them the reserve does as well or better, so nothing rests on that choice.")
-        if without := [sites.index[own.station] for own in self.stations if not own.reserves]:
+        if naming and (without := [sites.index[own.station] for own in self.stations if not own.reserves]):
             lines.append(f"Survey these first, as they have none: {named(sites, without, most=10)}.")
         if not all(own.is_complete for own in self.stations):
             lines.append(NEARBY_ONLY)

@@ -57,6 +57,11 @@ def guessed_for_its_kind(study: Study, site: int) -> list[str]:
     return [column for column, holds in is_unchanged.items() if holds]
 
 
+def has_guessed_costs(study: Study, sites: list[int]) -> bool:
+    """Whether any of these sites still costs what the import guessed."""
+    return any("site_cost" in guessed_for_its_kind(study, site) for site in sites)
+
+
 def price_mark(study: Study) -> str:
     """The words to stand beside a cost: `placeholder prices`, or none where the user has set them all."""
     return "placeholder prices" if placeholders(study) else ""

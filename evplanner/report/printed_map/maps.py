@@ -1,20 +1,23 @@
 """A plan's maps: the whole study, insets where stations crowd, and the streets around each station."""
 
 import math
-from dataclasses import dataclass, field
+import string
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from evplanner.model.arrays import Bools, Floats
+from evplanner.analysis.substations import draws
+from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.model.plan import CheckedPlan
 from evplanner.model.study import Study
+from evplanner.model.wording import distance
 from evplanner.report.printed_map.scenery import Label, Scenery, Stroke
 from evplanner.report.printed_map.sheet import Projection, Sheet, svg_line
-from evplanner.views.colors import LIGHT
 from evplanner.views.map.backdrop import has_streets
-from evplanner.views.map.layers import Marks
-from evplanner.views.map.plan import plan_layers
+from evplanner.views.map.demand import shown_points
+from evplanner.views.map.stations import shown_stations
+from evplanner.views.map.substations import substation_positions
 
 WIDTH = 720
 RADIUS = 8.5
@@ -23,14 +26,14 @@ _MARGIN = 24
 _INSET_HEIGHT = 430
 _INSET_SHARES = np.array([0.42, 0.3])
 """An inset shows at most this much of the whole map's width, and of its greatest height."""
-_INSETS = "ABCDEFGH"
+_MOST_ENLARGED = 12
 _LEAST_CROWD = 5
 _MOST_CROWD = 45
 _CLOSE_UP = 234, 190
 _CLOSE_UP_METRES = 1.9
 _MOST_CLOSE_UPS = 60
 _MOST_NUMBERED = 400
-_MOST_LINES = 12_000
+_MOST_LINES = 1_500
 _DETOURS = [
     (ring * 10 * math.cos(turn * math.pi / 6), ring * 10 * math.sin(turn * math.pi / 6))
     for ring in range(2, 9)
@@ -45,6 +48,16 @@ class Mark(NamedTuple):
     existing: bool
     at: tuple[float, float]
     label: tuple[float, float] | None
+
+
+class Pin(NamedTuple):
+    """A station without a number."""
+
+    color: str
+    rapid: bool = False
+    radius: float = 5.0
+    x: float = 0.0
+    y: float = 0.0
 
 
 @dataclass
@@ -62,8 +75,11 @@ class PrintedMap:
     lines: str = ""
     """Empty where there are too many to tell apart."""
     demand: dict[float, str] = field(default_factory=dict)
-    """Dots by their diameter."""
-    unserved: str = ""
+    unserved: dict[float, str] = field(default_factory=dict)
+    """Both are dots by their diameter, to one scale."""
+    substations: list[list[float]] = field(default_factory=list)
+    pins: list[Pin] = field(default_factory=list)
+    borders: str = ""
     unused: str = ""
     frames: dict[str, list[float]] = field(default_factory=dict)
     """The corners of the insets, by letter."""
@@ -78,6 +94,7 @@ class PrintedMaps(NamedTuple):
     numbered: bool
     by_use: dict[str, PrintedMap]
     """The whole map again for each named use, with its demand, trips and stations alone."""
+    scenery: Scenery
 
 
 def printed_maps(study: Study, plan: CheckedPlan) -> PrintedMaps:
@@ -85,85 +102,101 @@ def printed_maps(study: Study, plan: CheckedPlan) -> PrintedMaps:
     scenery = Scenery(study, Projection(study))
     printer = _Printer(study, plan, scenery)
     stations = printer.stations
-    everything = np.vstack((stations, printer.demand, printer.unserved, printer.unused))
-    span = np.maximum(np.ptp(everything, axis=0), 0.1)
-    scale = float(min((WIDTH - 2 * _MARGIN) / span[0], (_TALLEST - 2 * _MARGIN) / span[1]))
-    whole = Sheet(WIDTH, max(round(span[1] * scale) + 2 * _MARGIN, 200), _middle(everything), scale)
+    whole = fitted(np.vstack((stations, printer.points, printer.unused)), _TALLEST)
     numbered = len(stations) <= _MOST_NUMBERED
-    insets = dict(zip(_INSETS, _insets(stations, scale) if numbered else [], strict=False))
+    crowds = _crowds(stations * whole.scale, np.arange(len(stations))) if numbered else []
     left = np.full(len(stations), numbered)
-    for inset in insets.values():
-        left &= ~inset.holds(stations, RADIUS)
-    frames = {letter: whole.pixels(inset.corners).ravel().tolist() for letter, inset in insets.items()}
-    for x, y, *_ in frames.values():
-        whole.reserve((max(x, 0) + 6, max(y - 8, 8), 7, 7))
+    frames = {}
+    insets = {}
+    for letter, rows in zip(string.ascii_uppercase, crowds, strict=False):
+        left[rows] = False
+        pixels = whole.pixels(stations[rows])
+        frames[letter] = [*pixels.min(axis=0).tolist(), *pixels.max(axis=0).tolist()]
+        whole.reserve((frames[letter][0] - 8, frames[letter][1] + 5, 7, 7))
+        sheet = fitted(stations[rows], _INSET_HEIGHT, _MOST_ENLARGED * whole.scale)
+        sheet.height = _INSET_HEIGHT
+        insets[letter] = printer.plan_map(sheet, np.isin(np.arange(len(stations)), rows))
     main = printer.plan_map(whole, left)
     main.frames = frames
     close = stations if has_streets(study) and len(stations) <= _MOST_CLOSE_UPS else stations[:0]
     return PrintedMaps(
         main,
-        {letter: printer.plan_map(inset, inset.holds(stations)) for letter, inset in insets.items()},
+        insets,
         [printer.street_map(Sheet(*_CLOSE_UP, km, 1000 / _CLOSE_UP_METRES)) for km in close],
         numbered,
         {use.name: _use_map(_Printer(study, plan, scenery, use.name), whole) for use in study.uses if use.name},
+        scenery,
     )
 
 
+def fitted(km: Floats, tallest: int, largest_scale: float = math.inf) -> Sheet:
+    """A sheet of the page's width that holds some positions."""
+    span = np.maximum(np.ptp(km, axis=0), 0.1)
+    scale = float(min((WIDTH - 2 * _MARGIN) / span[0], (tallest - 2 * _MARGIN) / span[1], largest_scale))
+    return Sheet(WIDTH, max(round(span[1] * scale) + 2 * _MARGIN, 200), (km.min(axis=0) + km.max(axis=0)) / 2, scale)
+
+
+def scale_bar(sheet: Sheet) -> tuple[str, float]:
+    """The words and the length of a round distance, for which room is kept on the sheet."""
+    most = sheet.width / 5 * sheet.metres
+    power = 10 ** math.floor(math.log10(most))
+    metres = max(step * power for step in (1, 2, 5) if step * power <= most)
+    length = round(metres / sheet.metres, 1)
+    sheet.reserve((length / 2 + 28, sheet.height - 11, length / 2 + 24, 8))
+    return distance(metres / 1000), length
+
+
 def _use_map(printer: "_Printer", whole: Sheet) -> PrintedMap:
+    """It is printed at half the size, so its dots are twice as wide."""
     sheet = Sheet(whole.width, whole.height, whole.middle, whole.scale)
-    return printer.plan_map(sheet, np.zeros(len(printer.stations), dtype=bool))
+    drawn = printer.plan_map(sheet, np.zeros(len(printer.stations), dtype=bool))
+    demand, unserved = ({2 * size: path for size, path in dots.items()} for dots in (drawn.demand, drawn.unserved))
+    return replace(drawn, demand=demand, unserved=unserved, lines="", unused="", labels=[])
 
 
-def _middle(km: Floats) -> Floats:
-    return (km.min(axis=0) + km.max(axis=0)) / 2
-
-
-def _insets(stations: Floats, scale: float) -> list[Sheet]:
-    """Sheets over the places where most numbers would touch at the `scale` of the whole map."""
-    apart = np.abs(stations[:, None] - stations) * scale
-    crowded = (apart < 2 * RADIUS + 2).all(axis=2).sum(axis=1) > 1
-    room = np.array([WIDTH, _INSET_HEIGHT]) - 2 * _MARGIN
-    insets: list[Sheet] = []
-    near = (apart < _INSET_SHARES * (WIDTH, _TALLEST) / 2).all(axis=2)
-    while crowded.any() and len(insets) < len(_INSETS):
-        middle = int((near & crowded).sum(axis=1).argmax())
-        members = np.flatnonzero(near[middle] & crowded)
-        if len(members) < _LEAST_CROWD:
-            break
-        if len(members) > _MOST_CROWD:
-            # Starting at the northern end leaves one crowd for the next inset, and not one on each side.
-            first = members[stations[members, 1].argmin()]
-            members = members[np.argsort((apart[first, members] / room * (0.5, 1)).max(axis=1))[:_MOST_CROWD]]
-        closer = min(float(np.min(room / np.maximum(np.ptp(stations[members], axis=0), 1e-3))), 12 * scale)
-        insets.append(Sheet(WIDTH, _INSET_HEIGHT, _middle(stations[members]), closer))
-        crowded &= ~insets[-1].holds(stations)
-    return insets
+def _crowds(pixels: Floats, rows: Ints) -> list[Ints]:
+    """Groups of stations whose numbers would touch. They come of cutting the map in two, so no frames overlap."""
+    own = pixels[rows]
+    crowded = (np.abs(own[:, None] - own) < 2 * RADIUS + 2).all(axis=2).sum(axis=1) > 1
+    if crowded.sum() < _LEAST_CROWD:
+        return []
+    inside = ((own >= own[crowded].min(axis=0)) & (own <= own[crowded].max(axis=0))).all(axis=1)
+    rows = rows[inside]
+    excess = np.ptp(own[inside], axis=0) / (_INSET_SHARES * (WIDTH, _TALLEST))
+    if excess.max() <= 1 and len(rows) <= _MOST_CROWD:
+        return [rows]
+    along = pixels[rows, excess.argmax()]
+    order = np.argsort(along, kind="stable")
+    # The cut is at the widest gap in the middle half.
+    quarter = len(rows) // 4
+    cut = quarter + 1 + int(np.diff(along[order])[quarter : len(rows) - 1 - quarter].argmax())
+    return _crowds(pixels, rows[order[:cut]]) + _crowds(pixels, rows[order[cut:]])
 
 
 class _Printer:
-    """Draws the layers of a plan's map on any sheet. Their positions are held in kilometres."""
+    """Draws a plan, or `only` one use of it, on any sheet. Its positions are held in kilometres."""
 
     def __init__(self, study: Study, plan: CheckedPlan, scenery: Scenery, only: str = "") -> None:
         project = Projection(study)
-        layers = plan_layers(study, plan, LIGHT, only=only)
-        marks = {layer.name: layer.rows for layer in layers if isinstance(layer.rows, Marks)}
+        sites = project(study.sites.xy)
+        points = project(study.demand.xy)
+        shown = shown_points(study, only)
+        standing = plan.station_site[shown_stations(study, plan, only)]
         self.scenery = scenery
-        self.stations = project(marks["stations"].xy)
-        self.existing = marks["stations"].columns["existing"]
-        self.demand = project(marks["demand"].xy)
-        self.vehicles = marks["demand"].columns["vehicles"]
-        self.unserved = project(marks["unserved"].xy)
-        self.unused = project(np.vstack((marks["sites"].xy, marks["excluded"].xy)))
-        self.trips = project(np.stack((marks["trips"].xy, marks["trips"].columns["q"]), axis=1))
+        self.stations = sites[standing]
+        self.existing = study.sites.having("existing")[standing].tolist()
+        self.unused = np.delete(sites, plan.station_site, axis=0)
+        # The uses of one place share a dot.
+        self.points, place = np.unique(points[shown], axis=0, return_inverse=True)
+        self.unserved = np.bincount(place.ravel(), (plan.unserved * study.counts_as)[shown])
+        self.served = np.bincount(place.ravel(), ((study.demand.vehicles - plan.unserved) * study.counts_as)[shown])
+        self.trips = np.stack((points[plan.trip_demand], sites[plan.trip_site]), axis=1)[shown[plan.trip_demand]]
+        feeding = [draw.row for draw in draws(study, plan) if draw.stations and not only]
+        self.substations = project(substation_positions(study)[feeding])
 
     def street_map(self, sheet: Sheet, numbered: Bools | None = None) -> PrintedMap:
         """The basemap and the stations. Numbers come before names, and in a close-up streets before places."""
-        most = sheet.width / 5 * sheet.metres
-        power = 10 ** math.floor(math.log10(most))
-        metres = max(step * power for step in (1, 2, 5) if step * power <= most)
-        text = f"{metres:g} m" if metres < 1000 else f"{metres / 1000:g} km"
-        length = round(metres / sheet.metres, 1)
-        sheet.reserve((length / 2 + 28, sheet.height - 11, length / 2 + 24, 8))
+        text, length = scale_bar(sheet)
         scenery = self.scenery
         if numbered is None:
             marks = self._marks(sheet, sheet.holds(self.stations))
@@ -177,18 +210,19 @@ class _Printer:
     def plan_map(self, sheet: Sheet, numbered: Bools) -> PrintedMap:
         """The same with demand, trips and unused sites. Dots shrink as the sheet holds more of them."""
         drawn = self.street_map(sheet, numbered)
-        inside = sheet.holds(self.demand)
+        inside = sheet.holds(self.points)
         largest = np.clip(110 / math.sqrt(max(inside.sum(), 1)), 2, 8)
-        shares = self.vehicles / self.vehicles.max(initial=1)
-        sizes = np.maximum(np.round(2 * largest * np.sqrt(shares)) / 2, 1.5)
-        sizes[self.vehicles == 0] = 0
-        for size in np.unique(sizes[inside & (sizes > 0)]).tolist():
-            drawn.demand[size] = sheet.dots(self.demand[sizes == size])
+        # A few large places would otherwise shrink all the others to specks.
+        most = max(np.quantile(np.maximum(self.served, self.unserved), 0.98, method="higher"), 1e-9)
+        for dots, counts in ((drawn.demand, self.served), (drawn.unserved, self.unserved)):
+            sizes = np.maximum(np.round(2 * largest * np.sqrt(np.minimum(counts / most, 2))) / 2, 1.5) * (counts > 0)
+            for size in np.unique(sizes[inside & (sizes > 0)]).tolist():
+                dots[size] = sheet.dots(self.points[sizes == size])
         trips = self.trips[sheet.holds(self.trips).any(axis=1)]
         if len(trips) <= _MOST_LINES:
             drawn.lines = "".join(map(svg_line, sheet.pixels(trips)))
-        drawn.unserved = sheet.dots(self.unserved)
         drawn.unused = sheet.dots(self.unused)
+        drawn.substations = sheet.pixels(self.substations[sheet.holds(self.substations)]).tolist()
         return drawn
 
     def _marks(self, sheet: Sheet, numbered: Bools) -> list[Mark]:

@@ -9,6 +9,7 @@ from evplanner.model.study import Study
 from evplanner.report.printed_map.sheet import Projection, Sheet, svg_line
 from evplanner.views.colors import LIGHT, mixed
 from evplanner.views.map.backdrop import backdrop, place_names
+from evplanner.views.map.layers import Marks
 
 _THINNEST = 0.25
 _MOST_POSITIONS = 80_000
@@ -64,6 +65,9 @@ class Scenery:
                 rows = [row for row in layer.rows if len(row["p"]) > 1]
                 lines = np.array([shapely.LineString(project(row["p"])) for row in rows], dtype=object)
                 self._paths.append(_Paths(layer.props, lines, [row.get("t", "") for row in rows]))
+            elif isinstance(layer.rows, Marks):
+                cells = shapely.linestrings(project(np.stack((layer.rows.xy, layer.rows.columns["q"]), axis=1)))
+                self._paths.append(_Paths(layer.props, cells, []))
 
     def fills(self, sheet: Sheet) -> dict[str, str]:
         """By its colour, the outline of the water and of what is not mapped, to be filled by the even-odd rule."""
@@ -72,7 +76,7 @@ class Scenery:
         fills = {}
         for color, polygons in self._areas.items():
             parts = shapely.get_parts(shapely.intersection(polygons, shapely.box(*sheet.corners.ravel())))
-            if path := _path(shapely.get_rings(parts[shapely.area(parts) * sheet.scale**2 > 2]), sheet):
+            if path := line_path(shapely.get_rings(parts[shapely.area(parts) * sheet.scale**2 > 2]), sheet):
                 fills[color] = path
         return fills
 
@@ -84,7 +88,7 @@ class Scenery:
             if "width_max_pixels" in props:
                 width = min(max(width / sheet.metres, props["width_min_pixels"]), props["width_max_pixels"])
             *rgb, alpha = props["get_color"]
-            if width >= _THINNEST and (path := _path(_cut(lines, sheet), sheet)):
+            if width >= _THINNEST and (path := line_path(_cut(lines, sheet), sheet)):
                 strokes.append(Stroke(mixed(LIGHT.land, f"#{bytes(rgb).hex()}", alpha / 255), round(width, 1), path))
         return strokes
 
@@ -146,7 +150,7 @@ def _cut(lines: Any, sheet: Sheet) -> Any:
     return shapely.get_parts(shapely.clip_by_rect(lines, *sheet.corners.ravel()))
 
 
-def _path(lines: Any, sheet: Sheet) -> str:
+def line_path(lines: Any, sheet: Sheet) -> str:
     """Lines with no detail below half a pixel; none where they are too many for a page."""
     import shapely
 

@@ -65,7 +65,7 @@ class Sheet:
 
     def reserve(self, *boxes: tuple[float, float, float, float]) -> None:
         """Keep labels off some boxes."""
-        self.taken = np.vstack((self.taken, *boxes))
+        self.taken = np.vstack((self.taken, np.reshape(boxes, (-1, 4))))
 
     def take(self, *boxes: tuple[float, float, float, float]) -> bool:
         """Reserve some boxes if all of them are on the sheet and free."""

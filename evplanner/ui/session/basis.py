@@ -22,6 +22,8 @@ class Basis:
     """The settings that play no part in the result, such as the one that a sweep varies."""
     phased: bool = False
     """Whether the phases do."""
+    runs: bool = False
+    """Whether it tells how the chargers run and earn, so that the settings on which no plan depends matter too."""
 
     def changes(self, now: Study) -> Iterator[str]:
         """What differs in a study and matters to the result, in words. What is quickest to compare comes first."""
@@ -47,7 +49,7 @@ class Basis:
         if not same_uses:
             yield "the uses"
         for name in old | new:
-            if name in self.ignored or name.rpartition(".")[2] in _NEVER_MATTER:
+            if name in self.ignored or (not self.runs and name.rpartition(".")[2] in _NEVER_MATTER):
                 continue
             if name.startswith("uses.") and not same_uses:
                 continue

@@ -2,38 +2,53 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, BinaryIO
 
 import streamlit as st
 
+from evplanner.analysis.paper import Paper
 from evplanner.analysis.substations import DRAW_FILE
 from evplanner.files.scenarios.scenario_file import Scenario
+from evplanner.model.result import BaseResult
+from evplanner.model.study import Study
 from evplanner.report import exports
+from evplanner.report.document.summary import town_name
 from evplanner.report.folder import handover_of
+from evplanner.report.tender import TENDER_FILE
 from evplanner.ui.session.solving import Attempt
 from evplanner.ui.session.steps import is_quick_scenario
 from evplanner.ui.session.workspace import Workspace
+from evplanner.ui.widgets.controls import bound
+from evplanner.ui.widgets.paper import show_paper
 from evplanner.ui.widgets.study_download import study_download
 
+_OF_BOTH = {
+    "report.html": ("Report (HTML)", ".html", "Two pages that stand alone, then the detail. Print it for a PDF."),
+    TENDER_FILE: ("Tender schedule (CSV)", "-tender-schedule.csv", "Each site's address, work, bays, power and cost."),
+}
 _OF_PLAN = {
-    "report.html": (
-        "Report (HTML)",
-        ".html",
-        "One file with the map, indicators, stations and assumptions. It needs no network, and prints well.",
-    ),
+    **_OF_BOTH,
     "plan.xlsx": ("Workbook (Excel)", ".xlsx", "Indicators, stations, assignments and settings, a sheet each."),
     "plan.geojson": ("Map (GeoJSON)", ".geojson", "Stations, demand and assignment lines, for a GIS."),
 }
 _OF_ROLLOUT = {
-    "build_list.csv": ("Build list (CSV)", "-build-list.csv", "What to build where in each year."),
-    "report.html": ("Report (HTML)", ".html", "One file with the figures, maps and build lists. It prints well."),
+    **_OF_BOTH,
     "plan.xlsx": ("Workbook (Excel)", ".xlsx", "The build list, the years, and each year's stations and trips."),
+    "build_list.csv": ("Build list (CSV)", "-build-list.csv", "What to build where in each year."),
     "plan.geojson": ("Map (GeoJSON)", ".geojson", "The build list and each year's stations, for a GIS."),
 }
 _OF_SUBSTATIONS = {
     DRAW_FILE: ("Substations (CSV)", "-substation-draw.csv", "Headroom, draw and upgrades, for the grid's operator."),
 }
+
+
+@dataclass
+class _Titles:
+    """What the planner has typed, by the name of the study or the scenario."""
+
+    by_name: dict[str, str] = field(default_factory=dict)
 
 
 def file_stem(name: str) -> str:
@@ -55,21 +70,33 @@ def show_downloads(work: Workspace, attempt: Attempt[Any], more: Callable[[Scena
         if not attempt.basis.holds_for(work.study):
             st.warning(f"These files hold the {attempt.noun} on the map, which was made before your latest changes.")
         with st.container(gap="xsmall"):
-            show_handover(scenario, attempt.noun)
+            show_handover(work, scenario, attempt.noun)
             if more is not None:
                 more(scenario)
 
 
-def show_handover(scenario: Scenario, key: str) -> None:
-    """The report, the workbook and the GeoJSON of a plan. A roll-out has its build list too."""
+def show_handover(work: Workspace, scenario: Scenario, key: str) -> None:
+    """The title, the paper's button, and the files of a plan or a roll-out."""
+    result = scenario.phased or scenario.result
+    study = scenario.phased.study if scenario.phased else scenario.study
+    assert result.best is not None
+    titles = work.state(_Titles).by_name
+    title = titles.get(scenario.name, "")
+    # A saved scenario's name is the planner's own, and a plan on show has its study's.
+    usual = town_name(study) if scenario.name == study.name else scenario.name
+    with st.container(width=300):
+        keep = partial(titles.__setitem__, scenario.name)
+        bound(st.text_input, "Title of the report", f"{key}-title", title, keep, placeholder=usual)
+        paper = show_paper(work, study, result.best, key)
     files = _OF_ROLLOUT if scenario.phased else _OF_PLAN
-    if len(scenario.study.substations):
+    if len(study.substations):
         files = files | _OF_SUBSTATIONS
     quick = is_quick_scenario(scenario)
+    about = (title, paper, *_identity(scenario))
     for name, (label, ending, tip) in files.items():
-        write = partial(_write, scenario, name)
+        write = partial(_write, study, result, title.strip() or usual, paper, name)
         file = file_stem(scenario.name) + ending
-        study_download(label, write, file, tip, f"{key}-{name}", about=_identity(scenario), quick=quick)
+        study_download(label, write, file, tip, f"{key}-{name}", about=about, quick=quick)
 
 
 def _identity(scenario: Scenario) -> tuple[object, ...]:
@@ -77,5 +104,7 @@ def _identity(scenario: Scenario) -> tuple[object, ...]:
     return (scenario.name, scenario.phased) if scenario.phased else (scenario,)
 
 
-def _write(scenario: Scenario, name: str, out: BinaryIO, tell: exports.Progress) -> None:
-    handover_of(scenario.study, scenario.phased or scenario.result, scenario.name).write(name, out, tell)
+def _write(
+    study: Study, result: BaseResult, title: str, paper: Paper | None, name: str, out: BinaryIO, tell: exports.Progress
+) -> None:
+    handover_of(study, result, title, paper).write(name, out, tell)

@@ -21,7 +21,7 @@ def substation_layers(study: Study, plan: CheckedPlan | None, colors: Palette) -
     grid = study.substations
     if not len(grid):
         return ()
-    xy = _positions(study)
+    xy = substation_positions(study)
     placed = ~np.isnan(xy[:, 0])
     fed = np.flatnonzero((study.substation_of_site >= 0) & ~study.sites.having("excluded"))
     ends = xy[study.substation_of_site[fed]]
@@ -49,7 +49,7 @@ def substation_layers(study: Study, plan: CheckedPlan | None, colors: Palette) -
     return tuple(layers)
 
 
-def _positions(study: Study) -> Floats:
+def substation_positions(study: Study) -> Floats:
     """One whose position is not known is drawn in the middle of its sites."""
     xy = study.substations.xy.copy()
     for row in np.flatnonzero(np.isnan(xy[:, 0])).tolist():

@@ -143,7 +143,7 @@ def _export(work: Workspace, store: ScenarioStore, entry: Entry) -> None:
             write = whole(scenario_file.write_scenario, scenario)
             quick = is_quick_scenario(scenario)
             study_download("Scenario file", write, file, tip, f"{key}-file", about=(scenario,), quick=quick)
-            show_handover(scenario, key)
+            show_handover(work, scenario, key)
 
 
 def _import(work: Workspace, store: ScenarioStore) -> None:
