@@ -67,6 +67,33 @@ def test_no_inherited_bound_passes_the_optimum():
     assert len([goal for seed in range(6) for goal in inherited_bounds(seed)]) >= 2
 
 
+def resumptions(seed):
+    """Interrupt a search again and again, and fail if its bound passes the optimum."""
+    warm_up()
+    from evplanner.solvers.auto.search import search
+
+    goal = ("travel", "coverage")[seed % 2]
+    study = town(seed, points=40, sites=16, stations="any", budget=14_000, radius_km=3, unserved_km=9, goal=goal)
+    best = solve_study(study, Request("milp")).objective
+    run = Run(compile_problem(study), may_resume=True)
+    resumed = 0
+    for seconds in [0.05] * 3 + [0.004] * 40:
+        run.extend(run.seconds, seconds)
+        resumed += run.resume is not None and not run.should_stop()
+        if run.resume is None:
+            search(run)
+        else:
+            run.resume()
+        assert run.bound <= best * (1 + 1e-7) <= run.objective * (1 + 2e-7) and not run.notes, seed
+    return resumed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
+def test_a_search_that_is_interrupted_anywhere_keeps_a_valid_bound(seed):
+    resumptions(seed)
+
+
 def test_only_fewer_choices_make_a_restriction():
     study = make_study({"x": [0, 1]}, {"x": [0, 1, 2]}, budget=9000).with_status("s2", "excluded")
 
@@ -115,4 +142,6 @@ def test_an_excluded_station_moves_next_door():
 
 
 if __name__ == "__main__":
-    print(Counter(goal for seed in range(*map(int, sys.argv[1:])) for goal in inherited_bounds(seed)))
+    seeds = range(*map(int, sys.argv[1:]))
+    print("Inherited bounds:", Counter(goal for seed in seeds for goal in inherited_bounds(seed)))
+    print("Resumptions:", sum(map(resumptions, seeds[::5])))

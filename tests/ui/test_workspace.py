@@ -1,12 +1,20 @@
+import math
+import pickle
 from dataclasses import replace
 
 import pytest
 
 import evplanner
+from evplanner.model.phases import Phase
+from evplanner.model.rollout.plans import with_phases
+from evplanner.solvers.events import Bound
+from evplanner.solvers.lessons import Lessons
+from evplanner.solvers.patience import ENDED_EARLY
 from evplanner.ui.pages.plan.headline import status_line
 from evplanner.ui.session import solving
 from evplanner.ui.session.solving import Solve
 from evplanner.ui.session.workspace import Workspace
+from evplanner.workers.searching import Resumed
 from tests.support import make_study
 
 
@@ -75,6 +83,51 @@ def test_asking_for_more_goes_on_from_the_plan_with_no_gap(work, pool):
     assert work.request.gap == 0.005
     work.improve()
     assert (work.latest.start, work.latest.request.gap) == (plan, 0)
+
+
+def ended(solve, result, *events):
+    for event in events:
+        solve.job.sink(event)
+    solve.job.worker = 7
+    solve.job.end("done", result)
+
+
+def test_a_run_that_settled_says_so_and_goes_on_in_its_worker_to_the_same_gap(work, pool):
+    rough = replace(work.result, bound=0.9 * work.result.objective, notes=(ENDED_EARLY,))
+    work.solve()
+    first = work.latest
+    ended(first, rough, Bound(1.0, rough.bound))
+    assert first.request.ends_early and "settled in" in status_line(work, first)
+    work.improve()
+    more = work.latest
+    assert (more.request.gap, more.request.ends_early, more.job.worker) == (0.005, False, 7)
+    assert pickle.loads(more.job.call)[1][-1] == first.token
+    ended(more, replace(rough, bound=0.999 * rough.objective), Resumed(), Bound(2.0, 0.999 * rough.objective))
+    assert (len(first.trace.bounds), len(more.trace.bounds)) == (1, 2)
+    work.improve()
+    assert work.latest.request.gap == 0
+
+
+@pytest.mark.parametrize(("budget", "bound"), [(50_000, 3.0), (70_000, -math.inf)])
+def test_the_worker_is_sent_the_earlier_bound_only_for_a_restriction(work, pool, budget, bound):
+    result = work.result
+    work.solve()
+    ended(work.latest, result, Lessons(bound=3.0))
+    work.edit(work.study.with_settings({"budget": budget}), "change the budget")
+    work.solve()
+    _, lessons = pickle.loads(work.latest.job.call)[1][0].args
+    assert lessons.bound == bound
+
+
+def test_a_rollout_that_had_to_begin_again_keeps_the_better_answer(pool):
+    study = with_phases(make_study({"x": [0]}, {"x": [4, 5]}), [Phase(2030, 9000)])
+    best = replace(evplanner.rollout(study), status="feasible", bound=1.0)
+    weak = replace(evplanner.rollout(study.with_status("s0", "excluded")), status="feasible", bound=2.0)
+    work = Workspace(study)
+    work.open(study, best)
+    work.improve_rollout()
+    ended(work.current.rollout, {name: value for name, value in vars(weak).items() if name != "study"})
+    assert (work.current.rollout.result.objective, work.current.rollout.result.bound) == (best.objective, 2.0)
 
 
 @pytest.fixture

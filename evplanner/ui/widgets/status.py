@@ -90,8 +90,6 @@ def running_line(attempt: Attempt[Any], standing: str) -> str:
 
 def ended_line(attempt: Attempt[Any], result: BaseResult, standing: str) -> str:
     """Of a run that has ended. `standing` is what is known of what it found."""
-    if ENDED_EARLY in result.notes:
-        standing += " It had stopped improving."
     return f"{_verdict(attempt, result, standing)} {took(result)}"
 
 
@@ -105,6 +103,8 @@ def ask_for_more(go_on: Callable[[], None]) -> None:
 
 def took(result: BaseResult) -> str:
     """The algorithm and its time."""
+    if ENDED_EARLY in result.notes:
+        return f":gray[settled in {duration(result.seconds)}]"
     return f":gray[{plain(result.algorithm)}, {duration(result.seconds)}]"
 
 

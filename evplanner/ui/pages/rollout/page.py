@@ -6,6 +6,7 @@ from evplanner.analysis.rollout.years import gain
 from evplanner.model.rollout.plans import phase_studies, with_phases
 from evplanner.model.study import Study
 from evplanner.model.wording import quality_sentence
+from evplanner.solvers.patience import ENDED_EARLY
 from evplanner.ui.pages.plan.panels.business_case import show_business_case
 from evplanner.ui.pages.rollout import outcome
 from evplanner.ui.pages.rollout.phases_table import show_phases, typed_phases
@@ -129,4 +130,7 @@ def _status_line(work: Workspace, solve: RolloutSolve) -> str:
         return stale
     if result.status == "optimal":
         return ended_line(solve, result, "No roll-out does better over all phases.")
-    return ended_line(solve, result, quality_sentence(result.gap))
+    standing = quality_sentence(result.gap)
+    if ENDED_EARLY in result.notes:
+        standing += " More time was bringing no gain."
+    return ended_line(solve, result, standing)
