@@ -67,7 +67,7 @@ def test_the_first_two_pages_stand_alone_however_long_the_names(browser, tmp_pat
         "half or double",
         "hinges on",
         "A guess",
-        "lists them all",
+        "“Method”",
     ):
         assert part in second
     assert third.startswith("Stations")

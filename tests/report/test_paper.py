@@ -1,7 +1,6 @@
 """The report's first pages, and the slow parts that make it a paper."""
 
 import html
-import io
 import re
 from dataclasses import replace
 
@@ -106,7 +105,7 @@ def test_the_flag_adds_the_slow_parts_to_every_file(tmp_path, command):
     words = words_of(tmp_path)
     for part in ("For the vote", "half or double", "hinges on", "Survey these first", "Net present value"):
         assert part in words
-    assert "Cash flow" in openpyxl.load_workbook(io.BytesIO((tmp_path / "plan.xlsx").read_bytes())).sheetnames
+    assert {"Cash flow", "Reserves"} <= set(openpyxl.load_workbook(tmp_path / "plan.xlsx").sheetnames)
     assert "survey this site first" in (tmp_path / "tender_schedule.csv").read_text("utf-8")
 
 

@@ -85,7 +85,7 @@ def group_tables(subject: Subject) -> Iterator[Table]:
 
 def grid_tables(subject: Subject, study: Study, checked: Checked) -> Iterator[Table]:
     """The power that the chargers need, and each substation that feeds some, in each year in which its draw changes."""
-    power = [figure for figure in running_figures(subject.study, subject.plan) if figure.unit == "kW"]
+    power = [figure for figure in running_figures(subject.study, subject.plan) if figure.unit in ("kW", "count")]
     yield subject.figure_table(f"Power{subject.in_the_end}", power)
     if not len(study.substations):
         return
@@ -147,4 +147,5 @@ def finance_tables(subject: Subject) -> Iterator[Table]:
     note = "The workbook's sheet “Cash flow” has every line, as formulas."
     if 0 < len(losing) < len(case.sites):
         note += f" The stations that do not pay their way, by number: {listed(losing)}."
-    yield Table("Cash flow at the planned demand", headers, rows, note)
+    mark = " (on placeholders)" * bool(words.caveat(case))
+    yield Table(f"Cash flow at the planned demand{mark}", headers, rows, note)

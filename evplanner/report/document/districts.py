@@ -50,8 +50,9 @@ def district_tables(subject: Subject) -> DistrictTables | None:
     return DistrictTables(ledger.introduction, columns, full)
 
 
-def _alphabetical(name: str) -> str:
-    return unicodedata.normalize("NFKD", name.casefold())
+def _alphabetical(name: str) -> tuple[bool, str]:
+    """What is in no district comes last."""
+    return not name, unicodedata.normalize("NFKD", name.casefold())
 
 
 def _short(share: float) -> str:
@@ -94,6 +95,11 @@ class _Ledger:
             words = "“Today” and “After” are the shares of drivers who find a charger, without and with the proposal."
         words = f"“Spend” and “Chargers” are what the proposal adds. {words}"
         words += " A district's chargers may also serve its visitors and its neighbours."
+        settings = subject.study.settings
+        if all(subject.plan.chargers) and 0 < 2 * settings.level2.cost <= settings.level3.cost:
+            words += (
+                f" One rapid charger costs as much as {settings.level3.cost / settings.level2.cost:.0f} standard ones."
+            )
         if upgrades := round(subject.plan.cost - sum(self.spend.values()), 2):
             words += f" Upgrading substations costs a further {subject.money(upgrades)}."
         return words

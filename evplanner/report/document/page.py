@@ -25,8 +25,8 @@ from evplanner.views.colors import LIGHT
 from evplanner.views.map.backdrop import backdrop_credit, name_color
 
 _HINGES = (
-    "The assumptions on drivers' habits and on prices were made worse one at a time, with the same chargers. These "
-    "made the most difference. The section “Method” lists them all."
+    "Drivers' habits and prices were made worse one at a time, with the same chargers. These do the most to the "
+    "drivers served, the cost and the profit. The section “Method” lists them all."
 )
 _VARIED = (
     "Nothing was planned again, so the chargers and their sites are the same throughout. A change in the drivers "

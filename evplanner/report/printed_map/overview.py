@@ -51,8 +51,9 @@ def overview(periods: Sequence[Period], scenery: Scenery) -> Overview:
     if not study.basemap and len(names) == 1:
         drawn.demand[4] = sheet.dots(points[study.demand.vehicles > 0])
     words = ""
-    if len(names) > 1:
-        lines, words = _borders([project(ring) for ring in study.outlines], points, district)
+    if np.count_nonzero(names) > 1:
+        named = (names != "")[district]
+        lines, words = _borders([project(ring) for ring in study.outlines], points[named], district[named])
         drawn.borders = line_path(lines, sheet)
     return Overview(drawn, keys, words if drawn.borders else "")
 
