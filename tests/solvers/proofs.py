@@ -27,12 +27,14 @@ from evplanner.solvers.subruns import Probe
 from tests.support import questioning_study, tight_study, with_substations, with_uses
 
 SPLITS = ("stations", "level 2", "level 3", "mixes")
-RULES = (*SPLITS, "fixing", "pieces", "pieces under totals", "row generation", "uses", "substations")
+PIECES = ("pieces", "parts", "layers", "knapsack", "pieces under totals")
+RULES = (*SPLITS, *PIECES, "fixing", "row generation", "uses", "substations")
 SMALL_PIECES = AutoParams(pieces=PieceParams(first_size=1.2, growth=1.8, first_visits=3, worth_going_on=0.2))
 
 
-def forced_search(acted, rng, problem, asked):
+def forced_search(acted, bounds, rng, problem, asked):
     from evplanner.solvers.auto.bound import branching, totals_tree
+    from evplanner.solvers.auto.bound.pieces import Pieces
     from evplanner.solvers.auto.bound.regions import ward_regions
     from evplanner.solvers.auto.bound.root import Root
     from evplanner.solvers.auto.bound.study_tree import StudyTree
@@ -64,13 +66,21 @@ def forced_search(acted, rng, problem, asked):
     root, regions = Root(shared), ward_regions(problem.site_xy, problem.usable)
     # A root that stops early leaves work to the rest, and every rule must hold at any multipliers.
     root.climb(passes=rng.choice([1, 50]))
+    whole = Pieces.of_root(root, regions)
+    for _ in range(4):
+        if shared.halted or not whole.grow():
+            break
+    shared.prove(whole.bound)
     totals = totals_tree.TotalsTree(root, regions)
-    whole = totals.whole
-    for _ in range(12):
+    for _ in range(8):
         if shared.halted or not totals.grow():
             break
-    acted.update(["pieces"] * (len(whole.pieces) > 1))
-    acted.update(["pieces under totals"] * any(len(leaf.pieces) > 1 for leaf in totals.leaves))
+    bounds += [whole.bound, min([totals.bound, *(leaf.bound for leaf in totals.leaves)])]
+    acted.update(["pieces"] * any(part.rounds > 1 for part in whole.parts))
+    acted.update(["parts"] * any(len(layer.parts) > 1 for layer in whole.layers))
+    acted.update(["layers"] * (len(whole.layers) > 1))
+    acted.update(["knapsack"] * any(layer.knapsack_bound > 0 for layer in whole.layers))
+    acted.update(["pieces under totals"] * any(part.rounds > 1 for leaf in totals.leaves for part in leaf.parts))
     tree = Forced(root, regions)
     tree.whole = tree.bounder.whole_domain()
 
@@ -91,13 +101,16 @@ def rules_that_acted(seed):
     if seed % 11 > 5:
         study = with_uses(study, seed)
         acted.add("uses")
+        if seed % 2:
+            study = study.with_settings({"uses.day.levels": "level2", "uses.fast.levels": "level3"})
     if seed % 13 > 7:
         study = with_substations(study, seed)
         acted.add("substations")
     if seed % 7 == 0:
         everybody = {"goal": "longest", "serve_share": 1, "district_share": 0, "growth": 0.5, "busy_limit": 1}
         study = study.with_settings(everybody)
-    solver = partial(forced_search, acted, np.random.default_rng(seed))
+    bounds = []
+    solver = partial(forced_search, acted, bounds, np.random.default_rng(seed))
     with mock.patch.object(lexicographic, "break_ties"):
         best = solve_study(study, Request("milp"))
         run = Run(compile_problem(study))
@@ -107,6 +120,7 @@ def rules_that_acted(seed):
             probe = Probe(run, run.problem, lambda solution: solution, math.inf, math.ceil(1.03 * best.objective + 1))
             solver(run.problem, probe)
             run.raise_bound(probe.bound)
+            assert max(bounds, default=0) <= best.objective * (1 + 1e-6) + 1e-6, seed
         else:
             lexicographic.solve_goal(run.problem, run, solver)
     result = run.result("auto", None)

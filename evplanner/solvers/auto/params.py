@@ -74,13 +74,16 @@ class PieceParams:
     candidates: int = 4
     trial_passes: int = 20
     """Strong branching, since a small tree has no time to learn: where the best split is untried, so many are tried."""
+    last_passes: int = 300
+    last_noise: float = 0.02
     look_ahead: int = 32
     """How many sites beyond a point's multiplier are searched for the first one outside its piece."""
+    visits_at_once: int = 5
     first_visits: int = 40
     worth_going_on: float = 0.02
     """A piece gets so many nodes, and then as many again for as long as the last batch closed this share of the gap."""
-    root_turns: float = 0.3
-    """The share of the turns for the root's own pieces, which hold under all totals, while it has any left."""
+    most_cells: int = 50_000_000
+    """The largest table, of mixes by vehicles, for the knapsack of a layer's quota."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +111,7 @@ class AnnealingParams:
     """A site that the relaxation never opens is still tried one time in ten, and one that it opens a fifth always."""
     by_worth: float = 0.6
     """Where vehicles go unserved, the share of the cycles that are hot enough to change which."""
+    least_worth: float = 0.01
     checking_share: float = 0.1
     """Checking a large plan takes time, so it is kept to this share."""
 
@@ -166,6 +170,17 @@ class NeighbourhoodParams:
     fixed_at_once: float = 0.04
     effort: float = 0.8
     """Many brief tries gain more than a few thorough ones. Only the dive goes in small steps."""
+
+
+@dataclass(frozen=True)
+class LayerParams:
+    """Solving the uses of one level anew."""
+
+    root_passes: int = 300
+    heat: float = 0.01
+    effort: float = 20.0
+    afresh: float = 0.3
+    few_stations: int = 40
 
 
 @dataclass(frozen=True)
@@ -232,6 +247,7 @@ class AutoParams:
     single_sourcing: SingleSourcingParams = SingleSourcingParams()
     cover: CoverParams = CoverParams()
     neighbourhoods: NeighbourhoodParams = NeighbourhoodParams()
+    layers: LayerParams = LayerParams()
     portfolio: PortfolioParams = PortfolioParams()
 
 

@@ -23,7 +23,17 @@ def restated(run: Run) -> Run:
         run = Restatement(run, *_quotas_as_sites(run.problem))
     if problem.power.upgrade_kw.any():
         run = Restatement(run, *_upgrades_as_sites(run.problem))
-    return Restatement(run, *_with_useful_mixes(run.problem))
+    return Restatement(run, *_with_useful_mixes(_within_reach(run.problem)))
+
+
+def _within_reach(problem: Problem) -> Problem:
+    """A mix carries no more than the vehicles in its reach, which makes many a large one useless."""
+    pairs = problem.pairs
+    sink = pairs.site * problem.n_uses + np.repeat(problem.use, pairs.counts)
+    in_reach = totals(sink, np.repeat(problem.vehicles, pairs.counts), problem.n_sites * problem.n_uses)
+    mixes = problem.mixes
+    capacity = np.minimum(mixes.capacity, in_reach.reshape(-1, problem.n_uses)[mixes.site])
+    return replace(problem, mixes=replace(mixes, capacity=capacity))
 
 
 def _without_oversized_pairs(problem: Problem) -> tuple[Problem, Lift]:
@@ -41,6 +51,7 @@ def _with_useful_mixes(problem: Problem) -> tuple[Problem, Lift]:
     most_spent = dearest[problem.forced].sum() + np.sort(dearest[problem.free])[::-1][: problem.picks].sum()
     if most_spent <= problem.budget and not problem.goal.minimises_cost:
         return replace(problem, budget=math.inf).with_mixes(keep & mixes.undominated(by_cost=False))
+    keep &= mixes.undominated()
     if problem.picks is None:
         # Under the peak hour one charger may carry nobody. Such a station is only of use to make up a number.
         idle = problem.free[mixes.site] & ~mixes.capacity.any(axis=1)

@@ -8,6 +8,7 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
+from evplanner.solvers.auto.bound.pieces import Pieces
 from evplanner.solvers.auto.bound.regions import Regions, ward_regions
 from evplanner.solvers.auto.bound.root import Root
 from evplanner.solvers.auto.bound.study_tree import StudyTree
@@ -15,6 +16,7 @@ from evplanner.solvers.auto.bound.totals_tree import TotalsTree
 from evplanner.solvers.auto.params import TUNED, AutoParams
 from evplanner.solvers.auto.plans.coverer import Coverer, suits_coverer
 from evplanner.solvers.auto.plans.improver import Improver
+from evplanner.solvers.auto.plans.layers import Layers
 from evplanner.solvers.auto.plans.neighbourhoods import DivedNeighbourhoods, ExactNeighbourhoods
 from evplanner.solvers.auto.portfolio import Method, take_turns
 from evplanner.solvers.auto.restating import restated
@@ -96,12 +98,14 @@ class _Threads:
             (covers[0].turn if covers else improver.cycle)()
         if packs_on_highs:
             self._take_highs_turn(math.inf)
-        pieces = cache(lambda: TotalsTree(self._root, self._regions))
+        totals = cache(lambda: TotalsTree(self._root, self._regions))
         is_few = shared.primal is not None and shared.primal.x.sum() < params.few_stations
         methods = [
             *covers,
             Method(improver.cycle, params.rare if covers else params.second, due=self._delay()),
-            Method(lambda: pieces().grow(), params.second if is_few else params.main),
+            Method(self._grow_pieces, params.second if is_few else params.main),
+            Method(lambda: totals().grow(), params.second, due=params.later_seconds),
+            Method(Layers(shared, improver).improve, params.main),
             Method(DivedNeighbourhoods(shared, rng).improve, params.second),
             Method(ExactNeighbourhoods(shared, rng).improve, params.rare, due=params.later_seconds),
             Method(
@@ -132,12 +136,22 @@ class _Threads:
 
         methods = [
             Method(anneal, params.second, due=self._delay()),
+            Method(Layers(shared, improver).improve, params.main),
             Method(self._grow_tree, params.main, due=self._delay()),
             Method(DivedNeighbourhoods(shared, rng).improve, params.rare, due=params.later_seconds),
         ]
         if suits_coverer(shared.problem):
             methods.insert(0, Method(Coverer(shared, improver).cycle, params.main))
         self._take_turns(methods)
+
+    @cached_property
+    def _pieces(self) -> Pieces:
+        return Pieces.of_root(self._root, self._regions)
+
+    def _grow_pieces(self) -> bool:
+        has_more = self._pieces.grow()
+        self.shared.prove(self._pieces.bound)
+        return has_more
 
     def _grow_tree(self) -> bool:
         if self.tree is None:

@@ -2,7 +2,10 @@
 
 import math
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +26,15 @@ class AveragedPrimal:
     budget_multiplier: float
     assignment_multipliers: Floats
     """What serving one vehicle of each point is worth."""
+
+
+class QuotaPrice(NamedTuple):
+    """A quota's dummy station, its pairs with their points, and the multiplier of its capacity."""
+
+    site: int
+    pair: Ints
+    point: Ints
+    price: float
 
 
 class _Progress(threading.local):
@@ -109,6 +121,23 @@ class SharedState:
     def openness(self, x: Floats) -> Floats:
         """How far each site is open."""
         return np.bincount(self.problem.mixes.site, x, self.problem.n_sites).astype(np.float64)
+
+    @cached_property
+    def _dummy_pairs(self) -> list[Ints]:
+        pairs = self.problem.pairs
+        rows = np.flatnonzero(np.isinf(self.problem.trip_km))
+        return [rows[pairs.site[rows] == site] for site in np.unique(pairs.site[rows])]
+
+    def quota_prices(self, multipliers: Floats) -> Iterator[QuotaPrice]:
+        """What each dummy station's knapsack would gain by one more place, at these assignment multipliers."""
+        problem = self.problem
+        for pair in self._dummy_pairs:
+            site = int(problem.pairs.site[pair[0]])
+            point = problem.pairs.demand_of(pair)
+            profit = multipliers[point] - self.instance.cost[pair]
+            order = np.argsort(-profit)
+            is_beyond = np.cumsum(problem.vehicles[point[order]]) > problem.most_capacity[site, problem.use[point[0]]]
+            yield QuotaPrice(site, pair, point, float(profit[order][is_beyond].max(initial=0.0)))
 
     def post(self, solution: Solution) -> None:
         """Offer a solution to the run, and let other threads build on it."""

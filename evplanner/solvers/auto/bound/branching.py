@@ -79,13 +79,15 @@ class Branching:
         kinds = (kind for kind in (LEVEL3, LEVEL2) if allowed[kind] and noise < fraction[kind] < 1 - noise)
         return next((Split(kind, 0, int(threshold[kind]), float(fraction[kind])) for kind in kinds), None)
 
-    def ranked(self, domain: Domain, x: Floats, on_chargers: bool = True, bonus: float = 0.0) -> Iterator[Split]:
+    def ranked(
+        self, domain: Domain, x: Floats, on_chargers: bool = True, bonus: float = 0.0, noise: float | None = None
+    ) -> Iterator[Split]:
         """The splits by the product of the gains expected of their children, the best first. A whole `x` has none.
 
         A split of one site is credited with a `bonus`, once there are gains to set it against.
         """
         threshold, fraction, allowed = self.splits(domain, x, on_chargers)
-        found = np.nonzero(allowed & (np.minimum(fraction, 1 - fraction) > self._params.noise))
+        found = np.nonzero(allowed & (np.minimum(fraction, 1 - fraction) > (noise or self._params.noise)))
         prior_trials = self._params.prior_trials
         pseudocost = (self._gained + prior_trials * self._guesses()) / (self._trials + prior_trials)
         credit = bonus * self._prior[found] * (self._size[found[1]] == 1) * self._trials.any()
@@ -142,16 +144,15 @@ class Branching:
             region = self._region_of[begin, end]
             allowed[kind, region] &= fewest <= threshold[kind, region] < most
 
-        # An open site is divided at the mix that leaves nearest to half of it on either side.
+        # A site is divided at the mix that leaves nearest to half of it on either side. Being closed is the lowest.
         mixes = np.arange(len(x))
-        below = np.cumsum(x)
-        below -= (below - x)[self._instance.mix_start[site_of]]
-        inside = (mixes >= domain.first[site_of]) & (mixes < domain.last[site_of])
-        divides = np.flatnonzero(inside & ~domain.may_close[site_of])
-        divides = divides[np.argsort(-np.abs(below[divides] - 0.5), kind="stable")]
+        running = np.cumsum(x)
+        above = running[self._instance.mix_start[site_of + 1] - 1] - running
+        divides = np.flatnonzero((mixes >= domain.first[site_of]) & (mixes < domain.last[site_of]))
+        divides = divides[np.argsort(-np.abs(above[divides] - 0.5), kind="stable")]
         at = self._single[site_of[divides]]
         threshold[MIXES, at] = divides
-        fraction[MIXES, at] = 1 - below[divides]
+        fraction[MIXES, at] = above[divides]
         allowed[MIXES, at] = True
         return threshold, fraction, allowed
 
@@ -161,6 +162,7 @@ class Branching:
         child = domain.copy()
         if split.kind == MIXES:
             (child.first if upper else child.last)[sites] = split.threshold + upper
+            child.may_close[sites] &= not upper
         elif split.kind != STATIONS:
             return child._replace(rows=self._limited(domain.rows, split, upper))
         elif upper and len(sites) == 1:

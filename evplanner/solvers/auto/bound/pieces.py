@@ -1,149 +1,90 @@
 """A bound from cutting the study into pieces, each with a tree of its own.
 
 A study with many stations has a small gap in each of many places. One tree would have to try every
-combination of them, whereas the gains of separate trees add up. With the budget, the count and the
-shared limits dualised at a node's multipliers, and a price t[i] >= 0 on each point,
-
-    bound = sum_i t[i] v[i] - constants + sum over pieces of (optimum of the piece - sum of its t[i] v[i])
-
-where a piece has its own sites, and a copy of each point that one of them could serve for less than t[i],
-which the piece may leave unserved at that price. Any t up to the point's penalty is valid. We take the
-node's multiplier, raised to the cost of the first site outside the piece of the point's nearest site.
+combination of them, whereas the gains of separate trees add up. The budget, the count, the quotas and the
+shared limits are dualised at a node's multipliers. What is left falls into layers, and each layer into parts
+that have no point in common. A large part is then cut, at the price of its borders.
 """
 
 import math
-from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
-from evplanner.model.arrays import Floats, Indices, Ints, offsets, spans
+from evplanner.model.arrays import Bools, Floats, Ints, spans, totals
 from evplanner.solvers.auto.bound.bounder import Bounder
-from evplanner.solvers.auto.bound.branching import Split
-from evplanner.solvers.auto.bound.regions import Regions, ward_regions
+from evplanner.solvers.auto.bound.layers import Layer, layers_of, use_groups
+from evplanner.solvers.auto.bound.parts import Part, Prices, grouped
+from evplanner.solvers.auto.bound.regions import Regions
 from evplanner.solvers.auto.bound.root import Root
-from evplanner.solvers.auto.bound.tree import Tree, TreeNode
-from evplanner.solvers.auto.kernels.instance import cheaper_than, part_of
-from evplanner.solvers.auto.kernels.relaxation import MOST_ROWS, STATIONS, Domain, new_relaxation, shared_limits
-from evplanner.solvers.auto.params import AutoParams
-from evplanner.solvers.events import Fate
+from evplanner.solvers.auto.bound.tree import TreeNode
+from evplanner.solvers.auto.kernels.instance import cheaper_than
+from evplanner.solvers.auto.kernels.relaxation import MOST_ROWS, STATIONS, Domain
 
 
-class _Piece(Tree):
-    """Needs no plan: a node whose averaged primal solution is whole is set aside with its bound."""
+class PartedLayer(NamedTuple):
+    """A layer has two bounds, of which the better counts."""
 
-    def __init__(
-        self, bounder: Bounder, regions: Regions, params: AutoParams, domain: Domain, multipliers: Floats, gap: float
-    ) -> None:
-        super().__init__(bounder, regions, params.tree, bounder.evaluate(domain, multipliers), multipliers)
-        self.waiting[0] = self.waiting[0]._replace(domain=domain)
-        self._own_params = params.pieces
-        self._cutoff = self.waiting[0].bound + gap
-        self.review_at = params.pieces.first_visits
-        self.reviewed = self.bound
+    parts: list[Part]
+    constant: float
+    knapsack_bound: float
 
-    def cutoff(self) -> float:
-        return self._cutoff
-
-    def split_of(self, bounder: Bounder, node: TreeNode, x: Floats) -> Split | Fate:
-        splits = list(islice(self.branching.ranked(node.domain, x), self._own_params.candidates))
-        if not splits:
-            self.set_aside = min(self.set_aside, node.bound)
-            return "waiting"
-        if len(splits) == 1 or self.branching.is_known(splits[0]):
-            return splits[0]
-        # The product prefers a split that raises both children. The small term ranks those that raise only one.
-        tie = 1e-3 * (self._cutoff - node.bound)
-        return max(splits, key=lambda split: math.prod(self._try(node, split, upper) + tie for upper in (False, True)))
-
-    def _try(self, node: TreeNode, split: Split, upper: bool) -> float:
-        """What a short ascent gains in one child."""
-        self.bounder.begin(node.multipliers)
-        child = self.branching.child(node.domain, split, upper)
-        value = self.bounder.climb(child, self._own_params.trial_passes, self._cutoff)
-        gain = max(min(value, self._cutoff) - node.bound, 0.0)
-        self.branching.learn(split, upper, gain)
-        return gain
+    @property
+    def bound(self) -> float:
+        """That of the layer."""
+        return max(self.constant + sum(part.bound for part in self.parts), self.knapsack_bound)
 
 
 class Pieces:
-    """Rounds with ever larger pieces, for a node whose only limits are on the whole study."""
+    """The parts of a node whose only limits are on the whole study."""
 
-    def __init__(self, root: Root, bounder: Bounder, regions: Regions, node: TreeNode, x: Floats) -> None:
+    def __init__(self, root: Root, bounder: Bounder, node: TreeNode, x: Floats) -> None:
         shared = root.shared
         self.shared = shared
         self.bound = node.bound
-        self.pieces: list[_Piece] = []
+        self.layers: list[PartedLayer] = []
         self._root = root
-        self._regions = regions
-        self._params = shared.params.pieces
+        self._bounder = bounder
+        self._x = x
         self._multipliers = node.multipliers
         self._domain = bounder.narrowed(node.domain, node.multipliers, shared.cutoff())
-        self._value, self._charge, self._dual_constant = self._dualised(bounder, self._domain)
-        self._stations = regions.totals(shared.openness(x * (shared.instance.mix_cost > 0)))
-        self._size = self._params.first_size
-        self._growing: list[_Piece] = []
-        self._constant = 0.0
-        self._last_cut = b""
+        self._value, self._charge, self._constant = self._dualised(bounder, self._domain)
+
+    @classmethod
+    def of_root(cls, root: Root, regions: Regions) -> "Pieces":
+        """Those of the whole study."""
+        bounder = root.new_bounder(regions.leaves)
+        assert root.shared.primal is not None
+        node = TreeNode(-math.inf, 0, bounder.whole_domain(), root.multipliers)
+        return cls(root, bounder, node, root.shared.primal.x)
+
+    @property
+    def parts(self) -> list[Part]:
+        """Those of all layers."""
+        return [part for layer in self.layers for part in layer.parts]
 
     def grow(self) -> bool:
         """Work for a moment, and say whether there is more to do."""
         shared = self.shared
-        until = shared.run.seconds + shared.params.portfolio.turn_seconds
+        run = shared.run
         if self._value >= shared.cutoff():
             self.bound = max(self.bound, shared.cutoff())
             return False
-        while not self._growing:
-            if self._size >= self._stations[0] or shared.halted:
-                return False
-            self._cut()
-        while self._growing and shared.run.seconds < until and not shared.halted:
-            piece = min(self._growing, key=lambda piece: piece.visits)
-            if piece.can_grow and self._is_worth_growing(piece):
-                piece.visit()
-            else:
-                self._growing.remove(piece)
+        if not self.layers:
+            self._part()
+        until = run.seconds + shared.params.portfolio.turn_seconds
+        growing = [part for part in self.parts if part.can_grow]
+        stations = sum(part.stations for part in growing)
+        while growing and run.seconds < until and not shared.halted:
+            part = min(growing, key=lambda part: part.due)
+            part.grow((shared.cutoff() - max(self.bound, self._value)) / stations)
+            if not part.can_grow:
+                growing.remove(part)
         # Whatever the narrowed domain leaves out is at least as dear as the cutoff.
-        self.bound = max(self.bound, min(self._constant + sum(piece.bound for piece in self.pieces), shared.cutoff()))
-        return True
-
-    def _is_worth_growing(self, piece: _Piece) -> bool:
-        if piece.visits < piece.review_at:
-            return True
-        gain = piece.bound - piece.reviewed
-        piece.review_at = 2 * piece.visits
-        piece.reviewed = piece.bound
-        return gain > self._params.worth_going_on * (self.shared.cutoff() - self.bound) / math.sqrt(len(self.pieces))
-
-    def _cut(self) -> None:
-        """Begin a round."""
-        shared = self.shared
-        regions = self._regions
-        instance = shared.instance
-        members: list[Indices] = []
-        piece_of = np.full(len(instance.free), -1)
-        for region in np.argsort(regions.begin - regions.end, kind="stable").tolist():
-            sites = regions.sites(region)
-            if piece_of[sites[0]] < 0 and self._stations[region] <= self._size:
-                piece_of[sites] = len(members)
-                members.append(sites)
-        self._size *= self._params.growth
-        if piece_of.tobytes() == self._last_cut:
-            return
-        self._last_cut = piece_of.tobytes()
-
-        price, point, pair = self._prices(piece_of)
-        self._constant = self._dual_constant + float(price @ instance.vehicles)
-        piece_of_pair = piece_of[shared.problem.pairs.site[pair]]
-        order = np.argsort(piece_of_pair, kind="stable")
-        ends = offsets(np.bincount(piece_of_pair, minlength=len(members)))
-        self.pieces = []
-        for number, sites in enumerate(members):
-            own = order[ends[number] : ends[number + 1]]
-            self.pieces.append(self._piece(sites, point[own], pair[own], price))
-            if shared.halted:
-                self._constant = -math.inf
-                break
-        self._growing = self.pieces.copy()
+        self.bound = max(self.bound, min(self._constant + sum(layer.bound for layer in self.layers), shared.cutoff()))
+        return bool(growing)
 
     def _dualised(self, bounder: Bounder, domain: Domain) -> tuple[float, Floats, float]:
         """The node's Lagrangian bound, what its multipliers charge each mix, and their constant term."""
@@ -172,43 +113,89 @@ class Pieces:
             constant -= count * most
         return value, charge, float(constant)
 
-    def _prices(self, piece_of: Ints) -> tuple[Floats, Ints, Ints]:
-        """Each point's t, and the points and rows of the pairs that cost less."""
-        instance = self.shared.instance
-        pairs = self.shared.problem.pairs
-        multiplier = self._multipliers[: len(instance.vehicles)]
-        first = pairs.start[:-1]
-        looked = np.minimum(cheaper_than(instance, multiplier) + self._params.look_ahead, pairs.counts)
-        pair = spans(first, looked)
-        point = np.repeat(np.arange(len(looked)), looked)
-        may_open = self._domain.may_open[pairs.site[pair]]
-        outside = may_open & (piece_of[pairs.site[pair]] != piece_of[pairs.site[first[point]]])
-        outside |= (pair == (first + looked - 1)[point]) & (looked < pairs.counts)[point]
-        # The penalty of a required point is huge, and a price near it would drown the bound's digits.
-        price = np.where(instance.required, self.shared.worst / np.maximum(instance.vehicles, 1), instance.penalty)
-        np.minimum.at(price, point[outside], instance.cost[pair[outside]])
-        price = np.maximum(price, multiplier)
-        useful = may_open & (instance.cost[pair] < price[point])
-        return price, point[useful], pair[useful]
-
-    def _piece(self, sites: Indices, point: Ints, pair: Ints, price: Floats) -> _Piece:
+    def _part(self) -> None:
         shared = self.shared
-        params = shared.params
-        instance, points, mixes = part_of(shared.instance, sites, point, pair, price)
-        self._constant -= float(price[points] @ instance.vehicles)
-        regions = ward_regions(shared.problem.site_xy[sites], np.ones(len(sites), dtype=bool))
-        no_limits = shared_limits(instance, (np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64)))
-        chargers = shared.problem.mixes.chargers[mixes]
-        relax = new_relaxation(
-            instance, chargers, no_limits, regions.leaves, shared.needs_packing, params.ascent.relaxation
-        )
-        relax.charge[:] = self._charge[mixes]
-        bounder = Bounder(instance, relax, params.ascent, self._root.scale[points], self._size)
-        shift = (instance.mix_start[:-1] - shared.instance.mix_start[sites]).astype(np.int32)
-        domain = bounder.whole_domain()._replace(
-            first=self._domain.first[sites] + shift,
-            last=np.where(self._domain.may_open[sites], self._domain.last[sites] + shift, -1),
-            may_close=self._domain.may_close[sites],
-        )
-        multipliers = np.append(self._multipliers[points], np.zeros(2 * MOST_ROWS))
-        return _Piece(bounder, regions, params, domain, multipliers, max(shared.cutoff() - self._value, 0.0))
+        problem = shared.problem
+        groups = use_groups(problem)
+        gains = [self._gains(uses) for uses in groups]
+        for layer in layers_of(problem, self._domain, groups, self._charge, gains, self._x):
+            self._constant += layer.constant
+            self.layers.append(self._parted(layer))
+
+    def _gains(self, uses: Bools) -> Floats:
+        """The value of each mix's knapsacks for some uses."""
+        bounder = self._bounder
+        points = self.shared.problem.n_points
+        own = np.zeros_like(self._multipliers)
+        own[:points] = self._multipliers[:points] * uses[self.shared.problem.use]
+        bounder.evaluate(self._domain, own)
+        return bounder.relax.gain + bounder.relax.charge
+
+    def _parted(self, layer: Layer) -> PartedLayer:
+        shared = self.shared
+        problem = shared.problem
+        room = max(shared.cutoff() - self._value, 0.0)
+        is_priced = np.arange(problem.n_sites) >= len(problem.study.sites)
+        prices, pair, constant = self._priced(layer, is_priced)
+        part_of_site = self._components(layer, pair)
+        if layer.mixes.counts[is_priced].any() and layer.stations.sum() <= shared.params.pieces.first_size:
+            # So few stations cannot meet a quota exactly, which no price on it would show.
+            is_priced[:] = False
+            prices, pair, constant = self._priced(layer, is_priced)
+            part_of_site[:] = 0
+        sites = np.flatnonzero((layer.mixes.counts > 0) & ~is_priced)
+        count = part_of_site.max() + 1
+        members = grouped(part_of_site[sites], count)
+        rows = grouped(part_of_site[problem.pairs.site[pair]], count)
+        parts = [
+            Part(self._root, layer, sites[own], pair[own_rows], prices, room)
+            for own, own_rows in zip(members, rows, strict=True)
+            if len(own)
+        ]
+        return PartedLayer(parts, constant, self._knapsack_bound(layer))
+
+    def _knapsack_bound(self, layer: Layer) -> float:
+        problem = self.shared.problem
+        needed = totals(problem.use, problem.vehicles * problem.required, problem.n_uses) * layer.uses
+        if not problem.goal.minimises_cost or needed.sum() * len(layer.mixes) > self.shared.params.pieces.most_cells:
+            return -math.inf
+        return max(layer.least_charge(use, int(needed[use])) for use in np.flatnonzero(layer.uses).tolist())
+
+    def _priced(self, layer: Layer, is_priced: Bools) -> tuple[Prices, Ints, float]:
+        """The points' prices, the layer's pairs that cost less, and the constant, with these dummy sites dualised."""
+        shared = self.shared
+        instance = shared.instance
+        pairs = shared.problem.pairs
+        multiplier = self._multipliers[: len(instance.vehicles)]
+        looked = np.minimum(cheaper_than(instance, multiplier) + shared.params.pieces.look_ahead, pairs.counts)
+        # The penalty of a required point is huge, and a price near it would drown the bound's digits.
+        most = np.where(instance.required, shared.worst / np.maximum(instance.vehicles, 1), instance.penalty)
+        cut_short = np.flatnonzero(looked < pairs.counts)
+        most[cut_short] = np.minimum(most[cut_short], instance.cost[pairs.start[cut_short] + looked[cut_short]])
+        most = np.maximum(most, multiplier)
+        constant = 0.0
+        for site, pair, point, price in shared.quota_prices(multiplier):
+            if is_priced[site] and layer.mixes.counts[site]:
+                mix = layer.mixes.start[site]
+                most[point] = np.minimum(most[point], instance.cost[pair] + price)
+                constant += layer.mixes.cost[mix] - price * layer.mixes.capacity[mix].sum()
+        is_own = layer.uses[instance.use]
+        constant += float(most[is_own] @ instance.vehicles[is_own])
+
+        pair = spans(pairs.start[:-1], looked * is_own)
+        point = np.repeat(np.arange(len(looked)), looked * is_own)
+        serves = np.zeros((len(instance.free), instance.uses), dtype=bool)
+        np.logical_or.at(serves, layer.mixes.site, layer.mixes.capacity > 0)
+        serves[is_priced] = False
+        useful = serves.ravel()[instance.sink[pair]] & (instance.cost[pair] < most[point])
+        return Prices(np.minimum(multiplier, most), most), pair[useful], constant
+
+    def _components(self, layer: Layer, pair: Ints) -> Ints:
+        """For each site, its part. Those in which nothing is fractional have little to gain, and are all part 0."""
+        problem = self.shared.problem
+        size = problem.n_sites + problem.n_points
+        ends = problem.pairs.site[pair], problem.n_sites + problem.pairs.demand_of(pair)
+        _, label = connected_components(coo_array((np.ones(len(pair)), ends), (size, size)), directed=False)
+        label = label[: problem.n_sites]
+        is_fractional = np.minimum(layer.x, 1 - layer.x) > self.shared.params.tree.noise
+        return np.where(np.isin(label, label[layer.mixes.site[is_fractional]]), label + 1, 0)

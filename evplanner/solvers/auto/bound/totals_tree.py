@@ -23,15 +23,12 @@ class TotalsTree(Tree):
         shared = root.shared
         self.shared = shared
         self._root = root
-        self._regions = regions
         super().__init__(
             root.new_bounder(regions.leaves), regions, shared.params.tree, shared.run.bound, root.multipliers
         )
-        assert shared.primal is not None
-        self.whole: Pieces | None = Pieces(root, self.bounder, regions, self.waiting[0], shared.primal.x)
-        self._branches = self.bounder.money_binds
         self.leaves: list[Pieces] = []
-        self._turns = self._root_turns = 0
+        self.bounder.evaluate(self.bounder.whole_domain(), root.multipliers)
+        self._money_binds = self.bounder.money_binds
 
     def cutoff(self) -> float:
         return self.shared.cutoff()
@@ -39,22 +36,16 @@ class TotalsTree(Tree):
     def split_of(self, bounder: Bounder, node: TreeNode, x: Floats) -> Split | Fate:
         split = self.branching.on_count(node.domain, x) or self.branching.on_all_chargers(node.domain, x)
         if split is None:
-            self.leaves.append(Pieces(self._root, bounder, self._regions, node, x))
+            self.leaves.append(Pieces(self._root, bounder, node, x))
         return split or "branched"
 
     def grow(self) -> bool:
         """Work for a moment, and say whether there is more to do."""
-        self._turns += 1
-        has_had_its_share = self._root_turns > self.shared.params.pieces.root_turns * self._turns + 2
-        if self.whole is not None and not (self._branches and has_had_its_share):
-            self._root_turns += 1
-            more = self.whole.grow()
-            self.shared.prove(self.whole.bound)
-            self.whole = self.whole if more else None
-        elif self._branches:
-            self._branches = self._grow_least()
-            self.shared.prove(min([self.bound, *(leaf.bound for leaf in self.leaves)]))
-        return self.whole is not None or self._branches
+        if not self._money_binds:
+            return False
+        has_more = self._grow_least()
+        self.shared.prove(min([self.bound, *(leaf.bound for leaf in self.leaves)]))
+        return has_more
 
     def _grow_least(self) -> bool:
         leaf = min(self.leaves, key=lambda leaf: leaf.bound, default=None)

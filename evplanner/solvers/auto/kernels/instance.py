@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evplanner.model.arrays import Bools, Floats, Indices, Ints, offsets, spans
-from evplanner.model.compiled.mixes import price_step
+from evplanner.model.arrays import Bools, Floats, Indices, Ints, offsets
+from evplanner.model.compiled.mixes import Mixes, price_step
 from evplanner.model.compiled.problem import Problem
 from evplanner.model.tolerances import money_tolerance
 
@@ -138,11 +138,11 @@ def cheaper_than(instance: Instance, limit: Floats) -> Ints:
 
 
 def part_of(
-    instance: Instance, sites: Indices, point: Ints, pair: Ints, penalty: Floats
-) -> tuple[Instance, Ints, Ints]:
-    """Some sites with some of their pairs, free of the count, the spacing and every shared limit.
+    instance: Instance, sites: Ints, mixes: Mixes, may_close: Bools, point: Ints, pair: Ints, penalty: Floats
+) -> tuple[Instance, Ints]:
+    """Some sites with these mixes and some of their pairs, free of the count, the spacing and every shared limit.
 
-    With it come the points and the mixes that it keeps, by their rows in the whole.
+    With it come the points that it keeps, by their rows in the whole.
     """
     uses = instance.uses
     points, counts = np.unique(point, return_counts=True)
@@ -150,8 +150,6 @@ def part_of(
     renumbered[sites] = np.arange(len(sites))
     site, use = np.divmod(instance.sink[pair], np.int32(uses))
     sink = renumbered[site] * np.int32(uses) + use
-    mix_counts = np.diff(instance.mix_start)[sites]
-    mixes = spans(instance.mix_start[sites], mix_counts)
     part = instance._replace(
         start=offsets(counts),
         sink=sink,
@@ -162,13 +160,13 @@ def part_of(
         required=np.zeros(len(points), dtype=bool),
         penalty=penalty[points],
         slot=offsets(np.bincount(sink, minlength=len(sites) * uses)),
-        mix_start=offsets(mix_counts),
-        mix_cost=instance.mix_cost[mixes],
-        mix_capacity=instance.mix_capacity[mixes],
-        mix_draw=instance.mix_draw[mixes],
-        by_capacity=_by_capacity(np.repeat(np.arange(len(sites)), mix_counts), instance.mix_capacity[mixes]),
-        forced=instance.forced[sites],
-        free=instance.free[sites],
+        mix_start=mixes.start,
+        mix_cost=np.zeros(len(mixes)),
+        mix_capacity=mixes.capacity,
+        mix_draw=mixes.draw,
+        by_capacity=_by_capacity(mixes.site, mixes.capacity),
+        forced=~may_close,
+        free=may_close,
         conflict_start=np.zeros(len(sites) + 1, dtype=np.int64),
         conflict_site=instance.conflict_site[:0],
         substation=np.full(len(sites), -1),
@@ -177,4 +175,4 @@ def part_of(
         picks=-1,
         budget=math.inf,
     )
-    return part, points, mixes
+    return part, points
