@@ -109,6 +109,8 @@ def rules_that_acted(seed):
     if seed % 7 == 0:
         everybody = {"goal": "longest", "serve_share": 1, "district_share": 0, "growth": 0.5, "busy_limit": 1}
         study = study.with_settings(everybody)
+    elif seed % 10 in (3, 9):
+        study = study.with_settings({"goal": "cost", "serve_share": 0.5, "stations": "any", "budget": math.inf})
     bounds = []
     solver = partial(forced_search, acted, bounds, np.random.default_rng(seed))
     with mock.patch.object(lexicographic, "break_ties"):

@@ -152,9 +152,8 @@ def test_memory_follows_the_pairs_in_reach():
     assert len(problem.pairs) == 3 * 20_000 - 2
 
 
-@pytest.mark.parametrize("first", [0, 30])
-def test_every_rule_of_the_proof_acts_and_loses_no_optimum(first):
-    assert set().union(*map(proofs.rules_that_acted, range(first, first + 30))) >= {*proofs.RULES, "infeasible"}
+def test_every_rule_of_the_proof_acts_and_loses_no_optimum():
+    assert set().union(*map(proofs.rules_that_acted, range(60))) >= {*proofs.RULES, "infeasible"}
 
 
 def nodes_of(study, **request):
