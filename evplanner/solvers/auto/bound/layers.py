@@ -86,7 +86,7 @@ def layers_of(
             chargers=np.column_stack([_least(kind, level) for level in of_choices(mixes.chargers).T]).astype(np.int64),
             draw=np.zeros(len(first)),
         )
-        own_x = np.bincount(kind, of_choices(x), len(first))
+        own_x = np.bincount(kind, of_choices(x), len(first)).astype(np.float64)
         layers.append(_layer(uses, table, own_x))
     return layers
 
@@ -111,7 +111,7 @@ def _layer(uses: Bools, table: Mixes, x: Floats) -> Layer:
     sites = len(table.counts)
     is_closed = ~table.capacity.any(axis=1)
     closed_charge = np.bincount(table.site[is_closed], table.cost[is_closed], sites)
-    stations = np.bincount(table.site, x * table.chargers.any(axis=1) * ~is_closed, sites)
+    stations = np.bincount(table.site, x * table.chargers.any(axis=1) * ~is_closed, sites).astype(np.float64)
     keep = table.undominated() & ~is_closed
     table = Mixes(table.start, table.cost - closed_charge[table.site], table.capacity, table.chargers, table.draw)
     may_close = np.isin(np.arange(sites), table.site[is_closed])

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from evplanner.model.arrays import Ints
 from evplanner.model.compiled.problem import Problem, Solution
 from evplanner.solvers.auto.bound.layers import use_groups
 from evplanner.solvers.auto.bound.root import Root
@@ -78,7 +79,7 @@ class Layers:
         own.root_done.set()
         if own.halted or own.primal is None:
             return None
-        layout = present.layout
+        layout: Ints | None = present.layout
         if rng.random() < params.afresh:
             layout = rounded_layout(own, own.primal.x, rng, 0.2)
         if layout is not None:
