@@ -13,7 +13,7 @@ OWN_FIGURES = {
     "tariff": 0.31,
     "energy_price": 0.28,
     "standing_charge": 20,
-    "upkeep_share": 0.04,
+    "yearly_upkeep": 0.04,
     "grant_share": 0.2,
     "council_share": 0.02,
     "discount_rate": 0.035,

@@ -24,6 +24,7 @@ from evplanner.model.progress import Progress, part_of
 from evplanner.model.result import Checked
 from evplanner.model.roads.walking import walk_minutes
 from evplanner.model.rollout.plans import periods
+from evplanner.model.setting_words import describe
 from evplanner.model.settings import LEVELS
 from evplanner.model.study import Study, Use
 from evplanner.model.typical_uses import TYPICAL_USES
@@ -160,6 +161,7 @@ def _dearer(study: Study, what: str, price: float, count: int, is_guess: bool) -
 
 def _of_running(checked: Checked, trials: Sequence[Trial], case: BusinessCase) -> Iterator[Variation]:
     terms = case.terms
+    currency = case.study.settings.currency
     # The tariff may follow from the price of energy, and must not rise with it here.
     study = case.study.with_settings({"tariff": terms.tariff})
     for name, words, factor in (
@@ -171,6 +173,6 @@ def _of_running(checked: Checked, trials: Sequence[Trial], case: BusinessCase) -
         flow = business_case(study.with_settings({name: value * factor}), checked, trials).planned
         if lost := case.planned.npv - flow.npv:
             outcome = f"a {profit_or_loss(flow, case)} over {counted(terms.term_years, 'year')}"
-            was, becomes = (money(one, study.settings.currency) for one in (value, value * factor))
+            was, becomes = (describe(name).text(round(one, 4), currency) for one in (value, value * factor))
             basis = GUESS if name in terms.placeholders else GIVEN
             yield Variation(words.format(was), basis, f"At {becomes}, there is {outcome}.", "worth", lost)

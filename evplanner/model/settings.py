@@ -14,6 +14,7 @@ from evplanner.model.options import OptionError, Options, flatten
 
 FORMAT = 1
 LONGEST_TERM = 40
+MOST_GROWTH = 1000
 
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER)]
 Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER)]
@@ -152,7 +153,7 @@ class Settings(Options):
     )
     default_power_kw: Amount = _setting(150.0, "Assumed power", "For new sites whose power is blank.", "kW")
     currency: Annotated[str, Field(max_length=8)] = _setting("€", "Currency sign", "Nothing is converted.")
-    growth: Annotated[float, Field(ge=0, le=1000)] = _setting(
+    growth: Annotated[float, Field(ge=0, le=MOST_GROWTH)] = _setting(
         1.0, "Growth of demand", "Multiplies the vehicles. 2 doubles them.", "times", {1: "none"}
     )
     levels: Levels = _setting(
@@ -186,7 +187,7 @@ class Settings(Options):
         0.0, "Margin a kWh", "What drivers pay for a kWh, less tax and the electricity's cost.", MONEY, {0: "not set"}
     )
     upkeep_share: Share = _setting(
-        0.0, "Upkeep a year", "Maintenance, fees and rent, as a share of the chargers' price.", SHARE, {0: "not set"}
+        0.0, "Upkeep in the balance", "A year, as a share of the chargers' price.", SHARE, {0: "not set"}
     )
     arrivals: Arrivals = _setting(
         (), "Arrivals by hour", "A weight for each hour from midnight.", words={(): "a typical day"}
@@ -201,6 +202,9 @@ class Settings(Options):
     energy_price: Amount | None = _setting(None, "Energy price a kWh", "What the operator pays for a kWh.", MONEY)
     standing_charge: Amount | None = _setting(
         None, "Standing charge a kW", "What the grid charges a year for each kW that the new chargers draw.", MONEY
+    )
+    yearly_upkeep: Share | None = _setting(
+        None, "Upkeep a year", "Maintenance, fees and rent, as a share of the chargers' price.", SHARE
     )
     grant_share: Share = _setting(0.0, "Grant", "The share of the first cost that a grant pays.", SHARE)
     council_share: Share = _setting(
@@ -344,11 +348,11 @@ def _checked_use(name: str, values: Mapping[str, Any]) -> UseSettings:
 ADDED_LATER = tuple(Settings.model_fields)[tuple(Settings.model_fields).index("growth") :]
 """The settings that the first release lacks. At their defaults they change nothing."""
 FINANCE = (
-    *("tariff", "energy_price", "standing_charge", "upkeep_share", "grant_share", "council_share"),
+    *("tariff", "energy_price", "standing_charge", "yearly_upkeep", "grant_share", "council_share"),
     *("discount_rate", "term_years", "charger_life_years", "ramp_years"),
 )
-"""The inputs of the business case. None stands for a placeholder, as does an upkeep of 0."""
-RUNNING = ("session_kwh", "margin_per_kwh", *FINANCE, "accessible_one_in")
+"""The inputs of the business case. None stands for a placeholder."""
+RUNNING = ("session_kwh", "margin_per_kwh", "upkeep_share", *FINANCE, "accessible_one_in")
 """The settings behind the running figures and the hand-over. No plan depends on them."""
 DRIVERS = ("arrivals", "stay_spread", "tries", "wait_minutes")
 """The settings of drivers who choose. No plan depends on them either."""

@@ -50,7 +50,7 @@ _BY_YEAR = {
     "to_council": "-council_share*{sales}",
     "energy": "-energy_price*{kwh}",
     "standing": f"-standing_charge*SUMPRODUCT({_RUNNING}*phase_kw)",
-    "upkeep": f"-upkeep_share*SUMPRODUCT({_RUNNING}*phase_charger_cost)",
+    "upkeep": f"-yearly_upkeep*SUMPRODUCT({_RUNNING}*phase_charger_cost)",
     "building": f"-SUMPRODUCT({_BUILT}*(phase_site_cost+phase_charger_cost))",
     "upgrades": f"-SUMPRODUCT({_BUILT}*phase_upgrade_cost)",
     "grant": "-grant_share*({building}+{upgrades})",
@@ -63,7 +63,7 @@ _FIRST_COST = f"-(1-grant_share)*{_BUILT}"
 _UNIT_FLOW = {
     "site_cost": _FIRST_COST,
     "upgrade_cost": _FIRST_COST,
-    "charger_cost": f"{_FIRST_COST}-upkeep_share*{_RUNNING}-{_WORN_OUT}+{_LIFE_LEFT}",
+    "charger_cost": f"{_FIRST_COST}-yearly_upkeep*{_RUNNING}-{_WORN_OUT}+{_LIFE_LEFT}",
     "kw": f"-standing_charge*{_RUNNING}",
     "kwh": f"{_MARGIN}*{_RAMP}",
 }

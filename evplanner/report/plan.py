@@ -21,6 +21,11 @@ from evplanner.model.wording import number
 from evplanner.report.exports import Features
 from evplanner.report.handover import Handover, columns_of, figure_cell, figure_header
 
+_FLATTERING = (
+    "The margin, the balance and the payback count every driver whom the plan sends as a sale, from the first day, "
+    "and so flatter it. The committee paper has a business case."
+)
+
 
 class PlanHandover(Handover):
     """A plan with its indicators."""
@@ -92,6 +97,8 @@ class PlanHandover(Handover):
             for heading, section in indicators.figures(self.study, self.plan, self.paper is None).items()
             for figure in section
         ]
+        if self.paper is None and self.study.settings.margin_per_kwh:
+            rows.append(("Running the network", _FLATTERING, None, ""))
         if note := price_note(self.study):
             rows.append(("Prices", note, None, ""))
         return columns_of(["Topic", "Indicator", "Value", "Unit"], rows)

@@ -116,6 +116,16 @@ def test_a_stored_margin_stands_for_the_tariff_and_dollars_are_converted():
     assert (terms.tariff, terms.energy_price, terms.standing_charge) == (5.2, 2.2, 400)
 
 
+@pytest.mark.parametrize(
+    ("given", "upkeep"),
+    [({"upkeep_share": 0}, 0.05), ({"upkeep_share": 0.02}, 0.02), ({"upkeep_share": 0.02, "yearly_upkeep": 0}, 0)],
+)
+def test_an_upkeep_of_nothing_is_not_one_that_is_unset(given, upkeep):
+    terms = Terms.of(read_settings(write_settings(evplanner.Settings(**given))))
+    assert terms.yearly_upkeep == upkeep
+    assert ("yearly_upkeep" in terms.placeholders) == (upkeep == 0.05)
+
+
 def test_the_inputs_are_stored_only_once_they_are_set():
     assert b"tariff" not in write_settings(evplanner.Settings())
     settings = evplanner.Settings().changed(OWN_FIGURES | {"standing_charge": 0})

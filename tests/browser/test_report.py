@@ -64,6 +64,7 @@ def test_the_first_two_pages_stand_alone_however_long_the_names(browser, tmp_pat
     for part in (
         "each district gets",
         "All districts",
+        "Near a charger",
         "half or double",
         "hinges on",
         "A guess",

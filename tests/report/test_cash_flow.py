@@ -22,7 +22,7 @@ from tests.finance import phased_town
 CHANGES = {
     "unchanged": {},
     "dearer": {"tariff": 0.5, "discount_rate": 0.12, "council_share": 0.15, "ramp_years": 4},
-    "longest": {"term_years": 40, "charger_life_years": 6, "standing_charge": 5, "upkeep_share": 0.01},
+    "longest": {"term_years": 40, "charger_life_years": 6, "standing_charge": 5, "yearly_upkeep": 0.01},
     "shortest": {"term_years": 3, "ramp_years": 1, "energy_price": 0.1},
     "loss": {"energy_price": 0.5},
     "free": {"grant_share": 1, "tariff": 0.9},

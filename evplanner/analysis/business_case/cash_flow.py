@@ -67,7 +67,7 @@ class CashFlow:
             to_council=-terms.council_share * terms.tariff * kwh,
             energy=-terms.energy_price * kwh,
             standing=-terms.standing_charge * (is_running @ builds.kw),
-            upkeep=-terms.upkeep_share * (is_running @ builds.charger_cost),
+            upkeep=-terms.yearly_upkeep * (is_running @ builds.charger_cost),
             building=-building,
             upgrades=-upgrades,
             grant=terms.grant_share * (building + upgrades),

@@ -8,7 +8,7 @@ PLACEHOLDERS = {
     "tariff": 0.4,
     "energy_price": 0.22,
     "standing_charge": 40.0,
-    "upkeep_share": 0.05,
+    "yearly_upkeep": 0.05,
     "discount_rate": 0.06,
     "term_years": 15,
     "charger_life_years": 10,
@@ -25,7 +25,7 @@ class Terms:
     tariff: float
     energy_price: float
     standing_charge: float
-    upkeep_share: float
+    yearly_upkeep: float
     grant_share: float
     council_share: float
     discount_rate: float
@@ -37,9 +37,10 @@ class Terms:
 
     @classmethod
     def of(cls, settings: Settings) -> "Terms":
-        """Those in force. Without a tariff, a margin that is set stands for the tariff less the energy price."""
+        """Those in force. The simple balance's margin and upkeep, if set, stand in for a missing tariff and upkeep."""
         values = {name: getattr(settings, name) for name in FINANCE}
-        values["upkeep_share"] = settings.upkeep_share or None
+        if settings.yearly_upkeep is None and settings.upkeep_share:
+            values["yearly_upkeep"] = settings.upkeep_share
         unset = [name for name in PLACEHOLDERS if values[name] is None]
         for name in unset:
             values[name] = PLACEHOLDERS[name]

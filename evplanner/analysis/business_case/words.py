@@ -30,7 +30,7 @@ def verdict(case: BusinessCase) -> str:
         beyond = " beyond the grant" if terms.grant_share else ""
         outcome = f"do not repay their cost: they need a subsidy of {rough(flow.subsidy, case)}{beyond}"
     else:
-        outcome = f"repay their cost, with {rough(flow.npv, case)} to spare in today's money"
+        outcome = f"repay their cost, with {rough(flow.npv, case)} to spare after discounting"
     paying = sum(npv >= 0 for npv in case.station_npv.values())
     return (
         f"{opening}, the new chargers {outcome}. At half the demand they {_standing(case.half, case)}, and at double "
@@ -55,7 +55,7 @@ def results(case: BusinessCase) -> dict[str, list[str]]:
         "Energy sold in the last year": [f"{flow.kwh[-1] / 1000:,.0f} MWh" for flow in flows],
     }
     if case.terms.council_share:
-        rows["The council's share, in today's money"] = [rough(flow.council_income, case) for flow in flows]
+        rows["The council's share, discounted"] = [rough(flow.council_income, case) for flow in flows]
     return rows
 
 

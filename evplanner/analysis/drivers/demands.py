@@ -8,6 +8,8 @@ from evplanner.analysis.drivers.run import simulate
 from evplanner.analysis.drivers.simulation import Simulation
 from evplanner.model.progress import Progress, part_of, silent
 from evplanner.model.rollout.plans import Period
+from evplanner.model.settings import MOST_GROWTH
+from evplanner.model.study import Study
 
 
 class Case(NamedTuple):
@@ -55,13 +57,22 @@ def simulate_cases(periods: Sequence[Period], progress: Progress = silent) -> li
     for at, (year, study, plan) in enumerate(periods):
         simulations = []
         for done, case in enumerate(CASES, at * len(CASES)):
-            grown = study.with_settings({"growth": study.settings.growth * case.times})
+            grown = _times(study, case.times)
             tell = part_of(progress, done, len(periods) * len(CASES))
             simulation = simulate(grown, plan.stations if case.planned else (), progress=tell)
             # A copy of the study is without the distances that it has gathered, which are most of its memory.
             simulations.append(replace(simulation, study=replace(grown)))
         trials.append(Trial(year, *simulations))
     return trials
+
+
+def _times(study: Study, times: float) -> Study:
+    """Where the setting cannot go so high, the stated demand is multiplied instead, which comes to the same."""
+    growth = study.settings.growth * times
+    if growth <= MOST_GROWTH:
+        return study.with_settings({"growth": growth})
+    stated = study.demand.stated
+    return replace(study, demand=replace(stated, vehicles=stated.vehicles * round(times)))
 
 
 def under_demands(periods: Sequence[Period], progress: Progress = silent) -> list[Failing]:

@@ -169,7 +169,7 @@ def _about(demand: Demand, estimated: bool, findings: Findings) -> About:
     description = ""
     origins = tuple(findings.origins)
     if estimated:
-        description = "Its demand is an estimate from the map."
+        description = "Its demand for charging is estimated from the map, not counted."
         origins += (Origin.of(demand.marks, [description]),)
     assumptions = tuple(findings.assumptions)
     return About(description, assumptions, tuple(findings.credits), findings.electric_cars, origins=origins)

@@ -145,6 +145,9 @@ def finance_tables(subject: Subject) -> Iterator[Table]:
     numbers = station_numbers(subject.plan)
     losing = [str(numbers[study.sites.index[id_]]) for id_, npv in case.station_npv.items() if npv < 0]
     note = "The workbook's sheet “Cash flow” has every line, as formulas."
+    if left := flow.value_left[-1]:
+        note += f" The chargers are worth {words.rough(left, case)} at the end. That is not cash, so it counts"
+        note += " towards the net present value and the rate of return, but not towards the payback."
     if 0 < len(losing) < len(case.sites):
         note += f" The stations that do not pay their way, by number: {listed(losing)}."
     mark = " (on placeholders)" * bool(words.caveat(case))

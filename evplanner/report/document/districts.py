@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -37,16 +38,16 @@ def district_tables(subject: Subject) -> DistrictTables | None:
     rows = [ledger.row(name or "In no district", [name]) for name in sorted(names, key=_alphabetical)]
     total = ledger.row("All districts", [*ledger.points, *ledger.spend])
     if len(rows) <= _ONE_COLUMN:
-        return DistrictTables(ledger.introduction, [Table("", ledger.headers, rows, total=total)])
+        return DistrictTables(ledger.introduction, [ledger.table(rows, total)])
     full = None
     if len(rows) > _MOST_ROWS:
-        full = Table("Every district", ledger.headers, rows, total=total)
+        full = ledger.table(rows, total, "Every district")
         kept = sorted(names[: _MOST_ROWS - 1], key=_alphabetical)
         rest = names[_MOST_ROWS - 1 :]
         rows = [ledger.row(name or "In no district", [name]) for name in kept]
         rows.append(ledger.row(f"The {len(rest):,} smallest", rest))
     half = math.ceil((len(rows) + 1) / 2)
-    columns = [Table("", ledger.headers, rows[:half]), Table("", ledger.headers, rows[half:], total=total)]
+    columns = [ledger.table(rows[:half]), ledger.table(rows[half:], total)]
     return DistrictTables(ledger.introduction, columns, full)
 
 
@@ -79,20 +80,22 @@ class _Ledger:
                 self.spend[name] = self.spend.get(name, 0) + cost
                 self.chargers[name] = self.chargers.get(name, 0) + count
 
-    @property
-    def headers(self) -> list[str]:
-        shares = ["Today", "After"] if self.near or self.subject.paper else ["Served", "Trip"]
-        return ["District", "Spend", "Chargers", *shares]
+    def table(self, rows: list[list[str]], total: Sequence[str] = (), heading: str = "") -> Table:
+        headers = ["District", "Spend", "Chargers"]
+        if not self.near and not self.subject.paper:
+            return Table(heading, [*headers, "Served", "Trip"], rows, total=total)
+        measure = "Near a charger" if self.near else "Find a charger"
+        return Table(heading, [*headers, "Today", "After"], rows, total=total, over_last_two=measure)
 
     @property
     def introduction(self) -> str:
         subject = self.subject
         words = "“Served” is the share of the demand that there is room for, and “Trip” the average way to a charger."
         if near := self.near:
-            words = f"Of the {residents(near)}, “Today” and “After” are the shares that have a public charger within "
+            words = f"Of the {residents(near)}, “Near a charger” is the share that has a public one within "
             words += f"{near.reach}."
         elif subject.paper:
-            words = "“Today” and “After” are the shares of drivers who find a charger, without and with the proposal."
+            words = "“Find a charger” is the share of drivers who do so, without and with the proposal."
         words = f"“Spend” and “Chargers” are what the proposal adds. {words}"
         words += " A district's chargers may also serve its visitors and its neighbours."
         settings = subject.study.settings

@@ -59,6 +59,8 @@ def _build_lists(subject: Subject) -> Iterator[Table]:
         rows = [_work_row(subject, work, numbers[work.site], loads[work.site]) for work in works]
         spent = subject.money(plan.cost - (before.cost if before else 0))
         notes = [f"In all: {counted(len(works), 'site')}, for {marked(spent, study)}."]
+        if not works:
+            notes = ["No charger is installed."]
         upgrades = [
             f"{draw.label} (+{kilowatts(draw.upgrade_kw)}, {subject.money(draw.upgrade_cost)})"
             for draw in upgrades_since(study, plan, before)

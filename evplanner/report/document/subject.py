@@ -65,6 +65,8 @@ class Table(NamedTuple):
     words: Sequence[int] = (0,)
     """The columns that hold words, and not figures."""
     total: Sequence[str] = ()
+    over_last_two: str = ""
+    """A header that the last two columns share, above their own."""
 
     @classmethod
     def of(

@@ -19,7 +19,7 @@ from evplanner.model.setting_words import level_words
 from evplanner.model.settings import LEVELS
 from evplanner.model.study import Study
 from evplanner.model.typical_uses import TYPICAL_USES
-from evplanner.model.wording import CHARGER_KINDS, counted, distance, listed, whole_percent
+from evplanner.model.wording import CHARGER_KINDS, counted, distance, listed, percent, whole_percent
 from evplanner.report.document.subject import Subject, Table
 
 _MOST_PHASES = 4
@@ -43,13 +43,13 @@ def town_name(study: Study) -> str:
 
 def proposal(subject: Subject) -> list[str]:
     """What is proposed, what it costs and whom it serves."""
+    if not any(subject.plan.chargers):
+        return ["The proposal is to install no chargers, and so it costs nothing.", _whom(subject)]
     return [_what(subject), _cost(subject), _whom(subject)]
 
 
 def _what(subject: Subject) -> str:
     plan = subject.plan
-    if not any(plan.chargers):
-        return "The proposal is to install no chargers."
     counts = zip(LEVELS, plan.chargers, strict=True)
     chargers = listed([counted(count, f"{CHARGER_KINDS[level]} charger") for level, count in counts if count])
     sites = counted(int(usage.bought(plan).any(axis=1).sum()), "site")
@@ -69,7 +69,7 @@ def _cost(subject: Subject) -> str:
         sentence += f" ({listed(steps)})"
     is_guess = placeholders(subject.study) or has_guessed_costs(subject.study, subject.plan.station_site.tolist())
     if is_guess and subject.plan.cost:
-        sentence += ", at placeholder prices and not suppliers' quotes"
+        sentence += ", at placeholder prices: rough figures that stand in for suppliers' quotes"
     return f"{sentence}."
 
 
@@ -78,6 +78,8 @@ def _whom(subject: Subject) -> str:
     served = f"the chargers would have room for {after} of the demand"
     if subject.paper:
         served = f"{after} of drivers who look for a public charger would find one"
+    if not any(subject.plan.chargers):
+        return f"With nothing built, {served}{subject.in_the_end}."
     claims = f"{served} ({before} if nothing is done)"
     if near := nearby(subject.study, subject.plan):
         claims += f", and {whole_percent(near.after)} of {residents(near)} would have one within {near.reach}"
@@ -137,7 +139,7 @@ def comparison(subject: Subject) -> Table:
         note = f"Every column includes the {counted(int(had.sum()), 'public charger')} known to exist today."
     note += " Nobody else is assumed to build any."
     if study.about.description:
-        note += f" About this study: {shorten(study.about.description, _LONGEST_DESCRIPTION)}"
+        note += f" The figures come from a planning study. {shorten(study.about.description, _LONGEST_DESCRIPTION)}"
     return Table("", ["", *(headers[at] for at in shown)], body, note)
 
 
@@ -166,7 +168,11 @@ def demand_table(subject: Subject) -> Table | None:
     if len(case.sites):
         label = f"Profit or loss over {counted(case.terms.term_years, 'year')}"
         rows.append([label, *(profit_or_loss(flow, case) for flow in case.flows)])
-        note += " Profit is sales less building and running costs, in today's money; a loss needs that much subsidy."
+        note += " Profit is sales less building and running costs"
+        note += ", plus the grant" * bool(case.terms.grant_share)
+        if rate := case.terms.discount_rate:
+            note += f", with future sums marked down by {percent(rate)} for each year of waiting"
+        note += ". A loss needs that much subsidy."
         note += " It rests on placeholder figures, not on contracts." * bool(caveat(case))
     headers = ["With the same chargers", "Half", "As expected", "Double"]
     return Table("If demand is half or double what is expected", headers, rows, note)

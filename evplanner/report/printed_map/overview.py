@@ -11,11 +11,13 @@ from evplanner.model.arrays import Floats, Ints
 from evplanner.model.rollout.plans import Period
 from evplanner.model.study import Study
 from evplanner.report.printed_map.maps import Pin, PrintedMap, fitted, scale_bar
-from evplanner.report.printed_map.scenery import Label, Scenery, line_path
+from evplanner.report.printed_map.scenery import Label, Scenery, cut, line_path
 from evplanner.report.printed_map.sheet import Projection, Sheet
 from evplanner.views.colors import LIGHT, mixed
 
 _HEIGHT = 560
+_NARROWEST = 300
+_ROOM_FOR_NAMES = 45
 _COLORS = (LIGHT.blue, LIGHT.orange, LIGHT.green, LIGHT.purple)
 _MOST_BORDER_POINTS = 6000
 _NAME_SIZE = 10.5
@@ -37,15 +39,19 @@ def overview(periods: Sequence[Period], scenery: Scenery) -> Overview:
     project = Projection(study)
     stations = project(study.sites.xy[plan.station_site])
     points = project(study.demand.xy)
-    sheet = fitted(np.vstack((stations, points[study.demand.vehicles > 0], points[:1])), _HEIGHT)
+    shown = np.vstack((stations, points[study.demand.vehicles > 0], points[:1]))
+    sheet = fitted(shown, _HEIGHT)
+    # A tall town would otherwise lie between two wide strips that are not mapped.
+    sheet.width = min(sheet.width, round(np.ptp(shown[:, 0]) * sheet.scale) + 2 * _ROOM_FOR_NAMES)
+    sheet.width = max(sheet.width, _NARROWEST)
     scale_text, scale_length = scale_bar(sheet)
     pins, keys = _pins(periods, sheet.pixels(stations))
     sheet.reserve(*((pin.x, pin.y, 0.7 * pin.radius, 0.7 * pin.radius) for pin in pins))
     names, district = np.unique(study.demand.column(district_column(study)), return_inverse=True)
     labels = _names(study, sheet, points, names.tolist(), district) or scenery.place_labels(sheet)
-    # Roads are pale so that they are not taken for borders, and what lies off the map is blank.
+    # Roads are pale so that they are not taken for borders.
     strokes = [stroke._replace(color=mixed(stroke.color, LIGHT.land, 0.4)) for stroke in scenery.strokes(sheet)]
-    fills = {color if color == LIGHT.water else LIGHT.paper: path for color, path in scenery.fills(sheet).items()}
+    fills = scenery.fills(sheet)
     drawn = PrintedMap(sheet.width, sheet.height, fills, strokes, [], labels, scale_text, scale_length)
     drawn.pins = pins
     if not study.basemap and len(names) == 1:
@@ -54,7 +60,7 @@ def overview(periods: Sequence[Period], scenery: Scenery) -> Overview:
     if np.count_nonzero(names) > 1:
         named = (names != "")[district]
         lines, words = _borders([project(ring) for ring in study.outlines], points[named], district[named])
-        drawn.borders = line_path(lines, sheet)
+        drawn.borders = line_path(cut(lines, sheet), sheet)
     return Overview(drawn, keys, words if drawn.borders else "")
 
 

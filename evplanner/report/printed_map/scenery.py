@@ -88,7 +88,7 @@ class Scenery:
             if "width_max_pixels" in props:
                 width = min(max(width / sheet.metres, props["width_min_pixels"]), props["width_max_pixels"])
             *rgb, alpha = props["get_color"]
-            if width >= _THINNEST and (path := line_path(_cut(lines, sheet), sheet)):
+            if width >= _THINNEST and (path := line_path(cut(lines, sheet), sheet)):
                 strokes.append(Stroke(mixed(LIGHT.land, f"#{bytes(rgb).hex()}", alpha / 255), round(width, 1), path))
         return strokes
 
@@ -121,7 +121,7 @@ class Scenery:
         labels: dict[str, Label] = {}
         for line, name in sorted(streets, key=lambda street: street[0].distance(shapely.Point(sheet.middle))):
             if name not in labels:
-                found = (_along(part, name, sheet) for part in _cut(line, sheet))
+                found = (_along(part, name, sheet) for part in cut(line, sheet))
                 if label := next(filter(None, found), None):
                     labels[name] = label
         return list(labels.values())
@@ -144,7 +144,8 @@ def _along(line: Any, name: str, sheet: Sheet) -> Label | None:
     return None
 
 
-def _cut(lines: Any, sheet: Sheet) -> Any:
+def cut(lines: Any, sheet: Sheet) -> Any:
+    """The parts of some lines that lie on a sheet."""
     import shapely
 
     return shapely.get_parts(shapely.clip_by_rect(lines, *sheet.corners.ravel()))
