@@ -17,11 +17,12 @@ from evplanner.analysis.business_case.words import rough
 from evplanner.analysis.hinges import GIVEN, GUESS, hinges
 from evplanner.model.basemap import Basemap, Lines, PlaceName
 from evplanner.model.progress import StoppedError
-from evplanner.model.rollout.plans import periods
+from evplanner.model.rollout.plans import YearByYear, periods
 from evplanner.report.document.districts import district_tables
 from evplanner.report.document.subject import Subject, Table
 from evplanner.report.document.summary import proposal, town_name
 from evplanner.report.plan import PlanHandover
+from evplanner.report.rollout import RolloutHandover
 from tests.finance import phased_town
 from tests.street import street_with_uses
 from tests.support import make_study
@@ -163,6 +164,14 @@ def test_the_simple_payback_says_that_it_flatters():
     sheet = PlanHandover(STREET.with_settings({"margin_per_kwh": 0.2}), PLAN).sheets()["Indicators"]
     payback = sheet["Indicator"].index("Payback, without interest")
     assert "every driver whom the plan sends as a sale" in sheet["Indicator"][payback + 1]
+
+
+@pytest.mark.slow
+def test_an_unproven_gain_from_planning_ahead_names_its_weak_baseline():
+    result = phased_town()
+    alone = YearByYear(objective=result.objective + 10)
+    report = RolloutHandover(replace(result, status="feasible", year_by_year=alone)).report().decode()
+    assert "Planning ahead does" in report and "overstates any gain" in report
 
 
 def test_a_tall_town_gets_a_narrow_map_that_names_what_is_not_mapped(tmp_path):
