@@ -27,13 +27,13 @@ from evplanner.solvers.subruns import Probe
 from tests.support import questioning_study, tight_study, with_substations, with_uses
 
 SPLITS = ("stations", "level 2", "level 3", "mixes")
-PIECES = ("pieces", "parts", "layers", "knapsack", "pieces under totals")
+PIECES = ("pieces", "parts", "layers", "knapsack")
 RULES = (*SPLITS, *PIECES, "fixing", "row generation", "uses", "substations")
 SMALL_PIECES = AutoParams(pieces=PieceParams(first_size=1.2, growth=1.8, first_visits=3, worth_going_on=0.2))
 
 
 def forced_search(acted, bounds, rng, problem, asked):
-    from evplanner.solvers.auto.bound import branching, totals_tree
+    from evplanner.solvers.auto.bound import branching
     from evplanner.solvers.auto.bound.pieces import Pieces
     from evplanner.solvers.auto.bound.regions import ward_regions
     from evplanner.solvers.auto.bound.root import Root
@@ -66,21 +66,16 @@ def forced_search(acted, bounds, rng, problem, asked):
     root, regions = Root(shared), ward_regions(problem.site_xy, problem.usable)
     # A root that stops early leaves work to the rest, and every rule must hold at any multipliers.
     root.climb(passes=rng.choice([1, 50]))
-    whole = Pieces.of_root(root, regions)
+    whole = Pieces(root, regions)
     for _ in range(4):
         if shared.halted or not whole.grow():
             break
     shared.prove(whole.bound)
-    totals = totals_tree.TotalsTree(root, regions)
-    for _ in range(8):
-        if shared.halted or not totals.grow():
-            break
-    bounds += [whole.bound, min([totals.bound, *(leaf.bound for leaf in totals.leaves)])]
+    bounds.append(whole.bound)
     acted.update(["pieces"] * any(part.rounds > 1 for part in whole.parts))
     acted.update(["parts"] * any(len(layer.parts) > 1 for layer in whole.layers))
     acted.update(["layers"] * (len(whole.layers) > 1))
     acted.update(["knapsack"] * any(layer.knapsack_bound > 0 for layer in whole.layers))
-    acted.update(["pieces under totals"] * any(part.rounds > 1 for leaf in totals.leaves for part in leaf.parts))
     tree = Forced(root, regions)
     tree.whole = tree.bounder.whole_domain()
 

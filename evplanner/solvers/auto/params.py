@@ -59,6 +59,13 @@ class TreeParams:
     """Gains below this share of the bound are lost in noise. Deciding a site then at least brings the leaves nearer."""
     worth_reporting: float = 1e-5
     """A bound that rises by less than this share is not published yet."""
+    step: float = 0.04
+    """Its first step. A branch on a large region moves the multipliers further than a step of a dive does."""
+    candidates: int = 4
+    trial_passes: int = 30
+    """Where the best split is untried, those that are untried among so many get a short ascent in each child."""
+    trials_a_visit: float = 0.7
+    """Such trials are kept to so many for each node, beyond those of the root."""
     most_bytes: float = 300e6
     most_leaf_pairs: int = 20_000
     """Under single sourcing HiGHS settles a leaf. A larger one would hold the search up, and is set aside."""
@@ -68,14 +75,13 @@ class TreeParams:
 class PieceParams:
     """The bound from cutting a study into pieces."""
 
+    tree: TreeParams = TreeParams(step=0.01, trial_passes=20, trials_a_visit=4.0)
     first_size: float = 8.0
     growth: float = 1.45
     """The most stations in a piece in the first round, and how that grows. Larger pieces prove more, and later."""
-    candidates: int = 4
-    trial_passes: int = 20
-    """Strong branching, since a small tree has no time to learn: where the best split is untried, so many are tried."""
     last_passes: int = 300
     last_noise: float = 0.02
+    """A node that looks whole gets a long ascent, after which a smaller fraction is worth a branch."""
     look_ahead: int = 32
     """How many sites beyond a point's multiplier are searched for the first one outside its piece."""
     visits_at_once: int = 5
@@ -112,6 +118,7 @@ class AnnealingParams:
     by_worth: float = 0.6
     """Where vehicles go unserved, the share of the cycles that are hot enough to change which."""
     least_worth: float = 0.01
+    """Where a quota is slack, a vehicle keeps this share of its usual worth, so that serving more is still a gain."""
     checking_share: float = 0.1
     """Checking a large plan takes time, so it is kept to this share."""
 
@@ -173,20 +180,11 @@ class NeighbourhoodParams:
 
 
 @dataclass(frozen=True)
-class LayerParams:
-    """Solving the uses of one level anew."""
-
-    root_passes: int = 300
-    heat: float = 0.01
-    effort: float = 20.0
-    afresh: float = 0.3
-    few_stations: int = 40
-
-
-@dataclass(frozen=True)
 class PortfolioParams:
     """How the two threads share their time among the methods."""
 
+    without: tuple[str, ...] = ()
+    """Methods that are switched off, by name, to see whether they are missed."""
     turn_seconds: float = 0.1
     main: float = 0.3
     second: float = 0.1
@@ -247,7 +245,6 @@ class AutoParams:
     single_sourcing: SingleSourcingParams = SingleSourcingParams()
     cover: CoverParams = CoverParams()
     neighbourhoods: NeighbourhoodParams = NeighbourhoodParams()
-    layers: LayerParams = LayerParams()
     portfolio: PortfolioParams = PortfolioParams()
 
 

@@ -11,6 +11,7 @@ from evplanner.solvers.auto.shared import SharedState
 class Method:
     """`turn` works for a moment, and says whether it has more to give. `floor` is its share while it gains nothing."""
 
+    name: str
     turn: Callable[[], bool]
     floor: float
     gained: float = 0.0
@@ -23,6 +24,7 @@ def take_turns(shared: SharedState, methods: list[Method]) -> None:
     """Run until the search is over. The methods' first turns are in the order given."""
     run = shared.run
     params = shared.params.portfolio
+    methods[:] = [method for method in methods if method.name not in params.without]
     while methods and not shared.halted:
         method = min(methods, key=lambda method: method.due)
         began = run.seconds

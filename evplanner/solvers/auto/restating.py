@@ -16,6 +16,12 @@ from evplanner.solvers.subruns import Restatement
 
 def restated(run: Run) -> Run:
     """A run on the same question. Each step keeps the objective of every solution."""
+    run = with_dummies(run)
+    return Restatement(run, *_with_useful_mixes(_within_reach(run.problem)))
+
+
+def with_dummies(run: Run) -> Run:
+    """The steps that keep every mix in its row."""
     problem = run.problem
     if not problem.split:
         run = Restatement(run, *_without_oversized_pairs(run.problem))
@@ -23,7 +29,7 @@ def restated(run: Run) -> Run:
         run = Restatement(run, *_quotas_as_sites(run.problem))
     if problem.power.upgrade_kw.any():
         run = Restatement(run, *_upgrades_as_sites(run.problem))
-    return Restatement(run, *_with_useful_mixes(_within_reach(run.problem)))
+    return run
 
 
 def _within_reach(problem: Problem) -> Problem:

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,11 +12,9 @@ from evplanner.solvers.auto.bound.pieces import Pieces
 from evplanner.solvers.auto.bound.regions import Regions, ward_regions
 from evplanner.solvers.auto.bound.root import Root
 from evplanner.solvers.auto.bound.study_tree import StudyTree
-from evplanner.solvers.auto.bound.totals_tree import TotalsTree
 from evplanner.solvers.auto.params import TUNED, AutoParams
 from evplanner.solvers.auto.plans.coverer import Coverer, suits_coverer
 from evplanner.solvers.auto.plans.improver import Improver
-from evplanner.solvers.auto.plans.layers import Layers
 from evplanner.solvers.auto.plans.neighbourhoods import DivedNeighbourhoods, ExactNeighbourhoods
 from evplanner.solvers.auto.portfolio import Method, take_turns
 from evplanner.solvers.auto.restating import restated
@@ -92,23 +90,25 @@ class _Threads:
             self._await_primal()  # With these the root soon knows what money is worth, which the repair needs.
         improver.resume()
         self._await_primal()
-        covers = [Method(Coverer(shared, improver).cycle, 1.0)] if suits_coverer(shared.problem) else []
+        covers = (
+            [Method("cover annealing", Coverer(shared, improver).cycle, 1.0)] if suits_coverer(shared.problem) else []
+        )
         packs_on_highs = self._suits_highs and not shared.problem.split
         while not shared.root_done.is_set() and not shared.halted and not (packs_on_highs and shared.run.seconds > 0.5):
             (covers[0].turn if covers else improver.cycle)()
         if packs_on_highs:
             self._take_highs_turn(math.inf)
-        totals = cache(lambda: TotalsTree(self._root, self._regions))
         is_few = shared.primal is not None and shared.primal.x.sum() < params.few_stations
         methods = [
             *covers,
-            Method(improver.cycle, params.rare if covers else params.second, due=self._delay()),
-            Method(self._grow_pieces, params.second if is_few else params.main),
-            Method(lambda: totals().grow(), params.second, due=params.later_seconds),
-            Method(Layers(shared, improver).improve, params.main),
-            Method(DivedNeighbourhoods(shared, rng).improve, params.second),
-            Method(ExactNeighbourhoods(shared, rng).improve, params.rare, due=params.later_seconds),
+            Method("annealing", improver.cycle, params.rare if covers else params.second, due=self._delay()),
+            Method("pieces", self._grow_pieces, params.second if is_few else params.main),
+            Method("dived neighbourhoods", DivedNeighbourhoods(shared, rng).improve, params.second),
             Method(
+                "exact neighbourhoods", ExactNeighbourhoods(shared, rng).improve, params.rare, due=params.later_seconds
+            ),
+            Method(
+                "tree",
                 lambda: self.tree is None or self.tree.grow(),
                 params.main if is_few else params.rare,
                 due=params.later_seconds + self._delay(),
@@ -117,7 +117,9 @@ class _Threads:
         if self._suits_highs:
             seconds = (params.first_highs_seconds * 2**turn for turn in itertools.count())
             methods.append(
-                Method(lambda: self._take_highs_turn(next(seconds)), params.main, due=params.first_highs_seconds)
+                Method(
+                    "HiGHS", lambda: self._take_highs_turn(next(seconds)), params.main, due=params.first_highs_seconds
+                )
             )
         self._take_turns(methods)
 
@@ -135,18 +137,19 @@ class _Threads:
             return improver.cycle(shared.node_primal if from_node else self._root.dive(rng))
 
         methods = [
-            Method(anneal, params.second, due=self._delay()),
-            Method(Layers(shared, improver).improve, params.main),
-            Method(self._grow_tree, params.main, due=self._delay()),
-            Method(DivedNeighbourhoods(shared, rng).improve, params.rare, due=params.later_seconds),
+            Method("annealing from dives", anneal, params.second, due=self._delay()),
+            Method("tree", self._grow_tree, params.main, due=self._delay()),
+            Method(
+                "dived neighbourhoods", DivedNeighbourhoods(shared, rng).improve, params.rare, due=params.later_seconds
+            ),
         ]
         if suits_coverer(shared.problem):
-            methods.insert(0, Method(Coverer(shared, improver).cycle, params.main))
+            methods.insert(0, Method("cover annealing", Coverer(shared, improver).cycle, params.main))
         self._take_turns(methods)
 
     @cached_property
     def _pieces(self) -> Pieces:
-        return Pieces.of_root(self._root, self._regions)
+        return Pieces(self._root, self._regions)
 
     def _grow_pieces(self) -> bool:
         has_more = self._pieces.grow()

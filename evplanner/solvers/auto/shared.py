@@ -50,6 +50,8 @@ class SharedState:
         self.params = params
         self.problem = problem
         self.instance = instance_of(problem)
+        self.transfers = np.zeros(len(problem.mixes))
+        """What the bound adds to the objective for each mix. Only a phase of a roll-out has any."""
         self.primal: AveragedPrimal | None = None
         self.node_primal: AveragedPrimal | None = None
         """The averaged primal solution of the tree's latest node."""

@@ -60,11 +60,6 @@ class Bounder:
         """That of the latest evaluation."""
         return float(self.relax.state["budget_multiplier"][0])
 
-    @property
-    def money_binds(self) -> bool:
-        """Whether money counts in the latest evaluation, as a limit or as the objective."""
-        return self.budget_multiplier > 0 or self.instance.minimises_cost
-
     def primal(self) -> AveragedPrimal:
         """The averaged primal solution of the latest ascent."""
         least = float(self.relax.state["least_multiplier"][0])

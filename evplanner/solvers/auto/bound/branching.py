@@ -15,7 +15,7 @@ from evplanner.model.arrays import Bools, Floats, Ints
 from evplanner.solvers.auto.bound.regions import Regions
 from evplanner.solvers.auto.kernels.instance import Instance
 from evplanner.solvers.auto.kernels.jit import Records
-from evplanner.solvers.auto.kernels.relaxation import LEVEL2, LEVEL3, LIMIT, MOST_ROWS, STATIONS, Domain
+from evplanner.solvers.auto.kernels.relaxation import LIMIT, MOST_ROWS, STATIONS, Domain
 from evplanner.solvers.auto.params import TreeParams
 
 MIXES = 3
@@ -71,13 +71,6 @@ class Branching:
         count = float(x @ self._bought[STATIONS])
         threshold = min(max(math.floor(count), fewest), most - 1)
         return Split(STATIONS, 0, threshold, min(max(count - threshold, 0.0), 1.0))
-
-    def on_all_chargers(self, domain: Domain, x: Floats) -> Split | None:
-        """A split of the chargers of one level in all, the dearer level first; None if both are whole."""
-        threshold, fraction, allowed = (table[:, 0] for table in self.splits(domain, x, on_chargers=True))
-        noise = self._params.noise
-        kinds = (kind for kind in (LEVEL3, LEVEL2) if allowed[kind] and noise < fraction[kind] < 1 - noise)
-        return next((Split(kind, 0, int(threshold[kind]), float(fraction[kind])) for kind in kinds), None)
 
     def ranked(
         self, domain: Domain, x: Floats, on_chargers: bool = True, bonus: float = 0.0, noise: float | None = None

@@ -6,7 +6,7 @@ With a price t[i] >= 0 on each point,
 
 where a piece has its own sites, and a copy of each point that one of them could serve for less than t[i],
 which the piece may leave unserved at that price. Any t up to the point's penalty is valid. We take the
-node's multiplier, raised to the cost of the first site outside the piece of the point's nearest site.
+root's multiplier, raised to the cost of the first site outside the piece of the point's nearest site.
 """
 
 import math
@@ -50,10 +50,12 @@ class Part:
         self._prices = prices
         self._room = room
         self._params = root.shared.params.pieces
-        self.stations = max(float(layer.stations[sites].sum()), 1.0)
+        points = np.unique(self._point)
+        self.worth = float(prices.least[points] @ root.shared.instance.vehicles[points]) + 1e-9 * root.scale.sum()
+        """What its demand is worth at the multipliers, which is its claim on the time and on the gap."""
         self.bound = -math.inf
         self.due = 0.0
-        """Its work so far, for each station. The least is next."""
+        """Its time so far, over its worth. The least is next."""
         self.rounds = 0
         self.pieces: list[Piece] = []
         self._growing: list[Piece] = []
@@ -67,29 +69,32 @@ class Part:
         """Whether more work could raise its bound."""
         return len(self.pieces) != 1 or self.pieces[0].can_grow
 
-    def grow(self, gap_a_station: float) -> None:
-        """Visit a few nodes of the piece that has had fewest."""
-        run = self._root.shared.run
+    def grow(self, gap: float) -> None:
+        """Visit a few nodes of the piece that has had fewest. `gap` is this part's share of what is left."""
+        shared = self._root.shared
+        run = shared.run
         while not self._growing:
+            if shared.halted:
+                return
             self._cut()
         piece = min(self._growing, key=lambda piece: piece.visits)
         began = run.seconds
         for _ in range(self._params.visits_at_once):
             if piece.can_grow:
                 piece.visit()
-        self.due += (run.seconds - began) * self._pace / self.stations
-        if not piece.can_grow or not self._is_worth_growing(piece, gap_a_station):
+        self.due += (run.seconds - began) * self._pace / self.worth
+        if not piece.can_grow or not self._is_worth_growing(piece, gap):
             self._growing.remove(piece)
         self.bound = max(self.bound, self._constant + sum(piece.bound for piece in self.pieces))
 
-    def _is_worth_growing(self, piece: Piece, gap_a_station: float) -> bool:
+    def _is_worth_growing(self, piece: Piece, gap: float) -> bool:
         """A part that is one piece has no next round, and only slows down."""
         if piece.visits < piece.review_at:
             return True
         gain = piece.bound - piece.reviewed
         piece.review_at = 2 * piece.visits
         piece.reviewed = piece.bound
-        has_gained = gain > self._params.worth_going_on * gap_a_station * self.stations / math.sqrt(len(self.pieces))
+        has_gained = gain > self._params.worth_going_on * gap / math.sqrt(len(self.pieces))
         if len(self.pieces) > 1:
             return has_gained
         self._pace = 1.0 if has_gained else 2 * self._pace
@@ -110,18 +115,16 @@ class Part:
             if piece_of[sites[0]] < 0 and (stations[region] <= self._size or len(sites) == 1):
                 piece_of[sites] = count
                 count += 1
-        self._size *= self._params.growth
         return piece_of
 
     def _cut(self) -> None:
-        """Begin a round."""
+        """Begin a round, unless the search ends first."""
         shared = self._root.shared
         instance = shared.instance
         piece_of = self._next_cut()
         if piece_of.tobytes() == self._last_cut:
+            self._size *= self._params.growth
             return
-        self._last_cut = piece_of.tobytes()
-        self.rounds += 1
         point = self._point
         piece_of_pair = piece_of[np.searchsorted(self._sites, shared.problem.pairs.site[self._pair])]
         outside = piece_of_pair != piece_of_pair[np.searchsorted(point, point)]
@@ -129,13 +132,19 @@ class Part:
         np.minimum.at(price, point[outside], instance.cost[self._pair[outside]])
         price = np.maximum(price, self._prices.least)
         useful = np.flatnonzero(instance.cost[self._pair] < price[point])
-        self._constant = float((price - self._prices.most) @ instance.vehicles)
         count = piece_of.max() + 1
-        self.pieces = [
-            self._piece(self._sites[members], useful[rows], price)
-            for members, rows in zip(grouped(piece_of, count), grouped(piece_of_pair[useful], count), strict=True)
-        ]
-        self._growing = self.pieces.copy()
+        pieces = []
+        for members, rows in zip(grouped(piece_of, count), grouped(piece_of_pair[useful], count), strict=True):
+            if shared.halted:
+                return
+            pieces.append(self._piece(self._sites[members], useful[rows], price))
+        copies = (piece.bounder.instance for piece in pieces)
+        self._constant = float((price - self._prices.most) @ instance.vehicles)
+        self._constant -= sum(float(own.penalty @ own.vehicles) for own in copies)
+        self.pieces = pieces
+        self._growing = pieces.copy()
+        self._last_cut = piece_of.tobytes()
+        self.rounds += 1
 
     def _piece(self, sites: Ints, rows: Ints, price: Floats) -> Piece:
         shared = self._root.shared
@@ -143,7 +152,6 @@ class Part:
         mixes = self._layer.mixes.at(sites)
         may_close = self._layer.may_close[sites]
         instance, points = part_of(shared.instance, sites, mixes, may_close, self._point[rows], self._pair[rows], price)
-        self._constant -= float(price[points] @ instance.vehicles)
         regions = ward_regions(shared.problem.site_xy[sites], np.ones(len(sites), dtype=bool))
         no_limits = shared_limits(instance, (np.zeros(1, dtype=np.int64), np.zeros(0, dtype=np.int64)))
         relax = new_relaxation(
@@ -153,4 +161,4 @@ class Part:
         stations = max(float(self._layer.stations[sites].sum()), 1.0)
         bounder = Bounder(instance, relax, params.ascent, self._root.scale[points], stations)
         multipliers = np.append(self._prices.least[points], np.zeros(2 * MOST_ROWS))
-        return Piece(bounder, regions, params, multipliers, self._room)
+        return Piece(bounder, regions, params.pieces, multipliers, self._room)

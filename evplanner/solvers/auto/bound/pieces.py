@@ -2,7 +2,7 @@
 
 A study with many stations has a small gap in each of many places. One tree would have to try every
 combination of them, whereas the gains of separate trees add up. The budget, the count, the quotas and the
-shared limits are dualised at a node's multipliers. What is left falls into layers, and each layer into parts
+shared limits are dualised at the root's multipliers. What is left falls into layers, and each layer into parts
 that have no point in common. A large part is then cut, at the price of its borders.
 """
 
@@ -19,7 +19,6 @@ from evplanner.solvers.auto.bound.layers import Layer, layers_of, use_groups
 from evplanner.solvers.auto.bound.parts import Part, Prices, grouped
 from evplanner.solvers.auto.bound.regions import Regions
 from evplanner.solvers.auto.bound.root import Root
-from evplanner.solvers.auto.bound.tree import TreeNode
 from evplanner.solvers.auto.kernels.instance import cheaper_than
 from evplanner.solvers.auto.kernels.relaxation import MOST_ROWS, STATIONS, Domain
 
@@ -38,27 +37,20 @@ class PartedLayer(NamedTuple):
 
 
 class Pieces:
-    """The parts of a node whose only limits are on the whole study."""
+    """The parts of a study, at the root's multipliers."""
 
-    def __init__(self, root: Root, bounder: Bounder, node: TreeNode, x: Floats) -> None:
+    def __init__(self, root: Root, regions: Regions) -> None:
         shared = root.shared
+        assert shared.primal is not None
         self.shared = shared
-        self.bound = node.bound
+        self.bound = -math.inf
         self.layers: list[PartedLayer] = []
         self._root = root
-        self._bounder = bounder
-        self._x = x
-        self._multipliers = node.multipliers
-        self._domain = bounder.narrowed(node.domain, node.multipliers, shared.cutoff())
-        self._value, self._charge, self._constant = self._dualised(bounder, self._domain)
-
-    @classmethod
-    def of_root(cls, root: Root, regions: Regions) -> "Pieces":
-        """Those of the whole study."""
-        bounder = root.new_bounder(regions.leaves)
-        assert root.shared.primal is not None
-        node = TreeNode(-math.inf, 0, bounder.whole_domain(), root.multipliers)
-        return cls(root, bounder, node, root.shared.primal.x)
+        self._bounder = root.new_bounder(regions.leaves)
+        self._x = shared.primal.x
+        self._multipliers = root.multipliers
+        self._domain = self._bounder.narrowed(self._bounder.whole_domain(), root.multipliers, shared.cutoff())
+        self._value, self._charge, self._constant = self._dualised(self._bounder, self._domain)
 
     @property
     def parts(self) -> list[Part]:
@@ -76,10 +68,10 @@ class Pieces:
             self._part()
         until = run.seconds + shared.params.portfolio.turn_seconds
         growing = [part for part in self.parts if part.can_grow]
-        stations = sum(part.stations for part in growing)
+        worth = sum(part.worth for part in growing)
         while growing and run.seconds < until and not shared.halted:
             part = min(growing, key=lambda part: part.due)
-            part.grow((shared.cutoff() - max(self.bound, self._value)) / stations)
+            part.grow((shared.cutoff() - max(self.bound, self._value)) * part.worth / worth)
             if not part.can_grow:
                 growing.remove(part)
         # Whatever the narrowed domain leaves out is at least as dear as the cutoff.
@@ -87,7 +79,7 @@ class Pieces:
         return bool(growing)
 
     def _dualised(self, bounder: Bounder, domain: Domain) -> tuple[float, Floats, float]:
-        """The node's Lagrangian bound, what its multipliers charge each mix, and their constant term."""
+        """The root's Lagrangian bound, what its multipliers charge each mix, and their constant term."""
         instance = bounder.within(domain)
         relax = bounder.relax
         sides = self._multipliers[len(instance.vehicles) :]
@@ -98,11 +90,6 @@ class Pieces:
         charge = relax.charge + budget * instance.mix_cost
         charge += (relax.limit_price[:, self.shared.problem.mixes.site] * relax.limits.usage).sum(axis=0)
         constant = -sides[: -2 * MOST_ROWS] @ relax.limits.most - (budget * instance.budget if budget else 0.0)
-        for (*_, kind, fewest, most), (above, below) in zip(
-            domain.rows.tolist(), sides[-2 * MOST_ROWS :].reshape(-1, 2), strict=False
-        ):
-            charge += (above - below) * relax.bought[kind]
-            constant += below * fewest - above * most
         *_, fewest, most = domain.counts[-1].tolist()
         values = np.sort(relax.sites["value"][domain.undecided])
         if fewest == most and len(values):

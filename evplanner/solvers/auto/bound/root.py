@@ -37,6 +37,7 @@ class Root:
         rounding = cache(partial(spendable, shared.problem)) if budget_decides else None
         chargers = shared.problem.mixes.chargers
         relax = new_relaxation(instance, chargers, self._limits, leaves, shared.needs_packing, self._params.relaxation)
+        relax.charge[:] += shared.transfers
         return Bounder(instance, relax, self._params, self.scale, self._stations, rounding)
 
     def _likely_stations(self) -> float:

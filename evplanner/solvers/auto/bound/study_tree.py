@@ -118,8 +118,7 @@ class StudyTree(Tree):
         shared.node_primal = bounder.primal()
         if not domain.undecided.any() and (fate := self._settle(domain, node.bound)):
             return fate
-        # The count tells how much of the budget can be spent, which no fraction shows.
-        if bounder.budget_multiplier > 0 and (split := self.branching.on_count(domain, x)):
+        if split := self.forced_split(bounder, domain, x):
             return split
         # A limit on chargers is only dualised, so it takes a plan to cut a node that cannot keep it.
         bonus = self.params.worth_of_fixing * abs(node.bound)

@@ -49,6 +49,7 @@ class Tree(ABC):
         self.set_aside = math.inf
         """The least bound of the nodes that were neither cut nor split."""
         self.visits = 0
+        self._trials = 0
 
     @abstractmethod
     def cutoff(self) -> float:
@@ -86,9 +87,35 @@ class Tree(ABC):
         return node._replace(domain=self.tightened(node.domain))
 
     def climb(self, bounder: Bounder, node: TreeNode) -> float:
-        """The ascent at a node. It is nearly all of a visit's time, and changes nothing of the tree."""
-        bounder.begin(node.multipliers)
-        return bounder.climb(node.domain, self.params.passes, self.cutoff())
+        """The ascents at a node. They are nearly all of a visit's time, and change only the pseudocosts."""
+        bounder.begin(node.multipliers, self.params.step)
+        value = bounder.climb(node.domain, self.params.passes, self.cutoff())
+        if value < self.cutoff() and self.forced_split(bounder, node.domain, bounder.ascent.x) is None:
+            self._try_splits(bounder, node.domain, value)
+        return value
+
+    def forced_split(self, bounder: Bounder, domain: Domain, x: Floats) -> Split | None:
+        """The split that comes before any other. The count tells what can be spent, which no fraction shows."""
+        return self.branching.on_count(domain, x) if bounder.budget_multiplier > 0 else None
+
+    def _try_splits(self, bounder: Bounder, domain: Domain, value: float) -> None:
+        """Reliability branching, after T. Achterberg, T. Koch and A. Martin (2005). It leaves the ascent as it was."""
+        if self._trials > self.params.trials_a_visit * self.visits:
+            return
+        branching = self.branching
+        multipliers = bounder.ascent.best.copy()
+        x = bounder.ascent.x.copy()
+        splits = list(itertools.islice(branching.ranked(domain, x), self.params.candidates))
+        if len(splits) < 2 or branching.is_known(splits[0]):
+            return
+        for split in itertools.filterfalse(branching.is_known, splits):
+            self._trials += 1
+            for upper in (False, True):
+                bounder.begin(multipliers, self.params.step)
+                reached = bounder.climb(branching.child(domain, split, upper), self.params.trial_passes, self.cutoff())
+                branching.learn(split, upper, min(reached, self.cutoff()) - value)
+        bounder.ascent.best[:] = multipliers
+        bounder.ascent.x[:] = x
 
     def decide(self, bounder: Bounder, node: TreeNode, value: float) -> None:
         """Cut, settle or split a node whose ascent has reached `value`."""

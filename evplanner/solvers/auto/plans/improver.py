@@ -51,7 +51,7 @@ class Improver:
         if opened is not None:
             wanted = np.tile(problem.demand_by_use / max(opened.sum(), 1), (len(sites), 1))
             wanted[sites] = problem.mixes.capacity[problem.mixes.cheapest(np.flatnonzero(sites), load[sites])]
-            self.anneal_from(equip(shared, opened, wanted, self.rng), heat=0.0, effort=0.5)
+            self._improve(equip(shared, opened, wanted, self.rng), heat=0.0, effort=0.5)
 
     def cycle(self, primal: AveragedPrimal | None = None) -> bool:
         """Anneal once: from `primal` if it is given, or else from the best layout or the latest averaged primal."""
@@ -68,7 +68,7 @@ class Improver:
             layout = rounded_layout(shared, shared.node_primal.x, rng, 0.3 * rng.random())
         if layout is not None:
             began = shared.run.seconds
-            self.anneal_from(layout, heat, effort)
+            self._improve(layout, heat, effort)
             self._pace = (shared.run.seconds - began) / effort + 1e-9
         return True
 
@@ -89,16 +89,16 @@ class Improver:
     def open_at(self, opened: Bools) -> None:
         """Make a plan of these sites, with the capacity shared out evenly as far as the budget goes."""
         usual = np.tile(self.shared.problem.demand_by_use / max(opened.sum(), 1), (len(opened), 1))
-        self.anneal_from(equip(self.shared, opened, usual, self.rng), heat=0.0, effort=0.1)
+        self._improve(equip(self.shared, opened, usual, self.rng), heat=0.0, effort=0.1)
 
     def complete(self, primal: AveragedPrimal | None, effort: float) -> None:
         """Make a plan of a dive's sites. Annealing allows splits, so it would spoil them where points are packed."""
         shared = self.shared
         if primal is not None and (layout := rounded_layout(shared, primal.x, self.rng, 0.0)) is not None:
             shared.root_done.set()
-            self.anneal_from(layout, self._params.heat / 2, effort, moves_stations=not shared.needs_packing)
+            self._improve(layout, self._params.heat / 2, effort, moves_stations=not shared.needs_packing)
 
-    def anneal_from(self, layout: Ints, heat: float, effort: float, moves_stations: bool = True) -> None:
+    def _improve(self, layout: Ints, heat: float, effort: float, moves_stations: bool = True) -> None:
         """Anneal from `heat` times a station's travel, with `effort` steps for each station and stage."""
         shared = self.shared
         split = shared.problem.split
@@ -118,7 +118,7 @@ class Improver:
             anneal(instance, self.flow, self.walk, steps, temperature, int(self.rng.integers(2**31)))
             if split and (shared.run.seconds >= self._next_post or shared.run.suffices(best[0])):
                 self._post_walk()
-            if shared.halted or shared.run.interrupted() or (not split and shared.lacks_plan and best[0] < math.inf):
+            if shared.halted or (not split and shared.lacks_plan and best[0] < math.inf):
                 break
         if split:
             self._post_walk()
