@@ -13,14 +13,18 @@ import numpy as np
 
 from evplanner.model.arrays import Bools, Floats, Ints, offsets, spans
 from evplanner.model.compiled.problem import Problem
+from evplanner.solvers.auto import warm
 from evplanner.solvers.auto.kernels.params import VolumeParams
 from evplanner.solvers.auto.params import TUNED
+from evplanner.solvers.rollout.phase import phase_multipliers
 from evplanner.solvers.rollout.run import RolloutRun
 
 _MOST_MIXES = 2_000_000
 _MOST_PAIRS = 6_000_000
 """Over all sites and phases. Beyond these a pass would take too long."""
 _STEPS = VolumeParams(misses=25, least_step=1e-5)
+_FIRST_STEP = 0.005
+"""The ascent starts from multipliers that are nearly right."""
 _BLEND_PASSES = 150
 """After so many passes the average is taken over more of them, as at the root of `auto`."""
 
@@ -28,6 +32,8 @@ _BLEND_PASSES = 150
 class _Pass(NamedTuple):
     bound: float
     subgradient: Floats
+    values: Floats
+    """What each mix adds to the bound, by phase, Level 2 chargers, Level 3 chargers and site."""
 
 
 class JointBound:
@@ -60,10 +66,11 @@ class JointBound:
         self._ceiling = np.append(self._penalty, np.where(np.isfinite(limits), math.inf, 0.0))
         self._limits = np.where(np.isfinite(limits), limits, 0.0)
         self._best, self._scale = self._first_multipliers()
-        self.bound, self._direction = self._evaluate(self._best)
-        self._step = 0.3
+        self.bound, self._direction, self.values = self._evaluate(self._best)
+        self._step = _FIRST_STEP
         self._blend = TUNED.ascent.blend
-        self._passes = self._misses = 0
+        self._passes = 0
+        self._misses = 0
 
     @staticmethod
     def suits(run: RolloutRun) -> bool:
@@ -71,12 +78,17 @@ class JointBound:
         last = run.problem
         cells = (last.mixes.chargers.max(axis=0, initial=0) + 1).prod() * last.n_sites * last.n_uses * len(run.problems)
         pairs = sum(len(problem.pairs) for problem in run.problems)
-        return run.solutions is not None and cells <= _MOST_MIXES and pairs <= _MOST_PAIRS
+        return run.solutions is not None and warm.is_cached() and cells <= _MOST_MIXES and pairs <= _MOST_PAIRS
 
     @property
     def stalled(self) -> bool:
         """Whether more passes are of no use."""
         return self._step < _STEPS.least_step
+
+    @property
+    def assignment_multipliers(self) -> Floats:
+        """The best so far, with a row a phase."""
+        return self._best[: -self._phases].reshape(self._phases, -1)
 
     def climb(self, until: float) -> None:
         """Raise the run's bound, until its clock shows `until`."""
@@ -95,7 +107,7 @@ class JointBound:
             return
         reach = max(self._run.objective - self.bound, _STEPS.least_target * self.bound)
         trial = np.clip(best + self._step * reach / norm * move, 0.0, self._ceiling)
-        bound, subgradient = self._evaluate(trial)
+        bound, subgradient, values = self._evaluate(trial)
         agreement = float(move @ subgradient)
         apart = float(self._move(direction - subgradient, ~stuck) @ (direction - subgradient))
         self._passes += 1
@@ -107,6 +119,7 @@ class JointBound:
         if bound > self.bound:
             self.bound = bound
             self._best = trial
+            self.values = values
             self._misses = 0
             self._step = min(self._step * (_STEPS.green if agreement >= 0 else _STEPS.yellow), _STEPS.most_step)
             return
@@ -125,34 +138,21 @@ class JointBound:
         return np.append(worth * free[:-count], money)
 
     def _first_multipliers(self) -> tuple[Floats, Floats]:
-        """A vehicle is worth its nearest trip and its share of the money, at the best of a range of prices.
+        """Those of each phase alone, at which this bound is already about the sum of theirs.
 
         With them comes how far each multiplier moves for a unit of its subgradient.
         """
         run = self._run
-        counts = np.diff(self._start)
         assert run.rollout is not None
-        nearest = np.where(counts > 0, np.append(self._cost, 0.0)[self._start[:-1]], 0.0)
+        worth, money = zip(*(phase_multipliers(run, phase) for phase in range(self._phases)), strict=True)
+        first = np.minimum(np.concatenate((*worth, money)), self._ceiling)
         spent = np.array([max(plan.cost, run.rollout.cost / 10) or 1.0 for plan in run.rollout.plans])
         served = np.array([max(plan.trip_vehicles.sum(), 1) for plan in run.rollout.plans])
-        each = self._each = np.repeat(spent / served, run.problem.n_points)
-        unit = (run.objective or 1.0) / spent.sum()
-        unreached = np.where((counts == 0) & np.isfinite(self._penalty), self._penalty, 0.0)
-
-        def at(price: float) -> Floats:
-            worth = np.maximum(nearest + price * each, unreached)
-            return np.minimum(np.append(worth, np.full(self._phases, 0.0 if self._spends else price)), self._ceiling)
-
-        price = unit / 256
-        reached = -math.inf
-        while price < 16 * unit and not run.interrupted() and (bound := self._evaluate(at(2 * price)).bound) > reached:
-            price = 2 * price
-            reached = bound
+        self._each = np.repeat(spent / served, run.problem.n_points)
+        price = np.maximum(first[-self._phases :] + self._spends, (run.objective or 1.0) / spent.sum() / 256)
         usual = (run.objective or 1.0) / max(self._vehicles.sum(), 1)
-        scale = np.append(
-            np.maximum(price * each, usual / 4) / np.maximum(self._vehicles, 1), TUNED.ascent.row_scale * price / spent
-        )
-        return at(price), scale
+        by_point = np.maximum(first[: -self._phases], usual / 4)
+        return first, np.append(by_point / np.maximum(self._vehicles, 1), TUNED.ascent.row_scale * price / spent)
 
     def _evaluate(self, multipliers: Floats) -> _Pass:
         worth = multipliers[: -self._phases]
@@ -176,7 +176,8 @@ class JointBound:
         gain = np.interp(np.minimum(first + self._capacity, last), filled, gained)
         gain -= gained[ends[:-1]].reshape(first.shape)
         spent = (budget_multipliers + self._spends).reshape(-1, 1, 1, 1) * self._price
-        total, mix = self._chains(spent - gain.sum(axis=1) + self._barred)
+        values = spent - gain.sum(axis=1) + self._barred
+        total, mix = self._chains(values.copy())
 
         sites = np.arange(self._sites)
         spend = self._price.reshape(-1, self._sites)[mix, sites] * (mix >= 0)
@@ -184,7 +185,7 @@ class JointBound:
         taken = np.clip((first.ravel() + capacity.swapaxes(0, 1).ravel())[sink] - filled[:-1], 0.0, amount)
         wanted = self._vehicles - self._left_out(worth)
         subgradient = np.append(wanted - np.bincount(point, taken, len(worth)), spend.sum(axis=1) - self._limits)
-        return _Pass(float(total + worth @ wanted - budget_multipliers @ self._limits), subgradient)
+        return _Pass(float(total + worth @ wanted - budget_multipliers @ self._limits), subgradient, values)
 
     def _chains(self, values: Floats) -> tuple[float, Ints]:
         """The sum of the sites' least chains, and each phase's mix at each site; -1 where it is closed."""

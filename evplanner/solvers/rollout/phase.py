@@ -6,13 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evplanner.model.arrays import Floats
 from evplanner.model.compiled.obstacles import plainly_infeasible
 from evplanner.model.compiled.problem import Lift, Problem, Solution
 from evplanner.model.compiled.ties import outranks
 from evplanner.solvers import auto
+from evplanner.solvers.auto.restating import restated
 from evplanner.solvers.parameters import Parameters
 from evplanner.solvers.rollout.run import RolloutRun
-from evplanner.solvers.subruns import Subrun
+from evplanner.solvers.subruns import Probe, Subrun
+
+ROUGH_GAP = 0.05
+_ROOT_PASSES = 600
 
 
 class Answer(NamedTuple):
@@ -20,6 +25,8 @@ class Answer(NamedTuple):
 
     solution: Solution | None
     proven: bool
+    is_close: bool = False
+    """Whether it is proven within `ROUGH_GAP` of the best."""
 
 
 class _PhaseRun(Subrun):
@@ -62,7 +69,20 @@ def solve_phase(
         auto.solve(problem, own, Parameters())
     if before is None and after is None:
         run.bound_phase(phase, own.bound)
-    return Answer(None if own.best is None else lift(own.best), own.closes(own.bound))
+    return Answer(None if own.best is None else lift(own.best), own.closes(own.bound), own.closes(own.bound, ROUGH_GAP))
+
+
+def phase_multipliers(run: RolloutRun, phase: int) -> tuple[Floats, float]:
+    """The assignment and budget multipliers at the root of one phase alone. Its bound counts for the run's."""
+    from evplanner.solvers.auto.bound.root import Root
+    from evplanner.solvers.auto.shared import SharedState
+
+    problem = run.problems[phase]
+    probe = Probe(run, problem, None, math.inf, math.inf)
+    root = Root(SharedState(restated(probe)))
+    root.climb(_ROOT_PASSES)
+    run.bound_phase(phase, probe.bound)
+    return root.multipliers[: problem.n_points], root.bounder.budget_multiplier
 
 
 def _between(whole: Problem, before: Solution | None, after: Solution | None) -> tuple[Problem, Lift]:

@@ -21,6 +21,7 @@ from evplanner.solvers.rollout.neighbourhoods import Neighbourhoods
 from evplanner.solvers.rollout.relocation import relocated
 from evplanner.solvers.rollout.run import Found, RolloutRun
 from evplanner.solvers.rollout.search import RolloutSearch
+from evplanner.solvers.rollout.transfers import transfers
 from tests.brute_force import best_rollout
 from tests.support import assert_as_expected, case_study, make_study, model_cases, question_cases, questioning_study
 
@@ -90,12 +91,61 @@ def first_run(study):
 
 
 @pytest.mark.parametrize("case", question_cases("rollout") + model_cases("rollout"))
-def test_the_joint_bound_is_never_above_the_optimum(case):
-    run = first_run(case_study(case))
-    joint, passes = JointBound(run), itertools.count()
-    first, run.stop = joint.bound, lambda: next(passes) > 300
+def test_the_joint_bound_and_its_trees_are_never_above_the_optimum(case):
+    first, joint, trees = joint_bounds(case_study(case), passes=300)
+    assert first <= joint <= float(case["objective"]) + 1e-5
+    assert trees <= float(case["objective"]) + 1e-5
+
+
+def joint_bounds(study, passes):
+    """Before and after the ascent, and with the phases' trees. The run hears of none, so it can hide none."""
+    warm_up()
+    from evplanner.solvers.rollout.phase_trees import PhaseTrees
+
+    run = first_run(study)
+    heard = []
+    run.raise_bound = heard.append
+    joint = JointBound(run)
+    first = joint.bound
+    heard.clear()
+    run.stop = lambda: len(heard) >= passes
     joint.climb(math.inf)
-    assert first <= joint.bound <= float(case["objective"]) + 1e-5
+    heard.clear()
+    run.stop = lambda: len(heard) >= 4 * len(study.phases)
+    PhaseTrees(run, joint).grow(math.inf)
+    return first, joint.bound, max(heard, default=-math.inf)
+
+
+@pytest.mark.slow
+def test_the_phases_trees_raise_the_joint_bound_and_pass_no_optimum():
+    raised = 0
+    for seed in range(24):
+        study = tiny_study(seed)
+        if (best := best_rollout(study)) is not None:
+            _, joint, trees = joint_bounds(study, passes=(3, 300)[seed % 2])
+            assert trees <= best + 1e-6, seed
+            raised += trees > joint + 0.01
+    assert raised
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_transfers_of_any_chain_add_up_to_nothing_or_less(seed):
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=(3, 3, 2, 1))
+    values[:, 2, 1] = math.inf
+    forced = seed % 2 == 1
+    paid, constant = transfers(values, np.array([forced]))
+    choices = [(two, three) for two in range(3) for three in range(2) if (two, three) != (2, 1)]
+    choices += [(-1, -1)] * (not forced)
+
+    def total(table, chain):
+        return sum(table[phase, *mix, 0] for phase, mix in enumerate(chain) if mix[0] >= 0)
+
+    chains = [chain for chain in itertools.product(choices, repeat=3) if (np.diff(chain, axis=0) >= 0).all()]
+    assert max(total(paid, chain) for chain in chains) + constant <= 1e-12
+    # Nothing of the joint bound is lost: the phases' own best choices add up to the best chain.
+    apart = min(total(values + paid, chain) for chain in itertools.product(choices, repeat=3))
+    assert apart + constant == pytest.approx(min(total(values, chain) for chain in chains))
 
 
 @pytest.mark.slow
