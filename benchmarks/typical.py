@@ -13,21 +13,24 @@ from evplanner.model.study import Study
 from evplanner.solvers.auto import warm_up
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-TARGET_GAP = 0.02
+TARGET_GAP = 0.005
 PLACES: dict[str, dict[str, Any]] = {
     "Las Palmas": {"osm": "las_palmas.osm.pbf", "boundary": "las_palmas_boundary.geojson", "population": 380_000},
     "Liechtenstein": {"osm": "liechtenstein.osm.pbf", "population": 39_151},
     "Harrisburg": {"osm": "harrisburg.osm.pbf", "demand": "harrisburg_blockgroups_2010.csv"},
+    "Newport": {"osm": "newport.osm.pbf"},
 }
+WITHOUT_USES = ("Las Palmas", "Liechtenstein", "Harrisburg")
+WITH_USES = ("Las Palmas", "Newport", "Liechtenstein")
 
 
-def typical_study(place: str, data: Path = DATA) -> Study:
-    """One of `PLACES`, as `evplanner import --prices typical` makes it."""
+def typical_study(place: str, data: Path = DATA, uses: bool = False) -> Study:
+    """One of `PLACES`, as `evplanner import --prices typical` makes it, with or without `--uses`."""
     given: dict[str, Any] = {
         name: data / "osm" / value if isinstance(value, str) else value for name, value in PLACES[place].items()
     }
     with warnings.catch_warnings(action="ignore"):
-        return evplanner.import_study(**given, prices="typical", name=place)
+        return evplanner.import_study(**given, prices="typical", uses=uses, name=place)
 
 
 def main() -> None:
@@ -40,7 +43,7 @@ def main() -> None:
     print("| Place | Points | Sites | Vehicles a day | Budget | Stations | Level 2 | Level 3 | Served | Trip | Gap |")
     print("|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|")
     missed = []
-    for place in PLACES:
+    for place in WITHOUT_USES:
         study = typical_study(place, options.data)
         result = evplanner.solve(study, time_limit=options.time_limit)
         if (plan := result.plan) is None or result.gap is None:
@@ -53,7 +56,7 @@ def main() -> None:
         )
         missed += [place] * (result.gap > TARGET_GAP)
     if missed:
-        raise SystemExit(f"Not proven within {TARGET_GAP:.0%}: {', '.join(missed)}.")
+        raise SystemExit(f"Not proven within {TARGET_GAP:.1%}: {', '.join(missed)}.")
 
 
 if __name__ == "__main__":

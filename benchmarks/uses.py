@@ -11,13 +11,14 @@ import evplanner
 from benchmarks.auto import measure
 from benchmarks.cities import draw_city_with_uses
 from benchmarks.tables import header, row
+from benchmarks.typical import DATA, WITH_USES, typical_study
 from evplanner.model.geometry import straight_km
 from evplanner.model.study import Study
 from evplanner.model.substations import FEEDER, Substations
 from evplanner.solvers.auto import warm_up
 from evplanner.solvers.driver import Request
 
-_GOALS = {"coverage": {}, "cost": {"goal": "cost", "serve_share": 0.8, "budget": 1e9}}
+GOALS = {"coverage": {}, "cost": {"goal": "cost", "serve_share": 0.8, "budget": 1e9}}
 
 
 def with_substations(study: Study, count: int, seed: int) -> Study:
@@ -42,31 +43,38 @@ def with_substations(study: Study, count: int, seed: int) -> Study:
     return replace(study, substations=replace(grid, headroom_kw=share * free_plan.substation_kw))
 
 
-def _row(name: str, study: Study, gap: float, seconds: float) -> None:
+def _row(name: str, study: Study, gap: float, seconds: float) -> bool:
+    """Print a run, and say whether it reached the gap."""
     run = measure(study, Request(time_limit=seconds, gap=gap))
     result = run.result
     row(
         name,
-        f"{gap:.0%} in {seconds:.0f} s",
+        f"{gap:.1%} in {seconds:.0f} s",
         f"{run.plans[0][0]:.1f} s",
         f"{result.gap:.2%}",
         f"{result.seconds:.1f} s",
     )
+    return result.gap is not None and result.gap <= gap
 
 
 def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
-    maps = parser.parse_args().data / "osm"
+    parser.add_argument("--data", type=Path, default=DATA)
+    data = parser.parse_args().data
     warm_up()
     header("Study", "Target", "First plan", "Gap", "Ended")
     for seed in (11, 12, 13):
-        for goal, changes in _GOALS.items():
+        for goal, changes in GOALS.items():
             study = draw_city_with_uses(2000, seed).with_settings(changes)
             _row(f"{study.name}, {goal}", study, gap=0.01, seconds=10)
-    boundary = maps / "las_palmas_boundary.geojson"
-    town = evplanner.import_study(osm=maps / "las_palmas.osm.pbf", boundary=boundary, population=380_000, uses=True)
+    towns = {place: typical_study(place, data, uses=True) for place in WITH_USES}
+    for place, study in towns.items():
+        for goal, changes in GOALS.items():
+            for seconds in (10, 60):
+                if _row(f"{place}, {goal}", study.with_settings(changes), gap=0.005, seconds=seconds):
+                    break
+    town = towns["Las Palmas"]
     for seed in (11, 12):
         _row(f"Las Palmas with 40 substations, draw {seed}", with_substations(town, 40, seed), gap=0.02, seconds=60)
     result = evplanner.solve(town, gap=0.01)
