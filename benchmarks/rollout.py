@@ -8,7 +8,6 @@ import multiprocessing
 import resource
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from pathlib import Path
 
 import evplanner
@@ -41,7 +40,7 @@ def measure(folder: Path, time_limit: float) -> tuple[str, bool]:
     if result.objective is None or result.gap is None:
         return f"| {folder.name} | {result.status} |", False
     first = next(event.seconds for event in events if isinstance(event, Found) and event.rollout.cost > 0)
-    gain = "not known" if alone is None else f"{1 - result.objective / alone:.2%}"
+    gain = "not known" if alone is None or result.year_by_year.is_rough else f"{1 - result.objective / alone:.2%}"
     stations = ", ".join(str(len(plan.stations)) for plan in result.plans.values())
     row = (
         f"| {folder.name} | {stations} | {first:.1f} s | {result.gap:.2%} | {gain} "
@@ -54,7 +53,7 @@ def _saved(place: str, kind: str, data: Path, scratch: Path) -> Path:
     study = typical_study(place, data, uses=kind == "uses")
     if kind == "steep":
         phases = zip(first_phases(study), STEEP_GROWTH, strict=True)
-        study = with_phases(study, [replace(phase, growth=growth) for phase, growth in phases])
+        study = with_phases(study, [phase._replace(growth=growth) for phase, growth in phases])
     folder = scratch / f"{place} {kind}".strip()
     evplanner.save(study, folder)
     return folder

@@ -15,7 +15,6 @@ from evplanner.report.exports import Features
 from evplanner.report.handover import FILES, Handover, figure_cell, figure_header
 
 BUILD_LIST = "build_list.csv"
-_FIRST_PASS = "Each year alone had only the search's quick first pass, so a short search overstates any gain."
 
 
 class RolloutHandover(Handover):
@@ -30,8 +29,6 @@ class RolloutHandover(Handover):
         self.rollout = result.rollout
         self.years = years_of(result.study, result.rollout)
         self.gain = gain(result)
-        if self.gain and result.status != "optimal":
-            self.gain += f" {_FIRST_PASS}"
 
     def table(self, name: str) -> Columns:
         """The content of one of the CSV files."""

@@ -167,11 +167,11 @@ def test_the_simple_payback_says_that_it_flatters():
 
 
 @pytest.mark.slow
-def test_an_unproven_gain_from_planning_ahead_names_its_weak_baseline():
+def test_no_gain_from_planning_ahead_is_claimed_over_years_that_were_planned_roughly():
     result = phased_town()
-    alone = YearByYear(objective=result.objective + 10)
+    alone = YearByYear(objective=result.objective + 10, is_rough=True)
     report = RolloutHandover(replace(result, status="feasible", year_by_year=alone)).report().decode()
-    assert "Planning ahead does" in report and "overstates any gain" in report
+    assert "Planning ahead does" not in report and "too short to tell" in report
 
 
 def test_a_tall_town_gets_a_narrow_map_that_names_what_is_not_mapped(tmp_path):

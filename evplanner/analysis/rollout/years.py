@@ -118,6 +118,8 @@ def gain(result: RolloutResult) -> str:
         return f"Planning each year alone led to a dead end: what it built left no plan for {alone.dead_end}."
     if alone.objective is None:
         return ""
+    if alone.is_rough:
+        return "The search was too short to tell what planning ahead gains over planning each year alone."
     saved = alone.objective - result.objective
     if saved <= PROOF_TOLERANCE * alone.objective:
         found = "gains nothing" if result.status == "optimal" else "has so far gained nothing"

@@ -94,6 +94,8 @@ class YearByYear:
 
     objective: float | None = None
     dead_end: int | None = None
+    is_rough: bool = False
+    """Whether some year was planned so briefly that it may be far from its best, which would flatter the roll-out."""
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from evplanner.solvers.parameters import Parameters
 from evplanner.solvers.rollout.run import RolloutRun
 from evplanner.solvers.subruns import Probe, Subrun
 
-ROUGH_GAP = 0.05
+_CLOSE_GAP = 0.02
 _ROOT_PASSES = 600
 
 
@@ -26,7 +26,7 @@ class Answer(NamedTuple):
     solution: Solution | None
     proven: bool
     is_close: bool = False
-    """Whether it is proven within `ROUGH_GAP` of the best."""
+    """Whether it is proven within `_CLOSE_GAP` of the best."""
 
 
 class _PhaseRun(Subrun):
@@ -69,7 +69,9 @@ def solve_phase(
         auto.solve(problem, own, Parameters())
     if before is None and after is None:
         run.bound_phase(phase, own.bound)
-    return Answer(None if own.best is None else lift(own.best), own.closes(own.bound), own.closes(own.bound, ROUGH_GAP))
+    return Answer(
+        None if own.best is None else lift(own.best), own.closes(own.bound), own.closes(own.bound, _CLOSE_GAP)
+    )
 
 
 def phase_multipliers(run: RolloutRun, phase: int) -> tuple[Floats, float]:

@@ -7,7 +7,7 @@ A small study goes to the exact model, as the other bounds seldom prove it.
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
@@ -20,7 +20,7 @@ from evplanner.solvers.rollout.bound import JointBound
 from evplanner.solvers.rollout.chains import without_early_spending
 from evplanner.solvers.rollout.exact import Exact
 from evplanner.solvers.rollout.neighbourhoods import Neighbourhoods
-from evplanner.solvers.rollout.phase import ROUGH_GAP, Answer, solve_phase
+from evplanner.solvers.rollout.phase import Answer, solve_phase
 from evplanner.solvers.rollout.relocation import relocated
 from evplanner.solvers.rollout.run import RolloutRun
 
@@ -39,7 +39,8 @@ class RolloutParams:
     round_seconds: float = 60.0
     """The length of the first round, where the time limit is not shorter."""
     rough: float = 0.12
-    """The most for a rough chain, before the first round."""
+    rough_gap: float = 0.05
+    """The most for a rough chain before the first round, and the gap at which each of its phases ends."""
     alone: float = 0.24
     year_by_year: float = 0.1
     chains: float = 0.1
@@ -67,7 +68,7 @@ class RolloutSearch:
         self._pairs = sum(len(problem.pairs) for problem in run.problems)
         self._neighbourhoods = Neighbourhoods(run)
         self._alone = [Answer(None, False) for _ in self.phases]
-        between = [partial(self._between_neighbours, phase) for phase in self.phases]
+        between: list[Callable[[float], None]] = [partial(self._between_neighbours, phase) for phase in self.phases]
         self._polishing_steps = itertools.cycle([*between, self._in_neighbourhoods, self._around_one_phase])
 
     @cached_property
@@ -169,8 +170,10 @@ class RolloutSearch:
                 self._chain(phase, first, seconds, gap=1.0)
         # Those may build nothing at all, and the first round takes a while to do better.
         seconds *= self._params.rough
-        if not self.run.should_stop() and (first := solve_phase(self.run, 0, seconds, gap=ROUGH_GAP).solution):
-            self._chain(0, first, seconds, gap=ROUGH_GAP)
+        if not self.run.should_stop() and (
+            first := solve_phase(self.run, 0, seconds, gap=self._params.rough_gap).solution
+        ):
+            self._chain(0, first, seconds, gap=self._params.rough_gap)
 
     def _solve_alone(self, phase: int, seconds: float) -> None:
         known = self._alone[phase]
@@ -186,7 +189,7 @@ class RolloutSearch:
         if first is None:
             return None
         solutions = [first]
-        is_fair = self._alone[0].is_close
+        is_close = self._alone[0].is_close
         for phase in self.phases[1:]:
             answer = solve_phase(run, phase, seconds, before=solutions[-1], gap=run.gap / 4)
             if answer.solution is None:
@@ -194,11 +197,10 @@ class RolloutSearch:
                     run.year_by_year = YearByYear(dead_end=run.years[phase])
                 return None
             solutions.append(answer.solution)
-            is_fair &= answer.is_close
+            is_close &= answer.is_close
         run.propose(solutions)
-        # A year that was planned badly for lack of time would flatter the roll-out.
-        if is_fair and not run.interrupted():
-            run.year_by_year = YearByYear(run.rank(solutions)[0])
+        if not run.interrupted():
+            run.year_by_year = YearByYear(run.rank(solutions)[0], is_rough=not is_close)
         return self._settled(solutions)
 
     def _chain(self, anchor: int, solution: Solution, seconds: float, gap: float = 0.0) -> list[Solution] | None:
