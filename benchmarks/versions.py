@@ -61,13 +61,13 @@ def real(options: argparse.Namespace) -> None:
 
 def large(options: argparse.Namespace) -> None:
     """How far above the best known value each is after 60 s."""
-    header("Instance", "Earlier", "Now", "Proven gap")
+    header("Instance", "Earlier", "Now", "Proven gap", "Objective")
     above = []
     for study, best in published.large(options.data / "published" / "large"):
         runs = _both(options, study, "--time-limit=60")
         above.append([run["objective"] / best - 1 for run in runs])
-        row(study.name, *(f"{share:.2%}" for share in above[-1]), f"{runs[1]['gap']:.2%}")
-    row("Mean", *(f"{statistics.mean(own):.2%}" for own in zip(*above, strict=True)), "")
+        row(study.name, *(f"{share:.2%}" for share in above[-1]), f"{runs[1]['gap']:.2%}", runs[1]["objective"])
+    row("Mean", *(f"{statistics.mean(own):.2%}" for own in zip(*above, strict=True)), "", "")
 
 
 def cities(options: argparse.Namespace) -> None:
