@@ -11,6 +11,7 @@ from pathlib import PurePosixPath
 import streamlit as st
 from streamlit import runtime
 from streamlit.components.v1 import declare_component
+from streamlit.runtime.media_file_manager import MediaFileManager
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 _LINGER_SECONDS = 60.0
@@ -21,6 +22,7 @@ def run_streamlit(arguments: list[str]) -> None:
     """Run the `streamlit` command in this process."""
     from streamlit.web import cli
 
+    keep_downloads()
     cli.main(arguments, prog_name="streamlit")
 
 
@@ -41,21 +43,33 @@ def is_connected(session: str) -> bool:
 
 
 def json_address(content: bytes, place: str) -> str:
-    """Where the browser can fetch some JSON, for as long as it fills this `place` on the page and a while after.
-
-    Streamlit drops a file as soon as no page shows it, which in a live run is before a slow browser has asked for it.
-    So a session of our own holds on to what was shown lately.
-    """
+    """Where the browser can fetch some JSON, for as long as it fills this `place` on the page and a while after."""
     manager = runtime.get_instance().media_file_mgr
-    address = manager.add(content, "application/json", place)
-    file = PurePosixPath(address).stem
+    return _lingering(manager, manager.add(content, "application/json", place)).lstrip("/")
+
+
+def keep_downloads() -> None:
+    """Streamlit drops a file that was written on a click after two more runs, which a page that polls soon has had."""
+    write = MediaFileManager.execute_deferred
+
+    def write_and_keep(self: MediaFileManager, file_id: str) -> str:
+        return _lingering(self, write(self, file_id))
+
+    MediaFileManager.execute_deferred = write_and_keep  # type: ignore[method-assign]
+
+
+def _lingering(manager: MediaFileManager, address: str) -> str:
+    """Streamlit drops a file as soon as no page shows it, which may be before a slow browser has asked for it.
+
+    So a session of our own holds on to what was handed out lately.
+    """
     now = time.monotonic()
     with manager._lock:
-        _shown_at[file] = now
+        _shown_at[PurePosixPath(address).stem] = now
         for old in [old for old, then in _shown_at.items() if now - then > _LINGER_SECONDS]:
             del _shown_at[old]
         manager._files_by_session_and_coord["evplanner"] = {recent: recent for recent in _shown_at}
-    return address.lstrip("/")
+    return address
 
 
 def library_address(package: str, folder: str, script: str) -> str:
